@@ -1,0 +1,2 @@
+add_library(mux_codegen INTERFACE)
+target_link_libraries(mux_codegen INTERFACE mux_frontend mux_runtime)

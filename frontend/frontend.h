@@ -1,0 +1,26 @@
+/* The query languages. Each reads UTF-8 text into a selection over the caller's logic; an error
+ * carries the position and length of the text at fault. */
+#pragma once
+
+#include "ir/selection.h"
+
+typedef struct mux_binding {
+    mux_str prefix, uri;
+} mux_binding;
+
+typedef struct mux_parse_options {
+    const mux_binding *bindings; /* of two with one prefix, the later holds */
+    size_t binding_count;
+    bool strict_namespaces;
+    /* Where relative XPaths start: MUX_FALSE for the document node, else wherever this holds. */
+    mux_formula context;
+} mux_parse_options;
+
+typedef bool mux_parser(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                        mux_selection *selection, mux_error *error);
+
+mux_parser mux_parse_mx, mux_parse_xpath;
+
+/* Adds a field, given as NAME=XPATH or NAME[]=XPATH. */
+bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
+                     mux_error *error);

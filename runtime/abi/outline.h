@@ -1,0 +1,51 @@
+/* What a filter must know about a query beside the nodes that its evaluator selects. An evaluator
+ * computes several node sets, its outputs. Output 0 is the matches; the others serve the fields. */
+#pragma once
+
+#include "runtime/abi/tests.h"
+
+/* Keeps some of a list of nodes by place, the first being 1 (the last, if `from_end`). */
+typedef struct mux_pick {
+    mux_counts places;
+    bool from_end;
+} mux_pick;
+
+#define MUX_PICK_ALL ((mux_pick){MUX_ANY_COUNT, false})
+
+/* From a node to those along `axis`, in XPath's sense and order, that are in `output` and that
+ * `pick` keeps. Only the ancestor and sibling axes pick; others have that in their output. */
+typedef struct mux_field_step {
+    mux_axis axis;
+    uint32_t output;
+    mux_pick pick;
+} mux_field_step;
+
+typedef struct mux_field_path {
+    const mux_field_step *steps;
+    size_t step_count;
+    /* If it has terms, the path ends in these attributes or this expression of each node reached:
+     * a lone ATTRIBUTES term gives the values of those that exist, anything else one string. */
+    mux_value_test value;
+} mux_field_path;
+
+typedef struct mux_field {
+    mux_str name;
+    bool is_array;
+    const mux_field_path *paths; /* their union, in document order */
+    size_t path_count;
+} mux_field;
+
+/* Whether --records NAME can change the answer: `others` holds for every NAME but `exceptions`. */
+typedef struct mux_reach {
+    bool others_see_outside;
+    const mux_str *exceptions;
+    size_t exception_count;
+} mux_reach;
+
+typedef struct mux_outline {
+    mux_view view;
+    mux_pick pick; /* of each document's matches, as in (//a)[3] */
+    const mux_field *fields;
+    size_t field_count;
+    mux_reach reach;
+} mux_outline;

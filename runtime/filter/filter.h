@@ -1,0 +1,28 @@
+/* The filter program: what muxc links an evaluator with, and what muxq becomes once it has
+ * compiled its query. Unlike the rest of the runtime it prints. */
+#pragma once
+
+#include "runtime/eval/query.h"
+#include "runtime/support/flags.h"
+
+/* A filter's flags, --help and --version among them. Their ids are below 100. */
+extern const mux_flag mux_filter_flags[];
+enum {
+    MUX_FILTER_HELP = 1,
+    MUX_FILTER_VERSION = 2
+};
+
+typedef struct mux_filter mux_filter;
+
+/* `program` starts each message. NULL without memory. */
+mux_filter *mux_filter_new(const char *program);
+void mux_filter_free(mux_filter *filter);
+
+/* Takes any other of its flags, or MUX_FLAG_OPERAND for a file. The value is borrowed. */
+bool mux_filter_set(mux_filter *filter, int flag, const char *value, mux_error *error);
+
+/* Returns the exit status. `compile_ms` is for --stats, and 0 if compiled ahead of time. */
+int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms);
+
+/* All of a compiled filter's main. */
+int mux_filter_main(int argc, char **argv, const mux_evaluator *evaluator);

@@ -1,0 +1,19 @@
+/* Filling in a mux_error. Each function returns false, so that `return mux_fail(...)` reads well.
+ */
+#pragma once
+
+#include "mux/mux.h"
+#include "runtime/support/str.h"
+
+#define MUX_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+MUX_PRINTF(3) bool mux_fail(mux_error *error, mux_code code, const char *format, ...);
+bool mux_fail_memory(mux_error *error);
+
+/* An I/O error: "WHAT: the system's words for errnum". */
+bool mux_fail_system(mux_error *error, int errnum, const char *what);
+
+/* Also works out the line and column of `offset` in the UTF-8 `text`. */
+MUX_PRINTF(6)
+bool mux_fail_at(mux_error *error, mux_code code, mux_str text, size_t offset, size_t length,
+                 const char *format, ...);

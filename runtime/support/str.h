@@ -1,0 +1,27 @@
+/* A borrowed run of bytes, not terminated. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef struct mux_str {
+    const char *data;
+    size_t size;
+} mux_str;
+
+/* For printf's "%.*s"; cut short, since messages quote users' text. */
+#define MUX_STR_ARG(s) (int)((s).size < 200 ? (s).size : 200), ((s).data ? (s).data : "")
+#define MUX_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline mux_str mux_str_of(const char *text) {
+    return (mux_str){text, strlen(text)};
+}
+
+static inline bool mux_str_equal(mux_str a, mux_str b) {
+    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+static inline bool mux_str_is(mux_str a, const char *text) {
+    return mux_str_equal(a, mux_str_of(text));
+}

@@ -1,0 +1,11 @@
+#include "runtime/tree/load.h"
+
+void mux_storage_free(mux_storage *storage) {
+    if (storage->xml.data)
+        storage->xml.free(storage->xml.data);
+    if (storage->json.data)
+        storage->json.free(storage->json.data);
+    mux_tree_builder_free(&storage->builder);
+    mux_buffer_free(&storage->rewritten);
+    *storage = (mux_storage){0};
+}

@@ -1,0 +1,29 @@
+/* What every loader is given. */
+#pragma once
+
+#include "runtime/support/isa.h"
+#include "runtime/tree/builder.h"
+
+typedef struct mux_load_options {
+    mux_view view; /* at least MUX_VIEW_BASE */
+    mux_isa isa;
+    bool load_dtd;
+    bool without_scanner; /* XML through libxml2 alone */
+    const char *path;     /* the base of relative DTDs and entities; may be NULL */
+} mux_load_options;
+
+/* The memory behind a loaded tree, which the next load into it reuses. All zeros is a fresh one. */
+typedef struct mux_storage {
+    mux_tree tree;
+    mux_tree_builder builder;
+    mux_buffer rewritten; /* the tree's text, where the input itself could not serve */
+    const char *loader;   /* which one ran, for --stats: "scanner", "libxml2" or "json" */
+
+    /* Whatever else a loader keeps from one document to the next. */
+    struct mux_loader_state {
+        void *data;
+        void (*free)(void *data);
+    } xml, json;
+} mux_storage;
+
+void mux_storage_free(mux_storage *storage);

@@ -1,0 +1,48 @@
+/* How nodes are read back out of a tree's text: one table for each input format. Nothing here
+ * changes the tree. A string that comes back lies in the text or in `scratch`, which the call may
+ * overwrite; the only failure is `scratch->failed` or `out->failed`. */
+#pragma once
+
+#include "runtime/support/buffer.h"
+#include "runtime/tree/tree.h"
+
+typedef struct mux_attribute {
+    mux_label label;
+    mux_str value; /* decoded */
+} mux_attribute;
+
+/* Remembers the last answer, so that lines asked for in document order cost one pass in all. All
+ * zeros is a fresh one; it serves one tree. */
+typedef struct mux_line_cursor {
+    size_t offset;
+    uint64_t line;
+} mux_line_cursor;
+
+/* What a format remembers between nodes of one tree written in document order, such as the
+ * namespaces in scope. All zeros is a fresh one; free `memory` when done. */
+typedef struct mux_write_cursor {
+    mux_buffer memory;
+} mux_write_cursor;
+
+typedef struct mux_syntax {
+    mux_format format;
+
+    /* XPath's string value. A JSON object's or array's is empty. */
+    mux_str (*string_value)(const mux_tree *tree, uint32_t node, mux_buffer *scratch);
+
+    /* Appends the character data of text[from, to), where both are a start or an end of an element
+     * and lie in one outermost element, so that nested string values can share one copy. NULL
+     * where values do not nest. */
+    void (*append_text)(const mux_tree *tree, size_t from, size_t to, mux_buffer *out);
+
+    /* The node's next attribute that matches `test`; namespace declarations are not attributes.
+     * `*cursor` starts as 0. False at the end, and for anything but an element. */
+    bool (*next_attribute)(const mux_tree *tree, uint32_t node, const mux_name_test *test,
+                           size_t *cursor, mux_buffer *scratch, mux_attribute *attribute);
+
+    /* Appends what a filter prints by default for the node, without the newline. */
+    void (*write)(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
+
+    /* The line of the user's file on which the node starts, from 1. */
+    uint64_t (*line)(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor);
+} mux_syntax;

@@ -1,0 +1,28 @@
+/* Runs value tests on nodes. */
+#pragma once
+
+#include "runtime/tree/syntax.h"
+
+typedef struct mux_parameter {
+    mux_str name, value;
+} mux_parameter;
+
+typedef struct mux_parameters {
+    const mux_parameter *items;
+    size_t count;
+} mux_parameters;
+
+/* A test made ready to run. It borrows the terms, never changes, and can be shared by threads. */
+typedef struct mux_tester mux_tester;
+
+/* One thread's working memory, made on first use: start with NULL. */
+typedef struct mux_value_scratch mux_value_scratch;
+
+mux_tester *mux_tester_new(const mux_value_test *test, mux_error *error);
+void mux_tester_free(mux_tester *tester);
+void mux_value_scratch_free(mux_value_scratch *scratch);
+
+/* Keeps those of `nodes`, which are in document order, that pass; `*count` shrinks to suit. */
+bool mux_tester_filter(const mux_tester *tester, const mux_tree *tree, mux_parameters parameters,
+                       mux_value_scratch **scratch, mux_node *nodes, size_t *count,
+                       mux_error *error);

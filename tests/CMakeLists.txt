@@ -1,0 +1,37 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+add_compile_options(-O1 -Wall)
+add_compile_definitions(MUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MUX_BUILD_DIR="${PROJECT_BINARY_DIR}")
+set(environment MUX_DATA=${MUX_DATA} MUX_BUILD=${PROJECT_BINARY_DIR} MUX_SANITIZE=${MUX_SANITIZE})
+
+mux_sources(sources support)
+add_library(mux_test_support STATIC ${sources})
+target_link_libraries(mux_test_support PUBLIC mux_codegen PkgConfig::CRITERION PkgConfig::XML
+                      PkgConfig::ARCHIVES ${CMAKE_DL_LIBS})
+
+# Each folder with a *_test.c is a Criterion suite.
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.c)
+list(TRANSFORM suites REPLACE "/.*" "")
+list(REMOVE_DUPLICATES suites)
+foreach(suite ${suites})
+    mux_sources(sources ${suite})
+    add_executable(test_${suite} ${sources})
+    target_link_libraries(test_${suite} PRIVATE mux_test_support)
+    set_target_properties(test_${suite} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME ${suite} COMMAND test_${suite})
+    set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+endforeach()
+
+# The commands are tested from outside, with pytest.
+file(GLOB scripts CONFIGURE_DEPENDS commands/test_*.py)
+foreach(script ${scripts})
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ commands. name ${name})
+    add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -rs -p no:cacheprovider ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+endforeach()
+
+foreach(folder bench fuzz)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+        add_subdirectory(${folder})
+    endif()
+endforeach()
