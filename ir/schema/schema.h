@@ -1,0 +1,108 @@
+/* A schema as an explicit automaton on the first-child, next-sibling encoding of a document.
+ *
+ * A state stands for a set of sibling sequences:
+ *   - the empty sequence is in q if q is `final`;
+ *   - e followed by `rest` is in q if q has an edge with `rest` in its `next`, and a type in its
+ *     choice whose name e has and in whose `content` e's children are.
+ * A document is valid if its root, as a sequence of one, is in `start`.
+ *
+ * All content models share one minimal set of states, and all edges share their choices. Every
+ * state and type occurs in some valid document; if there is none, `start` has no edge. Several
+ * types may match one name, even within a state. A schema owns all that it points to. */
+#pragma once
+
+#include <stdint.h>
+
+#include "runtime/abi/tests.h"
+#include "runtime/support/arena.h"
+
+/* The names that pass `test` and none of `except`. Only wildcards have exceptions. DTDs match
+ * names as written; XML Schema matches by URI. */
+typedef struct mux_name_class {
+    mux_name_test test;
+    const mux_name_test *except;
+    size_t except_count;
+} mux_name_class;
+
+typedef enum mux_value_kind {
+    MUX_VALUE_ANY,    /* every string */
+    MUX_VALUE_LISTED, /* one of `values`; a fixed value is a list of one */
+    MUX_VALUE_ID,     /* a name that no other ID in the document has */
+    MUX_VALUE_IDREF,  /* the name of some ID in the document; also IDREFS */
+    MUX_VALUE_TYPE,   /* xsi:type: a QName with the local part values[0] and the URI `uri` */
+    MUX_VALUE_OTHER   /* some strings and not others: only a validator can tell */
+} mux_value_kind;
+
+/* What an attribute, or the text of an element, may be. */
+typedef struct mux_datatype {
+    mux_value_kind kind;
+    bool collapsed; /* white space is normalised before a value is compared with `values` */
+    const mux_str *values;
+    size_t value_count;
+    mux_str uri;
+    mux_str sample; /* a best try at a valid value; of no use for ID, IDREF and TYPE */
+} mux_datatype;
+
+/* One that is not required may be absent, even if it has a default or a fixed value. */
+typedef struct mux_attribute {
+    mux_name_test name; /* MUX_NAME_WRITTEN or MUX_NAME_BOUND */
+    mux_datatype value;
+    bool required;
+    bool has_default; /* then `value.sample` is the default */
+} mux_attribute;
+
+typedef enum mux_text_rule {
+    MUX_TEXT_NONE,  /* not even white space */
+    MUX_TEXT_SPACE, /* only white space */
+    MUX_TEXT_VALUE  /* as `value` says; with child elements, that is always MUX_VALUE_ANY */
+} mux_text_rule;
+
+typedef struct mux_element_type {
+    mux_name_class name;
+    uint32_t content; /* the state of its children */
+    mux_text_rule text;
+    mux_datatype value;
+
+    /* It has no attributes but these, and those that a wildcard matches, with any value. */
+    const mux_attribute *attributes;
+    size_t attribute_count;
+    const mux_name_class *wildcards;
+    size_t wildcard_count;
+
+    /* The xmlns and xmlns:p that a DTD declares, which queries do not see as attributes. */
+    const mux_attribute *namespaces;
+    size_t namespace_count;
+} mux_element_type;
+
+/* Any one of some types, in rising order. */
+typedef struct mux_choice {
+    const uint32_t *types;
+    size_t count;
+} mux_choice;
+
+typedef struct mux_schema_edge {
+    uint32_t choice, next;
+} mux_schema_edge;
+
+/* Its edges have disjoint choices, and lead to different states. */
+typedef struct mux_schema_state {
+    bool final;
+    const mux_schema_edge *edges;
+    size_t edge_count;
+} mux_schema_state;
+
+/* The state of the empty sequence alone: final, with no edge. */
+enum {
+    MUX_SCHEMA_END = 0
+};
+
+typedef struct mux_schema {
+    const mux_element_type *types;
+    const mux_choice *choices;
+    const mux_schema_state *states;
+    size_t type_count, choice_count, state_count;
+    uint32_t start; /* at most one edge: the root types, then MUX_SCHEMA_END */
+    mux_arena arena;
+} mux_schema;
+
+void mux_schema_free(mux_schema *schema);
