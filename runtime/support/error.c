@@ -53,7 +53,8 @@ bool mux_fail_at(mux_error *error, mux_code code, mux_str text, size_t offset, s
     error->offset = offset;
     error->length = length;
     error->line = error->column = 1;
-    for (size_t at = 0; at < offset && at < text.size; at++) {
+    bool has_bom = text.size >= 3 && memcmp(text.data, "\xEF\xBB\xBF", 3) == 0;
+    for (size_t at = has_bom ? 3 : 0; at < offset && at < text.size; at++) {
         bool lone_return =
             text.data[at] == '\r' && (at + 1 == text.size || text.data[at + 1] != '\n');
         if (text.data[at] == '\n' || lone_return) {

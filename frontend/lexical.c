@@ -1,0 +1,131 @@
+#include "frontend/lexical.h"
+
+size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character) {
+    static const uint32_t least_of_size[] = {0, 0, 0x80, 0x800, 0x10000};
+    *character = 0;
+    if (offset >= text.size)
+        return 0;
+    const unsigned char *bytes = (const unsigned char *)text.data + offset;
+    if (bytes[0] < 0x80) {
+        *character = bytes[0];
+        return 1;
+    }
+    size_t size = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || size > text.size - offset)
+        return 0;
+    uint32_t code = bytes[0] & (0x7FU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3FU);
+    }
+    if (code < least_of_size[size] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
+        return 0;
+    *character = code;
+    return size;
+}
+
+void mux_encode_character(mux_buffer *out, uint32_t character) {
+    static const uint32_t lead_bits[] = {0, 0xC0, 0xE0, 0xF0};
+    unsigned rest = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+    mux_buffer_put(out, (char)(lead_bits[rest] | character >> 6 * rest));
+    while (rest--)
+        mux_buffer_put(out, (char)(0x80 | (character >> 6 * rest & 0x3F)));
+}
+
+bool mux_check_encoding(mux_str text, mux_error *error) {
+    uint32_t character;
+    for (size_t at = 0, size; at < text.size; at += size) {
+        size = mux_decode_character(text, at, &character);
+        if (!size)
+            return mux_fail_at(error, MUX_ERROR_QUERY, text, at, 1,
+                               "byte 0x%02X is not valid UTF-8; save the query as UTF-8",
+                               (unsigned char)text.data[at]);
+    }
+    return true;
+}
+
+mux_str mux_skip_bom(mux_str text) {
+    if (text.size >= 3 && memcmp(text.data, "\xEF\xBB\xBF", 3) == 0)
+        return (mux_str){text.data + 3, text.size - 3};
+    return text;
+}
+
+bool mux_is_name_start(uint32_t character) {
+    static const uint32_t ranges[][2] = {
+        {'A', 'Z'},       {'_', '_'},       {'a', 'z'},       {0xC0, 0xD6},     {0xD8, 0xF6},
+        {0xF8, 0x2FF},    {0x370, 0x37D},   {0x37F, 0x1FFF},  {0x200C, 0x200D}, {0x2070, 0x218F},
+        {0x2C00, 0x2FEF}, {0x3001, 0xD7FF}, {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF},
+    };
+    for (size_t i = 0; i < MUX_COUNT_OF(ranges) && character >= ranges[i][0]; i++)
+        if (character <= ranges[i][1])
+            return true;
+    return false;
+}
+
+bool mux_is_name_part(uint32_t character) {
+    return mux_is_name_start(character) || character == '-' || character == '.' ||
+           (character >= '0' && character <= '9') || character == 0xB7 ||
+           (character >= 0x300 && character <= 0x36F) || character == 0x203F || character == 0x2040;
+}
+
+size_t mux_name_size(mux_str text, size_t offset) {
+    size_t end = offset;
+    for (;;) {
+        uint32_t character;
+        size_t size = mux_decode_character(text, end, &character);
+        if (!size || !(end == offset ? mux_is_name_start : mux_is_name_part)(character))
+            return end - offset;
+        end += size;
+    }
+}
+
+static const mux_binding *find_binding(const mux_parse_options *options, mux_str prefix) {
+    for (size_t i = options ? options->binding_count : 0; i--;)
+        if (mux_str_equal(options->bindings[i].prefix, prefix))
+            return &options->bindings[i];
+    return NULL;
+}
+
+static mux_str prefix_of(mux_str written) {
+    const char *colon = written.size ? memchr(written.data, ':', written.size) : NULL;
+    return (mux_str){written.data, colon ? (size_t)(colon - written.data) : 0};
+}
+
+bool mux_resolve_name(const mux_parse_options *options, uint32_t kinds, mux_str written,
+                      mux_name_test *test) {
+    bool strict = options && options->strict_namespaces;
+    mux_str prefix = prefix_of(written);
+    if (mux_str_is(written, "*")) {
+        *test = (mux_name_test){.kinds = kinds, .match = MUX_NAME_ANY};
+        return true;
+    }
+    if (!prefix.size) {
+        *test = (mux_name_test){kinds, strict ? MUX_NAME_BOUND : MUX_NAME_WRITTEN, .name = written};
+        return true;
+    }
+    mux_str local = {written.data + prefix.size + 1, written.size - prefix.size - 1};
+    bool any = mux_str_is(local, "*");
+    /* XML ties `xml` and its URI to each other, so to match the prefix is to match the URI. */
+    bool reserved = mux_str_is(prefix, "xml");
+    const mux_binding *binding = reserved ? NULL : find_binding(options, prefix);
+    if (binding && any)
+        *test = (mux_name_test){kinds, MUX_NAME_URI, .uri = binding->uri};
+    else if (binding)
+        *test = (mux_name_test){kinds, MUX_NAME_BOUND, local, binding->uri};
+    else if (any)
+        *test = (mux_name_test){kinds, MUX_NAME_PREFIX, .name = prefix};
+    else
+        *test = (mux_name_test){kinds, MUX_NAME_WRITTEN, .name = written};
+    return binding || reserved || !strict;
+}
+
+bool mux_resolve_name_in(mux_str text, const mux_parse_options *options, uint32_t kinds,
+                         mux_str written, mux_name_test *test, mux_error *error) {
+    if (mux_resolve_name(options, kinds, written, test))
+        return true;
+    mux_str prefix = prefix_of(written);
+    return mux_fail_at(error, MUX_ERROR_QUERY, text, (size_t)(written.data - text.data),
+                       prefix.size, "prefix '%.*s' is not bound; bind it with -N %.*s=URI",
+                       MUX_STR_ARG(prefix), MUX_STR_ARG(prefix));
+}

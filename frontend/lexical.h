@@ -1,0 +1,32 @@
+/* What the text of every query language has in common: UTF-8, XML names, and what a name matches.
+ */
+#pragma once
+
+#include "frontend/frontend.h"
+
+/* The size of the character at `offset`; 0 at the end of the text, or if it is not valid UTF-8. */
+size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character);
+void mux_encode_character(mux_buffer *out, uint32_t character);
+
+/* Fails with MUX_ERROR_QUERY at the first byte that is not valid UTF-8. */
+bool mux_check_encoding(mux_str text, mux_error *error);
+
+/* Without its byte order mark, if it has one. */
+mux_str mux_skip_bom(mux_str text);
+
+/* As in XML 1.0, less the colon. */
+bool mux_is_name_start(uint32_t character);
+bool mux_is_name_part(uint32_t character);
+
+/* The size of the longest name without a colon that starts at `offset`; 0 if none does. */
+size_t mux_name_size(mux_str text, size_t offset);
+
+/* The test for nodes of `kinds` that a query means by `written`: name, prefix:name, prefix:* or *.
+ * It borrows from `written` and from `options`, which may be NULL. False only for a prefix that
+ * strict namespaces leave unbound. */
+bool mux_resolve_name(const mux_parse_options *options, uint32_t kinds, mux_str written,
+                      mux_name_test *test);
+
+/* The same for a name that lies within `text`, with an error that points at it. */
+bool mux_resolve_name_in(mux_str text, const mux_parse_options *options, uint32_t kinds,
+                         mux_str written, mux_name_test *test, mux_error *error);
