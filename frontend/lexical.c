@@ -1,38 +1,5 @@
 #include "frontend/lexical.h"
 
-size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character) {
-    static const uint32_t least_of_size[] = {0, 0, 0x80, 0x800, 0x10000};
-    *character = 0;
-    if (offset >= text.size)
-        return 0;
-    const unsigned char *bytes = (const unsigned char *)text.data + offset;
-    if (bytes[0] < 0x80) {
-        *character = bytes[0];
-        return 1;
-    }
-    size_t size = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || size > text.size - offset)
-        return 0;
-    uint32_t code = bytes[0] & (0x7FU >> size);
-    for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    if (code < least_of_size[size] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
-        return 0;
-    *character = code;
-    return size;
-}
-
-void mux_encode_character(mux_buffer *out, uint32_t character) {
-    static const uint32_t lead_bits[] = {0, 0xC0, 0xE0, 0xF0};
-    unsigned rest = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-    mux_buffer_put(out, (char)(lead_bits[rest] | character >> 6 * rest));
-    while (rest--)
-        mux_buffer_put(out, (char)(0x80 | (character >> 6 * rest & 0x3F)));
-}
-
 bool mux_check_encoding(mux_str text, mux_error *error) {
     uint32_t character;
     for (size_t at = 0, size; at < text.size; at += size) {

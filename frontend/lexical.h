@@ -3,10 +3,7 @@
 #pragma once
 
 #include "frontend/frontend.h"
-
-/* The size of the character at `offset`; 0 at the end of the text, or if it is not valid UTF-8. */
-size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character);
-void mux_encode_character(mux_buffer *out, uint32_t character);
+#include "runtime/support/utf8.h"
 
 /* Fails with MUX_ERROR_QUERY at the first byte that is not valid UTF-8. */
 bool mux_check_encoding(mux_str text, mux_error *error);
