@@ -9,7 +9,7 @@ pkg_check_modules(PCRE REQUIRED IMPORTED_TARGET GLOBAL libpcre2-8)
 pkg_check_modules(ARCHIVES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblzma)
 find_package(BZip2 REQUIRED)
 
-mux_sources(sources api eval filter input json tree value xml)
+mux_sources(sources api eval filter input json simd tree value xml)
 add_library(mux_runtime STATIC ${sources})
 target_link_libraries(mux_runtime PUBLIC mux_support Threads::Threads
                       PRIVATE PkgConfig::XML PkgConfig::PCRE PkgConfig::ARCHIVES BZip2::BZip2)

@@ -40,11 +40,14 @@ typedef enum mux_next {
     MUX_NEXT_STOP
 } mux_next;
 
-/* Each thread has a `worker` number below `threads`. It calls `process` for a batch, side by side
- * with other threads, and later, if reading has not stopped, `commit` for that batch; commits and
- * reports run one at a time, in input order. A worker holds at most `MUX_WORKER_SLOTS` batches
- * between the two calls, and `slot` tells them apart. The tree lives only during `process`, unless
- * `commit_reads_tree`. */
+/* Each thread has a `worker` number below `threads`, and calls `process` for a batch side by side
+ * with other threads. Later, if reading has not stopped, `commit` follows for that batch; commits
+ * and reports run one at a time, in input order. A worker has at most `MUX_WORKER_SLOTS` batches
+ * between the two calls, and `slot` tells them apart.
+ *
+ * Any thread may commit, so that output never waits for a worker that is stuck on a pipe: `commit`
+ * may use only what belongs to the slot, and the tree lives only during `process`. With
+ * `commit_reads_tree` the worker stands still until the commit, and its tree and state are safe. */
 enum {
     MUX_WORKER_SLOTS = 8
 };
