@@ -25,7 +25,9 @@ typedef struct mux_state {
     mux_state_id a, b; /* MUX_NONE where unused */
     uint32_t index;
     uint32_t component;
-    mux_str name; /* of a variable that it stands for, or empty */
+    mux_str name;        /* of a variable that it stands for, or empty */
+    mux_formula formula; /* it holds where this does, or with `is_dual` where this does not */
+    bool is_dual;
 } mux_state;
 
 /* A class of the weakness partition: states that can all reach each other. */

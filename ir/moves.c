@@ -1,0 +1,66 @@
+/* The passes that trade one set of moves for another. */
+#include "ir/rewrite.h"
+
+static mux_formula name_in_view(mux_logic *logic, mux_name_test test, mux_view view) {
+    test.kinds &= view;
+    return test.match == MUX_NAME_ANY && test.kinds == view ? MUX_TRUE : mux_name(logic, test);
+}
+
+/* The first element from here on, along the siblings, is a `target`. */
+static mux_formula skip_to_element(mux_logic *logic, mux_move move, mux_formula element,
+                                   mux_formula target) {
+    mux_formula skip = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
+    mux_formula onward = mux_and(logic, mux_not(logic, element), mux_some(logic, move, skip));
+    mux_define(logic, skip, mux_or(logic, target, onward));
+    return skip;
+}
+
+static mux_formula move_in_view(mux_logic *logic, mux_move move, mux_formula a, mux_view view) {
+    mux_formula element = name_in_view(logic, (mux_name_test){.kinds = MUX_ELEMENT}, view);
+    mux_formula target = mux_and(logic, element, a);
+    bool upward = move == MUX_MOVE_PARENT || move == MUX_MOVE_FCHILD_OF;
+    if (!(view & ~(mux_view)MUX_VIEW_BASE))
+        return mux_some(logic, move, upward ? target : a);
+
+    switch (move) {
+    case MUX_MOVE_FCHILD:
+        return mux_some(logic, move, skip_to_element(logic, MUX_MOVE_RIGHT, element, target));
+    case MUX_MOVE_FCHILD_OF: {
+        mux_formula elder =
+            mux_some(logic, MUX_MOVE_LEFT, mux_eventually(logic, MUX_MOVE_LEFT, element));
+        return mux_and(logic, mux_not(logic, elder), mux_some(logic, MUX_MOVE_PARENT, target));
+    }
+    case MUX_MOVE_RIGHT:
+    case MUX_MOVE_LEFT:
+        return mux_some(logic, move, skip_to_element(logic, move, element, target));
+    default:
+        return mux_some(logic, move, target);
+    }
+}
+
+static mux_formula fix_view(mux_logic *logic, mux_formula_node node, void *context) {
+    mux_view view = *(const mux_view *)context;
+    if (node.op == MUX_OP_NAME)
+        return name_in_view(logic, logic->names.items[node.index], view);
+    if (node.op == MUX_OP_SOME_ELEMENT)
+        return move_in_view(logic, node.way, node.a, view);
+    return mux_rebuild(logic, node);
+}
+
+bool mux_fix_view(mux_logic *logic, mux_view view, mux_formula *roots, size_t count,
+                  mux_error *error) {
+    return mux_rewrite(logic, fix_view, &view, roots, count, error);
+}
+
+static mux_formula use_binary_moves(mux_logic *logic, mux_formula_node node, void *context) {
+    (void)context;
+    if (node.op == MUX_OP_SOME && node.way == MUX_MOVE_CHILD)
+        return mux_some(logic, MUX_MOVE_FCHILD, mux_eventually(logic, MUX_MOVE_RIGHT, node.a));
+    if (node.op == MUX_OP_SOME && node.way == MUX_MOVE_PARENT)
+        return mux_eventually(logic, MUX_MOVE_LEFT, mux_some(logic, MUX_MOVE_FCHILD_OF, node.a));
+    return mux_rebuild(logic, node);
+}
+
+bool mux_use_binary_moves(mux_logic *logic, mux_formula *roots, size_t count, mux_error *error) {
+    return mux_rewrite(logic, use_binary_moves, NULL, roots, count, error);
+}
