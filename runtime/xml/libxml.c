@@ -1,0 +1,260 @@
+#include "runtime/xml/libxml.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/catalog.h>
+#include <libxml/parserInternals.h>
+#include <libxml/uri.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#if LIBXML_VERSION >= 21200
+typedef const xmlError reported_error;
+#else
+typedef xmlError reported_error;
+#endif
+
+enum {
+    REFERENCE_COST = 32 /* so that empty entities are not free */
+};
+
+static const xmlParserInput *document_input(const mux_libxml *run) {
+    return run->parser && run->parser->inputNr > 0 ? run->parser->inputTab[0] : NULL;
+}
+
+uint64_t mux_libxml_line(mux_libxml *run) {
+    /* libxml2 counts in an int, which may wrap. */
+    if (document_input(run))
+        run->line += (uint32_t)document_input(run)->line - (uint32_t)run->line;
+    return run->line;
+}
+
+void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...) {
+    if (run->error.code)
+        return;
+    char message[2 * sizeof run->error.message];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    size_t size = strlen(message);
+    while (size && message[size - 1] == '\n')
+        message[--size] = '\0';
+    for (char *at = message; (at = strchr(at, '\n'));)
+        *at = ' ';
+    mux_fail(&run->error, code, "%s", message);
+    if (code != MUX_ERROR_MEMORY && document_input(run)) {
+        run->error.line = mux_libxml_line(run);
+        run->error.column = (uint32_t)document_input(run)->col;
+    }
+}
+
+bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
+    run->bytes_expanded += bytes;
+    if (run->bytes_expanded > MUX_XML_FREE_EXPANSION + MUX_XML_EXPANSION_FACTOR * run->bytes_read)
+        mux_libxml_fail(run, MUX_ERROR_LIMIT,
+                        "entities and defaults expand past the limit of %d MiB plus %d times the "
+                        "document's size",
+                        MUX_XML_FREE_EXPANSION >> 20, MUX_XML_EXPANSION_FACTOR);
+    return !run->error.code;
+}
+
+static bool is_harmless(const xmlError *error) {
+    if (error->domain == XML_FROM_IO)
+        return error->code != XML_IO_LOAD_ERROR && error->code != XML_IO_NETWORK_ATTEMPT;
+    return error->level == XML_ERR_WARNING || error->domain == XML_FROM_VALID ||
+           error->domain == XML_FROM_DTD || error->domain == XML_FROM_CATALOG ||
+           error->code == XML_WAR_NS_URI ||
+           (error->level == XML_ERR_ERROR && error->domain != XML_FROM_NAMESPACE &&
+            error->code != XML_WAR_UNDECLARED_ENTITY && error->code != XML_ERR_NO_MEMORY);
+}
+
+static void note_error(void *context, reported_error *error) {
+    mux_libxml *run = context;
+    const char *message = error->message ? error->message : "out of memory";
+    bool undeclared =
+        error->code == XML_ERR_UNDECLARED_ENTITY || error->code == XML_WAR_UNDECLARED_ENTITY;
+    if (is_harmless(error))
+        return;
+    if (error->code == XML_ERR_NO_MEMORY)
+        mux_libxml_fail(run, MUX_ERROR_MEMORY, "out of memory");
+    else if (undeclared && !run->options->load_dtd && error->str1)
+        mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
+                        "entity '%s' is not declared; if an external DTD declares it, use "
+                        "--load-dtd",
+                        error->str1);
+    else if (error->code == XML_IO_NETWORK_ATTEMPT && error->str1)
+        mux_libxml_fail(run, MUX_ERROR_IO,
+                        "--load-dtd reads local files only, and the XML catalog has no copy of %s",
+                        error->str1);
+    else
+        mux_libxml_fail(run, error->domain == XML_FROM_IO ? MUX_ERROR_IO : MUX_ERROR_DOCUMENT, "%s",
+                        message);
+}
+
+static void ignore_message(void *context, const char *format, ...) {
+    (void)context;
+    (void)format;
+}
+
+/* While it takes the document for well formed, libxml2 looks up a refused entity by itself. */
+static xmlEntity *charge(xmlParserCtxt *parser, xmlEntity *entity) {
+    mux_libxml *run = mux_libxml_of(parser);
+    if (mux_libxml_expand(run, entity ? REFERENCE_COST + (size_t)entity->length : 0))
+        return entity;
+    parser->wellFormed = 0;
+    parser->disableSAX = 1;
+    return NULL;
+}
+
+static xmlEntity *get_entity(void *context, const xmlChar *name) {
+    xmlParserCtxt *parser = context;
+    mux_libxml *run = mux_libxml_of(parser);
+    const xmlEntity *declared = xmlGetDocEntity(parser->myDoc, name);
+    if (declared && declared->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset &&
+        !run->options->load_dtd)
+        mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
+                        "entity '%s' is in another file; use --load-dtd to read it", name);
+    return charge(parser, run->error.code ? NULL : xmlSAX2GetEntity(parser, name));
+}
+
+static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
+    return charge(context, xmlSAX2GetParameterEntity(context, name));
+}
+
+/* Like the external subset, an external parameter entity is passed over unless asked for. */
+static void declare_entity(void *context, const xmlChar *name, int type, const xmlChar *public_id,
+                           const xmlChar *system_id, xmlChar *content) {
+    xmlChar nothing[] = "";
+    if (type == XML_EXTERNAL_PARAMETER_ENTITY && !mux_libxml_of(context)->options->load_dtd)
+        xmlSAX2EntityDecl(context, name, XML_INTERNAL_PARAMETER_ENTITY, NULL, NULL, nothing);
+    else
+        xmlSAX2EntityDecl(context, name, type, public_id, system_id, content);
+}
+
+static void detect_unit(mux_libxml *run) {
+    int size = run->pending.size < 4 ? (int)run->pending.size : 4;
+    xmlCharEncoding encoding = xmlDetectCharEncoding((const xmlChar *)run->pending.data, size);
+    bool is_16 = encoding == XML_CHAR_ENCODING_UTF16LE || encoding == XML_CHAR_ENCODING_UTF16BE;
+    bool is_32 = encoding == XML_CHAR_ENCODING_UCS4LE || encoding == XML_CHAR_ENCODING_UCS4BE;
+    bool is_big = encoding == XML_CHAR_ENCODING_UTF16BE || encoding == XML_CHAR_ENCODING_UCS4BE;
+    run->unit = is_16 ? 2 : is_32 ? 4 : 1;
+    run->low_byte = is_big ? run->unit - 1 : 0;
+}
+
+static bool unit_is(const mux_libxml *run, const char *unit, char ascii) {
+    for (unsigned at = 0; at < run->unit; at++)
+        if (unit[at] != (at == run->low_byte ? ascii : 0))
+            return false;
+    return true;
+}
+
+/* libxml2 miscounts lines that end in CR, so it is given LF alone. Returns the new size. */
+static size_t normalise_line_ends(mux_libxml *run, char *bytes, size_t size) {
+    if (!run->after_return && !memchr(bytes, '\r', size))
+        return size;
+    size_t kept = 0, at = 0;
+    for (; at + run->unit <= size; at += run->unit) {
+        bool dropped = run->after_return && unit_is(run, bytes + at, '\n');
+        run->after_return = unit_is(run, bytes + at, '\r');
+        if (run->after_return)
+            bytes[at + run->low_byte] = '\n';
+        for (unsigned byte = 0; !dropped && byte < run->unit; byte++)
+            bytes[kept++] = bytes[at + byte];
+    }
+    while (at < size)
+        bytes[kept++] = bytes[at++];
+    return kept;
+}
+
+static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
+    size_t size = 0;
+    while (size < wanted && !run->error.code) {
+        if (!run->pending.size) {
+            if (!run->pull || (size && size % run->unit == 0))
+                break;
+            if (!run->pull(run->pull_context, &run->pending, &run->error) || !run->pending.size)
+                run->pull = NULL;
+            continue;
+        }
+        size_t part = wanted - size < run->pending.size ? wanted - size : run->pending.size;
+        memcpy(to + size, run->pending.data, part);
+        run->pending = (mux_str){run->pending.data + part, run->pending.size - part};
+        size += part;
+    }
+    run->bytes_read += size;
+    return size;
+}
+
+static int read_input(void *context, char *to, int room) {
+    mux_libxml *run = context;
+    /* Five slots an attribute, in an array that doubles: refuse before they are compared. */
+    if (run->parser && run->parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8)
+        mux_libxml_fail(run, MUX_ERROR_LIMIT, "an element has more than %d attributes",
+                        MUX_XML_MAX_ATTRIBUTES);
+    for (size_t size; (size = take_bytes(run, to, (size_t)room / run->unit * run->unit));)
+        if ((size = normalise_line_ends(run, to, size)))
+            return (int)size;
+    return 0;
+}
+
+/* An instruction in the prolog can name a catalog, which libxml2 would fetch from anywhere. */
+static void start_doctype(void *context, const xmlChar *name, const xmlChar *public_id,
+                          const xmlChar *system_id) {
+    xmlParserCtxt *parser = context;
+    xmlCatalogFreeLocal(parser->catalogs);
+    parser->catalogs = NULL;
+    xmlSAX2InternalSubset(parser, name, public_id, system_id);
+}
+
+static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
+    xmlParserCtxt *parser =
+        xmlCreateIOParserCtxt(handlers, NULL, read_input, NULL, run, XML_CHAR_ENCODING_NONE);
+    if (!parser) {
+        mux_libxml_fail(run, MUX_ERROR_MEMORY, "out of memory");
+        return;
+    }
+    run->parser = parser;
+    parser->_private = run;
+    xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
+                                  (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0));
+    const char *path = run->options->path ? run->options->path : "./-";
+    parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
+    xmlParseDocument(parser);
+    if (!parser->wellFormed)
+        mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "the document is not well formed");
+    else if (parser->input && parser->input->cur < parser->input->end)
+        mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "a NUL byte follows the document");
+    xmlFreeDoc(parser->myDoc);
+    xmlFreeParserCtxt(parser);
+    run->parser = NULL;
+}
+
+bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *error) {
+    xmlSAXHandler handlers = *content;
+    handlers.initialized = XML_SAX2_MAGIC;
+    handlers.startDocument = xmlSAX2StartDocument;
+    handlers.internalSubset = start_doctype;
+    handlers.externalSubset = run->options->load_dtd ? xmlSAX2ExternalSubset : NULL;
+    handlers.resolveEntity = xmlSAX2ResolveEntity;
+    handlers.entityDecl = declare_entity;
+    handlers.unparsedEntityDecl = xmlSAX2UnparsedEntityDecl;
+    handlers.getEntity = get_entity;
+    handlers.getParameterEntity = get_parameter_entity;
+
+    /* Errors of encodings and files reach no parser's handler, only these: they belong to the
+     * thread, and are put back. */
+    xmlInitParser();
+    xmlStructuredErrorFunc structured = xmlStructuredError;
+    xmlGenericErrorFunc generic = xmlGenericError;
+    void *structured_context = xmlStructuredErrorContext, *generic_context = xmlGenericErrorContext;
+    xmlSetStructuredErrorFunc(run, note_error);
+    xmlSetGenericErrorFunc(NULL, ignore_message);
+    detect_unit(run);
+    parse(run, &handlers);
+    xmlResetLastError();
+    xmlSetStructuredErrorFunc(structured_context, structured);
+    xmlSetGenericErrorFunc(generic_context, generic);
+    if (run->error.code && error)
+        *error = run->error;
+    return !run->error.code;
+}

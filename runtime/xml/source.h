@@ -1,0 +1,49 @@
+/* What an XML tree needs beside its text to answer for its nodes: its `syntax_data`. All zeros is
+ * a fresh one. */
+#pragma once
+
+#include "runtime/tree/syntax.h"
+
+/* From `offset` of the text on, lines count from `line`. */
+typedef struct mux_xml_line_mark {
+    size_t offset;
+    uint64_t line;
+} mux_xml_line_mark;
+
+typedef MUX_ARRAY(mux_xml_line_mark) mux_xml_line_marks;
+
+/* On attributes from `offset` on, `prefix` stands for `uri`. Both are numbers in `strings`. */
+typedef struct mux_xml_prefix_use {
+    uint32_t prefix, uri;
+    size_t offset;
+} mux_xml_prefix_use;
+
+typedef struct mux_xml_source {
+    mux_xml_line_marks marks; /* by offset; before the first, lines count from 1 */
+    bool has_namespaces;
+    mux_intern strings;
+    MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
+    MUX_ARRAY(uint32_t) last_uri;       /* for each string as a prefix, plus one */
+} mux_xml_source;
+
+extern const mux_syntax mux_xml_syntax;
+
+/* For each attribute with a prefix, in document order. False without memory. */
+bool mux_xml_note_prefix(mux_xml_source *source, mux_str prefix, mux_str uri, size_t offset);
+
+/* Makes `tree`, which the builder has finished, an XML tree over `text`. */
+void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tree *tree);
+
+/* The URI of a prefix that an attribute at `offset` has. */
+mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+
+void mux_xml_source_restart(mux_xml_source *source);
+void mux_xml_source_free(mux_xml_source *source);
+
+/* The `write` of mux_xml_syntax. */
+void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
+
+static inline mux_str mux_xml_node_text(const mux_tree *tree, uint32_t node) {
+    size_t start = mux_tree_start(tree, node);
+    return (mux_str){tree->text.data + start, mux_tree_end(tree, node) - start};
+}
