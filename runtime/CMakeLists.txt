@@ -6,11 +6,13 @@ mux_warn(mux_support)
 
 pkg_check_modules(XML REQUIRED IMPORTED_TARGET GLOBAL libxml-2.0)
 pkg_check_modules(PCRE REQUIRED IMPORTED_TARGET GLOBAL libpcre2-8)
+pkg_check_modules(ICU REQUIRED IMPORTED_TARGET GLOBAL icu-uc)
 pkg_check_modules(ARCHIVES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblzma)
 find_package(BZip2 REQUIRED)
 
 mux_sources(sources api eval filter input json simd tree value xml)
 add_library(mux_runtime STATIC ${sources})
 target_link_libraries(mux_runtime PUBLIC mux_support Threads::Threads
-                      PRIVATE PkgConfig::XML PkgConfig::PCRE PkgConfig::ARCHIVES BZip2::BZip2)
+                      PRIVATE PkgConfig::XML PkgConfig::PCRE PkgConfig::ICU
+                      PkgConfig::ARCHIVES BZip2::BZip2)
 mux_warn(mux_runtime)

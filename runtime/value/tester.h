@@ -12,6 +12,10 @@ typedef struct mux_parameters {
     size_t count;
 } mux_parameters;
 
+/* The last one with that name, or NULL. */
+const mux_parameter *mux_parameter_find(mux_parameters parameters, mux_str name);
+bool mux_parameter_require(mux_parameters parameters, mux_str name, mux_error *error);
+
 /* A test made ready to run. It borrows the terms, never changes, and can be shared by threads. */
 typedef struct mux_tester mux_tester;
 
@@ -25,4 +29,11 @@ void mux_value_scratch_free(mux_value_scratch *scratch);
 /* Keeps those of `nodes`, which are in document order, that pass; `*count` shrinks to suit. */
 bool mux_tester_filter(const mux_tester *tester, const mux_tree *tree, mux_parameters parameters,
                        mux_value_scratch **scratch, mux_node *nodes, size_t *count,
+                       mux_error *error);
+
+/* To use a test as an expression: start on a tree, then ask for its string at any nodes. A string
+ * lasts until the scratch is next used. */
+bool mux_tester_start(const mux_tester *tester, const mux_tree *tree, mux_parameters parameters,
+                      mux_value_scratch **scratch, mux_error *error);
+bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *string,
                        mux_error *error);

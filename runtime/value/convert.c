@@ -1,0 +1,124 @@
+/* XPath 1.0's conversions between its four types, and its comparisons. */
+#include <math.h>
+
+#include "runtime/value/machine.h"
+
+static bool is_node_set(const mux_value *value) {
+    return value->type >= MUX_VALUE_SELF;
+}
+
+bool mux_value_next(mux_machine *machine, const mux_value *set, size_t *cursor, mux_string *string,
+                    mux_label *label) {
+    const mux_tree *tree = machine->tree;
+    if (set->type == MUX_VALUE_ATTRIBUTES) {
+        mux_attribute attribute;
+        if (!tree->syntax->next_attribute(tree, machine->node,
+                                          &machine->tester->terms[set->term].name, cursor,
+                                          &machine->slots.items[set->term].text, &attribute))
+            return false;
+        if (string)
+            *string = (mux_string){attribute.value, NULL};
+        if (label)
+            *label = attribute.label;
+        return true;
+    }
+    if ((*cursor)++)
+        return false;
+    if (string && !machine->has_self) {
+        machine->self = mux_strings_of(&machine->strings, machine->node);
+        machine->has_self = true;
+    }
+    if (string)
+        *string = machine->self;
+    if (label)
+        *label = *mux_tree_label(tree, machine->node);
+    return true;
+}
+
+bool mux_value_boolean(mux_machine *machine, const mux_value *value) {
+    if (is_node_set(value))
+        return mux_value_next(machine, value, &(size_t){0}, NULL, NULL);
+    if (value->type == MUX_VALUE_STRING)
+        return value->string.text.size > 0;
+    return value->number != 0 && !isnan(value->number);
+}
+
+mux_string mux_value_string(mux_machine *machine, const mux_value *value) {
+    mux_string string = {{"", 0}, NULL};
+    if (value->type == MUX_VALUE_STRING)
+        return value->string;
+    if (is_node_set(value)) {
+        mux_value_next(machine, value, &(size_t){0}, &string, NULL);
+    } else if (value->type == MUX_VALUE_BOOLEAN) {
+        string.text = mux_str_of(value->number != 0 ? "true" : "false");
+    } else {
+        mux_buffer *text = &machine->slots.items[value->term].text;
+        text->size = 0;
+        mux_number_format(value->number, text);
+        string.text = mux_buffer_str(text);
+    }
+    return string;
+}
+
+double mux_value_number(mux_machine *machine, const mux_value *value) {
+    mux_term_slot *slot = &machine->slots.items[value->term];
+    if (value->type <= MUX_VALUE_NUMBER || slot->has_constant)
+        return value->number;
+    return mux_memo_number(&slot->memo, mux_value_string(machine, value), machine->exponents);
+}
+
+mux_term_op mux_comparison_mirror(mux_term_op op) {
+    switch (op) {
+    case MUX_TERM_LESS:
+        return MUX_TERM_GREATER;
+    case MUX_TERM_LESS_EQUAL:
+        return MUX_TERM_GREATER_EQUAL;
+    case MUX_TERM_GREATER:
+        return MUX_TERM_LESS;
+    case MUX_TERM_GREATER_EQUAL:
+        return MUX_TERM_LESS_EQUAL;
+    default:
+        return op;
+    }
+}
+
+static bool compare_scalars(mux_machine *machine, mux_term_op op, const mux_value *left,
+                            const mux_value *right) {
+    bool is_equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
+    if (is_equality && (left->type == MUX_VALUE_BOOLEAN || right->type == MUX_VALUE_BOOLEAN))
+        return mux_numbers_compare(op, mux_value_boolean(machine, left),
+                                   mux_value_boolean(machine, right));
+    if (is_equality && left->type == MUX_VALUE_STRING && right->type == MUX_VALUE_STRING) {
+        mux_str a = left->string.text, b = right->string.text;
+        return (a.size == b.size && (a.data == b.data || mux_str_equal(a, b))) ==
+               (op == MUX_TERM_EQUAL);
+    }
+    return mux_numbers_compare(op, mux_value_number(machine, left),
+                               mux_value_number(machine, right));
+}
+
+/* The values that stand for `value` in a comparison with `other`, one at a time: a scalar itself,
+ * a node set's strings, or against a boolean whether the set has any node. */
+static bool next_comparand(mux_machine *machine, const mux_value *value, const mux_value *other,
+                           size_t *cursor, mux_value *comparand) {
+    *comparand = *value;
+    if (!is_node_set(value))
+        return !(*cursor)++;
+    if (other->type == MUX_VALUE_BOOLEAN) {
+        comparand->type = MUX_VALUE_BOOLEAN;
+        comparand->number = mux_value_boolean(machine, value);
+        return !(*cursor)++;
+    }
+    comparand->type = MUX_VALUE_STRING;
+    return mux_value_next(machine, value, cursor, &comparand->string, NULL);
+}
+
+bool mux_values_compare(mux_machine *machine, mux_term_op op, const mux_value *left,
+                        const mux_value *right) {
+    mux_value a, b;
+    for (size_t i = 0; next_comparand(machine, left, right, &i, &a);)
+        for (size_t j = 0; next_comparand(machine, right, left, &j, &b);)
+            if (compare_scalars(machine, op, &a, &b))
+                return true;
+    return false;
+}

@@ -1,0 +1,136 @@
+/* The commonest tests, each as a loop of its own: `@a`, and `.` or `@a` against a constant. */
+#include "runtime/value/machine.h"
+#include "runtime/value/text.h"
+
+typedef enum check {
+    CHECK_EXISTS,
+    CHECK_STRING,
+    CHECK_NUMBER,
+    CHECK_CONTAINS,
+    CHECK_STARTS_WITH,
+    CHECK_ENDS_WITH
+} check;
+
+typedef struct shape {
+    check check;
+    mux_term_op op;
+    const mux_name_test *attribute; /* NULL for the node's own value */
+    mux_str text;
+    double number;
+    mux_term_slot *slot;
+} shape;
+
+#define SPECIALISED static inline __attribute__((always_inline))
+
+SPECIALISED bool holds(mux_machine *machine, const shape *test, check kind, mux_string value) {
+    switch (kind) {
+    case CHECK_EXISTS:
+        return true;
+    case CHECK_STRING:
+        return mux_str_equal(value.text, test->text) == (test->op == MUX_TERM_EQUAL);
+    case CHECK_NUMBER:
+        return mux_numbers_compare(
+            test->op, mux_memo_number(&test->slot->memo, value, machine->exponents), test->number);
+    case CHECK_CONTAINS:
+        return mux_memo_find(&test->slot->memo, value, test->text) != MUX_NOT_FOUND;
+    case CHECK_STARTS_WITH:
+        return mux_text_starts_with(value.text, test->text);
+    default:
+        return mux_text_ends_with(value.text, test->text);
+    }
+}
+
+SPECIALISED bool passes(mux_machine *machine, const shape *test, check kind, uint32_t node) {
+    const mux_tree *tree = machine->tree;
+    if (!test->attribute)
+        return holds(machine, test, kind, mux_strings_of(&machine->strings, node));
+    mux_attribute found;
+    if (!tree->syntax->next_attribute(tree, node, test->attribute, &(size_t){0}, &test->slot->text,
+                                      &found))
+        return kind >= CHECK_CONTAINS && test->text.size == 0; /* a function sees "" */
+    return holds(machine, test, kind, (mux_string){found.value, NULL});
+}
+
+SPECIALISED size_t keep(mux_machine *machine, const shape *test, check kind, mux_node *nodes,
+                        size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        mux_prefetch_nodes(machine->tree, nodes, i, count);
+        nodes[kept] = nodes[i];
+        kept += passes(machine, test, kind, (uint32_t)nodes[i]);
+    }
+    return kept;
+}
+
+static size_t keep_passing(mux_machine *machine, const shape *test, mux_node *nodes, size_t count) {
+    switch (test->check) {
+    case CHECK_EXISTS:
+        return keep(machine, test, CHECK_EXISTS, nodes, count);
+    case CHECK_STRING:
+        return keep(machine, test, CHECK_STRING, nodes, count);
+    case CHECK_NUMBER:
+        return keep(machine, test, CHECK_NUMBER, nodes, count);
+    case CHECK_CONTAINS:
+        return keep(machine, test, CHECK_CONTAINS, nodes, count);
+    case CHECK_STARTS_WITH:
+        return keep(machine, test, CHECK_STARTS_WITH, nodes, count);
+    default:
+        return keep(machine, test, CHECK_ENDS_WITH, nodes, count);
+    }
+}
+
+static bool is_one_node(const mux_term *term) {
+    return term->op == MUX_TERM_SELF ||
+           (term->op == MUX_TERM_ATTRIBUTES &&
+            (term->name.match == MUX_NAME_WRITTEN || term->name.match == MUX_NAME_BOUND));
+}
+
+/* Finds the terms of `subject op constant`, or of a comparison the other way round. */
+static bool find_operands(const mux_tester *tester, size_t *subject, size_t *constant,
+                          mux_term_op *op) {
+    *op = tester->terms[tester->count - 1].op;
+    if (!mux_is_comparison(*op) && *op != MUX_TERM_CONTAINS && *op != MUX_TERM_STARTS_WITH &&
+        *op != MUX_TERM_ENDS_WITH)
+        return false;
+    size_t right = tester->count - 2, left = tester->plans[right].first - 1;
+    bool swaps = mux_is_comparison(*op) && tester->plans[left].is_constant;
+    *subject = swaps ? right : left;
+    *constant = swaps ? left : right;
+    *op = swaps ? mux_comparison_mirror(*op) : *op;
+    return is_one_node(&tester->terms[*subject]) && tester->plans[*constant].is_constant;
+}
+
+static check check_for(mux_term_op op, mux_value_type constant) {
+    if (!mux_is_comparison(op))
+        return op == MUX_TERM_CONTAINS      ? CHECK_CONTAINS
+               : op == MUX_TERM_STARTS_WITH ? CHECK_STARTS_WITH
+                                            : CHECK_ENDS_WITH;
+    bool is_equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
+    return is_equality && constant == MUX_VALUE_STRING ? CHECK_STRING : CHECK_NUMBER;
+}
+
+bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, bool *done,
+                         mux_error *error) {
+    const mux_tester *tester = machine->tester;
+    shape test = {.check = CHECK_EXISTS};
+    size_t subject = 0, last;
+    *done = false;
+    if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
+        mux_value constant;
+        if (!find_operands(tester, &subject, &last, &test.op))
+            return true;
+        if (!mux_machine_run(machine, last, 0, &constant, error))
+            return false;
+        if (constant.type == MUX_VALUE_BOOLEAN)
+            return true;
+        test.check = check_for(test.op, constant.type);
+        test.number = constant.number;
+        test.text = mux_value_string(machine, &constant).text;
+    }
+    if (tester->terms[subject].op == MUX_TERM_ATTRIBUTES)
+        test.attribute = &tester->terms[subject].name;
+    test.slot = &machine->slots.items[subject];
+    *count = keep_passing(machine, &test, nodes, *count);
+    *done = true;
+    return true;
+}

@@ -1,0 +1,181 @@
+#include "runtime/value/pattern.h"
+
+#include <stdlib.h>
+
+#define PCRE2_CODE_UNIT_WIDTH 8
+#include <pcre2.h>
+
+#include "runtime/value/text.h"
+
+enum {
+    KEPT_PATTERNS = 16,
+    FIRST_STACK = 32 << 10,
+    LARGEST_STACK = 256 << 20 /* address space, touched only as far as it is used */
+};
+
+struct mux_pattern {
+    pcre2_code *code;
+    bool is_native;
+    mux_str text, flags; /* in `copies` */
+    char copies[];
+};
+
+struct mux_matcher {
+    pcre2_match_data *data;
+    pcre2_match_context *context;
+    pcre2_jit_stack *stack;
+    mux_pattern *kept[KEPT_PATTERNS];
+    size_t oldest;
+};
+
+static bool read_flags(mux_str flags, uint32_t *options, mux_error *error) {
+    static const char letters[] = {'i', 's', 'm', 'x', 'q'};
+    static const uint32_t meanings[] = {PCRE2_CASELESS, PCRE2_DOTALL, PCRE2_MULTILINE,
+                                        PCRE2_EXTENDED, PCRE2_LITERAL};
+    *options = 0;
+    for (size_t at = 0; at < flags.size; at++) {
+        const char *letter = memchr(letters, flags.data[at], sizeof letters);
+        if (!letter)
+            return mux_fail(error, MUX_ERROR_QUERY,
+                            "matches(): expected flags among i, s, m, x and q, found '%.*s'",
+                            MUX_STR_ARG(flags));
+        *options |= meanings[letter - letters];
+    }
+    if (*options & PCRE2_LITERAL)
+        *options &= PCRE2_LITERAL | PCRE2_CASELESS;
+    else
+        *options |= PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C;
+    return true;
+}
+
+/* XPath's flag x drops the blanks outside [...]. PCRE2's own would also read # as a comment. */
+static size_t drop_blanks(mux_str text, char *out) {
+    size_t size = 0;
+    bool in_class = false, escaped = false;
+    for (size_t at = 0; at < text.size; at++) {
+        char byte = text.data[at];
+        if (mux_is_blank(byte) && !in_class)
+            continue;
+        if (!escaped && (byte == '[' || byte == ']'))
+            in_class = byte == '[';
+        escaped = !escaped && byte == '\\';
+        out[size++] = byte;
+    }
+    return size;
+}
+
+static void fail_with(mux_error *error, mux_code code, const char *what, mux_str text, int status) {
+    PCRE2_UCHAR words[160];
+    pcre2_get_error_message(status, words, sizeof words);
+    bool memory = status == PCRE2_ERROR_NOMEMORY || status == PCRE2_ERROR_HEAP_FAILED;
+    mux_fail(error, memory ? MUX_ERROR_MEMORY : code, "matches(): %s '%.*s': %s", what,
+             MUX_STR_ARG(text), (const char *)words);
+}
+
+static mux_str copy_to(char *out, mux_str text) {
+    if (text.size)
+        memcpy(out, text.data, text.size);
+    return (mux_str){out, text.size};
+}
+
+mux_pattern *mux_pattern_new(mux_str text, mux_str flags, mux_error *error) {
+    uint32_t options;
+    if (!read_flags(flags, &options, error))
+        return NULL;
+    mux_pattern *pattern = malloc(sizeof *pattern + 2 * text.size + flags.size + 1);
+    if (!pattern) {
+        mux_fail_memory(error);
+        return NULL;
+    }
+    mux_str source = pattern->text = copy_to(pattern->copies, text);
+    pattern->flags = copy_to(pattern->copies + text.size, flags);
+    if (options & PCRE2_EXTENDED) {
+        char *compact = pattern->copies + text.size + flags.size;
+        source = (mux_str){compact, drop_blanks(text, compact)};
+    }
+    int status;
+    PCRE2_SIZE offset;
+    pattern->code = pcre2_compile((PCRE2_SPTR)source.data, source.size,
+                                  (options & ~PCRE2_EXTENDED) | PCRE2_UTF | PCRE2_MATCH_INVALID_UTF,
+                                  &status, &offset, NULL);
+    if (!pattern->code) {
+        fail_with(error, MUX_ERROR_QUERY, "bad pattern", text, status);
+        free(pattern);
+        return NULL;
+    }
+    size_t native_size = 0;
+    if (pcre2_jit_compile(pattern->code, PCRE2_JIT_COMPLETE) == 0)
+        pcre2_pattern_info(pattern->code, PCRE2_INFO_JITSIZE, &native_size);
+    pattern->is_native = native_size > 0;
+    return pattern;
+}
+
+void mux_pattern_free(mux_pattern *pattern) {
+    if (pattern)
+        pcre2_code_free(pattern->code);
+    free(pattern);
+}
+
+void mux_matcher_free(mux_matcher *matcher) {
+    if (!matcher)
+        return;
+    for (size_t i = 0; i < KEPT_PATTERNS; i++)
+        mux_pattern_free(matcher->kept[i]);
+    pcre2_match_data_free(matcher->data);
+    pcre2_match_context_free(matcher->context);
+    pcre2_jit_stack_free(matcher->stack);
+    free(matcher);
+}
+
+static mux_matcher *made(mux_matcher **address, mux_error *error) {
+    if (*address)
+        return *address;
+    mux_matcher *matcher = calloc(1, sizeof *matcher);
+    if (matcher && (matcher->data = pcre2_match_data_create(1, NULL)) &&
+        (matcher->context = pcre2_match_context_create(NULL)))
+        return *address = matcher;
+    mux_matcher_free(matcher);
+    mux_fail_memory(error);
+    return NULL;
+}
+
+const mux_pattern *mux_matcher_compile(mux_matcher **matcher, mux_str text, mux_str flags,
+                                       mux_error *error) {
+    if (!made(matcher, error))
+        return NULL;
+    mux_pattern **kept = (*matcher)->kept;
+    for (size_t i = 0; i < KEPT_PATTERNS && kept[i]; i++)
+        if (mux_str_equal(kept[i]->text, text) && mux_str_equal(kept[i]->flags, flags))
+            return kept[i];
+    mux_pattern *pattern = mux_pattern_new(text, flags, error);
+    if (pattern) {
+        size_t place = (*matcher)->oldest++ % KEPT_PATTERNS;
+        mux_pattern_free(kept[place]);
+        kept[place] = pattern;
+    }
+    return pattern;
+}
+
+static int match(mux_matcher *matcher, const mux_pattern *pattern, mux_str subject) {
+    return (pattern->is_native ? pcre2_jit_match
+                               : pcre2_match)(pattern->code, (PCRE2_SPTR)subject.data, subject.size,
+                                              0, 0, matcher->data, matcher->context);
+}
+
+bool mux_matcher_run(mux_matcher **matcher, const mux_pattern *pattern, mux_str subject,
+                     bool *found, mux_error *error) {
+    mux_matcher *self = made(matcher, error);
+    if (!self)
+        return false;
+    int status = match(self, pattern, subject);
+    if (status == PCRE2_ERROR_JIT_STACKLIMIT && !self->stack) {
+        self->stack = pcre2_jit_stack_create(FIRST_STACK, LARGEST_STACK, NULL);
+        pcre2_jit_stack_assign(self->context, NULL, self->stack);
+        status = match(self, pattern, subject);
+    }
+    *found = status >= 0;
+    if (*found || status == PCRE2_ERROR_NOMATCH)
+        return true;
+    fail_with(error, MUX_ERROR_LIMIT, "gave up on the pattern", pattern->text, status);
+    return false;
+}

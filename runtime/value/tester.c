@@ -1,0 +1,134 @@
+#include "runtime/value/machine.h"
+
+const mux_parameter *mux_parameter_find(mux_parameters parameters, mux_str name) {
+    for (size_t i = parameters.count; i-- > 0;)
+        if (mux_str_equal(parameters.items[i].name, name))
+            return &parameters.items[i];
+    return NULL;
+}
+
+bool mux_parameter_require(mux_parameters parameters, mux_str name, mux_error *error) {
+    return mux_parameter_find(parameters, name) ||
+           mux_fail(error, MUX_ERROR_ARGUMENT, "$%.*s has no value; give --param %.*s=VALUE",
+                    MUX_STR_ARG(name), MUX_STR_ARG(name));
+}
+
+void mux_value_scratch_free(mux_value_scratch *scratch) {
+    if (!scratch)
+        return;
+    for (size_t i = 0; i < scratch->slots.count; i++) {
+        mux_term_slot *slot = &scratch->slots.items[i];
+        mux_buffer_free(&slot->text);
+        mux_memo_free(&slot->memo);
+        mux_mapping_free(&slot->mapping);
+    }
+    free(scratch->slots.items);
+    free(scratch->stack.items);
+    mux_strings_free(&scratch->strings);
+    mux_matcher_free(scratch->matcher);
+    mux_buffer_free(&scratch->verdicts);
+    free(scratch);
+}
+
+bool mux_tester_start(const mux_tester *tester, const mux_tree *tree, mux_parameters parameters,
+                      mux_value_scratch **scratch, mux_error *error) {
+    if (!*scratch)
+        *scratch = calloc(1, sizeof **scratch);
+    mux_machine *machine = *scratch;
+    if (!machine || !MUX_RESERVE(machine->stack, tester->count))
+        return mux_fail_memory(error);
+    for (size_t i = 0; i < tester->count; i++) {
+        const mux_term *term = &tester->terms[i];
+        if (term->op == MUX_TERM_PARAMETER && !mux_parameter_require(parameters, term->text, error))
+            return false;
+        if (i == machine->slots.count && !MUX_PUSH(machine->slots, (mux_term_slot){0}))
+            return mux_fail_memory(error);
+        mux_term_slot *slot = &machine->slots.items[i];
+        slot->has_constant = slot->has_mapping = slot->text.failed = false;
+        mux_memo_forget(&slot->memo);
+    }
+    machine->tester = tester;
+    machine->tree = tree;
+    machine->parameters = parameters;
+    machine->exponents = tree->syntax->format != MUX_FORMAT_XML;
+    mux_strings_start(&machine->strings, tree);
+    return true;
+}
+
+static bool had_memory(const mux_machine *machine, mux_error *error) {
+    bool failed = mux_strings_failed(&machine->strings);
+    for (size_t i = 0; i < machine->tester->count; i++)
+        failed |= machine->slots.items[i].text.failed;
+    return !failed || mux_fail_memory(error);
+}
+
+bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *string,
+                       mux_error *error) {
+    mux_value value;
+    if (!mux_machine_run(scratch, scratch->tester->count - 1, node, &value, error))
+        return false;
+    *string = mux_value_string(scratch, &value).text;
+    return had_memory(scratch, error);
+}
+
+enum {
+    UNTRIED,
+    FAILS,
+    PASSES
+};
+
+static bool try_node(mux_machine *machine, mux_node node, char *verdict, mux_error *error) {
+    mux_value value;
+    if (!mux_machine_run(machine, machine->tester->count - 1, (uint32_t)node, &value, error))
+        return false;
+    *verdict = mux_value_boolean(machine, &value) ? PASSES : FAILS;
+    return true;
+}
+
+static bool filter_by_label(mux_machine *machine, mux_node *nodes, size_t *count,
+                            mux_error *error) {
+    const mux_tree *tree = machine->tree;
+    if (!mux_buffer_reserve(&machine->verdicts, tree->label_count))
+        return mux_fail_memory(error);
+    char *verdicts = memset(machine->verdicts.data, UNTRIED, tree->label_count);
+    size_t kept = 0;
+    for (size_t i = 0, end = *count; i < end; i++) {
+        mux_node node = nodes[i];
+        char *verdict = &verdicts[mux_tree_label_id(tree, (uint32_t)node)];
+        if (*verdict == UNTRIED && !try_node(machine, node, verdict, error))
+            return false;
+        nodes[kept] = node;
+        kept += *verdict == PASSES;
+    }
+    *count = kept;
+    return true;
+}
+
+static bool filter_each(mux_machine *machine, mux_node *nodes, size_t *count, mux_error *error) {
+    size_t kept = 0;
+    for (size_t i = 0; i < *count; i++) {
+        char verdict;
+        mux_prefetch_nodes(machine->tree, nodes, i, *count);
+        if (!try_node(machine, nodes[i], &verdict, error))
+            return false;
+        nodes[kept] = nodes[i];
+        kept += verdict == PASSES;
+    }
+    *count = kept;
+    return true;
+}
+
+bool mux_tester_filter(const mux_tester *tester, const mux_tree *tree, mux_parameters parameters,
+                       mux_value_scratch **scratch, mux_node *nodes, size_t *count,
+                       mux_error *error) {
+    if (!mux_tester_start(tester, tree, parameters, scratch, error))
+        return false;
+    if (*count == 0)
+        return true;
+    /* Labels outlive a batch, so a few nodes may come with far more labels than are worth clearing.
+     */
+    bool by_label = tester->reads_label_only && tree->label_count / 256 < *count, done;
+    return mux_filter_directly(*scratch, nodes, count, &done, error) &&
+           (done || (by_label ? filter_by_label : filter_each)(*scratch, nodes, count, error)) &&
+           had_memory(*scratch, error);
+}

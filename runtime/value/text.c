@@ -1,0 +1,99 @@
+#include "runtime/value/text.h"
+
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#endif
+
+static size_t find_with_library(mux_str text, mux_str needle) {
+    const char *found = memmem(text.data, text.size, needle.data, needle.size);
+    return found ? (size_t)(found - text.data) : MUX_NOT_FOUND;
+}
+
+#if defined(__x86_64__)
+enum {
+    LANES = 16,
+    SHORT_NEEDLE = 32 /* bounds the work at a place where only the needle's ends agree */
+};
+
+static __m128i lanes_equal(const char *text, __m128i byte) {
+    return _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)text), byte);
+}
+
+/* memmem builds a table on every call, which costs more than searching a typical value. This tries
+ * 16 places at once for the needle's first and last bytes; the last round overlaps the one before.
+ */
+static size_t find_short(mux_str text, mux_str needle) {
+    size_t places = text.size - needle.size + 1, tail = needle.size - 1;
+    if (places < LANES) {
+        for (size_t at = 0; at < places; at++)
+            if (text.data[at] == needle.data[0] &&
+                !memcmp(text.data + at, needle.data, needle.size))
+                return at;
+        return MUX_NOT_FOUND;
+    }
+    __m128i first = _mm_set1_epi8(needle.data[0]), last = _mm_set1_epi8(needle.data[tail]);
+    for (size_t next = 0; next < places; next += LANES) {
+        size_t base = next + LANES <= places ? next : places - LANES;
+        unsigned hits = (unsigned)_mm_movemask_epi8(_mm_and_si128(
+            lanes_equal(text.data + base, first), lanes_equal(text.data + base + tail, last)));
+        for (; hits; hits &= hits - 1) {
+            size_t at = base + (size_t)__builtin_ctz(hits);
+            if (!memcmp(text.data + at, needle.data, tail))
+                return at;
+        }
+    }
+    return MUX_NOT_FOUND;
+}
+#endif
+
+size_t mux_text_find(mux_str text, mux_str needle) {
+    if (needle.size == 0)
+        return 0;
+    if (needle.size > text.size)
+        return MUX_NOT_FOUND;
+#if defined(__x86_64__)
+    if (needle.size <= SHORT_NEEDLE)
+        return find_short(text, needle);
+#endif
+    return find_with_library(text, needle);
+}
+
+size_t mux_text_length(mux_str text) {
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    size_t length = text.size, at = 0;
+    for (uint64_t word; at + sizeof word <= text.size; at += sizeof word) {
+        /* A 1 in each byte 10xxxxxx, then their sum in the top byte:
+         * "é!" = C3 A9 21 gives 00 01 00, so one byte of the three starts no character. */
+        memcpy(&word, text.data + at, sizeof word);
+        length -= ((word >> 7 & ~word >> 6 & ones) * ones) >> 56;
+    }
+    for (; at < text.size; at++)
+        length -= ((unsigned char)text.data[at] & 0xC0) == 0x80;
+    return length;
+}
+
+static size_t skip_characters(mux_str text, size_t at, double count) {
+    if (count >= (double)(text.size - at))
+        return text.size;
+    for (size_t left = (size_t)count; left && at < text.size; left--)
+        at = mux_text_align(text, at + 1);
+    return at;
+}
+
+mux_str mux_text_substring(mux_str text, double first, double end) {
+    if (first < 1)
+        first = 1;
+    if (!(first < end))
+        return mux_text_part(text, 0, 0);
+    size_t from = skip_characters(text, 0, first - 1);
+    return mux_text_part(text, from, skip_characters(text, from, end - first));
+}
+
+mux_str mux_text_trim(mux_str text) {
+    size_t from = 0, to = text.size;
+    while (from < to && mux_is_blank(text.data[from]))
+        from++;
+    while (from < to && mux_is_blank(text.data[to - 1]))
+        to--;
+    return mux_text_part(text, from, to);
+}
