@@ -1,0 +1,357 @@
+/* From tokens to a syntax tree, by recursive descent. Each rule returns NULL on failure. */
+#include "frontend/mx/syntax.h"
+#include "ir/print_test.h"
+#include "runtime/support/suggest.h"
+
+typedef struct parser {
+    mux_mx_file *file;
+    mux_lexer *lexer;
+    MUX_ARRAY(mux_syntax *) parts; /* of the nodes that are being read */
+} parser;
+
+/* Where a node began. */
+typedef struct mark {
+    const mux_lex_token *token;
+    size_t parts;
+} mark;
+
+typedef mux_syntax *rule(parser *p);
+static rule parse_expr, parse_path;
+
+static mark begin(const parser *p) {
+    return (mark){mux_lex_peek(p->lexer, 0), p->parts.count};
+}
+
+static bool add(parser *p, mux_syntax *part) {
+    return part && (MUX_PUSH(p->parts, part) || mux_fail_memory(p->lexer->error));
+}
+
+/* A node with the parts that were added since `start`. */
+static mux_syntax *finish(parser *p, mark start, mux_syntax_kind kind) {
+    size_t count = p->parts.count - start.parts;
+    mux_syntax *node = MUX_NEW(&p->lexer->arena, mux_syntax, 1);
+    mux_syntax **parts = MUX_NEW(&p->lexer->arena, mux_syntax *, count);
+    if (!node || !parts) {
+        mux_fail_memory(p->lexer->error);
+        return NULL;
+    }
+    for (size_t i = 0; i < count; i++)
+        parts[i] = p->parts.items[start.parts + i];
+    p->parts.count = start.parts;
+    *node = (mux_syntax){kind, mux_lex_since(p->lexer, start.token), parts, .part_count = count};
+    return node;
+}
+
+/* Likewise, but a list of one is just its member. */
+static mux_syntax *finish_list(parser *p, mark start, mux_syntax_kind kind) {
+    return p->parts.count == start.parts + 1 ? p->parts.items[--p->parts.count]
+                                             : finish(p, start, kind);
+}
+
+static mux_syntax *wrap(parser *p, mark start, mux_syntax_kind kind, mux_syntax *part) {
+    start.parts = p->parts.count;
+    return add(p, part) ? finish(p, start, kind) : NULL;
+}
+
+static mux_syntax *parse_list(parser *p, mux_syntax_kind kind, rule *member, mux_lexeme between) {
+    mark start = begin(p);
+    do {
+        if (!add(p, member(p)))
+            return NULL;
+    } while (mux_lex_accept(p->lexer, between));
+    return finish_list(p, start, kind);
+}
+
+/* Where a formula ends too early, the likely cause is an operator of another language. */
+static bool expect_closer(parser *p, mux_lexeme closer) {
+    const mux_lex_token *token = mux_lex_peek(p->lexer, 0);
+    bool is_and = mux_lex_sees_word(p->lexer, 0, "and");
+    if (is_and || mux_lex_sees_word(p->lexer, 0, "or"))
+        return MUX_LEX_FAIL(p->lexer, token->span, "'%.*s' is not an operator; write '%s'",
+                            MUX_STR_ARG(token->text), is_and ? "&" : "|");
+    return mux_lex_expect(p->lexer, closer);
+}
+
+/* What follows an opening bracket. */
+static mux_syntax *parse_nested(parser *p, rule *inner, mux_lexeme closer) {
+    mux_syntax *node = mux_lex_enter(p->lexer) ? inner(p) : NULL;
+    mux_lex_leave(p->lexer);
+    return node && expect_closer(p, closer) ? node : NULL;
+}
+
+/* "count" "(" AXIS "," expr "," counts ")" | "nth" "(" AXIS "," expr "," expr "," counts ")" */
+static mux_syntax *parse_count(parser *p, mark start, mux_syntax_kind kind) {
+    const mux_axis axes[] = {kind == MUX_SYNTAX_NTH ? MUX_AXIS_DESCENDANT : MUX_AXIS_CHILD,
+                             MUX_AXIS_ANCESTOR, MUX_AXIS_FOLLOWING_SIBLING,
+                             MUX_AXIS_PRECEDING_SIBLING};
+    const char *words[MUX_COUNT_OF(axes)];
+    for (size_t i = 0; i < MUX_COUNT_OF(axes); i++)
+        words[i] = mux_axis_words[axes[i]];
+    size_t chosen;
+    mux_counts counts;
+    bool ok = mux_lex_choice(p->lexer, "axis", words, MUX_COUNT_OF(axes), &chosen) &&
+              mux_lex_expect(p->lexer, MUX_LEX_COMMA) &&
+              add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA)) &&
+              (kind != MUX_SYNTAX_NTH || add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA))) &&
+              mux_read_counts(p->lexer, &counts) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE);
+    mux_syntax *node = ok ? finish(p, start, kind) : NULL;
+    if (node) {
+        node->count.axis = axes[chosen];
+        node->count.counts = counts;
+    }
+    return node;
+}
+
+/* "xpath" "(" STRING ")" */
+static mux_syntax *parse_xpath(parser *p, mark start) {
+    const mux_lex_token *string = mux_lex_peek(p->lexer, 0);
+    bool ok = mux_lex_expect(p->lexer, MUX_LEX_STRING) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE);
+    mux_syntax *node = ok ? finish(p, start, MUX_SYNTAX_XPATH) : NULL;
+    if (node)
+        node->xpath = string;
+    return node;
+}
+
+static mux_syntax *parse_variable(parser *p) {
+    mark start = begin(p);
+    mux_syntax *node =
+        mux_lex_expect(p->lexer, MUX_LEX_VARIABLE) ? finish(p, start, MUX_SYNTAX_VARIABLE) : NULL;
+    if (node)
+        node->variable.name = start.token->text;
+    return node;
+}
+
+/* atom = VAR | "(" expr ")" | xpath | count | a test on one node */
+static mux_syntax *parse_atom(parser *p) {
+    mark start = begin(p);
+    if (start.token->kind == MUX_LEX_VARIABLE)
+        return parse_variable(p);
+    if (mux_lex_accept(p->lexer, MUX_LEX_OPEN))
+        return parse_nested(p, parse_expr, MUX_LEX_CLOSE);
+    if (mux_lex_accept_call(p->lexer, "xpath"))
+        return parse_xpath(p, start);
+    if (mux_lex_accept_call(p->lexer, "count"))
+        return parse_count(p, start, MUX_SYNTAX_COUNT);
+    if (mux_lex_accept_call(p->lexer, "nth"))
+        return parse_count(p, start, MUX_SYNTAX_NTH);
+    if (!mux_sees_atom(p->lexer)) {
+        mux_lex_expected(p->lexer, "a formula");
+        return NULL;
+    }
+    mux_syntax *node = finish(p, start, MUX_SYNTAX_ATOM);
+    if (!node || !mux_read_atom(p->lexer, &node->atom))
+        return NULL;
+    node->span = mux_lex_since(p->lexer, start.token);
+    return node;
+}
+
+static const struct {
+    const char *name;
+    mux_move move;
+    bool repeats;
+} axes[] = {{"child", MUX_MOVE_CHILD, false},   {"parent", MUX_MOVE_PARENT, false},
+            {"fchild", MUX_MOVE_FCHILD, false}, {"right", MUX_MOVE_RIGHT, false},
+            {"left", MUX_MOVE_LEFT, false},     {"descendant", MUX_MOVE_CHILD, true},
+            {"ancestor", MUX_MOVE_PARENT, true}};
+
+static void refuse_axis(parser *p) {
+    static const char *const from_xpath[][2] = {
+        {"following-sibling", "right+"},          {"preceding-sibling", "left+"},
+        {"descendant-or-self", "child*"},         {"ancestor-or-self", "parent*"},
+        {"following", "parent*; right+; child*"}, {"preceding", "parent*; left+; child*"}};
+    const mux_lex_token *token = mux_lex_peek(p->lexer, 0);
+    mux_suggestion suggestion = {.typed = token->text};
+    mux_suggest(&suggestion, "self");
+    for (size_t i = 0; i < MUX_COUNT_OF(axes); i++)
+        mux_suggest(&suggestion, axes[i].name);
+    for (size_t i = 0; i < MUX_COUNT_OF(from_xpath); i++)
+        if (mux_str_is(token->text, from_xpath[i][0]))
+            suggestion.best = from_xpath[i][1];
+    if (suggestion.best)
+        MUX_LEX_FAIL(p->lexer, token->span, "unknown axis '%.*s'; did you mean '%s'?",
+                     MUX_STR_ARG(token->text), suggestion.best);
+    else
+        MUX_LEX_FAIL(p->lexer, token->span, "unknown axis '%.*s'; to test a label, write '%.*s?'",
+                     MUX_STR_ARG(token->text), MUX_STR_ARG(token->text));
+}
+
+static mux_syntax *parse_axis(parser *p) {
+    mark start = begin(p);
+    if (mux_lex_accept_word(p->lexer, "self")) {
+        mux_syntax *anything = finish(p, start, MUX_SYNTAX_ATOM);
+        if (anything)
+            anything->atom = (mux_atom){.name = {MUX_VIEW_ALL, .match = MUX_NAME_ANY}};
+        return wrap(p, start, MUX_SYNTAX_TEST, anything);
+    }
+    for (size_t i = 0; i < MUX_COUNT_OF(axes); i++) {
+        if (!mux_lex_accept_word(p->lexer, axes[i].name))
+            continue;
+        mux_syntax *move = finish(p, start, MUX_SYNTAX_MOVE);
+        if (move)
+            move->move = axes[i].move;
+        return axes[i].repeats ? wrap(p, start, MUX_SYNTAX_PLUS, move) : move;
+    }
+    refuse_axis(p);
+    return NULL;
+}
+
+/* AXIS | "(" path ")" | atom "?". What comes after a name or a ")" tells which. */
+static mux_syntax *parse_primary(parser *p) {
+    mark start = begin(p);
+    mux_lexeme first = start.token->kind, second = mux_lex_peek(p->lexer, 1)->kind;
+    if (first == MUX_LEX_NAME && second != MUX_LEX_QUESTION && second != MUX_LEX_OPEN &&
+        (second != MUX_LEX_COLON || !mux_lex_sees(p->lexer, 2, MUX_LEX_NAME)))
+        return parse_axis(p);
+    if (first == MUX_LEX_OPEN && !mux_lex_sees(p->lexer, start.token->closer + 1, MUX_LEX_QUESTION))
+        return mux_lex_next(p->lexer) ? parse_nested(p, parse_path, MUX_LEX_CLOSE) : NULL;
+    if (first != MUX_LEX_OPEN && first != MUX_LEX_VARIABLE && !mux_sees_atom(p->lexer)) {
+        mux_lex_expected(p->lexer, "an axis, or a test such as 'a?' or '(!a)?'");
+        return NULL;
+    }
+    mux_syntax *test = parse_atom(p);
+    return test && mux_lex_expect(p->lexer, MUX_LEX_QUESTION)
+               ? wrap(p, start, MUX_SYNTAX_TEST, test)
+               : NULL;
+}
+
+/* step = primary { "*" | "+" | "^-" }. Any run of these comes to one repeat and one converse. */
+static mux_syntax *parse_step(parser *p) {
+    mark start = begin(p);
+    mux_syntax *step = parse_primary(p);
+    bool star = false, plus = false, converse = false;
+    while (step) {
+        if (mux_lex_accept(p->lexer, MUX_LEX_STAR))
+            star = true;
+        else if (mux_lex_accept(p->lexer, MUX_LEX_PLUS))
+            plus = true;
+        else if (mux_lex_accept(p->lexer, MUX_LEX_CONVERSE))
+            converse = !converse;
+        else
+            break;
+    }
+    if (converse)
+        step = wrap(p, start, MUX_SYNTAX_CONVERSE, step);
+    return star || plus ? wrap(p, start, star ? MUX_SYNTAX_STAR : MUX_SYNTAX_PLUS, step) : step;
+}
+
+/* seq = step { ";" step } */
+static mux_syntax *parse_sequence(parser *p) {
+    return parse_list(p, MUX_SYNTAX_SEQUENCE, parse_step, MUX_LEX_SEMICOLON);
+}
+
+/* path = seq { "|" seq } */
+static mux_syntax *parse_path(parser *p) {
+    return parse_list(p, MUX_SYNTAX_UNION, parse_sequence, MUX_LEX_OR);
+}
+
+/* unary = { "!" | "<" path ">" | "[" path "]" } atom */
+static mux_syntax *parse_unary(parser *p) {
+    for (mark start = begin(p);;) {
+        mark here = begin(p);
+        mux_syntax *prefix;
+        if (mux_lex_accept(p->lexer, MUX_LEX_NOT))
+            prefix = finish(p, here, MUX_SYNTAX_NOT);
+        else if (mux_lex_accept(p->lexer, MUX_LEX_LESS))
+            prefix = wrap(p, here, MUX_SYNTAX_SOME, parse_nested(p, parse_path, MUX_LEX_GREATER));
+        else if (mux_lex_accept(p->lexer, MUX_LEX_OPEN_BRACKET))
+            prefix =
+                wrap(p, here, MUX_SYNTAX_ALL, parse_nested(p, parse_path, MUX_LEX_CLOSE_BRACKET));
+        else
+            return add(p, parse_atom(p)) ? finish_list(p, start, MUX_SYNTAX_APPLY) : NULL;
+        if (!add(p, prefix))
+            return NULL;
+    }
+}
+
+/* and = unary { "&" unary } */
+static mux_syntax *parse_and(parser *p) {
+    return parse_list(p, MUX_SYNTAX_AND, parse_unary, MUX_LEX_AND);
+}
+
+/* expr = { or ( "->" | "<->" ) } or
+ * or   = and { "|" and } */
+static mux_syntax *parse_expr(parser *p) {
+    for (mark start = begin(p);;) {
+        mark here = begin(p);
+        mux_syntax *part = parse_list(p, MUX_SYNTAX_OR, parse_and, MUX_LEX_OR);
+        bool implies = mux_lex_accept(p->lexer, MUX_LEX_IMPLIES);
+        if (!implies && !mux_lex_accept(p->lexer, MUX_LEX_IFF))
+            return add(p, part) ? finish_list(p, start, MUX_SYNTAX_APPLY) : NULL;
+        if (!add(p, wrap(p, here, implies ? MUX_SYNTAX_IF : MUX_SYNTAX_IFF, part)))
+            return NULL;
+    }
+}
+
+/* equation = VAR "=" expr */
+static bool parse_equation(parser *p) {
+    const mux_lex_token *head = mux_lex_peek(p->lexer, 0);
+    if (!mux_lex_accept(p->lexer, MUX_LEX_VARIABLE))
+        return mux_lex_expected(p->lexer, "a variable such as $X");
+    mux_syntax *body = mux_lex_expect(p->lexer, MUX_LEX_EQUAL) ? parse_expr(p) : NULL;
+    mux_equation equation = {head->text, head->span, body, p->file->blocks.count};
+    return body && (MUX_PUSH(p->file->equations, equation) || mux_fail_memory(p->lexer->error));
+}
+
+/* block = ( "lfp" | "gfp" ) "{" equation { "," equation } [ "," ] "}" */
+static bool parse_block(parser *p) {
+    static const char *const words[] = {[MUX_LEAST] = "lfp", [MUX_GREATEST] = "gfp"};
+    size_t fixpoint, first = p->file->equations.count;
+    if (!mux_lex_choice(p->lexer, "block", words, MUX_COUNT_OF(words), &fixpoint) ||
+        !mux_lex_expect(p->lexer, MUX_LEX_OPEN_BRACE))
+        return false;
+    do {
+        if (!parse_equation(p))
+            return false;
+    } while (mux_lex_accept(p->lexer, MUX_LEX_COMMA) &&
+             !mux_lex_sees(p->lexer, 0, MUX_LEX_CLOSE_BRACE));
+    if (mux_lex_sees(p->lexer, 0, MUX_LEX_VARIABLE) && mux_lex_sees(p->lexer, 1, MUX_LEX_EQUAL))
+        return mux_lex_expected(p->lexer, "',' between equations");
+    mux_block block = {(mux_fixpoint)fixpoint, first, p->file->equations.count - first};
+    return expect_closer(p, MUX_LEX_CLOSE_BRACE) &&
+           (MUX_PUSH(p->file->blocks, block) || mux_fail_memory(p->lexer->error));
+}
+
+/* query = VAR ":" "{" block { [ "," ] block } [ "," ] "}" */
+static mux_syntax *parse_query(parser *p) {
+    mux_syntax *selected = parse_variable(p);
+    if (!selected || !mux_lex_expect(p->lexer, MUX_LEX_COLON) ||
+        !mux_lex_expect(p->lexer, MUX_LEX_OPEN_BRACE))
+        return NULL;
+    do {
+        if (!parse_block(p))
+            return NULL;
+        mux_lex_accept(p->lexer, MUX_LEX_COMMA);
+    } while (mux_lex_sees(p->lexer, 0, MUX_LEX_NAME));
+    return mux_lex_expect(p->lexer, MUX_LEX_CLOSE_BRACE) ? selected : NULL;
+}
+
+/* file = declarations ( query | expr ) */
+static bool parse_file(parser *p) {
+    mux_lexer *lexer = p->lexer;
+    if (!mux_read_declarations(lexer, &p->file->outline))
+        return false;
+    if (mux_lex_sees(lexer, 1, MUX_LEX_OPEN_BRACE) ||
+        (mux_lex_sees(lexer, 0, MUX_LEX_NAME) && mux_lex_sees(lexer, 2, MUX_LEX_OPEN_BRACE)))
+        return MUX_LEX_FAIL(lexer, mux_lex_peek(lexer, 0)->span,
+                            "blocks follow the variable that they select: $X : { lfp { ... } }");
+    bool has_blocks =
+        mux_lex_sees(lexer, 0, MUX_LEX_VARIABLE) && mux_lex_sees(lexer, 1, MUX_LEX_COLON);
+    p->file->query = has_blocks ? parse_query(p) : parse_expr(p);
+    return p->file->query && expect_closer(p, MUX_LEX_END);
+}
+
+bool mux_mx_read(mux_mx_file *file, mux_str text, const mux_parse_options *options,
+                 mux_error *error) {
+    *file = (mux_mx_file){0};
+    parser p = {file, .lexer = &file->lexer};
+    bool ok = mux_lexer_start(&file->lexer, text, options, error) && parse_file(&p);
+    free(p.parts.items);
+    return ok && mux_mx_check_variables(file) && mux_mx_check_fixpoints(file);
+}
+
+void mux_mx_free(mux_mx_file *file) {
+    mux_lexer_free(&file->lexer);
+    free(file->equations.items);
+    free(file->blocks.items);
+    *file = (mux_mx_file){0};
+}
