@@ -1,0 +1,171 @@
+/* XPath's axes as moves. The moves take attributes for first children, so kind tests keep them off
+ * every axis but their own. */
+#include "frontend/xpath/compiler.h"
+
+mux_formula mux_xp_root(xp_compiler *c) {
+    return mux_not(c->logic, mux_some(c->logic, MUX_MOVE_PARENT, MUX_TRUE));
+}
+
+/* Shared, so that `a//b | a//c` finds the descendants once. */
+mux_formula mux_xp_closure(xp_compiler *c, mux_move move, mux_formula a) {
+    if (move == MUX_MOVE_PARENT && a == mux_xp_root(c))
+        return MUX_TRUE;
+    uint32_t key[] = {move, a};
+    uint32_t index =
+        MUX_RESERVE(c->closures, 1) ? mux_intern_add(&c->closure_keys, key, sizeof key) : MUX_NONE;
+    if (index == MUX_NONE) {
+        c->logic->failed = true;
+        return MUX_FALSE;
+    }
+    if (index == c->closures.count)
+        c->closures.items[c->closures.count++] = mux_eventually(c->logic, move, a);
+    return c->closures.items[index];
+}
+
+mux_formula mux_xp_beyond(xp_compiler *c, mux_move move, mux_formula a) {
+    return mux_some(c->logic, move, mux_xp_closure(c, move, a));
+}
+
+mux_formula mux_xp_without_attributes(xp_compiler *c, mux_formula a) {
+    return mux_and(c->logic, a, mux_is_kind(c->logic, MUX_VIEW_ALL & ~MUX_ATTRIBUTE));
+}
+
+mux_formula mux_xp_anywhere(xp_compiler *c, mux_formula a) {
+    if (a != mux_xp_root(c))
+        a = mux_xp_closure(c, MUX_MOVE_CHILD, a);
+    return mux_xp_closure(c, MUX_MOVE_PARENT, a);
+}
+
+/* `a` holds in a subtree to one side of this node or of an ancestor. */
+static mux_formula aside(xp_compiler *c, mux_move side, mux_formula a) {
+    mux_formula subtree = mux_xp_closure(c, MUX_MOVE_CHILD, a);
+    return mux_xp_closure(c, MUX_MOVE_PARENT, mux_xp_beyond(c, side, subtree));
+}
+
+mux_formula mux_xp_outermost(xp_compiler *c, mux_formula set, bool last) {
+    mux_formula in_line = mux_xp_beyond(c, last ? MUX_MOVE_CHILD : MUX_MOVE_PARENT, set);
+    mux_formula beside = aside(c, last ? MUX_MOVE_RIGHT : MUX_MOVE_LEFT, set);
+    return mux_and(c->logic, set, mux_not(c->logic, mux_or(c->logic, in_line, beside)));
+}
+
+static mux_axis converse(mux_axis axis) {
+    static const mux_axis converses[MUX_AXIS_COUNT] = {
+        [MUX_AXIS_SELF] = MUX_AXIS_SELF,
+        [MUX_AXIS_CHILD] = MUX_AXIS_PARENT,
+        [MUX_AXIS_ATTRIBUTE] = MUX_AXIS_PARENT,
+        [MUX_AXIS_PARENT] = MUX_AXIS_CHILD,
+        [MUX_AXIS_DESCENDANT] = MUX_AXIS_ANCESTOR,
+        [MUX_AXIS_ANCESTOR] = MUX_AXIS_DESCENDANT,
+        [MUX_AXIS_DESCENDANT_OR_SELF] = MUX_AXIS_ANCESTOR_OR_SELF,
+        [MUX_AXIS_ANCESTOR_OR_SELF] = MUX_AXIS_DESCENDANT_OR_SELF,
+        [MUX_AXIS_FOLLOWING_SIBLING] = MUX_AXIS_PRECEDING_SIBLING,
+        [MUX_AXIS_PRECEDING_SIBLING] = MUX_AXIS_FOLLOWING_SIBLING,
+        [MUX_AXIS_FOLLOWING] = MUX_AXIS_PRECEDING,
+        [MUX_AXIS_PRECEDING] = MUX_AXIS_FOLLOWING,
+    };
+    return converses[axis];
+}
+
+/* `a` holds at some node along the axis, attributes and all. */
+static mux_formula along(xp_compiler *c, mux_axis axis, mux_formula a) {
+    switch (axis) {
+    case MUX_AXIS_CHILD:
+    case MUX_AXIS_ATTRIBUTE:
+        return mux_some(c->logic, MUX_MOVE_CHILD, a);
+    case MUX_AXIS_PARENT:
+        return mux_some(c->logic, MUX_MOVE_PARENT, a);
+    case MUX_AXIS_DESCENDANT:
+        return mux_xp_beyond(c, MUX_MOVE_CHILD, a);
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+        return mux_xp_closure(c, MUX_MOVE_CHILD, a);
+    case MUX_AXIS_ANCESTOR:
+        return mux_xp_beyond(c, MUX_MOVE_PARENT, a);
+    case MUX_AXIS_ANCESTOR_OR_SELF:
+        return mux_xp_closure(c, MUX_MOVE_PARENT, a);
+    case MUX_AXIS_FOLLOWING_SIBLING:
+        return mux_xp_beyond(c, MUX_MOVE_RIGHT, a);
+    case MUX_AXIS_PRECEDING_SIBLING:
+        return mux_xp_beyond(c, MUX_MOVE_LEFT, a);
+    case MUX_AXIS_FOLLOWING:
+        return aside(c, MUX_MOVE_RIGHT, a);
+    case MUX_AXIS_PRECEDING:
+        return aside(c, MUX_MOVE_LEFT, a);
+    default:
+        return a;
+    }
+}
+
+/* mux_nth, or the nearest thing to it for an axis that starts with the context node itself. */
+static mux_formula nth(xp_compiler *c, const xp_hop *hop, bool forwards, mux_formula far_end,
+                       mux_counts before) {
+    mux_logic *logic = c->logic;
+    if (hop->axis != MUX_AXIS_ANCESTOR_OR_SELF)
+        return mux_nth(logic, forwards ? converse(hop->axis) : hop->axis, hop->counted, far_end,
+                       before);
+    mux_formula result = mux_counts_contain(before, 0) ? far_end : MUX_FALSE;
+    for (uint32_t own = 0; own <= 1 && own <= before.most; own++) {
+        mux_counts between = before;
+        between.least -= before.least ? own : 0;
+        between.most -= before.most != MUX_UNBOUNDED ? own : 0;
+        between.remainder =
+            (uint32_t)(((uint64_t)before.remainder + before.modulus - own) % before.modulus);
+        mux_formula start = own ? hop->counted : mux_not(logic, hop->counted);
+        mux_formula way =
+            forwards ? mux_nth(logic, MUX_AXIS_DESCENDANT, hop->counted,
+                               mux_and(logic, far_end, start), between)
+                     : mux_and(logic, start,
+                               mux_nth(logic, MUX_AXIS_ANCESTOR, hop->counted, far_end, between));
+        result = mux_or(logic, result, way);
+    }
+    return result;
+}
+
+static bool admits_attributes(const xp_compiler *c, mux_formula a) {
+    return mux_node_of(c->logic, a).kinds & MUX_ATTRIBUTE;
+}
+
+/* Whether every node that passes the hop's test is known to be reached by `arrived`. */
+static bool goes_without_saying(xp_compiler *c, const xp_hop *hop, mux_formula arrived) {
+    mux_formula_node node = mux_node_of(c->logic, arrived);
+    if (node.op != MUX_OP_SOME || node.way != MUX_MOVE_PARENT)
+        return false;
+    /* Only an unnamed element, the top of JSON, or the document node can lack a parent. */
+    return (node.a == MUX_TRUE || node.a == mux_xp_without_attributes(c, MUX_TRUE)) &&
+           (hop->name.match != MUX_NAME_ANY || !(hop->name.kinds & MUX_VIEW_BASE));
+}
+
+mux_formula mux_xp_hop_from(xp_compiler *c, const xp_hop *hop, mux_formula context) {
+    mux_logic *logic = c->logic;
+    c->view |= hop->axis == MUX_AXIS_ATTRIBUTE ? MUX_ATTRIBUTE : 0;
+    if (hop->axis == MUX_AXIS_FOLLOWING_SIBLING)
+        context = mux_xp_without_attributes(c, context);
+    mux_formula arrived = hop->cases.count ? MUX_FALSE : along(c, converse(hop->axis), context);
+    for (size_t i = 0; i < hop->cases.count; i++) {
+        const xp_case *way = &hop->cases.items[i];
+        arrived = mux_or(logic, arrived,
+                         mux_and(logic, nth(c, hop, true, context, way->before), way->holds));
+    }
+    if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, hop->test)) {
+        bool from_attribute = admits_attributes(c, context) && context != mux_xp_root(c);
+        arrived = mux_or(logic, from_attribute ? context : MUX_FALSE,
+                         mux_xp_without_attributes(c, arrived));
+    }
+    if (goes_without_saying(c, hop, arrived))
+        arrived = MUX_TRUE;
+    return mux_and(logic, mux_and(logic, hop->test, arrived), hop->filter);
+}
+
+mux_formula mux_xp_hop_to(xp_compiler *c, const xp_hop *hop, mux_formula target) {
+    mux_logic *logic = c->logic;
+    c->view |= hop->axis == MUX_AXIS_ATTRIBUTE ? MUX_ATTRIBUTE : 0;
+    target = mux_and(logic, mux_and(logic, hop->test, hop->filter), target);
+    if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, target))
+        return mux_or(logic, target, along(c, hop->axis, mux_xp_without_attributes(c, target)));
+    mux_formula leaves = hop->cases.count ? MUX_FALSE : along(c, hop->axis, target);
+    for (size_t i = 0; i < hop->cases.count; i++) {
+        const xp_case *way = &hop->cases.items[i];
+        leaves = mux_or(logic, leaves,
+                        nth(c, hop, false, mux_and(logic, target, way->holds), way->before));
+    }
+    return hop->axis == MUX_AXIS_FOLLOWING_SIBLING ? mux_xp_without_attributes(c, leaves) : leaves;
+}

@@ -1,0 +1,136 @@
+/* Constant folding: enough for positions, and for what a test says of a node that is missing.
+ * Whatever it leaves is worked out at run time. */
+#include <math.h>
+
+#include "frontend/xpath/compiler.h"
+#include "frontend/xpath/lexer.h"
+
+static bool is_boolean(const mux_term *term) {
+    return term->op == MUX_TERM_TRUE || term->op == MUX_TERM_FALSE;
+}
+
+bool mux_xp_is_literal(const mux_term *term) {
+    return term->op == MUX_TERM_STRING || term->op == MUX_TERM_NUMBER || is_boolean(term);
+}
+
+bool mux_xp_literal_truth(const mux_term *literal) {
+    if (literal->op == MUX_TERM_NUMBER)
+        return literal->number != 0 && !isnan(literal->number);
+    return literal->op == MUX_TERM_TRUE || literal->text.size;
+}
+
+double mux_xp_literal_number(const mux_term *literal, mux_arena *arena) {
+    if (literal->op == MUX_TERM_STRING)
+        return mux_xp_number(literal->text, arena);
+    return literal->op == MUX_TERM_TRUE ? 1 : literal->number;
+}
+
+bool mux_xp_compare(unsigned op, double left, double right) {
+    switch (op) {
+    case MUX_TERM_EQUAL:
+        return left == right;
+    case MUX_TERM_NOT_EQUAL:
+        return left != right;
+    case MUX_TERM_LESS:
+        return left < right;
+    case MUX_TERM_LESS_EQUAL:
+        return left <= right;
+    default:
+        return mux_xp_compare(mux_xp_mirror(op), right, left);
+    }
+}
+
+unsigned mux_xp_mirror(unsigned op) {
+    return op == MUX_TERM_LESS            ? MUX_TERM_GREATER
+           : op == MUX_TERM_LESS_EQUAL    ? MUX_TERM_GREATER_EQUAL
+           : op == MUX_TERM_GREATER       ? MUX_TERM_LESS
+           : op == MUX_TERM_GREATER_EQUAL ? MUX_TERM_LESS_EQUAL
+                                          : op;
+}
+
+static bool set_truth(mux_term *term, bool truth) {
+    *term = (mux_term){.op = truth ? MUX_TERM_TRUE : MUX_TERM_FALSE};
+    return true;
+}
+
+static bool set_number(mux_term *term, double number) {
+    *term = (mux_term){MUX_TERM_NUMBER, .number = number};
+    return true;
+}
+
+static bool compare(unsigned op, const mux_term *left, const mux_term *right, mux_arena *arena) {
+    bool equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
+    if (equality && (is_boolean(left) || is_boolean(right)))
+        return mux_xp_compare(op, mux_xp_literal_truth(left), mux_xp_literal_truth(right));
+    if (equality && left->op == MUX_TERM_STRING && right->op == MUX_TERM_STRING)
+        return mux_str_equal(left->text, right->text) == (op == MUX_TERM_EQUAL);
+    return mux_xp_compare(op, mux_xp_literal_number(left, arena),
+                          mux_xp_literal_number(right, arena));
+}
+
+static bool fold_number(mux_term *term, double a, double b) {
+    switch (term->op) {
+    case MUX_TERM_ADD:
+        return set_number(term, a + b);
+    case MUX_TERM_SUBTRACT:
+        return set_number(term, a - b);
+    case MUX_TERM_MULTIPLY:
+        return set_number(term, a * b);
+    case MUX_TERM_DIVIDE:
+        return set_number(term, a / b);
+    case MUX_TERM_MODULO:
+        return set_number(term, fmod(a, b));
+    case MUX_TERM_NEGATE:
+        return set_number(term, -a);
+    case MUX_TERM_TO_NUMBER:
+        return set_number(term, a);
+    case MUX_TERM_FLOOR:
+        return set_number(term, floor(a));
+    case MUX_TERM_CEILING:
+        return set_number(term, ceil(a));
+    case MUX_TERM_ROUND:
+        return set_number(term, copysign(floor(a) + (a - floor(a) >= 0.5), a));
+    default:
+        return false;
+    }
+}
+
+/* The first operand is the empty string, which also stands for a missing node. */
+static bool fold_empty(mux_term *term, const mux_term *operands) {
+    switch (term->op) {
+    case MUX_TERM_CONTAINS:
+    case MUX_TERM_STARTS_WITH:
+    case MUX_TERM_ENDS_WITH:
+        return set_truth(term, operands[1].op == MUX_TERM_STRING && !operands[1].text.size);
+    case MUX_TERM_STRING_LENGTH:
+        return set_number(term, 0);
+    case MUX_TERM_TO_STRING:
+    case MUX_TERM_NAME:
+    case MUX_TERM_LOCAL_NAME:
+    case MUX_TERM_NAMESPACE_URI:
+    case MUX_TERM_SUBSTRING:
+    case MUX_TERM_SUBSTRING_BEFORE:
+    case MUX_TERM_SUBSTRING_AFTER:
+    case MUX_TERM_NORMALIZE_SPACE:
+    case MUX_TERM_TRANSLATE:
+    case MUX_TERM_LOWER_CASE:
+    case MUX_TERM_UPPER_CASE:
+        *term = operands[0];
+        return true;
+    default:
+        return false;
+    }
+}
+
+bool mux_xp_fold(mux_term *term, const mux_term *operands, mux_arena *arena) {
+    for (uint32_t i = 0; i < term->operands; i++)
+        if (!mux_xp_is_literal(&operands[i]))
+            return false;
+    const mux_term *a = operands, *b = &operands[term->operands > 1];
+    if (xp_is_comparison(term->op))
+        return set_truth(term, compare(term->op, a, b, arena));
+    if (term->op == MUX_TERM_NOT || term->op == MUX_TERM_TO_BOOLEAN)
+        return set_truth(term, mux_xp_literal_truth(a) != (term->op == MUX_TERM_NOT));
+    return (a->op == MUX_TERM_STRING && !a->text.size && fold_empty(term, operands)) ||
+           fold_number(term, mux_xp_literal_number(a, arena), mux_xp_literal_number(b, arena));
+}

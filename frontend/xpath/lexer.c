@@ -1,0 +1,135 @@
+#include "frontend/xpath/lexer.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "frontend/lexical.h"
+
+static char byte_at(mux_str text, size_t at) {
+    return (char)(at < text.size ? text.data[at] : 0);
+}
+
+static size_t skip_any(mux_str text, size_t at, const char *bytes) {
+    while (byte_at(text, at) && strchr(bytes, text.data[at]))
+        at++;
+    return at;
+}
+
+static size_t skip_blanks(mux_str text, size_t at) {
+    return skip_any(text, at, " \t\r\n");
+}
+
+/* number = digits [ "." [ digits ] ] | "." digits */
+static size_t number_size(mux_str text, size_t start) {
+    size_t point = skip_any(text, start, "0123456789");
+    if (byte_at(text, point) != '.')
+        return point - start;
+    size_t size = skip_any(text, point + 1, "0123456789") - start;
+    return size > 1 ? size : 0;
+}
+
+/* name = NAME [ ":" ( NAME | "*" ) ] */
+static size_t name_size(mux_str text, size_t start) {
+    size_t size = mux_name_size(text, start);
+    if (!size || byte_at(text, start + size) != ':')
+        return size;
+    size_t after = start + size + 1;
+    size_t local = byte_at(text, after) == '*' ? 1 : mux_name_size(text, after);
+    return local ? size + 1 + local : size;
+}
+
+static size_t symbol_size(mux_str text, size_t start) {
+    static const char *const symbols[] = {"//", "::", "..", "!=", "<=", ">=", "/",
+                                          ".",  "(",  ")",  "[",  "]",  "@",  ",",
+                                          "|",  "+",  "-",  "*",  "=",  "<",  ">"};
+    for (size_t i = 0; i < MUX_COUNT_OF(symbols); i++)
+        if (symbols[i][0] == text.data[start] &&
+            (!symbols[i][1] || symbols[i][1] == byte_at(text, start + 1)))
+            return strlen(symbols[i]);
+    return 0;
+}
+
+static const char *advice_on(mux_str text, size_t at, uint32_t character) {
+    switch (character) {
+    case '&':
+        return "; write 'and'";
+    case '!':
+        return "; write not(...)";
+    case '%':
+        return "; write 'mod'";
+    case '$':
+        return "; a parameter is $name";
+    case ':':
+        return at && text.data[at - 1] == '*' ? "; for any prefix write *[local-name() = 'name']"
+                                              : "; an axis ends in '::'";
+    case 0x2018:
+    case 0x2019:
+    case 0x201C:
+    case 0x201D:
+        return "; strings take straight quotes";
+    default:
+        return "";
+    }
+}
+
+static bool fail_character(mux_str text, size_t at, mux_error *error) {
+    uint32_t character = 0;
+    size_t size = mux_decode_character(text, at, &character);
+    if (character < ' ' || (character >= 0x7F && character <= 0xA0))
+        return mux_fail_at(error, MUX_ERROR_QUERY, text, at, size, "unexpected character U+%04X",
+                           character);
+    return mux_fail_at(error, MUX_ERROR_QUERY, text, at, size, "unexpected character '%.*s'%s",
+                       (int)size, text.data + at, advice_on(text, at, character));
+}
+
+static bool take(xp_token *token, xp_token_kind kind, size_t size) {
+    token->kind = kind;
+    token->source.size = size;
+    return size > 0;
+}
+
+bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error) {
+    size_t at = skip_blanks(text, offset);
+    *token = (xp_token){XP_TOKEN_END, {text.data + at, 0}};
+    if (at == text.size)
+        return true;
+    char first = text.data[at];
+    if (first == '"' || first == '\'') {
+        const char *close = memchr(text.data + at + 1, first, text.size - at - 1);
+        if (!close)
+            return mux_fail_at(error, MUX_ERROR_QUERY, text, at, text.size - at,
+                               "this string has no closing %c", first);
+        return take(token, XP_TOKEN_STRING, (size_t)(close + 1 - token->source.data));
+    }
+    if (first == '$' && name_size(text, at + 1))
+        return take(token, XP_TOKEN_PARAMETER, 1 + name_size(text, at + 1));
+    return take(token, XP_TOKEN_NUMBER, number_size(text, at)) ||
+           take(token, XP_TOKEN_NAME, name_size(text, at)) ||
+           take(token, XP_TOKEN_SYMBOL, symbol_size(text, at)) || fail_character(text, at, error);
+}
+
+double mux_xp_number(mux_str text, mux_arena *arena) {
+    enum {
+        EXPONENT_ROOM = 24
+    };
+    size_t start = skip_blanks(text, 0);
+    bool negative = byte_at(text, start) == '-';
+    start += negative;
+    size_t end = start + number_size(text, start);
+    if (end == start || skip_blanks(text, end) != text.size)
+        return NAN;
+    /* 12.5 becomes 125e-1, which strtod reads alike in every locale. */
+    char *digits = MUX_NEW(arena, char, end - start + EXPONENT_ROOM);
+    if (!digits)
+        return NAN;
+    size_t count = 0, decimals = 0;
+    for (size_t at = start; at < end; at++) {
+        if (text.data[at] == '.')
+            decimals = end - at - 1;
+        else
+            digits[count++] = text.data[at];
+    }
+    snprintf(digits + count, EXPONENT_ROOM, "e-%zu", decimals);
+    return negative ? -strtod(digits, NULL) : strtod(digits, NULL);
+}

@@ -1,0 +1,308 @@
+/* Lowers a path to a route: steps become hops, and predicates formulas or cases. */
+#include "frontend/xpath/counting.h"
+
+enum {
+    MOST_PEELED = 8 /* the largest k of an inner (//a)[k], which costs k passes */
+};
+
+typedef struct route_builder {
+    xp_compiler *c;
+    xp_route *route; /* with room for every hop */
+    xp_hop hop;      /* the one in the making */
+} route_builder;
+
+static uint32_t kinds_on(mux_axis axis) {
+    switch (axis) {
+    case MUX_AXIS_ATTRIBUTE:
+        return MUX_ATTRIBUTE;
+    case MUX_AXIS_SELF:
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+    case MUX_AXIS_ANCESTOR_OR_SELF:
+        return MUX_VIEW_ALL;
+    case MUX_AXIS_PARENT:
+    case MUX_AXIS_ANCESTOR:
+        return MUX_VIEW_BASE;
+    default:
+        return MUX_VIEW_ALL & ~MUX_ATTRIBUTE;
+    }
+}
+
+/* Whether the axis can lead from an element to text, comments or instructions. */
+static bool finds_content(mux_axis axis) {
+    return (kinds_on(axis) & MUX_TEXT) && axis != MUX_AXIS_SELF &&
+           axis != MUX_AXIS_ANCESTOR_OR_SELF;
+}
+
+static xp_hop new_hop(xp_compiler *c, mux_axis axis, mux_name_test name, mux_str source) {
+    name.kinds &= kinds_on(axis);
+    return (xp_hop){axis,
+                    name,
+                    mux_name(c->logic, name),
+                    MUX_TRUE,
+                    .single = axis == MUX_AXIS_SELF || axis == MUX_AXIS_PARENT,
+                    .source = source};
+}
+
+static bool is_plain(const xp_hop *hop, mux_axis axis) {
+    return hop->axis == axis && hop->filter == MUX_TRUE;
+}
+
+mux_term mux_xp_subject(xp_route *route) {
+    if (!route->count || !is_plain(&route->hops[route->count - 1], MUX_AXIS_ATTRIBUTE) ||
+        route->hops[route->count - 1].test == MUX_FALSE)
+        return (mux_term){.op = MUX_TERM_SELF};
+    return (mux_term){MUX_TERM_ATTRIBUTES, .name = route->hops[--route->count].name};
+}
+
+/* Adds the hop, merged with the one before where that saves work. */
+static void append(route_builder *b, xp_hop hop) {
+    mux_logic *logic = b->c->logic;
+    xp_route *route = b->route;
+    xp_hop *last = route->count ? &route->hops[route->count - 1] : NULL;
+    if (last && hop.axis == MUX_AXIS_PARENT) { /* @a/.. is .[@a] */
+        mux_term subject = mux_xp_subject(route);
+        if (subject.op == MUX_TERM_ATTRIBUTES) {
+            hop.axis = MUX_AXIS_SELF;
+            hop.filter = mux_and(logic, mux_xp_exists(b->c, &subject), hop.filter);
+            last = route->count ? last - 1 : NULL;
+        }
+    }
+    if (is_plain(&hop, MUX_AXIS_SELF) && hop.test == MUX_TRUE)
+        return;
+    if (last && hop.axis == MUX_AXIS_SELF) {
+        last->filter = mux_and(logic, mux_and(logic, last->filter, hop.test), hop.filter);
+    } else if (last && is_plain(last, MUX_AXIS_DESCENDANT_OR_SELF) && last->test == MUX_TRUE &&
+               (hop.axis == MUX_AXIS_CHILD || hop.axis == MUX_AXIS_DESCENDANT)) {
+        /* Positions among children are in the filter by now, so this holds for //a[1] too. */
+        *last = hop;
+        last->axis = MUX_AXIS_DESCENDANT;
+        last->single = false;
+    } else {
+        route->hops[route->count++] = hop;
+    }
+}
+
+static mux_formula passed_so_far(route_builder *b) {
+    return mux_and(b->c->logic, b->hop.test, b->hop.filter);
+}
+
+static void add_filter(route_builder *b, mux_formula filter) {
+    b->hop.filter = mux_and(b->c->logic, b->hop.filter, filter);
+}
+
+static bool keeps_one(xp_compiler *c, xp_expr *predicate) {
+    xp_bound bound;
+    return mux_xp_bound(c, predicate, true, &bound) && bound.quantity <= XP_AFTER &&
+           !bound.modulus && !bound.negated && bound.low >= bound.high;
+}
+
+static mux_axis onwards(mux_axis axis) {
+    return axis == MUX_AXIS_ANCESTOR_OR_SELF ? MUX_AXIS_ANCESTOR : axis;
+}
+
+/* The nodes beyond the one reached are the same from every start, so their number is a test. */
+static void set_cases(route_builder *b, xp_cases cases) {
+    mux_logic *logic = b->c->logic;
+    mux_formula from_anywhere = MUX_FALSE;
+    bool relative = false;
+    for (size_t i = 0; i < cases.count; i++) {
+        xp_case *way = &cases.items[i];
+        if (!xp_is_any_count(way->after))
+            way->holds =
+                mux_and(logic, mux_count(logic, onwards(b->hop.axis), b->hop.counted, way->after),
+                        way->holds);
+        from_anywhere = mux_or(logic, from_anywhere, way->holds);
+        relative |= !xp_is_any_count(way->before);
+    }
+    b->hop.cases = relative ? cases : (xp_cases){0};
+    if (!relative)
+        add_filter(b, from_anywhere);
+}
+
+/* a[position() > 2] is a[2] and then a[true()] from there, which starts the count afresh. */
+static void split_hop(route_builder *b) {
+    xp_hop skip = b->hop;
+    xp_case *way = skip.cases.items;
+    add_filter(b, way->holds);
+    b->hop.axis = onwards(skip.axis);
+    b->hop.cases.count = 0;
+    *way =
+        (xp_case){xp_range(way->before.least - 1, way->before.least - 1), MUX_ANY_COUNT, MUX_TRUE};
+    skip.filter = skip.counted;
+    skip.single = true;
+    append(b, skip);
+}
+
+static void add_relative_position(route_builder *b, xp_expr *predicate) {
+    xp_hop *hop = &b->hop;
+    xp_cases cases = mux_xp_cases(b->c, predicate);
+    const xp_case *kept = hop->cases.count == 1 ? hop->cases.items : NULL;
+    if (kept && kept->holds == MUX_TRUE && passed_so_far(b) == hop->counted &&
+        mux_xp_compose(b->c, kept->before, &cases)) {
+        set_cases(b, cases);
+        return;
+    }
+    if (kept && kept->before.most == MUX_UNBOUNDED && kept->before.modulus == 1)
+        split_hop(b);
+    if (hop->cases.count)
+        mux_xp_refuse(b->c, predicate->source,
+                      "on this axis, a position cannot be counted within what the earlier test on "
+                      "positions leaves; join the two with 'and'");
+    hop->counted = passed_so_far(b);
+    set_cases(b, cases);
+}
+
+static void add_predicate(route_builder *b, xp_expr *predicate) {
+    xp_compiler *c = b->c;
+    mux_axis axis = b->hop.axis;
+    if (!xp_is_positional(predicate)) {
+        add_filter(b, mux_xp_predicate(c, predicate, NULL));
+        return;
+    }
+    if (finds_content(axis) && (mux_node_of(c->logic, passed_so_far(b)).kinds & MUX_VIEW_CONTENT))
+        c->view |= MUX_VIEW_CONTENT;
+    if (b->hop.single || axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE)
+        add_filter(b, mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, passed_so_far(b)}));
+    else if (axis >= MUX_AXIS_ANCESTOR && axis <= MUX_AXIS_PRECEDING_SIBLING)
+        add_relative_position(b, predicate);
+    else
+        mux_xp_refuse(c, predicate->source,
+                      "positions are supported on the child, sibling and ancestor axes; for a "
+                      "position in the whole document, write (//name)[%.*s]",
+                      MUX_STR_ARG(predicate->source));
+    b->hop.single |= keeps_one(c, predicate);
+}
+
+static void add_step(route_builder *b, const xp_step *step) {
+    b->hop = new_hop(b->c, step->axis, step->test, step->source);
+    for (xp_expr *predicate = step->predicates; predicate; predicate = predicate->next)
+        add_predicate(b, predicate);
+    append(b, b->hop);
+}
+
+bool mux_xp_is_absolute(const xp_expr *nodes) {
+    if (nodes->op == XP_PATH && !nodes->operands)
+        return nodes->absolute;
+    for (const xp_expr *operand = nodes->operands; operand; operand = operand->next)
+        if (nodes->op == XP_ID || !mux_xp_is_absolute(operand))
+            return false;
+    return true;
+}
+
+static mux_formula peel(xp_compiler *c, mux_formula set, xp_expr *predicate) {
+    xp_bound bound;
+    if (!keeps_one(c, predicate) || !mux_xp_bound(c, predicate, true, &bound) ||
+        bound.low >= MOST_PEELED)
+        return mux_xp_refuse(c, predicate->source,
+                             "a position in a whole node set must end the query and keep one run "
+                             "of nodes, or be one of the first or last %d",
+                             MOST_PEELED);
+    if (bound.low > bound.high || bound.low < 0)
+        return MUX_FALSE;
+    bool last = bound.quantity == XP_AFTER;
+    for (int64_t i = 0; i < bound.low; i++)
+        set = mux_and(c->logic, set, mux_not(c->logic, mux_xp_outermost(c, set, last)));
+    return mux_xp_outermost(c, set, last);
+}
+
+/* (//a)[1]/b: the set is the same from every context, and so is a position in it. */
+static void start_in_set(route_builder *b, xp_expr *path) {
+    xp_compiler *c = b->c;
+    mux_formula set = mux_xp_select(c, path->operands, MUX_FALSE);
+    for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
+        set = xp_is_positional(predicate)
+                  ? peel(c, set, predicate)
+                  : mux_and(c->logic, set, mux_xp_predicate(c, predicate, NULL));
+    b->route->absolute = true;
+    b->route->start = set;
+}
+
+/* Whether document order among the route's nodes is the order along its last hop. */
+static bool ends_in_order(const xp_route *route) {
+    if (route->head || !route->count)
+        return false;
+    for (size_t i = 0; i + 1 < route->count; i++)
+        if (!route->hops[i].single)
+            return false;
+    const xp_hop *last = &route->hops[route->count - 1];
+    return last->single || last->axis == MUX_AXIS_CHILD || last->axis == MUX_AXIS_ATTRIBUTE ||
+           (last->axis == MUX_AXIS_FOLLOWING_SIBLING && !last->cases.count);
+}
+
+static void start_in_operand(route_builder *b, xp_expr *path, const xp_route *inner) {
+    xp_route *route = b->route;
+    xp_hop *hops = route->hops;
+    *route = *inner;
+    route->hops = hops;
+    for (size_t i = 0; i < inner->count; i++)
+        hops[i] = inner->hops[i];
+    xp_expr *positional = path->predicates;
+    while (positional && !xp_is_positional(positional))
+        positional = positional->next;
+    if (positional && !ends_in_order(route) && mux_xp_is_absolute(path)) {
+        *route = (xp_route){.hops = hops};
+        start_in_set(b, path);
+        return;
+    }
+    if (positional && !ends_in_order(route))
+        mux_xp_refuse(b->c, positional->source,
+                      "a position in a node set that depends on the context is not supported; put "
+                      "it on a step, as in *[self::a or self::b][1]");
+    b->hop =
+        positional && route->count
+            ? hops[--route->count]
+            : new_hop(b->c, MUX_AXIS_SELF, (mux_name_test){.kinds = MUX_VIEW_ALL}, path->source);
+    for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
+        add_predicate(b, predicate);
+    append(b, b->hop);
+}
+
+/* Text and the like are needed only where a hop finds them and the rest of the route can use them:
+ * //a passes through text nodes, but none of them has children. */
+static void widen_view(xp_compiler *c, const xp_route *route) {
+    bool wanted = true;
+    for (size_t i = route->count; i--;) {
+        const xp_hop *hop = &route->hops[i];
+        mux_formula passed = mux_and(c->logic, hop->test, hop->filter);
+        wanted &= (mux_node_of(c->logic, passed).kinds & MUX_VIEW_CONTENT) != 0;
+        if (wanted && finds_content(hop->axis))
+            c->view |= MUX_VIEW_CONTENT;
+        if (hop->axis != MUX_AXIS_SELF && hop->axis != MUX_AXIS_DESCENDANT_OR_SELF)
+            wanted = hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
+                     hop->axis != MUX_AXIS_ATTRIBUTE;
+    }
+}
+
+static size_t length_of(const xp_expr *list) {
+    size_t length = 0;
+    for (; list; list = list->next)
+        length++;
+    return length;
+}
+
+const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
+    static const xp_route nowhere = {MUX_FALSE, .absolute = true};
+    if (nodes->route)
+        return nodes->route;
+    if (nodes->op == XP_ID)
+        mux_xp_refuse_call(c, nodes);
+    if (c->failed)
+        return &nowhere;
+    const xp_route *inner =
+        nodes->op == XP_PATH && nodes->operands ? mux_xp_route(c, nodes->operands) : NULL;
+    size_t room = 1 + (inner ? inner->count : 0) + length_of(nodes->predicates);
+    for (const xp_step *step = nodes->steps; step; step = step->next)
+        room += 1 + length_of(step->predicates);
+    route_builder b = {c, .route = MUX_NEW(&c->arena, xp_route, 1)};
+    xp_hop *hops = MUX_NEW(&c->arena, xp_hop, room);
+    if (!b.route || !hops)
+        return &nowhere;
+    *b.route =
+        (xp_route){mux_xp_root(c), nodes->absolute, nodes->op == XP_UNION ? nodes : NULL, hops, 0};
+    if (inner)
+        start_in_operand(&b, nodes, inner);
+    for (const xp_step *step = nodes->steps; step; step = step->next)
+        add_step(&b, step);
+    widen_view(c, b.route);
+    return nodes->route = b.route;
+}
