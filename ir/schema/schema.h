@@ -29,7 +29,7 @@ typedef enum mux_value_kind {
     MUX_VALUE_LISTED, /* one of `values`; a fixed value is a list of one */
     MUX_VALUE_ID,     /* a name that no other ID in the document has */
     MUX_VALUE_IDREF,  /* the name of some ID in the document; also IDREFS */
-    MUX_VALUE_TYPE,   /* xsi:type: a QName with the local part values[0] and the URI `uri` */
+    MUX_VALUE_TYPE,   /* xsi:type: a QName, its local part in `values`; the first is in `uri` */
     MUX_VALUE_OTHER   /* some strings and not others: only a validator can tell */
 } mux_value_kind;
 

@@ -1,0 +1,225 @@
+/* DTDs. libxml2 parses one as the external subset of an empty document; each element that it
+ * declares is one type. */
+#include <libxml/parser.h>
+#include <libxml/valid.h>
+#include <limits.h>
+
+#include "frontend/schema_readers.h"
+#include "runtime/support/buffer.h"
+
+typedef struct reader {
+    mux_grammar *grammar;
+    const xmlDtd *dtd;
+    mux_intern names; /* numbered as the types are */
+    mux_buffer name;
+    mux_str unparsed_entity; /* some value for ENTITY attributes */
+} reader;
+
+/* A document whose extSubset is the DTD; NULL if the trap, which fills `error`, caught anything. */
+static xmlDoc *load(const char *path, mux_error *error) {
+    xmlChar *uri = mux_libxml_locate(path, error);
+    if (!uri)
+        return NULL;
+    mux_buffer text = {0};
+    mux_buffer_printf(&text, "<!DOCTYPE x SYSTEM \"%s\"><x/>", (const char *)uri);
+    xmlFree(uri);
+    xmlDoc *holder = NULL;
+    if (!text.failed && text.size <= INT_MAX)
+        holder = xmlReadMemory(text.data, (int)text.size, NULL, NULL,
+                               XML_PARSE_DTDLOAD | XML_PARSE_NOENT | XML_PARSE_NONET);
+    mux_buffer_free(&text);
+    if (holder && holder->extSubset && error->code == MUX_OK)
+        return holder;
+    if (error->code == MUX_OK)
+        mux_fail(error, MUX_ERROR_IO, "%s: cannot be read as a DTD", path);
+    xmlFreeDoc(holder);
+    return NULL;
+}
+
+/* Valid until the next call. */
+static mux_str full_name(reader *r, const xmlChar *prefix, const xmlChar *name) {
+    r->name.size = 0;
+    if (prefix)
+        mux_buffer_printf(&r->name, "%s:", (const char *)prefix);
+    mux_buffer_puts(&r->name, (const char *)name);
+    if (r->name.failed)
+        mux_fail_memory(&r->grammar->error);
+    return mux_buffer_str(&r->name);
+}
+
+static mux_name_test written(reader *r, uint32_t kind, const xmlChar *prefix, const xmlChar *name) {
+    return (mux_name_test){kind, MUX_NAME_WRITTEN,
+                           .name = mux_arena_str(&r->grammar->arena, full_name(r, prefix, name))};
+}
+
+static uint32_t type_named(reader *r, const xmlChar *prefix, const xmlChar *name) {
+    mux_str key = full_name(r, prefix, name);
+    return mux_intern_find(&r->names, key.data, key.size);
+}
+
+static mux_particle read_content(reader *r, const xmlElementContent *content);
+
+/* libxml2 chains a group through `c2`, so that only parentheses recurse, and it bounds those. */
+static mux_particle read_group(reader *r, const xmlElementContent *group) {
+    mux_numbers members = {0};
+    const xmlElementContent *rest = group;
+    do {
+        mux_grammar_push(r->grammar, &members, read_content(r, rest->c1));
+        rest = rest->c2;
+    } while (rest->type == group->type && rest->ocur == XML_ELEMENT_CONTENT_ONCE);
+    mux_grammar_push(r->grammar, &members, read_content(r, rest));
+    bool ordered = group->type == XML_ELEMENT_CONTENT_SEQ;
+    return mux_particle_group(r->grammar, ordered ? MUX_PARTICLE_SEQUENCE : MUX_PARTICLE_CHOICE,
+                              &members);
+}
+
+static mux_particle read_content(reader *r, const xmlElementContent *content) {
+    mux_particle once = MUX_EMPTY;
+    if (content->type == XML_ELEMENT_CONTENT_ELEMENT) {
+        uint32_t type = type_named(r, content->prefix, content->name);
+        once = type == MUX_NONE ? MUX_VOID : mux_particle_type(r->grammar, type);
+    } else if (content->type != XML_ELEMENT_CONTENT_PCDATA) {
+        once = read_group(r, content);
+    }
+    xmlElementContentOccur times = content->ocur;
+    bool required = times == XML_ELEMENT_CONTENT_ONCE || times == XML_ELEMENT_CONTENT_PLUS;
+    bool single = times == XML_ELEMENT_CONTENT_ONCE || times == XML_ELEMENT_CONTENT_OPT;
+    return mux_particle_repeat(r->grammar, once, required, single ? 1 : MUX_UNBOUNDED);
+}
+
+static mux_particle any_content(reader *r) {
+    mux_numbers members = {0};
+    for (uint32_t type = 0; type < r->grammar->types.count; type++)
+        mux_grammar_push(r->grammar, &members, mux_particle_type(r->grammar, type));
+    return mux_particle_repeat(r->grammar,
+                               mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &members), 0,
+                               MUX_UNBOUNDED);
+}
+
+static mux_datatype read_enumeration(reader *r, const xmlEnumeration *first) {
+    size_t count = 0;
+    for (const xmlEnumeration *item = first; item; item = item->next)
+        count++;
+    mux_str *values = MUX_NEW(&r->grammar->arena, mux_str, count);
+    mux_datatype type = {MUX_VALUE_LISTED, .values = values};
+    for (const xmlEnumeration *item = first; values && item; item = item->next)
+        values[type.value_count++] = mux_arena_str(&r->grammar->arena, mux_xml_str(item->name));
+    if (type.value_count)
+        type.sample = values[0];
+    return type;
+}
+
+static mux_datatype read_datatype(reader *r, const xmlAttribute *declared) {
+    switch (declared->atype) {
+    case XML_ATTRIBUTE_ID:
+        return (mux_datatype){.kind = MUX_VALUE_ID};
+    case XML_ATTRIBUTE_IDREF:
+    case XML_ATTRIBUTE_IDREFS:
+        return (mux_datatype){.kind = MUX_VALUE_IDREF};
+    case XML_ATTRIBUTE_ENTITY:
+    case XML_ATTRIBUTE_ENTITIES:
+        return (mux_datatype){MUX_VALUE_OTHER, .sample = r->unparsed_entity};
+    case XML_ATTRIBUTE_NMTOKEN:
+    case XML_ATTRIBUTE_NMTOKENS:
+        return (mux_datatype){MUX_VALUE_OTHER, .sample = mux_str_of("a")};
+    case XML_ATTRIBUTE_ENUMERATION:
+    case XML_ATTRIBUTE_NOTATION:
+        return read_enumeration(r, declared->tree);
+    default:
+        return (mux_datatype){MUX_VALUE_ANY, .sample = mux_str_of("")};
+    }
+}
+
+static mux_attribute read_attribute(reader *r, const xmlAttribute *declared) {
+    mux_arena *arena = &r->grammar->arena;
+    mux_attribute attribute = {written(r, MUX_ATTRIBUTE, declared->prefix, declared->name),
+                               read_datatype(r, declared), declared->def == XML_ATTRIBUTE_REQUIRED,
+                               declared->defaultValue != NULL};
+    mux_datatype *value = &attribute.value;
+    value->collapsed = declared->atype != XML_ATTRIBUTE_CDATA;
+    if (attribute.has_default)
+        value->sample = mux_arena_str(arena, mux_xml_str(declared->defaultValue));
+    if (declared->def == XML_ATTRIBUTE_FIXED) {
+        value->kind = MUX_VALUE_LISTED;
+        value->values = mux_arena_copy(arena, &value->sample, 1, sizeof(mux_str));
+        value->value_count = 1;
+    }
+    return attribute;
+}
+
+static void read_attributes(reader *r, const xmlElement *element, mux_element_type *type) {
+    size_t count = 0;
+    for (const xmlAttribute *declared = element->attributes; declared; declared = declared->nexth)
+        count++;
+    mux_attribute *all = MUX_NEW(&r->grammar->arena, mux_attribute, count);
+    if (!all)
+        return;
+    for (const xmlAttribute *declared = element->attributes; declared; declared = declared->nexth) {
+        bool binds =
+            xmlStrEqual(declared->prefix ? declared->prefix : declared->name, BAD_CAST "xmlns");
+        all[binds ? count - ++type->namespace_count : type->attribute_count++] =
+            read_attribute(r, declared);
+    }
+    type->attributes = all;
+    type->namespaces = all + type->attribute_count;
+}
+
+static void declare(reader *r, const xmlElement *element, mux_root_filter *roots) {
+    mux_name_test name = written(r, MUX_ELEMENT, element->prefix, element->name);
+    uint32_t type = mux_grammar_add(r->grammar, (mux_element_type){.name.test = name});
+    if (type != MUX_NONE && mux_intern_add(&r->names, name.name.data, name.name.size) != type)
+        mux_fail_memory(&r->grammar->error);
+    if (mux_keep_root(roots, name))
+        mux_grammar_push(r->grammar, &r->grammar->roots, type);
+}
+
+static void define(reader *r, const xmlElement *element, mux_element_type *type) {
+    if (element->etype == XML_ELEMENT_TYPE_EMPTY) {
+        type->content = MUX_EMPTY;
+        type->text = MUX_TEXT_NONE;
+    } else {
+        bool any = element->etype == XML_ELEMENT_TYPE_ANY;
+        type->content = any ? any_content(r) : read_content(r, element->content);
+        type->text = element->etype == XML_ELEMENT_TYPE_ELEMENT ? MUX_TEXT_SPACE : MUX_TEXT_VALUE;
+    }
+    read_attributes(r, element, type);
+}
+
+static void read_declarations(reader *r, mux_root_filter *roots) {
+    mux_grammar *grammar = r->grammar;
+    for (const xmlNode *node = r->dtd->children; node && mux_grammar_ok(grammar); node = node->next)
+        if (node->type == XML_ELEMENT_DECL)
+            declare(r, (const xmlElement *)node, roots);
+        else if (node->type == XML_ENTITY_DECL &&
+                 ((const xmlEntity *)node)->etype == XML_EXTERNAL_GENERAL_UNPARSED_ENTITY)
+            r->unparsed_entity = mux_arena_str(&grammar->arena, mux_xml_str(node->name));
+
+    size_t type = 0;
+    for (const xmlNode *node = r->dtd->children; node && mux_grammar_ok(grammar); node = node->next)
+        if (node->type == XML_ELEMENT_DECL)
+            define(r, (const xmlElement *)node, &grammar->types.items[type++]);
+}
+
+void mux_read_dtd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {
+    xmlDoc *holder = load(path, &grammar->error);
+    if (!holder)
+        return;
+    reader r = {grammar, holder->extSubset, .unparsed_entity = mux_str_of("")};
+    read_declarations(&r, roots);
+    mux_intern_free(&r.names);
+    mux_buffer_free(&r.name);
+    xmlFreeDoc(holder);
+}
+
+bool mux_libxml_validate_dtd(const char *path, xmlDoc *document, mux_error *error) {
+    xmlDoc *holder = load(path, error);
+    if (!holder)
+        return false;
+    xmlValidCtxt *validator = xmlNewValidCtxt();
+    bool valid = validator ? xmlValidateDtd(validator, document, holder->extSubset) == 1
+                           : mux_fail_memory(error);
+    if (validator)
+        xmlFreeValidCtxt(validator);
+    xmlFreeDoc(holder);
+    return valid;
+}

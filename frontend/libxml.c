@@ -1,0 +1,72 @@
+#include <errno.h>
+#include <libxml/globals.h>
+#include <libxml/parser.h>
+#include <libxml/uri.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "frontend/schema_readers.h"
+
+#if LIBXML_VERSION >= 21200
+typedef const xmlError libxml_error;
+#else
+typedef xmlError libxml_error;
+#endif
+
+bool mux_libxml_fail(mux_error *error, mux_code code, const char *uri, long line,
+                     const char *message) {
+    int size = (int)strcspn(message, "\n");
+    if (!uri)
+        return mux_fail(error, code, "%.*s", size, message);
+    char *path = xmlURIUnescapeString(uri, 0, NULL);
+    mux_fail(error, code, "%s:%ld: %.*s", path ? path : uri, line, size, message);
+    xmlFree(path);
+    return false;
+}
+
+/* To libxml2 these are mere warnings, but a part of the schema would be missing. */
+static bool loses_declarations(libxml_error *fault) {
+    return fault->domain == XML_FROM_IO || fault->code == XML_WAR_UNDECLARED_ENTITY;
+}
+
+static void keep_first(void *context, libxml_error *fault) {
+    const mux_libxml_trap *trap = context;
+    if (trap->error->code != MUX_OK || (fault->level < XML_ERR_ERROR && !loses_declarations(fault)))
+        return;
+    if (fault->code == XML_ERR_NO_MEMORY)
+        mux_fail_memory(trap->error);
+    else if (fault->code == XML_IO_NETWORK_ATTEMPT)
+        mux_fail(trap->error, MUX_ERROR_IO,
+                 "%s: not in the XML catalog, and schemas are never read from the network",
+                 fault->str1 ? fault->str1 : "a URL");
+    else
+        mux_libxml_fail(trap->error, fault->domain == XML_FROM_IO ? MUX_ERROR_IO : trap->code,
+                        fault->file, fault->line, fault->message ? fault->message : "not valid");
+}
+
+void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code) {
+    xmlInitParser();
+    *trap = (mux_libxml_trap){error, code, xmlStructuredError, xmlStructuredErrorContext};
+    xmlSetStructuredErrorFunc(trap, keep_first);
+}
+
+void mux_libxml_lift_trap(const mux_libxml_trap *trap) {
+    xmlSetStructuredErrorFunc(trap->old_context, trap->old_handler);
+}
+
+xmlChar *mux_libxml_locate(const char *path, mux_error *error) {
+    bool is_url = strstr(path, "://") != NULL;
+    struct stat file;
+    if (!is_url && (stat(path, &file) != 0 || access(path, R_OK) != 0)) {
+        mux_fail_system(error, errno, path);
+        return NULL;
+    }
+    if (!is_url && S_ISDIR(file.st_mode)) {
+        mux_fail_system(error, EISDIR, path);
+        return NULL;
+    }
+    xmlChar *uri = xmlURIEscapeStr(BAD_CAST path, BAD_CAST(is_url ? "/:%?&=" : "/"));
+    if (!uri)
+        mux_fail_memory(error);
+    return uri;
+}

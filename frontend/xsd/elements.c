@@ -1,0 +1,246 @@
+/* Elements. A declaration makes several of the grammar's types: one for its own type and one for
+ * each complex type that xsi:type may put in its place, and each again for xsi:nil. */
+#include <libxml/xmlschemas.h>
+
+#include "frontend/xsd/xsd.h"
+
+static const xsd_wildcard lax_anything = {.negated = true, .process = XSD_LAX};
+static const xsd_wildcard skip_anything = {.negated = true, .process = XSD_SKIP};
+
+static void key_text(mux_buffer *key, mux_str text) {
+    mux_buffer_put(key, text.data ? '+' : '-');
+    mux_buffer_append(key, text.data, text.size);
+    mux_buffer_put(key, '\0');
+}
+
+static void key_name(mux_buffer *key, mux_name_test name) {
+    mux_buffer_put(key, (char)name.match);
+    key_text(key, name.name);
+    key_text(key, name.uri);
+}
+
+/* Declarations that say the same share a type, so that a name mostly has only one. */
+static mux_particle variant(xsd_reader *r, mux_name_class name, xsd_pending element) {
+    static const char *const traits[] = {"nillable", "fixed", "default"};
+    r->key.size = 0;
+    mux_buffer_printf(&r->key, "%p %d %d %zu ", (void *)element.type, element.cast, element.nil,
+                      name.except_count);
+    key_name(&r->key, name.test);
+    for (size_t i = 0; i < name.except_count; i++)
+        key_name(&r->key, name.except[i]);
+    for (size_t i = 0; element.declaration && i < MUX_COUNT_OF(traits); i++)
+        key_text(&r->key, mux_xsd_raw(element.declaration, traits[i]));
+    if (!mux_xsd_ok(r))
+        return MUX_VOID;
+
+    element.number = mux_intern_add(&r->type_keys, r->key.data, r->key.size);
+    bool is_new = element.number == r->grammar->types.count;
+    if (element.number == MUX_NONE || (is_new && !MUX_PUSH(r->pending, element)))
+        mux_fail_memory(&r->grammar->error);
+    else if (is_new)
+        mux_grammar_add(r->grammar, (mux_element_type){.name = name});
+    return mux_particle_type(r->grammar, element.number);
+}
+
+/* Whether `type` comes from `ancestor` by no way that is blocked. For a substitution group, the
+ * types between the two have a say as well. */
+static bool derives(const xsd_type *type, const xsd_type *ancestor, unsigned blocked,
+                    bool substituting) {
+    unsigned methods = 0;
+    for (blocked |= ancestor->blocked; type && type != ancestor; type = type->base) {
+        methods |= type->method;
+        blocked |= substituting && type->base ? type->base->blocked : 0;
+    }
+    return type && !(methods & blocked);
+}
+
+static void add_variants(xsd_reader *r, mux_numbers *choices, mux_name_class name,
+                         xsd_pending element) {
+    if (element.type->is_abstract)
+        return;
+    mux_grammar_push(r->grammar, choices, variant(r, name, element));
+    element.nil = element.declaration && mux_xsd_flag(element.declaration, "nillable") &&
+                  !mux_xsd_raw(element.declaration, "fixed").data;
+    if (element.nil)
+        mux_grammar_push(r->grammar, choices, variant(r, name, element));
+}
+
+static mux_particle variants(xsd_reader *r, mux_name_class name, xsd_type *type,
+                             xmlNode *declaration) {
+    mux_numbers choices = {0};
+    unsigned blocked = declaration ? mux_xsd_blocked(declaration) : 0;
+    add_variants(r, &choices, name, (xsd_pending){.type = type, .declaration = declaration});
+    for (size_t i = 0; type->name.local.size && i < r->complex_types.count; i++) {
+        xsd_type *other = r->complex_types.items[i];
+        if (other != type && derives(other, type, blocked, false))
+            add_variants(r, &choices, name,
+                         (xsd_pending){.type = other, .declaration = declaration, .cast = true});
+    }
+    return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
+}
+
+/* Without a type of its own, a member of a substitution group has that of its head. */
+static xsd_type *declared_type(xsd_reader *r, xmlNode *declaration) {
+    mux_str name = mux_xsd_get(declaration, "type");
+    xmlNode *inner = mux_xsd_child(declaration, "complexType");
+    if (!inner)
+        inner = mux_xsd_child(declaration, "simpleType");
+    if (name.data || inner)
+        return name.data ? mux_xsd_type_named(r, declaration, name) : mux_xsd_type_at(r, inner);
+    xsd_type *type = &r->any_type;
+    if (mux_xsd_raw(declaration, "substitutionGroup").data && mux_xsd_enter(r, declaration)) {
+        const xsd_global *head = mux_xsd_follow(r, declaration, "substitutionGroup", XSD_ELEMENT);
+        type = head ? declared_type(r, head->node) : type;
+        mux_xsd_leave(r);
+    }
+    return type;
+}
+
+/* The element itself, without its substitution group. */
+static mux_particle declared(xsd_reader *r, xmlNode *declaration) {
+    if (!declaration->_private && !mux_xsd_flag(declaration, "abstract")) {
+        mux_name_class name = {.test = mux_xsd_declared_name(r, declaration)};
+        mux_particle particle = variants(r, name, declared_type(r, declaration), declaration);
+        declaration->_private = mux_arena_copy(&r->scratch, &particle, 1, sizeof particle);
+    }
+    return declaration->_private ? *(const mux_particle *)declaration->_private : MUX_VOID;
+}
+
+/* Adds the members of `group`, and theirs, that may stand for `head`. */
+static void add_members(xsd_reader *r, mux_numbers *choices, const xsd_global *group,
+                        xmlNode *head) {
+    unsigned blocked = mux_xsd_blocked(head);
+    if (blocked & XSD_SUBSTITUTION || !mux_xsd_enter(r, group->node))
+        return;
+    const xsd_type *head_type = declared_type(r, head);
+    for (uint32_t at = group->first_member; at; at = r->globals.items[at - 1].next_member) {
+        const xsd_global *member = &r->globals.items[at - 1];
+        const xsd_type *type = declared_type(r, member->node);
+        /* A member of a union stands for it without being derived from it. */
+        if (derives(type, head_type, blocked, true) ||
+            (type->is_simple && head_type->is_simple && !(blocked & XSD_RESTRICTION)))
+            mux_grammar_push(r->grammar, choices, declared(r, member->node));
+        add_members(r, choices, member, head);
+    }
+    mux_xsd_leave(r);
+}
+
+mux_particle mux_xsd_element(xsd_reader *r, xmlNode *node) {
+    if (!mux_xsd_raw(node, "ref").data)
+        return declared(r, node);
+    const xsd_global *global = mux_xsd_follow(r, node, "ref", XSD_ELEMENT);
+    if (!global)
+        return MUX_VOID;
+    mux_numbers choices = {0};
+    mux_grammar_push(r->grammar, &choices, declared(r, global->node));
+    if (global->first_member)
+        add_members(r, &choices, global, global->node);
+    return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
+}
+
+static mux_name_test name_of(const xsd_global *element) {
+    return (mux_name_test){MUX_ELEMENT, MUX_NAME_BOUND, element->name.local, element->name.uri};
+}
+
+mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
+    mux_numbers choices = {0};
+    MUX_ARRAY(mux_name_test) known = {0};
+    for (size_t i = 0; wildcard->process != XSD_SKIP && i < r->globals.count; i++) {
+        const xsd_global *global = &r->globals.items[i];
+        if (global->space != XSD_ELEMENT || !mux_xsd_wildcard_allows(wildcard, global->name.uri))
+            continue;
+        mux_grammar_push(r->grammar, &choices, declared(r, global->node));
+        if (!MUX_PUSH(known, name_of(global)))
+            mux_fail_memory(&r->grammar->error);
+    }
+    if (wildcard->process != XSD_STRICT) {
+        size_t count;
+        const mux_name_class *others =
+            mux_xsd_name_classes(r, wildcard, MUX_ELEMENT, known.items, known.count, &count);
+        xsd_type *type = wildcard->process == XSD_SKIP ? &r->skipped : &r->any_type;
+        for (size_t i = 0; i < count; i++)
+            mux_grammar_push(r->grammar, &choices, variants(r, others[i], type, NULL));
+    }
+    free(known.items);
+    return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
+}
+
+static void define(xsd_reader *r, xsd_pending element) {
+    const xsd_type *type = element.type;
+    mux_xsd_complete(r, element.type);
+    if (!mux_xsd_ok(r))
+        return;
+    mux_element_type *out = &r->grammar->types.items[element.number];
+    bool fixed = element.declaration && mux_xsd_raw(element.declaration, "fixed").data;
+    out->content = element.nil || fixed ? MUX_EMPTY : type->content;
+    out->text = element.nil ? MUX_TEXT_NONE : type->text;
+    if (out->text == MUX_TEXT_VALUE)
+        out->value =
+            element.declaration ? mux_xsd_constrain(r, type, element.declaration) : type->value;
+    mux_xsd_set_attributes(r, &element, out);
+}
+
+/* Lists what references do not lead to: derived types, and members of substitution groups. */
+static void link_globals(xsd_reader *r) {
+    for (uint32_t i = 0; i < r->globals.count && mux_xsd_ok(r); i++) {
+        xsd_global *global = &r->globals.items[i];
+        if (mux_xsd_is(global->node, "complexType") &&
+            !MUX_PUSH(r->complex_types, mux_xsd_type_at(r, global->node)))
+            mux_fail_memory(&r->grammar->error);
+        if (!mux_xsd_raw(global->node, "substitutionGroup").data)
+            continue;
+        xsd_global *head = mux_xsd_follow(r, global->node, "substitutionGroup", XSD_ELEMENT);
+        if (head) {
+            global->next_member = head->first_member;
+            head->first_member = i + 1;
+        }
+    }
+}
+
+void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {
+    xsd_reader r = {.grammar = grammar};
+    r.skipped = (xsd_type){.is_textual = true, .text = MUX_TEXT_VALUE, .value.sample = {"", 0}};
+    r.any_type = r.skipped;
+    r.any_type.name = (xsd_name){mux_str_of(XSD_URI), mux_str_of("anyType")};
+    r.any_type.attributes.wildcard = &lax_anything;
+    r.skipped.attributes.wildcard = &skip_anything;
+
+    mux_xsd_load(&r, path);
+    link_globals(&r);
+    for (size_t i = 0; i < r.globals.count && mux_xsd_ok(&r); i++) {
+        const xsd_global *global = &r.globals.items[i];
+        if (global->space != XSD_ELEMENT || !mux_keep_root(roots, name_of(global)))
+            continue;
+        mux_particle_node types = mux_particle_of(grammar, declared(&r, global->node));
+        for (size_t k = 0; k < types.count; k++)
+            mux_grammar_push(grammar, &grammar->roots, types.items[k]);
+    }
+    for (size_t i = 0; mux_xsd_ok(&r) && i < r.pending.count; i++)
+        define(&r, r.pending.items[i]);
+    mux_xsd_free(&r);
+}
+
+/* libxml2 would fetch a remote include or import, so first make sure that there is none. */
+static bool is_all_local(const char *path, mux_error *error) {
+    mux_grammar grammar = {0};
+    xsd_reader r = {.grammar = &grammar};
+    mux_xsd_load(&r, path);
+    if (!mux_xsd_ok(&r) && error->code == MUX_OK)
+        *error = grammar.error;
+    mux_xsd_free(&r);
+    mux_grammar_free(&grammar);
+    return error->code == MUX_OK;
+}
+
+bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error) {
+    xmlChar *uri = is_all_local(path, error) ? mux_libxml_locate(path, error) : NULL;
+    xmlSchemaParserCtxt *parser = uri ? xmlSchemaNewParserCtxt((const char *)uri) : NULL;
+    xmlSchema *schema = parser ? xmlSchemaParse(parser) : NULL;
+    xmlSchemaValidCtxt *validator = schema ? xmlSchemaNewValidCtxt(schema) : NULL;
+    bool valid = validator && xmlSchemaValidateDoc(validator, document) == 0;
+    xmlSchemaFreeValidCtxt(validator);
+    xmlSchemaFree(schema);
+    xmlSchemaFreeParserCtxt(parser);
+    xmlFree(uri);
+    return valid;
+}

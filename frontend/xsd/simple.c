@@ -1,0 +1,290 @@
+/* Simple types. Enumerations of text are kept exactly; of other facets only a sample remains. */
+#include "frontend/xsd/xsd.h"
+
+enum {
+    LONGEST_SAMPLE = 4096
+};
+
+/* Each base comes before the types that restrict it. A NULL sample is the base's. */
+static const struct builtin {
+    const char *name, *base, *sample;
+} builtins[] = {
+    {"anySimpleType", NULL, ""},
+    {"string", "anySimpleType", NULL},
+    {"normalizedString", "string", NULL},
+    {"token", "normalizedString", NULL},
+    {"language", "token", "en"},
+    {"NMTOKEN", "token", "a"},
+    {"Name", "token", "a"},
+    {"NCName", "Name", NULL},
+    {"ID", "NCName", NULL},
+    {"IDREF", "NCName", NULL},
+    {"ENTITY", "NCName", NULL},
+    {"NMTOKENS", "anySimpleType", "a"},
+    {"IDREFS", "anySimpleType", "a"},
+    {"ENTITIES", "anySimpleType", "a"},
+    {"anyURI", "anySimpleType", "a"},
+    {"QName", "anySimpleType", "a"},
+    {"NOTATION", "anySimpleType", "a"},
+    {"boolean", "anySimpleType", "true"},
+    {"hexBinary", "anySimpleType", NULL},
+    {"base64Binary", "anySimpleType", NULL},
+    {"float", "anySimpleType", "0"},
+    {"double", "anySimpleType", "0"},
+    {"decimal", "anySimpleType", "0"},
+    {"integer", "decimal", NULL},
+    {"nonPositiveInteger", "integer", NULL},
+    {"negativeInteger", "nonPositiveInteger", "-1"},
+    {"long", "integer", NULL},
+    {"int", "long", NULL},
+    {"short", "int", NULL},
+    {"byte", "short", NULL},
+    {"nonNegativeInteger", "integer", NULL},
+    {"positiveInteger", "nonNegativeInteger", "1"},
+    {"unsignedLong", "nonNegativeInteger", NULL},
+    {"unsignedInt", "unsignedLong", NULL},
+    {"unsignedShort", "unsignedInt", NULL},
+    {"unsignedByte", "unsignedShort", NULL},
+    {"duration", "anySimpleType", "P1D"},
+    {"dateTime", "anySimpleType", "2000-01-01T00:00:00"},
+    {"date", "anySimpleType", "2000-01-01"},
+    {"time", "anySimpleType", "00:00:00"},
+    {"gYearMonth", "anySimpleType", "2000-01"},
+    {"gYear", "anySimpleType", "2000"},
+    {"gMonthDay", "anySimpleType", "--01-01"},
+    {"gDay", "anySimpleType", "---01"},
+    {"gMonth", "anySimpleType", "--01"},
+};
+
+static bool is_among(const char *name, const char *list) {
+    mux_str rest = mux_str_of(list), word = mux_xsd_word(&rest);
+    while (word.size && !mux_str_is(word, name))
+        word = mux_xsd_word(&rest);
+    return word.size != 0;
+}
+
+static void describe_builtin(const struct builtin *builtin, xsd_type *type) {
+    static const mux_str truths[] = {{"true", 4}, {"false", 5}, {"1", 1}, {"0", 1}};
+    const char *name = builtin->name;
+    type->name = (xsd_name){mux_str_of(XSD_URI), mux_str_of(name)};
+    type->method = XSD_RESTRICTION;
+    type->is_simple = type->is_complete = true;
+    type->is_list = is_among(name, "NMTOKENS IDREFS ENTITIES");
+    type->is_textual = is_among(name, "anySimpleType string token language NMTOKEN Name NCName ID "
+                                      "IDREF ENTITY anyURI");
+    type->content = MUX_EMPTY;
+    type->text = MUX_TEXT_VALUE;
+    type->value.collapsed = !is_among(name, "anySimpleType string normalizedString");
+    type->value.sample = builtin->sample ? mux_str_of(builtin->sample) : type->base->value.sample;
+    type->value.kind = !type->value.collapsed || is_among(name, "token") ? MUX_VALUE_ANY
+                       : is_among(name, "ID")                            ? MUX_VALUE_ID
+                       : is_among(name, "IDREF IDREFS")                  ? MUX_VALUE_IDREF
+                                                                         : MUX_VALUE_OTHER;
+    if (is_among(name, "boolean"))
+        type->value = (mux_datatype){MUX_VALUE_LISTED, true, truths, 4, .sample = truths[0]};
+}
+
+static xsd_type *find_builtin(xsd_type *types, mux_str name) {
+    for (size_t i = 0; types && i < MUX_COUNT_OF(builtins); i++)
+        if (mux_str_is(name, builtins[i].name))
+            return &types[i];
+    return NULL;
+}
+
+xsd_type *mux_xsd_builtin(xsd_reader *r, mux_str name) {
+    if (!r->builtins) {
+        r->builtins = MUX_NEW(&r->scratch, xsd_type, MUX_COUNT_OF(builtins));
+        for (size_t i = 0; r->builtins && i < MUX_COUNT_OF(builtins); i++) {
+            r->builtins[i].base =
+                i ? find_builtin(r->builtins, mux_str_of(builtins[i].base)) : &r->any_type;
+            describe_builtin(&builtins[i], &r->builtins[i]);
+        }
+    }
+    return find_builtin(r->builtins, name);
+}
+
+mux_datatype mux_xsd_simple_type_names(xsd_reader *r) {
+    mux_datatype *names = &r->simple_type_names;
+    if (names->values)
+        return *names;
+    mux_str *values =
+        MUX_NEW(&r->grammar->arena, mux_str, MUX_COUNT_OF(builtins) + r->globals.count + 1);
+    if (!values)
+        return *names;
+    *names = (mux_datatype){MUX_VALUE_TYPE, true, values, .uri = mux_str_of(XSD_URI)};
+    for (size_t i = 0; i < MUX_COUNT_OF(builtins); i++)
+        values[names->value_count++] = mux_str_of(builtins[i].name);
+    for (size_t i = 0; i < r->globals.count; i++)
+        if (mux_xsd_is(r->globals.items[i].node, "simpleType"))
+            values[names->value_count++] = r->globals.items[i].name.local;
+    values[names->value_count++] = mux_str_of("anyType");
+    return *names;
+}
+
+static mux_str keep_sample(xsd_reader *r, mux_buffer *text) {
+    if (text->failed)
+        mux_fail_memory(&r->grammar->error);
+    mux_str kept = mux_arena_str(&r->grammar->arena, mux_buffer_str(text));
+    mux_buffer_free(text);
+    return kept;
+}
+
+/* A literal of the schema as a document's value is compared with it. */
+static mux_str normalise(xsd_reader *r, mux_str text, bool collapsed) {
+    if (!collapsed)
+        return mux_arena_str(&r->grammar->arena, text);
+    mux_buffer out = {0};
+    for (mux_str word = mux_xsd_word(&text); word.size; word = mux_xsd_word(&text)) {
+        mux_buffer_append(&out, " ", out.size > 0);
+        mux_buffer_append(&out, word.data, word.size);
+    }
+    return keep_sample(r, &out);
+}
+
+/* 1 and 01 are one integer, so only a list of texts can be checked as text. */
+static void list_values(const xsd_type *type, mux_datatype *value, const mux_str *values,
+                        size_t count) {
+    if (!values)
+        return;
+    *value = (mux_datatype){MUX_VALUE_OTHER, value->collapsed, .sample = values[0]};
+    if (type->is_textual) {
+        value->kind = MUX_VALUE_LISTED;
+        value->values = values;
+        value->value_count = count;
+    }
+}
+
+static void apply_enumeration(xsd_reader *r, const xmlNode *restriction, xsd_type *type) {
+    size_t count = 0, filled = 0;
+    XSD_EACH_CHILD (facet, restriction)
+        count += mux_xsd_is(facet, "enumeration");
+    mux_str *values = count ? MUX_NEW(&r->grammar->arena, mux_str, count) : NULL;
+    XSD_EACH_CHILD (facet, restriction)
+        if (values && mux_xsd_is(facet, "enumeration"))
+            values[filled++] = normalise(r, mux_xsd_raw(facet, "value"), type->value.collapsed);
+    list_values(type, &type->value, values, count);
+}
+
+/* The whole part of a number of modest size. */
+static bool read_integer(mux_str text, long long *number) {
+    size_t at = text.size && (text.data[0] == '-' || text.data[0] == '+');
+    for (*number = 0; at < text.size && at < 18 && text.data[at] >= '0' && text.data[at] <= '9';)
+        *number = *number * 10 + (text.data[at++] - '0');
+    if (text.size && text.data[0] == '-')
+        *number = -*number;
+    return text.size && (at == text.size || text.data[at] == '.');
+}
+
+/* Writes a value that meets a bound, unless the sample does. `side` is 1 for a least value. */
+static void sample_bound(mux_str sample, mux_str bound, int side, bool exclusive, mux_buffer *out) {
+    long long now, limit;
+    bool numeric = read_integer(sample, &now) && read_integer(bound, &limit);
+    if (numeric && (now - limit) * side > 0)
+        return;
+    if (numeric && exclusive)
+        mux_buffer_printf(out, "%lld", limit + side);
+    else if (!exclusive)
+        mux_buffer_append(out, bound.data, bound.size);
+}
+
+static void sample_length(const xsd_type *type, uint32_t length, mux_buffer *out) {
+    mux_str unit = type->is_list ? type->value.sample : mux_str_of("a");
+    for (const xsd_type *base = type; base; base = base->base)
+        if (!base->node && mux_str_is(base->name.local, "hexBinary"))
+            unit = mux_str_of("00");
+    for (uint32_t i = 0; i < length && out->size < LONGEST_SAMPLE; i++) {
+        mux_buffer_append(out, " ", type->is_list && i > 0);
+        mux_buffer_append(out, unit.data, unit.size);
+    }
+}
+
+static void apply_facet(xsd_reader *r, const xmlNode *facet, xsd_type *type) {
+    mux_str value = mux_xsd_get(facet, "value"), sample = type->value.sample;
+    mux_buffer out = {0};
+    if (mux_xsd_is(facet, "minInclusive") || mux_xsd_is(facet, "minExclusive"))
+        sample_bound(sample, value, 1, mux_xsd_is(facet, "minExclusive"), &out);
+    else if (mux_xsd_is(facet, "maxInclusive") || mux_xsd_is(facet, "maxExclusive"))
+        sample_bound(sample, value, -1, mux_xsd_is(facet, "maxExclusive"), &out);
+    else if (mux_xsd_is(facet, "pattern"))
+        mux_xsd_sample_pattern(value, &out);
+    else if (mux_xsd_is(facet, "length") || mux_xsd_is(facet, "minLength"))
+        if (type->is_list || sample.size < mux_xsd_count(r, facet, "value", 0))
+            sample_length(type, mux_xsd_count(r, facet, "value", 0), &out);
+
+    if (out.size && type->value.kind != MUX_VALUE_LISTED)
+        type->value.sample = keep_sample(r, &out);
+    if (type->value.kind == MUX_VALUE_ANY)
+        type->value.kind = MUX_VALUE_OTHER;
+    mux_buffer_free(&out);
+}
+
+void mux_xsd_apply_facets(xsd_reader *r, const xmlNode *restriction, xsd_type *type) {
+    XSD_EACH_CHILD (facet, restriction) {
+        mux_str value = mux_xsd_get(facet, "value");
+        if (mux_xsd_is(facet, "whiteSpace")) {
+            type->value.collapsed |= mux_str_is(value, "collapse");
+            type->is_textual &= !mux_str_is(value, "replace");
+        } else if (value.data) {
+            apply_facet(r, facet, type);
+        }
+    }
+    apply_enumeration(r, restriction, type);
+}
+
+void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
+    xmlNode *how = mux_xsd_skip(node->children);
+    bool restricts = how && mux_xsd_is(how, "restriction"), lists = how && mux_xsd_is(how, "list");
+    mux_str names = {0};
+    if (how)
+        names = mux_xsd_get(how, restricts ? "base" : lists ? "itemType" : "memberTypes");
+    xmlNode *inner = how ? mux_xsd_child(how, "simpleType") : NULL;
+    if (!names.size && !inner) {
+        mux_xsd_fail(r, node, MUX_ERROR_QUERY, "this simple type is not derived from any other");
+        return;
+    }
+    xsd_type *from =
+        names.size ? mux_xsd_type_named(r, how, mux_xsd_word(&names)) : mux_xsd_type_at(r, inner);
+    type->base = restricts ? from : mux_xsd_builtin(r, mux_str_of("anySimpleType"));
+    type->method = XSD_RESTRICTION;
+    type->is_simple = type->is_complete = true;
+    type->content = MUX_EMPTY;
+    type->text = MUX_TEXT_VALUE;
+    if (restricts) {
+        mux_xsd_take_values(type, from);
+        mux_xsd_apply_facets(r, how, type);
+    } else {
+        bool refers = lists && from->value.kind == MUX_VALUE_IDREF;
+        type->value = (mux_datatype){refers ? MUX_VALUE_IDREF : MUX_VALUE_OTHER, true,
+                                     .sample = from->value.sample};
+        type->is_list = lists;
+    }
+}
+
+void mux_xsd_take_values(xsd_type *type, const xsd_type *from) {
+    type->value = from->value;
+    type->is_list = from->is_list;
+    type->is_textual = from->is_textual;
+}
+
+mux_datatype mux_xsd_constrain(xsd_reader *r, const xsd_type *type, const xmlNode *declaration) {
+    mux_datatype value = type->value;
+    mux_str fixed = mux_xsd_raw(declaration, "fixed");
+    mux_str given = fixed.data ? fixed : mux_xsd_raw(declaration, "default");
+    if (!given.data)
+        return value;
+    value.sample = normalise(r, given, value.collapsed);
+    if (fixed.data)
+        list_values(type, &value,
+                    mux_arena_copy(&r->grammar->arena, &value.sample, 1, sizeof(mux_str)), 1);
+    if (value.kind != MUX_VALUE_LISTED || !mux_xsd_is(declaration, "element"))
+        return value;
+
+    /* An empty element takes the given value. */
+    mux_str *values = MUX_NEW(&r->grammar->arena, mux_str, value.value_count + 1);
+    if (values) {
+        memcpy(values, value.values, value.value_count * sizeof *values);
+        values[value.value_count++] = mux_str_of("");
+        value.values = values;
+    }
+    return value;
+}

@@ -1,0 +1,18 @@
+/* A schema as core formulas: the paper's root constraint. */
+#pragma once
+
+#include "ir/schema/schema.h"
+#include "ir/selection.h"
+
+typedef enum mux_schema_scope {
+    /* Names and content models. The formula is plain μXPath, and right in every view. */
+    MUX_SCHEMA_ELEMENTS,
+    /* Also which attributes there are, listed values, and where there is text. */
+    MUX_SCHEMA_STRUCTURE
+} mux_schema_scope;
+
+/* Selects the root element of each document that is valid within that scope. */
+bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schema_scope scope,
+                           mux_selection *selection, mux_error *error);
+
+mux_formula mux_name_class_formula(mux_logic *logic, mux_name_class names);
