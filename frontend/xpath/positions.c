@@ -165,7 +165,7 @@ bool mux_xp_compose(xp_compiler *c, mux_counts kept, xp_cases *cases) {
     return true;
 }
 
-static mux_counts places_of(mux_counts passed) {
+mux_counts mux_xp_places(mux_counts passed) {
     mux_counts places = xp_range(1, 0);
     progression(passed.least + UINT64_C(1), passed.most + UINT64_C(1), passed.modulus, &places);
     return places;
@@ -184,6 +184,6 @@ bool mux_xp_pick(xp_compiler *c, xp_expr *predicates, mux_pick *pick) {
             return false;
     }
     pick->from_end = !xp_is_any_count(kept.after);
-    pick->places = places_of(pick->from_end ? kept.after : kept.before);
+    pick->places = mux_xp_places(pick->from_end ? kept.after : kept.before);
     return !pick->from_end || xp_is_any_count(kept.before);
 }

@@ -1,4 +1,5 @@
 /* Expressions over one node, as value tests. */
+#include "frontend/pattern.h"
 #include "frontend/xpath/compiler.h"
 
 static void push(xp_compiler *c, mux_term term) {
@@ -28,8 +29,32 @@ static mux_term own_nodes(const xp_expr *path) {
     return term;
 }
 
+/* Flags x and q change how a pattern reads; such a one is checked when the query is loaded. */
+static void check_pattern(xp_compiler *c, const xp_expr *pattern) {
+    mux_str flags = pattern->next ? pattern->next->text : mux_str_of("");
+    bool plain = pattern->op == MUX_TERM_STRING;
+    if (c->failed || (pattern->next && pattern->next->op != MUX_TERM_STRING))
+        return;
+    for (size_t i = 0; i < flags.size; i++) {
+        plain &= flags.data[i] != 'x' && flags.data[i] != 'q';
+        if (!memchr("ismxq", flags.data[i], strlen("ismxq"))) {
+            c->failed = !mux_fail_at(c->error, MUX_ERROR_QUERY, c->text,
+                                     (size_t)(flags.data - c->text.data), flags.size,
+                                     "expected flags among i, s, m, x and q");
+            return;
+        }
+    }
+    mux_error fault;
+    if (plain && !mux_check_pattern(pattern->text, &fault))
+        c->failed = !mux_fail_at(c->error, fault.code, c->text,
+                                 (size_t)(pattern->text.data - c->text.data) + fault.offset, 0,
+                                 "%s", fault.message);
+}
+
 static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
     const xp_expr *first = expr->operands;
+    if (expr->op == MUX_TERM_MATCHES)
+        check_pattern(c, first->next);
     if (expr->type == XP_NODES) {
         push(c, subject && (expr->uses & XP_USES_OTHERS) ? *subject : own_nodes(expr));
     } else if (xp_is_comparison(expr->op) && !first->uses && first->next->uses) {
