@@ -13,8 +13,6 @@ typedef struct translator {
 
 static mux_formula translate(translator *t, const mux_syntax *node);
 
-#pragma weak mux_parse_xpath
-
 static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
     mux_selection inner;
     mux_error error;
