@@ -1,0 +1,134 @@
+#include "runtime/filter/console.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "runtime/filter/stats.h"
+
+enum {
+    QUIET_MS = 1000, /* a shorter run has no bar */
+    REDRAW_MS = 200,
+    BAR_WIDTH = 24
+};
+
+static bool is_regular_file(const char *path, struct stat *status) {
+    return (strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, status) : stat(path, status)) == 0 &&
+           S_ISREG(status->st_mode);
+}
+
+bool mux_is_output_file(const char *path) {
+    struct stat input, output;
+    return fstat(STDOUT_FILENO, &output) == 0 && S_ISREG(output.st_mode) && output.st_size > 0 &&
+           is_regular_file(path, &input) && input.st_dev == output.st_dev &&
+           input.st_ino == output.st_ino;
+}
+
+void mux_console_open(mux_console *console, const mux_filter *filter) {
+    const char *terminal = getenv("TERM");
+    *console = (mux_console){.filter = filter,
+                             .has_bar = isatty(STDERR_FILENO) && !filter->quiet &&
+                                        !(terminal && strcmp(terminal, "dumb") == 0),
+                             .output_is_terminal = isatty(STDOUT_FILENO),
+                             .started_ms = mux_clock_ms(CLOCK_MONOTONIC)};
+    console->next_draw_ms = console->started_ms + QUIET_MS;
+}
+
+static void erase_bar(mux_console *console) {
+    if (console->bar_is_drawn)
+        fputs("\r\033[K", stderr);
+    console->bar_is_drawn = false;
+}
+
+void mux_console_report(mux_console *console, const char *path, const mux_error *error) {
+    erase_bar(console);
+    const char *program = console->filter->program;
+    if (path && strcmp(path, "-") == 0)
+        path = "<stdin>";
+    if (!path)
+        fprintf(stderr, "%s: %s\n", program, error->message);
+    else if (!error->line)
+        fprintf(stderr, "%s: %s: %s\n", program, path, error->message);
+    else
+        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": %s\n", path, error->line,
+                error->column ? error->column : 1, error->message);
+}
+
+static void fail_to_write(mux_console *console) {
+    mux_error error;
+    mux_fail_system(&error, errno, "write error");
+    mux_console_report(console, NULL, &error);
+    console->failed = true;
+}
+
+/* SIGPIPE is left as it was found: by default a closed pipe ends the filter without a word. */
+bool mux_console_write(mux_console *console, mux_str bytes) {
+    if (bytes.size && console->output_is_terminal)
+        erase_bar(console);
+    for (size_t done = 0; done < bytes.size && !console->failed;) {
+        ssize_t written = write(STDOUT_FILENO, bytes.data + done, bytes.size - done);
+        if (written >= 0)
+            done += (size_t)written;
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, -1);
+        else if (errno != EINTR)
+            fail_to_write(console);
+    }
+    return !console->failed;
+}
+
+bool mux_console_close(mux_console *console) {
+    erase_bar(console);
+    if (!console->failed && close(STDOUT_FILENO) != 0 && errno != EBADF && errno != EINTR)
+        fail_to_write(console);
+    return !console->failed;
+}
+
+/* 0 if any of those inputs is no file. */
+static uint64_t size_of_inputs(const mux_filter *filter, size_t from, size_t to) {
+    uint64_t size = 0;
+    for (size_t i = from; i < to; i++) {
+        struct stat status;
+        if (!is_regular_file(filter->paths.items[i], &status))
+            return 0;
+        size += (uint64_t)status.st_size;
+    }
+    return size;
+}
+
+/* From 0 to 1; negative if the inputs' size is not known. */
+static double share_done(mux_console *console, const mux_batch *batch) {
+    const mux_filter *filter = console->filter;
+    if (!console->total_size)
+        return -1;
+    console->passed_size += size_of_inputs(filter, console->input, batch->input);
+    console->input = batch->input;
+    double share =
+        (double)(console->passed_size + batch->file_offset) / (double)console->total_size;
+    if (filter->read.splits && filter->paths.count == 1)
+        share = share * (double)filter->read.splits - (double)(filter->read.split - 1);
+    return share < 0 ? 0 : share > 1 ? 1 : share;
+}
+
+void mux_console_progress(mux_console *console, const mux_batch *batch, uint64_t bytes) {
+    double now = console->has_bar ? mux_clock_ms(CLOCK_MONOTONIC) : 0;
+    if (now < console->next_draw_ms)
+        return;
+    if (console->next_draw_ms == console->started_ms + QUIET_MS)
+        console->total_size = size_of_inputs(console->filter, 0, console->filter->paths.count);
+    console->next_draw_ms = now + REDRAW_MS;
+
+    double seconds = (now - console->started_ms) / 1e3, megabytes = (double)bytes / 1e6;
+    double share = share_done(console, batch);
+    char bar[BAR_WIDTH + 40] = "";
+    if (share > 0) {
+        int filled = (int)(share * BAR_WIDTH);
+        snprintf(bar, sizeof bar, "[%-*.*s] %3.0f%%  %.0f s left  ", BAR_WIDTH, filled,
+                 "########################", 100 * share, seconds * (1 - share) / share);
+    }
+    fprintf(stderr, "\r%s%.0f MB  %.0f MB/s\033[K", bar, megabytes, megabytes / seconds);
+    console->bar_is_drawn = true;
+}

@@ -1,0 +1,69 @@
+#include "runtime/filter/console.h"
+
+static void describe_query(const mux_query *query, mux_buffer *out) {
+    const mux_outline *outline = mux_query_outline(query);
+    for (size_t i = 0; i < mux_query_parameter_count(query); i++)
+        mux_buffer_printf(out, "%s--param %.*s=VALUE", i ? " " : "\nThis filter needs ",
+                          MUX_STR_ARG(mux_query_parameter(query, i)));
+    if (mux_query_parameter_count(query))
+        mux_buffer_put(out, '\n');
+    for (size_t i = 0; i < outline->field_count; i++)
+        mux_buffer_printf(out, "%s%.*s%s", i ? ", " : "\nIt prints JSON Lines with the fields ",
+                          MUX_STR_ARG(outline->fields[i].name),
+                          outline->fields[i].is_array ? "[]" : "");
+    if (outline->field_count)
+        mux_buffer_put(out, '\n');
+}
+
+static bool print_about(mux_console *console, const mux_query *query, int flag) {
+    const char *program = console->filter->program;
+    mux_buffer text = {0};
+    if (flag == MUX_FILTER_VERSION) {
+        mux_buffer_printf(&text, "%s (mux) %s\n", program, MUX_VERSION_TEXT);
+    } else {
+        mux_buffer_printf(&text,
+                          "Usage: %s [OPTIONS] [FILE...]\n"
+                          "Prints the nodes that a compiled query selects in XML, JSON or JSON "
+                          "Lines.\nWith no FILE, or with -, it reads stdin.\n\n",
+                          program);
+        mux_flag_help(mux_filter_flags, &text);
+        describe_query(query, &text);
+    }
+    bool ok = !text.failed && mux_console_write(console, mux_buffer_str(&text));
+    mux_buffer_free(&text);
+    return ok;
+}
+
+static int run_with(mux_filter *filter, char **arguments, const mux_query *query) {
+    mux_flag_reader reader = {.tables = (const mux_flag *const[]){mux_filter_flags, NULL},
+                              .arguments = arguments};
+    mux_console console = {.filter = filter};
+    mux_error error;
+    const char *value;
+    for (int flag; (flag = mux_flag_next(&reader, &value, &error)) != MUX_FLAG_END;) {
+        if (flag == MUX_FILTER_HELP || flag == MUX_FILTER_VERSION)
+            return print_about(&console, query, flag) ? EXIT_SUCCESS : MUX_EXIT_TROUBLE;
+        if (flag == MUX_FLAG_ERROR || !mux_filter_set(filter, flag, value, &error)) {
+            mux_console_report(&console, NULL, &error);
+            return MUX_EXIT_TROUBLE;
+        }
+    }
+    return mux_filter_run(filter, query, 0);
+}
+
+int mux_filter_main(int argc, char **argv, const mux_evaluator *evaluator) {
+    const char *program = argc > 0 ? basename(argv[0]) : "filter";
+    mux_error error;
+    mux_fail_memory(&error);
+    mux_filter *filter = mux_filter_new(program);
+    mux_query *query = filter ? mux_query_load(evaluator, &error) : NULL;
+    int status = MUX_EXIT_TROUBLE;
+    if (query)
+        status = run_with(filter, argv + (argc > 0), query);
+    else
+        mux_console_report(&(mux_console){.filter = &(mux_filter){.program = program}}, NULL,
+                           &error);
+    mux_query_free(query);
+    mux_filter_free(filter);
+    return status;
+}

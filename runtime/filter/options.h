@@ -1,0 +1,52 @@
+/* A filter's command line, once read. */
+#pragma once
+
+#include "runtime/filter/filter.h"
+#include "runtime/input/read.h"
+
+typedef enum mux_output {
+    MUX_OUTPUT_NODES,
+    MUX_OUTPUT_TEXT,
+    MUX_OUTPUT_INDEX,
+    MUX_OUTPUT_PATH,
+    MUX_OUTPUT_JSONL,
+    MUX_OUTPUT_ROWS,
+    /* The rest print nothing for each match. */
+    MUX_OUTPUT_COUNT,
+    MUX_OUTPUT_FILES,
+    MUX_OUTPUT_NOTHING,
+    MUX_OUTPUT_PLAN
+} mux_output;
+
+enum {
+    MUX_EXIT_NO_MATCH = 1,
+    MUX_EXIT_TROUBLE = 2
+};
+
+#define MUX_NO_LIMIT UINT64_MAX
+
+struct mux_filter {
+    const char *program;
+    MUX_ARRAY(const char *) paths;
+    MUX_ARRAY(mux_parameter) parameters;
+    mux_read_options read;
+
+    mux_output output;
+    char terminator;
+    uint64_t limit, planned_splits;
+    bool quiet, exit_status, stats;
+};
+
+/* Checks the options against each other and the query, and fills in what they leave open. */
+bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error);
+
+/* Says on stderr what is legal but may not be meant. */
+void mux_filter_warn(const mux_filter *filter, const mux_query *query);
+
+static inline mux_parameters mux_filter_parameters(const mux_filter *filter) {
+    return (mux_parameters){filter->parameters.items, filter->parameters.count};
+}
+
+static inline bool mux_output_is_per_match(mux_output output) {
+    return output <= MUX_OUTPUT_ROWS;
+}
