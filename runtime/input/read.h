@@ -12,6 +12,7 @@ typedef struct mux_read_options {
     bool wants_places;  /* batches need `places`, and lines must be right */
     bool keep_going;
     unsigned threads;
+    size_t piece_size; /* bytes in a batch of lines or records; 0 for the best */
 } mux_read_options;
 
 /* Where one tree of a batch of records stood in its document. That tree is a chain of ancestors
@@ -22,7 +23,7 @@ typedef struct mux_record_place {
 } mux_record_place;
 
 typedef struct mux_batch {
-    const mux_tree *tree; /* one document, or a forest of JSON lines or records */
+    const mux_tree *tree; /* one document, or a forest of JSON lines or records, maybe empty */
     size_t input;         /* which of the paths */
     const char *loader;
     uint64_t bytes;       /* of the input, after decompression */

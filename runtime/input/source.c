@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -83,6 +84,7 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
         return mux_fail(&source->failure, MUX_ERROR_DOCUMENT, "the %s data is cut short",
                         source->decoder->name);
     size_t held = below->window.size;
+    below->interrupt = source->interrupt;
     return mux_source_fill(below, wait ? held + 1 : 0, held + READ_SIZE, &source->failure) &&
            (below->window.size > held || below->at_end);
 }
@@ -112,14 +114,46 @@ bool mux_source_fill_all(mux_source *source, mux_error *error) {
     return mux_source_fill(source, SIZE_MAX, SIZE_MAX, error);
 }
 
+void mux_source_release_range(const mux_source *source, uint64_t from, uint64_t to) {
+    from -= from % RELEASE_SIZE;
+    to -= to % RELEASE_SIZE;
+    if (source->mapping.size && from < to)
+        madvise((char *)source->mapping.data + from, to - from, MADV_DONTNEED);
+}
+
 void mux_source_release(mux_source *source, uint64_t position) {
-    size_t end = position / RELEASE_SIZE * RELEASE_SIZE;
-    if (!source->mapping.size)
-        return;
-    if (end > source->released)
-        madvise((char *)source->mapping.data + source->released, end - source->released,
-                MADV_DONTNEED);
-    source->released = end;
+    mux_source_release_range(source, source->released, position);
+    source->released = position;
+}
+
+bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper) {
+    if (source->is_stable)
+        return true;
+    /* Copies the kept bytes or the window, whichever is less; in the second case they swap homes.
+     */
+    bool swaps = bytes->size > source->window.size;
+    mux_str *copied = swaps ? &source->window : bytes;
+    keeper->size = 0;
+    mux_buffer_append(keeper, copied->data, copied->size);
+    if (keeper->failed)
+        return false;
+    *copied = mux_buffer_str(keeper);
+    if (swaps) {
+        mux_buffer old = source->buffer;
+        source->buffer = *keeper;
+        *keeper = old;
+    }
+    return true;
+}
+
+int mux_source_new_interrupt(void) {
+    /* If a standard stream is closed, the eventfd must not pass for it. */
+    int first = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (first < 0 || first > STDERR_FILENO)
+        return first < 0 ? 0 : first;
+    int moved = fcntl(first, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    close(first);
+    return moved < 0 ? 0 : moved;
 }
 
 bool mux_source_decode(mux_source *source, const mux_decoder *decoder, mux_error *error) {

@@ -15,8 +15,8 @@ typedef struct mux_source {
      */
     bool is_stable;
 
-    /* If it is not 0, a wait for a pipe fails as soon as this descriptor is readable. Set it before
-     * opening. */
+    /* If it is not 0, a wait for a pipe fails as soon as this descriptor is readable. It comes from
+     * mux_source_new_interrupt. */
     int interrupt;
 
     /* The rest is the source's own. */
@@ -51,6 +51,15 @@ static inline void mux_source_consume(mux_source *source, size_t size) {
 /* Gives back the resident pages of a stable source before `position`, a few megabytes at a time.
  * They can still be read. Calls may overlap with all others but not with each other. */
 void mux_source_release(mux_source *source, uint64_t position);
+
+/* The same for one stretch, at any time. */
+void mux_source_release_range(const mux_source *source, uint64_t from, uint64_t to);
+
+/* Makes bytes that were just consumed outlast the next fill, in `keeper` if they need a home. */
+bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper);
+
+/* An eventfd for `interrupt`, which the caller closes; 0 if there is none to be had. */
+int mux_source_new_interrupt(void);
 
 /* From the window's start on, reads through `decoder`. The position starts again at 0. */
 bool mux_source_decode(mux_source *source, const mux_decoder *decoder, mux_error *error);

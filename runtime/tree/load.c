@@ -7,5 +7,6 @@ void mux_storage_free(mux_storage *storage) {
         storage->json.free(storage->json.data);
     mux_tree_builder_free(&storage->builder);
     mux_buffer_free(&storage->rewritten);
+    mux_buffer_free(&storage->decoded);
     *storage = (mux_storage){0};
 }

@@ -17,6 +17,7 @@ typedef struct mux_storage {
     mux_tree tree;
     mux_tree_builder builder;
     mux_buffer rewritten; /* the tree's text, where the input itself could not serve */
+    mux_buffer decoded;   /* the input itself, where mux_load_bytes had to decompress it */
     const char *loader;   /* which one ran, for --stats: "scanner", "libxml2" or "json" */
 
     /* Whatever else a loader keeps from one document to the next. */

@@ -1,0 +1,10 @@
+/* --split: which bytes are a split's, and the tokens that spare it the skim to its start. */
+#pragma once
+
+#include "runtime/input/stream.h"
+
+/* Fails with the reason if the stream's source or reader rules splits out. */
+bool mux_check_splittable(const mux_stream *stream, mux_error *error);
+
+/* Moves a stream that was just opened to the first record of its split, and sets its limit. */
+bool mux_enter_split(mux_stream *stream, mux_error *error);

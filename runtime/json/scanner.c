@@ -1,0 +1,304 @@
+#include "runtime/json/scanner.h"
+
+#include "runtime/json/kernels.h"
+#include "runtime/json/lexical.h"
+
+#define INLINE static inline __attribute__((always_inline))
+
+enum {
+    LOOKAHEAD = 8, /* tokens that may be taken between two calls of `look_ahead` */
+    TOKEN_ROOM = 64 * MUX_JSON_INDEXED_BLOCKS + 3 * LOOKAHEAD,
+    KEY_BITS = 12,
+    KEY_SLOTS = 1 << KEY_BITS
+};
+
+/* A key as written. Its first and last eight bytes are all of it, up to a size of 16. */
+typedef struct known_key {
+    uint64_t head, tail;
+    uint32_t size_plus_one, label;
+} known_key;
+
+struct mux_json_scanner {
+    mux_storage *storage;
+    const mux_json_kernels *kernels;
+    mux_str text;
+    mux_view view;
+    uint64_t first_line;
+    uint32_t item_label, type_label, text_label;
+    MUX_ARRAY(uint32_t) ancestors;
+    mux_buffer closers; /* of the open containers but the innermost */
+    mux_buffer decoded_key;
+
+    mux_json_indexer indexer;
+    const char **tokens_end;
+    const char *tokens[TOKEN_ROOM];
+
+    size_t key_count;
+    known_key keys[KEY_SLOTS];
+};
+
+/* What the loop keeps in registers. */
+typedef struct cursor {
+    mux_json_scanner *scanner;
+    mux_tree_builder *builder;
+    const char **next, **last_safe;
+    const char *text, *end;
+    mux_view view;
+} cursor;
+
+/* The tokens after the last, and after a fault. No rule takes their byte. */
+static const char end_token[1], fault_token[1];
+
+/* Moves the tokens from `next` on to the front, and adds more. */
+static void refill(mux_json_scanner *scanner, const char **next) {
+    mux_json_indexer *indexer = &scanner->indexer;
+    size_t kept = (size_t)(scanner->tokens_end - next);
+    memmove((void *)scanner->tokens, (const void *)next, kept * sizeof *next);
+    const char **end = scanner->tokens + kept;
+    while (end < scanner->tokens + LOOKAHEAD) {
+        if (indexer->failed || scanner->storage->builder.failure)
+            *end++ = fault_token;
+        else if (indexer->at == indexer->end)
+            *end++ = end_token;
+        else
+            end = scanner->kernels->index(indexer, end);
+    }
+    scanner->tokens_end = end;
+}
+
+INLINE void look_ahead(cursor *at) {
+    if (__builtin_expect(at->next > at->last_safe, 0)) {
+        refill(at->scanner, at->next);
+        at->next = at->scanner->tokens;
+        at->last_safe = at->scanner->tokens_end - LOOKAHEAD;
+    }
+}
+
+static uint32_t intern_key(mux_json_scanner *scanner, mux_str written) {
+    mux_str name = mux_json_unescape(written, &scanner->decoded_key);
+    mux_tree_builder *builder = &scanner->storage->builder;
+    if (scanner->decoded_key.failed)
+        builder->failure = MUX_ERROR_MEMORY;
+    return mux_tree_intern(builder, &(mux_label){.kind = MUX_ELEMENT, .name = name, .local = name});
+}
+
+static uint32_t learn_key(mux_json_scanner *scanner, mux_str written, known_key key, size_t slot) {
+    const mux_tree_builder *builder = &scanner->storage->builder;
+    key.label = intern_key(scanner, written);
+    if (builder->failure ||
+        (written.size > 16 && builder->labels.items[key.label].name.size != written.size))
+        return key.label;
+    if (++scanner->key_count > KEY_SLOTS / 2) {
+        memset(scanner->keys, 0, sizeof scanner->keys);
+        scanner->key_count = 0;
+    } else {
+        scanner->keys[slot] = key;
+    }
+    return key.label;
+}
+
+INLINE uint32_t label_of_key(const cursor *at, const char *start, size_t size) {
+    mux_json_scanner *scanner = at->scanner;
+    if (__builtin_expect(at->end - start < 8 || size - 1 >= UINT16_MAX, 0))
+        return intern_key(scanner, (mux_str){start, size});
+    size_t part = size < 8 ? size : 8;
+    uint64_t mask = UINT64_MAX >> (64 - 8 * part);
+    known_key key = {mux_json_eight_bytes(start) & mask,
+                     mux_json_eight_bytes(start + size - part) & mask, (uint32_t)size + 1, 0};
+    uint64_t hash = key.head * 0x9E3779B97F4A7C15 + (key.tail + size) * 0xC2B2AE3D27D4EB4F;
+    size_t slot = hash >> (64 - KEY_BITS);
+    for (const known_key *known; (known = &scanner->keys[slot])->size_plus_one;) {
+        bool alike = known->head == key.head && known->tail == key.tail &&
+                     known->size_plus_one == key.size_plus_one;
+        if (alike &&
+            (size <= 16 || !memcmp(at->builder->labels.items[known->label].name.data, start, size)))
+            return known->label;
+        if (alike) /* keys that differ only in the middle would make one long chain */
+            return intern_key(scanner, (mux_str){start, size});
+        slot = (slot + 1) % KEY_SLOTS;
+    }
+    return learn_key(scanner, (mux_str){start, size}, key, slot);
+}
+
+/* key = string ":" */
+INLINE bool scan_key(cursor *at, uint32_t *label) {
+    const char *open = at->next[0], *close = at->next[1], *colon = at->next[2];
+    if (*open != '"' || *close != '"' || *colon != ':')
+        return false;
+    at->next += 3;
+    *label = label_of_key(at, open + 1, (size_t)(close - open - 1));
+    return true;
+}
+
+INLINE void add_leaf(const cursor *at, uint32_t label, const char *start, const char *end) {
+    mux_tree_open(at->builder, label, (size_t)(start - at->text));
+    mux_tree_close(at->builder, (size_t)(end - at->text));
+}
+
+INLINE void open_value(const cursor *at, uint32_t label, const char *start) {
+    mux_tree_open(at->builder, label, (size_t)(start - at->text));
+    if (at->view & MUX_ATTRIBUTE)
+        add_leaf(at, at->scanner->type_label, start, start);
+}
+
+/* scalar = string | number | "true" | "false" | "null" */
+INLINE bool scan_scalar(cursor *at, uint32_t label, const char *start) {
+    const char *end;
+    if (*start == '"')
+        end = **at->next == '"' ? *at->next++ + 1 : NULL;
+    else
+        end = *start ? mux_json_word_end(start, at->end) : NULL;
+    if (!end)
+        return false;
+    if (!(at->view & (MUX_ATTRIBUTE | MUX_TEXT))) {
+        add_leaf(at, label, start, end);
+        return true;
+    }
+    open_value(at, label, start);
+    if (at->view & MUX_TEXT && (*start != '"' || end - start > 2))
+        add_leaf(at, at->scanner->text_label, start, end);
+    mux_tree_close(at->builder, (size_t)(end - at->text));
+    return true;
+}
+
+/* Closes containers up to the next comma, or until none is open and `*closer` is 0. */
+INLINE bool scan_closers(cursor *at, char *closer) {
+    mux_buffer *closers = &at->scanner->closers;
+    while (*closer) {
+        const char *token = *at->next++;
+        if (*token == ',')
+            break;
+        if (*token != *closer)
+            return false;
+        mux_tree_close(at->builder, (size_t)(token + 1 - at->text));
+        *closer = closers->data[--closers->size];
+        look_ahead(at);
+    }
+    return true;
+}
+
+/* value = scalar | "[" [value {"," value}] "]" | "{" [key value {"," key value}] "}" */
+INLINE bool scan_value(cursor *at) {
+    mux_buffer *closers = &at->scanner->closers;
+    char closer = 0;
+    do {
+        look_ahead(at);
+        uint32_t label = at->scanner->item_label;
+        if (closer == '}' && !scan_key(at, &label))
+            return false;
+        const char *token = *at->next++;
+        if ((*token | 0x20) == '{') {
+            open_value(at, label, token);
+            if (!mux_buffer_reserve(closers, 1))
+                return false;
+            closers->data[closers->size++] = closer;
+            closer = *token == '{' ? '}' : ']';
+            if (**at->next != closer)
+                continue;
+        } else if (!scan_scalar(at, label, token)) {
+            return false;
+        }
+        if (!scan_closers(at, &closer))
+            return false;
+    } while (closer);
+    return true;
+}
+
+/* A value below its ancestors. */
+INLINE bool scan_tree(cursor *at) {
+    const mux_json_scanner *scanner = at->scanner;
+    const char *start = *at->next;
+    if (!*start)
+        return false;
+    for (size_t i = 0; i < scanner->ancestors.count; i++)
+        open_value(at, scanner->ancestors.items[i], start);
+    if (!scan_value(at))
+        return false;
+    for (size_t i = 0; i < scanner->ancestors.count; i++)
+        mux_tree_close(at->builder, (size_t)(start - at->text));
+    return true;
+}
+
+static bool scan_trees(cursor at, mux_json_shape shape, size_t *good) {
+    for (;;) {
+        look_ahead(&at);
+        bool is_blank = shape == MUX_JSON_LINES && (**at.next == '\n' || *at.next == end_token);
+        if (!is_blank && !scan_tree(&at))
+            return false;
+        const char *after = *at.next++;
+        if (shape == MUX_JSON_DOCUMENT || after == end_token)
+            return after == end_token && shape != MUX_JSON_ITEMS;
+        if (shape == MUX_JSON_LINES ? *after != '\n' : *after != ',' && *after != ']')
+            return false;
+        *good = (size_t)(after + 1 - at.text);
+        if (*after == ']' || *at.next == end_token)
+            return *at.next == end_token;
+    }
+}
+
+bool mux_json_scan(mux_json_scanner *scanner, mux_json_shape shape, size_t from, size_t to,
+                   size_t *good) {
+    const char *text = scanner->text.data;
+    mux_tree_builder *builder = &scanner->storage->builder;
+    scanner->indexer =
+        (mux_json_indexer){.at = text + from, .end = text + to, .lines = shape == MUX_JSON_LINES};
+    scanner->tokens_end = scanner->tokens;
+    scanner->closers.size = 0;
+    refill(scanner, scanner->tokens);
+    cursor at = {scanner, builder,   scanner->tokens, scanner->tokens_end - LOOKAHEAD,
+                 text,    text + to, scanner->view};
+    *good = from;
+    bool accepted = scan_trees(at, shape, good);
+    if (scanner->closers.failed)
+        builder->failure = MUX_ERROR_MEMORY;
+    return accepted || builder->failure;
+}
+
+static void free_scanner(void *data) {
+    mux_json_scanner *scanner = data;
+    free(scanner->ancestors.items);
+    mux_buffer_free(&scanner->closers);
+    mux_buffer_free(&scanner->decoded_key);
+    free(scanner);
+}
+
+mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *options,
+                                 mux_str text, const mux_label *ancestors, size_t ancestor_count) {
+    if (!storage->json.data)
+        storage->json =
+            (struct mux_loader_state){calloc(1, sizeof(mux_json_scanner)), free_scanner};
+    mux_json_scanner *scanner = storage->json.data;
+    if (!scanner)
+        return NULL;
+    scanner->storage = storage;
+    scanner->kernels = mux_json_kernels_for(options->isa);
+    scanner->text = text.size ? text : mux_str_of("");
+    scanner->view = options->view | MUX_VIEW_BASE;
+    scanner->closers.failed = scanner->decoded_key.failed = false;
+    storage->loader = "json";
+
+    mux_tree_builder *builder = &storage->builder;
+    mux_tree_restart(builder);
+    const mux_str type = mux_str_of("type");
+    scanner->item_label = mux_tree_intern(builder, &(mux_label){MUX_ELEMENT, .unnamed = true});
+    scanner->type_label =
+        mux_tree_intern(builder, &(mux_label){MUX_ATTRIBUTE, type, .local = type});
+    scanner->text_label = mux_tree_intern(builder, &(mux_label){.kind = MUX_TEXT});
+    scanner->ancestors.count = 0;
+    for (size_t i = 0; i < ancestor_count; i++)
+        if (!MUX_PUSH(scanner->ancestors, mux_tree_intern(builder, &ancestors[i])))
+            return NULL;
+    return scanner;
+}
+
+bool mux_json_finish(mux_json_scanner *scanner, uint64_t first_line, mux_error *error) {
+    mux_tree *tree = &scanner->storage->tree;
+    if (!mux_tree_finish(&scanner->storage->builder, tree, error))
+        return false;
+    scanner->first_line = first_line;
+    tree->syntax = &mux_json_syntax;
+    tree->syntax_data = &scanner->first_line;
+    tree->text = scanner->text;
+    tree->view = scanner->view;
+    return true;
+}

@@ -1,0 +1,67 @@
+/* Reads nodes back out of JSON that the scanner has accepted. */
+#include "runtime/json/lexical.h"
+#include "runtime/json/scanner.h"
+#include "runtime/support/position.h"
+
+static mux_str written(const mux_tree *tree, uint32_t node) {
+    size_t start = mux_tree_start(tree, node);
+    return (mux_str){tree->text.data + start, mux_tree_end(tree, node) - start};
+}
+
+static mux_str type_of(const mux_tree *tree, uint32_t value) {
+    mux_str text = written(tree, value);
+    if (text.size)
+        return mux_str_of(mux_json_type_name(text.data[0]));
+    /* An ancestor of a record is known by its one child. */
+    uint32_t child = value + (tree->view & MUX_ATTRIBUTE ? 2 : 1);
+    return mux_str_of(mux_json_type_name(mux_tree_label(tree, child)->unnamed ? '[' : '{'));
+}
+
+static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scratch) {
+    mux_str text = written(tree, node);
+    if (mux_tree_label(tree, node)->kind == MUX_ATTRIBUTE)
+        return type_of(tree, mux_tree_parent(tree, node));
+    if (!text.size || text.data[0] == '{' || text.data[0] == '[')
+        return (mux_str){text.data, 0};
+    if (text.data[0] == '"')
+        return mux_json_unescape((mux_str){text.data + 1, text.size - 2}, scratch);
+    return text;
+}
+
+static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_test *test,
+                           size_t *cursor, mux_buffer *scratch, mux_attribute *attribute) {
+    static const mux_label type = {MUX_ATTRIBUTE, {"type", 4}, {"type", 4}, {"", 0}, false};
+    (void)scratch;
+    if (*cursor || mux_tree_label(tree, node)->kind != MUX_ELEMENT ||
+        !mux_label_matches(&type, test))
+        return false;
+    *cursor = 1;
+    *attribute = (mux_attribute){type, type_of(tree, node)};
+    return true;
+}
+
+static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor,
+                       mux_buffer *out) {
+    mux_str text = mux_tree_label(tree, node)->kind == MUX_ELEMENT
+                       ? written(tree, node)
+                       : string_value(tree, node, &cursor->memory);
+    mux_buffer_append(out, text.data, text.size);
+    out->failed |= cursor->memory.failed;
+}
+
+static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
+    size_t offset = mux_tree_start(tree, node);
+    if (!cursor->line || cursor->offset > offset)
+        *cursor = (mux_line_cursor){0, *(const uint64_t *)tree->syntax_data};
+    mux_position position = {.line = cursor->line};
+    mux_position_advance(&position,
+                         (mux_str){tree->text.data + cursor->offset, offset - cursor->offset});
+    *cursor = (mux_line_cursor){offset, position.line};
+    return cursor->line;
+}
+
+const mux_syntax mux_json_syntax = {.format = MUX_FORMAT_JSON,
+                                    .string_value = string_value,
+                                    .next_attribute = next_attribute,
+                                    .write = write_node,
+                                    .line = line};
