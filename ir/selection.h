@@ -16,6 +16,10 @@ typedef struct mux_selection {
     /* Outputs 1 and up, for the fields. */
     const mux_formula *field_outputs;
     size_t field_output_count;
+
+    /* For mux_find_reach: some field leads from here to a node that passes a test on what it reads
+     * there. Whatever can change a field can change this. */
+    mux_formula field_reads;
 } mux_selection;
 
 /* With no pick and no fields. */

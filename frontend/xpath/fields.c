@@ -23,6 +23,7 @@ typedef struct field_builder {
     trail match;
     MUX_ARRAY(mux_field_path) paths;
     MUX_ARRAY(mux_formula) outputs;
+    mux_formula reads;
 } field_builder;
 
 static trails no_trails(xp_compiler *c) {
@@ -147,8 +148,13 @@ static mux_formula add_path(field_builder *b, const trail *last, mux_formula goa
     if (!steps || !last)
         return MUX_FALSE;
     mux_field_step *first = steps + room;
-    for (; last->before; last = last->before)
+    mux_formula reads = mux_value(
+        logic, value.count ? value : (mux_value_test){&(mux_term){.op = MUX_TERM_SELF}, 1});
+    for (; last->before; last = last->before) {
         first = write_hop(b, last, first, &goal);
+        reads = mux_xp_hop_to(b->c, &last->hop, reads);
+    }
+    b->reads = mux_or(logic, b->reads, reads);
     mux_field_path path = {first, (size_t)(steps + room - first), value};
     logic->failed |= !MUX_PUSH(b->paths, path);
     return goal;
@@ -250,6 +256,7 @@ static mux_selection with_field(const field_builder *b, mux_selection selection,
     selection.field_outputs =
         mux_arena_copy(arena, b->outputs.items, b->outputs.count, sizeof(mux_formula));
     selection.field_output_count = b->outputs.count;
+    selection.field_reads = mux_or(selection.logic, selection.field_reads, b->reads);
     return selection;
 }
 
