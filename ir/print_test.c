@@ -37,8 +37,7 @@ enum {
     PREFIX_PRECEDENCE = 7
 };
 
-/* A name that cannot be mistaken for anything else. Others are safe in quotes. */
-static bool is_plain(mux_str name) {
+bool mux_is_plain_name(mux_str name) {
     for (size_t i = 0; i < name.size; i++) {
         char byte = name.data[i];
         bool letter = (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') || byte == '_';
@@ -49,7 +48,7 @@ static bool is_plain(mux_str name) {
 }
 
 static void print_name(mux_buffer *out, mux_str name) {
-    if (is_plain(name))
+    if (mux_is_plain_name(name))
         mux_buffer_append(out, name.data, name.size);
     else
         mux_buffer_quote(out, name);

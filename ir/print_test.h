@@ -12,6 +12,9 @@ void mux_print_value_test(mux_buffer *out, mux_intern *uris, const mux_value_tes
 
 void mux_print_counts(mux_buffer *out, mux_counts counts);
 
+/* An ASCII name that cannot be mistaken for anything else. */
+bool mux_is_plain_name(mux_str name);
+
 /* A line for each of `uris`, and for a view or pick that is not μXPath's own. They must stand
  * before the tests, so print those into another buffer first. */
 void mux_print_declarations(mux_buffer *out, const mux_intern *uris, const mux_outline *outline);

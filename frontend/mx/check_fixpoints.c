@@ -19,21 +19,21 @@ static polarity under(polarity outer, const char *negation) {
     return (polarity){!outer.negated, negation, outer.barrier};
 }
 
-static polarity inside(const mux_syntax *node, polarity outer) {
-    if (node->kind == MUX_SYNTAX_IF)
+static polarity inside(const mux_phrase *node, polarity outer) {
+    if (node->kind == MUX_PHRASE_IF)
         return under(outer, "the left of '->'");
-    if (node->kind == MUX_SYNTAX_ALL)
+    if (node->kind == MUX_PHRASE_ALL)
         return under(outer, "a test inside [...]");
-    if (node->kind == MUX_SYNTAX_IFF)
+    if (node->kind == MUX_PHRASE_IFF)
         outer.barrier = "'<->'";
-    if (node->kind == MUX_SYNTAX_COUNT || node->kind == MUX_SYNTAX_NTH)
+    if (node->kind == MUX_PHRASE_COUNT || node->kind == MUX_PHRASE_NTH)
         outer.barrier = "a count";
     return outer;
 }
 
-static bool check_monotone(checker *c, mux_syntax *node, polarity outer) {
+static bool check_monotone(checker *c, mux_phrase *node, polarity outer) {
     node->negated = outer.negated;
-    if (node->kind == MUX_SYNTAX_VARIABLE && node->uses_block && (outer.negated || outer.barrier))
+    if (node->kind == MUX_PHRASE_VARIABLE && node->uses_block && (outer.negated || outer.barrier))
         return MUX_LEX_FAIL(c->lexer, node->span,
                             "$%.*s is negated in its own block, by %s; "
                             "define it in another block, or remove the negation",
@@ -43,9 +43,9 @@ static bool check_monotone(checker *c, mux_syntax *node, polarity outer) {
     for (size_t i = 0; i < node->part_count; i++) {
         if (!check_monotone(c, node->parts[i], rest))
             return false;
-        if (node->parts[i]->kind == MUX_SYNTAX_NOT)
+        if (node->parts[i]->kind == MUX_PHRASE_NOT)
             rest = under(rest, "'!'");
-        else if (node->parts[i]->kind == MUX_SYNTAX_IFF)
+        else if (node->parts[i]->kind == MUX_PHRASE_IFF)
             rest = inside(node->parts[i], rest);
     }
     return true;
@@ -88,34 +88,34 @@ static travel travel_of_move(mux_move move) {
 }
 
 /* Sets `one_way` in and below `node`. The result means something for a path only. */
-static travel measure(mux_syntax *node) {
+static travel measure(mux_phrase *node) {
     travel all = {{0, 0}, {0, 0}};
     for (size_t i = 0; i < node->part_count; i++) {
         travel part = measure(node->parts[i]);
         interval (*combine)(interval, interval) =
-            i && node->kind == MUX_SYNTAX_UNION ? joined : added;
+            i && node->kind == MUX_PHRASE_UNION ? joined : added;
         all = (travel){combine(all.down, part.down), combine(all.right, part.right)};
     }
     interval none = {0, 0};
     node->one_way = excludes_zero(all.down) || excludes_zero(all.right);
     switch (node->kind) {
-    case MUX_SYNTAX_MOVE:
+    case MUX_PHRASE_MOVE:
         return travel_of_move(node->move);
-    case MUX_SYNTAX_SEQUENCE:
-    case MUX_SYNTAX_UNION:
+    case MUX_PHRASE_SEQUENCE:
+    case MUX_PHRASE_UNION:
         return all;
-    case MUX_SYNTAX_CONVERSE:
+    case MUX_PHRASE_CONVERSE:
         return (travel){reversed(all.down), reversed(all.right)};
-    case MUX_SYNTAX_PLUS:
+    case MUX_PHRASE_PLUS:
         return (travel){repeated(all.down), repeated(all.right)};
-    case MUX_SYNTAX_STAR:
+    case MUX_PHRASE_STAR:
         return (travel){joined(repeated(all.down), none), joined(repeated(all.right), none)};
     default:
         return (travel){none, none};
     }
 }
 
-static bool refuse_alternation(checker *c, const mux_syntax *star) {
+static bool refuse_alternation(checker *c, const mux_phrase *star) {
     return MUX_LEX_FAIL(c->lexer, star->span,
                         "this repeat is a %s fixpoint, yet it uses a variable of its %s block; "
                         "make every round move the same way (down, up, left or right), "
@@ -124,22 +124,22 @@ static bool refuse_alternation(checker *c, const mux_syntax *star) {
 }
 
 /* `leads_back`: what comes after `node`, if that is a path, uses a variable of the block. */
-static bool check_alternation(checker *c, const mux_syntax *node, bool converse, bool leads_back) {
-    if (node->kind == MUX_SYNTAX_STAR || node->kind == MUX_SYNTAX_PLUS) {
+static bool check_alternation(checker *c, const mux_phrase *node, bool converse, bool leads_back) {
+    if (node->kind == MUX_PHRASE_STAR || node->kind == MUX_PHRASE_PLUS) {
         leads_back |= node->uses_block;
         /* The inside of [...] counts as negated, so this covers both brackets. */
         if (leads_back && !node->one_way && node->negated != (c->block == MUX_GREATEST))
             return refuse_alternation(c, node);
     }
-    if (node->kind == MUX_SYNTAX_TEST || node->kind == MUX_SYNTAX_IF ||
-        node->kind == MUX_SYNTAX_IFF)
+    if (node->kind == MUX_PHRASE_TEST || node->kind == MUX_PHRASE_IF ||
+        node->kind == MUX_PHRASE_IFF)
         converse = leads_back = false;
-    converse ^= node->kind == MUX_SYNTAX_CONVERSE;
+    converse ^= node->kind == MUX_PHRASE_CONVERSE;
     for (size_t i = 0; i < node->part_count; i++) {
-        const mux_syntax *part = node->parts[converse ? i : node->part_count - 1 - i];
+        const mux_phrase *part = node->parts[converse ? i : node->part_count - 1 - i];
         if (!check_alternation(c, part, converse, leads_back))
             return false;
-        if (node->kind == MUX_SYNTAX_SEQUENCE || node->kind == MUX_SYNTAX_APPLY)
+        if (node->kind == MUX_PHRASE_SEQUENCE || node->kind == MUX_PHRASE_APPLY)
             leads_back |= part->uses_block;
     }
     return true;

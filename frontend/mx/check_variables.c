@@ -8,7 +8,7 @@ typedef struct checker {
     mux_mx_file *file;
     mux_lexer *lexer;
     mux_intern names;                   /* numbered like the equations */
-    MUX_ARRAY(const mux_syntax *) uses; /* of other blocks' variables, by the block that uses */
+    MUX_ARRAY(const mux_phrase *) uses; /* of other blocks' variables, by the block that uses */
     struct visit {
         size_t next_use, end_use;
         size_t caller;
@@ -36,7 +36,7 @@ static bool define(checker *c, size_t index) {
                         MUX_STR_ARG(equation->name), first.line, first.column);
 }
 
-static bool refuse_undefined(checker *c, const mux_syntax *use) {
+static bool refuse_undefined(checker *c, const mux_phrase *use) {
     mux_str name = use->variable.name;
     mux_suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < c->names.keys.count; i++)
@@ -49,13 +49,13 @@ static bool refuse_undefined(checker *c, const mux_syntax *use) {
                         MUX_STR_ARG(name));
 }
 
-static bool resolve(checker *c, mux_syntax *node, size_t block) {
+static bool resolve(checker *c, mux_phrase *node, size_t block) {
     for (size_t i = 0; i < node->part_count; i++) {
         if (!resolve(c, node->parts[i], block))
             return false;
         node->uses_block |= node->parts[i]->uses_block;
     }
-    if (node->kind != MUX_SYNTAX_VARIABLE)
+    if (node->kind != MUX_PHRASE_VARIABLE)
         return true;
     uint32_t number =
         mux_intern_find(&c->names, node->variable.name.data, node->variable.name.size);
@@ -76,8 +76,8 @@ static bool resolve_block(checker *c, size_t index) {
     return true;
 }
 
-static bool refuse_cycle(checker *c, const mux_syntax *use, size_t user) {
-    const mux_syntax *entry = c->uses.items[c->visits[c->visits[user].caller].next_use - 1];
+static bool refuse_cycle(checker *c, const mux_phrase *use, size_t user) {
+    const mux_phrase *entry = c->uses.items[c->visits[c->visits[user].caller].next_use - 1];
     return MUX_LEX_FAIL(c->lexer, use->span,
                         "the blocks of $%.*s and $%.*s depend on each other; "
                         "put variables that use each other in one block",
@@ -95,7 +95,7 @@ static bool search_cycle(checker *c, size_t block) {
             continue;
         }
         visit->state = OPEN;
-        const mux_syntax *use = c->uses.items[visit->next_use++];
+        const mux_phrase *use = c->uses.items[visit->next_use++];
         size_t used = c->file->equations.items[use->variable.equation].block;
         if (c->visits[used].state == OPEN)
             return refuse_cycle(c, use, block);

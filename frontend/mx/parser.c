@@ -6,7 +6,7 @@
 typedef struct parser {
     mux_mx_file *file;
     mux_lexer *lexer;
-    MUX_ARRAY(mux_syntax *) parts; /* of the nodes that are being read */
+    MUX_ARRAY(mux_phrase *) parts; /* of the nodes that are being read */
 } parser;
 
 /* Where a node began. */
@@ -15,22 +15,22 @@ typedef struct mark {
     size_t parts;
 } mark;
 
-typedef mux_syntax *rule(parser *p);
+typedef mux_phrase *rule(parser *p);
 static rule parse_expr, parse_path;
 
 static mark begin(const parser *p) {
     return (mark){mux_lex_peek(p->lexer, 0), p->parts.count};
 }
 
-static bool add(parser *p, mux_syntax *part) {
+static bool add(parser *p, mux_phrase *part) {
     return part && (MUX_PUSH(p->parts, part) || mux_fail_memory(p->lexer->error));
 }
 
 /* A node with the parts that were added since `start`. */
-static mux_syntax *finish(parser *p, mark start, mux_syntax_kind kind) {
+static mux_phrase *finish(parser *p, mark start, mux_phrase_kind kind) {
     size_t count = p->parts.count - start.parts;
-    mux_syntax *node = MUX_NEW(&p->lexer->arena, mux_syntax, 1);
-    mux_syntax **parts = MUX_NEW(&p->lexer->arena, mux_syntax *, count);
+    mux_phrase *node = MUX_NEW(&p->lexer->arena, mux_phrase, 1);
+    mux_phrase **parts = MUX_NEW(&p->lexer->arena, mux_phrase *, count);
     if (!node || !parts) {
         mux_fail_memory(p->lexer->error);
         return NULL;
@@ -38,22 +38,22 @@ static mux_syntax *finish(parser *p, mark start, mux_syntax_kind kind) {
     for (size_t i = 0; i < count; i++)
         parts[i] = p->parts.items[start.parts + i];
     p->parts.count = start.parts;
-    *node = (mux_syntax){kind, mux_lex_since(p->lexer, start.token), parts, .part_count = count};
+    *node = (mux_phrase){kind, mux_lex_since(p->lexer, start.token), parts, .part_count = count};
     return node;
 }
 
 /* Likewise, but a list of one is just its member. */
-static mux_syntax *finish_list(parser *p, mark start, mux_syntax_kind kind) {
+static mux_phrase *finish_list(parser *p, mark start, mux_phrase_kind kind) {
     return p->parts.count == start.parts + 1 ? p->parts.items[--p->parts.count]
                                              : finish(p, start, kind);
 }
 
-static mux_syntax *wrap(parser *p, mark start, mux_syntax_kind kind, mux_syntax *part) {
+static mux_phrase *wrap(parser *p, mark start, mux_phrase_kind kind, mux_phrase *part) {
     start.parts = p->parts.count;
     return add(p, part) ? finish(p, start, kind) : NULL;
 }
 
-static mux_syntax *parse_list(parser *p, mux_syntax_kind kind, rule *member, mux_lexeme between) {
+static mux_phrase *parse_list(parser *p, mux_phrase_kind kind, rule *member, mux_lexeme between) {
     mark start = begin(p);
     do {
         if (!add(p, member(p)))
@@ -73,15 +73,15 @@ static bool expect_closer(parser *p, mux_lexeme closer) {
 }
 
 /* What follows an opening bracket. */
-static mux_syntax *parse_nested(parser *p, rule *inner, mux_lexeme closer) {
-    mux_syntax *node = mux_lex_enter(p->lexer) ? inner(p) : NULL;
+static mux_phrase *parse_nested(parser *p, rule *inner, mux_lexeme closer) {
+    mux_phrase *node = mux_lex_enter(p->lexer) ? inner(p) : NULL;
     mux_lex_leave(p->lexer);
     return node && expect_closer(p, closer) ? node : NULL;
 }
 
 /* "count" "(" AXIS "," expr "," counts ")" | "nth" "(" AXIS "," expr "," expr "," counts ")" */
-static mux_syntax *parse_count(parser *p, mark start, mux_syntax_kind kind) {
-    const mux_axis axes[] = {kind == MUX_SYNTAX_NTH ? MUX_AXIS_DESCENDANT : MUX_AXIS_CHILD,
+static mux_phrase *parse_count(parser *p, mark start, mux_phrase_kind kind) {
+    const mux_axis axes[] = {kind == MUX_PHRASE_NTH ? MUX_AXIS_DESCENDANT : MUX_AXIS_CHILD,
                              MUX_AXIS_ANCESTOR, MUX_AXIS_FOLLOWING_SIBLING,
                              MUX_AXIS_PRECEDING_SIBLING};
     const char *words[MUX_COUNT_OF(axes)];
@@ -92,9 +92,9 @@ static mux_syntax *parse_count(parser *p, mark start, mux_syntax_kind kind) {
     bool ok = mux_lex_choice(p->lexer, "axis", words, MUX_COUNT_OF(axes), &chosen) &&
               mux_lex_expect(p->lexer, MUX_LEX_COMMA) &&
               add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA)) &&
-              (kind != MUX_SYNTAX_NTH || add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA))) &&
+              (kind != MUX_PHRASE_NTH || add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA))) &&
               mux_read_counts(p->lexer, &counts) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE);
-    mux_syntax *node = ok ? finish(p, start, kind) : NULL;
+    mux_phrase *node = ok ? finish(p, start, kind) : NULL;
     if (node) {
         node->count.axis = axes[chosen];
         node->count.counts = counts;
@@ -103,26 +103,26 @@ static mux_syntax *parse_count(parser *p, mark start, mux_syntax_kind kind) {
 }
 
 /* "xpath" "(" STRING ")" */
-static mux_syntax *parse_xpath(parser *p, mark start) {
+static mux_phrase *parse_xpath(parser *p, mark start) {
     const mux_lex_token *string = mux_lex_peek(p->lexer, 0);
     bool ok = mux_lex_expect(p->lexer, MUX_LEX_STRING) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE);
-    mux_syntax *node = ok ? finish(p, start, MUX_SYNTAX_XPATH) : NULL;
+    mux_phrase *node = ok ? finish(p, start, MUX_PHRASE_XPATH) : NULL;
     if (node)
         node->xpath = string;
     return node;
 }
 
-static mux_syntax *parse_variable(parser *p) {
+static mux_phrase *parse_variable(parser *p) {
     mark start = begin(p);
-    mux_syntax *node =
-        mux_lex_expect(p->lexer, MUX_LEX_VARIABLE) ? finish(p, start, MUX_SYNTAX_VARIABLE) : NULL;
+    mux_phrase *node =
+        mux_lex_expect(p->lexer, MUX_LEX_VARIABLE) ? finish(p, start, MUX_PHRASE_VARIABLE) : NULL;
     if (node)
         node->variable.name = start.token->text;
     return node;
 }
 
 /* atom = VAR | "(" expr ")" | xpath | count | a test on one node */
-static mux_syntax *parse_atom(parser *p) {
+static mux_phrase *parse_atom(parser *p) {
     mark start = begin(p);
     if (start.token->kind == MUX_LEX_VARIABLE)
         return parse_variable(p);
@@ -131,14 +131,14 @@ static mux_syntax *parse_atom(parser *p) {
     if (mux_lex_accept_call(p->lexer, "xpath"))
         return parse_xpath(p, start);
     if (mux_lex_accept_call(p->lexer, "count"))
-        return parse_count(p, start, MUX_SYNTAX_COUNT);
+        return parse_count(p, start, MUX_PHRASE_COUNT);
     if (mux_lex_accept_call(p->lexer, "nth"))
-        return parse_count(p, start, MUX_SYNTAX_NTH);
+        return parse_count(p, start, MUX_PHRASE_NTH);
     if (!mux_sees_atom(p->lexer)) {
         mux_lex_expected(p->lexer, "a formula");
         return NULL;
     }
-    mux_syntax *node = finish(p, start, MUX_SYNTAX_ATOM);
+    mux_phrase *node = finish(p, start, MUX_PHRASE_ATOM);
     if (!node || !mux_read_atom(p->lexer, &node->atom))
         return NULL;
     node->span = mux_lex_since(p->lexer, start.token);
@@ -175,28 +175,28 @@ static void refuse_axis(parser *p) {
                      MUX_STR_ARG(token->text), MUX_STR_ARG(token->text));
 }
 
-static mux_syntax *parse_axis(parser *p) {
+static mux_phrase *parse_axis(parser *p) {
     mark start = begin(p);
     if (mux_lex_accept_word(p->lexer, "self")) {
-        mux_syntax *anything = finish(p, start, MUX_SYNTAX_ATOM);
+        mux_phrase *anything = finish(p, start, MUX_PHRASE_ATOM);
         if (anything)
             anything->atom = (mux_atom){.name = {MUX_VIEW_ALL, .match = MUX_NAME_ANY}};
-        return wrap(p, start, MUX_SYNTAX_TEST, anything);
+        return wrap(p, start, MUX_PHRASE_TEST, anything);
     }
     for (size_t i = 0; i < MUX_COUNT_OF(axes); i++) {
         if (!mux_lex_accept_word(p->lexer, axes[i].name))
             continue;
-        mux_syntax *move = finish(p, start, MUX_SYNTAX_MOVE);
+        mux_phrase *move = finish(p, start, MUX_PHRASE_MOVE);
         if (move)
             move->move = axes[i].move;
-        return axes[i].repeats ? wrap(p, start, MUX_SYNTAX_PLUS, move) : move;
+        return axes[i].repeats ? wrap(p, start, MUX_PHRASE_PLUS, move) : move;
     }
     refuse_axis(p);
     return NULL;
 }
 
 /* AXIS | "(" path ")" | atom "?". What comes after a name or a ")" tells which. */
-static mux_syntax *parse_primary(parser *p) {
+static mux_phrase *parse_primary(parser *p) {
     mark start = begin(p);
     mux_lexeme first = start.token->kind, second = mux_lex_peek(p->lexer, 1)->kind;
     if (first == MUX_LEX_NAME && second != MUX_LEX_QUESTION && second != MUX_LEX_OPEN &&
@@ -208,16 +208,16 @@ static mux_syntax *parse_primary(parser *p) {
         mux_lex_expected(p->lexer, "an axis, or a test such as 'a?' or '(!a)?'");
         return NULL;
     }
-    mux_syntax *test = parse_atom(p);
+    mux_phrase *test = parse_atom(p);
     return test && mux_lex_expect(p->lexer, MUX_LEX_QUESTION)
-               ? wrap(p, start, MUX_SYNTAX_TEST, test)
+               ? wrap(p, start, MUX_PHRASE_TEST, test)
                : NULL;
 }
 
 /* step = primary { "*" | "+" | "^-" }. Any run of these comes to one repeat and one converse. */
-static mux_syntax *parse_step(parser *p) {
+static mux_phrase *parse_step(parser *p) {
     mark start = begin(p);
-    mux_syntax *step = parse_primary(p);
+    mux_phrase *step = parse_primary(p);
     bool star = false, plus = false, converse = false;
     while (step) {
         if (mux_lex_accept(p->lexer, MUX_LEX_STAR))
@@ -230,54 +230,54 @@ static mux_syntax *parse_step(parser *p) {
             break;
     }
     if (converse)
-        step = wrap(p, start, MUX_SYNTAX_CONVERSE, step);
-    return star || plus ? wrap(p, start, star ? MUX_SYNTAX_STAR : MUX_SYNTAX_PLUS, step) : step;
+        step = wrap(p, start, MUX_PHRASE_CONVERSE, step);
+    return star || plus ? wrap(p, start, star ? MUX_PHRASE_STAR : MUX_PHRASE_PLUS, step) : step;
 }
 
 /* seq = step { ";" step } */
-static mux_syntax *parse_sequence(parser *p) {
-    return parse_list(p, MUX_SYNTAX_SEQUENCE, parse_step, MUX_LEX_SEMICOLON);
+static mux_phrase *parse_sequence(parser *p) {
+    return parse_list(p, MUX_PHRASE_SEQUENCE, parse_step, MUX_LEX_SEMICOLON);
 }
 
 /* path = seq { "|" seq } */
-static mux_syntax *parse_path(parser *p) {
-    return parse_list(p, MUX_SYNTAX_UNION, parse_sequence, MUX_LEX_OR);
+static mux_phrase *parse_path(parser *p) {
+    return parse_list(p, MUX_PHRASE_UNION, parse_sequence, MUX_LEX_OR);
 }
 
 /* unary = { "!" | "<" path ">" | "[" path "]" } atom */
-static mux_syntax *parse_unary(parser *p) {
+static mux_phrase *parse_unary(parser *p) {
     for (mark start = begin(p);;) {
         mark here = begin(p);
-        mux_syntax *prefix;
+        mux_phrase *prefix;
         if (mux_lex_accept(p->lexer, MUX_LEX_NOT))
-            prefix = finish(p, here, MUX_SYNTAX_NOT);
+            prefix = finish(p, here, MUX_PHRASE_NOT);
         else if (mux_lex_accept(p->lexer, MUX_LEX_LESS))
-            prefix = wrap(p, here, MUX_SYNTAX_SOME, parse_nested(p, parse_path, MUX_LEX_GREATER));
+            prefix = wrap(p, here, MUX_PHRASE_SOME, parse_nested(p, parse_path, MUX_LEX_GREATER));
         else if (mux_lex_accept(p->lexer, MUX_LEX_OPEN_BRACKET))
             prefix =
-                wrap(p, here, MUX_SYNTAX_ALL, parse_nested(p, parse_path, MUX_LEX_CLOSE_BRACKET));
+                wrap(p, here, MUX_PHRASE_ALL, parse_nested(p, parse_path, MUX_LEX_CLOSE_BRACKET));
         else
-            return add(p, parse_atom(p)) ? finish_list(p, start, MUX_SYNTAX_APPLY) : NULL;
+            return add(p, parse_atom(p)) ? finish_list(p, start, MUX_PHRASE_APPLY) : NULL;
         if (!add(p, prefix))
             return NULL;
     }
 }
 
 /* and = unary { "&" unary } */
-static mux_syntax *parse_and(parser *p) {
-    return parse_list(p, MUX_SYNTAX_AND, parse_unary, MUX_LEX_AND);
+static mux_phrase *parse_and(parser *p) {
+    return parse_list(p, MUX_PHRASE_AND, parse_unary, MUX_LEX_AND);
 }
 
 /* expr = { or ( "->" | "<->" ) } or
  * or   = and { "|" and } */
-static mux_syntax *parse_expr(parser *p) {
+static mux_phrase *parse_expr(parser *p) {
     for (mark start = begin(p);;) {
         mark here = begin(p);
-        mux_syntax *part = parse_list(p, MUX_SYNTAX_OR, parse_and, MUX_LEX_OR);
+        mux_phrase *part = parse_list(p, MUX_PHRASE_OR, parse_and, MUX_LEX_OR);
         bool implies = mux_lex_accept(p->lexer, MUX_LEX_IMPLIES);
         if (!implies && !mux_lex_accept(p->lexer, MUX_LEX_IFF))
-            return add(p, part) ? finish_list(p, start, MUX_SYNTAX_APPLY) : NULL;
-        if (!add(p, wrap(p, here, implies ? MUX_SYNTAX_IF : MUX_SYNTAX_IFF, part)))
+            return add(p, part) ? finish_list(p, start, MUX_PHRASE_APPLY) : NULL;
+        if (!add(p, wrap(p, here, implies ? MUX_PHRASE_IF : MUX_PHRASE_IFF, part)))
             return NULL;
     }
 }
@@ -287,7 +287,7 @@ static bool parse_equation(parser *p) {
     const mux_lex_token *head = mux_lex_peek(p->lexer, 0);
     if (!mux_lex_accept(p->lexer, MUX_LEX_VARIABLE))
         return mux_lex_expected(p->lexer, "a variable such as $X");
-    mux_syntax *body = mux_lex_expect(p->lexer, MUX_LEX_EQUAL) ? parse_expr(p) : NULL;
+    mux_phrase *body = mux_lex_expect(p->lexer, MUX_LEX_EQUAL) ? parse_expr(p) : NULL;
     mux_equation equation = {head->text, head->span, body, p->file->blocks.count};
     return body && (MUX_PUSH(p->file->equations, equation) || mux_fail_memory(p->lexer->error));
 }
@@ -312,8 +312,8 @@ static bool parse_block(parser *p) {
 }
 
 /* query = VAR ":" "{" block { [ "," ] block } [ "," ] "}" */
-static mux_syntax *parse_query(parser *p) {
-    mux_syntax *selected = parse_variable(p);
+static mux_phrase *parse_query(parser *p) {
+    mux_phrase *selected = parse_variable(p);
     if (!selected || !mux_lex_expect(p->lexer, MUX_LEX_COLON) ||
         !mux_lex_expect(p->lexer, MUX_LEX_OPEN_BRACE))
         return NULL;

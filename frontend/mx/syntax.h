@@ -4,38 +4,38 @@
 
 #include "frontend/mx/atom.h"
 
-typedef enum mux_syntax_kind {
+typedef enum mux_phrase_kind {
     /* Formulas. */
-    MUX_SYNTAX_ATOM,     /* `atom` */
-    MUX_SYNTAX_VARIABLE, /* `variable` */
-    MUX_SYNTAX_XPATH,    /* `xpath` */
-    MUX_SYNTAX_COUNT,    /* `count`; the part is what it counts */
-    MUX_SYNTAX_NTH,      /* `count`; the parts are what it counts and its target */
-    MUX_SYNTAX_AND,
-    MUX_SYNTAX_OR,
-    MUX_SYNTAX_APPLY, /* operators, each applied to all that follows it, and then a formula */
+    MUX_PHRASE_ATOM,     /* `atom` */
+    MUX_PHRASE_VARIABLE, /* `variable` */
+    MUX_PHRASE_XPATH,    /* `xpath` */
+    MUX_PHRASE_COUNT,    /* `count`; the part is what it counts */
+    MUX_PHRASE_NTH,      /* `count`; the parts are what it counts and its target */
+    MUX_PHRASE_AND,
+    MUX_PHRASE_OR,
+    MUX_PHRASE_APPLY, /* operators, each applied to all that follows it, and then a formula */
 
     /* Operators. All but the first have one part. */
-    MUX_SYNTAX_NOT,
-    MUX_SYNTAX_SOME, /* <path> */
-    MUX_SYNTAX_ALL,  /* [path] */
-    MUX_SYNTAX_IF,   /* formula -> */
-    MUX_SYNTAX_IFF,  /* formula <-> */
+    MUX_PHRASE_NOT,
+    MUX_PHRASE_SOME, /* <path> */
+    MUX_PHRASE_ALL,  /* [path] */
+    MUX_PHRASE_IF,   /* formula -> */
+    MUX_PHRASE_IFF,  /* formula <-> */
 
     /* Paths. */
-    MUX_SYNTAX_MOVE, /* `move`; descendant and ancestor are repeats of one */
-    MUX_SYNTAX_TEST, /* formula?; self is true? */
-    MUX_SYNTAX_SEQUENCE,
-    MUX_SYNTAX_UNION,
-    MUX_SYNTAX_CONVERSE,
-    MUX_SYNTAX_STAR,
-    MUX_SYNTAX_PLUS
-} mux_syntax_kind;
+    MUX_PHRASE_MOVE, /* `move`; descendant and ancestor are repeats of one */
+    MUX_PHRASE_TEST, /* formula?; self is true? */
+    MUX_PHRASE_SEQUENCE,
+    MUX_PHRASE_UNION,
+    MUX_PHRASE_CONVERSE,
+    MUX_PHRASE_STAR,
+    MUX_PHRASE_PLUS
+} mux_phrase_kind;
 
-typedef struct mux_syntax {
-    mux_syntax_kind kind;
+typedef struct mux_phrase {
+    mux_phrase_kind kind;
     mux_span span;
-    struct mux_syntax **parts;
+    struct mux_phrase **parts;
     size_t part_count;
     union {
         mux_atom atom;
@@ -55,12 +55,12 @@ typedef struct mux_syntax {
     bool uses_block; /* it holds a variable of the block that it is in */
     bool negated;    /* it is under an odd number of negations */
     bool one_way;    /* every round of this star or plus moves the same way */
-} mux_syntax;
+} mux_phrase;
 
 typedef struct mux_equation {
     mux_str name;
     mux_span span; /* of its head */
-    mux_syntax *body;
+    mux_phrase *body;
     size_t block;
 } mux_equation;
 
@@ -72,7 +72,7 @@ typedef struct mux_block {
 typedef struct mux_mx_file {
     mux_lexer lexer; /* owns the nodes */
     mux_outline outline;
-    mux_syntax *query; /* the selected variable, or a bare formula */
+    mux_phrase *query; /* the selected variable, or a bare formula */
     MUX_ARRAY(mux_equation) equations;
     MUX_ARRAY(mux_block) blocks;
 } mux_mx_file;

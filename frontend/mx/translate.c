@@ -11,7 +11,7 @@ typedef struct translator {
     bool failed;
 } translator;
 
-static mux_formula translate(translator *t, const mux_syntax *node);
+static mux_formula translate(translator *t, const mux_phrase *node);
 
 static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
     mux_selection inner;
@@ -32,22 +32,22 @@ static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
 }
 
 /* <path>then */
-static mux_formula follow(translator *t, const mux_syntax *path, bool converse, mux_formula then) {
+static mux_formula follow(translator *t, const mux_phrase *path, bool converse, mux_formula then) {
     mux_logic *logic = t->logic;
     mux_formula result = MUX_FALSE;
     switch (path->kind) {
-    case MUX_SYNTAX_MOVE:
+    case MUX_PHRASE_MOVE:
         return mux_some_in_view(logic, t->view, converse ? mux_converse(path->move) : path->move,
                                 then);
-    case MUX_SYNTAX_TEST:
+    case MUX_PHRASE_TEST:
         return mux_and(logic, translate(t, path->parts[0]), then);
-    case MUX_SYNTAX_CONVERSE:
+    case MUX_PHRASE_CONVERSE:
         return follow(t, path->parts[0], !converse, then);
-    case MUX_SYNTAX_SEQUENCE:
+    case MUX_PHRASE_SEQUENCE:
         for (size_t i = 0; i < path->part_count; i++)
             then = follow(t, path->parts[converse ? i : path->part_count - 1 - i], converse, then);
         return then;
-    case MUX_SYNTAX_UNION:
+    case MUX_PHRASE_UNION:
         for (size_t i = 0; i < path->part_count; i++)
             result = mux_or(logic, result, follow(t, path->parts[i], converse, then));
         return result;
@@ -56,21 +56,21 @@ static mux_formula follow(translator *t, const mux_syntax *path, bool converse, 
         mux_formula star = mux_declare(logic, (mux_str){0}, path->one_way ? MUX_UNIQUE : MUX_LEAST);
         mux_formula plus = follow(t, path->parts[0], converse, star);
         mux_define(logic, star, mux_or(logic, then, plus));
-        return path->kind == MUX_SYNTAX_STAR ? star : plus;
+        return path->kind == MUX_PHRASE_STAR ? star : plus;
     }
     }
 }
 
-static mux_formula apply(translator *t, const mux_syntax *prefix, mux_formula rest) {
+static mux_formula apply(translator *t, const mux_phrase *prefix, mux_formula rest) {
     mux_logic *logic = t->logic;
     switch (prefix->kind) {
-    case MUX_SYNTAX_NOT:
+    case MUX_PHRASE_NOT:
         return mux_not(logic, rest);
-    case MUX_SYNTAX_SOME:
+    case MUX_PHRASE_SOME:
         return follow(t, prefix->parts[0], false, rest);
-    case MUX_SYNTAX_ALL:
+    case MUX_PHRASE_ALL:
         return mux_not(logic, follow(t, prefix->parts[0], false, mux_not(logic, rest)));
-    case MUX_SYNTAX_IF:
+    case MUX_PHRASE_IF:
         return mux_or(logic, mux_not(logic, translate(t, prefix->parts[0])), rest);
     default: {
         mux_formula left = translate(t, prefix->parts[0]);
@@ -80,36 +80,36 @@ static mux_formula apply(translator *t, const mux_syntax *prefix, mux_formula re
     }
 }
 
-static mux_formula translate_seen(translator *t, const mux_syntax *node) {
+static mux_formula translate_seen(translator *t, const mux_phrase *node) {
     mux_formula formula = translate(t, node);
     return mux_and(t->logic, mux_is_kind(t->logic, t->view), formula);
 }
 
-static mux_formula translate_count(translator *t, const mux_syntax *node) {
+static mux_formula translate_count(translator *t, const mux_phrase *node) {
     mux_formula counted = translate_seen(t, node->parts[0]);
-    if (node->kind == MUX_SYNTAX_COUNT)
+    if (node->kind == MUX_PHRASE_COUNT)
         return mux_count(t->logic, node->count.axis, counted, node->count.counts);
     return mux_nth(t->logic, node->count.axis, counted, translate_seen(t, node->parts[1]),
                    node->count.counts);
 }
 
-static mux_formula translate(translator *t, const mux_syntax *node) {
+static mux_formula translate(translator *t, const mux_phrase *node) {
     mux_formula result;
     switch (node->kind) {
-    case MUX_SYNTAX_ATOM:
+    case MUX_PHRASE_ATOM:
         return mux_atom_formula(t->logic, &node->atom);
-    case MUX_SYNTAX_VARIABLE:
+    case MUX_PHRASE_VARIABLE:
         return t->variables[node->variable.equation];
-    case MUX_SYNTAX_XPATH:
+    case MUX_PHRASE_XPATH:
         return translate_xpath(t, node->xpath);
-    case MUX_SYNTAX_AND:
-    case MUX_SYNTAX_OR:
+    case MUX_PHRASE_AND:
+    case MUX_PHRASE_OR:
         result = translate(t, node->parts[0]);
         for (size_t i = 1; i < node->part_count; i++)
-            result = (node->kind == MUX_SYNTAX_AND ? mux_and : mux_or)(
+            result = (node->kind == MUX_PHRASE_AND ? mux_and : mux_or)(
                 t->logic, result, translate(t, node->parts[i]));
         return result;
-    case MUX_SYNTAX_APPLY:
+    case MUX_PHRASE_APPLY:
         result = translate(t, node->parts[node->part_count - 1]);
         for (size_t i = node->part_count - 1; i--;)
             result = apply(t, node->parts[i], result);

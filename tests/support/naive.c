@@ -102,29 +102,29 @@ static set neighbours(const evaluation *e, mux_move move, set from) {
     return to;
 }
 
-static set evaluate(evaluation *e, const mux_syntax *formula);
+static set evaluate(evaluation *e, const mux_phrase *formula);
 
 /* Where the path leads from `from`; with `backward`, where it must start to end there. */
-static set image(evaluation *e, const mux_syntax *path, bool backward, set from) {
+static set image(evaluation *e, const mux_phrase *path, bool backward, set from) {
     size_t count = path->part_count;
     switch (path->kind) {
-    case MUX_SYNTAX_MOVE:
+    case MUX_PHRASE_MOVE:
         return neighbours(e, backward ? mux_converse(path->move) : path->move, from);
-    case MUX_SYNTAX_TEST:
+    case MUX_PHRASE_TEST:
         return intersect(e, from, evaluate(e, path->parts[0]));
-    case MUX_SYNTAX_CONVERSE:
+    case MUX_PHRASE_CONVERSE:
         return image(e, path->parts[0], !backward, from);
-    case MUX_SYNTAX_SEQUENCE:
+    case MUX_PHRASE_SEQUENCE:
         for (size_t i = 0; i < count; i++)
             from = image(e, path->parts[backward ? count - 1 - i : i], backward, from);
         return from;
     default:
         break;
     }
-    set all = path->kind == MUX_SYNTAX_STAR ? copy(e, from) : empty(e);
-    for (size_t i = 0; path->kind == MUX_SYNTAX_UNION && i < count; i++)
+    set all = path->kind == MUX_PHRASE_STAR ? copy(e, from) : empty(e);
+    for (size_t i = 0; path->kind == MUX_PHRASE_UNION && i < count; i++)
         all = unite(e, all, image(e, path->parts[i], backward, copy(e, from)));
-    while (path->kind != MUX_SYNTAX_UNION) {
+    while (path->kind != MUX_PHRASE_UNION) {
         from = intersect(e, image(e, path->parts[0], backward, from), complement(e, copy(e, all)));
         if (is_empty(e, from))
             break;
@@ -134,19 +134,19 @@ static set image(evaluation *e, const mux_syntax *path, bool backward, set from)
     return all;
 }
 
-static set apply(evaluation *e, const mux_syntax *prefix, set rest) {
+static set apply(evaluation *e, const mux_phrase *prefix, set rest) {
     switch (prefix->kind) {
-    case MUX_SYNTAX_NOT:
+    case MUX_PHRASE_NOT:
         return complement(e, rest);
-    case MUX_SYNTAX_SOME:
+    case MUX_PHRASE_SOME:
         return image(e, prefix->parts[0], true, rest);
-    case MUX_SYNTAX_ALL:
+    case MUX_PHRASE_ALL:
         return complement(e, image(e, prefix->parts[0], true, complement(e, rest)));
     default:
         break;
     }
     set left = evaluate(e, prefix->parts[0]);
-    if (prefix->kind == MUX_SYNTAX_IF)
+    if (prefix->kind == MUX_PHRASE_IF)
         return unite(e, complement(e, left), rest);
     for (size_t i = 0; i < e->words; i++)
         rest[i] ^= left[i];
@@ -161,9 +161,9 @@ static const test_node *along(const test_node *node, mux_axis axis) {
 }
 
 /* For nth(descendant, ...) the walk goes up from each target, and for the rest from each node. */
-static set evaluate_count(evaluation *e, const mux_syntax *formula) {
+static set evaluate_count(evaluation *e, const mux_phrase *formula) {
     mux_axis axis = formula->count.axis;
-    bool nth = formula->kind == MUX_SYNTAX_NTH, upward = axis == MUX_AXIS_DESCENDANT;
+    bool nth = formula->kind == MUX_PHRASE_NTH, upward = axis == MUX_AXIS_DESCENDANT;
     set result = empty(e), counted = evaluate(e, formula->parts[0]);
     set targets = nth ? evaluate(e, formula->parts[1]) : empty(e);
     for (size_t i = 0; i < e->count; i++) {
@@ -211,14 +211,14 @@ static set evaluate_variable(evaluation *e, size_t equation) {
     return copy(e, e->variables[equation]);
 }
 
-static set evaluate_afresh(evaluation *e, const mux_syntax *formula) {
-    if (formula->kind == MUX_SYNTAX_XPATH)
+static set evaluate_afresh(evaluation *e, const mux_phrase *formula) {
+    if (formula->kind == MUX_PHRASE_XPATH)
         cr_assert_fail("the naive evaluator does not know xpath()");
-    if (formula->kind == MUX_SYNTAX_VARIABLE)
+    if (formula->kind == MUX_PHRASE_VARIABLE)
         return evaluate_variable(e, formula->variable.equation);
-    if (formula->kind == MUX_SYNTAX_COUNT || formula->kind == MUX_SYNTAX_NTH)
+    if (formula->kind == MUX_PHRASE_COUNT || formula->kind == MUX_PHRASE_NTH)
         return evaluate_count(e, formula);
-    if (formula->kind == MUX_SYNTAX_ATOM) {
+    if (formula->kind == MUX_PHRASE_ATOM) {
         set result = empty(e);
         for (size_t i = 0; i < e->count; i++)
             insert(result, naive_atom_holds(&formula->atom, e->nodes[i]) ? e->nodes[i] : NULL);
@@ -226,17 +226,17 @@ static set evaluate_afresh(evaluation *e, const mux_syntax *formula) {
     }
     set result = evaluate(e, formula->parts[formula->part_count - 1]);
     for (size_t i = formula->part_count - 1; i--;) {
-        const mux_syntax *part = formula->parts[i];
-        if (formula->kind == MUX_SYNTAX_APPLY)
+        const mux_phrase *part = formula->parts[i];
+        if (formula->kind == MUX_PHRASE_APPLY)
             result = apply(e, part, result);
         else
             result =
-                (formula->kind == MUX_SYNTAX_OR ? unite : intersect)(e, result, evaluate(e, part));
+                (formula->kind == MUX_PHRASE_OR ? unite : intersect)(e, result, evaluate(e, part));
     }
     return result;
 }
 
-static set evaluate(evaluation *e, const mux_syntax *formula) {
+static set evaluate(evaluation *e, const mux_phrase *formula) {
     uint32_t id = mux_intern_add(&e->seen, &formula, sizeof formula);
     if (id == e->memos.count && !MUX_PUSH(e->memos, (struct memo){0}))
         abort();
