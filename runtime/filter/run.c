@@ -5,6 +5,12 @@
 #include "runtime/filter/printer.h"
 #include "runtime/filter/stats.h"
 
+/* A batch that has printed MOST_HELD bytes waits for its turn, and then writes as it goes. */
+enum {
+    MOST_HELD = 4 << 20,
+    WRITE_SIZE = 128 << 10
+};
+
 /* What a batch leaves for its commit. */
 typedef struct result {
     uint64_t matches, nodes, footprint;
@@ -66,6 +72,7 @@ static bool print(run *self, worker *own, const mux_batch *batch, result *out, m
     const mux_node_list *matches = own->outputs;
     if (!mux_printer_start(&own->printer, filter, self->query, batch, own->outputs, error))
         return false;
+    bool has_turn = false;
     for (size_t i = 0; i < matches->count && i < filter->limit; i++) {
         mux_prefetch_nodes(batch->tree, matches->items, i, matches->count);
         if (!mux_printer_print(&own->printer, (uint32_t)matches->items[i], &out->text, error))
@@ -73,6 +80,11 @@ static bool print(run *self, worker *own, const mux_batch *batch, result *out, m
         out->matches++;
         if (filter->limit != MUX_NO_LIMIT && !MUX_PUSH(out->ends, out->text.size))
             return mux_fail_memory(error);
+        if (out->text.size < (has_turn ? WRITE_SIZE : MOST_HELD))
+            continue;
+        has_turn = has_turn || mux_await_turn(batch);
+        if (!has_turn || !deliver(self, out))
+            break;
     }
     return true;
 }

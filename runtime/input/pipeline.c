@@ -239,7 +239,24 @@ static void confirm_piece(worker *self, input *in, uint64_t number) {
     pthread_mutex_unlock(&line->lock);
 }
 
-static void process_piece(worker *self, slot *out) {
+typedef struct mux_turn {
+    const input *in;
+    const slot *out;
+} mux_turn;
+
+bool mux_await_turn(const mux_batch *batch) {
+    const input *in = batch->turn->in;
+    pipeline *line = batch->turn->out->worker->pipeline;
+    pthread_mutex_lock(&line->lock);
+    while (!line->stopped && !in->dropped &&
+           (line->committing || line->first != in || in->first != batch->turn->out))
+        pthread_cond_wait(&line->confirmed, &line->lock);
+    bool wanted = !line->stopped && !in->dropped;
+    pthread_mutex_unlock(&line->lock);
+    return wanted;
+}
+
+static void process_piece(worker *self, const input *in, slot *out) {
     const mux_consumer *consumer = self->pipeline->consumer;
     mux_piece *piece = &self->piece;
     mux_buffer spare = out->skipped;
@@ -250,6 +267,7 @@ static void process_piece(worker *self, slot *out) {
     if (!piece->has_tree)
         return;
     mux_batch batch = out->batch;
+    batch.turn = &(mux_turn){in, out};
     batch.tree = &self->storage.tree;
     batch.loader = out->batch.loader = self->storage.loader;
     batch.record_nodes = piece->record_nodes.count ? piece->record_nodes.items : NULL;
@@ -271,7 +289,7 @@ static void finish_piece(worker *self, input *in, uint64_t number, slot *out) {
         if (stream->reader->confirm)
             confirm_piece(self, in, number);
     }
-    process_piece(self, out);
+    process_piece(self, in, out);
     if (is_only_piece && !self->pipeline->consumer->commit_reads_tree) {
         /* The next small file goes into the same buffer, which this core has in its cache. */
         mux_stream_close(stream);
@@ -347,6 +365,7 @@ static void commit_ready_slots(pipeline *line) {
         pthread_mutex_lock(&line->lock);
     }
     line->committing = false;
+    pthread_cond_broadcast(&line->confirmed);
 }
 
 static void work_on(worker *self, input *in) {

@@ -33,6 +33,8 @@ typedef struct mux_batch {
     /* For records only, one for each root; else NULL. Nodes before a tree's record never match. */
     const uint32_t *record_nodes;
     const mux_record_place *places;
+
+    struct mux_turn *turn; /* for mux_await_turn */
 } mux_batch;
 
 typedef enum mux_next {
@@ -62,6 +64,11 @@ typedef struct mux_consumer {
     /* A bad input or JSON line, or a failed `process`. Reading stops there without `keep_going`. */
     void (*report)(void *context, size_t input, const mux_error *error);
 } mux_consumer;
+
+/* For a `process` with more to say than it should hold: waits until all earlier batches are
+ * committed. Until it returns, it may then do what `commit` may. False if the batch is not wanted.
+ */
+bool mux_await_turn(const mux_batch *batch);
 
 /* The path "-" is stdin. False if anything was reported. */
 bool mux_read_inputs(const char *const *paths, size_t count, const mux_read_options *options,
