@@ -1,0 +1,75 @@
+#include "tests/xpath/compiled.h"
+
+#include <criterion/criterion.h>
+#include <inttypes.h>
+
+#include "codegen/jit.h"
+#include "runtime/filter/fields/rows.h"
+#include "runtime/xml/xml.h"
+
+static const mux_binding binding = {{"p", 1}, {"urn:p", 5}};
+static const mux_parse_options strict_names = {&binding, 1, .strict_namespaces = true};
+static const mux_parameter parameter = {{"v", 1}, {"1", 1}};
+static const mux_parameters parameters = {&parameter, 1};
+
+bool compiled_parse(compiled *query, const char *xpath, bool strict, mux_error *error) {
+    *query = (compiled){.selection.logic = mux_logic_new()};
+    return mux_parse_xpath(query->selection.logic, mux_str_of(xpath), strict ? &strict_names : NULL,
+                           &query->selection, error);
+}
+
+bool compiled_add_field(compiled *query, const char *field, bool strict, mux_error *error) {
+    return mux_parse_field(mux_str_of(field), strict ? &strict_names : NULL, &query->selection,
+                           error);
+}
+
+void compiled_make_native(compiled *query) {
+    mux_error error;
+    query->native = mux_jit(&query->selection, &error);
+    cr_assert(query->native, "%s", error.message);
+}
+
+void compiled_free(compiled *query) {
+    mux_query_free(query->native);
+    mux_logic_free(query->selection.logic);
+}
+
+static void write_rows(const mux_outline *outline, const mux_tree *tree,
+                       const mux_node_list *outputs, mux_buffer *answer) {
+    mux_error error;
+    mux_rows *rows = mux_rows_new(outline, &error);
+    bool written = rows && mux_rows_start(rows, tree, outputs, parameters, &error);
+    for (size_t i = 0; written && i < outputs->count; i++)
+        written = mux_rows_write(rows, (uint32_t)outputs->items[i], answer, &error);
+    if (!written)
+        cr_assert_fail("%s", error.message);
+    mux_rows_free(rows);
+}
+
+char *compiled_answer(const compiled *query, mux_str xml) {
+    const mux_outline *outline =
+        query->native ? mux_query_outline(query->native) : &query->selection.outline;
+    size_t count = 1 + query->selection.field_output_count;
+    mux_node_list *outputs = calloc(count, sizeof *outputs);
+    mux_storage storage = {0};
+    mux_scratch *scratch = NULL;
+    mux_error error;
+    if (!mux_xml_load(xml, &(mux_load_options){.view = outline->view}, &storage, &error) ||
+        (query->native &&
+         !mux_evaluate(query->native, &storage.tree, parameters, &scratch, outputs, &error)))
+        cr_assert_fail("%s", error.message);
+    if (!query->native)
+        interpret(&query->selection, &storage.tree, parameters, outputs);
+
+    mux_buffer answer = {0};
+    if (outline->field_count)
+        write_rows(outline, &storage.tree, outputs, &answer);
+    for (size_t i = 0; !outline->field_count && i < outputs->count; i++)
+        mux_buffer_printf(&answer, "%" PRIu64 " ", outputs->items[i]);
+    for (size_t i = 0; i < count; i++)
+        free(outputs[i].items);
+    free(outputs);
+    mux_scratch_free(scratch);
+    mux_storage_free(&storage);
+    return (char *)mux_buffer_terminate(&answer);
+}
