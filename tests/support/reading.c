@@ -1,0 +1,169 @@
+#include "tests/support/reading.h"
+
+#include <criterion/criterion.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "runtime/tree/syntax.h"
+
+enum {
+    MOST_THREADS = 8
+};
+
+typedef struct consumer_state {
+    reading *run;
+    size_t input, trees_of_input;
+    struct {
+        mux_buffer text;
+        size_t trees;
+    } slots[MOST_THREADS][MUX_WORKER_SLOTS];
+} consumer_state;
+
+static void describe_ancestors(const mux_tree *tree, uint32_t root, uint32_t record,
+                               mux_buffer *out) {
+    mux_buffer scratch = {0};
+    for (uint32_t node = root; node < record; node++) {
+        const mux_label *label = mux_tree_label(tree, node);
+        if (label->kind != MUX_ELEMENT)
+            continue;
+        mux_buffer_printf(out, "/%.*s",
+                          MUX_STR_ARG(label->unnamed ? mux_str_of("*") : label->name));
+        const mux_name_test any = {.kinds = MUX_ATTRIBUTE};
+        mux_attribute attribute;
+        for (size_t cursor = 0;
+             tree->syntax->next_attribute(tree, node, &any, &cursor, &scratch, &attribute);)
+            mux_buffer_printf(out, "@%.*s", MUX_STR_ARG(attribute.value));
+    }
+    mux_buffer_free(&scratch);
+}
+
+static void describe(const mux_batch *batch, mux_buffer *out) {
+    const mux_tree *tree = batch->tree;
+    mux_line_cursor lines = {0};
+    mux_write_cursor writer = {0};
+    for (uint32_t i = 0; i < tree->root_count; i++) {
+        uint32_t root = tree->levels.order[i];
+        uint32_t node = batch->record_nodes ? batch->record_nodes[i] : root;
+        mux_buffer_printf(out, "%zu:", batch->input);
+        if (batch->places || !batch->record_nodes)
+            mux_buffer_printf(out, "%" PRIu64, tree->syntax->line(tree, node, &lines));
+        if (batch->places) {
+            mux_buffer_printf(out, " %" PRIu64 " %.*s ", batch->places[i].index,
+                              MUX_STR_ARG(batch->places[i].path));
+            describe_ancestors(tree, root, node, out);
+        }
+        mux_buffer_put(out, ' ');
+        tree->syntax->write(tree, node, &writer, out);
+        mux_buffer_put(out, '\n');
+    }
+    mux_buffer_free(&writer.memory);
+}
+
+static bool process(void *context, unsigned worker, unsigned slot, const mux_batch *batch,
+                    mux_error *error) {
+    consumer_state *state = context;
+    (void)error;
+    state->slots[worker][slot].text.size = 0;
+    state->slots[worker][slot].trees = batch->tree->root_count;
+    if (!state->run->commit_reads_tree)
+        describe(batch, &state->slots[worker][slot].text);
+    return true;
+}
+
+static mux_next commit(void *context, unsigned worker, unsigned slot, const mux_batch *batch) {
+    consumer_state *state = context;
+    reading *run = state->run;
+    mux_buffer *text = &state->slots[worker][slot].text;
+    if (run->commit_reads_tree)
+        describe(batch, text);
+    mux_buffer_append(&run->trees, text->data, text->size);
+    run->batches++;
+    run->bytes += batch->bytes;
+    run->workers = worker < run->workers ? run->workers : worker + 1;
+    if (state->input != batch->input)
+        state->trees_of_input = 0;
+    state->input = batch->input;
+    state->trees_of_input += state->slots[worker][slot].trees;
+    return run->stop_after && state->trees_of_input >= run->stop_after ? run->then : MUX_NEXT_GO_ON;
+}
+
+static void report(void *context, size_t input, const mux_error *error) {
+    mux_buffer_printf(&((consumer_state *)context)->run->reports,
+                      "%zu:%" PRIu64 ":%" PRIu64 " ! %s\n", input, error->line, error->column,
+                      error->message);
+}
+
+bool read_paths(reading *run, const char *const *paths, size_t count) {
+    cr_assert(run->options.threads <= MOST_THREADS);
+    consumer_state state = {.run = run};
+    mux_consumer consumer = {&state, run->commit_reads_tree, process, commit, report};
+    run->options.load.view |= MUX_VIEW_BASE;
+    bool clean = mux_read_inputs(paths, count, &run->options, &consumer);
+    for (size_t worker = 0; worker < MOST_THREADS; worker++)
+        for (size_t slot = 0; slot < MUX_WORKER_SLOTS; slot++)
+            mux_buffer_free(&state.slots[worker][slot].text);
+    cr_assert(mux_buffer_terminate(&run->trees) && mux_buffer_terminate(&run->reports));
+    return clean;
+}
+
+memory_file path_of_descriptor(int descriptor) {
+    memory_file file = {descriptor, ""};
+    snprintf(file.path, sizeof file.path, "/proc/self/fd/%d", descriptor);
+    return file;
+}
+
+memory_file memory_file_of(mux_str bytes) {
+    int descriptor = memfd_create("input", MFD_CLOEXEC);
+    cr_assert(descriptor >= 0 && write(descriptor, bytes.data, bytes.size) == (ssize_t)bytes.size);
+    return path_of_descriptor(descriptor);
+}
+
+bool read_as_file(reading *run, mux_str bytes) {
+    memory_file file = memory_file_of(bytes);
+    bool clean = read_paths(run, (const char *[]){file.path}, 1);
+    close(file.descriptor);
+    return clean;
+}
+
+typedef struct feeder {
+    int descriptor;
+    mux_str bytes;
+    size_t step;
+} feeder;
+
+static void *feed(void *argument) {
+    feeder *self = argument;
+    for (size_t at = 0; at < self->bytes.size; at += self->step) {
+        size_t left = self->bytes.size - at;
+        if (write(self->descriptor, self->bytes.data + at, left < self->step ? left : self->step) <
+            0)
+            break;
+        sched_yield();
+    }
+    close(self->descriptor);
+    return NULL;
+}
+
+bool read_as_pipe(reading *run, mux_str bytes, size_t step) {
+    int ends[2], saved = dup(STDIN_FILENO);
+    cr_assert(pipe(ends) == 0 && dup2(ends[0], STDIN_FILENO) >= 0);
+    close(ends[0]);
+    signal(SIGPIPE, SIG_IGN);
+    feeder writer = {ends[1], bytes, step};
+    pthread_t thread;
+    cr_assert(pthread_create(&thread, NULL, feed, &writer) == 0);
+    bool clean = read_paths(run, (const char *[]){"-"}, 1);
+    dup2(saved, STDIN_FILENO);
+    close(saved);
+    pthread_join(thread, NULL);
+    return clean;
+}
+
+void reading_free(reading *run) {
+    mux_buffer_free(&run->trees);
+    mux_buffer_free(&run->reports);
+}
