@@ -3,7 +3,6 @@
 #include <criterion/criterion.h>
 #include <inttypes.h>
 
-#include "codegen/jit.h"
 #include "runtime/filter/fields/rows.h"
 #include "runtime/xml/xml.h"
 
@@ -23,14 +22,7 @@ bool compiled_add_field(compiled *query, const char *field, bool strict, mux_err
                            error);
 }
 
-void compiled_make_native(compiled *query) {
-    mux_error error;
-    query->native = mux_jit(&query->selection, &error);
-    cr_assert(query->native, "%s", error.message);
-}
-
 void compiled_free(compiled *query) {
-    mux_query_free(query->native);
     mux_logic_free(query->selection.logic);
 }
 
@@ -47,19 +39,14 @@ static void write_rows(const mux_outline *outline, const mux_tree *tree,
 }
 
 char *compiled_answer(const compiled *query, mux_str xml) {
-    const mux_outline *outline =
-        query->native ? mux_query_outline(query->native) : &query->selection.outline;
+    const mux_outline *outline = &query->selection.outline;
     size_t count = 1 + query->selection.field_output_count;
     mux_node_list *outputs = calloc(count, sizeof *outputs);
     mux_storage storage = {0};
-    mux_scratch *scratch = NULL;
     mux_error error;
-    if (!mux_xml_load(xml, &(mux_load_options){.view = outline->view}, &storage, &error) ||
-        (query->native &&
-         !mux_evaluate(query->native, &storage.tree, parameters, &scratch, outputs, &error)))
+    if (!mux_xml_load(xml, &(mux_load_options){.view = outline->view}, &storage, &error))
         cr_assert_fail("%s", error.message);
-    if (!query->native)
-        interpret(&query->selection, &storage.tree, parameters, outputs);
+    interpret(&query->selection, &storage.tree, parameters, outputs);
 
     mux_buffer answer = {0};
     if (outline->field_count)
@@ -69,7 +56,6 @@ char *compiled_answer(const compiled *query, mux_str xml) {
     for (size_t i = 0; i < count; i++)
         free(outputs[i].items);
     free(outputs);
-    mux_scratch_free(scratch);
     mux_storage_free(&storage);
     return (char *)mux_buffer_terminate(&answer);
 }

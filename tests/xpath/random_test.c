@@ -46,8 +46,6 @@ static void try_query(rng *random, trial plan, oracle *documents, tally *seen) {
         /* The formulas must mean the same in a wider view. */
         query.selection.outline.view |= rng_chance(random, 15) ? MUX_ATTRIBUTE : 0;
         query.selection.outline.view |= rng_chance(random, 15) ? MUX_VIEW_CONTENT : 0;
-        if (plan.native)
-            compiled_make_native(&query);
         for (size_t i = 0, wrong = seen->wrong;
              i < MUX_COUNT_OF(plan.sizes) && wrong == seen->wrong; i++)
             compare(&query, xpath, field, &documents[i], seen);
@@ -89,12 +87,4 @@ Test(random, automata_select_what_libxml2_does) {
 
 Test(random, fields_hold_what_libxml2_finds) {
     run_trial((trial){2000, .with_field = true, .sizes = {3, 5, 9, 16}});
-}
-
-Test(random, native_code_selects_what_libxml2_does) {
-    run_trial((trial){160, .native = true, .sizes = {4, 12, 40, 100}});
-}
-
-Test(random, native_code_serves_fields) {
-    run_trial((trial){40, .native = true, .with_field = true, .sizes = {4, 8, 20, 70}});
 }
