@@ -41,6 +41,7 @@ static void add_name(mux_alphabet *alphabet, mux_name_test test) {
     mux_name_parts(test, parts);
     for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
         add_word(alphabet, part, parts[part]);
+    alphabet->tests_uris |= parts[MUX_PART_URI].data != NULL;
     if (mux_str_is(parts[MUX_PART_PREFIX], "xml") ||
         mux_str_is(parts[MUX_PART_URI], MUX_XML_NAMESPACE)) {
         add_word(alphabet, MUX_PART_PREFIX, mux_str_of("xml"));
@@ -125,7 +126,7 @@ static uint32_t add_predicate(mux_alphabet *alphabet, mux_subject *subject,
     return (uint32_t)subject->predicates.count - 1;
 }
 
-static void add_value(mux_alphabet *alphabet, mux_formula test, mux_atom atom) {
+static void add_value(mux_alphabet *alphabet, mux_formula test, mux_value_atom atom) {
     mux_alphabet_value value = {test, atom, MUX_NONE, MUX_NONE, MUX_NONE};
     if (atom.kind == MUX_ATOM_LOCAL_NAME)
         add_word(alphabet, MUX_PART_LOCAL, atom.predicate.text);
@@ -151,7 +152,7 @@ void mux_alphabet_add(mux_alphabet *alphabet, mux_formula test) {
     if (node.op == MUX_OP_NAME)
         add_name(alphabet, alphabet->logic->names.items[node.index]);
     else if (node.op == MUX_OP_VALUE && !find_value(alphabet, test))
-        add_value(alphabet, test, mux_atom_of(alphabet->logic->values.items[node.index]));
+        add_value(alphabet, test, mux_value_atom_of(alphabet->logic->values.items[node.index]));
 }
 
 static uint32_t take(uint32_t *next, size_t count) {

@@ -33,7 +33,7 @@ typedef struct mux_subject {
 /* Where to find a value test: a predicate of a subject, or without a subject its own variable. */
 typedef struct mux_alphabet_value {
     mux_formula test;
-    mux_atom atom;
+    mux_value_atom atom;
     uint32_t subject, predicate, variable; /* MUX_NONE where unused */
 } mux_alphabet_value;
 
@@ -45,6 +45,7 @@ typedef struct mux_alphabet {
     MUX_ARRAY(mux_alphabet_value) values;
     mux_intern value_keys;
     uint32_t first_kind_bit;
+    bool tests_uris;
     bool failed;
 
     mux_bdd_session *session; /* borrowed; it holds these two */

@@ -41,9 +41,9 @@ static bool read_predicate(mux_term constant, mux_term_op op, mux_predicate *pre
     return false;
 }
 
-mux_atom mux_atom_of(mux_value_test test) {
+mux_value_atom mux_value_atom_of(mux_value_test test) {
     const mux_term *terms = test.terms;
-    mux_atom atom = {.kind = MUX_ATOM_OPAQUE};
+    mux_value_atom atom = {.kind = MUX_ATOM_OPAQUE};
     if (test.count == 1 && terms->op == MUX_TERM_PARAMETER && terms->text.size &&
         terms->text.data[0] == MARK_SIGN)
         atom.kind = MUX_ATOM_MARK;
@@ -61,7 +61,7 @@ mux_atom mux_atom_of(mux_value_test test) {
     return atom;
 }
 
-mux_formula mux_atom_formula(mux_logic *logic, mux_atom atom) {
+mux_formula mux_value_atom_formula(mux_logic *logic, mux_value_atom atom) {
     mux_predicate predicate = atom.predicate;
     mux_term terms[4] = {
         {.op = atom.subject.kinds ? MUX_TERM_ATTRIBUTES : MUX_TERM_SELF, .name = atom.subject}};

@@ -10,24 +10,24 @@
 /* As the subject of an atom: the node's own string value. Any other subject names one attribute. */
 #define MUX_OWN_VALUE ((mux_name_test){0})
 
-typedef enum mux_atom_kind {
+typedef enum mux_value_atom_kind {
     MUX_ATOM_PRESENT,    /* the subject is there */
     MUX_ATOM_PREDICATE,  /* it is there, and passes the predicate */
     MUX_ATOM_LOCAL_NAME, /* the node's local name is the predicate's text */
     MUX_ATOM_MARK,       /* holds wherever the solver likes; see mux_mark */
     MUX_ATOM_OPAQUE      /* any other test */
-} mux_atom_kind;
+} mux_value_atom_kind;
 
-typedef struct mux_atom {
-    mux_atom_kind kind;
+typedef struct mux_value_atom {
+    mux_value_atom_kind kind;
     mux_name_test subject;
     mux_predicate predicate;
-} mux_atom;
+} mux_value_atom;
 
-mux_atom mux_atom_of(mux_value_test test);
+mux_value_atom mux_value_atom_of(mux_value_test test);
 
 /* For the first three kinds. */
-mux_formula mux_atom_formula(mux_logic *logic, mux_atom atom);
+mux_formula mux_value_atom_formula(mux_logic *logic, mux_value_atom atom);
 
 /* A proposition that no document shows. Replace it before a formula is evaluated. */
 mux_formula mux_mark(mux_logic *logic, const char *name);

@@ -46,13 +46,14 @@ static bool is_xml_text(mux_str text) {
 }
 
 static mux_formula present(mux_logic *logic, mux_name_test subject) {
-    return mux_atom_formula(logic, (mux_atom){.kind = MUX_ATOM_PRESENT, .subject = subject});
+    return mux_value_atom_formula(logic,
+                                  (mux_value_atom){.kind = MUX_ATOM_PRESENT, .subject = subject});
 }
 
 static mux_formula passes(mux_logic *logic, mux_name_test subject, mux_predicate predicate) {
     if (predicate.relation == MUX_AT_LEAST ? isnan(predicate.number) : !is_xml_text(predicate.text))
         return MUX_FALSE;
-    return mux_atom_formula(logic, (mux_atom){MUX_ATOM_PREDICATE, subject, predicate});
+    return mux_value_atom_formula(logic, (mux_value_atom){MUX_ATOM_PREDICATE, subject, predicate});
 }
 
 static mux_formula at_least(mux_logic *logic, mux_name_test subject, double number) {
@@ -121,8 +122,8 @@ static mux_formula compare_nodes(const splitter *s, const operand *nodes, mux_te
 static mux_formula has_name(mux_logic *logic, mux_term_op function, mux_str text) {
     mux_name_test test = {.kinds = MUX_ELEMENT | MUX_ATTRIBUTE | MUX_INSTRUCTION};
     if (function == MUX_TERM_LOCAL_NAME)
-        return mux_atom_formula(logic,
-                                (mux_atom){.kind = MUX_ATOM_LOCAL_NAME, .predicate.text = text});
+        return mux_value_atom_formula(
+            logic, (mux_value_atom){.kind = MUX_ATOM_LOCAL_NAME, .predicate.text = text});
     test.match = function == MUX_TERM_NAME ? MUX_NAME_WRITTEN : MUX_NAME_URI;
     *(function == MUX_TERM_NAME ? &test.name : &test.uri) = text;
     return mux_name(logic, test);
@@ -206,7 +207,8 @@ static operand read_leaf(const splitter *s, const mux_term *term) {
         return (operand){NODES, .subject = MUX_OWN_VALUE};
     case MUX_TERM_ATTRIBUTES:
         if (mux_is_one_name(term->name))
-            return (operand){NODES, .subject = mux_atom_of((mux_value_test){term, 1}).subject};
+            return (operand){NODES,
+                             .subject = mux_value_atom_of((mux_value_test){term, 1}).subject};
         return (operand){s->has_attribute_nodes ? NODES : UNKNOWN, .subject = term->name};
     case MUX_TERM_TRUE:
     case MUX_TERM_FALSE:
