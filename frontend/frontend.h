@@ -14,12 +14,13 @@ typedef struct mux_parse_options {
     bool strict_namespaces;
     /* Where relative XPaths start: MUX_FALSE for the document node, else wherever this holds. */
     mux_formula context;
+    uint32_t most_states; /* of the automata for an MSO formula; 0 for the default */
 } mux_parse_options;
 
 typedef bool mux_parser(mux_logic *logic, mux_str text, const mux_parse_options *options,
                         mux_selection *selection, mux_error *error);
 
-mux_parser mux_parse_mx, mux_parse_xpath;
+mux_parser mux_parse_mx, mux_parse_xpath, mux_parse_wata, mux_parse_nsta, mux_parse_mso;
 
 /* Adds a field, given as NAME=XPATH or NAME[]=XPATH. */
 bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,

@@ -204,6 +204,10 @@ mux_bdd mux_bdd_simplify(mux_bdd_session *session, mux_bdd a, mux_bdd care) {
     return HOLD(session, bdd_simplify(a, care));
 }
 
+mux_bdd mux_bdd_constrain(mux_bdd_session *session, mux_bdd a, mux_bdd care) {
+    return HOLD(session, bdd_constrain(a, care));
+}
+
 mux_bdd mux_bdd_pick(mux_bdd_session *session, mux_bdd a, mux_bdd variables) {
     return HOLD(session, bdd_satoneset(a, variables, MUX_BDD_FALSE));
 }

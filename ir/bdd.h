@@ -59,6 +59,9 @@ mux_bdd mux_bdd_restrict(mux_bdd_session *session, mux_bdd a, mux_bdd cube);
 /* A function that agrees with `a` wherever `care` holds, and tends to be smaller. */
 mux_bdd mux_bdd_simplify(mux_bdd_session *session, mux_bdd a, mux_bdd care);
 
+/* Each point outside `care`, which is not false, takes the value of the nearest point within. */
+mux_bdd mux_bdd_constrain(mux_bdd_session *session, mux_bdd a, mux_bdd care);
+
 /* One cube within `a` that fixes all of `variables`, to false where there is a choice. */
 mux_bdd mux_bdd_pick(mux_bdd_session *session, mux_bdd a, mux_bdd variables);
 

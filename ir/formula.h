@@ -116,6 +116,9 @@ mux_formula mux_all(mux_logic *logic, mux_move move, mux_formula a);
 mux_formula mux_some_element(mux_logic *logic, mux_move move, mux_formula a);
 mux_formula mux_all_elements(mux_logic *logic, mux_move move, mux_formula a);
 
+/* <move>a as a query with this view means it: blind to nodes of other kinds, in any wider view. */
+mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a);
+
 /* <move*>a, over every node of the view. */
 mux_formula mux_eventually(mux_logic *logic, mux_move move, mux_formula a);
 

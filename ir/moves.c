@@ -64,3 +64,28 @@ static mux_formula use_binary_moves(mux_logic *logic, mux_formula_node node, voi
 bool mux_use_binary_moves(mux_logic *logic, mux_formula *roots, size_t count, mux_error *error) {
     return mux_rewrite(logic, use_binary_moves, NULL, roots, count, error);
 }
+
+/* Here or further along `move`, past nodes outside the view, `a` holds at the first one inside. */
+static mux_formula at_first_seen(mux_logic *logic, mux_formula unseen, mux_move move,
+                                 mux_formula a) {
+    mux_formula rest = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
+    mux_define(logic, rest, mux_or(logic, a, mux_and(logic, unseen, mux_some(logic, move, rest))));
+    return rest;
+}
+
+mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a) {
+    if (view == MUX_VIEW_ELEMENTS)
+        return mux_some_element(logic, move, a);
+    mux_formula unseen = mux_is_kind(logic, MUX_VIEW_ALL & ~view);
+    mux_formula target = mux_and(logic, mux_is_kind(logic, view), a);
+    if (unseen == MUX_FALSE || move == MUX_MOVE_CHILD || move == MUX_MOVE_PARENT)
+        return mux_some(logic, move, target);
+    if (move != MUX_MOVE_FCHILD_OF) {
+        mux_move along = move == MUX_MOVE_LEFT ? MUX_MOVE_LEFT : MUX_MOVE_RIGHT;
+        return mux_some(logic, move, at_first_seen(logic, unseen, along, target));
+    }
+    mux_formula first = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
+    mux_formula further = mux_some(logic, MUX_MOVE_LEFT, mux_and(logic, unseen, first));
+    mux_define(logic, first, mux_or(logic, mux_some(logic, move, target), further));
+    return first;
+}

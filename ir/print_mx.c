@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "ir/automata/least.h"
 #include "ir/rewrite.h"
 #include "ir/wata.h"
 
@@ -21,6 +22,7 @@ typedef enum binding {
 
 typedef struct printer {
     const mux_wata *wata;
+    bool one_block;
     mux_buffer text;
     mux_intern uris, names;
     struct state_plan {
@@ -188,19 +190,22 @@ static void print_block(printer *p, const mux_component *component) {
 
 static void print_query(printer *p) {
     mux_state_id root = p->wata->initial.items[0];
-    if (p->heads.count == 1 && !p->plans[root].uses) {
+    if (!p->one_block && p->heads.count == 1 && !p->plans[root].uses) {
         print_body(p, root, BINDS_OR);
         mux_buffer_put(&p->text, '\n');
         return;
     }
     mux_buffer_printf(&p->text, "$%s : {\n", p->plans[root].name);
-    for (size_t i = 0; i < p->wata->components.count; i++)
+    if (p->one_block)
+        print_block(p, &(mux_component){.count = (uint32_t)p->wata->states.count});
+    for (size_t i = 0; !p->one_block && i < p->wata->components.count; i++)
         print_block(p, &p->wata->components.items[i]);
     mux_buffer_puts(&p->text, "}\n");
 }
 
-static bool print_wata(mux_buffer *out, const mux_wata *wata, const mux_outline *outline) {
-    printer p = {wata, .plans = calloc(wata->states.count, sizeof *p.plans)};
+static bool print_wata(mux_buffer *out, const mux_wata *wata, const mux_outline *outline,
+                       bool one_block) {
+    printer p = {wata, one_block, .plans = calloc(wata->states.count, sizeof *p.plans)};
     if (!p.plans)
         return false;
     choose_equations(&p);
@@ -226,7 +231,16 @@ bool mux_print_mx(mux_buffer *out, const mux_selection *selection, mux_error *er
     mux_wata wata = {0};
     bool ok = mux_fix_view(selection->logic, selection->outline.view, &root, 1, error) &&
               mux_wata_build(selection->logic, &root, 1, &wata, error) &&
-              (print_wata(out, &wata, &selection->outline) || mux_fail_memory(error));
+              (print_wata(out, &wata, &selection->outline, false) || mux_fail_memory(error));
+    mux_wata_free(&wata);
+    return ok;
+}
+
+bool mux_print_lfp(mux_buffer *out, const mux_selection *selection, uint32_t most_states,
+                   mux_error *error) {
+    mux_wata wata;
+    bool ok = mux_least_wata(selection, most_states, &wata, error) &&
+              (print_wata(out, &wata, &selection->outline, true) || mux_fail_memory(error));
     mux_wata_free(&wata);
     return ok;
 }

@@ -31,5 +31,5 @@ bool mux_read_kinds(mux_lexer *lexer, uint32_t *kinds);
 /* Bounds such as `>= 2 mod 2 = 0`. */
 bool mux_read_counts(mux_lexer *lexer, mux_counts *counts);
 
-/* <move>a as a query with this view means it: blind to nodes of other kinds, in any wider view. */
-mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a);
+/* The axis of a count(), or of an nth(). */
+bool mux_read_count_axis(mux_lexer *lexer, bool nth, mux_axis *axis);

@@ -1,5 +1,6 @@
 /* The top of a file: namespaces, and the view and pick that a translated XPath may need. */
 #include "frontend/mx/atom.h"
+#include "ir/print_test.h"
 
 /* namespace = "namespace" NAME "=" STRING */
 static bool read_namespace(mux_lexer *lexer) {
@@ -71,27 +72,15 @@ bool mux_read_counts(mux_lexer *lexer, mux_counts *counts) {
            mux_lex_expect(lexer, MUX_LEX_EQUAL) && mux_lex_integer(lexer, &counts->remainder);
 }
 
-/* Here or further along `move`, past nodes outside the view, `a` holds at the first one inside. */
-static mux_formula at_first_seen(mux_logic *logic, mux_formula unseen, mux_move move,
-                                 mux_formula a) {
-    mux_formula rest = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    mux_define(logic, rest, mux_or(logic, a, mux_and(logic, unseen, mux_some(logic, move, rest))));
-    return rest;
-}
-
-mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a) {
-    if (view == MUX_VIEW_ELEMENTS)
-        return mux_some_element(logic, move, a);
-    mux_formula unseen = mux_is_kind(logic, MUX_VIEW_ALL & ~view);
-    mux_formula target = mux_and(logic, mux_is_kind(logic, view), a);
-    if (unseen == MUX_FALSE || move == MUX_MOVE_CHILD || move == MUX_MOVE_PARENT)
-        return mux_some(logic, move, target);
-    if (move != MUX_MOVE_FCHILD_OF) {
-        mux_move along = move == MUX_MOVE_LEFT ? MUX_MOVE_LEFT : MUX_MOVE_RIGHT;
-        return mux_some(logic, move, at_first_seen(logic, unseen, along, target));
-    }
-    mux_formula first = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    mux_formula further = mux_some(logic, MUX_MOVE_LEFT, mux_and(logic, unseen, first));
-    mux_define(logic, first, mux_or(logic, mux_some(logic, move, target), further));
-    return first;
+bool mux_read_count_axis(mux_lexer *lexer, bool nth, mux_axis *axis) {
+    const mux_axis axes[] = {nth ? MUX_AXIS_DESCENDANT : MUX_AXIS_CHILD, MUX_AXIS_ANCESTOR,
+                             MUX_AXIS_FOLLOWING_SIBLING, MUX_AXIS_PRECEDING_SIBLING};
+    const char *words[MUX_COUNT_OF(axes)];
+    for (size_t i = 0; i < MUX_COUNT_OF(axes); i++)
+        words[i] = mux_axis_words[axes[i]];
+    size_t chosen;
+    if (!mux_lex_choice(lexer, "axis", words, MUX_COUNT_OF(axes), &chosen))
+        return false;
+    *axis = axes[chosen];
+    return true;
 }

@@ -1,6 +1,5 @@
 /* From tokens to a syntax tree, by recursive descent. Each rule returns NULL on failure. */
 #include "frontend/mx/syntax.h"
-#include "ir/print_test.h"
 #include "runtime/support/suggest.h"
 
 typedef struct parser {
@@ -81,22 +80,16 @@ static mux_phrase *parse_nested(parser *p, rule *inner, mux_lexeme closer) {
 
 /* "count" "(" AXIS "," expr "," counts ")" | "nth" "(" AXIS "," expr "," expr "," counts ")" */
 static mux_phrase *parse_count(parser *p, mark start, mux_phrase_kind kind) {
-    const mux_axis axes[] = {kind == MUX_PHRASE_NTH ? MUX_AXIS_DESCENDANT : MUX_AXIS_CHILD,
-                             MUX_AXIS_ANCESTOR, MUX_AXIS_FOLLOWING_SIBLING,
-                             MUX_AXIS_PRECEDING_SIBLING};
-    const char *words[MUX_COUNT_OF(axes)];
-    for (size_t i = 0; i < MUX_COUNT_OF(axes); i++)
-        words[i] = mux_axis_words[axes[i]];
-    size_t chosen;
+    mux_axis axis;
     mux_counts counts;
-    bool ok = mux_lex_choice(p->lexer, "axis", words, MUX_COUNT_OF(axes), &chosen) &&
+    bool ok = mux_read_count_axis(p->lexer, kind == MUX_PHRASE_NTH, &axis) &&
               mux_lex_expect(p->lexer, MUX_LEX_COMMA) &&
               add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA)) &&
               (kind != MUX_PHRASE_NTH || add(p, parse_nested(p, parse_expr, MUX_LEX_COMMA))) &&
               mux_read_counts(p->lexer, &counts) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE);
     mux_phrase *node = ok ? finish(p, start, kind) : NULL;
     if (node) {
-        node->count.axis = axes[chosen];
+        node->count.axis = axis;
         node->count.counts = counts;
     }
     return node;

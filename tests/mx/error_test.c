@@ -16,26 +16,12 @@ static mux_error refusal(mux_str text, const mux_parse_options *options) {
     return error;
 }
 
-/* Copies the query without its marks, and notes where they were. */
-static void unmark(const char *marked, mux_buffer *query, size_t *start, size_t *end) {
-    for (; *marked; marked += 2) {
-        if (strncmp(marked, "«", 2) == 0)
-            *start = query->size;
-        else if (strncmp(marked, "»", 2) == 0)
-            *end = query->size;
-        else if (strncmp(marked, "\\n", 2) == 0)
-            mux_buffer_put(query, '\n');
-        else
-            mux_buffer_put(query, *marked--);
-    }
-}
-
 Test(errors, point_at_the_fault_and_say_what_to_do) {
     case_table table = cases_read("tests/cases/muxpath-errors.tsv", 2);
     FOR_EACH_CASE (row, table) {
         mux_buffer query = {0};
         size_t start = 0, end = 0;
-        unmark(row->fields[0], &query, &start, &end);
+        cases_unmark(row->fields[0], &query, &start, &end);
         mux_error error = refusal(mux_buffer_str(&query), NULL);
         cr_expect(strstr(error.message, row->fields[1]) && error.line && error.offset == start &&
                       error.length == end - start,

@@ -33,3 +33,16 @@ void cases_free(case_table *table) {
     free(table->rows.items);
     mux_arena_free(&table->arena);
 }
+
+void cases_unmark(const char *marked, mux_buffer *query, size_t *start, size_t *end) {
+    for (; *marked; marked += 2) {
+        if (strncmp(marked, "«", 2) == 0)
+            *start = query->size;
+        else if (strncmp(marked, "»", 2) == 0)
+            *end = query->size;
+        else if (strncmp(marked, "\\n", 2) == 0)
+            mux_buffer_put(query, '\n');
+        else
+            mux_buffer_put(query, *marked--);
+    }
+}

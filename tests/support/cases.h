@@ -3,6 +3,7 @@
 
 #include "runtime/support/arena.h"
 #include "runtime/support/array.h"
+#include "runtime/support/buffer.h"
 
 enum {
     MOST_CASE_FIELDS = 8
@@ -22,6 +23,10 @@ typedef struct case_table {
  * `field_count` fields. */
 case_table cases_read(const char *path, size_t field_count);
 void cases_free(case_table *table);
+
+/* Copies a query whose fault is between « and », and in which \n is a line break, without the
+ * marks; notes where they were. */
+void cases_unmark(const char *marked, mux_buffer *query, size_t *start, size_t *end);
 
 #define FOR_EACH_CASE(row, table)                    \
     for (const case_row *(row) = (table).rows.items; \

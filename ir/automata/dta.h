@@ -1,0 +1,80 @@
+/* Deterministic bottom-up automata on the binary encoding, over symbolic letters.
+ *
+ * A subtree matters to the node above it as a first child or as a right sibling, and most of what
+ * it knows counts on one side only. So a state has a role for each side, and the transition table
+ * has a row for each role as first child and a column for each role as right sibling. A cell is a
+ * decision diagram: it branches on the letter, and below that spells a state's number. */
+#pragma once
+
+#include "ir/automata/workspace.h"
+#include "ir/nsta.h"
+
+typedef enum mux_verdict {
+    MUX_VERDICT_VOID, /* a track that stands for one node marks none, or several */
+    MUX_VERDICT_NO,
+    MUX_VERDICT_YES
+} mux_verdict;
+
+enum {
+    MUX_ROW,
+    MUX_COLUMN
+};
+
+typedef struct mux_dta_state {
+    uint32_t role[2];
+    mux_verdict verdict;
+} mux_dta_state;
+
+/* Every state is reachable, and state 0 is that of a missing node. All zeros can be freed. */
+typedef struct mux_dta {
+    MUX_ARRAY(mux_dta_state) states;
+    uint32_t roles[2];
+    mux_bdd *table; /* slots, row by row */
+} mux_dta;
+
+/* Before the workspace closes. */
+void mux_dta_free(mux_dta *dta);
+
+static inline size_t mux_dta_cell_count(const mux_dta *dta) {
+    return (size_t)dta->roles[MUX_ROW] * dta->roles[MUX_COLUMN];
+}
+
+static inline mux_bdd mux_dta_cell(const mux_dta *dta, uint32_t row, uint32_t column) {
+    return dta->table[(size_t)row * dta->roles[MUX_COLUMN] + column];
+}
+
+/* The void state that nothing leads out of, or MUX_NONE. */
+uint32_t mux_dta_void_sink(mux_workspace *space, const mux_dta *dta);
+
+/* Describes an automaton to mux_dta_build. A role is named by a key of `key_width` words. A cell is
+ * given as `width` diagrams; what is left of them once the letter is known describes a state. */
+typedef struct mux_dta_recipe {
+    void *context;
+    size_t width, key_width[2];
+    const mux_bdd *missing; /* describes state 0 */
+    void (*cell)(void *context, const uint32_t *row, const uint32_t *column, mux_bdd *diagrams);
+    mux_verdict (*state)(void *context, const mux_bdd *rest, uint32_t *row, uint32_t *column);
+} mux_dta_recipe;
+
+/* The functions below return false once the workspace has failed. Each fills an empty automaton or
+ * replaces its argument, which is to be freed either way. */
+
+/* The reachable part of what the recipe describes. */
+bool mux_dta_build(mux_workspace *space, const mux_dta_recipe *recipe, mux_dta *dta);
+
+bool mux_dta_minimise(mux_workspace *space, mux_dta *dta);
+
+/* Those below give minimal automata. */
+
+/* Bit 2a + b of `truth_table` is the result for a of `dta` and b of `other`. */
+bool mux_dta_combine(mux_workspace *space, mux_dta *dta, const mux_dta *other,
+                     unsigned truth_table);
+
+void mux_dta_negate(mux_dta *dta);
+
+/* Says yes where some marking of the track would make `dta` do so. */
+bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t track);
+
+/* Selects the nodes that make `dta` say yes as the one mark on track 0, the only track that it
+ * reads. It must say yes for no other marking. */
+bool mux_dta_to_nsta(mux_workspace *space, const mux_dta *dta, mux_nsta *nsta);

@@ -1,0 +1,7 @@
+/* The bound on the translations that can blow up. */
+#pragma once
+
+enum {
+    MUX_DEFAULT_STATES = 10000,
+    MUX_MOST_STATES = 1000000 /* how far it can be raised */
+};

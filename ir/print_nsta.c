@@ -1,0 +1,107 @@
+#include "ir/nsta.h"
+#include "ir/print_test.h"
+#include "ir/print_wata.h"
+
+enum {
+    BYTES_PER_STATE = 4096 /* of the limit: a label is shared in memory, but not in print */
+};
+
+/* What is still to print of a label: some text, or else a formula. */
+typedef struct piece {
+    const char *text;
+    mux_formula formula;
+} piece;
+
+typedef struct printer {
+    const mux_nsta *nsta;
+    mux_buffer body;
+    size_t most_bytes;
+    mux_intern uris;
+    MUX_ARRAY(piece) pending;
+} printer;
+
+static bool going(const printer *p) {
+    return !p->body.failed && p->body.size <= p->most_bytes;
+}
+
+static void push(printer *p, const char *text, mux_formula formula) {
+    p->body.failed |= !MUX_PUSH(p->pending, (piece){text, formula});
+}
+
+static void push_operand(printer *p, mux_op parent, mux_formula operand) {
+    bool bracket = parent == MUX_OP_AND && mux_node_of(p->nsta->logic, operand).op == MUX_OP_OR;
+    push(p, bracket ? ")" : "", 0);
+    push(p, NULL, operand);
+    push(p, bracket ? "(" : "", 0);
+}
+
+static void print_piece(printer *p, piece next) {
+    const mux_logic *logic = p->nsta->logic;
+    mux_formula_node node = mux_node_of(logic, next.formula);
+    if (next.text) {
+        mux_buffer_puts(&p->body, next.text);
+    } else if (node.op == MUX_OP_NAME) {
+        mux_print_name_test(&p->body, &p->uris, &logic->names.items[node.index]);
+    } else if (node.op == MUX_OP_VALUE) {
+        mux_print_value_test(&p->body, &p->uris, &logic->values.items[node.index]);
+    } else if (node.op == MUX_OP_NOT) {
+        mux_buffer_put(&p->body, '!');
+        push(p, NULL, node.a);
+    } else {
+        push_operand(p, node.op, node.b);
+        push(p, node.op == MUX_OP_AND ? " & " : " | ", 0);
+        push_operand(p, node.op, node.a);
+    }
+}
+
+static void print_rule(printer *p, mux_nsta_rule rule) {
+    mux_buffer_printf(&p->body, "$q%u -> ($q%u, $q%u)", rule.state, rule.next[0], rule.next[1]);
+    if (rule.label != MUX_TRUE) {
+        mux_buffer_puts(&p->body, " if ");
+        push(p, NULL, rule.label);
+    }
+    while (p->pending.count && going(p))
+        print_piece(p, p->pending.items[--p->pending.count]);
+    mux_buffer_put(&p->body, '\n');
+}
+
+static void print_marked(printer *p, const char *word, unsigned mark) {
+    const char *separator = "";
+    mux_buffer_printf(&p->body, "%s {", word);
+    for (size_t state = 0; state < p->nsta->states.count; state++) {
+        if (p->nsta->states.items[state] & mark) {
+            mux_buffer_printf(&p->body, "%s $q%zu", separator, state);
+            separator = ",";
+        }
+    }
+    mux_buffer_puts(&p->body, " }\n");
+}
+
+static bool print(printer *p, mux_buffer *out, const mux_outline *outline, mux_error *error) {
+    print_marked(p, "initial", MUX_NSTA_INITIAL);
+    print_marked(p, "final", MUX_NSTA_FINAL);
+    print_marked(p, "selecting", MUX_NSTA_SELECTING);
+    for (size_t i = 0; i < p->nsta->rules.count && going(p); i++)
+        print_rule(p, p->nsta->rules.items[i]);
+    if (p->body.size > p->most_bytes)
+        return mux_fail(error, MUX_ERROR_LIMIT,
+                        "the text of the NSTA outgrows %zu bytes; raise that with --max-states",
+                        p->most_bytes);
+    mux_buffer_printf(out, "nsta %d\n", MUX_NSTA_VERSION);
+    mux_print_declarations(out, &p->uris, outline);
+    mux_buffer_append(out, p->body.data, p->body.size);
+    return !(out->failed || p->body.failed) || mux_fail_memory(error);
+}
+
+bool mux_print_nsta(mux_buffer *out, const mux_selection *selection, uint32_t most_states,
+                    mux_error *error) {
+    mux_nsta nsta;
+    printer p = {&nsta, .most_bytes = (size_t)most_states * BYTES_PER_STATE};
+    bool ok = mux_nsta_of(selection, most_states, &nsta, error) &&
+              print(&p, out, &selection->outline, error);
+    mux_nsta_free(&nsta);
+    mux_buffer_free(&p.body);
+    mux_intern_free(&p.uris);
+    free(p.pending.items);
+    return ok;
+}
