@@ -85,20 +85,13 @@ static bool set_output(mux_filter *filter, mux_output output, mux_error *error) 
     return true;
 }
 
-static bool is_utf8(mux_str text) {
-    size_t at = 0;
-    for (size_t size; (size = mux_decode_character(text, at, &(uint32_t){0}));)
-        at += size;
-    return at == text.size;
-}
-
 static bool add_parameter(mux_filter *filter, const char *text, mux_error *error) {
     const char *name = text + (*text == '$'), *equals = strchr(name, '=');
     if (!equals || equals == name)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--param: expected NAME=VALUE, found '%s'",
                         text);
     mux_parameter parameter = {{name, (size_t)(equals - name)}, mux_str_of(equals + 1)};
-    if (!is_utf8(parameter.value))
+    if (!mux_is_utf8(parameter.value))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--param %.*s: the value is not UTF-8",
                         MUX_STR_ARG(parameter.name));
     return MUX_PUSH(filter->parameters, parameter) || mux_fail_memory(error);

@@ -261,6 +261,14 @@ static mux_buffer emptied(mux_buffer buffer) {
     return (mux_buffer){.data = buffer.data, .capacity = buffer.capacity};
 }
 
+void mux_source_close_file(mux_source *source) {
+    while (source->below)
+        source = source->below;
+    if (source->owns_file)
+        close(source->file);
+    source->owns_file = false;
+}
+
 void mux_source_close(mux_source *source) {
     while (source->below)
         remove_decoder(source);

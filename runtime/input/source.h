@@ -70,5 +70,8 @@ bool mux_source_decode_unicode(mux_source *source, mux_error *error);
 /* How much of the input as stored has been consumed. */
 uint64_t mux_source_stored_position(const mux_source *source);
 
+/* For a source that has been read to its end and is to be kept: closes the file, not the window. */
+void mux_source_close_file(mux_source *source);
+
 void mux_source_close(mux_source *source);
 void mux_source_free(mux_source *source);

@@ -38,3 +38,10 @@ void mux_encode_character(mux_buffer *out, uint32_t character) {
     char bytes[4];
     mux_buffer_append(out, bytes, mux_utf8_encode(character, bytes));
 }
+
+bool mux_is_utf8(mux_str text) {
+    size_t at = 0;
+    for (size_t size; (size = mux_decode_character(text, at, &(uint32_t){0}));)
+        at += size;
+    return at == text.size;
+}

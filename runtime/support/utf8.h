@@ -7,6 +7,8 @@
 size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character);
 void mux_encode_character(mux_buffer *out, uint32_t character);
 
+bool mux_is_utf8(mux_str text);
+
 /* Returns how many bytes it wrote. */
 size_t mux_utf8_encode(uint32_t character, char out[4]);
 

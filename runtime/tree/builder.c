@@ -6,6 +6,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     key->size = 0;
     mux_buffer_append(key, head, sizeof head);
     mux_buffer_append(key, label->name.data, label->name.size);
+    mux_buffer_put(key, '\0');
     mux_buffer_append(key, label->uri.data, label->uri.size);
     uint32_t id = key->failed || !MUX_RESERVE(builder->labels, 1)
                       ? MUX_NONE
@@ -17,8 +18,8 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     if (id == builder->labels.count) {
         mux_label copy = *label;
         copy.name.data = builder->label_keys.keys.items[id].data + sizeof head;
-        copy.uri.data = copy.name.data + copy.name.size;
-        copy.local.data = copy.uri.data - copy.local.size;
+        copy.uri.data = copy.name.data + copy.name.size + 1;
+        copy.local.data = copy.uri.data - 1 - copy.local.size;
         builder->labels.items[builder->labels.count++] = copy;
     }
     return id;

@@ -19,7 +19,7 @@ typedef struct mux_tree_builder {
     mux_buffer level_memory;
 } mux_tree_builder;
 
-/* The id of a label, whose strings are copied. 0 after a failure. */
+/* The id of a label, whose strings are copied, each with a NUL after it. 0 after a failure. */
 uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label);
 
 /* Opening at depth 0 starts the next tree of the forest. */

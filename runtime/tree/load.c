@@ -5,6 +5,8 @@ void mux_storage_free(mux_storage *storage) {
         storage->xml.free(storage->xml.data);
     if (storage->json.data)
         storage->json.free(storage->json.data);
+    if (storage->host.data)
+        storage->host.free(storage->host.data);
     mux_tree_builder_free(&storage->builder);
     mux_buffer_free(&storage->rewritten);
     mux_buffer_free(&storage->decoded);

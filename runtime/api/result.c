@@ -1,0 +1,71 @@
+#include "runtime/api/doc.h"
+
+/* Outputs past the first belong to an evaluator's fields, which only a filter prints. */
+struct mux_result {
+    size_t output_count;
+    mux_node_list outputs[];
+};
+
+static bool has_parameters(const mux_query *query, mux_parameters given, mux_error *error) {
+    for (size_t i = 0; i < mux_query_parameter_count(query); i++) {
+        mux_str name = mux_query_parameter(query, i);
+        if (!mux_parameter_find(given, name))
+            return mux_fail(error, MUX_ERROR_ARGUMENT,
+                            "$%.*s has no value; call mux_options_set_parameter and mux_eval_with",
+                            MUX_STR_ARG(name));
+    }
+    return true;
+}
+
+static bool evaluate(const mux_query *query, const mux_doc *doc, mux_parameters parameters,
+                     mux_node_list *outputs, mux_error *error) {
+    const mux_doc_view *view = mux_doc_view_for(doc, mux_query_outline(query)->view, error);
+    mux_workspace *workspace = view ? mux_doc_borrow(doc, error) : NULL;
+    if (!workspace)
+        return false;
+    bool ok =
+        mux_evaluate(query, &view->storage.tree, parameters, &workspace->scratch, outputs, error);
+    mux_doc_give_back(doc, workspace);
+    for (size_t i = 0; ok && view->ranks && i < outputs->count; i++)
+        outputs->items[i] = mux_view_node(view, (uint32_t)outputs->items[i]);
+    return ok;
+}
+
+mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc, const mux_options *options,
+                          mux_error *error) {
+    options = mux_options_or_defaults(options);
+    mux_parameters parameters = {options->parameters.items, options->parameters.count};
+    if (!mux_require(query, "query", error) || !mux_require(doc, "document", error) ||
+        !has_parameters(query, parameters, error))
+        return NULL;
+    size_t output_count = mux_query_output_count(query);
+    mux_result *result = calloc(1, sizeof *result + output_count * sizeof *result->outputs);
+    if (!result) {
+        mux_fail_memory(error);
+        return NULL;
+    }
+    result->output_count = output_count;
+    if (evaluate(query, doc, parameters, result->outputs, error))
+        return result;
+    mux_result_free(result);
+    return NULL;
+}
+
+mux_result *mux_eval(const mux_query *query, const mux_doc *doc, mux_error *error) {
+    return mux_eval_with(query, doc, NULL, error);
+}
+
+size_t mux_result_count(const mux_result *result) {
+    return result ? result->outputs[0].count : 0;
+}
+
+const mux_node *mux_result_nodes(const mux_result *result) {
+    static const mux_node none = MUX_NO_NODE; /* never NULL, so that memcpy may be given it */
+    return mux_result_count(result) ? result->outputs[0].items : &none;
+}
+
+void mux_result_free(mux_result *result) {
+    for (size_t i = 0; result && i < result->output_count; i++)
+        free(result->outputs[i].items);
+    free(result);
+}
