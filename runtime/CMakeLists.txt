@@ -1,5 +1,5 @@
-# Containers, errors and flags: all that the compiler shares with the runtime beside abi/.
-mux_sources(sources support)
+# The ABI, containers, errors and flags: all that the compiler shares with the runtime.
+mux_sources(sources abi support)
 add_library(mux_support STATIC ${sources})
 target_link_libraries(mux_support PUBLIC m)
 mux_warn(mux_support)

@@ -1,0 +1,172 @@
+/* Datalog's magic sets, on the automaton. A state's demand is the nodes where its answer is needed:
+ * in `a & b`, b is needed only where a holds, and in `<child>a`, a only below a demanded node. */
+#include "ir/loop/candidates.h"
+
+#include "ir/wata.h"
+
+typedef struct facts {
+    /* Value tests run in the order in which the automaton first mentions them, counted from 1.
+     * These are the first and the last that the state leads to; both 0 if there is none. */
+    uint32_t first_test, last_test;
+    mux_formula hopeful; /* where it holds if every value test goes its way */
+    mux_formula demand;
+    mux_formula variable; /* stands for the demand in a recursive component */
+} facts;
+
+typedef struct analysis {
+    mux_logic *logic;
+    const mux_state *states;
+    facts *facts;
+    uint32_t *turns; /* of each value test */
+    mux_formula *candidates;
+} analysis;
+
+static mux_formula exact(const analysis *an, mux_state_id id) {
+    const mux_state *state = &an->states[id];
+    return state->is_dual ? mux_not(an->logic, state->formula) : state->formula;
+}
+
+static void widen(facts *span, uint32_t first, uint32_t last) {
+    if (first && (!span->first_test || first < span->first_test))
+        span->first_test = first;
+    if (last > span->last_test)
+        span->last_test = last;
+}
+
+static void span_tests(analysis *an, mux_component component) {
+    facts span = {0};
+    for (mux_state_id id = component.first; id < component.first + component.count; id++) {
+        const mux_state *state = &an->states[id];
+        if (state->transition == MUX_GO_VALUE) {
+            if (!an->turns[state->index])
+                an->turns[state->index] = id + 1;
+            widen(&span, an->turns[state->index], an->turns[state->index]);
+        }
+        if (state->a != MUX_NONE)
+            widen(&span, an->facts[state->a].first_test, an->facts[state->a].last_test);
+        if (state->b != MUX_NONE)
+            widen(&span, an->facts[state->b].first_test, an->facts[state->b].last_test);
+    }
+    for (uint32_t i = 0; i < component.count; i++)
+        an->facts[component.first + i] = span;
+}
+
+static mux_formula hope(const analysis *an, const mux_state *state) {
+    switch (state->transition) {
+    case MUX_GO_AND:
+        return mux_and(an->logic, an->facts[state->a].hopeful, an->facts[state->b].hopeful);
+    case MUX_GO_OR:
+        return mux_or(an->logic, an->facts[state->a].hopeful, an->facts[state->b].hopeful);
+    case MUX_GO_SOME:
+        return mux_some(an->logic, state->way, an->facts[state->a].hopeful);
+    case MUX_GO_ALL:
+        return mux_all(an->logic, state->way, an->facts[state->a].hopeful);
+    default:
+        return MUX_TRUE;
+    }
+}
+
+static void find_hopeful(analysis *an, mux_component component) {
+    mux_state_id end = component.first + component.count;
+    mux_fixpoint fixpoint = component.accepting ? MUX_GREATEST : MUX_LEAST;
+    bool has_tests = an->facts[component.first].last_test;
+    for (mux_state_id id = component.first; id < end; id++)
+        an->facts[id].hopeful = !has_tests ? exact(an, id)
+                                : component.recursive
+                                    ? mux_declare(an->logic, (mux_str){0}, fixpoint)
+                                    : hope(an, &an->states[id]);
+    for (mux_state_id id = component.first; has_tests && component.recursive && id < end; id++)
+        mux_define(an->logic, an->facts[id].hopeful, hope(an, &an->states[id]));
+}
+
+static void require(analysis *an, mux_state_id id, mux_formula where) {
+    an->facts[id].demand = mux_or(an->logic, an->facts[id].demand, where);
+}
+
+/* Where the `other` operand leaves the answer of a conjunction or disjunction open. */
+static mux_formula undecided(const analysis *an, const mux_state *state, mux_state_id id,
+                             mux_state_id other) {
+    bool known_first = an->facts[other].last_test < an->facts[id].first_test;
+    if (state->transition == MUX_GO_OR)
+        return known_first ? mux_not(an->logic, exact(an, other)) : MUX_TRUE;
+    return known_first ? exact(an, other) : an->facts[other].hopeful;
+}
+
+/* The nodes that lie along a counting axis from some node of `from`. */
+static mux_formula reached_along(mux_logic *logic, mux_axis axis, mux_formula from) {
+    if (axis == MUX_AXIS_CHILD)
+        return mux_some(logic, MUX_MOVE_PARENT, from);
+    mux_move back = axis == MUX_AXIS_ANCESTOR            ? MUX_MOVE_CHILD
+                    : axis == MUX_AXIS_DESCENDANT        ? MUX_MOVE_PARENT
+                    : axis == MUX_AXIS_FOLLOWING_SIBLING ? MUX_MOVE_LEFT
+                                                         : MUX_MOVE_RIGHT;
+    return mux_some(logic, back, mux_eventually(logic, back, from));
+}
+
+static void pass_demand(analysis *an, const mux_state *state, mux_state_id to, mux_state_id other,
+                        mux_formula demand) {
+    if (to == MUX_NONE || !an->facts[to].last_test)
+        return;
+    switch (state->transition) {
+    case MUX_GO_AND:
+    case MUX_GO_OR:
+        require(an, to, mux_and(an->logic, demand, undecided(an, state, to, other)));
+        break;
+    case MUX_GO_SOME:
+    case MUX_GO_ALL:
+        require(an, to, mux_some(an->logic, mux_converse(state->way), demand));
+        break;
+    default:
+        require(an, to, reached_along(an->logic, state->way, demand));
+    }
+}
+
+static void spread_demand(analysis *an, mux_component component) {
+    mux_state_id end = component.first + component.count;
+    for (mux_state_id id = component.first; id < end; id++) {
+        const mux_state *state = &an->states[id];
+        mux_formula demand = an->facts[id].demand;
+        if (component.recursive)
+            demand = an->facts[id].variable = mux_declare(an->logic, (mux_str){0}, MUX_LEAST);
+        if (state->transition == MUX_GO_VALUE)
+            an->candidates[state->index] = mux_or(an->logic, an->candidates[state->index], demand);
+        pass_demand(an, state, state->a, state->b, demand);
+        pass_demand(an, state, state->b, state->a, demand);
+    }
+    for (mux_state_id id = component.first; component.recursive && id < end; id++)
+        mux_define(an->logic, an->facts[id].variable, an->facts[id].demand);
+}
+
+static void analyse(analysis *an, const mux_wata *wata) {
+    for (size_t i = 0; i < wata->components.count; i++) {
+        span_tests(an, wata->components.items[i]);
+        find_hopeful(an, wata->components.items[i]);
+    }
+    for (size_t i = 0; i < wata->initial.count; i++)
+        require(an, wata->initial.items[i], MUX_TRUE);
+    for (size_t i = wata->components.count; i--;)
+        if (an->facts[wata->components.items[i].first].last_test)
+            spread_demand(an, wata->components.items[i]);
+}
+
+bool mux_find_candidates(mux_logic *logic, const mux_formula *roots, size_t count,
+                         mux_formula *candidates, mux_error *error) {
+    if (!logic->values.count)
+        return true;
+    for (size_t i = 0; i < logic->values.count; i++)
+        candidates[i] = MUX_FALSE;
+    mux_wata wata;
+    bool ok = mux_wata_build(logic, roots, count, &wata, error);
+    if (ok) {
+        analysis an = {logic, wata.states.items, calloc(wata.states.count, sizeof(facts)),
+                       calloc(logic->values.count, sizeof(uint32_t)), candidates};
+        if (an.facts && an.turns)
+            analyse(&an, &wata);
+        else
+            logic->failed = true;
+        free(an.facts);
+        free(an.turns);
+    }
+    mux_wata_free(&wata);
+    return ok && mux_logic_check(logic, error);
+}

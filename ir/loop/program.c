@@ -1,0 +1,59 @@
+/* The passes from a selection to its program, in order. */
+#include "ir/loop/program.h"
+
+#include "ir/loop/candidates.h"
+#include "ir/loop/schedule.h"
+#include "ir/rewrite.h"
+
+/* Up to here a sweep for each number beats one scalar pass that counts. */
+enum {
+    MOST_UNFOLDED_STATES = 3
+};
+
+const mux_opcode_info mux_opcodes[MUX_OPCODE_COUNT] = {
+#define X(op, name, operands, has_result) {name, operands, has_result},
+    MUX_OPCODES(X)
+#undef X
+};
+
+/* The outputs, and then room for the candidates of each value test. */
+static mux_formula *list_roots(const mux_selection *selection, mux_arena *arena) {
+    size_t fields = selection->field_output_count;
+    mux_formula *roots = MUX_NEW(arena, mux_formula, 1 + fields + selection->logic->values.count);
+    if (!roots)
+        return NULL;
+    roots[0] = selection->selected;
+    for (size_t i = 0; i < fields; i++)
+        roots[1 + i] = selection->field_outputs[i];
+    return roots;
+}
+
+bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *error) {
+    mux_logic *logic = selection->logic;
+    size_t outputs = 1 + selection->field_output_count;
+    mux_view view = selection->outline.view | MUX_VIEW_BASE;
+    if (view & MUX_VIEW_CONTENT)
+        view |= MUX_VIEW_CONTENT;
+    *program = (mux_program){.plan.outline = selection->outline};
+    program->plan.outline.view = view;
+
+    mux_formula *roots = list_roots(selection, &program->arena);
+    mux_wata automaton = {0};
+    mux_circuit circuit = {0};
+    bool ok = (roots || mux_fail_memory(error)) &&
+              mux_fix_view(logic, view, roots, outputs, error) &&
+              mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&
+              mux_find_candidates(logic, roots, outputs, roots + outputs, error) &&
+              mux_wata_build(logic, roots, outputs + logic->values.count, &automaton, error) &&
+              mux_circuit_build(&automaton, outputs, view, &circuit, error) &&
+              mux_schedule(&circuit, logic, program, error) && mux_program_verify(program, error);
+    mux_circuit_free(&circuit);
+    mux_wata_free(&automaton);
+    return ok;
+}
+
+void mux_program_free(mux_program *program) {
+    free(program->kernels.items);
+    mux_arena_free(&program->arena);
+    *program = (mux_program){0};
+}

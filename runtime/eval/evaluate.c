@@ -1,0 +1,138 @@
+/* Takes the steps of a plan in turn. */
+#include "runtime/eval/run.h"
+
+void mux_scratch_free(mux_scratch *scratch) {
+    if (!scratch)
+        return;
+    mux_pool_free(&scratch->pool);
+    free(scratch->wires.items);
+    free(scratch->names.items);
+    free(scratch->verdicts.items);
+    free(scratch->operands.items);
+    free(scratch->supports.items);
+    mux_buffer_free(&scratch->agenda);
+    free(scratch->candidates.items);
+    mux_value_scratch_free(scratch->values);
+    free(scratch);
+}
+
+static void release(mux_run *run, uint32_t wire) {
+    mux_bits_give_back(&run->scratch->pool, run->wires[wire], run->query->plan.wires[wire],
+                       &run->tree->levels);
+    run->wires[wire] = NULL;
+}
+
+static void mark_roots(const mux_tree *tree, mux_bits *wire) {
+    for (size_t word = 0; word * 64 < tree->root_count; word++)
+        mux_bits_add(wire, word, mux_words_in_block((mux_range){0, tree->root_count}, word));
+}
+
+static bool run_test(mux_run *run, const mux_step *step, mux_parameters parameters,
+                     mux_error *error) {
+    mux_scratch *scratch = run->scratch;
+    mux_node_list *list = &scratch->candidates;
+    if (!mux_list_nodes(run, run->wires[step->a], list))
+        return mux_fail_memory(error);
+    if (!mux_tester_filter(run->query->testers[step->index], run->tree, parameters,
+                           &scratch->values, list->items, &list->count, error))
+        return false;
+    return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||
+           mux_fail_memory(error);
+}
+
+static bool run_step(mux_run *run, const mux_step *step, mux_parameters parameters,
+                     mux_node_list *outputs, mux_error *error) {
+    switch (step->op) {
+    case MUX_STEP_SWEEP:
+        return mux_run_sweep(run, step) || mux_fail_memory(error);
+    case MUX_STEP_FIXPOINT:
+        return mux_run_fixpoint(run, step) || mux_fail_memory(error);
+    case MUX_STEP_OUTPUT:
+        return mux_list_nodes(run, run->wires[step->a], &outputs[step->index]) ||
+               mux_fail_memory(error);
+    case MUX_STEP_RELEASE:
+        release(run, step->a);
+        return true;
+    default:
+        break;
+    }
+    run->wires[step->wire] = mux_bits_take(&run->scratch->pool);
+    if (!run->wires[step->wire])
+        return mux_fail_memory(error);
+    if (step->op == MUX_STEP_TEST)
+        return run_test(run, step, parameters, error);
+    if (step->op == MUX_STEP_ROOTS) {
+        mark_roots(run->tree, run->wires[step->wire]);
+        return true;
+    }
+    bool vertical = step->axis == MUX_AXIS_ANCESTOR || step->axis == MUX_AXIS_DESCENDANT;
+    return (vertical ? mux_count_ancestors : mux_count_siblings)(run, step) ||
+           mux_fail_memory(error);
+}
+
+/* Each tree of a forest is a document with places of its own. */
+static void apply_pick(const mux_tree *tree, mux_pick pick, mux_node_list *list) {
+    if (pick.places.least <= 1 && pick.places.most == MUX_UNBOUNDED && pick.places.modulus == 1)
+        return;
+    size_t kept = 0, end = 0;
+    for (uint32_t root = 1; end < list->count; root++) {
+        size_t first = end;
+        mux_node bound = root < tree->root_count ? tree->levels.order[root] : tree->node_count;
+        while (end < list->count && list->items[end] < bound)
+            end++;
+        for (size_t at = first; at < end; at++)
+            if (mux_counts_contain(pick.places, pick.from_end ? end - at : at - first + 1))
+                list->items[kept++] = list->items[at];
+    }
+    list->count = kept;
+}
+
+static bool start(mux_run *run) {
+    const mux_plan *plan = &run->query->plan;
+    mux_scratch *scratch = run->scratch;
+    if (!MUX_RESERVE(scratch->wires, plan->wire_count + 1) ||
+        !MUX_RESERVE(scratch->names, plan->name_count))
+        return false;
+    mux_pool_fit(&scratch->pool, run->tree->levels.blocks);
+    run->wires = memset(scratch->wires.items, 0, plan->wire_count * sizeof *run->wires);
+    run->names = scratch->names.items;
+    scratch->wires.count = plan->wire_count;
+    while (scratch->names.count < plan->name_count) {
+        size_t name = scratch->names.count++;
+        if (!mux_bind_name(run, &plan->names[name], &run->names[name]))
+            return false;
+    }
+    return true;
+}
+
+static void finish(mux_run *run) {
+    mux_scratch *scratch = run->scratch;
+    for (uint32_t wire = 0; wire < scratch->wires.count; wire++)
+        if (run->wires[wire])
+            release(run, wire);
+    for (size_t name = 0; name < scratch->names.count; name++)
+        mux_unbind_name(run, &run->names[name]);
+    scratch->wires.count = scratch->names.count = scratch->verdicts.count = 0;
+}
+
+bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,
+                  mux_scratch **scratch, mux_node_list *outputs, mux_error *error) {
+    const mux_plan *plan = &query->plan;
+    for (size_t i = 0; i < plan->output_count; i++)
+        outputs[i].count = 0;
+    if (!tree->node_count)
+        return true;
+    if (!*scratch)
+        *scratch = calloc(1, sizeof **scratch);
+    if (!*scratch)
+        return mux_fail_memory(error);
+
+    mux_run run = {query, tree, *scratch, .frame = mux_frame_of(&tree->levels)};
+    bool ok = start(&run) || mux_fail_memory(error);
+    for (size_t i = 0; ok && i < plan->step_count; i++)
+        ok = run_step(&run, &plan->steps[i], parameters, outputs, error);
+    finish(&run);
+    if (ok)
+        apply_pick(tree, plan->outline.pick, &outputs[0]);
+    return ok;
+}

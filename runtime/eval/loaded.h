@@ -1,0 +1,19 @@
+/* The inside of a mux_query, for the evaluator and the JIT. */
+#pragma once
+
+#include "runtime/abi/evaluator.h"
+#include "runtime/abi/plan.h"
+#include "runtime/eval/query.h"
+
+struct mux_query {
+    mux_plan plan;
+    mux_isa isa;
+    mux_kernel_code **kernels;
+    mux_tester **testers; /* one for each of the plan's value tests */
+    mux_intern parameters;
+    mux_arena arena;
+
+    /* What keeps code made at run time alive; freed with the query. */
+    void *code;
+    void (*free_code)(void *code);
+};

@@ -1,0 +1,109 @@
+/* Meets an evaluator: checks its version, reads its plan and picks its variant. */
+#include <inttypes.h>
+
+#include "runtime/eval/loaded.h"
+
+static bool pick_variant(const mux_evaluator *evaluator, mux_query *query, mux_error *error) {
+    mux_isa best;
+    if (!mux_isa_for_evaluating(&best, error))
+        return false;
+    /* The best that was built; else the only one, as after --cpu native, if it can run at all. */
+    query->isa = best;
+    while (query->isa > MUX_ISA_PORTABLE && !evaluator->variants[query->isa])
+        query->isa--;
+    while (query->isa < MUX_ISA_AVX512 && !evaluator->variants[query->isa])
+        query->isa++;
+    if (!evaluator->variants[query->isa] || !mux_isa_available(query->isa))
+        return mux_fail(error, MUX_ERROR_VERSION,
+                        "the evaluator was built for %s alone, which this CPU cannot run; "
+                        "compile it without --cpu native",
+                        mux_isa_name(query->isa));
+    query->kernels = mux_arena_copy(&query->arena, evaluator->variants[query->isa],
+                                    evaluator->kernel_count, sizeof *query->kernels);
+    return query->kernels || mux_fail_memory(error);
+}
+
+static bool note_parameters(mux_query *query, const mux_value_test *test) {
+    for (size_t i = 0; i < test->count; i++) {
+        mux_str name = test->terms[i].text;
+        if (test->terms[i].op == MUX_TERM_PARAMETER &&
+            mux_intern_add(&query->parameters, name.data, name.size) == MUX_NONE)
+            return false;
+    }
+    return true;
+}
+
+static bool prepare_tests(mux_query *query, mux_error *error) {
+    const mux_plan *plan = &query->plan;
+    query->testers = MUX_NEW(&query->arena, mux_tester *, plan->value_count);
+    bool ok = query->testers;
+    for (size_t i = 0; ok && i < plan->value_count; i++) {
+        query->testers[i] = mux_tester_new(&plan->values[i], error);
+        if (!query->testers[i])
+            return false;
+        ok = note_parameters(query, &plan->values[i]);
+    }
+    for (size_t f = 0; f < plan->outline.field_count; f++)
+        for (size_t p = 0; p < plan->outline.fields[f].path_count; p++)
+            ok = ok && note_parameters(query, &plan->outline.fields[f].paths[p].value);
+    return ok || mux_fail_memory(error);
+}
+
+mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
+    if (!evaluator) {
+        mux_fail(error, MUX_ERROR_ARGUMENT, "the evaluator is NULL");
+        return NULL;
+    }
+    if (evaluator->abi_version != MUX_ABI_VERSION) {
+        mux_fail(error, MUX_ERROR_VERSION,
+                 "the evaluator has ABI version %" PRIu32 " and this runtime reads version %d; "
+                 "link a newer runtime, or compile the query again",
+                 evaluator->abi_version, MUX_ABI_VERSION);
+        return NULL;
+    }
+    mux_query *query = calloc(1, sizeof *query);
+    if (!query) {
+        mux_fail_memory(error);
+        return NULL;
+    }
+    mux_str bytes = {evaluator->bytes, evaluator->plan_bytes};
+    if (mux_plan_decode(evaluator->words, evaluator->plan_words, bytes, &query->arena, &query->plan,
+                        error) &&
+        mux_plan_verify(&query->plan, evaluator->kernel_count, error) &&
+        pick_variant(evaluator, query, error) && prepare_tests(query, error))
+        return query;
+    mux_query_free(query);
+    return NULL;
+}
+
+void mux_query_free(mux_query *query) {
+    if (!query)
+        return;
+    for (size_t i = 0; query->testers && i < query->plan.value_count; i++)
+        mux_tester_free(query->testers[i]);
+    if (query->code)
+        query->free_code(query->code);
+    mux_intern_free(&query->parameters);
+    mux_arena_free(&query->arena);
+    free(query);
+}
+
+const mux_outline *mux_query_outline(const mux_query *query) {
+    return &query->plan.outline;
+}
+
+mux_isa mux_query_isa(const mux_query *query) {
+    return query->isa;
+}
+
+size_t mux_query_output_count(const mux_query *query) {
+    return query->plan.output_count;
+}
+
+size_t mux_query_parameter_count(const mux_query *query) {
+    return query->parameters.keys.count;
+}
+
+mux_str mux_query_parameter(const mux_query *query, size_t index) {
+    return query->parameters.keys.items[index];
+}

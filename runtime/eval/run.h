@@ -1,0 +1,98 @@
+/* One evaluation, as the parts of the evaluator share it. Functions that return bool fail only for
+ * want of memory, unless they take an error. */
+#pragma once
+
+#include "runtime/eval/bits.h"
+#include "runtime/eval/loaded.h"
+
+/* A name test as kernels see it: the nodes whose byte in `codes` is `code`. */
+typedef struct mux_bound_name {
+    const uint8_t *codes;
+    uint8_t code;
+    const uint64_t *summary; /* the words that may hold such nodes */
+    mux_range blocks;
+
+    /* Where the tree's own codes cannot tell, `codes` is this plane, filled in as far as its
+     * summary says, and `summary` belongs to `occupied`. */
+    mux_bits *plane, *occupied;
+    size_t verdicts; /* where the scratch's `verdicts` has a byte for each label */
+} mux_bound_name;
+
+struct mux_scratch {
+    mux_bits_pool pool;
+    MUX_ARRAY(mux_bits *) wires;
+    MUX_ARRAY(mux_bound_name) names;
+    MUX_ARRAY(uint8_t) verdicts;
+    MUX_ARRAY(mux_operand) operands;
+    MUX_ARRAY(uint64_t) supports;
+    mux_buffer agenda;
+    mux_node_list candidates;
+    mux_value_scratch *values;
+};
+
+typedef struct mux_run {
+    const mux_query *query;
+    const mux_tree *tree;
+    mux_scratch *scratch;
+    mux_frame frame;
+    mux_bits **wires; /* NULL before a wire is written and after it is released */
+    mux_bound_name *names;
+} mux_run;
+
+/* frame.c */
+mux_frame mux_frame_of(const mux_levels *levels);
+
+/* names.c */
+bool mux_bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name);
+void mux_fill_plane(const mux_run *run, const mux_bound_name *name, size_t block, uint64_t words);
+void mux_unbind_name(mux_run *run, mux_bound_name *name);
+
+/* support.c: sets `*summary` for the `*blocks` outside which it is empty, until the next call. */
+bool mux_find_support(mux_run *run, const mux_sweep *sweep, const uint64_t **summary,
+                      mux_range *blocks);
+
+/* The words that can see a change in those words of a block
+ * from the parent or from the children. */
+static inline mux_range mux_words_that_see(const mux_levels *levels, mux_read read, size_t block,
+                                           uint64_t changed) {
+    const uint32_t *far = read == MUX_READ_PARENT ? levels->child_word : levels->parent_word;
+    return (mux_range){far[block * 64 + mux_lowest_bit(changed)],
+                       (size_t)far[block * 64 + mux_highest_bit(changed) + 1] + 1};
+}
+
+/* The part of a span of words that lies in a block, which it must touch. */
+static inline uint64_t mux_words_in_block(mux_range words, size_t block) {
+    size_t base = block * 64;
+    return mux_bit_range(words.first > base ? words.first - base : 0,
+                         words.end - base < 64 ? words.end - base - 1 : 63);
+}
+
+/* sweep.c: a sweep with its operands in place. */
+typedef struct mux_bound_sweep {
+    const mux_sweep *sweep;
+    mux_kernel_code *code;
+    mux_operand *operands;
+    bool has_planes;
+} mux_bound_sweep;
+
+/* Gives the step's outputs their wires, and binds each of its sweeps. */
+bool mux_bind_sweeps(mux_run *run, const mux_step *step, mux_bound_sweep *bound);
+void mux_sweep_block(mux_run *run, const mux_bound_sweep *bound, size_t block, uint64_t todo);
+bool mux_run_sweep(mux_run *run, const mux_step *step);
+
+/* fixpoint.c */
+bool mux_run_fixpoint(mux_run *run, const mux_step *step);
+
+/* siblings.c and ancestors.c: the count and nth steps. */
+bool mux_count_siblings(mux_run *run, const mux_step *step);
+bool mux_count_ancestors(mux_run *run, const mux_step *step);
+
+/* order.c: between level order and document order. */
+bool mux_list_nodes(mux_run *run, const mux_bits *nodes, mux_node_list *list);
+void mux_to_document_order(const mux_tree *tree, const mux_bits *nodes, mux_bits *places);
+/* Adds to `nodes` those of `among` (all nodes, if NULL) whose place has its bit. */
+void mux_to_level_order(const mux_tree *tree, const mux_bits *places, const mux_bits *among,
+                        mux_bits *nodes);
+/* Likewise for the places in a list. */
+bool mux_find_listed(mux_run *run, const mux_node_list *list, const mux_bits *among,
+                     mux_bits *nodes);

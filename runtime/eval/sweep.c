@@ -1,0 +1,58 @@
+/* Calls kernels. */
+#include "runtime/eval/run.h"
+
+static void bind(mux_run *run, const mux_sweep *sweep, mux_operand *operands,
+                 mux_bound_sweep *bound) {
+    *bound = (mux_bound_sweep){sweep, run->query->kernels[sweep->kernel], operands, false};
+    for (size_t i = 0; i < sweep->port_count; i++) {
+        mux_port port = sweep->ports[i];
+        if (port.is_name) {
+            const mux_bound_name *name = &run->names[port.index];
+            operands[i] = (mux_operand){(void *)name->codes, name->code};
+            bound->has_planes |= name->plane != NULL;
+        } else {
+            operands[i] = (mux_operand){run->wires[port.index]->words, 0};
+        }
+    }
+}
+
+bool mux_bind_sweeps(mux_run *run, const mux_step *step, mux_bound_sweep *bound) {
+    size_t ports = 0;
+    for (const mux_sweep *sweep = step->sweeps; sweep < step->sweeps + step->sweep_count; sweep++) {
+        ports += sweep->port_count;
+        for (size_t i = 0; i < sweep->output_count; i++) {
+            run->wires[sweep->ports[i].index] = mux_bits_take(&run->scratch->pool);
+            if (!run->wires[sweep->ports[i].index])
+                return false;
+        }
+    }
+    if (!MUX_RESERVE(run->scratch->operands, ports))
+        return false;
+    mux_operand *operands = run->scratch->operands.items;
+    for (size_t i = 0; i < step->sweep_count; operands += step->sweeps[i++].port_count)
+        bind(run, &step->sweeps[i], operands, &bound[i]);
+    return true;
+}
+
+void mux_sweep_block(mux_run *run, const mux_bound_sweep *bound, size_t block, uint64_t todo) {
+    const mux_sweep *sweep = bound->sweep;
+    for (size_t i = 0; bound->has_planes && i < sweep->port_count; i++)
+        if (sweep->ports[i].is_name && run->names[sweep->ports[i].index].plane)
+            mux_fill_plane(run, &run->names[sweep->ports[i].index], block, todo);
+    bound->code(&run->frame, bound->operands, block, todo);
+    for (size_t i = 0; i < sweep->output_count; i++)
+        mux_bits_touch(run->wires[sweep->ports[i].index], block, bound->operands[i].value);
+}
+
+bool mux_run_sweep(mux_run *run, const mux_step *step) {
+    mux_bound_sweep bound;
+    const uint64_t *support;
+    mux_range blocks;
+    if (!mux_bind_sweeps(run, step, &bound) ||
+        !mux_find_support(run, step->sweeps, &support, &blocks))
+        return false;
+    for (size_t block = blocks.first; block < blocks.end; block++)
+        if (support[block])
+            mux_sweep_block(run, &bound, block, support[block]);
+    return true;
+}
