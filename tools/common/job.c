@@ -1,0 +1,47 @@
+#include "tools/common/job.h"
+
+const mux_flag job_flags[] = {
+    {FLAG_FIELD, 0, "field", "NAME=XPATH", "print each match as a JSON row; NAME[] gives an array"},
+    {0}};
+
+void job_free(query_job *job) {
+    query_reader_free(&job->reader);
+    free(job->fields.items);
+    free(job->operands.items);
+    mux_logic_free(job->logic);
+}
+
+bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error) {
+    switch (flag) {
+    case MUX_FLAG_OPERAND:
+        return MUX_PUSH(job->operands, value) || mux_fail_memory(error);
+    case FLAG_FIELD:
+        return MUX_PUSH(job->fields, value) || mux_fail_memory(error);
+    default:
+        return take_query_flag(&job->reader, flag, value, error);
+    }
+}
+
+static bool find_source(query_job *job, query_source *source, mux_error *error) {
+    if (job->reader.sources.count > 1)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "give one query; join several with |");
+    if (job->reader.sources.count)
+        *source = job->reader.sources.items[0];
+    else if (job->operands.count)
+        *source = (query_source){QUERY_FILE, job->operands.items[job->first_input++]};
+    else
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "no query: give a file, -e or -x; see --help");
+    return true;
+}
+
+bool read_job(query_job *job) {
+    query_source source = {0};
+    mux_error error;
+    job->logic = mux_logic_new();
+    if (!(job->logic || mux_fail_memory(&error)) || !find_source(job, &source, &error))
+        return complain(job->reader.program, &error);
+    bool ok = read_query(&job->reader, source, job->logic, &job->selection);
+    for (size_t i = 0; ok && i < job->fields.count; i++)
+        ok = read_field(&job->reader, job->fields.items[i], &job->selection);
+    return ok;
+}

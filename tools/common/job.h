@@ -1,0 +1,28 @@
+/* The one query that muxc and muxq compile, with its fields. */
+#pragma once
+
+#include "tools/common/query.h"
+
+enum {
+    FLAG_FIELD = 150
+};
+
+extern const mux_flag job_flags[];
+
+/* Set `reader.program` and zero the rest. */
+typedef struct query_job {
+    query_reader reader;
+    MUX_ARRAY(const char *) fields;
+    MUX_ARRAY(const char *) operands;
+    size_t first_input; /* the operands from here on are not the query */
+    mux_logic *logic;
+    mux_selection selection;
+} query_job;
+
+void job_free(query_job *job);
+
+/* Takes an operand, or one of `query_flags` and `job_flags`. */
+bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error);
+
+/* Fills in the selection, or prints why not. Without -e or -x the first operand is the query. */
+bool read_job(query_job *job);

@@ -1,0 +1,110 @@
+#include "tools/common/query.h"
+
+#include <stdio.h>
+
+#include "frontend/diagnostic.h"
+#include "runtime/support/file.h"
+
+const mux_flag query_flags[] = {
+    {FLAG_EXPRESSION, 'e', "expression", "TEXT", "the query, in μXPath"},
+    {FLAG_XPATH, 'x', "xpath", "TEXT", "the query, in XPath 1.0"},
+    {FLAG_NAMESPACE, 'N', "namespace", "PREFIX=URI", "match this prefix by its URI"},
+    {FLAG_STRICT_NAMESPACES, 0, "strict-ns", NULL, "no prefix means no namespace, as in XPath 1.0"},
+    {0}};
+
+static const struct language {
+    const char *ending;
+    mux_parser *parse;
+} languages[] = {
+    {".mx", mux_parse_mx},
+    {".xpath", mux_parse_xpath},
+};
+
+void query_reader_free(query_reader *reader) {
+    free(reader->bindings.items);
+    free(reader->sources.items);
+}
+
+static bool bind_prefix(query_reader *reader, const char *value, mux_error *error) {
+    mux_str prefix = {value, strcspn(value, "=:")};
+    if (!prefix.size || value[prefix.size] != '=')
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "-N: expected PREFIX=URI, found '%s'", value);
+    if (!MUX_PUSH(reader->bindings, (mux_binding){prefix, mux_str_of(value + prefix.size + 1)}))
+        return mux_fail_memory(error);
+    reader->options.bindings = reader->bindings.items;
+    reader->options.binding_count = reader->bindings.count;
+    return true;
+}
+
+bool take_query_flag(query_reader *reader, int flag, const char *value, mux_error *error) {
+    switch (flag) {
+    case FLAG_NAMESPACE:
+        return bind_prefix(reader, value, error);
+    case FLAG_STRICT_NAMESPACES:
+        reader->options.strict_namespaces = true;
+        return true;
+    default:
+        return MUX_PUSH(reader->sources,
+                        (query_source){flag == FLAG_XPATH ? QUERY_XPATH : QUERY_MX, value}) ||
+               mux_fail_memory(error);
+    }
+}
+
+static bool show(const query_reader *reader, const char *name, mux_str text,
+                 const mux_error *error) {
+    mux_buffer report = {0};
+    mux_render_error(&report, name, text, error);
+    if (mux_buffer_terminate(&report))
+        fputs(report.data, stderr);
+    else
+        complain(reader->program, error);
+    mux_buffer_free(&report);
+    return false;
+}
+
+/* Any other ending is μXPath, so that a query can come through a pipe. */
+static mux_parser *parser_for(const char *path) {
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < MUX_COUNT_OF(languages); i++)
+        if (strcmp(ending, languages[i].ending) == 0)
+            return languages[i].parse;
+    return mux_parse_mx;
+}
+
+static bool explain_missing_file(const query_reader *reader, const char *path, mux_error *error) {
+    if (strpbrk(path, "[]<>@&|*( ") || strstr(path, "//") || !strchr(path, '.'))
+        mux_fail(error, error->code,
+                 "%s; to give the query itself, use -x for XPath or -e for μXPath", error->message);
+    return complain(reader->program, error);
+}
+
+static bool read_query_file(const query_reader *reader, const char *path, mux_logic *logic,
+                            mux_selection *selection) {
+    mux_buffer text = {0};
+    mux_error error;
+    bool ok = mux_read_file(path, &text, &error) || explain_missing_file(reader, path, &error);
+    /* A selection may point into its text. */
+    mux_str kept = mux_arena_str(&logic->arena, mux_buffer_str(&text));
+    mux_buffer_free(&text);
+    return ok && (mux_logic_check(logic, &error) || complain(reader->program, &error)) &&
+           (parser_for(path)(logic, kept, &reader->options, selection, &error) ||
+            show(reader, path, kept, &error));
+}
+
+bool read_query(const query_reader *reader, query_source source, mux_logic *logic,
+                mux_selection *selection) {
+    if (source.form == QUERY_FILE)
+        return read_query_file(reader, source.text, logic, selection);
+    bool is_xpath = source.form == QUERY_XPATH;
+    mux_str text = mux_str_of(source.text);
+    mux_error error;
+    return (is_xpath ? mux_parse_xpath : mux_parse_mx)(logic, text, &reader->options, selection,
+                                                       &error) ||
+           show(reader, is_xpath ? "-x" : "-e", text, &error);
+}
+
+bool read_field(const query_reader *reader, const char *text, mux_selection *selection) {
+    mux_error error;
+    return mux_parse_field(mux_str_of(text), &reader->options, selection, &error) ||
+           show(reader, "--field", mux_str_of(text), &error);
+}

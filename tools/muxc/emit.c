@@ -1,0 +1,56 @@
+#include "tools/muxc/emit.h"
+
+#include "codegen/c/c.h"
+#include "codegen/link.h"
+#include "codegen/llvm/llvm.h"
+#include "runtime/support/suggest.h"
+
+#define FROM_UNIT(function, statement)                                                       \
+    static bool function(const emit_request *request, const mux_unit *unit, mux_buffer *out, \
+                         mux_error *error) {                                                 \
+        (void)request, (void)error;                                                          \
+        return statement;                                                                    \
+    }
+
+FROM_UNIT(emit_program, mux_link_filter(unit, request->is_static, out, error))
+FROM_UNIT(emit_object, mux_llvm_emit(unit, MUX_LLVM_OBJECT, out, error))
+FROM_UNIT(emit_llvm, mux_llvm_emit(unit, MUX_LLVM_TEXT, out, error))
+FROM_UNIT(emit_c, (mux_print_c(unit, out), true))
+FROM_UNIT(emit_header, (mux_print_header(unit, out), true))
+FROM_UNIT(emit_ir, (mux_program_print(&unit->program, out), true))
+
+static const emit_kind kinds[] = {
+    {"exe", EMIT_PROGRAM, .from_unit = emit_program},
+    {"obj", EMIT_OBJECT, .from_unit = emit_object},
+    {"c", EMIT_TEXT, .from_unit = emit_c},
+    {"header", EMIT_TEXT, .from_unit = emit_header},
+    {"ir", EMIT_TEXT, .from_unit = emit_ir},
+    {"llvm", EMIT_TEXT, .from_unit = emit_llvm},
+};
+
+const emit_kind *find_emit_kind(const char *name, mux_error *error) {
+    mux_suggestion suggestion = {.typed = mux_str_of(name)};
+    for (size_t i = 0; i < MUX_COUNT_OF(kinds); i++) {
+        if (strcmp(name, kinds[i].name) == 0)
+            return &kinds[i];
+        mux_suggest(&suggestion, kinds[i].name);
+    }
+    if (suggestion.best)
+        mux_fail(error, MUX_ERROR_ARGUMENT, "--emit: unknown kind '%s'; did you mean '%s'?", name,
+                 suggestion.best);
+    else
+        mux_fail(error, MUX_ERROR_ARGUMENT, "--emit: unknown kind '%s'; see --help", name);
+    return NULL;
+}
+
+bool emit(const emit_kind *kind, const emit_request *request, mux_buffer *out, mux_error *error) {
+    mux_unit unit = {0};
+    bool ok = kind->from_selection
+                  ? kind->from_selection(request, out, error)
+                  : mux_unit_build(request->selection, &unit, error) &&
+                        (!request->name || mux_unit_rename(&unit, request->name, error)) &&
+                        (!request->for_this_cpu || mux_unit_for_this_cpu(&unit, error)) &&
+                        kind->from_unit(request, &unit, out, error);
+    mux_unit_free(&unit);
+    return ok && (!out->failed || mux_fail_memory(error));
+}

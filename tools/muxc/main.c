@@ -1,0 +1,132 @@
+/* muxc: compiles a query into a filter program, an evaluator, or any stage on the way. */
+#include <sys/stat.h>
+
+#include "runtime/support/file.h"
+#include "tools/common/job.h"
+#include "tools/muxc/emit.h"
+
+#define PROGRAM "muxc"
+
+static const char usage[] =
+    "Usage: muxc [-o OUT] [--emit KIND] [OPTION...] QUERY\n"
+    "Compile a query into a native filter for XML and JSON, or into another KIND of output.\n"
+    "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
+    "\n"
+    "Kinds:\n"
+    "  exe                   a filter program (the default)\n"
+    "  obj, c, header        an evaluator for your own program, and its declaration\n"
+    "  mx, 2wata, ir, llvm   each stage as text\n"
+    "  dot                   the 2WATA for Graphviz\n"
+    "  nsta, lfp, mona       a tree automaton, one least fixpoint, a formula for MONA\n";
+
+enum {
+    FLAG_OUTPUT = 200,
+    FLAG_EMIT,
+    FLAG_NAME,
+    FLAG_STATIC,
+    FLAG_CPU,
+    FLAG_HELP,
+    FLAG_VERSION
+};
+
+static const mux_flag own_flags[] = {
+    {FLAG_OUTPUT, 'o', "output", "OUT", "write to this file; text goes to stdout without it"},
+    {FLAG_EMIT, 0, "emit", "KIND", "what to make"},
+    {FLAG_NAME, 0, "name", "SYMBOL", "the evaluator's name in C (" MUX_DEFAULT_NAME ")"},
+    {FLAG_STATIC, 0, "static", NULL, "link a filter that needs no shared library"},
+    {FLAG_CPU, 0, "cpu", "any|native", "build every variant, or only this CPU's"},
+    {FLAG_HELP, 'h', "help", NULL, "show this help"},
+    {FLAG_VERSION, 0, "version", NULL, "show the version"},
+    {0}};
+
+static const mux_flag *const tables[] = {query_flags, job_flags, own_flags, NULL};
+
+typedef struct invocation {
+    query_job job;
+    emit_request request;
+    const emit_kind *kind;
+    const char *output;
+} invocation;
+
+static bool take_flag(invocation *call, int flag, const char *value, mux_error *error) {
+    switch (flag) {
+    case MUX_FLAG_ERROR:
+        return false;
+    case FLAG_OUTPUT:
+        call->output = strcmp(value, "-") ? value : NULL;
+        return true;
+    case FLAG_EMIT:
+        call->kind = find_emit_kind(value, error);
+        return call->kind;
+    case FLAG_NAME:
+        call->request.name = value;
+        return true;
+    case FLAG_STATIC:
+        call->request.is_static = true;
+        return true;
+    case FLAG_CPU:
+        call->request.for_this_cpu = strcmp(value, "native") == 0;
+        return call->request.for_this_cpu || strcmp(value, "any") == 0 ||
+               mux_fail(error, MUX_ERROR_ARGUMENT, "--cpu: expected any or native, found '%s'",
+                        value);
+    default:
+        return take_job_flag(&call->job, flag, value, error);
+    }
+}
+
+static bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static bool check(const invocation *call, mux_error *error) {
+    const query_job *job = &call->job;
+    if (job->first_input < job->operands.count)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "'%s' is one argument too many; to run a query on files, use muxq",
+                        job->operands.items[job->first_input]);
+    if (!call->output && call->kind->form != EMIT_TEXT)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
+    if (call->request.is_static && call->kind->form != EMIT_PROGRAM)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--static goes with --emit exe only");
+    if (call->output && job->operands.count && is_same_file(call->output, job->operands.items[0]))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
+    return true;
+}
+
+static int compile(invocation *call) {
+    if (!read_job(&call->job))
+        return EXIT_TROUBLE;
+    call->request.selection = &call->job.selection;
+    mux_buffer out = {0};
+    mux_error error;
+    bool ok = check(call, &error) && emit(call->kind, &call->request, &out, &error) &&
+              (!call->output || mux_write_file(call->output, mux_buffer_str(&out),
+                                               call->kind->form == EMIT_PROGRAM, &error));
+    int status = !ok ? fail_with(PROGRAM, &error) : call->output ? 0 : print_text(PROGRAM, &out);
+    mux_buffer_free(&out);
+    return status;
+}
+
+static int run(char **arguments, invocation *call) {
+    mux_flag_reader flags = {tables, .arguments = arguments};
+    mux_error error;
+    const char *value;
+    for (int flag; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;) {
+        if (flag == FLAG_HELP)
+            return print_help(PROGRAM, usage, tables);
+        if (flag == FLAG_VERSION)
+            return print_version(PROGRAM);
+        if (!take_flag(call, flag, value, &error))
+            return fail_with(PROGRAM, &error);
+    }
+    return compile(call);
+}
+
+int main(int argc, char **argv) {
+    invocation call = {.job.reader.program = PROGRAM, .kind = find_emit_kind("exe", NULL)};
+    int status = run(argv + (argc > 0), &call);
+    job_free(&call.job);
+    return status;
+}
