@@ -5,6 +5,11 @@
 #include "runtime/json/lexical.h"
 #include "runtime/simd/masks.h"
 
+/* The CPU's own prefetching stops at the end of each page. */
+enum {
+    PREFETCH_DISTANCE = 4096
+};
+
 typedef struct classes {
     uint64_t escaped;   /* after a backslash that is not itself escaped */
     uint64_t quotes;    /* not escaped */
@@ -62,18 +67,36 @@ MUX_SIMD_INLINE uint64_t find_bad_escape(uint64_t letters, const char *block, co
     return letters;
 }
 
+#ifdef MUX_SIMD_COMPRESSES
+MUX_SIMD_INLINE const char **append_tokens(const char **out, const char *block, uint64_t tokens) {
+    __m512i addresses = _mm512_add_epi64(_mm512_set1_epi64((intptr_t)block),
+                                         _mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7));
+    if (!tokens)
+        return out;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < 8; i++, tokens >>= 8) {
+        /* Merging into `addresses` spares some CPUs a false dependency that zeroing has. */
+        _mm512_storeu_si512((void *)out,
+                            _mm512_mask_compress_epi64(addresses, (__mmask8)tokens, addresses));
+        out += count(tokens & 0xFF);
+        addresses = _mm512_add_epi64(addresses, _mm512_set1_epi64(8));
+    }
+    return out;
+}
+#else
 /* Writes eight at a time whatever their number, since a branch on it would be mispredicted. */
 MUX_SIMD_INLINE const char **append_tokens(const char **out, const char *block, uint64_t tokens) {
     const char **end = out + count(tokens);
     for (; out < end; out += 8) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) {
-            out[i] = block + (tokens ? __builtin_ctzll(tokens) : 64);
+            out[i] = block + (unsigned)__builtin_ctzll(tokens | UINT64_C(1) << 63);
             tokens &= tokens - 1;
         }
     }
     return end;
 }
+#endif
 
 MUX_SIMD static const char **index_tokens(mux_json_indexer *indexer, const char **out) {
     const char *at = indexer->at, *end = indexer->end;
@@ -82,6 +105,7 @@ MUX_SIMD static const char **index_tokens(mux_json_indexer *indexer, const char 
     uint64_t faults = 0, line_mask = indexer->lines ? UINT64_MAX : 0;
     for (size_t left = MUX_JSON_INDEXED_BLOCKS; left && at < end && !faults; left--) {
         size_t size = end - at < 64 ? (size_t)(end - at) : 64;
+        __builtin_prefetch(at + PREFETCH_DISTANCE, 0, 2);
         mux_block block = mux_block_load_padded(at, size, ' ');
         classes found = classify(block, &carry);
         uint64_t feeds = mux_block_equal(block, '\n'), stray = found.controls & ~feeds;
@@ -131,6 +155,7 @@ MUX_SIMD static bool skim_items(mux_json_skim *skim, mux_str text, size_t target
     mux_json_skim now = *skim;
     bool arrived = false;
     for (size_t at; !arrived && (at = now.scanned.size) < text.size;) {
+        __builtin_prefetch(text.data + at + PREFETCH_DISTANCE, 0, 2);
         mux_json_carry carry = now.carry;
         uint64_t depth = now.depth;
         classes found =

@@ -46,6 +46,8 @@ typedef struct cursor {
     mux_view view;
 } cursor;
 
+const mux_label mux_json_type_label = {MUX_ATTRIBUTE, {"type", 4}, {"type", 4}, {"", 0}, false};
+
 /* The tokens after the last, and after a fault. No rule takes their byte. */
 static const char end_token[1], fault_token[1];
 
@@ -279,10 +281,8 @@ mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *o
 
     mux_tree_builder *builder = &storage->builder;
     mux_tree_restart(builder);
-    const mux_str type = mux_str_of("type");
     scanner->item_label = mux_tree_intern(builder, &(mux_label){MUX_ELEMENT, .unnamed = true});
-    scanner->type_label =
-        mux_tree_intern(builder, &(mux_label){MUX_ATTRIBUTE, type, .local = type});
+    scanner->type_label = mux_tree_intern(builder, &mux_json_type_label);
     scanner->text_label = mux_tree_intern(builder, &(mux_label){.kind = MUX_TEXT});
     scanner->ancestors.count = 0;
     for (size_t i = 0; i < ancestor_count; i++)

@@ -26,5 +26,8 @@ bool mux_json_scan(mux_json_scanner *scanner, mux_json_shape shape, size_t from,
 
 bool mux_json_finish(mux_json_scanner *scanner, uint64_t first_line, mux_error *error);
 
+/* The one attribute. */
+extern const mux_label mux_json_type_label;
+
 /* A tree's `syntax_data` points to its first line. An ancestor of a record has no text. */
 extern const mux_syntax mux_json_syntax;

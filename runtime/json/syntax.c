@@ -30,13 +30,12 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
 
 static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_test *test,
                            size_t *cursor, mux_buffer *scratch, mux_attribute *attribute) {
-    static const mux_label type = {MUX_ATTRIBUTE, {"type", 4}, {"type", 4}, {"", 0}, false};
     (void)scratch;
     if (*cursor || mux_tree_label(tree, node)->kind != MUX_ELEMENT ||
-        !mux_label_matches(&type, test))
+        !mux_label_matches(&mux_json_type_label, test))
         return false;
     *cursor = 1;
-    *attribute = (mux_attribute){type, type_of(tree, node)};
+    *attribute = (mux_attribute){mux_json_type_label, type_of(tree, node)};
     return true;
 }
 
