@@ -1,0 +1,134 @@
+/* What happens to one piece, outside the pipeline's lock. */
+#include "runtime/input/pipeline.h"
+#include "runtime/input/split.h"
+
+/* A storage remembers names, and a stream may never run out of new ones. */
+enum {
+    MOST_KEPT_LABELS = 1 << 15
+};
+
+void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
+    const pipeline *line = self->pipeline;
+    mux_stream *stream = &in->stream;
+    mux_piece *piece = &self->piece;
+    mux_piece_clear(piece);
+    if (opens) {
+        stream->source = self->spare_source;
+        self->spare_source = (mux_source){0};
+    }
+    stream->source.interrupt = self->interrupt;
+    if (opens &&
+        !(mux_stream_open(stream, line->paths[in->index], line->options, &piece->failure) &&
+          (!line->options->splits || mux_enter_split(stream, &piece->failure))))
+        return;
+    uint64_t before = opens && !line->options->splits ? 0 : stream->source.position;
+    stream->reader->cut(stream, piece);
+    out->release = stream->source.position;
+    out->batch = (mux_batch){.input = in->index,
+                             .bytes = stream->source.position - before,
+                             .file_offset = mux_source_stored_position(&stream->source),
+                             .ends_input = piece->is_last};
+}
+
+static void confirm_piece(worker *self, input *in, uint64_t number) {
+    pipeline *line = self->pipeline;
+    pthread_mutex_lock(&line->lock);
+    while (in->confirmations != number && !in->abandoned)
+        pthread_cond_wait(&line->advanced, &line->lock);
+    bool wanted = !in->abandoned;
+    pthread_mutex_unlock(&line->lock);
+    if (!wanted) {
+        self->piece.has_tree = false;
+        return;
+    }
+    in->stream.reader->confirm(&in->stream, &self->piece, &self->storage);
+    pthread_mutex_lock(&line->lock);
+    in->confirmations++;
+    if (self->piece.failure.code)
+        mux_abandon_input(line, in);
+    pthread_cond_broadcast(&line->advanced);
+    pthread_mutex_unlock(&line->lock);
+}
+
+typedef struct mux_turn {
+    const input *in;
+    const slot *out;
+} mux_turn;
+
+bool mux_await_turn(const mux_batch *batch) {
+    const input *in = batch->turn->in;
+    pipeline *line = batch->turn->out->worker->pipeline;
+    pthread_mutex_lock(&line->lock);
+    while (!line->stopped && !in->dropped &&
+           (line->committing || line->first != in || in->first != batch->turn->out))
+        pthread_cond_wait(&line->advanced, &line->lock);
+    bool wanted = !line->stopped && !in->dropped;
+    pthread_mutex_unlock(&line->lock);
+    return wanted;
+}
+
+static void process_piece(worker *self, const input *in, slot *out) {
+    const mux_consumer *consumer = self->pipeline->consumer;
+    mux_piece *piece = &self->piece;
+    mux_buffer spare = out->skipped;
+    out->skipped = piece->skipped;
+    piece->skipped = spare;
+    if (piece->failure.code)
+        out->failure = piece->failure;
+    if (!piece->has_tree)
+        return;
+    mux_batch batch = out->batch;
+    batch.turn = &(mux_turn){in, out};
+    batch.tree = &self->storage.tree;
+    batch.loader = out->batch.loader = self->storage.loader;
+    batch.record_nodes = piece->record_nodes.count ? piece->record_nodes.items : NULL;
+    batch.places = piece->places.count ? piece->places.items : NULL;
+    out->has_batch = consumer->process(consumer->context, self->number,
+                                       (unsigned)(out - self->slots), &batch, &out->failure);
+    if (consumer->commit_reads_tree)
+        out->batch = batch;
+}
+
+void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
+    mux_stream *stream = &in->stream;
+    mux_piece *piece = &self->piece;
+    bool is_only_piece = number == 0 && piece->is_last;
+    if (self->storage.builder.labels.count > MOST_KEPT_LABELS)
+        mux_storage_free(&self->storage);
+    if (!piece->failure.code || piece->bytes.size) {
+        stream->reader->load(stream, piece, &self->storage);
+        if (stream->reader->confirm)
+            confirm_piece(self, in, number);
+    }
+    process_piece(self, in, out);
+    if (is_only_piece && !self->pipeline->consumer->commit_reads_tree) {
+        /* The next small file goes into the same buffer, which this core has in its cache. */
+        mux_stream_close(stream);
+        mux_source_free(&self->spare_source);
+        self->spare_source = stream->source;
+        stream->source = (mux_source){0};
+    }
+}
+
+mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
+    const mux_consumer *consumer = line->consumer;
+    mux_source_release(&in->stream.source, done->release);
+    mux_error error;
+    for (mux_str rest = mux_buffer_str(&done->skipped); mux_next_skipped(&rest, &error);) {
+        consumer->report(consumer->context, in->index, &error);
+        line->reported = true;
+    }
+    mux_next next = MUX_NEXT_GO_ON;
+    in->unseen_size += done->batch.bytes;
+    if (done->has_batch) {
+        done->batch.bytes = in->unseen_size;
+        in->unseen_size = 0;
+        next = consumer->commit(consumer->context, done->worker->number,
+                                (unsigned)(done - done->worker->slots), &done->batch);
+    }
+    if (next != MUX_NEXT_GO_ON || !done->failure.code)
+        return next;
+    consumer->report(consumer->context, in->index, &done->failure);
+    line->reported = true;
+    return line->options->keep_going ? MUX_NEXT_INPUT : MUX_NEXT_STOP;
+}
