@@ -2,11 +2,10 @@
  * sibling. Each state is a predicate, so that MONA minimises state by state. A recursive component
  * quantifies over the solutions of its equations: the least fixpoint is what they all share, and
  * the greatest what any of them has. */
+#include "ir/automata/prepare.h"
 #include "ir/automata/workspace.h"
 #include "ir/print_test.h"
 #include "ir/print_wata.h"
-#include "ir/rewrite.h"
-#include "ir/wata.h"
 
 typedef struct printer {
     mux_buffer *out;
@@ -65,14 +64,15 @@ static void print_kinds(const printer *p) {
 }
 
 static void print_kind_test(const printer *p, uint32_t kinds) {
-    const char *separator = "(";
+    bool several = kinds & (kinds - 1);
+    const char *separator = several ? "(" : "";
     for (unsigned bit = 0; bit < MUX_KIND_COUNT; bit++) {
         if (kinds >> bit & 1) {
             mux_buffer_printf(p->out, "%sis_%s(p)", separator, mux_kind_words[bit]);
             separator = " | ";
         }
     }
-    mux_buffer_put(p->out, ')');
+    mux_buffer_puts(p->out, several ? ")" : "");
 }
 
 static bool needs_set(const mux_logic *logic, mux_formula_node test) {
@@ -211,13 +211,11 @@ static void print_recursive(const printer *p, uint32_t index) {
 /* Every cycle has an edge that does not lead to a lower number. */
 static void survey(printer *p) {
     const mux_state *states = p->wata->states.items;
-    p->entered[p->wata->initial.items[0]] = true;
+    mux_mark_entered(p->wata, p->entered);
     for (mux_state_id id = 0; id < p->wata->states.count; id++) {
         mux_state_id operands[] = {states[id].a, states[id].b};
-        for (unsigned i = 0; i < 2 && operands[i] != MUX_NONE; i++) {
+        for (unsigned i = 0; i < 2 && operands[i] != MUX_NONE; i++)
             p->has_set[operands[i]] |= operands[i] >= id;
-            p->entered[operands[i]] |= states[operands[i]].component != states[id].component;
-        }
         if (states[id].transition == MUX_GO_NAME || states[id].transition == MUX_GO_VALUE)
             declare_test(p, states[id].formula);
     }
@@ -249,10 +247,9 @@ bool mux_print_mona(mux_buffer *out, const mux_selection *selection, mux_formula
                         "a position among all the matches cannot be written for MONA");
     mux_view view = selection->outline.view;
     view |= view == MUX_VIEW_ELEMENTS ? 0 : MUX_DOCUMENT;
-    mux_formula root = selection->selected;
+    mux_formula root;
     mux_wata wata = {0};
-    bool ok = mux_unfold_counts(selection->logic, most_states, true, &root, 1, error) &&
-              mux_fix_view(selection->logic, view, &root, 1, error) &&
+    bool ok = mux_plain_formula(selection, view, most_states, &root, error) &&
               mux_wata_build(selection->logic, &root, 1, &wata, error);
     bool *flags = ok ? calloc(wata.states.count, 2 * sizeof *flags) : NULL;
     if (flags) {

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "ir/automata/prepare.h"
 #include "ir/nsta.h"
 #include "ir/rewrite.h"
 #include "ir/solver/atoms.h"
@@ -196,13 +197,7 @@ static bool convert(converter *c, mux_component component) {
 }
 
 static bool convert_all(converter *c) {
-    const mux_state *states = c->wata->states.items;
-    c->entered[c->wata->initial.items[0]] = true;
-    for (mux_state_id id = 0; id < c->wata->states.count; id++) {
-        mux_state_id operands[] = {states[id].a, states[id].b};
-        for (unsigned i = 0; i < 2 && operands[i] != MUX_NONE; i++)
-            c->entered[operands[i]] |= states[operands[i]].component != states[id].component;
-    }
+    mux_mark_entered(c->wata, c->entered);
     for (size_t i = 0; i < c->wata->components.count; i++)
         if (!convert(c, c->wata->components.items[i]))
             return false;
@@ -212,13 +207,12 @@ static bool convert_all(converter *c) {
 bool mux_least_wata(const mux_selection *selection, uint32_t most_states, mux_wata *wata,
                     mux_error *error) {
     mux_logic *logic = selection->logic;
-    mux_formula root = selection->selected;
+    mux_formula root;
     mux_wata source = {0};
     mux_arena arena = {0};
     converter c = {logic, &source, selection->outline.view, most_states, .error = error};
     *wata = (mux_wata){0};
-    bool ok = mux_unfold_counts(logic, most_states, true, &root, 1, error) &&
-              mux_fix_view(logic, c.view, &root, 1, error) &&
+    bool ok = mux_plain_formula(selection, c.view, most_states, &root, error) &&
               mux_wata_build(logic, &root, 1, &source, error);
     c.least = MUX_NEW(&arena, mux_formula, source.states.count);
     c.isolated = MUX_NEW(&arena, mux_formula, source.states.count);

@@ -51,8 +51,10 @@ static size_t group_states(partition *p) {
 static void refine_roles(partition *p) {
     size_t mark = mux_bdd_mark(p->space->bdd);
     mux_splitter splitter = {p->space, 1, class_of, .context = p};
+    const mux_bdd *table = p->dta->table;
     for (size_t i = 0; i < mux_dta_cell_count(p->dta); i++)
-        p->cells[i] = mux_split(&splitter, &p->dta->table[i]);
+        p->cells[i] =
+            i && table[i] == table[i - 1] ? p->cells[i - 1] : mux_split(&splitter, &table[i]);
     group_roles(p, MUX_ROW);
     group_roles(p, MUX_COLUMN);
     mux_splitter_free(&splitter);

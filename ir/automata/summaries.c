@@ -7,8 +7,9 @@
  * the components in order, inputs left symbolic. By Bekić's theorem that is the fixpoint of the
  * whole tree, so runs that go round in circles need no further care, and nothing is guessed. */
 #include "ir/automata/dta.h"
+#include "ir/automata/prepare.h"
 #include "ir/rewrite.h"
-#include "ir/wata.h"
+#include "ir/solver/detours.h"
 
 /* A role's key is these two, then the outputs for the states that move down to that side. */
 enum {
@@ -34,16 +35,8 @@ typedef struct summariser {
     const uint32_t *below[2];
 } summariser;
 
-static bool moves(mux_state state) {
-    return state.transition == MUX_GO_SOME || state.transition == MUX_GO_ALL;
-}
-
 static bool moves_up(mux_state state) {
-    return moves(state) && (state.way == MUX_MOVE_FCHILD_OF || state.way == MUX_MOVE_LEFT);
-}
-
-static bool moves_down(mux_state state) {
-    return moves(state) && !moves_up(state);
+    return mux_state_moves(&state) && !mux_state_descends(&state);
 }
 
 static int side_of(mux_state state) {
@@ -119,7 +112,7 @@ static void write_keys(const summariser *s, mux_bdd has_mark, mux_bdd selected, 
     }
     for (mux_state_id id = 0; !decided && id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
-        if (moves_down(state))
+        if (mux_state_descends(&state))
             key_in(s, diagrams, side_of(state))[s->wires[id].slot] =
                 mux_bdd_restrict(bdd, s->values[state.a], s->no_parent[!side_of(state)]);
     }
@@ -165,7 +158,7 @@ static void connect(summariser *s) {
     for (mux_state_id id = 0; id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
         int side = side_of(state);
-        if (moves_down(state))
+        if (mux_state_descends(&state))
             s->wires[id].slot = (uint32_t)s->key_width[side]++;
         if (!moves_up(state))
             continue;
@@ -186,7 +179,7 @@ static void build(summariser *s, mux_arena *arena, mux_dta *dta) {
         return;
     for (mux_state_id id = 0; id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
-        if (moves_down(state))
+        if (mux_state_descends(&state))
             key_in(s, missing, side_of(state))[s->wires[id].slot] =
                 constant(state.transition == MUX_GO_ALL);
     }
@@ -230,14 +223,13 @@ bool mux_nsta_of(const mux_selection *selection, uint32_t most_states, mux_nsta 
                  mux_error *error) {
     mux_logic *logic = selection->logic;
     mux_view view = selection->outline.view;
-    mux_formula root = selection->selected;
+    mux_formula root;
     mux_workspace_shape shape = {view, .tracks = 1, .most_states = most_states};
     mux_workspace space = {0};
     mux_wata wata = {0};
     mux_dta dta = {0};
     *nsta = (mux_nsta){0};
-    bool ok = mux_unfold_counts(logic, most_states, true, &root, 1, error) &&
-              mux_fix_view(logic, view, &root, 1, error) &&
+    bool ok = mux_plain_formula(selection, view, most_states, &root, error) &&
               mux_use_binary_moves(logic, &root, 1, error) &&
               mux_wata_build(logic, &root, 1, &wata, error) &&
               open_for(&space, logic, &wata, shape, error);

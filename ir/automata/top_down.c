@@ -121,8 +121,12 @@ static void find_meeting_letters(descent *d, uint32_t state) {
         uint64_t weight = 0;
         for (uint32_t column = 0; column < d->dta->roles[MUX_COLUMN]; column++, d->effort++) {
             size_t at = place(d, row, column);
-            mux_bdd cell = mux_cofactor(d->dta->table[at], MARK_TRACK, state & 1);
-            d->meets[at] = d->unmet[at] = mux_bdd_and_exists(space->bdd, cell, set, numbers);
+            const mux_bdd *cell = &d->dta->table[at];
+            d->meets[at] = d->unmet[at] =
+                at && cell[0] == cell[-1]
+                    ? d->meets[at - 1]
+                    : mux_bdd_and_exists(space->bdd, mux_cofactor(*cell, MARK_TRACK, state & 1),
+                                         set, numbers);
             weight += d->meets[at] == MUX_BDD_TRUE ? 2 : d->meets[at] != MUX_BDD_FALSE;
         }
         d->row_order[row] = weight << 32 | row;
