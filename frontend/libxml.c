@@ -13,7 +13,7 @@ typedef const xmlError libxml_error;
 typedef xmlError libxml_error;
 #endif
 
-bool mux_libxml_fail(mux_error *error, mux_code code, const char *uri, long line,
+bool mux_fail_in_uri(mux_error *error, mux_code code, const char *uri, long line,
                      const char *message) {
     int size = (int)strcspn(message, "\n");
     if (!uri)
@@ -40,7 +40,7 @@ static void keep_first(void *context, libxml_error *fault) {
                  "%s: not in the XML catalog, and schemas are never read from the network",
                  fault->str1 ? fault->str1 : "a URL");
     else
-        mux_libxml_fail(trap->error, fault->domain == XML_FROM_IO ? MUX_ERROR_IO : trap->code,
+        mux_fail_in_uri(trap->error, fault->domain == XML_FROM_IO ? MUX_ERROR_IO : trap->code,
                         fault->file, fault->line, fault->message ? fault->message : "not valid");
 }
 

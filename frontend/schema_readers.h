@@ -43,7 +43,7 @@ void mux_libxml_lift_trap(const mux_libxml_trap *trap);
 xmlChar *mux_libxml_locate(const char *path, mux_error *error);
 
 /* "FILE:LINE: message", where FILE is the path that the URI stands for. */
-bool mux_libxml_fail(mux_error *error, mux_code code, const char *uri, long line,
+bool mux_fail_in_uri(mux_error *error, mux_code code, const char *uri, long line,
                      const char *message);
 
 static inline mux_str mux_xml_str(const xmlChar *text) {

@@ -130,11 +130,11 @@ static mux_datatype read_datatype(reader *r, const xmlAttribute *declared) {
     }
 }
 
-static mux_attribute read_attribute(reader *r, const xmlAttribute *declared) {
+static mux_attribute_use read_attribute(reader *r, const xmlAttribute *declared) {
     mux_arena *arena = &r->grammar->arena;
-    mux_attribute attribute = {written(r, MUX_ATTRIBUTE, declared->prefix, declared->name),
-                               read_datatype(r, declared), declared->def == XML_ATTRIBUTE_REQUIRED,
-                               declared->defaultValue != NULL};
+    mux_attribute_use attribute = {
+        written(r, MUX_ATTRIBUTE, declared->prefix, declared->name), read_datatype(r, declared),
+        declared->def == XML_ATTRIBUTE_REQUIRED, declared->defaultValue != NULL};
     mux_datatype *value = &attribute.value;
     value->collapsed = declared->atype != XML_ATTRIBUTE_CDATA;
     if (attribute.has_default)
@@ -151,7 +151,7 @@ static void read_attributes(reader *r, const xmlElement *element, mux_element_ty
     size_t count = 0;
     for (const xmlAttribute *declared = element->attributes; declared; declared = declared->nexth)
         count++;
-    mux_attribute *all = MUX_NEW(&r->grammar->arena, mux_attribute, count);
+    mux_attribute_use *all = MUX_NEW(&r->grammar->arena, mux_attribute_use, count);
     if (!all)
         return;
     for (const xmlAttribute *declared = element->attributes; declared; declared = declared->nexth) {

@@ -1,10 +1,8 @@
 /* Specialised DTDs: types, several of which may share one element name. They constrain the
  * elements and the attributes that they mention; text and other attributes are free. */
-#include <errno.h>
-#include <stdio.h>
-
 #include "frontend/lexical.h"
 #include "frontend/schema_readers.h"
+#include "runtime/support/file.h"
 
 enum {
     VERSION = 1
@@ -200,13 +198,13 @@ static mux_datatype parse_values(parser *p) {
 /* attributes = { "@" NAME [ "?" ] [ "=" values ] } */
 static void parse_attributes(parser *p, mux_element_type *type) {
     static const mux_name_class any_attribute = {.test.kinds = MUX_ATTRIBUTE};
-    MUX_ARRAY(mux_attribute) list = {0};
+    MUX_ARRAY(mux_attribute_use) list = {0};
     while (take(p, '@')) {
         mux_str name = parse_name(p, "an attribute's name");
         for (size_t i = 0; i < list.count; i++)
             if (mux_str_equal(list.items[i].name.name, name))
                 FAIL_AT(p, name.data, "attribute '%.*s' is declared twice", MUX_STR_ARG(name));
-        mux_attribute attribute = {written(p, MUX_ATTRIBUTE, name), .required = !take(p, '?')};
+        mux_attribute_use attribute = {written(p, MUX_ATTRIBUTE, name), .required = !take(p, '?')};
         attribute.value = take(p, '=') ? parse_values(p) : (mux_datatype){.sample = {"", 0}};
         if (!MUX_PUSH(list, attribute))
             mux_fail_memory(&p->grammar->error);
@@ -280,22 +278,11 @@ static void choose_roots(parser *p, mux_root_filter *roots) {
     }
 }
 
-static bool read_file(const char *path, mux_buffer *text, mux_error *error) {
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return mux_fail_system(error, errno, path);
-    while (!feof(file) && !ferror(file) && mux_buffer_reserve(text, BUFSIZ))
-        text->size += fread(text->data + text->size, 1, BUFSIZ, file);
-    bool read = !ferror(file) || mux_fail_system(error, errno, path);
-    (void)fclose(file);
-    return read && (!text->failed || mux_fail_memory(error));
-}
-
 void mux_read_sdtd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {
     mux_error *error = &grammar->error;
     mux_buffer text = {0};
     parser p = {.grammar = grammar};
-    if (read_file(path, &text, error)) {
+    if (mux_read_file(path, &text, error)) {
         p.text = mux_skip_bom(mux_buffer_str(&text));
         if (mux_check_encoding(p.text, error))
             parse_file(&p);

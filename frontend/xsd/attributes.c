@@ -1,7 +1,7 @@
 #include "frontend/xsd/xsd.h"
 
 typedef struct collector {
-    MUX_ARRAY(mux_attribute) uses;
+    MUX_ARRAY(mux_attribute_use) uses;
     MUX_ARRAY(mux_name_test) prohibited;
     MUX_ARRAY(const xmlNode *) groups; /* those that have been taken in */
     const xsd_wildcard *wildcard;
@@ -96,7 +96,7 @@ static bool same_name(mux_name_test a, mux_name_test b) {
 }
 
 /* Of two with one name, the first holds. */
-static void add_use(xsd_reader *r, collector *c, mux_attribute use) {
+static void add_use(xsd_reader *r, collector *c, mux_attribute_use use) {
     for (size_t i = 0; i < c->uses.count; i++)
         if (same_name(c->uses.items[i].name, use.name))
             return;
@@ -108,12 +108,12 @@ static bool gives_value(const xmlNode *node) {
     return mux_xsd_raw(node, "fixed").data || mux_xsd_raw(node, "default").data;
 }
 
-static mux_attribute read_use(xsd_reader *r, xmlNode *use) {
+static mux_attribute_use read_use(xsd_reader *r, xmlNode *use) {
     xmlNode *declaration = use;
     if (mux_xsd_raw(use, "ref").data) {
         const xsd_global *global = mux_xsd_follow(r, use, "ref", XSD_ATTRIBUTE);
         if (!global)
-            return (mux_attribute){0};
+            return (mux_attribute_use){0};
         declaration = global->node;
     }
     mux_str type_name = mux_xsd_get(declaration, "type");
@@ -122,8 +122,9 @@ static mux_attribute read_use(xsd_reader *r, xmlNode *use) {
                            : inner        ? mux_xsd_type_at(r, inner)
                                           : &r->any_type;
     const xmlNode *giver = gives_value(use) ? use : declaration;
-    return (mux_attribute){mux_xsd_declared_name(r, declaration), mux_xsd_constrain(r, type, giver),
-                           mux_str_is(mux_xsd_get(use, "use"), "required"), gives_value(giver)};
+    return (mux_attribute_use){mux_xsd_declared_name(r, declaration),
+                               mux_xsd_constrain(r, type, giver),
+                               mux_str_is(mux_xsd_get(use, "use"), "required"), gives_value(giver)};
 }
 
 static void collect(xsd_reader *r, collector *c, xmlNode *holder);
@@ -150,7 +151,7 @@ static void collect(xsd_reader *r, collector *c, xmlNode *holder) {
             collect_group(r, c, child);
         if (!mux_xsd_is(child, "attribute"))
             continue;
-        mux_attribute use = read_use(r, child);
+        mux_attribute_use use = read_use(r, child);
         if (!mux_str_is(mux_xsd_get(child, "use"), "prohibited"))
             add_use(r, c, use);
         else if (!mux_xsd_is(holder, "attributeGroup") && !MUX_PUSH(c->prohibited, use.name))
@@ -171,7 +172,7 @@ xsd_attributes mux_xsd_read_attributes(xsd_reader *r, xmlNode *holder, const xsd
     }
     if (type->method == XSD_EXTENSION)
         c.wildcard = combine(r, c.wildcard, inherited.wildcard, true);
-    const mux_attribute *uses =
+    const mux_attribute_use *uses =
         mux_arena_copy(&r->scratch, c.uses.items, c.uses.count, sizeof *uses);
     xsd_attributes all = {uses, uses ? c.uses.count : 0, c.wildcard};
     free_collector(&c);
@@ -184,7 +185,7 @@ static mux_name_test xsi_name(const char *local) {
 
 static void add_xsi(xsd_reader *r, collector *c, const char *name, mux_datatype value,
                     bool required) {
-    add_use(r, c, (mux_attribute){xsi_name(name), value, required, false});
+    add_use(r, c, (mux_attribute_use){xsi_name(name), value, required, false});
 }
 
 static void add_instance_attributes(xsd_reader *r, collector *c, const xsd_pending *element) {

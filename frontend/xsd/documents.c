@@ -27,7 +27,7 @@ void mux_xsd_fail(xsd_reader *r, const xmlNode *at, mux_code code, const char *f
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    mux_libxml_fail(&r->grammar->error, code, (const char *)at->doc->URL, xmlGetLineNo(at),
+    mux_fail_in_uri(&r->grammar->error, code, (const char *)at->doc->URL, xmlGetLineNo(at),
                     message);
 }
 
@@ -111,7 +111,7 @@ uint32_t mux_xsd_count(xsd_reader *r, const xmlNode *node, const char *attribute
     if (at == 0 || at < text.size)
         mux_xsd_fail(r, node, MUX_ERROR_QUERY, "%s=\"%.*s\" is not a count", attribute,
                      MUX_STR_ARG(text));
-    return count < MUX_UNBOUNDED ? (uint32_t)count : MUX_UNBOUNDED;
+    return count < MUX_UNBOUNDED ? (uint32_t)count : MUX_UNBOUNDED - 1;
 }
 
 unsigned mux_xsd_blocked(const xmlNode *node) {

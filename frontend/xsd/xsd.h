@@ -55,7 +55,7 @@ typedef struct xsd_wildcard {
 } xsd_wildcard;
 
 typedef struct xsd_attributes {
-    const mux_attribute *uses;
+    const mux_attribute_use *uses;
     size_t count;
     const xsd_wildcard *wildcard; /* or NULL */
 } xsd_attributes;
@@ -142,7 +142,7 @@ bool mux_xsd_flag(const xmlNode *node, const char *attribute);
 /* Takes the first word off a list; empty at its end. */
 mux_str mux_xsd_word(mux_str *list);
 
-/* A count, where "unbounded" and all that is larger are MUX_UNBOUNDED. */
+/* A count, or MUX_UNBOUNDED. One that is too large for 32 bits stays past every limit. */
 uint32_t mux_xsd_count(xsd_reader *r, const xmlNode *node, const char *attribute, uint32_t absent);
 
 /* What `block`, or the file's blockDefault, forbids. */

@@ -102,7 +102,7 @@ static mux_formula no_child(mux_logic *logic, mux_formula wrong) {
 static mux_formula attributes_fit(mux_logic *logic, const mux_element_type *type) {
     mux_formula present = MUX_TRUE, allowed = MUX_FALSE, wrong = MUX_FALSE;
     for (size_t i = 0; i < type->attribute_count; i++) {
-        const mux_attribute *attribute = &type->attributes[i];
+        const mux_attribute_use *attribute = &type->attributes[i];
         mux_formula named = mux_name(logic, attribute->name);
         mux_formula misfit = mux_not(logic, value_fits(logic, &attribute->value));
         allowed = mux_or(logic, allowed, named);

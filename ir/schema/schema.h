@@ -44,12 +44,12 @@ typedef struct mux_datatype {
 } mux_datatype;
 
 /* One that is not required may be absent, even if it has a default or a fixed value. */
-typedef struct mux_attribute {
+typedef struct mux_attribute_use {
     mux_name_test name; /* MUX_NAME_WRITTEN or MUX_NAME_BOUND */
     mux_datatype value;
     bool required;
     bool has_default; /* then `value.sample` is the default */
-} mux_attribute;
+} mux_attribute_use;
 
 typedef enum mux_text_rule {
     MUX_TEXT_NONE,  /* not even white space */
@@ -64,13 +64,13 @@ typedef struct mux_element_type {
     mux_datatype value;
 
     /* It has no attributes but these, and those that a wildcard matches, with any value. */
-    const mux_attribute *attributes;
+    const mux_attribute_use *attributes;
     size_t attribute_count;
     const mux_name_class *wildcards;
     size_t wildcard_count;
 
     /* The xmlns and xmlns:p that a DTD declares, which queries do not see as attributes. */
-    const mux_attribute *namespaces;
+    const mux_attribute_use *namespaces;
     size_t namespace_count;
 } mux_element_type;
 

@@ -12,19 +12,19 @@ mux_str mux_example_sample(mux_example *example, const mux_datatype *type) {
 }
 
 static void add_declared(mux_example *example, mux_example_node *element,
-                         const mux_attribute *declared, mux_str value) {
+                         const mux_attribute_use *declared, mux_str value) {
     mux_example_add_attribute(example, element, declared->name, value)->datatype = &declared->value;
 }
 
 /* `name` is xmlns or xmlns:prefix. */
-static mux_str declared_prefix(const mux_attribute *declaration) {
+static mux_str declared_prefix(const mux_attribute_use *declaration) {
     mux_str name = declaration->name.name;
     size_t skipped = name.size < sizeof "xmlns" ? name.size : sizeof "xmlns";
     return (mux_str){name.data + skipped, name.size - skipped};
 }
 
 static void bind_as_declared(mux_example *example, mux_example_node *element,
-                             const mux_attribute *declaration, mux_str uri) {
+                             const mux_attribute_use *declaration, mux_str uri) {
     if (!uri.data && declaration->value.sample.size)
         uri = declaration->value.sample;
     mux_example_bind(example, element, declared_prefix(declaration),
@@ -55,15 +55,15 @@ static bool has_text(const mux_example_node *element) {
 
 static void complete_element(mux_example *example, mux_example_node *element) {
     const mux_element_type *type = element->type;
-    for (const mux_attribute *a = type->attributes; a < type->attributes + type->attribute_count;
-         a++)
+    for (const mux_attribute_use *a = type->attributes;
+         a < type->attributes + type->attribute_count; a++)
         if (a->required && !mux_example_attribute(element, a->name))
             add_declared(example, element, a, mux_example_sample(example, &a->value));
     for (const mux_example_node *a = element->attributes.first; a; a = a->next)
         if (a->datatype && a->datatype->kind == MUX_VALUE_TYPE && a->datatype->uri.size)
             mux_example_bind(example, element, mux_str_of("type"), a->datatype->uri);
     for (size_t i = 0; i < type->namespace_count; i++) {
-        const mux_attribute *declaration = &type->namespaces[i];
+        const mux_attribute_use *declaration = &type->namespaces[i];
         bool own = mux_str_equal(declared_prefix(declaration), element->name[MUX_PART_PREFIX]);
         if (declaration->required)
             bind_as_declared(example, element, declaration,
@@ -91,7 +91,7 @@ static void ensure_id(mux_example *example, id_table *ids, mux_str id) {
     while (ids->next_node < example->nodes.count) {
         mux_example_node *node = example->nodes.items[ids->next_node++];
         for (size_t i = 0; node->type && i < node->type->attribute_count; i++) {
-            const mux_attribute *declared = &node->type->attributes[i];
+            const mux_attribute_use *declared = &node->type->attributes[i];
             if (declared->value.kind == MUX_VALUE_ID &&
                 !mux_example_attribute(node, declared->name)) {
                 add_declared(example, node, declared, id);

@@ -59,7 +59,7 @@ static mux_bdd attribute_rule(const mux_alphabet *alphabet, const mux_element_ty
     for (size_t i = 0; i < type->wildcard_count; i++)
         values |= may_match(type->wildcards[i], subject->name);
     for (size_t i = 0; i < type->attribute_count; i++) {
-        const mux_attribute *attribute = &type->attributes[i];
+        const mux_attribute_use *attribute = &type->attributes[i];
         mux_overlap overlap = mux_attribute_overlap(attribute->name, subject->name);
         if (overlap != MUX_NEVER)
             values = mux_bdd_or(alphabet->session, values,
@@ -94,7 +94,7 @@ mux_bdd mux_letters_of_attributes(const mux_alphabet *alphabet, const mux_elemen
     for (size_t i = 0; i < type->wildcard_count; i++)
         letters = mux_bdd_or(session, letters, mux_letters_of_class(alphabet, type->wildcards[i]));
     for (size_t i = 0; i < type->attribute_count; i++) {
-        const mux_attribute *attribute = &type->attributes[i];
+        const mux_attribute_use *attribute = &type->attributes[i];
         mux_bdd named = mux_letters_of_class(alphabet, (mux_name_class){.test = attribute->name});
         letters = mux_bdd_or(
             session, letters,

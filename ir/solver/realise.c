@@ -145,7 +145,8 @@ static void choose_attributes(realiser *r, draft *d) {
     }
 }
 
-static bool take_declared_attribute(const realiser *r, draft *d, const mux_attribute *declared) {
+static bool take_declared_attribute(const realiser *r, draft *d,
+                                    const mux_attribute_use *declared) {
     mux_name_class names = {.test = declared->name};
     if (mux_example_attribute(d->node->parent, declared->name) ||
         !narrow(r, d,

@@ -1,6 +1,9 @@
 #include "tools/common/job.h"
 
+#include "ir/schema/constraint.h"
+
 const mux_flag job_flags[] = {
+    {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
     {FLAG_FIELD, 0, "field", "NAME=XPATH", "print each match as a JSON row; NAME[] gives an array"},
     {0}};
 
@@ -17,12 +20,20 @@ bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error
         return MUX_PUSH(job->operands, value) || mux_fail_memory(error);
     case FLAG_FIELD:
         return MUX_PUSH(job->fields, value) || mux_fail_memory(error);
+    case FLAG_ELEMENTS_ONLY:
+        job->elements_only = true;
+        return true;
     default:
+        if (is_schema_flag(flag))
+            return take_schema_flag(&job->schema, flag, value, error);
         return take_query_flag(&job->reader, flag, value, error);
     }
 }
 
 static bool find_source(query_job *job, query_source *source, mux_error *error) {
+    if (job->schema.root || job->elements_only)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "%s goes with --dtd, --xsd or --sdtd",
+                        job->schema.root ? "--root" : "--elements-only");
     if (job->reader.sources.count > 1)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "give one query; join several with |");
     if (job->reader.sources.count)
@@ -34,13 +45,24 @@ static bool find_source(query_job *job, query_source *source, mux_error *error) 
     return true;
 }
 
+static bool select_valid_roots(query_job *job, mux_error *error) {
+    if (job->reader.sources.count)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a schema is the query here; drop -e and -x");
+    mux_schema *schema = mux_schema_read(&job->schema, error);
+    mux_schema_scope scope = job->elements_only ? MUX_SCHEMA_ELEMENTS : MUX_SCHEMA_STRUCTURE;
+    bool ok = schema && mux_schema_constraint(job->logic, schema, scope, &job->selection, error);
+    mux_schema_free(schema);
+    return ok;
+}
+
 bool read_job(query_job *job) {
     query_source source = {0};
     mux_error error;
     job->logic = mux_logic_new();
-    if (!(job->logic || mux_fail_memory(&error)) || !find_source(job, &source, &error))
+    if (!(job->logic || mux_fail_memory(&error)) ||
+        !(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
         return complain(job->reader.program, &error);
-    bool ok = read_query(&job->reader, source, job->logic, &job->selection);
+    bool ok = job->schema.path || read_query(&job->reader, source, job->logic, &job->selection);
     for (size_t i = 0; ok && i < job->fields.count; i++)
         ok = read_field(&job->reader, job->fields.items[i], &job->selection);
     return ok;

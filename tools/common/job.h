@@ -2,9 +2,11 @@
 #pragma once
 
 #include "tools/common/query.h"
+#include "tools/common/schema.h"
 
 enum {
-    FLAG_FIELD = 150
+    FLAG_FIELD = 150,
+    FLAG_ELEMENTS_ONLY
 };
 
 extern const mux_flag job_flags[];
@@ -12,6 +14,8 @@ extern const mux_flag job_flags[];
 /* Set `reader.program` and zero the rest. */
 typedef struct query_job {
     query_reader reader;
+    mux_schema_source schema; /* in place of a query */
+    bool elements_only;
     MUX_ARRAY(const char *) fields;
     MUX_ARRAY(const char *) operands;
     size_t first_input; /* the operands from here on are not the query */
@@ -21,8 +25,9 @@ typedef struct query_job {
 
 void job_free(query_job *job);
 
-/* Takes an operand, or one of `query_flags` and `job_flags`. */
+/* Takes an operand, or one of `query_flags`, `schema_flags` and `job_flags`. */
 bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error);
 
-/* Fills in the selection, or prints why not. Without -e or -x the first operand is the query. */
+/* Fills in the selection, or prints why not. Without -e, -x or a schema, the first operand is the
+ * query. */
 bool read_job(query_job *job);

@@ -11,6 +11,7 @@ static const char usage[] =
     "Usage: muxc [-o OUT] [--emit KIND] [OPTION...] QUERY\n"
     "Compile a query into a native filter for XML and JSON, or into another KIND of output.\n"
     "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
+    "A schema in its place selects the root of each valid document.\n"
     "\n"
     "Kinds:\n"
     "  exe                   a filter program (the default)\n"
@@ -39,7 +40,7 @@ static const mux_flag own_flags[] = {
     {FLAG_VERSION, 0, "version", NULL, "show the version"},
     {0}};
 
-static const mux_flag *const tables[] = {query_flags, job_flags, own_flags, NULL};
+static const mux_flag *const tables[] = {query_flags, schema_flags, job_flags, own_flags, NULL};
 
 typedef struct invocation {
     query_job job;
@@ -90,7 +91,8 @@ static bool check(const invocation *call, mux_error *error) {
         return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
     if (call->request.is_static && call->kind->form != EMIT_PROGRAM)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--static goes with --emit exe only");
-    if (call->output && job->operands.count && is_same_file(call->output, job->operands.items[0]))
+    const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
+    if (call->output && input && is_same_file(call->output, input))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
     return true;
 }

@@ -9,9 +9,11 @@ static const char usage[] =
     "Usage: muxq [OPTION...] QUERY [FILE...]\n"
     "Print the nodes that a query selects in XML, JSON or JSON Lines, compressed or not.\n"
     "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
+    "A schema in its place selects the root of each valid document.\n"
     "With no FILE, or with -, read standard input.\n";
 
-static const mux_flag *const tables[] = {query_flags, job_flags, mux_filter_flags, NULL};
+static const mux_flag *const tables[] = {query_flags, schema_flags, job_flags, mux_filter_flags,
+                                         NULL};
 
 static int run_job(query_job *job, mux_filter *filter) {
     double start = milliseconds_now();
