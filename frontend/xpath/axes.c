@@ -1,6 +1,6 @@
 /* XPath's axes as moves. The moves take attributes for first children, so kind tests keep them off
  * every axis but their own. */
-#include "frontend/xpath/compiler.h"
+#include "frontend/xpath/machine.h"
 
 mux_formula mux_xp_root(xp_compiler *c) {
     return mux_not(c->logic, mux_some(c->logic, MUX_MOVE_PARENT, MUX_TRUE));
@@ -120,6 +120,30 @@ static mux_formula nth(xp_compiler *c, const xp_hop *hop, bool forwards, mux_for
     return result;
 }
 
+static mux_formula arriving(xp_compiler *c, const xp_hop *hop, mux_formula context) {
+    if (hop->machine)
+        return mux_xp_machine_from(c, hop->machine, context);
+    mux_formula any = hop->cases.count ? MUX_FALSE : along(c, converse(hop->axis), context);
+    for (size_t i = 0; i < hop->cases.count; i++) {
+        const xp_case *way = &hop->cases.items[i];
+        any = mux_or(c->logic, any,
+                     mux_and(c->logic, nth(c, hop, true, context, way->before), way->holds));
+    }
+    return any;
+}
+
+static mux_formula leaving(xp_compiler *c, const xp_hop *hop, mux_formula target) {
+    if (hop->machine)
+        return mux_xp_machine_to(c, hop->machine, target);
+    mux_formula any = hop->cases.count ? MUX_FALSE : along(c, hop->axis, target);
+    for (size_t i = 0; i < hop->cases.count; i++) {
+        const xp_case *way = &hop->cases.items[i];
+        any = mux_or(c->logic, any,
+                     nth(c, hop, false, mux_and(c->logic, target, way->holds), way->before));
+    }
+    return any;
+}
+
 static bool admits_attributes(const xp_compiler *c, mux_formula a) {
     return mux_node_of(c->logic, a).kinds & MUX_ATTRIBUTE;
 }
@@ -139,12 +163,7 @@ mux_formula mux_xp_hop_from(xp_compiler *c, const xp_hop *hop, mux_formula conte
     c->view |= hop->axis == MUX_AXIS_ATTRIBUTE ? MUX_ATTRIBUTE : 0;
     if (hop->axis == MUX_AXIS_FOLLOWING_SIBLING)
         context = mux_xp_without_attributes(c, context);
-    mux_formula arrived = hop->cases.count ? MUX_FALSE : along(c, converse(hop->axis), context);
-    for (size_t i = 0; i < hop->cases.count; i++) {
-        const xp_case *way = &hop->cases.items[i];
-        arrived = mux_or(logic, arrived,
-                         mux_and(logic, nth(c, hop, true, context, way->before), way->holds));
-    }
+    mux_formula arrived = arriving(c, hop, context);
     if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, hop->test)) {
         bool from_attribute = admits_attributes(c, context) && context != mux_xp_root(c);
         arrived = mux_or(logic, from_attribute ? context : MUX_FALSE,
@@ -161,11 +180,6 @@ mux_formula mux_xp_hop_to(xp_compiler *c, const xp_hop *hop, mux_formula target)
     target = mux_and(logic, mux_and(logic, hop->test, hop->filter), target);
     if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, target))
         return mux_or(logic, target, along(c, hop->axis, mux_xp_without_attributes(c, target)));
-    mux_formula leaves = hop->cases.count ? MUX_FALSE : along(c, hop->axis, target);
-    for (size_t i = 0; i < hop->cases.count; i++) {
-        const xp_case *way = &hop->cases.items[i];
-        leaves = mux_or(logic, leaves,
-                        nth(c, hop, false, mux_and(logic, target, way->holds), way->before));
-    }
+    mux_formula leaves = leaving(c, hop, target);
     return hop->axis == MUX_AXIS_FOLLOWING_SIBLING ? mux_xp_without_attributes(c, leaves) : leaves;
 }

@@ -37,6 +37,8 @@ typedef struct xp_cases {
     size_t count;
 } xp_cases;
 
+typedef struct xp_machine xp_machine;
+
 typedef struct xp_hop {
     mux_axis axis;
     mux_name_test name;
@@ -46,6 +48,7 @@ typedef struct xp_hop {
      * cases, the `counted` nodes that it passes must suit the `before` of one. */
     xp_cases cases;
     mux_formula counted;
+    const xp_machine *machine; /* if not NULL, it takes the place of the cases */
 
     bool single; /* it reaches at most one node */
     mux_str source;

@@ -50,6 +50,10 @@ static xp_hop hop_into(mux_axis axis, mux_formula test) {
 
 /* Each case of a hop makes a path of its own. */
 static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
+    if (hop->machine)
+        mux_xp_refuse(c, hop->source,
+                      "in a field, these successive tests on positions are not supported; join "
+                      "them with 'and'");
     for (size_t i = 0, count = list->count; i < count; i++) {
         const trail *before = list->items[i];
         xp_hop one = *hop;
@@ -137,16 +141,15 @@ static mux_value_test keep_terms(mux_logic *logic, mux_value_test value) {
     return (mux_value_test){terms, value.count};
 }
 
-/* Adds the path along the trail to nodes in `goal`. Returns the nodes from which it gets there. */
-static mux_formula add_path(field_builder *b, const trail *last, mux_formula goal,
-                            mux_value_test value) {
+/* Adds the path along the trail to nodes in `goal`. */
+static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_value_test value) {
     mux_logic *logic = b->c->logic;
     size_t room = 0;
     for (const trail *part = last; part && part->before; part = part->before)
         room += 1 + part->hop.cases.count;
     mux_field_step *steps = MUX_NEW(&logic->arena, mux_field_step, room);
     if (!steps || !last)
-        return MUX_FALSE;
+        return;
     mux_field_step *first = steps + room;
     mux_formula reads = mux_value(
         logic, value.count ? value : (mux_value_test){&(mux_term){.op = MUX_TERM_SELF}, 1});
@@ -157,7 +160,6 @@ static mux_formula add_path(field_builder *b, const trail *last, mux_formula goa
     b->reads = mux_or(logic, b->reads, reads);
     mux_field_path path = {first, (size_t)(steps + room - first), value};
     logic->failed |= !MUX_PUSH(b->paths, path);
-    return goal;
 }
 
 static void add_constant_where(field_builder *b, mux_formula test, mux_value_test value) {
@@ -180,8 +182,8 @@ static bool branches(const xp_route *route) {
     return false;
 }
 
-/* The nodes, or `expr` of them. Returns the matches that have some. */
-static mux_formula add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
+/* The nodes, or `expr` of them. */
+static void add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
     xp_compiler *c = b->c;
     xp_route route = *mux_xp_route(c, nodes);
     /* Attributes of several paths must be nodes, to be put in order and taken once each. */
@@ -190,11 +192,9 @@ static mux_formula add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *ex
     mux_value_test value = {&subject, subject.op == MUX_TERM_ATTRIBUTES};
     value = keep_terms(c->logic, expr ? mux_xp_terms(c, expr, &subject) : value);
     mux_formula goal = expr || branches(&route) ? mux_xp_exists(c, &subject) : MUX_TRUE;
-    mux_formula found = MUX_FALSE;
     trails list = follow(b, &route, nodes->source);
     for (size_t i = 0; i < list.count; i++)
-        found = mux_or(c->logic, found, add_path(b, list.items[i], goal, value));
-    return found;
+        add_path(b, list.items[i], goal, value);
 }
 
 static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
@@ -207,7 +207,7 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     } else if (!(expr->uses & XP_USES_OTHERS)) {
         add_path(b, &b->match, MUX_TRUE, keep_terms(c->logic, mux_xp_terms(c, expr, NULL)));
     } else if (expr->type == XP_BOOLEAN) {
-        mux_formula holds = mux_and(c->logic, b->match.reached, mux_xp_truth(c, expr, NULL));
+        mux_formula holds = mux_xp_truth(c, expr, NULL);
         add_constant_where(b, holds, (mux_value_test){&(mux_term){.op = MUX_TERM_TRUE}, 1});
         add_constant_where(b, mux_not(c->logic, holds),
                            (mux_value_test){&(mux_term){.op = MUX_TERM_FALSE}, 1});
@@ -216,10 +216,13 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
                       MUX_STR_ARG(expr->operands->source));
     } else {
         xp_expr *nodes = mux_xp_other_path(c, expr);
-        mux_formula found = nodes ? add_nodes(b, nodes, expr) : MUX_FALSE;
-        if (nodes && !is_array)
-            add_constant_where(b, mux_not(c->logic, found),
+        if (nodes)
+            add_nodes(b, nodes, expr);
+        if (nodes && !is_array) {
+            mux_formula missing = mux_not(c->logic, mux_xp_some(c, nodes, NULL));
+            add_constant_where(b, missing,
                                mux_xp_terms(c, expr, &(mux_term){.op = MUX_TERM_STRING}));
+        }
     }
 }
 

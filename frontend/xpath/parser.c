@@ -3,7 +3,6 @@
 #include "frontend/lexical.h"
 #include "frontend/xpath/lexer.h"
 #include "frontend/xpath/syntax.h"
-#include "runtime/support/suggest.h"
 
 typedef struct parser {
     mux_str text;
@@ -119,43 +118,10 @@ static bool parse_predicates(parser *p, xp_expr **tail) {
 
 /* axis = [ "@" | NAME "::" ] */
 static bool parse_axis(parser *p, mux_axis *axis) {
-    static const char *const names[MUX_AXIS_COUNT] = {"self",
-                                                      "child",
-                                                      "parent",
-                                                      "descendant",
-                                                      "descendant-or-self",
-                                                      "ancestor",
-                                                      "ancestor-or-self",
-                                                      "following-sibling",
-                                                      "preceding-sibling",
-                                                      "following",
-                                                      "preceding",
-                                                      "attribute"};
     *axis = at(p, "@") ? MUX_AXIS_ATTRIBUTE : MUX_AXIS_CHILD;
     if (!at_name_before(p, "::"))
         return !at(p, "@") || advance(p);
-    mux_str name = p->token.source;
-    mux_suggestion suggestion = {.typed = name};
-    for (*axis = 0; *axis < MUX_AXIS_COUNT; ++*axis) {
-        if (at(p, names[*axis]))
-            return advance(p) && expect(p, "::");
-        mux_suggest(&suggestion, names[*axis]);
-    }
-    if (at(p, "namespace"))
-        return FAIL(p, MUX_ERROR_UNSUPPORTED, name,
-                    "the namespace axis is not supported; test a node with namespace-uri()");
-    if (suggestion.best)
-        return FAIL(p, MUX_ERROR_QUERY, name, "unknown axis '%.*s'; did you mean '%s'?",
-                    MUX_STR_ARG(name), suggestion.best);
-    return FAIL(p, MUX_ERROR_QUERY, name, "unknown axis '%.*s'", MUX_STR_ARG(name));
-}
-
-static uint32_t kinds_named(const parser *p) {
-    return at(p, "node")                     ? MUX_VIEW_ALL
-           : at(p, "text")                   ? MUX_TEXT
-           : at(p, "comment")                ? MUX_COMMENT
-           : at(p, "processing-instruction") ? MUX_INSTRUCTION
-                                             : 0;
+    return mux_xp_axis(p->text, p->token.source, axis, p->error) && advance(p) && expect(p, "::");
 }
 
 /* test = NAME | "*" | KIND "(" ")" | "processing-instruction" "(" STRING ")" */
@@ -167,22 +133,8 @@ static bool parse_test(parser *p, mux_axis axis, mux_name_test *test) {
         return mux_resolve_name_in(p->text, p->options, kind, p->token.source, test, p->error) &&
                advance(p);
     }
-    *test = (mux_name_test){.kinds = kinds_named(p)};
-    if (!test->kinds) {
-        mux_suggestion suggestion = {.typed = p->token.source};
-        mux_suggest(&suggestion, "text");
-        mux_suggest(&suggestion, "node");
-        mux_suggest(&suggestion, "comment");
-        mux_suggest(&suggestion, "processing-instruction");
-        if (suggestion.best && !mux_xp_function(p->text, p->token.source, 0, NULL))
-            return FAIL(p, MUX_ERROR_QUERY, p->token.source,
-                        "unknown node test %.*s(); did you mean %s()?",
-                        MUX_STR_ARG(p->token.source), suggestion.best);
-        return FAIL(
-            p, MUX_ERROR_QUERY, p->token.source,
-            "a function cannot be a step in XPath 1.0; call it in a predicate or a --field");
-    }
-    if (!advance(p) || !expect(p, "("))
+    *test = (mux_name_test){.kinds = mux_xp_kinds(p->text, p->token.source, p->error)};
+    if (!test->kinds || !advance(p) || !expect(p, "("))
         return false;
     if (test->kinds == MUX_INSTRUCTION && p->token.kind == XP_TOKEN_STRING) {
         *test = (mux_name_test){MUX_INSTRUCTION, MUX_NAME_WRITTEN, .name = unquoted(p->token)};
@@ -192,7 +144,7 @@ static bool parse_test(parser *p, mux_axis axis, mux_name_test *test) {
     return expect(p, ")");
 }
 
-/* step = "." | ".." | axis test predicates */
+/* step = ( "." | ".." | axis test ) predicates */
 static xp_step *parse_step(parser *p) {
     const char *start = p->token.source.data;
     xp_step step = {at(p, "..") ? MUX_AXIS_PARENT : MUX_AXIS_SELF, .test = any_node};
@@ -313,7 +265,7 @@ static xp_expr *parse_primary(parser *p) {
 
 /* path = location | primary predicates steps */
 static xp_expr *parse_path(parser *p) {
-    bool call = at_name_before(p, "(") && !kinds_named(p);
+    bool call = at_name_before(p, "(") && !mux_xp_kinds(p->text, p->token.source, NULL);
     if (at(p, "/") || at(p, "//") || (starts_step(p->token) && !call))
         return parse_location(p);
     const char *start = p->token.source.data;

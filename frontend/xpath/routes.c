@@ -1,5 +1,6 @@
 /* Lowers a path to a route: steps become hops, and predicates formulas or cases. */
 #include "frontend/xpath/counting.h"
+#include "frontend/xpath/machine.h"
 
 enum {
     MOST_PEELED = 8 /* the largest k of an inner (//a)[k], which costs k passes */
@@ -111,6 +112,7 @@ static void set_cases(route_builder *b, xp_cases cases) {
             way->holds =
                 mux_and(logic, mux_count(logic, onwards(b->hop.axis), b->hop.counted, way->after),
                         way->holds);
+        way->after = MUX_ANY_COUNT;
         from_anywhere = mux_or(logic, from_anywhere, way->holds);
         relative |= !xp_is_any_count(way->before);
     }
@@ -133,10 +135,22 @@ static void split_hop(route_builder *b) {
     append(b, skip);
 }
 
+static void add_to_machine(route_builder *b, xp_cases cases, mux_str source) {
+    xp_compiler *c = b->c;
+    xp_hop *hop = &b->hop;
+    xp_case filter = {MUX_ANY_COUNT, MUX_ANY_COUNT, hop->filter};
+    if (!hop->machine)
+        hop->machine =
+            mux_xp_refine(c, mux_xp_machine(c, hop->axis, hop->counted), hop->cases, source);
+    hop->machine = mux_xp_refine(c, hop->machine, (xp_cases){&filter, 1}, source);
+    hop->machine = mux_xp_refine(c, hop->machine, cases, source);
+    hop->filter = MUX_TRUE;
+}
+
 static void add_relative_position(route_builder *b, xp_expr *predicate) {
     xp_hop *hop = &b->hop;
     xp_cases cases = mux_xp_cases(b->c, predicate);
-    const xp_case *kept = hop->cases.count == 1 ? hop->cases.items : NULL;
+    const xp_case *kept = hop->cases.count == 1 && !hop->machine ? hop->cases.items : NULL;
     if (kept && kept->holds == MUX_TRUE && passed_so_far(b) == hop->counted &&
         mux_xp_compose(b->c, kept->before, &cases)) {
         set_cases(b, cases);
@@ -144,12 +158,12 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     }
     if (kept && kept->before.most == MUX_UNBOUNDED && kept->before.modulus == 1)
         split_hop(b);
-    if (hop->cases.count)
-        mux_xp_refuse(b->c, predicate->source,
-                      "on this axis, a position cannot be counted within what the earlier test on "
-                      "positions leaves; join the two with 'and'");
-    hop->counted = passed_so_far(b);
-    set_cases(b, cases);
+    if (hop->cases.count) {
+        add_to_machine(b, cases, predicate->source);
+    } else {
+        hop->counted = passed_so_far(b);
+        set_cases(b, cases);
+    }
 }
 
 static void add_predicate(route_builder *b, xp_expr *predicate) {

@@ -69,10 +69,13 @@ typedef struct xp_function {
     bool takes_nodes;
 } xp_function;
 
-/* NULL, with an error that points at `name`, unless it is a function of that many arguments. */
+/* vocabulary.c. Each looks up a name that lies in `text`; on failure the error points at it. */
+bool mux_xp_axis(mux_str text, mux_str name, mux_axis *axis, mux_error *error);
+uint32_t mux_xp_kinds(mux_str text, mux_str name, mux_error *error); /* of text() and the like */
 const xp_function *mux_xp_function(mux_str text, mux_str name, size_t arguments, mux_error *error);
 
-/* Reads `text` from `offset` to its end. The tree lies in the arena, and borrows from the text. */
+/* parser.c. Reads `text` from `offset` to its end. The tree lies in the arena, and borrows from the
+ * text. */
 xp_expr *mux_xp_parse(mux_str text, size_t offset, const mux_parse_options *options,
                       mux_arena *arena, mux_error *error);
 

@@ -41,6 +41,8 @@ static const rule rules[] = {
       "%Y::%T%P%p",
       "%Y::%T%p%P",
       "%Y::%T[%K][%K]",
+      "%Y::%T%p%p",
+      "%Y::node()[%q]%P%p%p",
       "%Y::%T[position() > %n]%P%p",
       "..",
       ".",
@@ -104,7 +106,7 @@ static const rule rules[] = {
       "false()"}},
     {'v',
      32,
-     {".", "@x", "string()", "normalize-space()", "name()", "name(@*)", "concat(@x, '-', @y)",
+     {".", "@x", "string()", "normalize-space()", "name()", "name(@*)", "concat(@x, '_', @y)",
       "substring(., %n)", "substring(., %n, 2)", "substring-before(., %s)",
       "substring-after(@x, %s)", "translate(., 'xy1', 'y2')", "lower-case(.)", "upper-case(@x)"}},
     {'F',
@@ -171,7 +173,7 @@ static const rule rules[] = {
     {'5', 32, {"xmlns='urn:p'", "xmlns=''", "xmlns:p='urn:other'"}},
     {'6', 32, {"", "", "", "", "", "", "%3", "%3", "%3", "%3%7%3", "%7", "%3<![CDATA[1]]>", "\n "}},
     {'7', 32, {"<!--1-->", "<!--x-->", "<?i 2?>", "<?j?>"}},
-    {'8', 32, {"", "", "", "%7"}},
+    {'8', 32, {"", "%7"}},
 };
 
 typedef struct writer {
@@ -253,8 +255,10 @@ static void write_element(writer *w, const char *declarations, unsigned descenda
 char *random_document(rng *random, unsigned size) {
     writer w = {.random = random};
     expand(&w, "%8");
+    bool has_prolog = w.mux.size > 0;
     write_element(&w, " xmlns:p='urn:p' xmlns:q='urn:p'", size - 1);
-    expand(&w, "%8");
+    /* libxml2 leaves the document's first child off the preceding axis if it has children. */
+    expand(&w, has_prolog ? "%8" : "");
     mux_buffer_free(&w.libxml2);
     return (char *)mux_buffer_terminate(&w.mux);
 }

@@ -93,7 +93,12 @@ static size_t size_of(const xmlXPathObject *result) {
 }
 
 xmlXPathObject *oracle_evaluate(oracle *o, const char *xpath, xmlNode *context) {
-    xmlXPathObject *result = xmlXPathNodeEval(context, BAD_CAST xpath, o->context);
+    /* Parentheses keep libxml2 from its streaming matcher, for which /.//. is one node. */
+    mux_buffer text = {0};
+    mux_buffer_printf(&text, "(%s)", xpath);
+    xmlXPathObject *result =
+        xmlXPathNodeEval(context, BAD_CAST mux_buffer_terminate(&text), o->context);
+    mux_buffer_free(&text);
     if (!result)
         cr_assert_fail("libxml2 refuses %s", xpath);
     else if (size_of(result))

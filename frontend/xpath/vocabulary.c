@@ -1,6 +1,31 @@
-/* The function library. */
+/* The names of axes, node tests and functions, and advice on those that are wrong. */
 #include "frontend/xpath/syntax.h"
 #include "runtime/support/suggest.h"
+
+static const char *const axes[MUX_AXIS_COUNT] = {
+    [MUX_AXIS_SELF] = "self",
+    [MUX_AXIS_CHILD] = "child",
+    [MUX_AXIS_PARENT] = "parent",
+    [MUX_AXIS_DESCENDANT] = "descendant",
+    [MUX_AXIS_DESCENDANT_OR_SELF] = "descendant-or-self",
+    [MUX_AXIS_ANCESTOR] = "ancestor",
+    [MUX_AXIS_ANCESTOR_OR_SELF] = "ancestor-or-self",
+    [MUX_AXIS_FOLLOWING_SIBLING] = "following-sibling",
+    [MUX_AXIS_PRECEDING_SIBLING] = "preceding-sibling",
+    [MUX_AXIS_FOLLOWING] = "following",
+    [MUX_AXIS_PRECEDING] = "preceding",
+    [MUX_AXIS_ATTRIBUTE] = "attribute",
+};
+
+static const struct {
+    const char *name;
+    uint32_t kinds;
+} node_tests[] = {
+    {"node", MUX_VIEW_ALL},
+    {"text", MUX_TEXT},
+    {"comment", MUX_COMMENT},
+    {"processing-instruction", MUX_INSTRUCTION},
+};
 
 /* One that takes 0 or 1 arguments defaults to the context node. */
 static const xp_function functions[] = {
@@ -55,28 +80,64 @@ static const char *const strangers[][2] = {
     {"generate-id", "XSLT"},
 };
 
-static void fail_unknown(mux_str text, mux_str name, mux_error *error) {
-    size_t offset = (size_t)(name.data - text.data);
-    for (size_t i = 0; i < MUX_COUNT_OF(strangers); i++) {
-        if (mux_str_is(name, strangers[i][0])) {
-            mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, offset, name.size, "%s() belongs to %s",
-                        strangers[i][0], strangers[i][1]);
-            return;
-        }
-    }
-    static const char *const kinds[] = {"text", "node", "comment", "processing-instruction"};
+static bool fail_unknown(mux_str text, mux_suggestion name, const char *what, mux_error *error) {
+    size_t offset = (size_t)(name.typed.data - text.data);
+    if (!name.best)
+        return mux_fail_at(error, MUX_ERROR_QUERY, text, offset, name.typed.size,
+                           "unknown %s '%.*s'", what, MUX_STR_ARG(name.typed));
+    return mux_fail_at(error, MUX_ERROR_QUERY, text, offset, name.typed.size,
+                       "unknown %s '%.*s'; did you mean '%s'?", what, MUX_STR_ARG(name.typed),
+                       name.best);
+}
+
+bool mux_xp_axis(mux_str text, mux_str name, mux_axis *axis, mux_error *error) {
+    for (*axis = 0; *axis < MUX_AXIS_COUNT; ++*axis)
+        if (mux_str_is(name, axes[*axis]))
+            return true;
+    if (mux_str_is(name, "namespace"))
+        return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, (size_t)(name.data - text.data),
+                           name.size,
+                           "the namespace axis is not supported; test a node with namespace-uri()");
     mux_suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < MUX_AXIS_COUNT; i++)
+        mux_suggest(&suggestion, axes[i]);
+    return fail_unknown(text, suggestion, "axis", error);
+}
+
+static const xp_function *find_function(mux_str name) {
+    for (size_t i = 0; i < MUX_COUNT_OF(functions); i++)
+        if (mux_str_is(name, functions[i].name))
+            return &functions[i];
+    return NULL;
+}
+
+static mux_suggestion nearest_node_test(mux_str name) {
+    mux_suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < MUX_COUNT_OF(node_tests); i++)
+        mux_suggest(&suggestion, node_tests[i].name);
+    return suggestion;
+}
+
+uint32_t mux_xp_kinds(mux_str text, mux_str name, mux_error *error) {
+    for (size_t i = 0; i < MUX_COUNT_OF(node_tests); i++)
+        if (mux_str_is(name, node_tests[i].name))
+            return node_tests[i].kinds;
+    if (find_function(name))
+        return mux_fail_at(
+            error, MUX_ERROR_QUERY, text, (size_t)(name.data - text.data), name.size,
+            "a function cannot be a step in XPath 1.0; call it in a predicate or a --field");
+    return fail_unknown(text, nearest_node_test(name), "node test", error);
+}
+
+static bool fail_function(mux_str text, mux_str name, mux_error *error) {
+    for (size_t i = 0; i < MUX_COUNT_OF(strangers); i++)
+        if (mux_str_is(name, strangers[i][0]))
+            return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, (size_t)(name.data - text.data),
+                               name.size, "%s() belongs to %s", strangers[i][0], strangers[i][1]);
+    mux_suggestion suggestion = nearest_node_test(name);
     for (size_t i = 0; i < MUX_COUNT_OF(functions); i++)
         mux_suggest(&suggestion, functions[i].name);
-    for (size_t i = 0; i < MUX_COUNT_OF(kinds); i++)
-        mux_suggest(&suggestion, kinds[i]);
-    if (suggestion.best)
-        mux_fail_at(error, MUX_ERROR_QUERY, text, offset, name.size,
-                    "unknown function %.*s(); did you mean %s()?", MUX_STR_ARG(name),
-                    suggestion.best);
-    else
-        mux_fail_at(error, MUX_ERROR_QUERY, text, offset, name.size, "unknown function %.*s()",
-                    MUX_STR_ARG(name));
+    return fail_unknown(text, suggestion, "function", error);
 }
 
 static void fail_arity(mux_str text, mux_str name, const xp_function *function, size_t arguments,
@@ -94,16 +155,13 @@ static void fail_arity(mux_str text, mux_str name, const xp_function *function, 
 }
 
 const xp_function *mux_xp_function(mux_str text, mux_str name, size_t arguments, mux_error *error) {
-    for (size_t i = 0; i < MUX_COUNT_OF(functions); i++) {
-        const xp_function *function = &functions[i];
-        if (!mux_str_is(name, function->name))
-            continue;
-        if (arguments >= (size_t)function->least &&
-            (function->most < 0 || arguments <= (size_t)function->most))
-            return function;
+    const xp_function *function = find_function(name);
+    if (!function)
+        fail_function(text, name, error);
+    else if (arguments < (size_t)function->least ||
+             (function->most >= 0 && arguments > (size_t)function->most))
         fail_arity(text, name, function, arguments, error);
-        return NULL;
-    }
-    fail_unknown(text, name, error);
+    else
+        return function;
     return NULL;
 }
