@@ -61,7 +61,8 @@ static bool relates(mux_mso_relation relation, uint32_t here, uint32_t below, ui
     }
 }
 
-static mux_verdict atom_state(void *context, const mux_bdd *rest, uint32_t *row, uint32_t *column) {
+static mux_dta_verdict atom_state(void *context, const mux_bdd *rest, uint32_t *row,
+                                  uint32_t *column) {
     const atom *a = context;
     uint32_t below = mux_number_of(rest[BELOW]), beside = mux_number_of(rest[BESIDE]);
     uint32_t here = (rest[FIRST_HERE] ? FIRST : 0) | (rest[SECOND_HERE] ? SECOND : 0);

@@ -117,7 +117,7 @@ bool mux_dta_build(mux_workspace *space, const mux_dta_recipe *recipe, mux_dta *
 
 void mux_dta_negate(mux_dta *dta) {
     for (size_t i = 0; i < dta->states.count; i++) {
-        mux_verdict *verdict = &dta->states.items[i].verdict;
+        mux_dta_verdict *verdict = &dta->states.items[i].verdict;
         if (*verdict != MUX_VERDICT_VOID)
             *verdict = *verdict == MUX_VERDICT_YES ? MUX_VERDICT_NO : MUX_VERDICT_YES;
     }
@@ -149,8 +149,8 @@ uint32_t mux_dta_void_sink(mux_workspace *space, const mux_dta *dta) {
 }
 
 /* A role is a pair of roles. Pairs with a void sink are all one, named by MUX_NONE. */
-static mux_verdict product_state(void *context, const mux_bdd *rest, uint32_t *row,
-                                 uint32_t *column) {
+static mux_dta_verdict product_state(void *context, const mux_bdd *rest, uint32_t *row,
+                                     uint32_t *column) {
     const product *p = context;
     unsigned inputs = 0;
     bool is_void = false;

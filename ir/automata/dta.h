@@ -9,11 +9,11 @@
 #include "ir/automata/workspace.h"
 #include "ir/nsta.h"
 
-typedef enum mux_verdict {
+typedef enum mux_dta_verdict {
     MUX_VERDICT_VOID, /* a track that stands for one node marks none, or several */
     MUX_VERDICT_NO,
     MUX_VERDICT_YES
-} mux_verdict;
+} mux_dta_verdict;
 
 enum {
     MUX_ROW,
@@ -22,7 +22,7 @@ enum {
 
 typedef struct mux_dta_state {
     uint32_t role[2];
-    mux_verdict verdict;
+    mux_dta_verdict verdict;
 } mux_dta_state;
 
 /* Every state is reachable, and state 0 is that of a missing node. All zeros can be freed. */
@@ -53,7 +53,7 @@ typedef struct mux_dta_recipe {
     size_t width, key_width[2];
     const mux_bdd *missing; /* describes state 0 */
     void (*cell)(void *context, const uint32_t *row, const uint32_t *column, mux_bdd *diagrams);
-    mux_verdict (*state)(void *context, const mux_bdd *rest, uint32_t *row, uint32_t *column);
+    mux_dta_verdict (*state)(void *context, const mux_bdd *rest, uint32_t *row, uint32_t *column);
 } mux_dta_recipe;
 
 /* The functions below return false once the workspace has failed. Each fills an empty automaton or

@@ -61,8 +61,8 @@ static void refine_roles(partition *p) {
     mux_bdd_release(p->space->bdd, mark);
 }
 
-static mux_verdict quotient_state(void *context, const mux_bdd *rest, uint32_t *row,
-                                  uint32_t *column) {
+static mux_dta_verdict quotient_state(void *context, const mux_bdd *rest, uint32_t *row,
+                                      uint32_t *column) {
     const partition *p = context;
     mux_dta_state state = p->dta->states.items[mux_number_of(*rest)];
     *row = p->role_class[MUX_ROW][state.role[MUX_ROW]];

@@ -10,7 +10,7 @@ typedef struct projection {
     mux_intern sets[2]; /* of roles, as sorted arrays; a new role is the number of one */
     bool *present[2];
     uint32_t *members;
-    mux_verdict verdict;
+    mux_dta_verdict verdict;
     mux_intern band_keys;
     MUX_ARRAY(mux_bdd) bands;
 } projection;
@@ -44,8 +44,8 @@ static uint32_t take_roles(projection *p, int side) {
     return set;
 }
 
-static mux_verdict subset_state(void *context, const mux_bdd *rest, uint32_t *row,
-                                uint32_t *column) {
+static mux_dta_verdict subset_state(void *context, const mux_bdd *rest, uint32_t *row,
+                                    uint32_t *column) {
     projection *p = context;
     p->verdict = MUX_VERDICT_VOID;
     note_states(p, *rest, 0, 0);

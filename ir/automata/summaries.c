@@ -138,8 +138,8 @@ static void summary_cell(void *context, const uint32_t *row, const uint32_t *col
     write_keys(s, marks ? MUX_BDD_TRUE : mark_here, selected, decided, diagrams);
 }
 
-static mux_verdict summary_state(void *context, const mux_bdd *rest, uint32_t *row,
-                                 uint32_t *column) {
+static mux_dta_verdict summary_state(void *context, const mux_bdd *rest, uint32_t *row,
+                                     uint32_t *column) {
     const summariser *s = context;
     mux_bdd at_root = mux_bdd_restrict(s->space->bdd, rest[SELECTED], s->no_parent[MUX_ROW]);
     uint32_t *keys[] = {row, column};

@@ -1,6 +1,7 @@
 #include "tools/common/job.h"
 
 #include "ir/schema/constraint.h"
+#include "ir/solver/atoms.h"
 
 const mux_flag job_flags[] = {
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
@@ -62,6 +63,8 @@ bool read_job(query_job *job) {
     if (!(job->logic || mux_fail_memory(&error)) ||
         !(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
         return complain(job->reader.program, &error);
+    if (job->any_context)
+        job->reader.options.context = mux_mark(job->logic, "context");
     bool ok = job->schema.path || read_query(&job->reader, source, job->logic, &job->selection);
     for (size_t i = 0; ok && i < job->fields.count; i++)
         ok = read_field(&job->reader, job->fields.items[i], &job->selection);

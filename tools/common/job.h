@@ -19,6 +19,7 @@ typedef struct query_job {
     MUX_ARRAY(const char *) fields;
     MUX_ARRAY(const char *) operands;
     size_t first_input; /* the operands from here on are not the query */
+    bool any_context;   /* relative XPaths start at a mark */
     mux_logic *logic;
     mux_selection selection;
 } query_job;

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "frontend/diagnostic.h"
+#include "ir/automata/limit.h"
 #include "runtime/support/file.h"
 
 const mux_flag query_flags[] = {
@@ -10,14 +11,15 @@ const mux_flag query_flags[] = {
     {FLAG_XPATH, 'x', "xpath", "TEXT", "the query, in XPath 1.0"},
     {FLAG_NAMESPACE, 'N', "namespace", "PREFIX=URI", "match this prefix by its URI"},
     {FLAG_STRICT_NAMESPACES, 0, "strict-ns", NULL, "no prefix means no namespace, as in XPath 1.0"},
+    {FLAG_MAX_STATES, 0, "max-states", "N", "the limit for MSO and tree automata (10000)"},
     {0}};
 
 static const struct language {
     const char *ending;
     mux_parser *parse;
 } languages[] = {
-    {".mx", mux_parse_mx},
-    {".xpath", mux_parse_xpath},
+    {".mx", mux_parse_mx},     {".xpath", mux_parse_xpath}, {".2wata", mux_parse_wata},
+    {".nsta", mux_parse_nsta}, {".mso", mux_parse_mso},
 };
 
 void query_reader_free(query_reader *reader) {
@@ -36,10 +38,20 @@ static bool bind_prefix(query_reader *reader, const char *value, mux_error *erro
     return true;
 }
 
+static bool set_most_states(query_reader *reader, const char *value, mux_error *error) {
+    uint64_t number;
+    if (!mux_flag_number("--max-states", value, 1, MUX_MOST_STATES, &number, error))
+        return false;
+    reader->options.most_states = (uint32_t)number;
+    return true;
+}
+
 bool take_query_flag(query_reader *reader, int flag, const char *value, mux_error *error) {
     switch (flag) {
     case FLAG_NAMESPACE:
         return bind_prefix(reader, value, error);
+    case FLAG_MAX_STATES:
+        return set_most_states(reader, value, error);
     case FLAG_STRICT_NAMESPACES:
         reader->options.strict_namespaces = true;
         return true;

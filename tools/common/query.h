@@ -9,7 +9,8 @@ enum {
     FLAG_EXPRESSION = 100,
     FLAG_XPATH,
     FLAG_NAMESPACE,
-    FLAG_STRICT_NAMESPACES
+    FLAG_STRICT_NAMESPACES,
+    FLAG_MAX_STATES
 };
 
 extern const mux_flag query_flags[];

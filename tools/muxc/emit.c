@@ -3,6 +3,8 @@
 #include "codegen/c/c.h"
 #include "codegen/link.h"
 #include "codegen/llvm/llvm.h"
+#include "ir/print_mx.h"
+#include "ir/print_wata.h"
 #include "runtime/support/suggest.h"
 
 #define FROM_UNIT(function, statement)                                                       \
@@ -19,6 +21,18 @@ FROM_UNIT(emit_c, (mux_print_c(unit, out), true))
 FROM_UNIT(emit_header, (mux_print_header(unit, out), true))
 FROM_UNIT(emit_ir, (mux_program_print(&unit->program, out), true))
 
+#define FROM_SELECTION(function, print, ...)                                               \
+    static bool function(const emit_request *request, mux_buffer *out, mux_error *error) { \
+        return print(out, request->selection, __VA_ARGS__);                                \
+    }
+
+FROM_SELECTION(emit_mx, mux_print_mx, error)
+FROM_SELECTION(emit_wata, mux_print_wata, error)
+FROM_SELECTION(emit_dot, mux_print_wata_dot, error)
+FROM_SELECTION(emit_nsta, mux_print_nsta, request->most_states, error)
+FROM_SELECTION(emit_lfp, mux_print_lfp, request->most_states, error)
+FROM_SELECTION(emit_mona, mux_print_mona, request->context, request->most_states, error)
+
 static const emit_kind kinds[] = {
     {"exe", EMIT_PROGRAM, .from_unit = emit_program},
     {"obj", EMIT_OBJECT, .from_unit = emit_object},
@@ -26,6 +40,12 @@ static const emit_kind kinds[] = {
     {"header", EMIT_TEXT, .from_unit = emit_header},
     {"ir", EMIT_TEXT, .from_unit = emit_ir},
     {"llvm", EMIT_TEXT, .from_unit = emit_llvm},
+    {"mx", EMIT_TEXT, .from_selection = emit_mx},
+    {"2wata", EMIT_TEXT, .from_selection = emit_wata},
+    {"dot", EMIT_TEXT, .from_selection = emit_dot},
+    {"nsta", EMIT_TEXT, .from_selection = emit_nsta},
+    {"lfp", EMIT_TEXT, .from_selection = emit_lfp},
+    {"mona", EMIT_TEXT, .from_selection = emit_mona},
 };
 
 const emit_kind *find_emit_kind(const char *name, mux_error *error) {
@@ -44,6 +64,9 @@ const emit_kind *find_emit_kind(const char *name, mux_error *error) {
 }
 
 bool emit(const emit_kind *kind, const emit_request *request, mux_buffer *out, mux_error *error) {
+    if (kind->from_selection && request->selection->outline.field_count)
+        return mux_fail(error, MUX_ERROR_UNSUPPORTED, "--emit %s has no fields; leave out --field",
+                        kind->name);
     mux_unit unit = {0};
     bool ok = kind->from_selection
                   ? kind->from_selection(request, out, error)

@@ -7,6 +7,8 @@ typedef struct emit_request {
     const mux_selection *selection;
     const char *name; /* or NULL */
     bool is_static, for_this_cpu;
+    uint32_t most_states;
+    mux_formula context; /* as the parsers were given it */
 } emit_request;
 
 typedef enum emit_form {

@@ -1,6 +1,7 @@
 /* muxc: compiles a query into a filter program, an evaluator, or any stage on the way. */
 #include <sys/stat.h>
 
+#include "ir/automata/limit.h"
 #include "runtime/support/file.h"
 #include "tools/common/job.h"
 #include "tools/muxc/emit.h"
@@ -26,6 +27,7 @@ enum {
     FLAG_NAME,
     FLAG_STATIC,
     FLAG_CPU,
+    FLAG_ANY_CONTEXT,
     FLAG_HELP,
     FLAG_VERSION
 };
@@ -36,6 +38,7 @@ static const mux_flag own_flags[] = {
     {FLAG_NAME, 0, "name", "SYMBOL", "the evaluator's name in C (" MUX_DEFAULT_NAME ")"},
     {FLAG_STATIC, 0, "static", NULL, "link a filter that needs no shared library"},
     {FLAG_CPU, 0, "cpu", "any|native", "build every variant, or only this CPU's"},
+    {FLAG_ANY_CONTEXT, 0, "any-context", NULL, "for MONA: relative XPaths start at a free node"},
     {FLAG_HELP, 'h', "help", NULL, "show this help"},
     {FLAG_VERSION, 0, "version", NULL, "show the version"},
     {0}};
@@ -65,6 +68,9 @@ static bool take_flag(invocation *call, int flag, const char *value, mux_error *
     case FLAG_STATIC:
         call->request.is_static = true;
         return true;
+    case FLAG_ANY_CONTEXT:
+        call->job.any_context = true;
+        return true;
     case FLAG_CPU:
         call->request.for_this_cpu = strcmp(value, "native") == 0;
         return call->request.for_this_cpu || strcmp(value, "any") == 0 ||
@@ -91,6 +97,8 @@ static bool check(const invocation *call, mux_error *error) {
         return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
     if (call->request.is_static && call->kind->form != EMIT_PROGRAM)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--static goes with --emit exe only");
+    if (job->any_context && strcmp(call->kind->name, "mona") != 0)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--any-context goes with --emit mona only");
     const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
     if (call->output && input && is_same_file(call->output, input))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
@@ -100,7 +108,10 @@ static bool check(const invocation *call, mux_error *error) {
 static int compile(invocation *call) {
     if (!read_job(&call->job))
         return EXIT_TROUBLE;
+    const mux_parse_options *options = &call->job.reader.options;
     call->request.selection = &call->job.selection;
+    call->request.most_states = options->most_states ? options->most_states : MUX_DEFAULT_STATES;
+    call->request.context = options->context;
     mux_buffer out = {0};
     mux_error error;
     bool ok = check(call, &error) && emit(call->kind, &call->request, &out, &error) &&
