@@ -3,6 +3,7 @@
 #pragma once
 
 #include "frontend/frontend.h"
+#include "runtime/support/name.h"
 #include "runtime/support/utf8.h"
 
 /* Fails with MUX_ERROR_QUERY at the first byte that is not valid UTF-8. */
@@ -10,13 +11,6 @@ bool mux_check_encoding(mux_str text, mux_error *error);
 
 /* Without its byte order mark, if it has one. */
 mux_str mux_skip_bom(mux_str text);
-
-/* As in XML 1.0, less the colon. */
-bool mux_is_name_start(uint32_t character);
-bool mux_is_name_part(uint32_t character);
-
-/* The size of the longest name without a colon that starts at `offset`; 0 if none does. */
-size_t mux_name_size(mux_str text, size_t offset);
 
 /* The test for nodes of `kinds` that a query means by `written`: name, prefix:name, prefix:* or *.
  * It borrows from `written` and from `options`, which may be NULL. False only for a prefix that

@@ -25,50 +25,63 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     return id;
 }
 
-void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start) {
-    if (builder->nodes.count >= MUX_MAX_NODES || start >= MUX_MAX_TEXT)
-        builder->failure = MUX_ERROR_LIMIT;
-    if (builder->failure)
-        return;
-    mux_node_record node = {start | (uint64_t)label << 40, 0,
-                            builder->depth ? builder->open_node : MUX_NONE};
-    if (!MUX_PUSH(builder->nodes, node) || !MUX_PUSH(builder->depths, builder->depth) ||
-        (builder->depth == builder->level_sizes.count && !MUX_PUSH(builder->level_sizes, 0))) {
-        builder->failure = MUX_ERROR_MEMORY;
-        return;
-    }
-    builder->level_sizes.items[builder->depth++]++;
-    builder->open_node = (uint32_t)builder->nodes.count - 1;
+static bool fail(mux_tree_builder *builder, mux_code code) {
+    if (!builder->failure)
+        builder->failure = code;
+    return false;
 }
 
-void mux_tree_close(mux_tree_builder *builder, size_t end) {
-    if (builder->failure)
-        return;
-    mux_node_record *node = &builder->nodes.items[builder->open_node];
-    size_t length = end - (node->start_and_label & (MUX_MAX_TEXT - 1));
-    node->length = length < UINT32_MAX ? (uint32_t)length : UINT32_MAX;
-    if (length >= UINT32_MAX &&
-        !MUX_PUSH(builder->long_nodes, (mux_long_node){builder->open_node, end}))
-        builder->failure = MUX_ERROR_MEMORY;
-    builder->open_node = node->parent;
-    builder->depth--;
+bool mux_tree_reserve(mux_tree_builder *builder, size_t nodes, size_t depth, size_t end) {
+    if (nodes > MUX_MAX_NODES - builder->nodes.count || end > MUX_MAX_TEXT)
+        return fail(builder, MUX_ERROR_LIMIT);
+    const size_t size = sizeof *builder->nodes.items, used = builder->nodes.count * size;
+    if (!mux_pages_reserve(&builder->node_memory, used + nodes * size, used))
+        return fail(builder, MUX_ERROR_MEMORY);
+    size_t capacity = builder->node_memory.size / size;
+    builder->nodes.items = builder->node_memory.data;
+    builder->nodes.capacity = capacity < MUX_MAX_NODES ? capacity : MUX_MAX_NODES;
+
+    if (builder->depth + depth > builder->levels.count) {
+        size_t added = builder->depth + depth - builder->levels.count;
+        if (!MUX_RESERVE(builder->levels, added))
+            return fail(builder, MUX_ERROR_MEMORY);
+        memset(builder->levels.items + builder->levels.count, 0, added * sizeof(mux_open_level));
+        builder->levels.count += added;
+    }
+    return !builder->failure;
+}
+
+void mux_tree_set_end(mux_tree_builder *builder, uint32_t node, size_t end) {
+    size_t length = end - mux_record_start(&builder->nodes.items[node]);
+    builder->nodes.items[node].length = length < UINT32_MAX ? (uint32_t)length : UINT32_MAX;
+    if (length >= UINT32_MAX && !MUX_PUSH(builder->long_nodes, (mux_long_node){node, end}))
+        fail(builder, MUX_ERROR_MEMORY);
+}
+
+bool mux_tree_check(const mux_tree_builder *builder, mux_error *error) {
+    if (builder->failure == MUX_ERROR_LIMIT)
+        return mux_fail(error, MUX_ERROR_LIMIT,
+                        "the document has more than 4 billion nodes, 16 million distinct names "
+                        "or 1 TiB; read it with --records");
+    return !builder->failure || mux_fail_memory(error);
 }
 
 void mux_tree_restart(mux_tree_builder *builder) {
-    builder->nodes.count = builder->depths.count = 0;
-    builder->level_sizes.count = builder->long_nodes.count = 0;
+    for (size_t depth = 0; depth < builder->levels.count && builder->levels.items[depth].size;)
+        builder->levels.items[depth++].size = 0;
+    builder->nodes.count = builder->long_nodes.count = 0;
     builder->depth = 0;
     builder->failure = MUX_OK;
+    builder->key.failed = false;
 }
 
 void mux_tree_builder_free(mux_tree_builder *builder) {
-    free(builder->nodes.items);
-    free(builder->depths.items);
-    free(builder->level_sizes.items);
+    free(builder->levels.items);
     free(builder->long_nodes.items);
     free(builder->labels.items);
     mux_intern_free(&builder->label_keys);
     mux_buffer_free(&builder->key);
-    mux_buffer_free(&builder->level_memory);
+    mux_pages_free(&builder->node_memory);
+    mux_pages_free(&builder->level_memory);
     *builder = (mux_tree_builder){0};
 }

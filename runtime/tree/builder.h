@@ -3,28 +3,47 @@
 #pragma once
 
 #include "runtime/support/buffer.h"
+#include "runtime/tree/pages.h"
 #include "runtime/tree/tree.h"
 
+typedef struct mux_open_level {
+    uint32_t node; /* the latest at this depth */
+    uint32_t size;
+} mux_open_level;
+
+/* Until the tree is finished, a node's `parent` holds its depth. */
 typedef struct mux_tree_builder {
-    MUX_ARRAY(mux_node_record) nodes;
-    MUX_ARRAY(uint32_t) depths;      /* of each node */
-    MUX_ARRAY(uint32_t) level_sizes; /* of each depth */
+    struct {
+        mux_node_record *items;
+        size_t count, capacity;
+    } nodes;
+    MUX_ARRAY(mux_open_level) levels; /* as deep as has been reserved; unused ones have size 0 */
     MUX_ARRAY(mux_long_node) long_nodes;
-    uint32_t open_node, depth;
+    uint32_t depth;
     mux_code failure; /* once set, events are dropped and mux_tree_finish fails */
 
     MUX_ARRAY(mux_label) labels;
     mux_intern label_keys;
     mux_buffer key;
-    mux_buffer level_memory;
+    mux_pages node_memory, level_memory;
 } mux_tree_builder;
 
 /* The id of a label, whose strings are copied, each with a NUL after it. 0 after a failure. */
 uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label);
 
+/* Makes room for so many more nodes, down to `depth` below the open one, that start before `end`.
+ * False after a failure. */
+bool mux_tree_reserve(mux_tree_builder *builder, size_t nodes, size_t depth, size_t end);
+
+/* Sets the end of a node of any length. */
+void mux_tree_set_end(mux_tree_builder *builder, uint32_t node, size_t end);
+
 /* Opening at depth 0 starts the next tree of the forest. */
-void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start);
-void mux_tree_close(mux_tree_builder *builder, size_t end);
+static inline void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start);
+static inline void mux_tree_close(mux_tree_builder *builder, size_t end);
+
+/* False, with the error, after a failure. */
+bool mux_tree_check(const mux_tree_builder *builder, mux_error *error);
 
 /* Fills in all of `tree` but its syntax, text and view. Every node must be closed. */
 bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error);
@@ -32,3 +51,61 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
 /* Forgets the nodes, and keeps the labels and the memory for the next tree. */
 void mux_tree_restart(mux_tree_builder *builder);
 void mux_tree_builder_free(mux_tree_builder *builder);
+
+/* What an event changes, for a loader's inner loop to keep in registers. It checks nothing: reserve
+ * first, and leave the builder alone until the pen is put down. */
+typedef struct mux_tree_pen {
+    mux_node_record *nodes;
+    mux_open_level *levels;
+    size_t count, depth;
+} mux_tree_pen;
+
+static inline mux_tree_pen mux_pen_take(const mux_tree_builder *builder) {
+    return (mux_tree_pen){builder->nodes.items, builder->levels.items, builder->nodes.count,
+                          builder->depth};
+}
+
+static inline void mux_pen_put_down(const mux_tree_pen *pen, mux_tree_builder *builder) {
+    builder->nodes.count = pen->count;
+    builder->depth = (uint32_t)pen->depth;
+}
+
+/* A node whose length is known, or is set later; it has children only if `depth` is then raised. */
+static inline void mux_pen_add(mux_tree_pen *pen, uint32_t label, size_t start, uint32_t length) {
+    mux_node_record *node = &pen->nodes[pen->count];
+    node->start_and_label = start | (uint64_t)label << 40;
+    node->length = length;
+    node->parent = (uint32_t)pen->depth;
+    pen->levels[pen->depth].node = (uint32_t)pen->count++;
+    pen->levels[pen->depth].size++;
+}
+
+static inline size_t mux_record_start(const mux_node_record *node) {
+    return node->start_and_label & (MUX_MAX_TEXT - 1);
+}
+
+static inline uint32_t mux_record_label(const mux_node_record *node) {
+    return (uint32_t)(node->start_and_label >> 40);
+}
+
+static inline void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start) {
+    bool has_room = builder->nodes.count < builder->nodes.capacity &&
+                    builder->depth < builder->levels.count && start < MUX_MAX_TEXT;
+    if (builder->failure || (!has_room && !mux_tree_reserve(builder, 1, 1, start + 1)))
+        return;
+    mux_tree_pen pen = mux_pen_take(builder);
+    mux_pen_add(&pen, label, start, 0);
+    pen.depth++;
+    mux_pen_put_down(&pen, builder);
+}
+
+static inline void mux_tree_close(mux_tree_builder *builder, size_t end) {
+    if (builder->failure)
+        return;
+    uint32_t node = builder->levels.items[--builder->depth].node;
+    size_t length = end - mux_record_start(&builder->nodes.items[node]);
+    if (length < UINT32_MAX)
+        builder->nodes.items[node].length = (uint32_t)length;
+    else
+        mux_tree_set_end(builder, node, end);
+}

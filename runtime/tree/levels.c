@@ -1,9 +1,16 @@
 /* Lays a finished tree out in level order. */
+#include "runtime/simd/portable.h"
 #include "runtime/tree/builder.h"
+
+enum {
+    IS_FIRST = 1,
+    IS_INNER = 2
+};
 
 typedef struct layout {
     size_t words, blocks;
     uint8_t *codes;
+    char *shapes; /* a byte a node, on the way to `first` and `inner` */
     uint32_t *order, *group, *child_group, *child_word, *parent_word;
     uint64_t *inner, *first, *last, *occupancy;
 } layout;
@@ -27,31 +34,72 @@ static size_t place_arrays(layout *to, size_t codes, char *memory) {
     to->child_word = carve(memory, &used, (words + 1) * sizeof *to->child_word);
     to->parent_word = carve(memory, &used, (words + 1) * sizeof *to->parent_word);
     to->occupancy = carve(memory, &used, codes * to->blocks * sizeof *to->occupancy);
+    to->shapes = carve(memory, &used, words * MUX_WORD_NODES);
     return used;
 }
 
-static void sort_by_level(mux_tree_builder *builder, layout *to) {
-    uint32_t *next = builder->level_sizes.items, count = (uint32_t)builder->nodes.count;
-    for (uint32_t depth = 0, start = 0; depth < builder->level_sizes.count; depth++) {
-        uint32_t size = next[depth];
-        next[depth] = start;
+/* Turns each level's size into the place of its first node. */
+static void place_levels(mux_tree_builder *builder) {
+    mux_open_level *levels = builder->levels.items;
+    for (uint32_t depth = 0, start = 0; start < builder->nodes.count; depth++) {
+        uint32_t size = levels[depth].size;
+        levels[depth].size = start;
         start += size;
     }
-    const mux_node_record *nodes = builder->nodes.items;
-    for (uint32_t node = 0; node < count; node++) {
-        uint32_t at = next[builder->depths.items[node]]++, word = at / 64;
-        uint64_t label = nodes[node].start_and_label >> 40;
-        uint8_t code = label < MUX_SHARED_CODE ? (uint8_t)label : MUX_SHARED_CODE;
-        uint64_t first = nodes[node].parent == node - 1 || nodes[node].parent == MUX_NONE;
-        uint64_t inner = node + 1 < count && nodes[node + 1].parent == node;
-        to->order[at] = node;
-        to->codes[at] = code;
-        to->first[word] |= first << at % 64;
-        to->inner[word] |= inner << at % 64;
-        to->occupancy[code * to->blocks + word / 64] |= UINT64_C(1) << word % 64;
+}
+
+/* A node one deeper than the node before it is that one's first child. A root is a group of one. */
+static void sort_by_level(mux_tree_builder *builder, const layout *to) {
+    mux_open_level *levels = builder->levels.items;
+    mux_node_record *nodes = builder->nodes.items;
+    uint32_t *order = to->order;
+    uint8_t *codes = to->codes;
+    char *shapes = to->shapes;
+    size_t count = builder->nodes.count, depth = 0;
+    for (size_t node = 0, is_first = 1; node < count; node++) {
+        __builtin_prefetch(&nodes[node] + 128, 1);
+        size_t next_depth = node + 1 < count ? nodes[node + 1].parent : 0;
+        size_t at = levels[depth].size++, is_inner = next_depth > depth;
+        uint32_t label = mux_record_label(&nodes[node]);
+        nodes[node].parent = depth ? levels[depth - 1].node : MUX_NONE;
+        levels[depth].node = order[at] = (uint32_t)node;
+        codes[at] = (uint8_t)(label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE);
+        shapes[at] = (char)(is_first * IS_FIRST + is_inner * IS_INNER);
+        is_first = is_inner | !next_depth;
+        depth = next_depth;
     }
-    if (count % 64)
-        to->first[count / 64] |= UINT64_MAX << count % 64;
+}
+
+static void pad_and_pack(const layout *to, size_t count) {
+    size_t padding = to->words * MUX_WORD_NODES - count;
+    memset(to->order + count, 0, padding * sizeof *to->order);
+    memset(to->codes + count, 0, padding);
+    memset(to->shapes + count, IS_FIRST, padding);
+    for (size_t word = 0; word < to->words; word++) {
+        mux_block shapes = mux_block_load(to->shapes + word * MUX_WORD_NODES);
+        to->first[word] = mux_block_equal(mux_block_or(shapes, IS_INNER), IS_FIRST | IS_INNER);
+        to->inner[word] = mux_block_at_least(shapes, IS_INNER);
+    }
+}
+
+/* A store of a byte a node, gathered into bits once a block, is cheaper than setting bits. */
+static void note_occupancy(const layout *to, size_t codes, size_t count) {
+    char seen[MUX_SHARED_CODE + 1][MUX_BLOCK_WORDS];
+    for (size_t block = 0, at = 0; block < to->blocks; block++) {
+        memset(seen, 0, codes * sizeof *seen);
+        size_t word = 0;
+        for (; word < MUX_BLOCK_WORDS && at + MUX_WORD_NODES <= count;
+             word++, at += MUX_WORD_NODES) {
+            const uint8_t *word_codes = to->codes + at;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < MUX_WORD_NODES; i++)
+                seen[word_codes[i]][word] = -1;
+        }
+        for (; word < MUX_BLOCK_WORDS && at < count; at++)
+            seen[to->codes[at]][word] = -1;
+        for (size_t code = 0; code < codes; code++)
+            to->occupancy[code * to->blocks + block] = mux_block_high(mux_block_load(seen[code]));
+    }
 }
 
 static void number_groups(layout *to, uint32_t roots) {
@@ -83,22 +131,22 @@ static void link_words(layout *to) {
 }
 
 bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error) {
-    if (builder->failure == MUX_ERROR_LIMIT)
-        return mux_fail(error, MUX_ERROR_LIMIT,
-                        "the document has more than 4 billion nodes, 16 million distinct names "
-                        "or 1 TiB; read it with --records");
+    if (!mux_tree_check(builder, error))
+        return false;
     layout to = {.words = (builder->nodes.count + MUX_WORD_NODES - 1) / MUX_WORD_NODES};
     to.blocks = (to.words + MUX_BLOCK_WORDS - 1) / MUX_BLOCK_WORDS;
     size_t codes = builder->labels.count < 256 ? builder->labels.count : 256;
     size_t bytes = place_arrays(&to, codes, NULL);
-    if (builder->failure || !mux_buffer_reserve(&builder->level_memory, bytes + 63))
+    if (!mux_pages_reserve(&builder->level_memory, bytes + 63, 0))
         return mux_fail_memory(error);
-    char *memory = builder->level_memory.data + (-(uintptr_t)builder->level_memory.data & 63);
-    memset(memory, 0, bytes);
-    place_arrays(&to, codes, memory);
+    char *memory = builder->level_memory.data;
+    place_arrays(&to, codes, memory + (-(uintptr_t)memory & 63));
 
-    tree->root_count = builder->level_sizes.count ? builder->level_sizes.items[0] : 0;
+    tree->root_count = builder->nodes.count ? builder->levels.items[0].size : 0;
+    place_levels(builder);
     sort_by_level(builder, &to);
+    pad_and_pack(&to, builder->nodes.count);
+    note_occupancy(&to, codes, builder->nodes.count);
     number_groups(&to, tree->root_count);
     link_words(&to);
 

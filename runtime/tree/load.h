@@ -8,7 +8,7 @@ typedef struct mux_load_options {
     mux_view view; /* at least MUX_VIEW_BASE */
     mux_isa isa;
     bool load_dtd;
-    bool without_scanner; /* XML through libxml2 alone */
+    bool without_scanner; /* all XML goes through libxml2 */
     const char *path;     /* the base of relative DTDs and entities; may be NULL */
 } mux_load_options;
 

@@ -7,6 +7,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "runtime/xml/markup.h"
+
 #if LIBXML_VERSION >= 21200
 typedef const xmlError reported_error;
 #else
@@ -46,6 +48,11 @@ void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...) {
         run->error.line = mux_libxml_line(run);
         run->error.column = (uint32_t)document_input(run)->col;
     }
+}
+
+void mux_libxml_refuse_attributes(mux_libxml *run) {
+    mux_libxml_fail(run, MUX_ERROR_LIMIT, "an element has more than %d attributes",
+                    MUX_XML_MAX_ATTRIBUTES);
 }
 
 bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
@@ -125,6 +132,8 @@ static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
 static void declare_entity(void *context, const xmlChar *name, int type, const xmlChar *public_id,
                            const xmlChar *system_id, xmlChar *content) {
     xmlChar nothing[] = "";
+    mux_libxml_of(context)->declares_entities |=
+        type != XML_INTERNAL_PARAMETER_ENTITY && type != XML_EXTERNAL_PARAMETER_ENTITY;
     if (type == XML_EXTERNAL_PARAMETER_ENTITY && !mux_libxml_of(context)->options->load_dtd)
         xmlSAX2EntityDecl(context, name, XML_INTERNAL_PARAMETER_ENTITY, NULL, NULL, nothing);
     else
@@ -189,8 +198,7 @@ static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
     /* Five slots an attribute, in an array that doubles: refuse before they are compared. */
     if (run->parser && run->parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8)
-        mux_libxml_fail(run, MUX_ERROR_LIMIT, "an element has more than %d attributes",
-                        MUX_XML_MAX_ATTRIBUTES);
+        mux_libxml_refuse_attributes(run);
     for (size_t size; (size = take_bytes(run, to, (size_t)room / run->unit * run->unit));)
         if ((size = normalise_line_ends(run, to, size)))
             return (int)size;

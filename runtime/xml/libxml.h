@@ -7,7 +7,6 @@
 #include "runtime/tree/load.h"
 
 enum {
-    MUX_XML_MAX_ATTRIBUTES = 65535, /* on one element; libxml2 compares each with each */
     /* Entities and defaults may add this many bytes, and this many times the input so far. */
     MUX_XML_FREE_EXPANSION = 32 << 20,
     MUX_XML_EXPANSION_FACTOR = 20
@@ -28,7 +27,7 @@ typedef struct mux_libxml {
     xmlParserCtxt *parser;
     uint64_t bytes_read, bytes_expanded, line;
     unsigned unit, low_byte; /* the encoding's code unit, and where ASCII lies in it */
-    bool after_return;
+    bool after_return, declares_entities;
 } mux_libxml;
 
 /* `content` has the handlers for elements, text, comments, instructions and attribute lists. */
@@ -43,6 +42,8 @@ uint64_t mux_libxml_line(mux_libxml *run);
 
 /* Fails at the parser's position, unless it has already failed. */
 MUX_PRINTF(3) void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...);
+
+void mux_libxml_refuse_attributes(mux_libxml *run);
 
 /* Counts bytes that the DTD adds to the document. False past the limit. */
 bool mux_libxml_expand(mux_libxml *run, size_t bytes);

@@ -1,5 +1,7 @@
 #include "runtime/xml/markup.h"
 
+#include "runtime/support/utf8.h"
+
 /* What SSE2 and NEON both have. */
 typedef char bytes16 __attribute__((vector_size(16)));
 typedef uint64_t words2 __attribute__((vector_size(16)));
@@ -20,23 +22,6 @@ const char *mux_xml_find(const char *at, const char *end, char a, char b, char c
     while (at < end && *at != a && *at != b && *at != c && *at != d)
         at++;
     return at;
-}
-
-uint64_t mux_xml_count_lines(mux_str text) {
-    uint64_t lines = 0;
-    const char *at = text.data, *end = at + text.size;
-    while (end - at > 16) {
-        bytes16 counts = {0};
-        for (int round = 0; round < 127 && end - at > 16; round++, at += 16) {
-            bytes16 bytes = load16(at);
-            counts -= (bytes16)((bytes == '\n') | ((bytes == '\r') & (load16(at + 1) != '\n')));
-        }
-        for (int lane = 0; lane < 16; lane++)
-            lines += (unsigned char)counts[lane];
-    }
-    for (; at < end; at++)
-        lines += *at == '\n' || (*at == '\r' && (at + 1 == end || at[1] != '\n'));
-    return lines;
 }
 
 mux_str mux_xml_local_name(mux_str name) {
@@ -121,13 +106,8 @@ static uint32_t referenced_character(const char *at) {
 }
 
 const char *mux_xml_append_reference(const char *at, mux_xml_escapes escapes, mux_buffer *out) {
-    static const unsigned char leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
-    uint32_t code = referenced_character(at);
-    size_t size = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
     char bytes[4];
-    for (size_t i = size - 1; i > 0; i--, code >>= 6)
-        bytes[i] = (char)(0x80 | (code & 0x3F));
-    bytes[0] = (char)(leads[size] | code);
+    size_t size = mux_utf8_encode(referenced_character(at), bytes);
     mux_xml_append_escaped((mux_str){bytes, size}, escapes, out);
     return (const char *)rawmemchr(at, ';') + 1;
 }

@@ -19,8 +19,31 @@ typedef enum mux_xml_escapes {
 #define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
 
 enum {
-    MUX_XML_CDATA_OPEN = sizeof "<![CDATA[" - 1
+    MUX_XML_CDATA_OPEN = sizeof "<![CDATA[" - 1,
+    MUX_XML_MAX_ATTRIBUTES = 65535 /* on one element; libxml2 compares each with each */
 };
+
+static inline bool mux_xml_is_character(uint32_t code) {
+    return code < ' '
+               ? code == '\t' || code == '\n' || code == '\r'
+               : code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF && (code | 1) != 0xFFFF);
+}
+
+/* These two may be used on any text. */
+static inline bool mux_xml_is_space(char byte) {
+    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
+static inline const char *mux_xml_skip_space(const char *at, const char *end) {
+    while (at < end && mux_xml_is_space(*at))
+        at++;
+    return at;
+}
+
+/* True of every byte of a name, and of none that can follow one. */
+static inline bool mux_xml_is_name_byte(char byte) {
+    return (unsigned char)byte > '?' || (byte >= '-' && byte <= ':' && byte != '/');
+}
 
 static inline bool mux_xml_is_blank(char byte) {
     return (unsigned char)byte <= ' ';
@@ -39,7 +62,7 @@ static inline mux_str mux_xml_span(const char *from, const char *to) {
 /* The name that starts here, in a tag or an instruction. */
 static inline mux_str mux_xml_name_at(const char *start) {
     const char *at = start;
-    while ((unsigned char)*at > '?' || (*at >= '-' && *at <= ':' && *at != '/'))
+    while (mux_xml_is_name_byte(*at))
         at++;
     return mux_xml_span(start, at);
 }
@@ -75,6 +98,3 @@ mux_str mux_xml_decode_value(mux_str value, mux_buffer *scratch);
 
 /* The character data of a run of content. */
 void mux_xml_append_text(mux_str content, mux_buffer *out);
-
-/* LF, CRLF and CR count one each. `text` must not end inside a CRLF. */
-uint64_t mux_xml_count_lines(mux_str text);

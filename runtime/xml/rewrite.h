@@ -1,10 +1,25 @@
-/* Has libxml2 read any XML, and writes it out as the plain XML that markup.h reads: UTF-8, with
+/* Has libxml2 read any XML, and writes it out as the plain XML that the scanner reads: UTF-8, with
  * entities expanded, defaults added and no DTD. */
 #pragma once
 
-#include "runtime/tree/load.h"
+#include "runtime/xml/libxml.h"
 #include "runtime/xml/source.h"
 
-/* Fills the storage's `rewritten` and builder, and `source`. */
-bool mux_xml_rewrite(mux_str bytes, const mux_load_options *options, mux_storage *storage,
-                     mux_xml_source *source, mux_error *error);
+/* The caller zeroes it, and sets the first group of this and of `run`, but for its `user`. */
+typedef struct mux_xml_rewriter {
+    mux_libxml run;
+    mux_buffer *out;
+    mux_xml_line_marks *marks;
+    /* If set, these are called before each start tag, and after each piece of markup or text. */
+    void (*before_element)(struct mux_xml_rewriter *to, const xmlParserCtxt *parser);
+    void (*after_event)(struct mux_xml_rewriter *to);
+
+    mux_xml_line_mark counted; /* the line that `out` has reached by its own line ends */
+    uint64_t text_line;        /* where the last markup ended; 0 once text has followed it */
+} mux_xml_rewriter;
+
+/* On failure `out` has all that came before the fault. */
+bool mux_xml_rewrite(mux_xml_rewriter *to, mux_error *error);
+
+/* Empties `out` and `marks`, for a caller that has taken what they hold. */
+void mux_xml_rewriter_drain(mux_xml_rewriter *to);

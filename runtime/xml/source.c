@@ -1,18 +1,7 @@
 #include "runtime/xml/source.h"
 
-bool mux_xml_note_prefix(mux_xml_source *source, mux_str prefix, mux_str uri, size_t offset) {
-    mux_xml_prefix_use use = {mux_intern_add(&source->strings, prefix.data, prefix.size),
-                              mux_intern_add(&source->strings, uri.data, uri.size), offset};
-    if (use.prefix == MUX_NONE || use.uri == MUX_NONE)
-        return false;
-    while (source->last_uri.count <= use.prefix)
-        if (!MUX_PUSH(source->last_uri, 0))
-            return false;
-    if (source->last_uri.items[use.prefix] == use.uri + 1)
-        return true;
-    source->last_uri.items[use.prefix] = use.uri + 1;
-    return MUX_PUSH(source->uses, use);
-}
+#include "runtime/support/position.h"
+#include "runtime/xml/markup.h"
 
 static int compare_uses(const void *left, const void *right) {
     const mux_xml_prefix_use *a = left, *b = right;
@@ -31,25 +20,54 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
 }
 
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset) {
-    mux_xml_prefix_use key = {mux_intern_find(&source->strings, prefix.data, prefix.size), 0,
+    if (mux_str_is(prefix, "xml"))
+        return mux_str_of(MUX_XML_NAMESPACE);
+    mux_xml_prefix_use key = {mux_intern_find(source->strings, prefix.data, prefix.size), 0,
                               offset};
     size_t low = 0, high = source->uses.count;
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;
         *(compare_uses(&source->uses.items[middle], &key) <= 0 ? &low : &high) = middle;
     }
-    return source->strings.keys.items[source->uses.items[low].uri];
+    return source->strings->keys.items[source->uses.items[low].uri];
+}
+
+uint64_t mux_xml_count_lines(mux_str text) {
+    mux_position position = MUX_FIRST_POSITION;
+    mux_position_advance(&position, text);
+    return position.line - 1;
+}
+
+static mux_xml_line_mark mark_before(const mux_xml_line_marks *marks, size_t offset) {
+    size_t low = 0, high = marks->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (marks->items[middle].offset <= offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low ? marks->items[low - 1] : (mux_xml_line_mark){0, 1};
+}
+
+uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,
+                         mux_line_cursor *cursor) {
+    mux_xml_line_mark mark = mark_before(&source->marks, offset);
+    if (!cursor->line || cursor->offset < mark.offset || cursor->offset > offset)
+        *cursor = (mux_line_cursor){mark.offset, mark.line};
+    cursor->line +=
+        mux_xml_count_lines(mux_xml_span(text.data + cursor->offset, text.data + offset));
+    cursor->offset = offset;
+    return cursor->line;
 }
 
 void mux_xml_source_restart(mux_xml_source *source) {
-    source->marks.count = source->uses.count = source->last_uri.count = 0;
+    source->marks.count = source->uses.count = 0;
     source->has_namespaces = false;
 }
 
 void mux_xml_source_free(mux_xml_source *source) {
     free(source->marks.items);
     free(source->uses.items);
-    free(source->last_uri.items);
-    mux_intern_free(&source->strings);
     *source = (mux_xml_source){0};
 }

@@ -21,21 +21,21 @@ typedef struct mux_xml_prefix_use {
 typedef struct mux_xml_source {
     mux_xml_line_marks marks; /* by offset; before the first, lines count from 1 */
     bool has_namespaces;
-    mux_intern strings;
+    const mux_intern *strings;
     MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
-    MUX_ARRAY(uint32_t) last_uri;       /* for each string as a prefix, plus one */
 } mux_xml_source;
 
 extern const mux_syntax mux_xml_syntax;
 
-/* For each attribute with a prefix, in document order. False without memory. */
-bool mux_xml_note_prefix(mux_xml_source *source, mux_str prefix, mux_str uri, size_t offset);
-
-/* Makes `tree`, which the builder has finished, an XML tree over `text`. */
+/* Makes `tree` an XML tree over `text`. */
 void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tree *tree);
 
 /* The URI of a prefix that an attribute at `offset` has. */
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+
+uint64_t mux_xml_count_lines(mux_str text);
+uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,
+                         mux_line_cursor *cursor);
 
 void mux_xml_source_restart(mux_xml_source *source);
 void mux_xml_source_free(mux_xml_source *source);

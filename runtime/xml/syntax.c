@@ -85,33 +85,14 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
     return false;
 }
 
-static mux_xml_line_mark mark_before(const mux_xml_line_marks *marks, size_t offset) {
-    size_t low = 0, high = marks->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (marks->items[middle].offset <= offset)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low ? marks->items[low - 1] : (mux_xml_line_mark){0, 1};
-}
-
 /* An attribute counts as on its element's line: libxml2 tells no more. */
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
-    const mux_xml_source *source = tree->syntax_data;
     mux_kind kind = mux_tree_label(tree, node)->kind;
     if (kind == MUX_DOCUMENT)
         return 1;
     size_t offset =
         mux_tree_start(tree, kind == MUX_ATTRIBUTE ? mux_tree_parent(tree, node) : node);
-    mux_xml_line_mark mark = mark_before(&source->marks, offset);
-    if (!cursor->line || cursor->offset < mark.offset || cursor->offset > offset)
-        *cursor = (mux_line_cursor){mark.offset, mark.line};
-    const char *text = tree->text.data;
-    cursor->line += mux_xml_count_lines(mux_xml_span(text + cursor->offset, text + offset));
-    cursor->offset = offset;
-    return cursor->line;
+    return mux_xml_line_at(tree->syntax_data, tree->text, offset, cursor);
 }
 
 const mux_syntax mux_xml_syntax = {.format = MUX_FORMAT_XML,

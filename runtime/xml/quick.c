@@ -1,0 +1,292 @@
+/* The scanner's inner loop: tags whose names have been seen before, and references. It changes
+ * nothing for a mark that it gives up on. */
+#include "runtime/simd/portable.h"
+#include "runtime/xml/markup.h"
+#include "runtime/xml/scanner.h"
+
+#define INLINE static inline __attribute__((always_inline))
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
+
+enum {
+    LANE = sizeof(mux_lane),
+    MARGIN = 4 * LANE, /* that can be read after any place before the limit */
+    OVERHANG = 1024,   /* how far a tag may run past its chunk */
+    SHORTEST_ATTRIBUTE = sizeof " a=''" - 1
+};
+
+/* Without text nodes, the scanner's `cursor` is moved only past tags that may hold other marks. */
+typedef struct loop {
+    mux_xml_scanner *scanner;
+    mux_tree_pen pen;
+    const char *text;
+    size_t guard; /* an end tag at this depth has more to do than close a node */
+} loop;
+
+INLINE mux_lane lane_at(const void *bytes) {
+    mux_lane lane;
+    memcpy(&lane, bytes, sizeof lane);
+    return lane;
+}
+
+INLINE uint64_t word_at(const void *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+INLINE uint64_t name_stops(const char *at, mux_kind kind) {
+    mux_lane lane = lane_at(at);
+    return mux_lane_mask(kind == MUX_ELEMENT
+                             ? (mux_lane)((lane <= ' ') | (lane == '/') | (lane == '>'))
+                             : (mux_lane)(lane == '='));
+}
+
+INLINE mux_xml_key key_of(const char *name, size_t size, size_t words) {
+    static const uint64_t ones_then_zeros[2 * MUX_XML_KEY_WORDS] = {UINT64_MAX, UINT64_MAX,
+                                                                    UINT64_MAX, UINT64_MAX};
+    const char *mask = (const char *)&ones_then_zeros[MUX_XML_KEY_WORDS] - size;
+    mux_xml_key key = {{0}};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < words; i++)
+        key.words[i] = word_at(name + 8 * i) & word_at(mask + 8 * i);
+    return key;
+}
+
+INLINE bool holds(const mux_xml_name *slot, const mux_xml_key *key, size_t words) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < words; i++)
+        if (RARELY(slot->key.words[i] != key->words[i]))
+            return false;
+    return true;
+}
+
+INLINE const mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name, size_t size,
+                                 size_t words) {
+    mux_xml_key key = key_of(name, size, words);
+    mux_xml_name *cache = kind == MUX_ELEMENT ? names->elements : names->attributes;
+    size_t slot = mux_xml_slot_of(&key);
+    if (RARELY(!holds(&cache[slot], &key, words)) && !holds(&cache[slot ^= 1], &key, words))
+        return NULL;
+    return RARELY(cache[slot].epoch != names->epoch) && !mux_xml_renew(names, &cache[slot])
+               ? NULL
+               : &cache[slot];
+}
+
+/* NULL unless the cache has the name that starts `at`. */
+INLINE const mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *at,
+                                     size_t *size) {
+    uint64_t stops = name_stops(at, kind);
+    if (!RARELY(!stops))
+        return probe(names, kind, at, *size = (unsigned)__builtin_ctzll(stops), LANE / 8);
+    if (!(stops = name_stops(at + LANE, kind)))
+        return NULL;
+    return probe(names, kind, at, *size = LANE + (unsigned)__builtin_ctzll(stops),
+                 MUX_XML_KEY_WORDS);
+}
+
+/* The closing quote of the value that starts after `quote`. */
+INLINE const char *value_end(const char *quote, const char *limit) {
+    for (const char *at = quote + 1; at && at < limit;) {
+        mux_lane lane = lane_at(at);
+        uint64_t stops = mux_lane_mask(
+            (mux_lane)((lane == (unsigned char)*quote) | (lane == '<') | (lane == '&')));
+        if (!stops) {
+            at += LANE;
+            continue;
+        }
+        at += (unsigned)__builtin_ctzll(stops);
+        if (!RARELY(*at != *quote))
+            return at;
+        at = *at == '&' ? mux_xml_check_reference(at, limit) : NULL;
+    }
+    return NULL;
+}
+
+/* Returns where they end. Their nodes go after the element's place, one level down, and are counted
+ * in `*count` but not yet in the pen. The first pass answers for control characters. */
+INLINE const char *attributes(loop *in, const char *at, uint32_t *count, mux_view view) {
+    mux_xml_scanner *scanner = in->scanner;
+    scanner->names.tag++;
+    while (mux_xml_is_blank(*at)) {
+        if (RARELY((unsigned char)*++at <= '>')) {
+            at = mux_xml_skip_space(at, scanner->limit);
+            if (*at == '/' || *at == '>')
+                break;
+        }
+        size_t size = 0;
+        const mux_xml_name *name = find_name(&scanner->names, MUX_ATTRIBUTE, at, &size);
+        const char *start = at, *quote = at + size + 1;
+        if (RARELY(!name || (*quote != '"' && *quote != '\'') ||
+                   !mux_xml_is_first_use(&scanner->names, name->identity) ||
+                   !(at = value_end(quote, scanner->limit))))
+            return NULL;
+        if (RARELY(scanner->has_token_lists) &&
+            !mux_xml_suits_its_type(scanner->prolog, (mux_str){start, size},
+                                    mux_xml_span(quote + 1, at)))
+            return NULL;
+        at++;
+        if (view & MUX_ATTRIBUTE) {
+            if (RARELY(name->label == MUX_NONE))
+                return NULL;
+            in->pen.nodes[in->pen.count + ++*count] =
+                (mux_node_record){(size_t)(start - in->text) | (uint64_t)name->label << 40,
+                                  (uint32_t)(at - start), (uint32_t)in->pen.depth + 1};
+        }
+    }
+    return at;
+}
+
+INLINE bool start_tag(loop *in, const char *tag, mux_view view) {
+    size_t size, start = (size_t)(tag - in->text);
+    const mux_xml_name *name = find_name(&in->scanner->names, MUX_ELEMENT, tag + 1, &size);
+    if (RARELY(!name))
+        return false;
+    const char *at = tag + 1 + size;
+    if (*at == '>') {
+        mux_pen_add(&in->pen, name->label, start, (uint32_t)size);
+        in->pen.depth++;
+        if (view & MUX_TEXT)
+            in->scanner->cursor = at + 1;
+        return true;
+    }
+    uint32_t count = 0;
+    if (RARELY(!(at = attributes(in, at, &count, view))))
+        return false;
+    bool is_empty = *at == '/';
+    at += is_empty;
+    if (RARELY(*at++ != '>'))
+        return false;
+    mux_pen_add(&in->pen, name->label, start, (uint32_t)(is_empty ? (size_t)(at - tag) : size));
+    if (view & MUX_ATTRIBUTE) {
+        in->pen.count += count;
+        in->pen.levels[in->pen.depth + 1].size += count;
+    }
+    in->pen.depth += !is_empty;
+    in->scanner->cursor = at;
+    return true;
+}
+
+/* How many bytes, up to a lane, are the same: 0xFF17 + 1 is 0xFF18, which has three zeros. */
+INLINE size_t common_size(const char *a, const char *b) {
+    return (unsigned)__builtin_ctzll(mux_lane_mask((mux_lane)(lane_at(a) == lane_at(b))) + 1);
+}
+
+INLINE bool end_tag(loop *in, const char *tag, mux_view view) {
+    if (RARELY(in->pen.depth <= in->guard))
+        return false;
+    mux_node_record *node = &in->pen.nodes[in->pen.levels[in->pen.depth - 1].node];
+    const char *start = in->text + mux_record_start(node);
+    size_t size = node->length, same = common_size(tag + 2, start + 1);
+    if (RARELY(same < size) &&
+        (same < LANE || LANE + common_size(tag + 2 + LANE, start + 1 + LANE) < size))
+        return false;
+    size_t length = (size_t)(tag - start) + size + 3;
+    if (RARELY(tag[2 + size] != '>' || length > INT32_MAX))
+        return false;
+    node->length = (uint32_t)length;
+    in->pen.depth--;
+    if (view & MUX_TEXT)
+        in->scanner->cursor = tag + size + 3;
+    return true;
+}
+
+INLINE bool tag(loop *in, const char *at, mux_view view) {
+    const char *text = in->scanner->cursor;
+    bool has_text = (view & MUX_TEXT) && text < at;
+    if (has_text)
+        mux_pen_add(&in->pen, in->scanner->text_label, (size_t)(text - in->text),
+                    (uint32_t)(at - text));
+    if (at[1] == '/' ? end_tag(in, at, view) : start_tag(in, at, view))
+        return true;
+    if (has_text) {
+        in->pen.count--;
+        in->pen.levels[in->pen.depth].size--;
+    }
+    return false;
+}
+
+static bool is_harmless(const mux_xml_scanner *scanner, const char *at) {
+    return at < scanner->cursor || (*at == '&' ? mux_xml_check_reference(at, scanner->limit) != NULL
+                                               : at[1] != ']' || at[2] != '>');
+}
+
+INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
+    loop in = {scanner, mux_pen_take(scanner->builder), scanner->text, guard};
+    const uint16_t *mark = scanner->marks.offsets + scanner->next_mark;
+    const uint16_t *last = scanner->marks.offsets + scanner->marks.count;
+    const char *chunk = scanner->chunk;
+    while (chunk + last[-1] >= scanner->limit)
+        last--;
+    for (; mark < last; mark++) {
+        const char *at = chunk + *mark;
+        /* The first pass would wait for memory, and this one has time to spare. */
+        __builtin_prefetch(at + MUX_XML_CHUNK);
+        if (RARELY(*at != '<') ? !is_harmless(scanner, at) : RARELY(!tag(&in, at, view)))
+            break;
+    }
+    mux_pen_put_down(&in.pen, scanner->builder);
+    scanner->next_mark = (uint32_t)(mark - scanner->marks.offsets);
+}
+
+INLINE void run_for_view(mux_xml_scanner *scanner, size_t guard) {
+    switch (scanner->view & (MUX_ATTRIBUTE | MUX_TEXT)) {
+    case 0:
+        run(scanner, guard, 0);
+        break;
+    case MUX_ATTRIBUTE:
+        run(scanner, guard, MUX_ATTRIBUTE);
+        break;
+    case MUX_TEXT:
+        run(scanner, guard, MUX_TEXT);
+        break;
+    default:
+        run(scanner, guard, MUX_ATTRIBUTE | MUX_TEXT);
+    }
+}
+
+#if defined(__x86_64__)
+__attribute__((target(MUX_TARGET_AVX2))) static void run_avx2(mux_xml_scanner *scanner,
+                                                              size_t guard) {
+    run_for_view(scanner, guard);
+}
+#endif
+
+static void run_variant(mux_xml_scanner *scanner, size_t guard) {
+#if defined(__x86_64__)
+    if (scanner->find_marks != mux_xml_marks_portable) {
+        run_avx2(scanner, guard);
+        return;
+    }
+#endif
+    run_for_view(scanner, guard);
+}
+
+/* Leaves room for the worst that the rest of the chunk can hold. */
+static bool reserve(mux_xml_scanner *scanner, const char *limit) {
+    size_t marks = scanner->marks.count - scanner->next_mark;
+    size_t nodes = scanner->view & MUX_TEXT ? 2 * marks : marks;
+    if (scanner->view & MUX_ATTRIBUTE)
+        nodes += (size_t)(limit - scanner->chunk) / SHORTEST_ATTRIBUTE + 2;
+    return mux_tree_reserve(scanner->builder, nodes, marks + 1, (size_t)(limit - scanner->text));
+}
+
+void mux_xml_scan_quickly(mux_xml_scanner *scanner) {
+    ptrdiff_t room = scanner->end - scanner->chunk - MARGIN;
+    if (room <= (ptrdiff_t)scanner->marks.offsets[scanner->next_mark])
+        return;
+    const char *limit =
+        scanner->chunk + (room < MUX_XML_CHUNK + OVERHANG ? room : MUX_XML_CHUNK + OVERHANG);
+    bool has_odd_text =
+        scanner->text_start != scanner->cursor || limit - scanner->cursor > INT32_MAX;
+    if (((scanner->view & MUX_TEXT) && has_odd_text) || !reserve(scanner, limit))
+        return;
+    uint32_t guard = scanner->floor + !scanner->is_fragment;
+    const mux_xml_names *names = &scanner->names;
+    if (names->bindings.count && names->bindings.items[names->bindings.count - 1].depth > guard)
+        guard = names->bindings.items[names->bindings.count - 1].depth;
+    const char *cursor = scanner->cursor;
+    scanner->limit = limit;
+    run_variant(scanner, guard);
+    if (scanner->cursor != cursor)
+        scanner->text_start = scanner->cursor;
+}
