@@ -11,7 +11,7 @@
 #pragma once
 
 #include "frontend/schema_readers.h"
-#include "runtime/support/buffer.h"
+#include "frontend/xsd/pattern.h"
 
 #define XSD_URI "http://www.w3.org/2001/XMLSchema"
 #define XSI_URI XSD_URI "-instance"
@@ -170,9 +170,6 @@ mux_datatype mux_xsd_constrain(xsd_reader *r, const xsd_type *type, const xmlNod
 
 /* The local names of all simple types, and anyType. */
 mux_datatype mux_xsd_simple_type_names(xsd_reader *r);
-
-/* pattern.c: appends a short string that the pattern is likely to match. */
-void mux_xsd_sample_pattern(mux_str pattern, mux_buffer *out);
 
 /* attributes.c */
 

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "ir/rewrite.h"
+
 enum {
     MARK_SIGN = '#' /* starts the name of a mark, and of no parameter */
 };
@@ -85,6 +87,28 @@ mux_formula mux_mark(mux_logic *logic, const char *name) {
     logic->failed |= text.failed;
     mux_buffer_free(&text);
     return mark;
+}
+
+typedef struct settlement {
+    mux_formula mark, meaning;
+    mux_marks_met met;
+} settlement;
+
+static mux_formula settle(mux_logic *logic, mux_formula_node node, void *context) {
+    settlement *s = context;
+    mux_formula same = mux_rebuild(logic, node);
+    if (node.op != MUX_OP_VALUE ||
+        mux_value_atom_of(logic->values.items[node.index]).kind != MUX_ATOM_MARK)
+        return same;
+    *(same == s->mark ? &s->met.settled : &s->met.left) = true;
+    return same == s->mark ? s->meaning : same;
+}
+
+mux_marks_met mux_settle_marks(mux_logic *logic, mux_formula *root, mux_formula mark,
+                               mux_formula meaning) {
+    settlement s = {mark, meaning, {false, false}};
+    mux_rewrite(logic, settle, &s, root, 1, NULL);
+    return s.met;
 }
 
 mux_view mux_view_for_atoms(const mux_logic *logic, mux_view view) {

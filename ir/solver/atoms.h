@@ -32,6 +32,14 @@ mux_formula mux_value_atom_formula(mux_logic *logic, mux_value_atom atom);
 /* A proposition that no document shows. Replace it before a formula is evaluated. */
 mux_formula mux_mark(mux_logic *logic, const char *name);
 
+typedef struct mux_marks_met {
+    bool settled, left; /* the mark given, and any other */
+} mux_marks_met;
+
+/* Puts `meaning` in the place of one mark. A lack of memory shows in the logic. */
+mux_marks_met mux_settle_marks(mux_logic *logic, mux_formula *root, mux_formula mark,
+                               mux_formula meaning);
+
 static inline bool mux_is_one_name(mux_name_test test) {
     return test.match == MUX_NAME_WRITTEN || test.match == MUX_NAME_BOUND;
 }

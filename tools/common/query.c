@@ -108,11 +108,12 @@ bool read_query(const query_reader *reader, query_source source, mux_logic *logi
     if (source.form == QUERY_FILE)
         return read_query_file(reader, source.text, logic, selection);
     bool is_xpath = source.form == QUERY_XPATH;
+    const char *flag = reader->expression_flag ? reader->expression_flag : "-e";
     mux_str text = mux_str_of(source.text);
     mux_error error;
     return (is_xpath ? mux_parse_xpath : mux_parse_mx)(logic, text, &reader->options, selection,
                                                        &error) ||
-           show(reader, is_xpath ? "-x" : "-e", text, &error);
+           show(reader, is_xpath ? "-x" : flag, text, &error);
 }
 
 bool read_field(const query_reader *reader, const char *text, mux_selection *selection) {

@@ -29,6 +29,7 @@ typedef struct query_source {
 /* Set `program` and zero the rest. Arguments are borrowed. */
 typedef struct query_reader {
     const char *program;
+    const char *expression_flag; /* what errors call μXPath text; NULL for -e */
     mux_parse_options options;
     MUX_ARRAY(mux_binding) bindings;
     MUX_ARRAY(query_source) sources; /* -e and -x, in order; a command may add files */

@@ -1,0 +1,106 @@
+#include "ir/solver/axioms.h"
+
+#include "ir/solver/atoms.h"
+#include "ir/solver/reductions.h"
+
+enum {
+    MOST_TIED_TESTS = 8 /* each one can double the decision diagrams */
+};
+
+static mux_formula imply(mux_logic *logic, mux_formula a, mux_formula b) {
+    return mux_or(logic, mux_not(logic, a), b);
+}
+
+static mux_formula has_attribute(mux_logic *logic, mux_name_test name) {
+    return mux_value_atom_formula(logic,
+                                  (mux_value_atom){.kind = MUX_ATOM_PRESENT, .subject = name});
+}
+
+mux_formula mux_attribute_axioms(mux_logic *logic, bool required) {
+    mux_formula all = MUX_TRUE;
+    for (size_t i = 0, count = logic->names.count; i < count; i++) {
+        mux_name_test name = logic->names.items[i];
+        if (!(name.kinds & MUX_ATTRIBUTE) || !mux_is_one_name(name))
+            continue;
+        name.kinds = MUX_ATTRIBUTE;
+        mux_formula named = mux_name(logic, name);
+        mux_formula onward = mux_eventually(logic, MUX_MOVE_RIGHT, named);
+        mux_formula twice = mux_and(logic, named, mux_some(logic, MUX_MOVE_RIGHT, onward));
+        all = mux_and(logic, all, mux_not(logic, twice));
+        if (required)
+            all = mux_and(
+                logic, all,
+                imply(logic, has_attribute(logic, name), mux_some(logic, MUX_MOVE_FCHILD, onward)));
+    }
+    return mux_everywhere(logic, all);
+}
+
+static mux_formula own_value(mux_logic *logic, mux_predicate predicate) {
+    return mux_value_atom_formula(logic,
+                                  (mux_value_atom){MUX_ATOM_PREDICATE, MUX_OWN_VALUE, predicate});
+}
+
+/* At a child whose value is part of this node's. */
+static mux_formula at_some_part(mux_logic *logic, mux_formula a) {
+    return mux_some(logic, MUX_MOVE_CHILD,
+                    mux_and(logic, mux_is_kind(logic, MUX_ELEMENT | MUX_TEXT), a));
+}
+
+/* The first few predicates of a node's own value that the empty string fails. */
+static size_t find_own_predicates(const mux_logic *logic, mux_predicate found[MOST_TIED_TESTS]) {
+    size_t count = 0;
+    for (size_t i = 0; i < logic->values.count && count < MOST_TIED_TESTS; i++) {
+        mux_value_atom atom = mux_value_atom_of(logic->values.items[i]);
+        if (atom.kind == MUX_ATOM_PREDICATE && !atom.subject.kinds &&
+            !mux_predicate_holds(atom.predicate, mux_str_of("")))
+            found[count++] = atom.predicate;
+    }
+    return count;
+}
+
+mux_formula mux_text_axioms(mux_logic *logic, mux_view view) {
+    mux_predicate predicates[MOST_TIED_TESTS];
+    size_t count = find_own_predicates(logic, predicates);
+    mux_formula has_text = mux_not(logic, own_value(logic, (mux_predicate){MUX_EQUALS}));
+    mux_formula text_below = at_some_part(logic, has_text);
+    mux_formula all = imply(logic, text_below, has_text);
+    if (view & MUX_TEXT) {
+        mux_formula inner = mux_is_kind(logic, MUX_VIEW_BASE);
+        all = mux_and(logic, all, imply(logic, mux_and(logic, inner, has_text), text_below));
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (predicates[i].relation == MUX_AT_LEAST)
+            continue;
+        mux_formula contains =
+            own_value(logic, (mux_predicate){MUX_CONTAINS, .text = predicates[i].text});
+        all = mux_and(logic, all, imply(logic, at_some_part(logic, contains), contains));
+    }
+    return mux_everywhere(logic, all);
+}
+
+mux_formula mux_text_from_one_child(mux_logic *logic) {
+    mux_predicate predicates[MOST_TIED_TESTS];
+    mux_formula all = MUX_TRUE;
+    for (size_t i = find_own_predicates(logic, predicates); i--;) {
+        mux_formula passes = own_value(logic, predicates[i]);
+        all = mux_and(logic, all, imply(logic, passes, at_some_part(logic, passes)));
+    }
+    return mux_everywhere(logic, imply(logic, at_some_part(logic, MUX_TRUE), all));
+}
+
+mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view view) {
+    mux_formula any = MUX_FALSE;
+    for (const mux_element_type *type = schema->types; type < schema->types + schema->type_count;
+         type++) {
+        for (size_t i = 0; i < type->attribute_count; i++) {
+            mux_name_test name = type->attributes[i].name;
+            if (type->attributes[i].value.kind != MUX_VALUE_ID)
+                continue;
+            mux_formula has = view & MUX_ATTRIBUTE
+                                  ? mux_some(logic, MUX_MOVE_CHILD, mux_name(logic, name))
+                                  : has_attribute(logic, name);
+            any = mux_or(logic, any, mux_and(logic, mux_name(logic, type->name.test), has));
+        }
+    }
+    return mux_somewhere(logic, any);
+}

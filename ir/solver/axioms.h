@@ -1,0 +1,19 @@
+/* What ties one node's letter to another's, as formulas for the top of a tree. Each speaks of the
+ * tests that the logic has at the time, so split the value tests first, and these not at all. */
+#pragma once
+
+#include "ir/formula.h"
+#include "ir/schema/schema.h"
+
+/* For a view with attribute nodes: no two of an element share a name. With `required`, an element
+ * whose letter has an attribute, as a schema may insist, has its node. */
+mux_formula mux_attribute_axioms(mux_logic *logic, bool required);
+
+/* Some of what follows from an element's value being its descendants' text. */
+mux_formula mux_text_axioms(mux_logic *logic, mux_view view);
+
+/* These two are not true of every document, but steer a search towards those that can be filled in.
+ * In the first, an element owes what its value passes to one of its children. In the second, some
+ * element has an ID, for references to point at. */
+mux_formula mux_text_from_one_child(mux_logic *logic);
+mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view view);

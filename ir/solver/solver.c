@@ -1,0 +1,227 @@
+#include "ir/solver/solver.h"
+
+#include <stdio.h>
+
+#include "ir/rewrite.h"
+#include "ir/solver/axioms.h"
+#include "ir/solver/guesses.h"
+#include "ir/solver/reductions.h"
+
+enum {
+    MOST_COUNT_STATES = 256,
+    MOST_INVALID_GUESSES = 4 /* a validator is slow */
+};
+
+/* What may have spoilt an example. Each calls for a remedy in the attempts that follow. */
+enum {
+    DOUBT_TEXT = 1,
+    DOUBT_VALIDITY = 2,
+    DOUBT_OPAQUE = 4,
+    DOUBT_MARK = 8
+};
+
+/* The first remedy is true of all documents. The others narrow the search, so that finding nothing
+ * proves nothing. */
+enum {
+    TEXT_AXIOMS = 1,
+    TEXT_FROM_ONE_CHILD = 2,
+    SOME_ID = 4,
+    WITHOUT_OPAQUE = 8
+};
+
+static const struct attempt {
+    unsigned doubts, remedies;
+} attempts[] = {{0, 0},
+                {DOUBT_TEXT, TEXT_AXIOMS},
+                {DOUBT_TEXT, TEXT_AXIOMS | TEXT_FROM_ONE_CHILD},
+                {DOUBT_VALIDITY, SOME_ID},
+                {DOUBT_VALIDITY | DOUBT_TEXT, SOME_ID | TEXT_AXIOMS | TEXT_FROM_ONE_CHILD},
+                {DOUBT_OPAQUE, WITHOUT_OPAQUE},
+                {DOUBT_MARK, WITHOUT_OPAQUE}};
+
+typedef struct solver {
+    const mux_problem *problem;
+    mux_solution *solution;
+    mux_error *error;
+    mux_formula goal;
+    unsigned doubts;
+    mux_error invalidity;
+} solver;
+
+/* A count that is too large to unfold becomes a mark, and what a small one can say of it. */
+static mux_formula weaken_count(mux_logic *logic, mux_formula_node node, void *context) {
+    (void)context;
+    if (node.op != MUX_OP_COUNT && node.op != MUX_OP_NTH)
+        return mux_rebuild(logic, node);
+    char name[32];
+    snprintf(name, sizeof name, "count %u", mux_rebuild(logic, node));
+    mux_counts weaker = {logic->counts.items[node.index].least > 0, MUX_UNBOUNDED, 1, 0};
+    return mux_and(logic, mux_mark(logic, name),
+                   node.op == MUX_OP_COUNT ? mux_count(logic, node.way, node.a, weaker)
+                                           : mux_nth(logic, node.way, node.a, node.b, weaker));
+}
+
+static bool remove_counts(mux_logic *logic, mux_formula *goal, mux_error *error) {
+    return !logic->counts.count ||
+           mux_unfold_counts(logic, MOST_COUNT_STATES, true, goal, 1, NULL) ||
+           (mux_rewrite(logic, weaken_count, NULL, goal, 1, error) &&
+            mux_unfold_counts(logic, MOST_COUNT_STATES, true, goal, 1, error));
+}
+
+static bool state_goal(solver *s) {
+    const mux_problem *problem = s->problem;
+    mux_logic *logic = problem->logic;
+    s->goal = mux_and(logic, problem->assumed, mux_somewhere(logic, problem->sought));
+    if (!mux_split_values(logic, problem->view, &s->goal, 1, s->error) ||
+        !remove_counts(logic, &s->goal, s->error))
+        return false;
+    if (problem->view & MUX_ATTRIBUTE)
+        s->goal = mux_and(logic, s->goal, mux_attribute_axioms(logic, problem->schema != NULL));
+    return true;
+}
+
+static unsigned doubt_about(const solver *s, const mux_state *state) {
+    if (state->transition != MUX_GO_VALUE || state->formula == s->problem->context_mark)
+        return 0;
+    mux_value_atom atom = mux_value_atom_of(s->problem->logic->values.items[state->index]);
+    if (atom.kind == MUX_ATOM_PREDICATE)
+        return atom.subject.kinds ? 0 : DOUBT_TEXT;
+    return atom.kind == MUX_ATOM_OPAQUE ? DOUBT_OPAQUE
+           : atom.kind == MUX_ATOM_MARK ? DOUBT_MARK
+                                        : 0;
+}
+
+static bool build_automaton(solver *s, unsigned remedies, mux_wata *wata) {
+    const mux_problem *problem = s->problem;
+    mux_logic *logic = problem->logic;
+    mux_formula goal = s->goal;
+    if (remedies & TEXT_AXIOMS)
+        goal = mux_and(logic, goal, mux_text_axioms(logic, problem->view));
+    if (remedies & TEXT_FROM_ONE_CHILD)
+        goal = mux_and(logic, goal, mux_text_from_one_child(logic));
+    if (remedies & SOME_ID)
+        goal = mux_and(logic, goal, mux_some_id(logic, problem->schema, problem->view));
+    if (!mux_fix_view(logic, problem->view, &goal, 1, s->error) ||
+        !mux_use_binary_moves(logic, &goal, 1, s->error) ||
+        !mux_wata_build(logic, &goal, 1, wata, s->error))
+        return false;
+    for (mux_state *state = wata->states.items; state < wata->states.items + wata->states.count;
+         state++) {
+        unsigned doubt = doubt_about(s, state);
+        s->doubts |= doubt;
+        if (remedies & WITHOUT_OPAQUE && doubt & (DOUBT_OPAQUE | DOUBT_MARK)) {
+            state->transition = MUX_GO_TRUE; /* neither it nor its negation may be relied on */
+            state->negated = true;
+        }
+    }
+    return true;
+}
+
+static mux_judgement judge(solver *s, const mux_realisation *realisation) {
+    const mux_problem *problem = s->problem;
+    mux_buffer xml = {0};
+    mux_example_write(&realisation->example, &xml);
+    mux_formula context =
+        realisation->context ? mux_example_locate(problem->logic, realisation->context) : MUX_FALSE;
+    mux_judgement judgement = MUX_NOT_JUDGED;
+    if (xml.failed)
+        mux_fail_memory(s->error);
+    else
+        judgement = problem->judge(problem->caller, mux_buffer_str(&xml), context, s->error);
+    if (judgement == MUX_NOT_VALID) {
+        s->doubts |= DOUBT_VALIDITY;
+        s->invalidity = *s->error;
+    }
+    mux_buffer_free(&xml);
+    return judgement;
+}
+
+static bool judge_guesses(solver *s, const mux_alphabet *alphabet, mux_realisation *realisation) {
+    mux_guesser guesser;
+    bool ok = mux_guesser_init(&guesser, alphabet, s->problem->hints, s->problem->hint_count,
+                               realisation) ||
+              mux_fail_memory(s->error);
+    for (unsigned invalid = 0; ok && invalid < MOST_INVALID_GUESSES;) {
+        mux_judgement judgement = judge(s, realisation);
+        ok = judgement != MUX_NOT_JUDGED;
+        invalid += judgement == MUX_NOT_VALID;
+        if (judgement == MUX_CONFIRMED)
+            *s->solution =
+                (mux_solution){MUX_SATISFIABLE, .has_odd_prefix = realisation->has_odd_prefix};
+        if (judgement == MUX_CONFIRMED || !mux_guess_again(&guesser))
+            break;
+    }
+    mux_guesser_free(&guesser);
+    return ok;
+}
+
+static bool try_example(solver *s, mux_search *search) {
+    const mux_alphabet *alphabet = &search->nta->alphabet;
+    mux_sketch sketch = {0};
+    mux_realisation realisation = {0};
+    bool ok = mux_sketch_tree(search, &sketch, s->error) &&
+              mux_realise(alphabet, &sketch, s->problem->context_mark, &realisation, s->error) &&
+              judge_guesses(s, alphabet, &realisation);
+    mux_realisation_free(&realisation);
+    free(sketch.items);
+    return ok;
+}
+
+static bool run_attempt(solver *s, unsigned remedies) {
+    const mux_problem *problem = s->problem;
+    mux_wata wata = {0};
+    mux_nta nta = {0};
+    mux_universe universe = {0};
+    mux_search search = {0};
+    bool ok = build_automaton(s, remedies, &wata) &&
+              mux_nta_build(&wata, problem->view, problem->most_bytes, &nta, s->error) &&
+              mux_universe_build(&nta.alphabet, problem->schema, &universe, s->error) &&
+              mux_search_start(&search, &nta, &universe, s->error);
+    do {
+        ok = ok && mux_search_round(&search, s->error);
+        if (problem->on_round)
+            problem->on_round(problem->caller, search.round);
+    } while (ok && !search.done);
+    if (ok && search.found)
+        ok = try_example(s, &search);
+    else if (ok && remedies <= TEXT_AXIOMS)
+        s->solution->verdict = MUX_UNSATISFIABLE;
+    mux_search_free(&search);
+    mux_universe_free(&universe);
+    mux_nta_free(&nta);
+    mux_wata_free(&wata);
+    return ok;
+}
+
+static void explain(const solver *s, mux_error *reason) {
+    const char *culprit =
+        s->doubts & DOUBT_OPAQUE ? "a regular expression, a parameter or a computed value"
+        : s->doubts & DOUBT_MARK ? "a count or a position that is too large to reason about"
+        : s->doubts & DOUBT_TEXT ? "how an element's text is made up of its descendants'"
+                                 : "names and values that no example found could meet together";
+    if (s->doubts & DOUBT_VALIDITY)
+        mux_fail(reason, MUX_ERROR_UNSUPPORTED,
+                 "the answer hangs on the schema's datatypes or IDs, which no example met: %.400s",
+                 s->invalidity.message);
+    else
+        mux_fail(reason, MUX_ERROR_UNSUPPORTED, "the answer hangs on %s", culprit);
+}
+
+bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error) {
+    mux_error failure = {0};
+    solver s = {.problem = problem, .solution = solution, .error = &failure};
+    *solution = (mux_solution){.verdict = MUX_UNDECIDED};
+    bool ok = state_goal(&s);
+    for (size_t i = 0; ok && i < MUX_COUNT_OF(attempts) && solution->verdict == MUX_UNDECIDED; i++)
+        if ((s.doubts & attempts[i].doubts) == attempts[i].doubts)
+            ok = run_attempt(&s, attempts[i].remedies);
+    if (!ok)
+        solution->reason = failure;
+    else if (solution->verdict == MUX_UNDECIDED)
+        explain(&s, &solution->reason);
+    if (ok || failure.code == MUX_ERROR_LIMIT || failure.code == MUX_ERROR_MEMORY)
+        return true;
+    if (error)
+        *error = failure;
+    return false;
+}

@@ -1,0 +1,48 @@
+/* Is there an XML document in which some node satisfies a formula?
+ *
+ * The solver decides this for an abstraction that has every real document, and is exact but for
+ * opaque value tests, marks, large counts, datatypes and nested string values. So "no" is a proof.
+ * "Yes" rests on an example that the caller's judge has confirmed. It uses the process's one
+ * session of decision diagrams. */
+#pragma once
+
+#include "ir/formula.h"
+#include "ir/schema/schema.h"
+
+typedef enum mux_judgement {
+    MUX_CONFIRMED,
+    MUX_NOT_SELECTED, /* it is no example, or not even well formed */
+    MUX_NOT_VALID,    /* it would be one, but the schema rejects it; `error` says why */
+    MUX_NOT_JUDGED    /* `error` says why */
+} mux_judgement;
+
+typedef struct mux_problem {
+    mux_logic *logic;
+    mux_view view;            /* what the formulas need, widened by mux_view_for_atoms */
+    mux_formula assumed;      /* at the top of the tree (reductions.h) */
+    mux_formula sought;       /* at some node */
+    mux_formula context_mark; /* one that `assumed` puts at a single node, or MUX_FALSE */
+    const mux_schema *schema; /* or NULL */
+    size_t most_bytes;        /* of decision diagrams; 0 for no limit */
+    const mux_str *hints;     /* strings that may pass opaque tests */
+    size_t hint_count;
+
+    /* `context` holds where the context mark does in this document; for that, use MUX_VIEW_ALL. */
+    mux_judgement (*judge)(void *caller, mux_str xml, mux_formula context, mux_error *error);
+    void (*on_round)(void *caller, uint32_t round); /* may be NULL */
+    void *caller;
+} mux_problem;
+
+typedef enum mux_verdict {
+    MUX_UNSATISFIABLE,
+    MUX_SATISFIABLE, /* by the last document judged */
+    MUX_UNDECIDED
+} mux_verdict;
+
+typedef struct mux_solution {
+    mux_verdict verdict;
+    mux_error reason;    /* why it is undecided; limits and lack of memory end here */
+    bool has_odd_prefix; /* the example escapes a name test by writing the name with a prefix */
+} mux_solution;
+
+bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error);

@@ -1,0 +1,86 @@
+#include "tools/muxcheck/answer.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "runtime/support/file.h"
+
+static const char *const words[] = {[YES] = "yes", [NO] = "no", [UNKNOWN] = "unknown"};
+
+/* A line of text, or a member of the object. Nothing for a NULL value. */
+static void add_detail(mux_buffer *out, bool json, const char *label, const char *value) {
+    if (!value)
+        return;
+    if (!json) {
+        mux_buffer_printf(out, "%s: %s\n", label, value);
+        return;
+    }
+    mux_buffer_printf(out, ",\"%s\":", label);
+    mux_buffer_quote(out, mux_str_of(value));
+}
+
+static void add_details(mux_buffer *out, bool json, const answer *found) {
+    add_detail(out, json, "path", found->example.path);
+    add_detail(out, json, "context", found->example.context_path);
+    add_detail(out, json, "only_in", found->only_in);
+    add_detail(out, json, "reason", found->verdict == UNKNOWN ? found->reason.message : NULL);
+}
+
+static void write_text(mux_buffer *out, const answer *found) {
+    mux_buffer_printf(out, "%s\n", words[found->verdict]);
+    mux_buffer_append(out, found->example.xml.data, found->example.xml.size);
+    for (size_t i = 0; i < found->certain.count; i++)
+        mux_buffer_printf(out, "%s\n", found->certain.items[i]);
+    add_details(out, false, found);
+}
+
+static void write_json(mux_buffer *out, const answer *found) {
+    const witness *example = &found->example;
+    mux_buffer_printf(out, "{\"answer\":\"%s\",\"solve_ms\":%.3f,\"confirm_ms\":%.3f",
+                      words[found->verdict], found->solve_ms, found->confirm_ms);
+    if (example->xml.size) {
+        mux_buffer_puts(out, ",\"witness\":");
+        mux_buffer_quote(out, (mux_str){example->xml.data, example->xml.size - 1});
+    }
+    if (example->path)
+        mux_buffer_printf(out, ",\"node\":%" PRId64, example->index);
+    if (found->is_list) {
+        mux_buffer_puts(out, ",\"certain\":[");
+        for (size_t i = 0; i < found->certain.count; i++) {
+            mux_buffer_puts(out, i ? "," : "");
+            mux_buffer_quote(out, mux_str_of(found->certain.items[i]));
+        }
+        mux_buffer_put(out, ']');
+    }
+    add_details(out, true, found);
+    mux_buffer_puts(out, "}\n");
+}
+
+static void add_notes(const answer *found) {
+    if (found->has_parameters)
+        fputs(PROGRAM ": note: in this example, each $parameter has its own name for a value\n",
+              stderr);
+    if (found->has_odd_prefix)
+        fputs(PROGRAM ": note: names match as written, and this example needs an element with a "
+                      "prefix of its own; to match by namespace, bind a prefix with -N\n",
+              stderr);
+}
+
+int give_answer(const request *asked, const answer *found) {
+    mux_str xml = mux_buffer_str(&found->example.xml);
+    mux_error error;
+    if (asked->witness_path && xml.size && !mux_write_file(asked->witness_path, xml, false, &error))
+        return fail_with(PROGRAM, &error);
+    mux_buffer out = {0};
+    (asked->json ? write_json : write_text)(&out, found);
+    int status = print_text(PROGRAM, &out);
+    mux_buffer_free(&out);
+    if (xml.size)
+        add_notes(found);
+    return status ? status : (int)found->verdict;
+}
+
+void answer_free(answer *found) {
+    witness_free(&found->example);
+    free(found->certain.items);
+}

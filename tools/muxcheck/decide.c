@@ -1,0 +1,179 @@
+#include "tools/muxcheck/decide.h"
+
+#include "frontend/xsd/pattern.h"
+#include "ir/solver/atoms.h"
+#include "ir/solver/reductions.h"
+
+typedef struct inquiry {
+    const request *asked;
+    const premises *given;
+    watchdog *dog;
+    answer *found;
+    mux_error *error;
+    MUX_ARRAY(mux_str) hints;
+    judge judge;
+    bool failed;
+} inquiry;
+
+static mux_judgement ask_judge(void *caller, mux_str xml, mux_formula context, mux_error *error) {
+    return judge_example(&((inquiry *)caller)->judge, xml, context, error);
+}
+
+static void show_round(void *caller, uint32_t round) {
+    atomic_store(&((inquiry *)caller)->dog->round, round);
+}
+
+/* XML Schema's patterns are near enough to PCRE's, once anchors and options are gone. */
+static void add_hint(inquiry *q, mux_str pattern) {
+    mux_buffer plain = {0}, sample = {0};
+    for (const char *at = pattern.data; *at; at++) {
+        size_t options = strncmp(at, "(?", 2) == 0 ? 2 + strspn(at + 2, "imsx") : 0;
+        bool opens_class = at > pattern.data && at[-1] == '[';
+        if (*at == '\\' && at[1]) {
+            mux_buffer_append(&plain, at, strchr("bAZz", at[1]) ? 0 : 2);
+            at++;
+        } else if (options && (at[options] == ')' || at[options] == ':')) {
+            at += options;
+            mux_buffer_puts(&plain, *at == ':' ? "(" : "");
+        } else if (*at != '$' && (*at != '^' || opens_class)) {
+            mux_buffer_put(&plain, *at);
+        }
+    }
+    mux_xsd_sample_pattern(mux_buffer_str(&plain), &sample);
+    if (!MUX_PUSH(q->hints, mux_arena_str(&q->given->logic->arena, mux_buffer_str(&sample))))
+        q->failed = !mux_fail_memory(q->error);
+    mux_buffer_free(&plain);
+    mux_buffer_free(&sample);
+}
+
+static void survey_tests(inquiry *q) {
+    const mux_logic *logic = q->given->logic;
+    for (size_t i = 0; i < logic->values.count; i++) {
+        mux_value_test test = logic->values.items[i];
+        for (const mux_term *term = test.terms; term < test.terms + test.count; term++) {
+            q->found->has_parameters |=
+                term->op == MUX_TERM_PARAMETER && mux_value_atom_of(test).kind != MUX_ATOM_MARK;
+            const mux_term *pattern =
+                term - (term->op == MUX_TERM_MATCHES ? term->operands - 1 : 0);
+            if (pattern != term && pattern->op == MUX_TERM_STRING)
+                add_hint(q, pattern->text);
+        }
+    }
+}
+
+/* Whether there is such an example. */
+static verdict look_for(inquiry *q, search_goal goal) {
+    const premises *given = q->given;
+    mux_logic *logic = given->logic;
+    mux_formula sought = goal.first ? mux_picked(goal.first) : MUX_TRUE;
+    if (goal.second) {
+        mux_formula second = mux_picked(goal.second);
+        sought = mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
+    }
+    goal.assumed = mux_and(logic, goal.assumed, given->assumed);
+    mux_problem problem = {logic,
+                           given->view,
+                           goal.assumed,
+                           sought,
+                           given->context_mark,
+                           given->schema,
+                           q->asked->most_bytes,
+                           q->hints.items,
+                           q->hints.count,
+                           ask_judge,
+                           show_round,
+                           q};
+    mux_solution solution = {.verdict = MUX_UNDECIDED};
+    q->judge = (judge){q->asked, given, .goal = goal};
+    q->failed = q->failed || !mux_solve(&problem, &solution, q->error);
+    judge_free(&q->judge);
+    witness_free(&q->found->example);
+    q->found->example = q->judge.confirmed;
+    q->found->confirm_ms += q->judge.milliseconds;
+    q->found->has_odd_prefix = solution.has_odd_prefix;
+    if (solution.verdict == MUX_UNDECIDED)
+        q->found->reason = solution.reason;
+    return solution.verdict == MUX_UNDECIDED     ? UNKNOWN
+           : solution.verdict == MUX_SATISFIABLE ? YES
+                                                 : NO;
+}
+
+static verdict opposite(verdict of) {
+    return of == UNKNOWN ? of : of == YES ? NO : YES;
+}
+
+/* Two claims, of which the first has not been refuted. */
+static verdict both(verdict first, verdict second) {
+    return second == YES ? first : second;
+}
+
+static verdict is_subset(inquiry *q, const mux_selection *a, const mux_selection *b) {
+    return opposite(look_for(q, (search_goal){MUX_TRUE, a, b, false}));
+}
+
+static verdict is_equivalent(inquiry *q, const mux_selection *a, const mux_selection *b) {
+    verdict forwards = is_subset(q, a, b);
+    verdict whole = forwards == NO ? NO : both(forwards, is_subset(q, b, a));
+    if (whole == NO)
+        q->found->only_in = forwards == NO ? "A" : "B";
+    return whole;
+}
+
+static verdict is_certain(inquiry *q, const reference *node) {
+    mux_logic *logic = q->given->logic;
+    verdict selected = is_subset(q, &node->selection, &q->given->queries[0]);
+    if (selected == NO || !node->is_path)
+        return selected;
+    mux_formula missing = mux_not(logic, mux_somewhere(logic, node->selection.selected));
+    return both(selected, opposite(look_for(q, (search_goal){.assumed = missing})));
+}
+
+static verdict list_certain(inquiry *q) {
+    answer *found = q->found;
+    bool complete = true;
+    found->is_list = true;
+    for (size_t i = 0; i < q->given->candidates.count && !q->failed; i++) {
+        const reference *node = &q->given->candidates.items[i];
+        verdict certain = is_certain(q, node);
+        complete &= certain != UNKNOWN;
+        if (certain == YES && !MUX_PUSH(found->certain, node->text))
+            q->failed = !mux_fail_memory(q->error);
+    }
+    witness_free(&found->example);
+    return !complete ? UNKNOWN : found->certain.count ? YES : NO;
+}
+
+static verdict ask(inquiry *q) {
+    mux_logic *logic = q->given->logic;
+    const mux_selection *a = &q->given->queries[0], *b = a + 1;
+    mux_selection root = mux_select(logic, mux_is_root(logic), MUX_VIEW_ELEMENTS);
+    switch (q->asked->question) {
+    case QUESTION_SAT:
+        return look_for(q, (search_goal){MUX_TRUE, .first = a});
+    case QUESTION_SUBSET:
+        return is_subset(q, a, b);
+    case QUESTION_EQUIV:
+        return is_equivalent(q, a, b);
+    case QUESTION_DISJOINT:
+        return opposite(look_for(q, (search_goal){MUX_TRUE, a, b, true}));
+    case QUESTION_CONSISTENT:
+        return look_for(q, (search_goal){MUX_TRUE, .first = &root});
+    case QUESTION_IMPLIES:
+        return is_subset(q, &root, a);
+    default:
+        return q->asked->node ? is_certain(q, q->given->candidates.items) : list_certain(q);
+    }
+}
+
+bool decide(const request *asked, const premises *given, watchdog *dog, answer *found,
+            mux_error *error) {
+    double start = milliseconds_now();
+    atomic_store(&dog->solving_since, start);
+    *found = (answer){0};
+    inquiry q = {asked, given, dog, found, .error = error};
+    survey_tests(&q);
+    found->verdict = ask(&q);
+    found->solve_ms = milliseconds_now() - start;
+    free(q.hints.items);
+    return !q.failed;
+}

@@ -1,0 +1,161 @@
+#include "tools/muxcheck/judge.h"
+
+#include "codegen/jit.h"
+#include "ir/solver/atoms.h"
+#include "ir/solver/reductions.h"
+
+/* What is evaluated, in this order. */
+typedef enum part {
+    FIRST,
+    SECOND,
+    ASSUMED,
+    CONTEXT,
+    PART_COUNT
+} part;
+
+typedef struct trial {
+    judge *judge;
+    mux_formula context;
+    mux_doc *doc;
+    mux_result *results[PART_COUNT];
+    mux_error *error;
+    bool failed;
+} trial;
+
+static bool set_parameters(judge *j, mux_error *error) {
+    const mux_logic *logic = j->given->logic;
+    j->options = mux_options_new(error);
+    if (!j->options)
+        return false;
+    mux_options_set_format(j->options, MUX_FORMAT_XML);
+    for (size_t i = 0; i < logic->values.count; i++) {
+        mux_value_test test = logic->values.items[i];
+        for (const mux_term *term = test.terms; term < test.terms + test.count; term++)
+            if (term->op == MUX_TERM_PARAMETER && mux_value_atom_of(test).kind != MUX_ATOM_MARK &&
+                !mux_options_set_parameter(j->options, term->text.data, term->text.data, error))
+                return false;
+    }
+    return true;
+}
+
+/* NULL if it fails, or has a mark that no document can settle. */
+static const mux_query *compile(trial *t, part which, mux_selection selection) {
+    const premises *given = t->judge->given;
+    struct compiled *slot = &t->judge->compiled[which];
+    if (slot->query && slot->context == t->context)
+        return slot->query;
+    if (mux_settle_marks(given->logic, &selection.selected, given->context_mark, t->context).left)
+        return NULL;
+    if (t->context != MUX_FALSE)
+        selection.outline.view = MUX_VIEW_ALL;
+    mux_query_free(slot->query);
+    *slot = (struct compiled){mux_jit(&selection, t->error), t->context};
+    t->failed |= !slot->query;
+    return slot->query;
+}
+
+static bool evaluate(trial *t, part which, mux_selection selection) {
+    const mux_query *query = compile(t, which, selection);
+    if (query)
+        t->results[which] = mux_eval_with(query, t->doc, t->judge->options, t->error);
+    t->failed |= query && !t->results[which];
+    return t->results[which] != NULL;
+}
+
+static bool contains(const mux_result *result, mux_node node) {
+    for (size_t i = 0; i < mux_result_count(result); i++)
+        if (mux_result_nodes(result)[i] == node)
+            return true;
+    return false;
+}
+
+/* MUX_NO_NODE if there is none. */
+static mux_node find_node(trial *t) {
+    search_goal goal = t->judge->goal;
+    if (!evaluate(t, FIRST, *goal.first) || !mux_result_count(t->results[FIRST]) ||
+        (goal.second && !evaluate(t, SECOND, *goal.second)))
+        return MUX_NO_NODE;
+    for (size_t i = 0; i < mux_result_count(t->results[FIRST]); i++) {
+        mux_node node = mux_result_nodes(t->results[FIRST])[i];
+        if (!goal.second || contains(t->results[SECOND], node) == goal.in_second)
+            return node;
+    }
+    return MUX_NO_NODE;
+}
+
+static bool selects_something(trial *t, part which, mux_formula formula) {
+    const premises *given = t->judge->given;
+    return evaluate(t, which, mux_select(given->logic, formula, given->view | MUX_VIEW_BASE)) &&
+           mux_result_count(t->results[which]) > 0;
+}
+
+static bool meets_assumptions(trial *t) {
+    mux_logic *logic = t->judge->given->logic;
+    mux_formula assumed = t->judge->goal.assumed;
+    return assumed == MUX_TRUE ||
+           selects_something(t, ASSUMED, mux_and(logic, mux_is_kind(logic, MUX_DOCUMENT), assumed));
+}
+
+static char *path_of(trial *t, mux_node node) {
+    char *path = mux_node_path(t->doc, node, NULL, t->error);
+    t->failed |= !path;
+    return path;
+}
+
+static void keep_witness(trial *t, mux_str xml, mux_node node) {
+    witness *kept = &t->judge->confirmed;
+    mux_buffer_append(&kept->xml, xml.data, xml.size);
+    mux_buffer_put(&kept->xml, '\n');
+    if (t->context != MUX_FALSE && selects_something(t, CONTEXT, t->context))
+        kept->context_path = path_of(t, mux_result_nodes(t->results[CONTEXT])[0]);
+    if (node == MUX_NO_NODE)
+        return;
+    kept->path = path_of(t, node);
+    kept->index = mux_node_index(t->doc, node);
+    if (kept->index < 0)
+        kept->index = mux_node_index(t->doc, mux_node_parent(t->doc, node));
+}
+
+static mux_judgement run_trial(trial *t, mux_str xml) {
+    const judge *j = t->judge;
+    t->doc = mux_doc_parse(xml.data, xml.size, j->options, t->error);
+    if (!t->doc)
+        return t->error->code == MUX_ERROR_DOCUMENT ? MUX_NOT_SELECTED : MUX_NOT_JUDGED;
+    mux_node node = j->goal.first ? find_node(t) : MUX_NO_NODE;
+    if ((j->goal.first && node == MUX_NO_NODE) || !meets_assumptions(t))
+        return MUX_NOT_SELECTED;
+    if (j->given->schema && !mux_schema_validate(&j->asked->schema, xml, t->error))
+        return t->error->code == MUX_ERROR_DOCUMENT ? MUX_NOT_VALID : MUX_NOT_JUDGED;
+    keep_witness(t, xml, node);
+    return MUX_CONFIRMED;
+}
+
+mux_judgement judge_example(void *context, mux_str xml, mux_formula context_node,
+                            mux_error *error) {
+    judge *j = context;
+    double start = milliseconds_now();
+    if (!j->options && !set_parameters(j, error))
+        return MUX_NOT_JUDGED;
+    trial t = {j, context_node, .error = error};
+    mux_judgement judgement = run_trial(&t, xml);
+    for (part which = 0; which < PART_COUNT; which++)
+        mux_result_free(t.results[which]);
+    mux_doc_free(t.doc);
+    if (j->confirmed.xml.failed)
+        t.failed = !mux_fail_memory(error);
+    j->milliseconds += milliseconds_now() - start;
+    return t.failed ? MUX_NOT_JUDGED : judgement;
+}
+
+void judge_free(judge *j) {
+    for (size_t i = 0; i < MUX_COUNT_OF(j->compiled); i++)
+        mux_query_free(j->compiled[i].query);
+    mux_options_free(j->options);
+}
+
+void witness_free(witness *w) {
+    mux_buffer_free(&w->xml);
+    mux_free(w->path);
+    mux_free(w->context_path);
+    *w = (witness){0};
+}

@@ -1,0 +1,174 @@
+#include "tools/muxcheck/premises.h"
+
+#include "frontend/lexical.h"
+#include "ir/solver/atoms.h"
+#include "ir/solver/reductions.h"
+
+#define BLANKS " \t\r\n"
+
+static bool read_part(const query_reader *reader, query_source source, premises *p,
+                      mux_selection *selection) {
+    if (!read_query(reader, source, p->logic, selection))
+        return false;
+    p->view |= selection->outline.view;
+    return true;
+}
+
+static void assume(premises *p, mux_formula at_top) {
+    p->assumed = mux_and(p->logic, p->assumed, at_top);
+}
+
+static bool read_queries(const request *asked, premises *p) {
+    query_reader reader = asked->reader;
+    if (asked->any_context)
+        reader.options.context = mux_mark(p->logic, "context");
+    for (size_t i = 0; i < reader.sources.count; i++) {
+        if (!read_part(&reader, reader.sources.items[i], p, &p->queries[i]))
+            return false;
+        mux_formula selected = p->queries[i].selected;
+        if (asked->any_context &&
+            mux_settle_marks(p->logic, &selected, reader.options.context, MUX_TRUE).settled)
+            p->context_mark = reader.options.context;
+    }
+    if (p->context_mark != MUX_FALSE) {
+        p->view = MUX_VIEW_ALL;
+        assume(p, mux_exactly_one(p->logic, p->context_mark));
+    }
+    return true;
+}
+
+static bool read_identifier(const request *asked, const char *flag, const char *text, premises *p,
+                            mux_selection *selection) {
+    query_reader reader = asked->reader;
+    reader.expression_flag = flag;
+    if (!read_part(&reader, (query_source){QUERY_MX, text}, p, selection))
+        return false;
+    assume(p, mux_exactly_one(p->logic, mux_picked(selection)));
+    return true;
+}
+
+/* A schema's reader sees to the root's name itself. */
+static bool read_root(const request *asked, premises *p, mux_error *error) {
+    mux_str name = mux_str_of(asked->schema.root);
+    size_t size = mux_name_size(name, 0);
+    if (size && name.data[size] == ':' && mux_name_size(name, size + 1))
+        size += 1 + mux_name_size(name, size + 1);
+    mux_name_test test;
+    if (!size || size != name.size)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--root: '%s' is not an XML name", name.data);
+    if (!mux_resolve_name(&asked->reader.options, MUX_ELEMENT, name, &test))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--root: bind the prefix of '%s' with -N",
+                        name.data);
+    assume(p, mux_at_root(p->logic, mux_name(p->logic, test)));
+    return true;
+}
+
+static bool read_constraints(const request *asked, premises *p) {
+    mux_selection selection;
+    for (size_t i = 0; i < asked->constraints.count; i++) {
+        query_source source = {.form = QUERY_FILE, .text = asked->constraints.items[i]};
+        if (!read_part(&asked->reader, source, p, &selection))
+            return false;
+        assume(p, mux_at_root(p->logic, mux_picked(&selection)));
+    }
+    for (size_t i = 0; i < asked->identifiers.count; i++)
+        if (!read_identifier(asked, "--id", asked->identifiers.items[i], p, &selection))
+            return false;
+    mux_error error;
+    if (asked->schema.path)
+        return (p->schema = mux_schema_read(&asked->schema, &error)) || complain(PROGRAM, &error);
+    return !asked->schema.root || read_root(asked, p, &error) || complain(PROGRAM, &error);
+}
+
+/* path = step { ";" step }    step = "self" | "fchild" | "right"
+ * It holds where the path from the root ends. False if the text is no path. */
+static bool read_path(mux_logic *logic, const char *text, mux_formula *end) {
+    mux_formula element = mux_is_kind(logic, MUX_ELEMENT);
+    *end = mux_is_root(logic);
+    do {
+        text += strspn(text, BLANKS);
+        mux_str step = {text, strcspn(text, BLANKS ";")};
+        text += step.size + strspn(text + step.size, BLANKS);
+        bool down = mux_str_is(step, "fchild");
+        if (down || mux_str_is(step, "right"))
+            *end =
+                mux_and(logic, element,
+                        mux_some_element(logic, down ? MUX_MOVE_FCHILD_OF : MUX_MOVE_LEFT, *end));
+        else if (!mux_str_is(step, "self"))
+            return false;
+    } while (*text++ == ';');
+    return !text[-1];
+}
+
+static bool read_reference(const request *asked, const char *flag, const char *text, premises *p,
+                           reference *out) {
+    mux_formula end;
+    mux_error error;
+    *out = (reference){text, .is_path = read_path(p->logic, text, &end)};
+    out->selection = mux_select(p->logic, end, MUX_VIEW_ELEMENTS);
+    if (!out->is_path && text[strcspn(text, ";\"'<[")] == ';') {
+        mux_fail(&error, MUX_ERROR_ARGUMENT,
+                 "%s: a path from the root has only the steps fchild and right, unlike '%s'", flag,
+                 text);
+        return complain(PROGRAM, &error);
+    }
+    return out->is_path || read_identifier(asked, flag, text, p, &out->selection);
+}
+
+/* The same text again is the same candidate. */
+static const reference *add_candidate(const request *asked, const char *flag, const char *text,
+                                      premises *p) {
+    for (size_t i = 0; i < p->candidates.count; i++)
+        if (strcmp(p->candidates.items[i].text, text) == 0)
+            return &p->candidates.items[i];
+    reference added;
+    mux_error error;
+    if (!read_reference(asked, flag, text, p, &added))
+        return NULL;
+    if (MUX_PUSH(p->candidates, added))
+        return &p->candidates.items[p->candidates.count - 1];
+    mux_fail_memory(&error);
+    complain(PROGRAM, &error);
+    return NULL;
+}
+
+static bool read_views(const request *asked, premises *p) {
+    if (asked->node && !add_candidate(asked, "--node", asked->node, p))
+        return false;
+    const view_entry *entry = asked->entries.items;
+    for (size_t view = 0, next = 0; view < asked->views.count; view++) {
+        query_source source = {.form = QUERY_FILE, .text = asked->views.items[view]};
+        mux_selection selection;
+        if (!read_part(&asked->reader, source, p, &selection))
+            return false;
+        mux_formula in_view = mux_picked(&selection);
+        for (; next < asked->entries.count && entry[next].view == view; next++) {
+            const reference *node = add_candidate(asked, "--has", entry[next].reference, p);
+            if (!node)
+                return false;
+            assume(p, mux_somewhere(p->logic,
+                                    mux_and(p->logic, mux_picked(&node->selection), in_view)));
+        }
+    }
+    if (asked->node)
+        p->candidates.count = 1;
+    return true;
+}
+
+bool read_premises(const request *asked, premises *out) {
+    *out = (premises){.logic = mux_logic_new(), .view = MUX_VIEW_ELEMENTS, .assumed = MUX_TRUE};
+    mux_error error;
+    mux_fail_memory(&error);
+    if (!out->logic)
+        return complain(PROGRAM, &error);
+    if (!read_queries(asked, out) || !read_views(asked, out) || !read_constraints(asked, out))
+        return false;
+    out->view = mux_view_for_atoms(out->logic, out->view);
+    return mux_logic_check(out->logic, &error) || complain(PROGRAM, &error);
+}
+
+void premises_free(premises *given) {
+    mux_logic_free(given->logic);
+    mux_schema_free(given->schema);
+    free(given->candidates.items);
+}
