@@ -15,7 +15,7 @@ enum {
 /* A key as written. Its first and last eight bytes are all of it, up to a size of 16. */
 typedef struct known_key {
     uint64_t head, tail;
-    uint32_t size_plus_one, label;
+    uint32_t size, label; /* a free slot has size 0 */
 } known_key;
 
 struct mux_json_scanner {
@@ -26,7 +26,7 @@ struct mux_json_scanner {
     uint64_t first_line;
     uint32_t item_label, type_label, text_label;
     MUX_ARRAY(uint32_t) ancestors;
-    mux_buffer closers; /* of the open containers but the innermost */
+    mux_buffer closers; /* by depth: the bracket that ends the container above; 0 for none */
     mux_buffer decoded_key;
 
     mux_json_indexer indexer;
@@ -40,7 +40,7 @@ struct mux_json_scanner {
 /* What the loop keeps in registers. */
 typedef struct cursor {
     mux_json_scanner *scanner;
-    mux_tree_builder *builder;
+    mux_tree_pen pen;
     const char **next, **last_safe;
     const char *text, *end;
     mux_view view;
@@ -51,6 +51,16 @@ const mux_label mux_json_type_label = {MUX_ATTRIBUTE, {"type", 4}, {"type", 4}, 
 /* The tokens after the last, and after a fault. No rule takes their byte. */
 static const char end_token[1], fault_token[1];
 
+/* Makes room for all that so many tokens can add: each a value with its attribute and text, below
+ * ancestors with theirs. */
+static bool reserve(mux_json_scanner *scanner, size_t tokens) {
+    mux_tree_builder *builder = &scanner->storage->builder;
+    size_t ancestors = scanner->ancestors.count, depth = tokens + ancestors + 2;
+    if (!mux_buffer_reserve(&scanner->closers, builder->depth + depth))
+        builder->failure = MUX_ERROR_MEMORY;
+    return mux_tree_reserve(builder, tokens * (3 + 2 * ancestors), depth, scanner->text.size);
+}
+
 /* Moves the tokens from `next` on to the front, and adds more. */
 static void refill(mux_json_scanner *scanner, const char **next) {
     mux_json_indexer *indexer = &scanner->indexer;
@@ -58,21 +68,30 @@ static void refill(mux_json_scanner *scanner, const char **next) {
     memmove((void *)scanner->tokens, (const void *)next, kept * sizeof *next);
     const char **end = scanner->tokens + kept;
     while (end < scanner->tokens + LOOKAHEAD) {
-        if (indexer->failed || scanner->storage->builder.failure)
+        if (indexer->failed)
             *end++ = fault_token;
         else if (indexer->at == indexer->end)
             *end++ = end_token;
         else
             end = scanner->kernels->index(indexer, end);
     }
+    if (!reserve(scanner, (size_t)(end - scanner->tokens)))
+        for (end = scanner->tokens; end < scanner->tokens + LOOKAHEAD;)
+            *end++ = fault_token;
     scanner->tokens_end = end;
+}
+
+INLINE void take_up(cursor *at) {
+    at->pen = mux_pen_take(&at->scanner->storage->builder);
+    at->next = at->scanner->tokens;
+    at->last_safe = at->scanner->tokens_end - LOOKAHEAD;
 }
 
 INLINE void look_ahead(cursor *at) {
     if (__builtin_expect(at->next > at->last_safe, 0)) {
+        mux_pen_put_down(&at->pen, &at->scanner->storage->builder);
         refill(at->scanner, at->next);
-        at->next = at->scanner->tokens;
-        at->last_safe = at->scanner->tokens_end - LOOKAHEAD;
+        take_up(at);
     }
 }
 
@@ -84,42 +103,54 @@ static uint32_t intern_key(mux_json_scanner *scanner, mux_str written) {
     return mux_tree_intern(builder, &(mux_label){.kind = MUX_ELEMENT, .name = name, .local = name});
 }
 
-static uint32_t learn_key(mux_json_scanner *scanner, mux_str written, known_key key, size_t slot) {
+/* Of a key that is not empty, and has eight readable bytes. */
+INLINE known_key fingerprint(const char *start, size_t size) {
+    size_t part = size < 8 ? size : 8;
+    unsigned excess = 64 - 8 * (unsigned)part;
+    return (known_key){mux_json_eight_bytes(start) << excess,
+                       mux_json_eight_bytes(start + size - part) << excess, (uint32_t)size, 0};
+}
+
+INLINE size_t first_slot(known_key key) {
+    return (__builtin_bswap64(key.head) + key.tail + key.size) * 0x9E3779B97F4A7C15 >>
+           (64 - KEY_BITS);
+}
+
+INLINE bool are_alike(const known_key *a, known_key b) {
+    return !((a->head ^ b.head) | (a->tail ^ b.tail) | (a->size ^ b.size));
+}
+
+/* Keys that differ only in their middle share a slot, which the first keeps. */
+__attribute__((noinline)) static uint32_t look_up_key(mux_json_scanner *scanner, mux_str written) {
     const mux_tree_builder *builder = &scanner->storage->builder;
+    known_key key = fingerprint(written.data, written.size);
+    size_t slot = first_slot(key);
+    for (const known_key *known; (known = &scanner->keys[slot])->size;
+         slot = (slot + 1) % KEY_SLOTS)
+        if (are_alike(known, key))
+            return key.size <= 16 ||
+                           mux_str_equal(builder->labels.items[known->label].name, written)
+                       ? known->label
+                       : intern_key(scanner, written);
     key.label = intern_key(scanner, written);
-    if (builder->failure ||
-        (written.size > 16 && builder->labels.items[key.label].name.size != written.size))
-        return key.label;
     if (++scanner->key_count > KEY_SLOTS / 2) {
         memset(scanner->keys, 0, sizeof scanner->keys);
         scanner->key_count = 0;
-    } else {
+    } else if (!builder->failure &&
+               (key.size <= 16 || builder->labels.items[key.label].name.size == key.size)) {
         scanner->keys[slot] = key;
     }
     return key.label;
 }
 
 INLINE uint32_t label_of_key(const cursor *at, const char *start, size_t size) {
-    mux_json_scanner *scanner = at->scanner;
     if (__builtin_expect(at->end - start < 8 || size - 1 >= UINT16_MAX, 0))
-        return intern_key(scanner, (mux_str){start, size});
-    size_t part = size < 8 ? size : 8;
-    uint64_t mask = UINT64_MAX >> (64 - 8 * part);
-    known_key key = {mux_json_eight_bytes(start) & mask,
-                     mux_json_eight_bytes(start + size - part) & mask, (uint32_t)size + 1, 0};
-    uint64_t hash = key.head * 0x9E3779B97F4A7C15 + (key.tail + size) * 0xC2B2AE3D27D4EB4F;
-    size_t slot = hash >> (64 - KEY_BITS);
-    for (const known_key *known; (known = &scanner->keys[slot])->size_plus_one;) {
-        bool alike = known->head == key.head && known->tail == key.tail &&
-                     known->size_plus_one == key.size_plus_one;
-        if (alike &&
-            (size <= 16 || !memcmp(at->builder->labels.items[known->label].name.data, start, size)))
-            return known->label;
-        if (alike) /* keys that differ only in the middle would make one long chain */
-            return intern_key(scanner, (mux_str){start, size});
-        slot = (slot + 1) % KEY_SLOTS;
-    }
-    return learn_key(scanner, (mux_str){start, size}, key, slot);
+        return intern_key(at->scanner, (mux_str){start, size});
+    known_key key = fingerprint(start, size);
+    const known_key *known = &at->scanner->keys[first_slot(key)];
+    if (__builtin_expect(are_alike(known, key) && size <= 16, 1))
+        return known->label;
+    return look_up_key(at->scanner, (mux_str){start, size});
 }
 
 /* key = string ":" */
@@ -132,15 +163,30 @@ INLINE bool scan_key(cursor *at, uint32_t *label) {
     return true;
 }
 
-INLINE void add_leaf(const cursor *at, uint32_t label, const char *start, const char *end) {
-    mux_tree_open(at->builder, label, (size_t)(start - at->text));
-    mux_tree_close(at->builder, (size_t)(end - at->text));
+INLINE void set_end(const cursor *at, uint32_t node, const char *end) {
+    size_t offset = (size_t)(end - at->text),
+           length = offset - mux_record_start(&at->pen.nodes[node]);
+    if (__builtin_expect(length < UINT32_MAX, 1))
+        at->pen.nodes[node].length = (uint32_t)length;
+    else
+        mux_tree_set_end(&at->scanner->storage->builder, node, offset);
 }
 
-INLINE void open_value(const cursor *at, uint32_t label, const char *start) {
-    mux_tree_open(at->builder, label, (size_t)(start - at->text));
+INLINE void add_leaf(cursor *at, uint32_t label, const char *start, const char *end) {
+    mux_pen_add(&at->pen, label, (size_t)(start - at->text), (uint32_t)(end - start));
+    if (__builtin_expect(end - start >= UINT32_MAX, 0))
+        set_end(at, (uint32_t)at->pen.count - 1, end);
+}
+
+INLINE void open_value(cursor *at, uint32_t label, const char *start) {
+    add_leaf(at, label, start, start);
+    at->pen.depth++;
     if (at->view & MUX_ATTRIBUTE)
         add_leaf(at, at->scanner->type_label, start, start);
+}
+
+INLINE void close_value(cursor *at, const char *end) {
+    set_end(at, at->pen.levels[--at->pen.depth].node, end);
 }
 
 /* scalar = string | number | "true" | "false" | "null" */
@@ -159,21 +205,20 @@ INLINE bool scan_scalar(cursor *at, uint32_t label, const char *start) {
     open_value(at, label, start);
     if (at->view & MUX_TEXT && (*start != '"' || end - start > 2))
         add_leaf(at, at->scanner->text_label, start, end);
-    mux_tree_close(at->builder, (size_t)(end - at->text));
+    close_value(at, end);
     return true;
 }
 
 /* Closes containers up to the next comma, or until none is open and `*closer` is 0. */
 INLINE bool scan_closers(cursor *at, char *closer) {
-    mux_buffer *closers = &at->scanner->closers;
     while (*closer) {
         const char *token = *at->next++;
         if (*token == ',')
             break;
         if (*token != *closer)
             return false;
-        mux_tree_close(at->builder, (size_t)(token + 1 - at->text));
-        *closer = closers->data[--closers->size];
+        close_value(at, token + 1);
+        *closer = at->scanner->closers.data[at->pen.depth];
         look_ahead(at);
     }
     return true;
@@ -181,7 +226,6 @@ INLINE bool scan_closers(cursor *at, char *closer) {
 
 /* value = scalar | "[" [value {"," value}] "]" | "{" [key value {"," key value}] "}" */
 INLINE bool scan_value(cursor *at) {
-    mux_buffer *closers = &at->scanner->closers;
     char closer = 0;
     do {
         look_ahead(at);
@@ -190,10 +234,8 @@ INLINE bool scan_value(cursor *at) {
             return false;
         const char *token = *at->next++;
         if ((*token | 0x20) == '{') {
+            at->scanner->closers.data[at->pen.depth] = closer;
             open_value(at, label, token);
-            if (!mux_buffer_reserve(closers, 1))
-                return false;
-            closers->data[closers->size++] = closer;
             closer = *token == '{' ? '}' : ']';
             if (**at->next != closer)
                 continue;
@@ -216,25 +258,24 @@ INLINE bool scan_tree(cursor *at) {
         open_value(at, scanner->ancestors.items[i], start);
     if (!scan_value(at))
         return false;
-    for (size_t i = 0; i < scanner->ancestors.count; i++)
-        mux_tree_close(at->builder, (size_t)(start - at->text));
+    at->pen.depth = 0;
     return true;
 }
 
-static bool scan_trees(cursor at, mux_json_shape shape, size_t *good) {
+INLINE bool scan_trees(cursor *at, mux_json_shape shape, size_t *good) {
     for (;;) {
-        look_ahead(&at);
-        bool is_blank = shape == MUX_JSON_LINES && (**at.next == '\n' || *at.next == end_token);
-        if (!is_blank && !scan_tree(&at))
+        look_ahead(at);
+        bool is_blank = shape == MUX_JSON_LINES && (**at->next == '\n' || *at->next == end_token);
+        if (!is_blank && !scan_tree(at))
             return false;
-        const char *after = *at.next++;
+        const char *after = *at->next++;
         if (shape == MUX_JSON_DOCUMENT || after == end_token)
             return after == end_token && shape != MUX_JSON_ITEMS;
         if (shape == MUX_JSON_LINES ? *after != '\n' : *after != ',' && *after != ']')
             return false;
-        *good = (size_t)(after + 1 - at.text);
-        if (*after == ']' || *at.next == end_token)
-            return *at.next == end_token;
+        *good = (size_t)(after + 1 - at->text);
+        if (*after == ']' || *at->next == end_token)
+            return *at->next == end_token;
     }
 }
 
@@ -245,14 +286,12 @@ bool mux_json_scan(mux_json_scanner *scanner, mux_json_shape shape, size_t from,
     scanner->indexer =
         (mux_json_indexer){.at = text + from, .end = text + to, .lines = shape == MUX_JSON_LINES};
     scanner->tokens_end = scanner->tokens;
-    scanner->closers.size = 0;
     refill(scanner, scanner->tokens);
-    cursor at = {scanner, builder,   scanner->tokens, scanner->tokens_end - LOOKAHEAD,
-                 text,    text + to, scanner->view};
+    cursor at = {.scanner = scanner, .text = text, .end = text + to, .view = scanner->view};
+    take_up(&at);
     *good = from;
-    bool accepted = scan_trees(at, shape, good);
-    if (scanner->closers.failed)
-        builder->failure = MUX_ERROR_MEMORY;
+    bool accepted = scan_trees(&at, shape, good);
+    mux_pen_put_down(&at.pen, builder);
     return accepted || builder->failure;
 }
 
@@ -276,7 +315,7 @@ mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *o
     scanner->kernels = mux_json_kernels_for(options->isa);
     scanner->text = text.size ? text : mux_str_of("");
     scanner->view = options->view | MUX_VIEW_BASE;
-    scanner->closers.failed = scanner->decoded_key.failed = false;
+    scanner->decoded_key.failed = false;
     storage->loader = "json";
 
     mux_tree_builder *builder = &storage->builder;
