@@ -3,6 +3,7 @@
 
 #include "ir/loop/candidates.h"
 #include "ir/loop/schedule.h"
+#include "ir/reach.h"
 #include "ir/rewrite.h"
 
 /* Up to here a sweep for each number beats one scalar pass that counts. */
@@ -41,6 +42,7 @@ bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *
     mux_wata automaton = {0};
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
+              mux_find_reach(selection, &program->plan.outline.reach, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&
               mux_find_candidates(logic, roots, outputs, roots + outputs, error) &&

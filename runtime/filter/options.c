@@ -229,8 +229,9 @@ static bool sees_outside(const mux_outline *outline, const char *records) {
     mux_counts places = outline->pick.places;
     if (places.least > 1 || places.most != MUX_UNBOUNDED || places.modulus != 1)
         return true;
+    const char *name = *records == '/' ? "" : records; /* the items of a JSON array have none */
     for (size_t i = 0; i < outline->reach.exception_count; i++)
-        if (mux_str_is(outline->reach.exceptions[i], records))
+        if (mux_str_is(outline->reach.exceptions[i], name))
             return !outline->reach.others_see_outside;
     return outline->reach.others_see_outside;
 }

@@ -3,6 +3,7 @@
 #include <criterion/criterion.h>
 #include <inttypes.h>
 
+#include "codegen/jit.h"
 #include "runtime/filter/fields/rows.h"
 #include "runtime/xml/xml.h"
 
@@ -22,7 +23,14 @@ bool compiled_add_field(compiled *query, const char *field, bool strict, mux_err
                            error);
 }
 
+void compiled_make_native(compiled *query) {
+    mux_error error;
+    query->native = mux_jit(&query->selection, &error);
+    cr_assert(query->native, "%s", error.message);
+}
+
 void compiled_free(compiled *query) {
+    mux_query_free(query->native);
     mux_logic_free(query->selection.logic);
 }
 
@@ -43,10 +51,14 @@ char *compiled_answer(const compiled *query, mux_str xml) {
     size_t count = 1 + query->selection.field_output_count;
     mux_node_list *outputs = calloc(count, sizeof *outputs);
     mux_storage storage = {0};
+    mux_scratch *scratch = NULL;
     mux_error error;
     if (!mux_xml_load(xml, &(mux_load_options){.view = outline->view}, &storage, &error))
         cr_assert_fail("%s", error.message);
-    interpret(&query->selection, &storage.tree, parameters, outputs);
+    if (!query->native)
+        interpret(&query->selection, &storage.tree, parameters, outputs);
+    else if (!mux_evaluate(query->native, &storage.tree, parameters, &scratch, outputs, &error))
+        cr_assert_fail("%s", error.message);
 
     mux_buffer answer = {0};
     if (outline->field_count)
@@ -56,6 +68,7 @@ char *compiled_answer(const compiled *query, mux_str xml) {
     for (size_t i = 0; i < count; i++)
         free(outputs[i].items);
     free(outputs);
+    mux_scratch_free(scratch);
     mux_storage_free(&storage);
     return (char *)mux_buffer_terminate(&answer);
 }
