@@ -100,7 +100,8 @@ bool mux_draft_prune(mux_draft *draft) {
 }
 
 /* Partition refinement. A round looks only at the states with a successor that has just changed
- * its block, so a chain of n states takes n short rounds and not n long ones. */
+ * its block. As in Hopcroft's algorithm, a state only ever moves to a block of at most half the
+ * size, so it moves log n times. */
 typedef struct block {
     uint32_t size;
     uint32_t dirty;        /* its members in this round */
@@ -114,6 +115,7 @@ typedef struct group {
 typedef struct partition {
     mux_draft *draft;
     users predecessors;
+    users members; /* of each block; some may have left it since */
     block *blocks;
     uint32_t block_count;
     uint32_t *block_of, *group_of;
@@ -135,6 +137,40 @@ static uint32_t sign(partition *p, mux_intern *signatures, uint32_t q) {
     uint32_t count = mux_draft_join_edges(p->draft, signature, state.edge_count);
     signature[count++] = (mux_schema_edge){state.final, p->block_of[q]};
     return mux_intern_add(signatures, signature, count * sizeof *signature);
+}
+
+static void make_dirty(partition *p, uint32_t q, mux_numbers *dirty) {
+    if (!p->queued[q])
+        mux_grammar_push(p->draft->grammar, dirty, q);
+    p->queued[q] = true;
+}
+
+static void join(partition *p, uint32_t q, uint32_t home) {
+    p->block_of[q] = home;
+    p->blocks[home].size++;
+    if (!add_user(&p->members, home, q))
+        mux_fail_memory(&p->draft->grammar->error);
+}
+
+/* Where most of a block is dirty, all of it becomes so: else the greater part might move. */
+static void widen_dirty(partition *p) {
+    size_t count = p->dirty.count;
+    for (size_t i = 0; i < count; i++)
+        p->blocks[p->block_of[p->dirty.items[i]]].dirty = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t home = p->block_of[p->dirty.items[i]];
+        if (++p->blocks[home].dirty != p->blocks[home].size / 2 + 1)
+            continue;
+        for (uint32_t *at = &p->members.first[home]; *at;) {
+            link *member = &p->members.links.items[*at - 1];
+            if (p->block_of[member->vertex] == home) {
+                make_dirty(p, member->vertex, &p->dirty);
+                at = &member->next;
+            } else {
+                *at = member->next;
+            }
+        }
+    }
 }
 
 static bool group_dirty(partition *p) {
@@ -164,16 +200,6 @@ static bool group_dirty(partition *p) {
     return ok;
 }
 
-static void queue_predecessors(partition *p, uint32_t q, mux_numbers *queue) {
-    const link *links = p->predecessors.links.items;
-    for (uint32_t at = p->predecessors.first[q]; at; at = links[at - 1].next) {
-        uint32_t before = links[at - 1].vertex;
-        if (!p->queued[before])
-            mux_grammar_push(p->draft->grammar, queue, before);
-        p->queued[before] = true;
-    }
-}
-
 /* A block stays with its members that are not dirty or, if all are, with its largest group. */
 static void split_blocks(partition *p) {
     for (size_t i = 0; i < p->dirty.count; i++) {
@@ -190,9 +216,10 @@ static void split_blocks(partition *p) {
         if (g->block == p->block_of[q])
             continue;
         p->blocks[p->block_of[q]].size--;
-        p->blocks[g->block].size++;
-        p->block_of[q] = g->block;
-        queue_predecessors(p, q, &next);
+        join(p, q, g->block);
+        const link *links = p->predecessors.links.items;
+        for (uint32_t at = p->predecessors.first[q]; at; at = links[at - 1].next)
+            make_dirty(p, links[at - 1].vertex, &next);
     }
     free(p->dirty.items);
     p->dirty = next;
@@ -200,14 +227,15 @@ static void split_blocks(partition *p) {
 
 static bool refine(partition *p) {
     mux_draft *draft = p->draft;
-    p->blocks[p->block_count++].size = (uint32_t)draft->states.count;
     for (uint32_t q = 0; q < draft->states.count; q++) {
-        mux_grammar_push(draft->grammar, &p->dirty, q);
+        join(p, q, 0);
+        make_dirty(p, q, &p->dirty);
         for (uint32_t e = 0; e < draft->states.items[q].edge_count; e++)
             if (!add_user(&p->predecessors, mux_draft_edges(draft, q)[e].next, q))
                 return false;
     }
     while (p->dirty.count) {
+        widen_dirty(p);
         if (!group_dirty(p))
             return false;
         split_blocks(p);
@@ -239,16 +267,19 @@ bool mux_draft_minimise(mux_draft *draft) {
     mux_arena arena = {0};
     partition p = {.draft = draft,
                    .predecessors.first = calloc(count, sizeof(uint32_t)),
+                   .members.first = calloc(count, sizeof(uint32_t)),
+                   .block_count = 1,
                    .blocks = MUX_NEW(&arena, block, count),
                    .block_of = MUX_NEW(&arena, uint32_t, count),
                    .group_of = MUX_NEW(&arena, uint32_t, count),
                    .groups = MUX_NEW(&arena, group, count),
                    .queued = MUX_NEW(&arena, bool, count)};
-    if (!arena.failed && p.predecessors.first && refine(&p))
+    if (!arena.failed && p.predecessors.first && p.members.first && refine(&p))
         redirect(&p);
     else
         mux_fail_memory(&draft->grammar->error);
     free_users(&p.predecessors);
+    free_users(&p.members);
     free(p.dirty.items);
     free(p.signature.items);
     mux_arena_free(&arena);

@@ -1,0 +1,19 @@
+pkg_check_modules(PUGIXML IMPORTED_TARGET pugixml)
+if(NOT PUGIXML_FOUND)
+    message(STATUS "Without pugixml, the benchmark is not built")
+    return()
+endif()
+
+add_compile_options(-O2)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+add_executable(bench_loaded loaded.cpp)
+target_link_libraries(bench_loaded PRIVATE mux_codegen PkgConfig::PUGIXML PkgConfig::XML
+                      ${CMAKE_DL_LIBS})
+
+add_executable(bench_pugixml pugixml_count.cpp)
+target_link_libraries(bench_pugixml PRIVATE PkgConfig::PUGIXML)
+
+add_custom_target(bench)
+add_dependencies(bench bench_loaded bench_pugixml muxc muxq muxcheck)
