@@ -12,8 +12,13 @@ enum {
     ANCESTORS_ATTRIBUTE,
     RECORD, /* RECORD + n is n levels below it, so that ../../a is known to stay inside */
     DEEPEST = RECORD + 8,
-    ZONE_COUNT,
-    MOST_WORK = 1 << 16 /* states times names, beyond which names are not told apart */
+    ZONE_COUNT
+};
+
+/* Past these the analysis assumes the worst, so that its time stays linear in the query. */
+enum {
+    MOST_ROUNDS = 64,   /* over one component */
+    MOST_WORK = 1 << 15 /* states times names, for telling the names apart */
 };
 
 /* A set of pairs: bit 2w + r for w in the whole document and r in the record's tree. */
@@ -223,21 +228,27 @@ static outcomes transition(const analysis *an, const mux_state *state, unsigned 
     }
 }
 
-/* Both trees iterate a fixpoint in step from the same start, so the sets take in every round. */
-static void solve(analysis *an, const mux_component *component) {
-    outcomes start = !component->recursive ? 0 : component->accepting ? BOTH : NEITHER;
-    memset(&an->states[component->first], start, component->count * sizeof *an->states);
-    for (bool changed = true; changed; changed &= component->recursive) {
-        changed = false;
-        for (mux_state_id id = component->first; id < component->first + component->count; id++) {
-            for (unsigned zone = 0; zone < ZONE_COUNT; zone++) {
-                outcomes *known = &an->states[id].at[zone];
-                outcomes more = transition(an, &an->wata.states.items[id], zone);
-                changed |= (more & ~*known) != 0;
-                *known |= more;
-            }
+static bool grow(analysis *an, const mux_component *component) {
+    bool grew = false;
+    for (mux_state_id id = component->first; id < component->first + component->count; id++) {
+        for (unsigned zone = 0; zone < ZONE_COUNT; zone++) {
+            outcomes *known = &an->states[id].at[zone];
+            outcomes more = transition(an, &an->wata.states.items[id], zone);
+            grew |= (more & ~*known) != 0;
+            *known |= more;
         }
     }
+    return grew;
+}
+
+/* Both trees iterate a fixpoint in step from the same start, so the sets take in every round. */
+static void solve(analysis *an, const mux_component *component) {
+    by_zone *states = &an->states[component->first];
+    outcomes start = !component->recursive ? 0 : component->accepting ? BOTH : NEITHER;
+    memset(states, start, component->count * sizeof *states);
+    for (unsigned round = 1; grow(an, component) && component->recursive; round++)
+        if (round == MOST_ROUNDS)
+            memset(states, ANYTHING, component->count * sizeof *states);
 }
 
 static bool sees_outside(analysis *an, record_kind record, mux_str name) {

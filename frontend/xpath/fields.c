@@ -138,7 +138,7 @@ static mux_value_test keep_terms(mux_logic *logic, mux_value_test value) {
         terms[i].name.name = mux_arena_str(&logic->arena, terms[i].name.name);
         terms[i].name.uri = mux_arena_str(&logic->arena, terms[i].name.uri);
     }
-    return (mux_value_test){terms, value.count};
+    return (mux_value_test){terms, terms ? value.count : 0};
 }
 
 /* Adds the path along the trail to nodes in `goal`. */

@@ -29,26 +29,29 @@ static mux_term own_nodes(const xp_expr *path) {
     return term;
 }
 
+static void fail_within(xp_compiler *c, mux_code code, mux_str part, const char *message) {
+    mux_fail_at(c->error, code, c->text, (size_t)(part.data - c->text.data), part.size, "%s",
+                message);
+    c->failed = true;
+}
+
 /* Flags x and q change how a pattern reads; such a one is checked when the query is loaded. */
 static void check_pattern(xp_compiler *c, const xp_expr *pattern) {
+    static const char letters[] = {'i', 's', 'm', 'x', 'q'};
     mux_str flags = pattern->next ? pattern->next->text : mux_str_of("");
     bool plain = pattern->op == MUX_TERM_STRING;
     if (c->failed || (pattern->next && pattern->next->op != MUX_TERM_STRING))
         return;
     for (size_t i = 0; i < flags.size; i++) {
         plain &= flags.data[i] != 'x' && flags.data[i] != 'q';
-        if (!memchr("ismxq", flags.data[i], strlen("ismxq"))) {
-            c->failed = !mux_fail_at(c->error, MUX_ERROR_QUERY, c->text,
-                                     (size_t)(flags.data - c->text.data), flags.size,
-                                     "expected flags among i, s, m, x and q");
+        if (!memchr(letters, flags.data[i], sizeof letters)) {
+            fail_within(c, MUX_ERROR_QUERY, flags, "expected flags among i, s, m, x and q");
             return;
         }
     }
     mux_error fault;
     if (plain && !mux_check_pattern(pattern->text, &fault))
-        c->failed = !mux_fail_at(c->error, fault.code, c->text,
-                                 (size_t)(pattern->text.data - c->text.data) + fault.offset, 0,
-                                 "%s", fault.message);
+        fail_within(c, fault.code, (mux_str){pattern->text.data + fault.offset, 0}, fault.message);
 }
 
 static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
