@@ -155,10 +155,14 @@ void batch_expect(const batch *compiled, size_t query, const mux_doc *doc, const
             if (!compiled->queries[query][way][isa])
                 continue;
             char *found = selected_indexes(compiled->queries[query][way][isa], doc);
-            if (strcmp(found, expected) != 0)
-                cr_assert_fail("%s, %s: %.600s\non %.300s\nexpected %.200s\nfound    %.200s",
-                               backend_names[way], mux_isa_name(isa), compiled->texts[query], about,
-                               expected, found);
+            size_t same = 0;
+            while (found[same] && found[same] == expected[same])
+                same++;
+            size_t from = same > 20 ? same - 20 : 0;
+            if (found[same] != expected[same])
+                cr_assert_fail("%s, %s: %.2000s\nexpected ... %.80s\nfound    ... %.80s\non %.9000s",
+                               backend_names[way], mux_isa_name(isa), compiled->texts[query],
+                               expected + from, found + from, about);
             free(found);
         }
     }
