@@ -160,7 +160,7 @@ void batch_expect(const batch *compiled, size_t query, const mux_doc *doc, const
                 same++;
             size_t from = same > 20 ? same - 20 : 0;
             if (found[same] != expected[same])
-                cr_assert_fail("%s, %s: %.2000s\nexpected ... %.80s\nfound    ... %.80s\non %.9000s",
+                cr_assert_fail("%s, %s: %.300s\nexpected ... %.80s\nfound    ... %.80s\non %.600s",
                                backend_names[way], mux_isa_name(isa), compiled->texts[query],
                                expected + from, found + from, about);
             free(found);

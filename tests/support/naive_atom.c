@@ -21,6 +21,7 @@ static bool name_matches(const mux_name_test *test, const char *name, const char
 }
 
 static bool compare_numbers(mux_term_op op, const char *value, const mux_term *constant) {
+    xmlInitParser(); /* until then, its NaN is 0 */
     double left = xmlXPathCastStringToNumber((const xmlChar *)value);
     double right = constant->op == MUX_TERM_NUMBER
                        ? constant->number
