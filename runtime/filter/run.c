@@ -23,6 +23,7 @@ typedef struct worker {
     mux_node_list *outputs;
     mux_printer printer;
     double evaluate_ms, output_ms;
+    size_t slots_touched;
     result results[MUX_WORKER_SLOTS];
 } worker;
 
@@ -94,6 +95,8 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_bat
     run *self = context;
     worker *own = &self->workers[number];
     result *out = &own->results[slot];
+    if (slot >= own->slots_touched)
+        own->slots_touched = slot + 1;
     out->matches = out->text.size = out->ends.count = 0;
     out->text.failed = false;
     out->nodes = batch->tree->node_count;
@@ -111,6 +114,17 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_bat
     return ok;
 }
 
+static size_t held(void *context, unsigned number, unsigned slot) {
+    const result *out = &((const run *)context)->workers[number].results[slot];
+    return out->text.capacity + out->ends.capacity * sizeof *out->ends.items;
+}
+
+static void free_result(result *done) {
+    mux_buffer_free(&done->text);
+    free(done->ends.items);
+    *done = (result){0};
+}
+
 static mux_next commit(void *context, unsigned number, unsigned slot, const mux_batch *batch) {
     run *self = context;
     result *done = &self->workers[number].results[slot];
@@ -124,6 +138,8 @@ static mux_next commit(void *context, unsigned number, unsigned slot, const mux_
     bool wants_more = deliver(self, done);
     mux_stats_add_batch(&self->stats, batch, done->nodes, done->footprint);
     mux_console_progress(&self->console, batch, self->stats.bytes);
+    if (slot >= MUX_PROMPT_SLOTS)
+        free_result(done);
     self->output_ms += thread_ms(self) - started;
     return !wants_more ? MUX_NEXT_STOP : names_file ? MUX_NEXT_INPUT : MUX_NEXT_GO_ON;
 }
@@ -143,10 +159,8 @@ static void retire(run *self, worker *own) {
     free(own->outputs);
     mux_scratch_free(own->scratch);
     mux_printer_free(&own->printer);
-    for (size_t slot = 0; slot < MUX_WORKER_SLOTS; slot++) {
-        mux_buffer_free(&own->results[slot].text);
-        free(own->results[slot].ends.items);
-    }
+    for (size_t slot = 0; slot < own->slots_touched; slot++)
+        free_result(&own->results[slot]);
 }
 
 static bool fail(run *self, const char *path, const mux_error *error) {
@@ -163,7 +177,7 @@ static bool read_inputs(run *self) {
         return fail(self, NULL, &error);
     }
     const mux_consumer consumer = {
-        .context = self, .process = process, .commit = commit, .report = report};
+        .context = self, .process = process, .commit = commit, .report = report, .held = held};
     bool ok = mux_read_inputs(filter->paths.items, filter->paths.count, &filter->read, &consumer);
     for (unsigned i = 0; i < filter->read.threads; i++)
         retire(self, &self->workers[i]);

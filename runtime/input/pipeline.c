@@ -1,8 +1,10 @@
 /* The threads behind mux_read_inputs. Each runs the same loop: open the next input or take a turn
  * at cutting the earliest open one, load and process that piece, and commit whatever is ready.
  *
- * No worker can be starved of slots by later inputs: nobody opens an input while an earlier one is
- * known to have more pieces, so the worker that opened that one holds no batch from beyond it.
+ * While the earliest input is being opened or decompressed, other workers read ahead in later ones.
+ * That cannot starve it. Work on the earliest input has slots of its own, and the last worker to
+ * cut an input passes it over only if another is cutting it, so one always comes back for it.
+ *
  * All here runs under the lock, except where it says otherwise. */
 #include "runtime/input/pipeline.h"
 
@@ -10,32 +12,33 @@
 #include <unistd.h>
 
 enum {
-    /* Left free by a worker while an earlier input may yet turn out to have many pieces. */
-    RESERVED_SLOTS = 2
+    MOST_HELD_EARLY = 4 << 20 /* bytes that a worker may hold from reading ahead */
 };
+
+typedef struct task {
+    input *in; /* to cut; NULL to open the next */
+    bool is_early;
+} task;
 
 static bool is_finished(const pipeline *line) {
     return line->stopped || (!line->first && line->opened == line->count);
 }
 
-/* True if there is work for a worker that holds `held` slots: to cut `*from`, or if that is NULL to
- * open the next input. */
-static bool find_work(const pipeline *line, unsigned held, input **from) {
-    *from = NULL;
-    if (line->stopped || held >= (line->consumer->commit_reads_tree ? 1 : MUX_WORKER_SLOTS))
+/* `self` is NULL for a worker that has yet to be started. */
+static bool find_task(const pipeline *line, const worker *self, task *found) {
+    input *in = line->unexhausted;
+    while (in && in->cutter && in->cuts_slowly)
+        in = in->next_unexhausted;
+    bool is_earliest = in == line->unexhausted;
+    if (line->stopped || (in ? in->cutter != NULL : line->opened == line->count))
         return false;
-    bool behind_opening = false;
-    for (input *in = line->first; in; in = in->next) {
-        if (!in->exhausted && in->cuts) {
-            *from = in;
-            return !in->cutter && !behind_opening;
-        }
-        behind_opening |= !in->exhausted;
-    }
-    if (line->opened == line->count)
-        return false;
-    return !behind_opening || (held + RESERVED_SLOTS < MUX_WORKER_SLOTS &&
-                               strcmp(line->paths[line->opened], "-") != 0);
+    if (!in && !is_earliest && strcmp(line->paths[line->opened], "-") == 0)
+        return false; /* an earlier input may be stdin too */
+    *found = (task){in, !is_earliest || (self && self->prompt.in_use == MUX_PROMPT_SLOTS)};
+    if (!found->is_early || !self)
+        return true;
+    return in != line->first && self->early.held < MOST_HELD_EARLY &&
+           self->early.in_use < MUX_WORKER_SLOTS - MUX_PROMPT_SLOTS;
 }
 
 static void wake(worker *sleeper) {
@@ -62,7 +65,7 @@ static void free_worker(worker *self) {
         return;
     if (self->interrupt)
         close(self->interrupt);
-    for (size_t i = 0; i < MUX_WORKER_SLOTS; i++)
+    for (size_t i = 0; i < MUX_PROMPT_SLOTS + self->early.touched; i++)
         mux_buffer_free(&self->slots[i].skipped);
     mux_source_free(&self->spare_source);
     mux_storage_free(&self->storage);
@@ -73,11 +76,11 @@ static void free_worker(worker *self) {
 
 /* If there is work to be had, wakes or starts one worker, who will do the same in turn. */
 static void share_work(pipeline *line) {
-    input *from;
-    if (!find_work(line, 0, &from))
+    task next;
+    if (!find_task(line, NULL, &next))
         return;
     for (unsigned i = 0; i < line->started; i++)
-        if (line->workers[i]->is_idle && find_work(line, line->workers[i]->slots_in_use, &from)) {
+        if (line->workers[i]->is_idle && find_task(line, line->workers[i], &next)) {
             wake(line->workers[i]);
             return;
         }
@@ -92,8 +95,23 @@ static void share_work(pipeline *line) {
     }
 }
 
+/* The link to `in` in the list of unexhausted inputs; for NULL, its end. */
+static input **link_to(pipeline *line, const input *in) {
+    input **link = &line->unexhausted;
+    while (*link != in)
+        link = &(*link)->next_unexhausted;
+    return link;
+}
+
+static void exhaust(pipeline *line, input *in) {
+    if (!in->exhausted)
+        *link_to(line, in) = in->next_unexhausted;
+    in->exhausted = true;
+}
+
 void mux_abandon_input(pipeline *line, input *in) {
-    in->exhausted = in->abandoned = true;
+    exhaust(line, in);
+    in->abandoned = true;
     if (in->cutter && in->cutter->interrupt)
         eventfd_write(in->cutter->interrupt, 1);
     pthread_cond_broadcast(&line->advanced);
@@ -111,20 +129,44 @@ static input *add_input(pipeline *line) {
         return NULL;
     in->index = line->opened++;
     *(line->first ? &line->last->next : &line->first) = in;
-    line->last = in;
+    line->last = *link_to(line, NULL) = in;
+    in->cuts_slowly = true;
     return in;
 }
 
-static slot *begin_cut(worker *self, input *in) {
-    slot *out = self->slots;
-    while (out->in_use)
-        out++;
-    *out = (slot){.worker = self, .in_use = true, .skipped = out->skipped};
-    self->slots_in_use++;
+static pool *pool_of(const slot *some) {
+    worker *owner = some->worker;
+    return some < owner->slots + MUX_PROMPT_SLOTS ? &owner->prompt : &owner->early;
+}
+
+static slot *take_slot(worker *self, bool is_early) {
+    pool *from = is_early ? &self->early : &self->prompt;
+    slot *out = from->free;
+    if (out)
+        from->free = out->next;
+    else
+        out = &self->slots[(is_early ? MUX_PROMPT_SLOTS : 0) + from->touched++];
+    from->in_use++;
+    *out = (slot){.worker = self, .skipped = out->skipped};
+    return out;
+}
+
+static void return_slot(slot *done) {
+    pool *to = pool_of(done);
+    if (to == &done->worker->early)
+        mux_buffer_free(&done->skipped);
+    to->in_use--;
+    to->held -= done->held;
+    done->next = to->free;
+    to->free = done;
+}
+
+static void begin_cut(worker *self, input *in, slot *out) {
     *(in->first ? &in->last->next : &in->first) = out;
     in->last = out;
     in->cutter = self;
-    return out;
+    self->reading = in;
+    self->reading_from = in->cut_to;
 }
 
 /* Returns the piece's number. */
@@ -133,8 +175,35 @@ static uint64_t end_cut(worker *self, input *in) {
     if (in->abandoned && self->interrupt)
         eventfd_read(self->interrupt, &unused);
     in->cutter = NULL;
-    in->exhausted |= self->piece.is_last || self->piece.failure.code;
+    in->cut_to = in->stream.source.position;
+    in->cuts_slowly = in->stream.source.decoder != NULL;
+    if (self->piece.is_last || self->piece.failure.code)
+        exhaust(self->pipeline, in);
     return in->cuts++;
+}
+
+/* Where the earliest piece of `in` that some worker has in hand starts; UINT64_MAX for none. */
+static uint64_t needed_from(const pipeline *line, const input *in) {
+    uint64_t least = UINT64_MAX;
+    for (unsigned i = 0; i < line->started; i++)
+        if (line->workers[i]->reading == in && line->workers[i]->reading_from < least)
+            least = line->workers[i]->reading_from;
+    return least;
+}
+
+/* Closes an input that may wait long for its commit. The worker keeps its buffers, so that the next
+ * small file goes where this core's cache has room. */
+static void put_down(worker *self, input *in) {
+    pipeline *line = self->pipeline;
+    self->reading = NULL;
+    if (!in->exhausted || needed_from(line, in) != UINT64_MAX)
+        return;
+    pthread_mutex_unlock(&line->lock);
+    mux_stream_close(&in->stream);
+    mux_source_free(&self->spare_source);
+    self->spare_source = in->stream.source;
+    in->stream.source = (mux_source){0};
+    pthread_mutex_lock(&line->lock);
 }
 
 static void free_input(input *in) {
@@ -154,10 +223,8 @@ static void commit_first_slot(pipeline *line, input *in) {
     else if (next == MUX_NEXT_INPUT)
         mux_abandon_input(line, in);
     in->first = done->next;
-    done->in_use = false;
-    done->worker->slots_in_use--;
-    input *from;
-    if (find_work(line, done->worker->slots_in_use, &from))
+    return_slot(done);
+    if (find_task(line, done->worker, &(task){0}))
         wake(done->worker);
 }
 
@@ -181,21 +248,27 @@ static void commit_ready_slots(pipeline *line) {
     pthread_cond_broadcast(&line->advanced);
 }
 
-static void work_on(worker *self, input *in) {
+static void work_on(worker *self, task next) {
     pipeline *line = self->pipeline;
+    input *in = next.in;
     bool opens = in->cuts == 0;
-    slot *out = begin_cut(self, in);
+    slot *out = take_slot(self, next.is_early);
+    begin_cut(self, in, out);
     share_work(line);
     pthread_mutex_unlock(&line->lock);
     mux_cut_piece(self, in, opens, out);
 
     pthread_mutex_lock(&line->lock);
-    uint64_t number = end_cut(self, in);
+    uint64_t number = end_cut(self, in), released = in->released, needed = needed_from(line, in);
+    in->released = needed;
     share_work(line);
     pthread_mutex_unlock(&line->lock);
+    mux_source_release_range(&in->stream.source, released, needed);
     mux_finish_piece(self, in, number, out);
 
     pthread_mutex_lock(&line->lock);
+    put_down(self, in);
+    pool_of(out)->held += out->held;
     out->ready = true;
     commit_ready_slots(line);
 }
@@ -205,13 +278,13 @@ static void *run_worker(void *argument) {
     pipeline *line = self->pipeline;
     pthread_mutex_lock(&line->lock);
     while (!is_finished(line)) {
-        input *in;
-        if (!find_work(line, self->slots_in_use, &in)) {
+        task next;
+        if (!find_task(line, self, &next)) {
             share_work(line);
             for (self->is_idle = true; self->is_idle;)
                 pthread_cond_wait(&self->roused, &line->lock);
-        } else if (in || (in = add_input(line))) {
-            work_on(self, in);
+        } else if (next.in || (next.in = add_input(line))) {
+            work_on(self, next);
         } else {
             stop(line);
             line->starved = true;

@@ -9,10 +9,10 @@
 /* What a piece leaves behind for its commit. */
 typedef struct slot {
     struct worker *worker;
-    struct slot *next; /* of the same input */
-    bool in_use, ready, has_batch;
+    struct slot *next; /* of the same input, or among the free ones */
+    bool ready, has_batch;
     mux_batch batch;
-    uint64_t release; /* the source is done with up to here */
+    size_t held; /* bytes that wait for the commit */
     mux_buffer skipped;
     mux_error failure;
 } slot;
@@ -20,19 +20,28 @@ typedef struct slot {
 typedef struct input {
     mux_stream stream;
     size_t index;
-    struct input *next;
+    struct input *next, *next_unexhausted;
     slot *first, *last;    /* its pieces that await their commit */
     struct worker *cutter; /* the worker that is opening or cutting it */
     uint64_t cuts, confirmations;
+    uint64_t cut_to, released; /* positions in the source */
+    bool cuts_slowly;     /* it is opening or decompressing, so other workers should not wait */
     bool exhausted;       /* there will be no more cuts */
     bool abandoned;       /* pieces that are not yet confirmed will never be wanted */
     bool dropped;         /* the committer's: nothing more goes to the consumer */
     uint64_t unseen_size; /* the committer's: bytes of pieces without a batch */
 } input;
 
+/* Some of a worker's slots. */
+typedef struct pool {
+    slot *free;
+    unsigned touched, in_use;
+    size_t held;
+} pool;
+
 typedef struct worker {
     struct pipeline *pipeline;
-    unsigned number, slots_in_use;
+    unsigned number;
     pthread_t thread;
     pthread_cond_t roused;
     bool is_idle;
@@ -40,6 +49,9 @@ typedef struct worker {
     mux_source spare_source;
     mux_storage storage;
     mux_piece piece;
+    const input *reading; /* the input of `piece`, if there is one in hand */
+    uint64_t reading_from;
+    pool prompt, early;
     slot slots[MUX_WORKER_SLOTS];
 } worker;
 
@@ -55,6 +67,7 @@ typedef struct pipeline {
     unsigned started, most_workers;
     size_t opened;
     input *first, *last; /* opened, and not yet wholly committed */
+    input *unexhausted;
     bool committing, stopped, reported;
     bool starved; /* there was no memory to open an input */
 } pipeline;

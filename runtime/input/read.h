@@ -49,20 +49,24 @@ typedef enum mux_next {
  * between the two calls, and `slot` tells them apart.
  *
  * Any thread may commit, so that output never waits for a worker that is stuck on a pipe: `commit`
- * may use only what belongs to the slot, and the tree lives only during `process`. With
- * `commit_reads_tree` the worker stands still until the commit, and its tree and state are safe. */
+ * may use only what belongs to the slot, and the tree lives only during `process`.
+ *
+ * Slots from `MUX_PROMPT_SLOTS` on serve for reading ahead of an earlier input. They are many, so
+ * their memory should be freed by the commit. */
 enum {
-    MUX_WORKER_SLOTS = 8
+    MUX_PROMPT_SLOTS = 8,
+    MUX_WORKER_SLOTS = 1024
 };
 
 typedef struct mux_consumer {
     void *context;
-    bool commit_reads_tree;
     bool (*process)(void *context, unsigned worker, unsigned slot, const mux_batch *batch,
                     mux_error *error);
     mux_next (*commit)(void *context, unsigned worker, unsigned slot, const mux_batch *batch);
     /* A bad input or JSON line, or a failed `process`. Reading stops there without `keep_going`. */
     void (*report)(void *context, size_t input, const mux_error *error);
+    /* The bytes that a slot holds after `process`, which limit how far a worker reads ahead. */
+    size_t (*held)(void *context, unsigned worker, unsigned slot);
 } mux_consumer;
 
 /* For a `process` with more to say than it should hold: waits until all earlier batches are

@@ -49,10 +49,10 @@ static inline void mux_source_consume(mux_source *source, size_t size) {
 }
 
 /* Gives back the resident pages of a stable source before `position`, a few megabytes at a time.
- * They can still be read. Calls may overlap with all others but not with each other. */
+ * They can still be read. */
 void mux_source_release(mux_source *source, uint64_t position);
 
-/* The same for one stretch, at any time. */
+/* The same for one stretch, even while another thread fills or consumes. */
 void mux_source_release_range(const mux_source *source, uint64_t from, uint64_t to);
 
 /* Makes bytes that were just consumed outlast the next fill, in `keeper` if they need a home. */

@@ -23,7 +23,6 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
         return;
     uint64_t before = opens && !line->options->splits ? 0 : stream->source.position;
     stream->reader->cut(stream, piece);
-    out->release = stream->source.position;
     out->batch = (mux_batch){.input = in->index,
                              .bytes = stream->source.position - before,
                              .file_offset = mux_source_stored_position(&stream->source),
@@ -73,6 +72,7 @@ static void process_piece(worker *self, const input *in, slot *out) {
     mux_buffer spare = out->skipped;
     out->skipped = piece->skipped;
     piece->skipped = spare;
+    out->held = out->skipped.capacity;
     if (piece->failure.code)
         out->failure = piece->failure;
     if (!piece->has_tree)
@@ -83,16 +83,15 @@ static void process_piece(worker *self, const input *in, slot *out) {
     batch.loader = out->batch.loader = self->storage.loader;
     batch.record_nodes = piece->record_nodes.count ? piece->record_nodes.items : NULL;
     batch.places = piece->places.count ? piece->places.items : NULL;
-    out->has_batch = consumer->process(consumer->context, self->number,
-                                       (unsigned)(out - self->slots), &batch, &out->failure);
-    if (consumer->commit_reads_tree)
-        out->batch = batch;
+    unsigned number = (unsigned)(out - self->slots);
+    out->has_batch =
+        consumer->process(consumer->context, self->number, number, &batch, &out->failure);
+    out->held += consumer->held(consumer->context, self->number, number);
 }
 
 void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
-    bool is_only_piece = number == 0 && piece->is_last;
     if (self->storage.builder.labels.count > MOST_KEPT_LABELS)
         mux_storage_free(&self->storage);
     if (!piece->failure.code || piece->bytes.size) {
@@ -101,18 +100,10 @@ void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
             confirm_piece(self, in, number);
     }
     process_piece(self, in, out);
-    if (is_only_piece && !self->pipeline->consumer->commit_reads_tree) {
-        /* The next small file goes into the same buffer, which this core has in its cache. */
-        mux_stream_close(stream);
-        mux_source_free(&self->spare_source);
-        self->spare_source = stream->source;
-        stream->source = (mux_source){0};
-    }
 }
 
 mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
     const mux_consumer *consumer = line->consumer;
-    mux_source_release(&in->stream.source, done->release);
     mux_error error;
     for (mux_str rest = mux_buffer_str(&done->skipped); mux_next_skipped(&rest, &error);) {
         consumer->report(consumer->context, in->index, &error);

@@ -1,6 +1,7 @@
 /* Order, stops and failures in the pipeline of threads. */
 #include <criterion/criterion.h>
 #include <unistd.h>
+#include <zstd.h>
 
 #include "tests/support/random.h"
 #include "tests/support/reading.h"
@@ -11,7 +12,7 @@ enum {
     FILES = 24
 };
 
-/* An XML document, a JSON document, JSON Lines, or something broken. */
+/* An XML document, a JSON document, JSON Lines, or something broken; maybe compressed. */
 static memory_file random_file(rng *random, size_t input, bool keep_going, bool *stopped,
                                mux_buffer *expected) {
     mux_buffer text = {0};
@@ -25,7 +26,11 @@ static memory_file random_file(rng *random, size_t input, bool keep_going, bool 
     }
     text.size -= kind == 30 ? 3 : 0;
     *stopped |= kind == 30 && !keep_going;
-    memory_file file = memory_file_of(mux_buffer_str(&text));
+    char packed[1000];
+    mux_str bytes = mux_buffer_str(&text);
+    if (rng_chance(random, 50))
+        bytes = (mux_str){packed, ZSTD_compress(packed, sizeof packed, text.data, text.size, 1)};
+    memory_file file = memory_file_of(bytes);
     mux_buffer_free(&text);
     return file;
 }
@@ -37,7 +42,8 @@ Test(pipeline, any_threads_give_the_inputs_in_order) {
                                    .keep_going = rng_chance(&random, 50),
                                    .threads = 1 + round % 6,
                                    .piece_size = 20},
-                       .commit_reads_tree = rng_chance(&random, 30)};
+                       .awaits_turns = rng_chance(&random, 30),
+                       .pretends_to_hold = rng_below(&random, 2) << 21};
         memory_file files[FILES];
         const char *paths[FILES];
         mux_buffer expected = {0};

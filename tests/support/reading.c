@@ -69,17 +69,19 @@ static bool process(void *context, unsigned worker, unsigned slot, const mux_bat
     (void)error;
     state->slots[worker][slot].text.size = 0;
     state->slots[worker][slot].trees = batch->tree->root_count;
-    if (!state->run->commit_reads_tree)
-        describe(batch, &state->slots[worker][slot].text);
-    return true;
+    describe(batch, &state->slots[worker][slot].text);
+    return !state->run->awaits_turns || mux_await_turn(batch);
+}
+
+static size_t held(void *context, unsigned worker, unsigned slot) {
+    const consumer_state *state = context;
+    return state->slots[worker][slot].text.size + state->run->pretends_to_hold;
 }
 
 static mux_next commit(void *context, unsigned worker, unsigned slot, const mux_batch *batch) {
     consumer_state *state = context;
     reading *run = state->run;
     mux_buffer *text = &state->slots[worker][slot].text;
-    if (run->commit_reads_tree)
-        describe(batch, text);
     mux_buffer_append(&run->trees, text->data, text->size);
     run->batches++;
     run->bytes += batch->bytes;
@@ -100,7 +102,7 @@ static void report(void *context, size_t input, const mux_error *error) {
 bool read_paths(reading *run, const char *const *paths, size_t count) {
     cr_assert(run->options.threads <= MOST_THREADS);
     consumer_state state = {.run = run};
-    mux_consumer consumer = {&state, run->commit_reads_tree, process, commit, report};
+    mux_consumer consumer = {&state, process, commit, report, held};
     run->options.load.view |= MUX_VIEW_BASE;
     bool clean = mux_read_inputs(paths, count, &run->options, &consumer);
     for (size_t worker = 0; worker < MOST_THREADS; worker++)

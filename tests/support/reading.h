@@ -8,7 +8,8 @@
  * tree number `stop_after` of an input, if that is not 0, as `then` says. */
 typedef struct reading {
     mux_read_options options;
-    bool commit_reads_tree;
+    bool awaits_turns;
+    size_t pretends_to_hold; /* for each batch */
     size_t stop_after;
     mux_next then;
 
