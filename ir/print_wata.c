@@ -10,11 +10,11 @@ typedef struct printer {
     bool *keeps_name; /* by state */
 } printer;
 
-static bool looks_generated(mux_str name) {
+bool mux_is_numbered_state(mux_str name) {
     size_t end = 1;
     while (end < name.size && name.data[end] >= '0' && name.data[end] <= '9')
         end++;
-    return name.data[0] == 'q' && end == name.size && end > 1;
+    return end == name.size && end > 1 && name.data[0] == 'q';
 }
 
 /* A state goes by its variable's name, if it is the first to claim it. */
@@ -28,7 +28,7 @@ static bool start(printer *p, const mux_selection *selection, mux_error *error) 
     for (size_t id = 0; ok && id < p->wata.states.count; id++) {
         mux_str name = p->wata.states.items[id].name;
         size_t known = taken.keys.count;
-        if (name.size && !looks_generated(name))
+        if (name.size && !mux_is_numbered_state(name))
             ok = mux_intern_add(&taken, name.data, name.size) != MUX_NONE;
         p->keeps_name[id] = taken.keys.count > known;
     }

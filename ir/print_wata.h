@@ -10,6 +10,9 @@ enum {
     MUX_NSTA_VERSION = 1
 };
 
+/* Whether it is q0, q1, ...: what a state without a name of its own is called in print. */
+bool mux_is_numbered_state(mux_str name);
+
 /* The text of a .2wata file, and the same automaton for Graphviz. */
 bool mux_print_wata(mux_buffer *out, const mux_selection *selection, mux_error *error);
 bool mux_print_wata_dot(mux_buffer *out, const mux_selection *selection, mux_error *error);

@@ -4,8 +4,11 @@ A question becomes one query that selects its examples or counterexamples. `muxc
 --any-context` writes that as WS2S, and MONA says whether it is satisfiable.
 """
 import json
+import math
 import subprocess
 from pathlib import Path
+
+MOST_BYTES = 4 << 30
 
 # The query, and the answer to the question if it can select a node.
 REDUCTIONS = {
@@ -17,7 +20,7 @@ REDUCTIONS = {
 
 
 class Unfinished(Exception):
-    """MONA ran out of time, or past one of its own limits."""
+    """MONA ran out of time or memory, or past one of its own limits."""
 
 
 def write_problem(muxc: Path, question: str, a: str, b: str, path: Path) -> None:
@@ -28,17 +31,16 @@ def write_problem(muxc: Path, question: str, a: str, b: str, path: Path) -> None
 
 
 def satisfiable(path: Path, seconds: float) -> bool:
-    try:
-        done = subprocess.run(["mona", "-q", path], capture_output=True, timeout=seconds)
-    except subprocess.TimeoutExpired as expired:
-        raise Unfinished(f"no answer in {seconds:g} s") from expired
+    """`seconds` is processor time, so that a busy machine gets the same verdicts."""
+    limits = ["prlimit", f"--cpu={math.ceil(seconds)}", f"--as={MOST_BYTES}", "--core=0"]
+    done = subprocess.run([*limits, "mona", "-q", str(path)], capture_output=True)
     said = (done.stdout + done.stderr).decode(errors="replace")
     if "Formula is unsatisfiable" in said:
         return False
     if "A satisfying example" in said or "Formula is valid" in said:
         return True
     if done.returncode < 0 or "too large" in said or "out of memory" in said.lower():
-        raise Unfinished(said.strip()[:200] or f"signal {-done.returncode}")
+        raise Unfinished(said.strip()[:200] or f"no answer in {seconds:g} s")
     raise RuntimeError(f"MONA did not read {path}: {said.strip()[:500]}")
 
 

@@ -1,5 +1,6 @@
 #include "frontend/wata/transition.h"
 
+#include "ir/print_wata.h"
 #include "runtime/support/suggest.h"
 
 /* heading = FORMAT VERSION declarations. To the lexer, 2wata is a number and a name. */
@@ -47,8 +48,9 @@ bool mux_read_state(mux_automaton_reader *reader, uint32_t *state) {
     if (*state < reader->states.count)
         return true;
     mux_named_state fresh = {.first_seen = token->span};
+    mux_str name = mux_is_numbered_state(token->text) ? (mux_str){0} : token->text;
     if (!reader->tests_only)
-        fresh.variable = mux_declare(reader->logic, token->text, MUX_LEAST);
+        fresh.variable = mux_declare(reader->logic, name, MUX_LEAST);
     return (*state != MUX_NONE && MUX_PUSH(reader->states, fresh)) ||
            mux_fail_memory(reader->lexer.error);
 }

@@ -79,3 +79,24 @@ Test(limit, points_at_the_subformula) {
     cr_expect_geq(error.offset, (size_t)(strstr(text, "ex1") - text));
     cr_expect_leq(error.offset + error.length, (size_t)(strstr(text, ") | c") - text));
 }
+
+/* The limit can strike at any step, and what gets past it is whole. */
+Test(limit, never_changes_a_result) {
+    const char *texts[] = {
+        [MX] = "$X : { gfp { $X = <left>a | <child><child>@p & [right][left]$X } }",
+        [MSO] = "select x: ex2 S: x in S & all1 y, z: y in S & child(y, z) -> z in S & a(z)"};
+    for (format from = MX; from <= MSO; from += MSO - MX) {
+        for (format to = NSTA; to <= LFP; to++) {
+            char *expected = convert(texts[from], from, to), *found = NULL;
+            uint32_t limit = 0;
+            mux_error error = {.code = MUX_ERROR_LIMIT};
+            while (!found && error.code == MUX_ERROR_LIMIT)
+                found = try_convert(texts[from], from, to, ++limit, &error);
+            cr_assert(found, "%s", error.message);
+            cr_expect_gt(limit, 5);
+            cr_expect_str_eq(found, expected);
+            free(found);
+            free(expected);
+        }
+    }
+}
