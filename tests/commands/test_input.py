@@ -1,0 +1,124 @@
+"""Where bytes come from: archives, pipes and splits, and how much memory they take."""
+import gzip
+import os
+import resource
+import select
+import subprocess
+
+import pytest
+
+from conftest import run
+
+LINES = b"".join(b'{"id":%d,"tags":["a","b"],"text":"%s"}\n' % (i, b"x" * (i % 90))
+                 for i in range(20000))
+ARRAY = b'{"items":[' + LINES[:-1].replace(b"\n", b",\n") + b"]}"
+IDS = "".join(f"{i}\n" for i in range(20000))
+SHAPES = [pytest.param(LINES, [], id="lines"),
+          pytest.param(ARRAY, ["--records", "/items"], id="array")]
+
+unsanitized = pytest.mark.skipif(bool(os.environ.get("MUX_SANITIZE")),
+                                 reason="sanitizers need memory of their own")
+
+
+@pytest.fixture(scope="module")
+def ids(tmp_path_factory):
+    """A compiled filter, whose memory is its own and not LLVM's."""
+    program = tmp_path_factory.mktemp("filter") / "ids"
+    run("muxc", "-o", program, "-e", "id")
+    return program
+
+
+@pytest.mark.parametrize("tool", ["gzip", "zstd", "xz", "bzip2"])
+def test_archives_of_the_usual_tools(ids, tool, tmp_path):
+    def pack(plain):
+        return subprocess.run([tool, "-1c"], input=plain, capture_output=True, check=True).stdout
+
+    packed = pack(LINES[:100001]) + pack(LINES[100001:])
+    (tmp_path / "lines").write_bytes(packed)
+    (tmp_path / "xml").write_bytes(pack(b"<a><id>last</id></a>"))
+    assert run(ids, "-t", "lines", "xml", cwd=tmp_path).out == IDS + "last\n"
+    cut = run(ids, stdin=packed[:-3], status=2)
+    assert f"the {tool} data is cut short" in cut.err and IDS.startswith(cut.out)
+
+
+@pytest.mark.parametrize("text, mode", SHAPES)
+def test_threads_and_splits_change_nothing(ids, text, mode, tmp_path):
+    path = tmp_path / "input"
+    path.write_bytes(text)
+    whole = run(ids, "--jsonl", "-j1", *mode, path).out
+    assert whole.count("\n") == 20000
+    assert run(ids, "--jsonl", "-j5", *mode, path).out == whole
+    tokens = run(ids, "--plan", 3, *mode, path).out.split()
+    parts = [run(ids, "--jsonl", "--split", f"{k}/3", "--resume", token, *mode, path).out
+             for k, token in enumerate(tokens, 1)]
+    assert all(parts) and "".join(parts) == whole
+
+
+@pytest.mark.parametrize("content, reason", [
+    (gzip.compress(b"[1]\n[2]\n"), "cannot split gzip data"),
+    ("[1]\n[2]\n".encode("utf-16"), "cannot split UTF-16 data"),
+    (b"[1,\n2]\n", "cannot split a single document"),
+    (b"<a/>", "cannot split a single document"),
+    (None, "cannot split a pipe"),
+], ids=["gzip", "UTF-16", "JSON", "XML", "pipe"])
+def test_what_cannot_be_split(ids, content, reason, tmp_path):
+    (tmp_path / "input").write_bytes(content or b"")
+    done = run(ids, "--split", "1/2", "input" if content else "-", stdin="[1]\n[2]\n",
+               cwd=tmp_path, status=2)
+    assert reason in done.err and not done.out
+
+
+@pytest.mark.parametrize("parts, mode", [
+    ([b'{"id":1}\n', b'{"id":2}\n{"i'], []),
+    ([b'[{"id":1},', b'{"id":2},'], ["--records", ""]),
+], ids=["lines", "array"])
+def test_output_leaves_before_a_pipe_ends(ids, parts, mode):
+    with subprocess.Popen([ids, "-m2", "-j3", *mode], stdin=subprocess.PIPE,
+                          stdout=subprocess.PIPE, bufsize=0) as process:
+        for part, answer in zip(parts, [b"1\n", b"2\n"]):
+            process.stdin.write(part)
+            assert select.select([process.stdout], [], [], 60)[0]
+            assert process.stdout.read(100) == answer
+        assert process.wait(60) == 0
+
+
+def test_stdin_is_read_from_where_it_stands(ids, tmp_path):
+    (tmp_path / "input").write_bytes(b"a title\n" + LINES)
+    with open(tmp_path / "input", "rb", buffering=0) as file:
+        file.seek(8)
+        assert subprocess.check_output([ids], stdin=file, text=True) == IDS
+
+
+def test_a_folder_is_no_input(ids, tmp_path):
+    assert "Is a directory" in run(ids, tmp_path, status=2).err
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_DATA, (40 << 20, 40 << 20))
+
+
+@unsanitized
+@pytest.mark.parametrize("head, body, tail, mode", [
+    (b"", LINES, b"", []),
+    (b"[", LINES.replace(b"\n", b","), b"0]", ["--records", ""]),
+], ids=["lines", "array"])
+def test_a_stream_outgrows_a_cap_on_memory(ids, head, body, tail, mode):
+    done = run(ids, "-c", "-j2", *mode, stdin=head + body * 40 + tail, preexec_fn=cap_memory)
+    assert done.out == "800000\n"
+
+
+@unsanitized
+def test_ever_new_keys_do_not_pile_up(ids):
+    text = b"".join(b'{"%040d":0}\n' % i for i in range(400000))
+    assert run(ids, "-c", "-j1", stdin=text, preexec_fn=cap_memory).out == "0\n"
+
+
+@unsanitized
+@pytest.mark.parametrize("make", [
+    lambda: b"[" + b"0," * 4000000 + b"0]",
+    lambda: b"[" * 4000000 + b"]" * 4000000,
+    lambda: gzip.compress(b'["') + gzip.compress(b"x" * 1000000) * 100,
+], ids=["wide", "deep", "packed"])
+def test_too_little_memory_is_an_error(ids, make):
+    done = run(ids, "-c", stdin=make(), preexec_fn=cap_memory, status=2)
+    assert "out of memory" in done.err and not done.out

@@ -1,0 +1,69 @@
+"""JSON through muxq: the cases of tests/cases/json.jsonl, JSONTestSuite, and Python as a judge."""
+import json
+import tarfile
+
+import pytest
+
+from conftest import SOURCE, run
+
+CASES = [json.loads(line) for line in (SOURCE / "tests/cases/json.jsonl").open(encoding="utf-8")]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
+def test_case(case):
+    done = run("muxq", *case["args"], stdin=case["stdin"], status=2 if "error" in case else 0)
+    assert done.out == case.get("stdout", "")
+    assert case.get("error", "") in done.err
+
+
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_encodings(encoding, mark, tmp_path):
+    (tmp_path / "one").write_bytes((mark + '{\r\n"é": "日😀"}').encode(encoding))
+    (tmp_path / "lines").write_bytes((mark + '{"é":1}\r\n{"é":x}').encode(encoding))
+    done = run("muxq", "-t", "-e", "é", "one", "lines", cwd=tmp_path, status=2)
+    assert done.out == "日😀\n1\n"
+    assert done.err.startswith("lines:2:6: ")
+
+
+def test_a_code_page_is_refused_with_its_place():
+    done = run("muxq", "-e", "true", stdin='{\n"café": 1}'.encode("cp1252"), status=2)
+    assert ":2:5: byte 0xE9" in done.err and "UTF-8" in done.err
+
+
+def texts_in_order(value):
+    """The string value of each node, as Python's parser sees it."""
+    if isinstance(value, list):
+        return [""] + [text for child in value for text in texts_in_order(child)]
+    return [value if isinstance(value, str) else json.dumps(value)]
+
+
+@pytest.fixture(scope="module")
+def suite(data, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("suite")
+    with tarfile.open(data / "JSONTestSuite.tar.gz") as archive:
+        for member in archive:
+            if "/test_parsing/" in member.name and member.isfile():
+                name = member.name.rpartition("/")[2]
+                (folder / name).write_bytes(archive.extractfile(member).read())
+    return folder
+
+
+@pytest.mark.parametrize("mode", [[], ["--format", "json"]], ids=["guessed", "named"])
+@pytest.mark.parametrize("isa", ["portable", "avx2", "avx512"])
+def test_suite(suite, isa, mode):
+    names = sorted(path.name for path in suite.iterdir())
+    done = run("muxq", "--keep-going", "--jsonl", *mode, "-e", "true", *names, cwd=suite,
+               env={"MUX_ISA": isa}, status=2)
+    if "this CPU cannot run it" in done.err:
+        pytest.skip(f"this CPU lacks {isa}")
+    refused = {line.removeprefix("muxq: ").partition(":")[0] for line in done.err.split("\n")}
+    rows = [json.loads(line) for line in done.stdout.splitlines()]
+    valid = [name for name in names if name.startswith("y_")]
+    invalid = {name for name in names if name.startswith("n_")}
+    assert len(valid) > 90 and len(invalid) > 180
+    assert invalid - refused == set() and refused.isdisjoint(valid)
+    for name in valid:
+        value = json.loads((suite / name).read_bytes(), parse_int=str, parse_float=str,
+                           object_pairs_hook=lambda pairs: [child for _, child in pairs])
+        assert [row["text"] for row in rows if row["file"] == name] == texts_in_order(value), name
