@@ -83,7 +83,7 @@ Test(limit, points_at_the_subformula) {
 /* The limit can strike at any step, and what gets past it is whole. */
 Test(limit, never_changes_a_result) {
     const char *texts[] = {
-        [MX] = "$X : { gfp { $X = <left>a | <child><child>@p & [right][left]$X } }",
+        [MX] = "$X : { gfp { $X = <left>a | <child><child>(@p & $X) & [right][left]$X } }",
         [MSO] = "select x: ex2 S: x in S & all1 y, z: y in S & child(y, z) -> z in S & a(z)"};
     for (format from = MX; from <= MSO; from += MSO - MX) {
         for (format to = NSTA; to <= LFP; to++) {
