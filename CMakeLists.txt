@@ -1,7 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
 project(mux VERSION 0.1.0 DESCRIPTION "A compiler for tree queries" LANGUAGES C CXX)
 
-option(MUX_TESTS "Build the tests" ON)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(CRITERION QUIET criterion)
+
+option(MUX_TESTS "Build the tests; by default, if Criterion is installed" ${CRITERION_FOUND})
 option(MUX_STRICT "Make warnings in the source errors" OFF)
 set(MUX_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 set(MUX_DATA "" CACHE PATH "The folder with the XMark sample and the XML and JSON suites")
@@ -27,9 +31,6 @@ if(MUX_SANITIZE)
     add_compile_options(-fsanitize=${MUX_SANITIZE} -fno-sanitize-recover=all -g1)
     add_link_options(-fsanitize=${MUX_SANITIZE})
 endif()
-
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
 
 # The C files in and below the given folders.
 function(mux_sources variable)

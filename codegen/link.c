@@ -109,8 +109,7 @@ static bool link_in(command *c, const char *folder, mux_str object, bool is_stat
     add_words(c, "-Wl,--as-needed,--gc-sections -o");
     add(c, mux_str_of(output));
     add(c, mux_str_of(input));
-    bool ok = add_archive(c, MUX_LIB_FROM_BIN "/libmux_runtime.a", error) &&
-              add_archive(c, MUX_LIB_FROM_BIN "/libmux_support.a", error);
+    bool ok = add_archive(c, MUX_LIB_FROM_BIN "/libmuxrt.a", error);
     add_words(c, is_static ? MUX_STATIC_LINK_FLAGS : MUX_LINK_FLAGS);
     ok = ok && mux_write_file(input, object, false, error) && run(c, log, error) &&
          mux_read_file(output, out, error);

@@ -12,5 +12,8 @@ foreach(tool muxc muxq muxcheck)
         add_executable(${tool} ${sources})
         target_link_libraries(${tool} PRIVATE mux_tools)
         mux_warn(${tool})
+        list(APPEND MUX_COMMANDS ${tool})
     endif()
 endforeach()
+
+add_subdirectory(install)

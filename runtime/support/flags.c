@@ -107,7 +107,7 @@ void mux_flag_help(const mux_flag *table, mux_buffer *out) {
         if (flag->value)
             mux_buffer_printf(out, " %s", flag->value);
         size_t width = out->size - start;
-        mux_buffer_printf(out, "%*s %s\n", width < HELP_COLUMN ? (int)(HELP_COLUMN - width) : 0, "",
+        mux_buffer_printf(out, "%*s %s\n", width < HELP_COLUMN ? (int)(HELP_COLUMN - width) : 1, "",
                           flag->help);
     }
 }

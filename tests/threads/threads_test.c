@@ -1,0 +1,143 @@
+/* Threads share queries and documents, and compile side by side. CI runs this under
+ * ThreadSanitizer. */
+#include <criterion/criterion.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "mux/mux.h"
+#include "tests/support/generate.h"
+
+enum {
+    THREADS = 4,
+    QUERIES = 5,
+    DOCUMENTS = 6
+};
+
+static const char *const xpaths[QUERIES] = {"//a[b]//c", "//@p[. = 2]", "//b/text()",
+                                            "//*[matches(., 'x+y')]/@q | //c/text()",
+                                            "//a[count(b) = 1]/following-sibling::*[2]"};
+
+typedef struct team {
+    pthread_barrier_t start;
+    mux_query *queries[QUERIES];
+    char *texts[DOCUMENTS];
+    mux_doc *docs[DOCUMENTS];
+    uint64_t expected[DOCUMENTS][QUERIES];
+} team;
+
+typedef struct worker {
+    team *team;
+    size_t number;
+    unsigned wrong;
+} worker;
+
+static uint64_t mix(uint64_t hash, char *text) {
+    for (const char *at = text; at && *at; at++)
+        hash = hash * 31 + (unsigned char)*at;
+    mux_free(text);
+    return hash;
+}
+
+/* Of all that can be read from some of the matches; 0 on failure. */
+static uint64_t digest(const mux_query *query, const mux_doc *doc) {
+    mux_result *result = mux_eval(query, doc, NULL);
+    size_t count = mux_result_count(result);
+    uint64_t hash = result ? count + 1 : 0;
+    for (size_t i = 0; i < count; i += 1 + count / 10) {
+        mux_node node = mux_result_nodes(result)[i];
+        hash = hash * 31 + node + mux_node_parent(doc, node) + mux_node_line(doc, node);
+        hash = mix(hash, mux_node_path(doc, node, NULL, NULL));
+        hash = mix(hash, mux_node_source(doc, node, NULL, NULL));
+    }
+    mux_result_free(result);
+    return hash;
+}
+
+static mux_doc *parse(const char *text) {
+    return mux_doc_parse(text, strlen(text), NULL, NULL);
+}
+
+static void *work(void *argument) {
+    worker *self = argument;
+    team *all = self->team;
+    for (size_t d = 0; d < DOCUMENTS; d++) {
+        /* Together, so that they race to build the document's wider views. */
+        pthread_barrier_wait(&all->start);
+        for (size_t i = 0; i < QUERIES; i++) {
+            size_t q = (i + self->number / 2) % QUERIES;
+            self->wrong += digest(all->queries[q], all->docs[d]) != all->expected[d][q];
+        }
+        size_t q = (d + self->number) % QUERIES;
+        mux_query *own_query = mux_compile_xpath(xpaths[q], NULL, NULL);
+        mux_doc *own_doc = parse(all->texts[d]);
+        self->wrong += digest(own_query, own_doc) != all->expected[d][q];
+        mux_doc_free(own_doc);
+        mux_query_free(own_query);
+    }
+    return NULL;
+}
+
+/* Every other one has an entity, which sends it through libxml2. */
+static char *random_text(rng *random, size_t number) {
+    test_tree *tree = random_tree_of(random, TREE_BUSHY, 1500, 3);
+    char *xml = tree_xml(tree), *text;
+    cr_assert(asprintf(&text, "%s%s", number % 2 ? "<!DOCTYPE a [<!ENTITY e ''>]>" : "", xml) > 0);
+    free(xml);
+    tree_free(tree);
+    return text;
+}
+
+static void run_team(team *all, void *(*task)(void *)) {
+    pthread_t threads[THREADS];
+    worker workers[THREADS];
+    pthread_barrier_init(&all->start, NULL, THREADS);
+    for (size_t i = 0; i < THREADS; i++) {
+        workers[i] = (worker){all, i, 0};
+        cr_assert_eq(pthread_create(&threads[i], NULL, task, &workers[i]), 0);
+    }
+    for (size_t i = 0; i < THREADS; i++) {
+        pthread_join(threads[i], NULL);
+        cr_expect_eq(workers[i].wrong, 0);
+    }
+    pthread_barrier_destroy(&all->start);
+}
+
+Test(threads, get_the_answers_that_one_thread_gets) {
+    team all;
+    rng random = {7};
+    for (size_t q = 0; q < QUERIES; q++)
+        all.queries[q] = mux_compile_xpath(xpaths[q], NULL, NULL);
+    for (size_t d = 0; d < DOCUMENTS; d++) {
+        all.texts[d] = random_text(&random, d);
+        mux_doc *alone = parse(all.texts[d]);
+        for (size_t q = 0; q < QUERIES; q++)
+            cr_assert((all.expected[d][q] = digest(all.queries[q], alone)));
+        mux_doc_free(alone);
+        all.docs[d] = parse(all.texts[d]);
+    }
+    run_team(&all, work);
+    for (size_t d = 0; d < DOCUMENTS; d++) {
+        mux_doc_free(all.docs[d]);
+        free(all.texts[d]);
+    }
+    for (size_t q = 0; q < QUERIES; q++)
+        mux_query_free(all.queries[q]);
+}
+
+static void *begin(void *argument) {
+    worker *self = argument;
+    pthread_barrier_wait(&self->team->start);
+    mux_doc *doc = parse("<!DOCTYPE a [<!ENTITY e '<b/>'>]><a>&e;</a>");
+    mux_query *query = mux_compile("b", NULL, NULL);
+    mux_result *result = mux_eval(query, doc, NULL);
+    self->wrong = mux_result_count(result) != 1;
+    mux_result_free(result);
+    mux_query_free(query);
+    mux_doc_free(doc);
+    return NULL;
+}
+
+Test(threads, may_all_make_the_first_call) {
+    run_team(&(team){0}, begin);
+}
