@@ -37,8 +37,8 @@ static int print_and_free(const char *program, mux_buffer *text) {
 int print_help(const char *program, const char *usage, const mux_flag *const *tables) {
     mux_buffer text = {0};
     mux_buffer_puts(&text, usage);
-    for (; *tables; tables++) {
-        mux_buffer_put(&text, '\n');
+    for (const char *heading = "\nOptions:\n"; *tables; tables++, heading = "\n") {
+        mux_buffer_puts(&text, heading);
         mux_flag_help(*tables, &text);
     }
     return print_and_free(program, &text);
