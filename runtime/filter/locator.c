@@ -1,6 +1,6 @@
 #include "runtime/filter/locator.h"
 
-#include "runtime/filter/decimal.h"
+#include "runtime/support/decimal.h"
 #include "runtime/tree/syntax.h"
 
 typedef struct mux_path_end {

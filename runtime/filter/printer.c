@@ -1,6 +1,6 @@
 #include "runtime/filter/printer.h"
 
-#include "runtime/filter/decimal.h"
+#include "runtime/support/decimal.h"
 #include "runtime/support/utf8.h"
 
 /* A file's name may be any bytes, but JSON must be UTF-8. */

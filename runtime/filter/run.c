@@ -1,9 +1,9 @@
 /* A filter at work. Batches are evaluated and printed into memory side by side, and written out in
  * input order. */
 #include "runtime/filter/console.h"
-#include "runtime/filter/decimal.h"
 #include "runtime/filter/printer.h"
 #include "runtime/filter/stats.h"
+#include "runtime/support/decimal.h"
 
 /* A batch that has printed MOST_HELD bytes waits for its turn, and then writes as it goes. */
 enum {

@@ -2,6 +2,7 @@
 
 #include "runtime/json/json.h"
 #include "runtime/json/lexical.h"
+#include "runtime/xml/records.h"
 #include "runtime/xml/xml.h"
 
 /* Reading ahead without consuming. Offsets are the window's, and its size stands for the end. */
@@ -133,10 +134,7 @@ const mux_reader *mux_choose_reader(mux_source *source, const mux_read_options *
                             whole_json = {.cut = cut_whole, .load = load_json};
     switch (settle_format(source, options, error)) {
     case MUX_FORMAT_XML:
-        if (!options->records)
-            return &whole_xml;
-        mux_fail(error, MUX_ERROR_UNSUPPORTED, "--records cannot read XML");
-        return NULL;
+        return options->records ? &mux_xml_records_reader : &whole_xml;
     case MUX_FORMAT_JSON:
         return options->records ? &mux_json_records_reader : &whole_json;
     case MUX_FORMAT_JSONL:

@@ -15,6 +15,7 @@ typedef struct slot {
     size_t held; /* bytes that wait for the commit */
     mux_buffer skipped;
     mux_error failure;
+    mux_next after_flush; /* what the consumer said to a part that was flushed */
 } slot;
 
 typedef struct input {
@@ -39,6 +40,11 @@ typedef struct pool {
     size_t held;
 } pool;
 
+typedef struct mux_turn {
+    const input *in;
+    slot *out;
+} mux_turn;
+
 typedef struct worker {
     struct pipeline *pipeline;
     unsigned number;
@@ -52,6 +58,7 @@ typedef struct worker {
     const input *reading; /* the input of `piece`, if there is one in hand */
     uint64_t reading_from;
     pool prompt, early;
+    mux_turn turn;
     slot slots[MUX_WORKER_SLOTS];
 } worker;
 

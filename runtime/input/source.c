@@ -126,6 +126,16 @@ void mux_source_release(mux_source *source, uint64_t position) {
     source->released = position;
 }
 
+void mux_source_copy(const mux_source *source, mux_str bytes, mux_buffer *out) {
+    size_t offset = (uintptr_t)bytes.data - (uintptr_t)source->mapping.data;
+    if (offset < source->mapping.size && mux_buffer_reserve(out, bytes.size) &&
+        pread(source->file, out->data + out->size, bytes.size, (off_t)offset) ==
+            (ssize_t)bytes.size)
+        out->size += bytes.size;
+    else
+        mux_buffer_append(out, bytes.data, bytes.size);
+}
+
 bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper) {
     if (source->is_stable)
         return true;

@@ -58,6 +58,10 @@ void mux_source_release_range(const mux_source *source, uint64_t from, uint64_t 
 /* Makes bytes that were just consumed outlast the next fill, in `keeper` if they need a home. */
 bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper);
 
+/* Appends any bytes. If they are of a mapped file it reads them afresh, which costs less than
+ * touching their pages. Calls may overlap with all others. */
+void mux_source_copy(const mux_source *source, mux_str bytes, mux_buffer *out);
+
 /* An eventfd for `interrupt`, which the caller closes; 0 if there is none to be had. */
 int mux_source_new_interrupt(void);
 

@@ -12,6 +12,9 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
     mux_piece_clear(piece);
+    self->turn = (mux_turn){in, out};
+    piece->turn = &self->turn;
+    piece->storage = &self->storage;
     if (opens) {
         stream->source = self->spare_source;
         self->spare_source = (mux_source){0};
@@ -49,11 +52,6 @@ static void confirm_piece(worker *self, input *in, uint64_t number) {
     pthread_mutex_unlock(&line->lock);
 }
 
-typedef struct mux_turn {
-    const input *in;
-    const slot *out;
-} mux_turn;
-
 bool mux_await_turn(const mux_batch *batch) {
     const input *in = batch->turn->in;
     pipeline *line = batch->turn->out->worker->pipeline;
@@ -66,7 +64,39 @@ bool mux_await_turn(const mux_batch *batch) {
     return wanted;
 }
 
-static void process_piece(worker *self, const input *in, slot *out) {
+static mux_batch process_tree(worker *self, slot *out) {
+    const mux_consumer *consumer = self->pipeline->consumer;
+    const mux_piece *piece = &self->piece;
+    mux_batch batch = out->batch;
+    batch.turn = &self->turn;
+    batch.tree = &self->storage.tree;
+    batch.loader = out->batch.loader = self->storage.loader;
+    batch.record_nodes = piece->record_nodes.count ? piece->record_nodes.items : NULL;
+    batch.places = piece->places.count ? piece->places.items : NULL;
+    out->has_batch = consumer->process(consumer->context, self->number,
+                                       (unsigned)(out - self->slots), &batch, &out->failure);
+    return batch;
+}
+
+bool mux_piece_flush(mux_piece *piece) {
+    slot *out = piece->turn->out;
+    worker *self = out->worker;
+    const mux_consumer *consumer = self->pipeline->consumer;
+    mux_batch whole = out->batch;
+    out->batch =
+        (mux_batch){.input = piece->turn->in->index,
+                    .file_offset = whole.file_offset ? whole.file_offset : piece->progress};
+    mux_batch part = process_tree(self, out);
+    bool is_wanted = out->has_batch && mux_await_turn(&part);
+    if (is_wanted)
+        out->after_flush =
+            consumer->commit(consumer->context, self->number, (unsigned)(out - self->slots), &part);
+    out->batch = whole;
+    out->has_batch = piece->has_tree = false;
+    return is_wanted && out->after_flush == MUX_NEXT_GO_ON;
+}
+
+static void process_piece(worker *self, slot *out) {
     const mux_consumer *consumer = self->pipeline->consumer;
     mux_piece *piece = &self->piece;
     mux_buffer spare = out->skipped;
@@ -75,18 +105,10 @@ static void process_piece(worker *self, const input *in, slot *out) {
     out->held = out->skipped.capacity;
     if (piece->failure.code)
         out->failure = piece->failure;
-    if (!piece->has_tree)
+    if (!piece->has_tree || out->after_flush != MUX_NEXT_GO_ON)
         return;
-    mux_batch batch = out->batch;
-    batch.turn = &(mux_turn){in, out};
-    batch.tree = &self->storage.tree;
-    batch.loader = out->batch.loader = self->storage.loader;
-    batch.record_nodes = piece->record_nodes.count ? piece->record_nodes.items : NULL;
-    batch.places = piece->places.count ? piece->places.items : NULL;
-    unsigned number = (unsigned)(out - self->slots);
-    out->has_batch =
-        consumer->process(consumer->context, self->number, number, &batch, &out->failure);
-    out->held += consumer->held(consumer->context, self->number, number);
+    process_tree(self, out);
+    out->held += consumer->held(consumer->context, self->number, (unsigned)(out - self->slots));
 }
 
 void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
@@ -98,8 +120,10 @@ void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
         stream->reader->load(stream, piece, &self->storage);
         if (stream->reader->confirm)
             confirm_piece(self, in, number);
+        if (stream->reader->finish)
+            stream->reader->finish(stream, piece, &self->storage);
     }
-    process_piece(self, in, out);
+    process_piece(self, out);
 }
 
 mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
@@ -109,7 +133,7 @@ mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
         consumer->report(consumer->context, in->index, &error);
         line->reported = true;
     }
-    mux_next next = MUX_NEXT_GO_ON;
+    mux_next next = done->after_flush;
     in->unseen_size += done->batch.bytes;
     if (done->has_batch) {
         done->batch.bytes = in->unseen_size;

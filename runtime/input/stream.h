@@ -4,6 +4,7 @@
  *   cut        one piece at a time, in order, so keep it cheap
  *   load       pieces side by side, each into its worker's storage
  *   confirm    one piece at a time, in order
+ *   finish     pieces side by side again
  *
  * and the piece's batch goes to the consumer. A reader that cannot be sure of a cut cheaply may
  * guess: `load` scans from the guess, and `confirm`, which knows how the piece before ended, loads
@@ -54,6 +55,11 @@ typedef struct mux_piece {
 
     mux_buffer skipped; /* see mux_piece_skip */
     mux_buffer copy;    /* holds `bytes` unless the source is stable */
+
+    /* For mux_piece_flush. */
+    mux_storage *storage;
+    uint64_t progress; /* a flush from within `cut` gives its batch this `file_offset` */
+    struct mux_turn *turn;
 } mux_piece;
 
 /* Only `cut` and `load` are required; without `seek` there are no splits. */
@@ -68,6 +74,7 @@ typedef struct mux_reader {
     void (*cut)(mux_stream *stream, mux_piece *piece);
     void (*load)(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
     void (*confirm)(mux_stream *stream, mux_piece *piece, mux_storage *storage);
+    void (*finish)(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
 
     /* Skips ahead in a stable source to the first record that starts at `offset` or later, or to
      * the end, releasing pages on the way. Planning seeks again and again. */
@@ -93,6 +100,10 @@ void mux_stream_take(mux_stream *stream, size_t size, mux_piece *piece);
  * the source is not stable; otherwise they count from the start, so leave them for errors. */
 mux_position mux_stream_position(mux_stream *stream);
 mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece);
+
+/* For a `cut` or `finish` with more than one batch to give: has the piece's tree processed and
+ * committed now, after all earlier ones. False if no more is wanted. */
+bool mux_piece_flush(mux_piece *piece);
 
 /* Notes a bad line that `keep_going` passes over, to be reported before the piece's tree. */
 void mux_piece_skip(mux_piece *piece, const mux_error *error);

@@ -66,6 +66,14 @@ bool mux_tree_check(const mux_tree_builder *builder, mux_error *error) {
     return !builder->failure || mux_fail_memory(error);
 }
 
+void mux_tree_swap_nodes(mux_tree_builder *builder, mux_pages *spare) {
+    mux_pages memory = builder->node_memory;
+    builder->node_memory = *spare;
+    *spare = memory;
+    builder->nodes.items = NULL;
+    builder->nodes.capacity = 0;
+}
+
 void mux_tree_restart(mux_tree_builder *builder) {
     for (size_t depth = 0; depth < builder->levels.count && builder->levels.items[depth].size;)
         builder->levels.items[depth++].size = 0;

@@ -48,6 +48,9 @@ bool mux_tree_check(const mux_tree_builder *builder, mux_error *error);
 /* Fills in all of `tree` but its syntax, text and view. Every node must be closed. */
 bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error);
 
+/* Gives away the memory of the unfinished nodes for `spare`. Restart before adding more. */
+void mux_tree_swap_nodes(mux_tree_builder *builder, mux_pages *spare);
+
 /* Forgets the nodes, and keeps the labels and the memory for the next tree. */
 void mux_tree_restart(mux_tree_builder *builder);
 void mux_tree_builder_free(mux_tree_builder *builder);

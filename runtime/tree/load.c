@@ -3,6 +3,8 @@
 void mux_storage_free(mux_storage *storage) {
     if (storage->xml.data)
         storage->xml.free(storage->xml.data);
+    if (storage->xml_records.data)
+        storage->xml_records.free(storage->xml_records.data);
     if (storage->json.data)
         storage->json.free(storage->json.data);
     if (storage->host.data)

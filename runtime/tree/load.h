@@ -24,7 +24,7 @@ typedef struct mux_storage {
     struct mux_loader_state {
         void *data;
         void (*free)(void *data);
-    } xml, json, host;
+    } xml, xml_records, json, host;
 } mux_storage;
 
 void mux_storage_free(mux_storage *storage);

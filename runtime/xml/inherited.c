@@ -79,7 +79,7 @@ static void collect(const mux_tree *tree, uint32_t element, mux_buffer *memory) 
     if (label->kind != MUX_ELEMENT)
         return;
     size_t from = memory->size;
-    const char *at = tree->text.data + mux_tree_start(tree, element) + 1 + label->name.size;
+    const char *at = tree->text.data + mux_xml_tag_offset(tree, element) + 1 + label->name.size;
     for (entry found = {.element = element}; mux_xml_next_attribute(&at, &found.declaration);)
         if (mux_xml_declares_namespace(found.declaration.name))
             mux_buffer_append(memory, &found, sizeof found);

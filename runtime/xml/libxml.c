@@ -199,10 +199,12 @@ static int read_input(void *context, char *to, int room) {
     /* Five slots an attribute, in an array that doubles: refuse before they are compared. */
     if (run->parser && run->parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8)
         mux_libxml_refuse_attributes(run);
-    for (size_t size; (size = take_bytes(run, to, (size_t)room / run->unit * run->unit));)
-        if ((size = normalise_line_ends(run, to, size)))
-            return (int)size;
-    return 0;
+    /* libxml2 reads once and then looks INPUT_CHUNK characters ahead, whatever it was given. */
+    size_t size = 0, wanted = (size_t)room / run->unit * run->unit;
+    for (size_t part; size < wanted && size < (size_t)INPUT_CHUNK * run->unit &&
+                      (part = take_bytes(run, to + size, wanted - size));)
+        size += normalise_line_ends(run, to + size, part);
+    return (int)size;
 }
 
 /* An instruction in the prolog can name a catalog, which libxml2 would fetch from anywhere. */
@@ -245,6 +247,7 @@ bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *
     handlers.externalSubset = run->options->load_dtd ? xmlSAX2ExternalSubset : NULL;
     handlers.resolveEntity = xmlSAX2ResolveEntity;
     handlers.entityDecl = declare_entity;
+    handlers.notationDecl = xmlSAX2NotationDecl;
     handlers.unparsedEntityDecl = xmlSAX2UnparsedEntityDecl;
     handlers.getEntity = get_entity;
     handlers.getParameterEntity = get_parameter_entity;

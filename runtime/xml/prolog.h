@@ -22,5 +22,10 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
                                         mux_xml_prolog *prolog);
 void mux_xml_prolog_free(mux_xml_prolog *prolog);
 
+/* The bytes that the first scan must have, since it jumps over some of them. */
+static inline size_t mux_xml_prolog_size(const mux_xml_prolog *prolog) {
+    return prolog->doctype_end ? prolog->doctype_end : prolog->start;
+}
+
 /* False if the attribute's declared type might trim or collapse blanks in this value. */
 bool mux_xml_suits_its_type(const mux_xml_prolog *prolog, mux_str name, mux_str value);

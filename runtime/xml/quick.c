@@ -9,7 +9,7 @@
 
 enum {
     LANE = sizeof(mux_lane),
-    MARGIN = 4 * LANE, /* that can be read after any place before the limit */
+    MARGIN = 5 * LANE, /* that can be read after any place before the limit */
     OVERHANG = 1024,   /* how far a tag may run past its chunk */
     SHORTEST_ATTRIBUTE = sizeof " a=''" - 1
 };

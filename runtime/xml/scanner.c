@@ -3,6 +3,10 @@
 #include "runtime/support/utf8.h"
 #include "runtime/xml/markup.h"
 
+enum {
+    MOST_KEPT_STRINGS = 1 << 16 /* a stream may never run out of new URIs and attribute names */
+};
+
 static void free_scanner(void *data) {
     mux_xml_scanner *scanner = data;
     free(scanner->strays.items);
@@ -13,6 +17,11 @@ static void free_scanner(void *data) {
 }
 
 static mux_xml_scanner *scanner_of(mux_storage *storage) {
+    mux_xml_scanner *old = storage->xml.data;
+    if (old && old->names.roles.count > MOST_KEPT_STRINGS) {
+        free_scanner(old);
+        storage->xml.data = NULL;
+    }
     if (!storage->xml.data) {
         storage->xml = (struct mux_loader_state){malloc(sizeof(mux_xml_scanner)), free_scanner};
         if (storage->xml.data)

@@ -19,6 +19,18 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
     tree->view = view;
 }
 
+size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element) {
+    const mux_xml_source *source = tree->syntax_data;
+    size_t start = mux_tree_start(tree, element), low = 0, high = source->ancestors.count;
+    if (!high || start != mux_tree_start(tree, mux_tree_parent(tree, element)))
+        return start;
+    while (high - low > 1) {
+        size_t middle = low + (high - low) / 2;
+        *(source->ancestors.items[middle].node <= element ? &low : &high) = middle;
+    }
+    return source->ancestors.items[low].node == element ? source->ancestors.items[low].tag : start;
+}
+
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset) {
     if (mux_str_is(prefix, "xml"))
         return mux_str_of(MUX_XML_NAMESPACE);
@@ -62,11 +74,12 @@ uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offs
 }
 
 void mux_xml_source_restart(mux_xml_source *source) {
-    source->marks.count = source->uses.count = 0;
+    source->ancestors.count = source->marks.count = source->uses.count = 0;
     source->has_namespaces = false;
 }
 
 void mux_xml_source_free(mux_xml_source *source) {
+    free(source->ancestors.items);
     free(source->marks.items);
     free(source->uses.items);
     *source = (mux_xml_source){0};

@@ -18,8 +18,14 @@ typedef struct mux_xml_prefix_use {
     size_t offset;
 } mux_xml_prefix_use;
 
+/* In a forest of records an ancestor spans only the record, so its start tag lies elsewhere. */
+typedef struct mux_xml_ancestor {
+    uint32_t node, tag;
+} mux_xml_ancestor;
+
 typedef struct mux_xml_source {
-    mux_xml_line_marks marks; /* by offset; before the first, lines count from 1 */
+    MUX_ARRAY(mux_xml_ancestor) ancestors; /* by node */
+    mux_xml_line_marks marks;              /* by offset; before the first, lines count from 1 */
     bool has_namespaces;
     const mux_intern *strings;
     MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
@@ -29,6 +35,9 @@ extern const mux_syntax mux_xml_syntax;
 
 /* Makes `tree` an XML tree over `text`. */
 void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tree *tree);
+
+/* Where an element's start tag is. */
+size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
 
 /* The URI of a prefix that an attribute at `offset` has. */
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);

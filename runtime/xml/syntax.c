@@ -64,7 +64,7 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
     const mux_label *element = mux_tree_label(tree, node);
     if (element->kind != MUX_ELEMENT)
         return false;
-    size_t offset = mux_tree_start(tree, node);
+    size_t offset = mux_xml_tag_offset(tree, node);
     const char *tag = tree->text.data + offset;
     const char *at = tag + (*cursor ? *cursor : 1 + element->name.size);
     for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);) {

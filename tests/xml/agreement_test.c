@@ -28,18 +28,13 @@ static mux_str against_a_fence(char *area, mux_str document, bool at_end) {
     return (mux_str){memcpy(start, document.data, document.size), document.size};
 }
 
-static uint64_t seeds(uint64_t usual) {
-    const char *factor = getenv("MUX_ROUNDS");
-    return usual * (factor ? strtoull(factor, NULL, 10) : 1);
-}
-
 Test(agreement, mutated_documents) {
     static const char *const doctypes[] = {
         "", "", "<!DOCTYPE top>",
         "<!DOCTYPE top [<!ELEMENT a ANY><!--'--><!ATTLIST a k CDATA #IMPLIED>]>"};
     char *area = fenced_area();
     comparison run = {0};
-    uint64_t accepted = 0, total = seeds(2500);
+    uint64_t accepted = 0, total = seed_count(2500);
     for (uint64_t seed = 0; seed < total; seed++) {
         rng random = {seed};
         mux_buffer text = {0};
@@ -99,7 +94,7 @@ Test(agreement, every_shift_over_block_and_chunk_edges) {
 
 Test(agreement, documents_of_several_chunks) {
     comparison run = {0};
-    for (uint64_t seed = 0; seed < seeds(20); seed++) {
+    for (uint64_t seed = 0; seed < seed_count(20); seed++) {
         rng random = {seed};
         mux_buffer text = {0};
         random_document(&random, (size_t)4 * MUX_XML_CHUNK, "", "", &text);

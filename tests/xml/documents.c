@@ -1,5 +1,7 @@
 #include "tests/xml/documents.h"
 
+#include <stdlib.h>
+
 static const char *const names[] = {"r",
                                     "r",
                                     "r",
@@ -196,4 +198,9 @@ void mutate_document(rng *random, mux_buffer *document) {
 mux_view random_view(rng *random) {
     return MUX_VIEW_BASE | (rng_chance(random, 50) ? MUX_ATTRIBUTE : 0) |
            (rng_chance(random, 50) ? MUX_VIEW_CONTENT : 0);
+}
+
+uint64_t seed_count(uint64_t usual) {
+    const char *factor = getenv("MUX_ROUNDS");
+    return usual * (factor ? strtoull(factor, NULL, 10) : 1);
 }

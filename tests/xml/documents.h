@@ -14,3 +14,6 @@ void random_document(rng *random, size_t size, const char *doctype, const char *
 void mutate_document(rng *random, mux_buffer *document);
 
 mux_view random_view(rng *random);
+
+/* `usual`, times the environment's MUX_ROUNDS for a longer run. */
+uint64_t seed_count(uint64_t usual);

@@ -1,0 +1,91 @@
+#include "runtime/xml/fragment.h"
+
+static void free_fragment(void *data) {
+    mux_xml_fragment *fragment = data;
+    mux_buffer_free(&fragment->text);
+    free(fragment->places.items);
+    free(fragment->chain.items);
+    mux_pages_free(&fragment->nodes.memory);
+    mux_pages_free(&fragment->prelude_nodes.memory);
+    free(fragment);
+}
+
+mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
+                                         mux_str record_name) {
+    if (!storage->xml_records.data)
+        storage->xml_records =
+            (struct mux_loader_state){calloc(1, sizeof(mux_xml_fragment)), free_fragment};
+    mux_xml_fragment *fragment = storage->xml_records.data;
+    if (!fragment)
+        return NULL;
+    fragment->storage = storage;
+    fragment->options = options;
+    fragment->record_name = record_name;
+    fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
+    fragment->from = fragment->to = fragment->places.count = 0;
+    fragment->text.failed = fragment->is_guessed = fragment->has_prelude_record = false;
+    fragment->scanner = mux_xml_begin(storage, options);
+    return fragment->scanner ? fragment : NULL;
+}
+
+bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
+                           const mux_xml_prolog *prolog, mux_error *error) {
+    mux_xml_scanner *scanner = fragment->scanner =
+        mux_xml_begin(fragment->storage, fragment->options);
+    if (!scanner || fragment->text.failed)
+        return mux_fail_memory(error);
+    mux_str text = mux_buffer_str(&fragment->text);
+    if (text.size >= UINT32_MAX)
+        return mux_xml_fail_too_large(error);
+    mux_xml_scan(scanner, (mux_str){text.data, fragment->head_size}, 0);
+    fragment->head_nodes = scanner->builder->nodes.count;
+    fragment->head_depth = scanner->builder->depth;
+    fragment->stretch_end = text.size;
+    fragment->is_guessed = scanner->is_fragment = is_guessed;
+    scanner->floor = is_guessed ? scanner->builder->depth : 0;
+    scanner->prolog = prolog;
+    fragment->verdict = mux_xml_scan(scanner, text, prolog ? prolog->start : fragment->head_size);
+    fragment->stop = (size_t)(scanner->stop - text.data);
+    scanner->prolog = NULL;
+    return mux_xml_had_room(scanner, error);
+}
+
+bool mux_xml_fail_too_large(mux_error *error) {
+    return mux_fail(error, MUX_ERROR_LIMIT,
+                    "a record, or a piece of markup between records, is 4 GiB or more");
+}
+
+mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_node_record *nodes,
+                                  size_t count) {
+    const mux_xml_scanner *scanner = fragment->scanner;
+    mux_xml_walk walk = {fragment, nodes, .next = fragment->head_nodes, .count = count};
+    while (walk.next < count && mux_record_start(&nodes[walk.next]) < fragment->from)
+        walk.next++;
+    if (scanner->strays.count) {
+        walk.stray = scanner->strays.items;
+        walk.strays_end = walk.stray + scanner->strays.count;
+    }
+    walk.lift = fragment->is_guessed ? fragment->depth - fragment->head_depth : 0;
+    return walk;
+}
+
+bool mux_xml_walk_on(mux_xml_walk *walk) {
+    const mux_label *labels = walk->fragment->storage->builder.labels.items;
+    const mux_node_record *nodes = walk->nodes;
+    size_t at = walk->next;
+    while (at < walk->count && labels[mux_record_label(&nodes[at])].kind != MUX_ELEMENT)
+        at++;
+    if (at >= walk->count)
+        return false;
+    for (; walk->stray != walk->strays_end && walk->stray->nodes_before <= at; walk->stray++)
+        walk->lift--;
+    const mux_node_record *element = walk->element = &nodes[at++];
+    walk->depth = element->parent + walk->lift;
+    walk->is_record = mux_xml_is_record(walk->fragment, element);
+    uint32_t top = element->parent, bottom = top;
+    for (; walk->is_record && at < walk->count && nodes[at].parent > top; at++)
+        bottom = nodes[at].parent > bottom ? nodes[at].parent : bottom;
+    walk->height = (size_t)(bottom - top) + 1;
+    walk->next = at;
+    return true;
+}

@@ -1,0 +1,53 @@
+/* XML by records, in bounded memory.
+ *
+ * Plain XML is cut wherever it is convenient. Workers scan their pieces side by side, not knowing
+ * which elements are open (fragment.h); each piece is then checked against what came before, and
+ * scanned again if it began inside markup or under other namespaces (context.h); last, side by side
+ * again, its records become a forest (forest.h). Any other XML is rewritten by libxml2, and takes
+ * the same steps on one thread. */
+#pragma once
+
+#include <pthread.h>
+
+#include "runtime/input/stream.h"
+#include "runtime/xml/context.h"
+
+extern const mux_reader mux_xml_records_reader;
+
+/* The rest is between the reader's own files. */
+
+typedef struct mux_xml_stream {
+    /* Fixed before the first cut. */
+    mux_str record_name;
+    mux_buffer end_tag;
+    mux_xml_prolog prolog;
+    bool needs_libxml2;
+
+    /* For `confirm`: markup that a cut has split waits here for its end. */
+    mux_xml_context context;
+    mux_buffer unscanned;
+    size_t next_try; /* its size at which to scan it again */
+    mux_mark unscanned_mark;
+
+    /* From `confirm` to `cut` and `load`. */
+    pthread_mutex_t lock;
+    mux_buffer guess;
+    bool is_done;
+} mux_xml_stream;
+
+/* At most `most` bytes of the window, not ending inside a character or a CRLF. */
+size_t mux_xml_safe_size(const mux_source *source, size_t most);
+
+/* Has libxml2 word what is wrong with a fragment that was scanned exactly. `start` is the position
+ * of its stretch. Returns false. */
+bool mux_xml_explain(const mux_xml_fragment *fragment, mux_position start, mux_error *error);
+
+/* A message's "line 3" for a start tag would depend on where the cuts fell. */
+void mux_xml_drop_start_line(mux_error *error);
+
+/* Reads all that is left of the stream through libxml2, flushing batches as it goes. */
+void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece);
+
+bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error);
+void mux_xml_save(const mux_stream *stream, mux_buffer *out);
+bool mux_xml_restore(mux_stream *stream, mux_str saved);
