@@ -81,14 +81,15 @@ static const rule rules[] = {
               "//%E",         "(%B) %= (%B)",
               "%E %= true()", "lang(%l)",
               "(%N)[%k]",     "(//%N)[%k]/%@"}},
-    /* Tests on the node itself, on the first node of a path, and on counts. */
+    /* Tests on the node itself, on the first node of a path, and on counts. Parts of strings are
+     * not read as numbers, since libxml2 takes "-" for zero. */
     {'V',
      32,
      {"%@ %= %C",
       ". %= %C",
       "%@ %= %@",
       "%f(%v, %s)",
-      "%v %= %s",
+      "%v %e %s",
       "@x mod 2 = 1",
       "@x + @y %= %n",
       "-@x * 2 < . div 2",
@@ -153,7 +154,8 @@ static const rule rules[] = {
     {'s', 32, {"'1'", "\"2\"", "'x'", "''", "'xy'", "' '", "$v", "'\xC3\x97'"}},
     {'m', 32, {"'a'", "'p:a'", "'i'", "''"}},
     {'l', 32, {"'en'", "'EN-gb'", "'e'", "'de'"}},
-    {'r', 32, {"'^[0-9]+$'", "'x|2'", "'^$'"}},
+    /* No `$`: the oracle's is POSIX's, and PCRE2's also matches before a final newline. */
+    {'r', 32, {"'^[0-9]+'", "'x|2'", "'^y*'"}},
     {'f', 32, {"contains", "starts-with", "ends-with"}},
     {'Z',
      32,
