@@ -42,8 +42,9 @@ static void extend_window(mux_source *source, size_t size) {
     source->window.size += size;
 }
 
+/* True if the file can be read. Fails the source if it is interrupted. */
 static bool await_bytes(mux_source *source, bool wait) {
-    struct pollfd events[] = {{.fd = source->file, .events = POLLIN},
+    struct pollfd events[] = {{.fd = source->below ? -1 : source->file, .events = POLLIN},
                               {.fd = source->interrupt ? source->interrupt : -1, .events = POLLIN}};
     while (poll(events, 2, wait ? -1 : 0) < 0)
         if (errno != EINTR)
@@ -68,7 +69,9 @@ static bool read_some(mux_source *source, size_t size, bool wait) {
 
 static bool decode_some(mux_source *source, size_t size, bool wait) {
     mux_source *below = source->below;
-    if (!make_room(source, size))
+    if (source->interrupt && source->window.size >= PIPE_SIZE)
+        await_bytes(source, false);
+    if (source->failure.code || !make_room(source, size))
         return false;
     mux_flow flow = {below->window, below->at_end, source->buffer.data + source->buffer.size, size,
                      false};

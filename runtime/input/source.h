@@ -15,8 +15,8 @@ typedef struct mux_source {
      */
     bool is_stable;
 
-    /* If it is not 0, a wait for a pipe fails as soon as this descriptor is readable. It comes from
-     * mux_source_new_interrupt. */
+    /* If it is not 0, a wait for a pipe or a long decompression fails once this is readable. It
+     * comes from mux_source_new_interrupt. */
     int interrupt;
 
     /* The rest is the source's own. */
