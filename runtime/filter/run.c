@@ -73,9 +73,11 @@ static bool print(run *self, worker *own, const mux_batch *batch, result *out, m
     const mux_node_list *matches = own->outputs;
     if (!mux_printer_start(&own->printer, filter, self->query, batch, own->outputs, error))
         return false;
-    bool has_turn = false;
+    bool has_turn = false,
+         reads_source = filter->output != MUX_OUTPUT_INDEX && filter->output != MUX_OUTPUT_PATH;
     for (size_t i = 0; i < matches->count && i < filter->limit; i++) {
-        mux_prefetch_nodes(batch->tree, matches->items, i, matches->count);
+        if (reads_source)
+            mux_prefetch_nodes(batch->tree, matches->items, i, matches->count, MUX_PREFETCH_VALUE);
         if (!mux_printer_print(&own->printer, (uint32_t)matches->items[i], &out->text, error))
             return false;
         out->matches++;

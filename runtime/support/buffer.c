@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "runtime/support/array.h"
+#include "runtime/support/lanes.h"
 
 bool mux_buffer_grow(mux_buffer *buffer, size_t extra) {
     if (mux_array_grow(&buffer->data, &buffer->capacity, buffer->size, extra, 1))
@@ -40,19 +41,27 @@ static void put_escape(mux_buffer *buffer, unsigned char byte) {
         mux_buffer_printf(buffer, "\\u%04x", byte);
 }
 
+static size_t find_escape(mux_str text, size_t at) {
+    for (; at + MUX_LANES <= text.size; at += MUX_LANES) {
+        mux_lanes bytes = mux_lanes_at(text.data + at);
+        size_t lane = mux_first_lane((mux_lanes)((bytes < ' ') | (bytes == '"') | (bytes == '\\')));
+        if (lane < MUX_LANES)
+            return at + lane;
+    }
+    while (at < text.size && (unsigned char)text.data[at] >= ' ' && text.data[at] != '"' &&
+           text.data[at] != '\\')
+        at++;
+    return at;
+}
+
 void mux_buffer_quote(mux_buffer *buffer, mux_str text) {
     mux_buffer_put(buffer, '"');
-    size_t copied = 0;
-    for (size_t at = 0; at < text.size; at++) {
-        unsigned char byte = (unsigned char)text.data[at];
-        if (byte >= 0x20 && byte != '"' && byte != '\\')
-            continue;
-        mux_buffer_append(buffer, text.data + copied, at - copied);
-        put_escape(buffer, byte);
-        copied = at + 1;
+    for (size_t at = 0, end; at < text.size; at = end + 1) {
+        end = find_escape(text, at);
+        mux_buffer_append(buffer, text.data + at, end - at);
+        if (end < text.size)
+            put_escape(buffer, (unsigned char)text.data[end]);
     }
-    if (copied < text.size)
-        mux_buffer_append(buffer, text.data + copied, text.size - copied);
     mux_buffer_put(buffer, '"');
 }
 

@@ -98,27 +98,29 @@ static bool compare_scalars(mux_machine *machine, mux_term_op op, const mux_valu
 }
 
 /* The values that stand for `value` in a comparison with `other`, one at a time: a scalar itself,
- * a node set's strings, or against a boolean whether the set has any node. */
-static bool next_comparand(mux_machine *machine, const mux_value *value, const mux_value *other,
-                           size_t *cursor, mux_value *comparand) {
-    *comparand = *value;
+ * a node set's strings, or against a boolean whether the set has any node. NULL after the last. */
+static inline const mux_value *next_comparand(mux_machine *machine, const mux_value *value,
+                                              const mux_value *other, size_t *cursor,
+                                              mux_value *room) {
     if (!is_node_set(value))
-        return !(*cursor)++;
+        return (*cursor)++ ? NULL : value;
+    room->term = value->term;
     if (other->type == MUX_VALUE_BOOLEAN) {
-        comparand->type = MUX_VALUE_BOOLEAN;
-        comparand->number = mux_value_boolean(machine, value);
-        return !(*cursor)++;
+        room->type = MUX_VALUE_BOOLEAN;
+        room->number = mux_value_boolean(machine, value);
+        return (*cursor)++ ? NULL : room;
     }
-    comparand->type = MUX_VALUE_STRING;
-    return mux_value_next(machine, value, cursor, &comparand->string, NULL);
+    room->type = MUX_VALUE_STRING;
+    return mux_value_next(machine, value, cursor, &room->string, NULL) ? room : NULL;
 }
 
 bool mux_values_compare(mux_machine *machine, mux_term_op op, const mux_value *left,
                         const mux_value *right) {
-    mux_value a, b;
-    for (size_t i = 0; next_comparand(machine, left, right, &i, &a);)
-        for (size_t j = 0; next_comparand(machine, right, left, &j, &b);)
-            if (compare_scalars(machine, op, &a, &b))
+    mux_value rooms[2];
+    const mux_value *a, *b;
+    for (size_t i = 0; (a = next_comparand(machine, left, right, &i, &rooms[0]));)
+        for (size_t j = 0; (b = next_comparand(machine, right, left, &j, &rooms[1]));)
+            if (compare_scalars(machine, op, a, b))
                 return true;
     return false;
 }

@@ -42,6 +42,9 @@ SPECIALISED bool holds(mux_machine *machine, const shape *test, check kind, mux_
 
 SPECIALISED bool passes(mux_machine *machine, const shape *test, check kind, uint32_t node) {
     const mux_tree *tree = machine->tree;
+    if (!test->attribute && (kind == CHECK_STRING || kind == CHECK_STARTS_WITH) &&
+        !mux_strings_may_begin(&machine->strings, node, test->text))
+        return test->op == MUX_TERM_NOT_EQUAL;
     if (!test->attribute)
         return holds(machine, test, kind, mux_strings_of(&machine->strings, node));
     mux_attribute found;
@@ -53,9 +56,10 @@ SPECIALISED bool passes(mux_machine *machine, const shape *test, check kind, uin
 
 SPECIALISED size_t keep(mux_machine *machine, const shape *test, check kind, mux_node *nodes,
                         size_t count) {
-    size_t kept = 0;
+    bool reads_all = !test->attribute && kind != CHECK_STRING && kind != CHECK_STARTS_WITH;
+    size_t kept = 0, bytes = reads_all ? MUX_PREFETCH_VALUE : MUX_PREFETCH_TAG;
     for (size_t i = 0; i < count; i++) {
-        mux_prefetch_nodes(machine->tree, nodes, i, count);
+        mux_prefetch_nodes(machine->tree, nodes, i, count, bytes);
         nodes[kept] = nodes[i];
         kept += passes(machine, test, kind, (uint32_t)nodes[i]);
     }
@@ -116,16 +120,16 @@ bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, b
     size_t subject = 0, last;
     *done = false;
     if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
-        mux_value constant;
         if (!find_operands(tester, &subject, &last, &test.op))
             return true;
-        if (!mux_machine_run(machine, last, 0, &constant, error))
+        const mux_value *constant = mux_machine_run(machine, last, 0, error);
+        if (!constant)
             return false;
-        if (constant.type == MUX_VALUE_BOOLEAN)
+        if (constant->type == MUX_VALUE_BOOLEAN)
             return true;
-        test.check = check_for(test.op, constant.type);
-        test.number = constant.number;
-        test.text = mux_value_string(machine, &constant).text;
+        test.check = check_for(test.op, constant->type);
+        test.number = constant->number;
+        test.text = mux_value_string(machine, constant).text;
     }
     if (tester->terms[subject].op == MUX_TERM_ATTRIBUTES)
         test.attribute = &tester->terms[subject].name;

@@ -3,6 +3,8 @@
 /* A constant is computed for the first node that needs it, and kept for the rest. */
 static void keep_constant(mux_machine *machine, mux_value *value) {
     mux_term_slot *slot = &machine->slots.items[value->term];
+    if (slot->has_constant)
+        return;
     value->number = mux_value_number(machine, value);
     slot->constant = *value;
     slot->has_constant = true;
@@ -24,12 +26,14 @@ static bool settle(mux_machine *machine, size_t last, mux_value *value) {
         bool truth = mux_value_boolean(machine, value);
         if (value->term + 1 != plan->user && truth == (op == MUX_TERM_AND))
             return true;
-        *value = (mux_value){.type = MUX_VALUE_BOOLEAN, .term = plan->user, .number = truth};
+        value->type = MUX_VALUE_BOOLEAN;
+        value->term = plan->user;
+        value->number = truth;
     }
 }
 
-bool mux_machine_run(mux_machine *machine, size_t last, uint32_t node, mux_value *value,
-                     mux_error *error) {
+const mux_value *mux_machine_run(mux_machine *machine, size_t last, uint32_t node,
+                                 mux_error *error) {
     const mux_tester *tester = machine->tester;
     machine->node = node;
     machine->has_self = false;
@@ -41,12 +45,11 @@ bool mux_machine_run(mux_machine *machine, size_t last, uint32_t node, mux_value
         } else {
             top -= tester->terms[term].operands;
             if (!mux_machine_apply(machine, term, top, error))
-                return false;
+                return NULL;
         }
         bool is_spent = settle(machine, last, top);
         term = top->term + 1;
         top += !is_spent;
     }
-    *value = machine->stack.items[0];
-    return true;
+    return machine->stack.items;
 }

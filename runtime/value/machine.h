@@ -17,7 +17,7 @@ typedef struct mux_term_plan {
 struct mux_tester {
     const mux_term *terms;
     size_t count;
-    bool reads_label_only;
+    bool reads_attributes, reads_value;
     mux_term_plan plans[];
 };
 
@@ -64,9 +64,10 @@ struct mux_value_scratch {
 
 typedef mux_value_scratch mux_machine;
 
-/* Evaluates the expression that ends in term `last`, at `node`. */
-bool mux_machine_run(mux_machine *machine, size_t last, uint32_t node, mux_value *value,
-                     mux_error *error);
+/* Evaluates the expression that ends in term `last`, at `node`. The value lasts until the next run;
+ * NULL on failure. */
+const mux_value *mux_machine_run(mux_machine *machine, size_t last, uint32_t node,
+                                 mux_error *error);
 
 /* The value of any term but OR and AND, given its operands, of which it overwrites the first. */
 bool mux_machine_apply(mux_machine *machine, size_t term, mux_value *operands, mux_error *error);

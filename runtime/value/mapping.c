@@ -2,6 +2,7 @@
 
 #include <unicode/ucasemap.h>
 
+#include "runtime/support/lanes.h"
 #include "runtime/value/text.h"
 
 enum {
@@ -50,44 +51,77 @@ void mux_mapping_free(mux_mapping *mapping) {
     mapping->cases = NULL;
 }
 
+/* Returns how many bytes it took: it stops at a character that is, or becomes, several. */
+static size_t translate_bytes(const int16_t *ascii, mux_str text, mux_buffer *out) {
+    char *end = out->data + out->size;
+    size_t at = 0;
+    for (int result; at < text.size && (unsigned char)text.data[at] < 128 &&
+                     (result = ascii[(unsigned char)text.data[at]]) != WIDENED;
+         at++) {
+        *end = (char)result;
+        end += result != DROPPED;
+    }
+    out->size = (size_t)(end - out->data);
+    return at;
+}
+
 static void translate(const mux_mapping *mapping, mux_str text, mux_buffer *out) {
-    for (size_t at = 0; at < text.size;) {
-        unsigned char byte = (unsigned char)text.data[at];
-        if (byte < 128 && mapping->ascii[byte] != WIDENED) {
-            if (mapping->ascii[byte] != DROPPED)
-                mux_buffer_put(out, (char)mapping->ascii[byte]);
-            at++;
-            continue;
-        }
+    for (size_t at = 0; at < text.size && mux_buffer_reserve(out, text.size - at);) {
+        at += translate_bytes(mapping->ascii, mux_text_part(text, at, text.size), out);
         mux_str character = character_at(text, at), result = translation(mapping, character);
         mux_buffer_append(out, result.data, result.size);
         at += character.size;
     }
 }
 
-static void collapse_blanks(mux_str text, bool after_blank, mux_buffer *out) {
+static mux_lanes blank_lanes(mux_lanes bytes) {
+    return (mux_lanes)((bytes == ' ') | (bytes == '\n') | (bytes == '\t') | (bytes == '\r'));
+}
+
+/* There is room in `out`. Lanes go whole up to the first blank that follows another. */
+static void collapse_blanks(mux_str text, size_t at, size_t to, mux_buffer *out) {
     char *end = out->data + out->size;
-    for (size_t at = 0; at < text.size; at++) {
+    while (at < to) {
+        if (at > 0 && at + MUX_LANES <= to) {
+            mux_lanes bytes = mux_lanes_at(text.data + at), blanks = blank_lanes(bytes);
+            size_t kept = mux_first_lane(blanks & blank_lanes(mux_lanes_at(text.data + at - 1)));
+            mux_lanes spaced = (bytes & ~blanks) | (' ' & blanks);
+            memcpy(end, &spaced, sizeof spaced);
+            end += kept;
+            at += kept;
+            if (kept < MUX_LANES)
+                for (at++; at < to && mux_is_blank(text.data[at]);)
+                    at++;
+            continue;
+        }
         bool blank = mux_is_blank(text.data[at]);
         *end = (char)(blank ? ' ' : text.data[at]);
-        end += !(blank & after_blank);
-        after_blank = blank;
+        end += !(blank && at > 0 && mux_is_blank(text.data[at - 1]));
+        at++;
     }
     out->size = (size_t)(end - out->data);
 }
 
-/* False, with nothing appended, unless the text is all ASCII. */
-static bool change_ascii_case(mux_str text, char first_letter, mux_buffer *out) {
+/* False, with nothing appended, unless the text is all ASCII. There is room in `out`. */
+static bool change_ascii_case(mux_str text, unsigned char first_letter, mux_buffer *out) {
+    const unsigned char letters = 26, case_bit = 'a' - 'A';
     char *end = out->data + out->size;
-    unsigned seen = 0;
-    for (size_t at = 0; at < text.size; at++) {
+    mux_lanes seen = {0};
+    size_t at = 0;
+    for (; at + MUX_LANES <= text.size; at += MUX_LANES) {
+        mux_lanes bytes = mux_lanes_at(text.data + at);
+        seen |= bytes;
+        bytes ^= (mux_lanes)(bytes - first_letter < letters) & case_bit;
+        memcpy(end + at, &bytes, sizeof bytes);
+    }
+    for (; at < text.size; at++) {
         unsigned char byte = (unsigned char)text.data[at];
         seen |= byte;
-        end[at] = (char)((unsigned)(byte - first_letter) < 26 ? byte ^ ('a' - 'A') : byte);
+        end[at] = (char)((unsigned)(byte - first_letter) < letters ? byte ^ case_bit : byte);
     }
-    if (seen < 128)
-        out->size += text.size;
-    return seen < 128;
+    bool is_ascii = mux_first_lane((mux_lanes)(seen > 127)) == MUX_LANES;
+    out->size += is_ascii ? text.size : 0;
+    return is_ascii;
 }
 
 static void change_case(mux_mapping *mapping, mux_str text, mux_buffer *out) {
@@ -115,7 +149,7 @@ void mux_mapping_apply(mux_mapping *mapping, mux_str text, size_t from, size_t t
         return;
     mux_str part = mux_text_part(text, from, to);
     if (mapping->op == MUX_TERM_NORMALIZE_SPACE)
-        collapse_blanks(part, from > 0 && mux_is_blank(text.data[from - 1]), out);
+        collapse_blanks(text, from, to, out);
     else if (mapping->op == MUX_TERM_TRANSLATE)
         translate(mapping, part, out);
     else

@@ -58,16 +58,15 @@ static bool plan_test(mux_tester *tester, mux_error *error) {
     if (planned < count || count == 0 || tester->plans[count - 1].first != 0)
         return mux_fail(error, MUX_ERROR_INTERNAL, "a value test is not well formed");
 
-    tester->reads_label_only = true;
     for (size_t i = 0; i < count; i++) {
         const mux_term_plan *plan = &tester->plans[i];
         bool is_last = i + 1 == count;
         if (plan->is_constant && (is_last || !tester->plans[plan->user].is_constant))
             tester->plans[plan->first].constant_end = i + 1;
         mux_term_op op = tester->terms[i].op;
-        if (op == MUX_TERM_ATTRIBUTES ||
-            (op == MUX_TERM_SELF && !is_last && !takes_node_set(tester->terms[plan->user].op)))
-            tester->reads_label_only = false;
+        tester->reads_attributes |= op == MUX_TERM_ATTRIBUTES;
+        tester->reads_value |=
+            op == MUX_TERM_SELF && !is_last && !takes_node_set(tester->terms[plan->user].op);
         if (op == MUX_TERM_MATCHES && !compile_pattern(tester, i, error))
             return false;
     }

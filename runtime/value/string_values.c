@@ -109,3 +109,20 @@ mux_string mux_strings_of_long(mux_strings *strings, uint32_t node) {
     mux_str text = mux_text_part(strings->sheet, span->from, span->to);
     return (mux_string){text, text.size >= MUX_LONG_TEXT ? &strings->sheet : NULL};
 }
+
+bool mux_strings_may_begin(mux_strings *strings, uint32_t node, mux_str text) {
+    const mux_tree *tree = strings->tree;
+    uint32_t child = node + 1;
+    while (child < tree->node_count && mux_tree_parent(tree, child) == node &&
+           mux_tree_label(tree, child)->kind != MUX_ELEMENT)
+        child++;
+    if (child == tree->node_count || mux_tree_parent(tree, child) != node ||
+        !tree->syntax->append_text || mux_tree_label(tree, node)->kind != MUX_ELEMENT)
+        return true;
+    strings->scratch.size = 0;
+    tree->syntax->append_text(tree, mux_tree_start(tree, node), mux_tree_start(tree, child),
+                              &strings->scratch);
+    mux_str start = mux_buffer_str(&strings->scratch);
+    return start.size < text.size ? mux_text_starts_with(text, start)
+                                  : mux_text_starts_with(start, text);
+}

@@ -49,20 +49,34 @@ static inline bool mux_strings_failed(const mux_strings *strings) {
     return strings->scratch.failed || strings->copy.failed;
 }
 
+/* False if the node's value cannot start with `text`, nor be a start of it, going by what comes
+ * before its first child element. That spares most containers a full reading. */
+bool mux_strings_may_begin(mux_strings *strings, uint32_t node, mux_str text);
+
+enum {
+    MUX_PREFETCH_TAG = 64,
+    MUX_PREFETCH_VALUE = 1024
+};
+
 /* Call on each index of a walk over a list of nodes. It fetches records far enough ahead that it
- * can then fetch the sources that they point to. */
-static inline void mux_prefetch_nodes(const mux_tree *tree, const mux_node *nodes, size_t index,
-                                      size_t count) {
+ * can then fetch the first `bytes` of the sources that they point to. */
+__attribute__((always_inline)) /* or GCC sees a function without effects, and drops the call */
+static inline void
+mux_prefetch_nodes(const mux_tree *tree, const mux_node *nodes, size_t index, size_t count,
+                   size_t bytes) {
     enum {
-        SOURCE_AHEAD = 16,
-        RECORD_AHEAD = 32,
+        SOURCE_AHEAD = 8,
+        RECORD_AHEAD = 24,
         CACHE_LINE = 64
     };
     if (index + RECORD_AHEAD >= count)
         return;
     __builtin_prefetch(&tree->nodes[nodes[index + RECORD_AHEAD]]);
-    const char *source =
-        tree->text.data + mux_tree_start(tree, (uint32_t)nodes[index + SOURCE_AHEAD]);
+    uint32_t node = (uint32_t)nodes[index + SOURCE_AHEAD];
+    const char *source = tree->text.data + mux_tree_start(tree, node);
+    size_t size = tree->nodes[node].length < bytes ? tree->nodes[node].length : bytes;
     __builtin_prefetch(source);
-    __builtin_prefetch(source + CACHE_LINE - 1);
+    __builtin_prefetch(source + size);
+    for (size_t at = CACHE_LINE; bytes > CACHE_LINE && at < size; at += CACHE_LINE)
+        __builtin_prefetch(source + at);
 }

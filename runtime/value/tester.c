@@ -64,10 +64,10 @@ static bool had_memory(const mux_machine *machine, mux_error *error) {
 
 bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *string,
                        mux_error *error) {
-    mux_value value;
-    if (!mux_machine_run(scratch, scratch->tester->count - 1, node, &value, error))
+    const mux_value *value = mux_machine_run(scratch, scratch->tester->count - 1, node, error);
+    if (!value)
         return false;
-    *string = mux_value_string(scratch, &value).text;
+    *string = mux_value_string(scratch, value).text;
     return had_memory(scratch, error);
 }
 
@@ -78,10 +78,11 @@ enum {
 };
 
 static bool try_node(mux_machine *machine, mux_node node, char *verdict, mux_error *error) {
-    mux_value value;
-    if (!mux_machine_run(machine, machine->tester->count - 1, (uint32_t)node, &value, error))
+    const mux_value *value =
+        mux_machine_run(machine, machine->tester->count - 1, (uint32_t)node, error);
+    if (!value)
         return false;
-    *verdict = mux_value_boolean(machine, &value) ? PASSES : FAILS;
+    *verdict = mux_value_boolean(machine, value) ? PASSES : FAILS;
     return true;
 }
 
@@ -108,7 +109,8 @@ static bool filter_each(mux_machine *machine, mux_node *nodes, size_t *count, mu
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         char verdict;
-        mux_prefetch_nodes(machine->tree, nodes, i, *count);
+        mux_prefetch_nodes(machine->tree, nodes, i, *count,
+                           machine->tester->reads_value ? MUX_PREFETCH_VALUE : MUX_PREFETCH_TAG);
         if (!try_node(machine, nodes[i], &verdict, error))
             return false;
         nodes[kept] = nodes[i];
@@ -127,7 +129,9 @@ bool mux_tester_filter(const mux_tester *tester, const mux_tree *tree, mux_param
         return true;
     /* Labels outlive a batch, so a few nodes may come with far more labels than are worth clearing.
      */
-    bool by_label = tester->reads_label_only && tree->label_count / 256 < *count, done;
+    bool by_label =
+             !tester->reads_attributes && !tester->reads_value && tree->label_count / 256 < *count,
+         done;
     return mux_filter_directly(*scratch, nodes, count, &done, error) &&
            (done || (by_label ? filter_by_label : filter_each)(*scratch, nodes, count, error)) &&
            had_memory(*scratch, error);

@@ -1,61 +1,43 @@
 #include "runtime/value/text.h"
 
-#if defined(__x86_64__)
-#include <emmintrin.h>
-#endif
+#include "runtime/support/lanes.h"
 
-static size_t find_with_library(mux_str text, mux_str needle) {
-    const char *found = memmem(text.data, text.size, needle.data, needle.size);
-    return found ? (size_t)(found - text.data) : MUX_NOT_FOUND;
-}
-
-#if defined(__x86_64__)
 enum {
-    LANES = 16,
     SHORT_NEEDLE = 32 /* bounds the work at a place where only the needle's ends agree */
 };
 
-static __m128i lanes_equal(const char *text, __m128i byte) {
-    return _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)text), byte);
-}
-
 /* memmem builds a table on every call, which costs more than searching a typical value. This tries
- * 16 places at once for the needle's first and last bytes; the last round overlaps the one before.
- */
+ * 16 places at once for the needle's first and last bytes. */
 static size_t find_short(mux_str text, mux_str needle) {
-    size_t places = text.size - needle.size + 1, tail = needle.size - 1;
-    if (places < LANES) {
-        for (size_t at = 0; at < places; at++)
-            if (text.data[at] == needle.data[0] &&
-                !memcmp(text.data + at, needle.data, needle.size))
-                return at;
-        return MUX_NOT_FOUND;
+    size_t places = text.size - needle.size + 1, tail = needle.size - 1, at = 0;
+    unsigned char first = (unsigned char)needle.data[0], last = (unsigned char)needle.data[tail];
+    while (at + MUX_LANES <= places) {
+        size_t lane = mux_first_lane((mux_lanes)((mux_lanes_at(text.data + at) == first) &
+                                                 (mux_lanes_at(text.data + at + tail) == last)));
+        if (__builtin_expect(lane == MUX_LANES, 1))
+            at += MUX_LANES;
+        else if (memcmp(text.data + at + lane, needle.data, tail) == 0)
+            return at + lane;
+        else
+            at += lane + 1;
     }
-    __m128i first = _mm_set1_epi8(needle.data[0]), last = _mm_set1_epi8(needle.data[tail]);
-    for (size_t next = 0; next < places; next += LANES) {
-        size_t base = next + LANES <= places ? next : places - LANES;
-        unsigned hits = (unsigned)_mm_movemask_epi8(_mm_and_si128(
-            lanes_equal(text.data + base, first), lanes_equal(text.data + base + tail, last)));
-        for (; hits; hits &= hits - 1) {
-            size_t at = base + (size_t)__builtin_ctz(hits);
-            if (!memcmp(text.data + at, needle.data, tail))
-                return at;
-        }
-    }
+    for (; at < places; at++)
+        if (((unsigned char)text.data[at] == first) &
+                ((unsigned char)text.data[at + tail] == last) &&
+            memcmp(text.data + at, needle.data, tail) == 0)
+            return at;
     return MUX_NOT_FOUND;
 }
-#endif
 
 size_t mux_text_find(mux_str text, mux_str needle) {
     if (needle.size == 0)
         return 0;
     if (needle.size > text.size)
         return MUX_NOT_FOUND;
-#if defined(__x86_64__)
     if (needle.size <= SHORT_NEEDLE)
         return find_short(text, needle);
-#endif
-    return find_with_library(text, needle);
+    const char *found = memmem(text.data, text.size, needle.data, needle.size);
+    return found ? (size_t)(found - text.data) : MUX_NOT_FOUND;
 }
 
 size_t mux_text_length(mux_str text) {
