@@ -112,6 +112,7 @@ static bool classify(const search *s, const signed_formula *members, size_t coun
             *((fixpoint == MUX_GREATEST) != (members[i] & 1) ? &greatest : &least) = true;
     }
     component->accepting = greatest;
+    component->unique = !least && !greatest;
     return !(least && greatest) || mux_fail(s->error, MUX_ERROR_QUERY,
                                             "a least and a greatest fixpoint depend on each other");
 }

@@ -36,6 +36,7 @@ typedef struct mux_component {
     uint32_t count;
     bool recursive; /* a run can stay in it */
     bool accepting; /* and may do so for ever */
+    bool unique;    /* its fixpoint is, so `accepting` makes no difference */
     uint32_t moves; /* 1 << move, for each move between two of its states */
 } mux_component;
 

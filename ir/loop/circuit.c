@@ -6,6 +6,7 @@ typedef struct lowering {
     mux_circuit *circuit;
     mux_view view;
     mux_signal *signals;  /* of each state */
+    mux_signal *solved;   /* 1 + that of each formula in a recursive component, or 0 */
     mux_signal *by_name;  /* of each of the logic's name tests, or 0 */
     uint32_t *test_wires; /* of each of its value tests, or 0 */
 } lowering;
@@ -89,6 +90,29 @@ static void lower_plain(lowering *l, mux_state_id id) {
     l->signals[id] = signal;
 }
 
+/* Where either fixpoint will do, take the one that grows from a few nodes by existential moves. */
+static bool solves_dual(const mux_state *states, mux_component component) {
+    int universal_lead = 0;
+    for (uint32_t i = 0; i < component.count; i++)
+        universal_lead +=
+            (states[i].transition == MUX_GO_ALL) - (states[i].transition == MUX_GO_SOME);
+    return component.unique ? universal_lead > 0 : component.accepting;
+}
+
+/* A component and its dual are solved once between them. */
+static void lower_recursive(lowering *l, mux_component component) {
+    const mux_state *states = l->wata->states.items + component.first;
+    mux_signal *signals = l->signals + component.first;
+    component.accepting = solves_dual(states, component);
+    if (!l->solved[states[0].formula]) {
+        mux_lower_fixpoint(l->circuit, l->wata, component, l->signals);
+        for (uint32_t i = 0; i < component.count; i++)
+            l->solved[states[i].formula] = 1 + (signals[i] ^ states[i].is_dual);
+    }
+    for (uint32_t i = 0; i < component.count; i++)
+        signals[i] = (l->solved[states[i].formula] - 1) ^ states[i].is_dual;
+}
+
 static void connect_roots(lowering *l, size_t output_count) {
     mux_circuit *circuit = l->circuit;
     for (size_t i = 0; i < l->wata->initial.count && !circuit->failed; i++) {
@@ -108,13 +132,14 @@ bool mux_circuit_build(const mux_wata *wata, size_t output_count, mux_view view,
                   circuit,
                   view,
                   MUX_NEW(&arena, mux_signal, wata->states.count),
+                  MUX_NEW(&arena, mux_signal, wata->logic->nodes.count),
                   MUX_NEW(&arena, mux_signal, wata->logic->names.count),
                   MUX_NEW(&arena, uint32_t, wata->logic->values.count)};
     circuit->failed |= arena.failed;
     for (size_t i = 0; i < wata->components.count && !circuit->failed; i++) {
         mux_component component = wata->components.items[i];
         if (component.recursive)
-            mux_lower_fixpoint(circuit, wata, component, l.signals);
+            lower_recursive(&l, component);
         else
             lower_plain(&l, component.first);
     }

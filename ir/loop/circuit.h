@@ -41,6 +41,11 @@ typedef struct mux_wire {
     mux_axis axis;
 } mux_wire;
 
+/* Neighbouring wires of one step. */
+typedef struct mux_wire_range {
+    uint32_t first, count;
+} mux_wire_range;
+
 typedef struct mux_circuit {
     MUX_ARRAY(mux_gate) gates;
     MUX_ARRAY(uint32_t) weights; /* of each gate: a bound on the gates behind it */

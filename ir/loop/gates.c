@@ -109,11 +109,15 @@ uint32_t mux_wire_add(mux_circuit *circuit, mux_wire wire) {
 uint32_t mux_wire_of(mux_circuit *circuit, mux_wire_kind kind, mux_signal signal) {
     uint32_t id = mux_signal_gate(circuit, signal);
     mux_gate gate = circuit->gates.items[id];
-    if (kind == MUX_WIRE_NODES && gate.op == MUX_GATE_READ && gate.read == MUX_READ_HERE)
+    bool is_wire = gate.op == MUX_GATE_READ && gate.read == MUX_READ_HERE;
+    if (kind == MUX_WIRE_NODES && is_wire)
         return gate.a;
+    /* Every rooted path starts so, and it saves compiling a kernel. */
+    bool below_roots = kind == MUX_WIRE_DOWNWARD && is_wire && gate.a == MUX_ROOTS_WIRE;
+    mux_wire wire = {kind, below_roots ? MUX_STEP_ROOTS : MUX_STEP_SWEEP, .gate = id};
     uint32_t *stored = &circuit->stored.items[id].plus_one[kind];
     if (!*stored)
-        *stored = mux_wire_add(circuit, (mux_wire){kind, MUX_STEP_SWEEP, .gate = id}) + 1;
+        *stored = mux_wire_add(circuit, wire) + 1;
     return *stored - 1;
 }
 

@@ -8,7 +8,7 @@ static const char *const read_names[MUX_READ_COUNT] = {"here", "left", "right", 
                                                        "children"};
 
 static void print_wire(mux_buffer *out, const mux_plan *plan, uint32_t wire) {
-    static const char *const kinds[MUX_WIRE_KIND_COUNT] = {"nodes", "down", "up"};
+    static const char *const kinds[MUX_WIRE_KIND_COUNT] = {"nodes", "down", "up", "region"};
     mux_buffer_printf(out, "%s%" PRIu32, kinds[plan->wires[wire]], wire);
 }
 
@@ -33,6 +33,13 @@ static void print_support(mux_buffer *out, const mux_plan *plan, const mux_suppo
     }
 }
 
+static void print_over(mux_buffer *out, const mux_plan *plan, const mux_support *list,
+                       size_t count) {
+    mux_buffer_puts(out, count ? " over " : " over nothing");
+    if (count)
+        print_support(out, plan, list, count - 1, MUX_SUPPORT_OR);
+}
+
 static void print_sweep(mux_buffer *out, const mux_plan *plan, const mux_sweep *sweep) {
     mux_buffer_printf(out, "kernel%" PRIu32 "(", sweep->kernel);
     for (size_t i = 0; i < sweep->port_count; i++) {
@@ -42,9 +49,8 @@ static void print_sweep(mux_buffer *out, const mux_plan *plan, const mux_sweep *
         else
             print_wire(out, plan, sweep->ports[i].index);
     }
-    mux_buffer_puts(out, sweep->support_count ? ") over " : ") over nothing");
-    if (sweep->support_count)
-        print_support(out, plan, sweep->support, sweep->support_count - 1, MUX_SUPPORT_OR);
+    mux_buffer_put(out, ')');
+    print_over(out, plan, sweep->support, sweep->support_count);
     for (size_t i = 0; i < sweep->feedback_count; i++) {
         mux_feedback edge = sweep->feedback[i];
         mux_buffer_puts(out, "\n      ");
@@ -55,13 +61,16 @@ static void print_sweep(mux_buffer *out, const mux_plan *plan, const mux_sweep *
 
 static void print_operands(mux_buffer *out, const mux_plan *plan, const mux_step *step) {
     if (step->op == MUX_STEP_OUTPUT)
-        mux_buffer_printf(out, "%" PRIu32 " <- ", step->index);
-    if (step->op != MUX_STEP_OUTPUT && step->op != MUX_STEP_RELEASE) {
-        print_wire(out, plan, step->wire);
-        mux_buffer_puts(out, step->op == MUX_STEP_ROOTS ? "" : " <- ");
-    }
-    if (step->op != MUX_STEP_ROOTS)
+        mux_buffer_printf(out, "%" PRIu32, step->index);
+    else
+        print_wire(out, plan, step->op == MUX_STEP_RELEASE ? step->a : step->wire);
+    if (step->op == MUX_STEP_REGION) {
+        print_over(out, plan, step->support, step->support_count);
+        mux_buffer_puts(out, step->index ? " and below" : "");
+    } else if (step->op != MUX_STEP_ROOTS && step->op != MUX_STEP_RELEASE) {
+        mux_buffer_puts(out, " <- ");
         print_wire(out, plan, step->a);
+    }
     if (step->op == MUX_STEP_TEST || step->op == MUX_STEP_NTH)
         mux_buffer_puts(out, ", ");
     if (step->op == MUX_STEP_TEST)

@@ -1,63 +1,87 @@
-/* Orders the steps depth first, so that few wires are live at once, and releases each wire after
- * its last use. */
+/* Orders the steps depth first, so that few wires are live at once.
+ *
+ * On the way it narrows them. Once the context of `/site/people/person[name]` is known, `name` is
+ * needed only below its words, though the tree has many more: a step that has one reader runs only
+ * in the region from which that reader can still be reached. */
 #include "ir/loop/schedule.h"
 
+#include "ir/loop/inputs.h"
+#include "ir/loop/release.h"
 #include "ir/loop/stage.h"
 
 typedef struct task {
-    uint32_t wire; /* the first of its step */
-    bool inputs_ready;
+    uint32_t step, next_input;
+    mux_region need; /* its wires must be right here, and may lack bits elsewhere */
 } task;
-
-typedef MUX_ARRAY(mux_step) step_list;
 
 typedef struct scheduler {
     const mux_circuit *circuit;
     const mux_logic *logic;
     mux_program *program;
-    bool *started; /* of each wire */
+    const mux_step_inputs *inputs;
+    bool *ready;         /* of each of the circuit's wires */
+    uint32_t wire_count; /* with the regions, which come after those */
     MUX_ARRAY(task) tasks;
-    step_list steps;
+    MUX_ARRAY(mux_step) steps;
     MUX_ARRAY(mux_value_test) values;
     mux_intern kernel_keys;
     bool failed;
 } scheduler;
 
-static void need_wire(scheduler *s, uint32_t wire) {
-    wire = s->circuit->wires.items[wire].first;
-    if (!s->started[wire])
-        s->failed |= !MUX_PUSH(s->tasks, (task){wire, false});
+static uint32_t add_region(scheduler *s, const mux_support *support, size_t count, bool and_below) {
+    mux_step step = {MUX_STEP_REGION, s->wire_count, .index = and_below, .support_count = count,
+                     .support =
+                         mux_arena_copy(&s->program->arena, support, count, sizeof *support)};
+    s->failed |= !MUX_PUSH(s->steps, step);
+    return s->wire_count++;
 }
 
-static void need_gate(scheduler *s, uint32_t id) {
-    mux_gate gate = s->circuit->gates.items[id];
-    if (gate.op == MUX_GATE_READ)
-        need_wire(s, gate.a);
-    if (mux_gate_inputs(gate) > 1)
-        need_gate(s, gate.b);
-    if (mux_gate_inputs(gate) > 0)
-        need_gate(s, gate.a);
+/* The words in which the reader may yet run, as a region wire; MUX_NONE if nothing narrows them. */
+static uint32_t reader_region(scheduler *s, const task *reader) {
+    mux_step_op op = s->circuit->wires.items[reader->step].made_by;
+    if (op != MUX_STEP_SWEEP)
+        return op == MUX_STEP_FIXPOINT ? reader->need.wire : MUX_NONE;
+    mux_support_list support = mux_support_of(s->circuit, (mux_wire_range){reader->step, 1},
+                                              s->ready, reader->need, &s->program->arena);
+    return support.reads_wires ? add_region(s, support.entries, support.count, false) : MUX_NONE;
 }
 
-static bool has_sweeps(mux_step_op op) {
-    return op == MUX_STEP_SWEEP || op == MUX_STEP_FIXPOINT;
+/* A fixpoint that never looks up is right on whole groups of siblings and all below them. */
+static mux_region close_region(scheduler *s, uint32_t region, mux_read read, bool and_below) {
+    mux_support parts[] = {{MUX_SUPPORT_WIRE, region, MUX_READ_PARENT},
+                           {MUX_SUPPORT_WIRE, region, MUX_READ_HERE},
+                           {MUX_SUPPORT_OR, 0, 1}};
+    bool among_siblings = read != MUX_READ_CHILDREN;
+    if (among_siblings)
+        parts[0].a =
+            add_region(s, &(mux_support){MUX_SUPPORT_WIRE, region, MUX_READ_CHILDREN}, 1, false);
+    return (mux_region){add_region(s, parts, among_siblings ? 3 : 1, and_below), MUX_READ_HERE};
 }
 
-static void need_inputs(scheduler *s, const mux_wire *wire) {
-    if (wire->made_by == MUX_STEP_NTH)
-        need_wire(s, wire->b);
-    if (has_sweeps(wire->made_by))
-        for (uint32_t i = 0; i < wire->count; i++)
-            need_gate(s, wire[i].gate);
-    else if (wire->made_by != MUX_STEP_ROOTS)
-        need_wire(s, wire->a);
+static mux_region need_of(scheduler *s, const task *reader, mux_input input) {
+    static const mux_read converses[MUX_READ_COUNT] = {[MUX_READ_LEFT] = MUX_READ_RIGHT,
+                                                       [MUX_READ_RIGHT] = MUX_READ_LEFT,
+                                                       [MUX_READ_PARENT] = MUX_READ_CHILDREN,
+                                                       [MUX_READ_CHILDREN] = MUX_READ_PARENT};
+    mux_step_op op = s->circuit->wires.items[input.step].made_by;
+    unsigned own_reads = s->inputs[input.step].own_reads;
+    mux_read read = (mux_read)__builtin_ctz(input.reads);
+    bool looks_up = op == MUX_STEP_FIXPOINT && ((own_reads | input.reads) >> MUX_READ_PARENT & 1);
+    if (!mux_has_sweeps(op) || s->inputs[input.step].readers > 1 || input.reads != 1U << read ||
+        looks_up)
+        return MUX_WHOLE_TREE;
+    uint32_t region = reader_region(s, reader);
+    if (region == MUX_NONE || op == MUX_STEP_SWEEP)
+        return (mux_region){region, converses[read]};
+    return close_region(s, region, read, own_reads >> MUX_READ_CHILDREN & 1);
 }
 
-static void add_step(scheduler *s, const mux_wire *wire) {
+static void add_step(scheduler *s, task done) {
+    const mux_wire *wire = &s->circuit->wires.items[done.step];
     mux_step step = {wire->made_by, wire->first, wire->a, wire->b, .axis = wire->axis};
-    if (has_sweeps(step.op)) {
+    if (mux_has_sweeps(step.op)) {
         s->failed |= !mux_make_sweeps(s->circuit, (mux_wire_range){wire->first, wire->count},
-                                      s->program, &s->kernel_keys, &step);
+                                      done.need, s->program, &s->kernel_keys, &step);
     } else if (step.op == MUX_STEP_TEST) {
         step.index = (uint32_t)s->values.count;
         s->failed |= !MUX_PUSH(s->values, s->logic->values.items[wire->index]);
@@ -65,88 +89,63 @@ static void add_step(scheduler *s, const mux_wire *wire) {
         step.counts = s->logic->counts.items[wire->index];
     }
     s->failed |= !MUX_PUSH(s->steps, step);
+    memset(s->ready + wire->first, true, wire->count);
 }
 
 static void add_output(scheduler *s, uint32_t index) {
     uint32_t output = s->circuit->outputs.items[index];
-    need_wire(s, output);
+    if (!s->ready[output])
+        s->failed |=
+            !MUX_PUSH(s->tasks, (task){s->circuit->wires.items[output].first, 0, MUX_WHOLE_TREE});
     while (s->tasks.count && !s->failed) {
         task *top = &s->tasks.items[s->tasks.count - 1];
-        const mux_wire *wire = &s->circuit->wires.items[top->wire];
-        if (!s->started[top->wire]) {
-            s->started[top->wire] = top->inputs_ready = true;
-            need_inputs(s, wire);
+        if (top->next_input == s->inputs[top->step].count) {
+            add_step(s, s->tasks.items[--s->tasks.count]);
             continue;
         }
-        if (top->inputs_ready)
-            add_step(s, wire);
-        s->tasks.count--;
+        mux_input input = s->inputs[top->step].inputs[top->next_input++];
+        if (s->ready[input.step])
+            continue;
+        task next = {input.step, 0, need_of(s, top, input)};
+        s->failed |= !MUX_PUSH(s->tasks, next);
     }
     s->failed |= !MUX_PUSH(s->steps, (mux_step){MUX_STEP_OUTPUT, .a = output, .index = index});
 }
 
-static bool release_once(step_list *steps, bool *released, uint32_t wire) {
-    bool is_new = !released[wire];
-    released[wire] = true;
-    return !is_new || MUX_PUSH(*steps, (mux_step){MUX_STEP_RELEASE, .a = wire});
-}
-
-static bool release_wires_of(step_list *steps, bool *released, const mux_step *step) {
-    bool ok = true;
-    for (const mux_sweep *sweep = step->sweeps; sweep && sweep < step->sweeps + step->sweep_count;
-         sweep++)
-        for (const mux_port *port = sweep->ports; port < sweep->ports + sweep->port_count; port++)
-            ok = ok && (port->is_name || release_once(steps, released, port->index));
-    if (has_sweeps(step->op))
-        return ok;
-    return (step->op == MUX_STEP_OUTPUT || release_once(steps, released, step->wire)) &&
-           (step->op == MUX_STEP_ROOTS || release_once(steps, released, step->a)) &&
-           (step->op != MUX_STEP_NTH || release_once(steps, released, step->b));
-}
-
-/* Backwards, the first sight of a wire is its last use. */
-static void finish_steps(scheduler *s, mux_plan *plan) {
-    step_list reversed = {0};
-    bool *released = MUX_NEW(&s->program->arena, bool, s->circuit->wires.count);
-    for (size_t i = s->steps.count; i-- && !s->failed;)
-        s->failed = !released || !release_wires_of(&reversed, released, &s->steps.items[i]) ||
-                    !MUX_PUSH(reversed, s->steps.items[i]);
-    mux_step *steps = MUX_NEW(&s->program->arena, mux_step, reversed.count);
-    for (size_t i = 0; steps && i < reversed.count; i++)
-        steps[i] = reversed.items[reversed.count - 1 - i];
-    plan->steps = steps;
-    plan->step_count = reversed.count;
-    free(reversed.items);
-}
-
-static void copy_tables(const scheduler *s, mux_plan *plan) {
+static bool finish_plan(const scheduler *s, mux_plan *plan) {
     const mux_circuit *circuit = s->circuit;
     mux_arena *arena = &s->program->arena;
-    mux_wire_kind *wires = MUX_NEW(arena, mux_wire_kind, circuit->wires.count);
-    for (size_t i = 0; wires && i < circuit->wires.count; i++)
-        wires[i] = circuit->wires.items[i].kind;
+    mux_wire_kind *wires = MUX_NEW(arena, mux_wire_kind, s->wire_count);
+    for (size_t i = 0; wires && i < s->wire_count; i++)
+        wires[i] = i < circuit->wires.count ? circuit->wires.items[i].kind : MUX_WIRE_REGION;
     plan->wires = wires;
-    plan->wire_count = circuit->wires.count;
+    plan->wire_count = s->wire_count;
     plan->name_count = circuit->names.count;
     plan->names =
         mux_arena_copy(arena, circuit->names.items, plan->name_count, sizeof *plan->names);
     plan->value_count = s->values.count;
     plan->values = mux_arena_copy(arena, s->values.items, plan->value_count, sizeof *plan->values);
     plan->output_count = (uint32_t)circuit->outputs.count;
+    plan->steps = s->steps.items;
+    plan->step_count = s->steps.count;
+    return !arena->failed && mux_add_releases(plan, arena);
 }
 
 bool mux_schedule(const mux_circuit *circuit, const mux_logic *logic, mux_program *program,
                   mux_error *error) {
-    scheduler s = {circuit, logic, program,
-                   .started = MUX_NEW(&program->arena, bool, circuit->wires.count)};
-    s.failed = !s.started;
+    scheduler s = {circuit,
+                   logic,
+                   program,
+                   mux_find_inputs(circuit, &program->arena),
+                   MUX_NEW(&program->arena, bool, circuit->wires.count),
+                   .wire_count = (uint32_t)circuit->wires.count};
+    s.failed = !s.inputs || !s.ready;
     for (uint32_t i = 0; i < circuit->outputs.count && !s.failed; i++)
         add_output(&s, i);
-    finish_steps(&s, &program->plan);
-    copy_tables(&s, &program->plan);
+    bool ok = !s.failed && finish_plan(&s, &program->plan);
     free(s.tasks.items);
     free(s.steps.items);
     free(s.values.items);
     mux_intern_free(&s.kernel_keys);
-    return (!s.failed && !program->arena.failed) || mux_fail_memory(error);
+    return ok || mux_fail_memory(error);
 }

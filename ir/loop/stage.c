@@ -85,8 +85,8 @@ static bool runs_upward(unsigned reads) {
     return (reads & 1U << MUX_READ_RIGHT) && !(reads & 1U << MUX_READ_LEFT);
 }
 
-bool mux_make_sweeps(const mux_circuit *circuit, mux_wire_range wires, mux_program *program,
-                     mux_intern *kernel_keys, mux_step *step) {
+bool mux_make_sweeps(const mux_circuit *circuit, mux_wire_range wires, mux_region need,
+                     mux_program *program, mux_intern *kernel_keys, mux_step *step) {
     stage s = {circuit, .wires = wires};
     partition(&s);
     mux_sweep *sweeps = MUX_NEW(&program->arena, mux_sweep, s.parts.count);
@@ -96,9 +96,13 @@ bool mux_make_sweeps(const mux_circuit *circuit, mux_wire_range wires, mux_progr
     step->sweep_count = s.parts.count;
 
     bool ok = !s.failed && sweeps && feedback;
-    for (size_t i = 0; ok && i < s.parts.count; i++)
+    for (size_t i = 0; ok && i < s.parts.count; i++) {
+        mux_support_list support =
+            mux_support_of(circuit, s.parts.items[i], NULL, need, &program->arena);
+        sweeps[i] = (mux_sweep){.support = support.entries, .support_count = support.count};
         ok = mux_make_sweep(circuit, s.parts.items[i], step->upward, program, kernel_keys,
                             &sweeps[i]);
+    }
     if (ok)
         attach_feedback(&s, sweeps, feedback);
     free(s.parts.items);

@@ -1,26 +1,16 @@
-/* One kernel from the gates behind some wires, and the support that says where to run it. */
+/* One kernel from the gates behind some wires. */
 #include "ir/loop/sweep.h"
 
 #include "ir/loop/words.h"
 
-/* In place of an entry of the support. */
-enum {
-    NOWHERE = MUX_MAX_SUPPORT,
-    EVERYWHERE
-};
-
 typedef struct maker {
     const mux_circuit *circuit;
-    mux_wire_range outputs, step;
+    mux_wire_range outputs;
     mux_coder coder;
     MUX_ARRAY(mux_port) ports;
-    MUX_ARRAY(mux_support) support;
+
     bool failed;
 } maker;
-
-static bool within(mux_wire_range range, uint32_t wire) {
-    return wire - range.first < range.count;
-}
 
 static uint32_t port_of(maker *m, bool is_name, uint32_t index) {
     for (uint32_t port = 0; port < m->ports.count; port++)
@@ -109,57 +99,6 @@ static void write_code(maker *m) {
         mux_code_repeat(c, repeat);
 }
 
-static uint32_t entry(maker *m, mux_support_op op, uint32_t a, uint32_t b) {
-    for (uint32_t i = 0; i < m->support.count; i++)
-        if (m->support.items[i].op == op && m->support.items[i].a == a &&
-            m->support.items[i].b == b)
-            return i;
-    if (m->support.count == MUX_MAX_SUPPORT - 1)
-        return EVERYWHERE;
-    m->failed |= !MUX_PUSH(m->support, (mux_support){op, a, b});
-    return m->failed ? EVERYWHERE : (uint32_t)m->support.count - 1;
-}
-
-static uint32_t combine(maker *m, mux_support_op op, uint32_t a, uint32_t b) {
-    uint32_t decisive = op == MUX_SUPPORT_AND ? NOWHERE : EVERYWHERE;
-    if (a == decisive || b == decisive)
-        return decisive;
-    return a >= NOWHERE || a == b ? b : b >= NOWHERE ? a : entry(m, op, a, b);
-}
-
-/* The wires of the step itself are still empty; what they gain comes in as feedback. */
-static uint32_t support_of(maker *m, uint32_t id) {
-    mux_gate gate = m->circuit->gates.items[id];
-    switch (gate.op) {
-    case MUX_GATE_ZERO:
-        return NOWHERE;
-    case MUX_GATE_NAME:
-        return entry(m, MUX_SUPPORT_NAME, gate.a, 0);
-    case MUX_GATE_READ:
-        return within(m->step, gate.a) ? NOWHERE : entry(m, MUX_SUPPORT_WIRE, gate.a, gate.read);
-    case MUX_GATE_AND:
-    case MUX_GATE_OR: {
-        uint32_t a = support_of(m, gate.a), b = support_of(m, gate.b);
-        return combine(m, gate.op == MUX_GATE_AND ? MUX_SUPPORT_AND : MUX_SUPPORT_OR, a, b);
-    }
-    case MUX_GATE_AND_NOT:
-    case MUX_GATE_CLOSE:
-        return support_of(m, gate.a);
-    default:
-        return EVERYWHERE;
-    }
-}
-
-static void write_support(maker *m) {
-    uint32_t whole = NOWHERE;
-    for (uint32_t i = 0; i < m->outputs.count; i++)
-        whole = combine(m, MUX_SUPPORT_OR, whole,
-                        support_of(m, m->circuit->wires.items[m->outputs.first + i].gate));
-    m->support.count = whole < NOWHERE ? whole + 1 : 0;
-    if (whole == EVERYWHERE)
-        entry(m, MUX_SUPPORT_ALL, 0, 0);
-}
-
 static uint32_t share_kernel(maker *m, bool upward, mux_program *program, mux_intern *keys) {
     mux_kernel kernel = {NULL, m->coder.code.count, (uint32_t)m->ports.count, m->outputs.count,
                          upward};
@@ -179,21 +118,14 @@ static uint32_t share_kernel(maker *m, bool upward, mux_program *program, mux_in
 
 bool mux_make_sweep(const mux_circuit *circuit, mux_wire_range wires, bool upward,
                     mux_program *program, mux_intern *kernel_keys, mux_sweep *sweep) {
-    const mux_wire *first = &circuit->wires.items[wires.first];
-    maker m = {circuit, wires, .step = {first->first, first->count}};
+    maker m = {circuit, .outputs = wires};
     write_code(&m);
-    write_support(&m);
-    mux_arena *arena = &program->arena;
-    *sweep = (mux_sweep){
-        .kernel = share_kernel(&m, upward, program, kernel_keys),
-        .ports = mux_arena_copy(arena, m.ports.items, m.ports.count, sizeof(mux_port)),
-        .port_count = m.ports.count,
-        .output_count = wires.count,
-        .support = mux_arena_copy(arena, m.support.items, m.support.count, sizeof(mux_support)),
-        .support_count = m.support.count};
-    bool ok = !m.failed && !m.coder.failed && sweep->kernel != MUX_NONE && !arena->failed;
+    sweep->kernel = share_kernel(&m, upward, program, kernel_keys);
+    sweep->ports = mux_arena_copy(&program->arena, m.ports.items, m.ports.count, sizeof(mux_port));
+    sweep->port_count = m.ports.count;
+    sweep->output_count = wires.count;
+    bool ok = !m.failed && !m.coder.failed && sweep->kernel != MUX_NONE && !program->arena.failed;
     mux_coder_free(&m.coder);
     free(m.ports.items);
-    free(m.support.items);
     return ok;
 }

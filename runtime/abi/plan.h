@@ -25,6 +25,7 @@ typedef enum mux_wire_kind {
     MUX_WIRE_NODES,
     MUX_WIRE_DOWNWARD, /* for each group, its parent's bit */
     MUX_WIRE_UPWARD,   /* for each group, whether any of its nodes has the bit */
+    MUX_WIRE_REGION,   /* only a summary, which supports may read in any way */
     MUX_WIRE_KIND_COUNT
 } mux_wire_kind;
 
@@ -75,7 +76,8 @@ typedef struct mux_sweep {
 } mux_sweep;
 
 typedef enum mux_step_op {
-    MUX_STEP_ROOTS,    /* wire = the roots */
+    MUX_STEP_ROOTS,    /* wire = the roots; it may be a downward one */
+    MUX_STEP_REGION,   /* wire = the words of `support`; if `index` is 1, and all below them */
     MUX_STEP_SWEEP,    /* runs its one sweep once */
     MUX_STEP_FIXPOINT, /* runs its sweeps until no wire changes */
     MUX_STEP_TEST,     /* wire = the nodes of a that pass value test `index` */
@@ -95,6 +97,8 @@ typedef struct mux_step {
     uint32_t wire, a, b, index;
     mux_axis axis;
     mux_counts counts;
+    const mux_support *support;
+    size_t support_count;
     bool upward; /* the kernels of a fixpoint run from the last word to the first */
     const mux_sweep *sweeps;
     size_t sweep_count;

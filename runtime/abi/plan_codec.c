@@ -209,6 +209,8 @@ static void step(codec *c, void *item) {
     step->wire = word(c, step->wire);
     step->a = word(c, step->a);
     step->index = word(c, step->index);
+    if (step->op == MUX_STEP_REGION)
+        LIST(c, step->support, step->support_count, support);
     if (step->op == MUX_STEP_COUNT || step->op == MUX_STEP_NTH) {
         step->b = word(c, step->b);
         step->axis = below(c, step->axis, MUX_AXIS_COUNT);

@@ -14,8 +14,8 @@ typedef struct verifier {
 } verifier;
 
 const char *mux_step_name(mux_step_op op) {
-    static const char *const names[MUX_STEP_OP_COUNT] = {"roots", "sweep", "fixpoint", "test",
-                                                         "count", "nth",   "output",   "release"};
+    static const char *const names[MUX_STEP_OP_COUNT] = {
+        "roots", "region", "sweep", "fixpoint", "test", "count", "nth", "output", "release"};
     return names[op];
 }
 
@@ -48,12 +48,18 @@ static void names(verifier *v, uint32_t name) {
     require(v, name < v->plan->name_count, "has no such name test");
 }
 
-static void check_support(verifier *v, const mux_sweep *sweep) {
-    require(v, sweep->support_count <= MUX_MAX_SUPPORT, "has too long a support");
-    for (size_t i = 0; i < sweep->support_count; i++) {
-        mux_support entry = sweep->support[i];
+static bool is_region(const verifier *v, uint32_t wire) {
+    return wire < v->plan->wire_count && v->plan->wires[wire] == MUX_WIRE_REGION;
+}
+
+static void check_support(verifier *v, const mux_support *support, size_t count) {
+    require(v, count <= MUX_MAX_SUPPORT, "has too long a support");
+    for (size_t i = 0; i < count; i++) {
+        mux_support entry = support[i];
         if (entry.op == MUX_SUPPORT_NAME)
             names(v, entry.a);
+        else if (entry.op == MUX_SUPPORT_WIRE && is_region(v, entry.a) && entry.b < MUX_READ_COUNT)
+            reads(v, entry.a);
         else if (entry.op == MUX_SUPPORT_WIRE)
             reads_as(v, entry.a, entry.b);
         else if (entry.op != MUX_SUPPORT_ALL)
@@ -79,7 +85,7 @@ static void check_ports(verifier *v, const mux_step *step, const mux_sweep *swee
 static void check_sweeps(verifier *v, const mux_step *step) {
     require(v, step->op == MUX_STEP_FIXPOINT || step->sweep_count == 1, "needs one sweep");
     for (size_t i = 0; i < step->sweep_count; i++)
-        check_support(v, &step->sweeps[i]);
+        check_support(v, step->sweeps[i].support, step->sweeps[i].support_count);
     for (const mux_sweep *sweep = step->sweeps; sweep < step->sweeps + step->sweep_count; sweep++) {
         if (!require(v, sweep->kernel < v->kernel_count, "has no such kernel") ||
             !require(v, sweep->output_count <= sweep->port_count, "has too few ports") ||
@@ -99,6 +105,14 @@ static void check_step(verifier *v, const mux_step *step) {
     case MUX_STEP_FIXPOINT:
         check_sweeps(v, step);
         return;
+    case MUX_STEP_ROOTS:
+        writes(v, step->wire);
+        return;
+    case MUX_STEP_REGION:
+        check_support(v, step->support, step->support_count);
+        require(v, is_region(v, step->wire), "writes a wire of another kind");
+        writes(v, step->wire);
+        return;
     case MUX_STEP_RELEASE:
         if (reads(v, step->a))
             v->lives[step->a] = RELEASED;
@@ -116,8 +130,7 @@ static void check_step(verifier *v, const mux_step *step) {
     default:
         break;
     }
-    if (step->op != MUX_STEP_ROOTS)
-        reads_as(v, step->a, MUX_READ_HERE);
+    reads_as(v, step->a, MUX_READ_HERE);
     writes(v, step->wire);
     reads_as(v, step->wire, MUX_READ_HERE);
 }

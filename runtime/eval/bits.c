@@ -59,7 +59,8 @@ void mux_bits_give_back(mux_bits_pool *pool, mux_bits *bits, mux_wire_kind kind,
                         const mux_levels *levels) {
     const uint32_t *groups = kind == MUX_WIRE_UPWARD ? levels->group : levels->child_group;
     /* One memset for each run of touched blocks. */
-    for (size_t block = bits->blocks.first; block < bits->blocks.end; block++) {
+    for (size_t block = bits->blocks.first; kind != MUX_WIRE_REGION && block < bits->blocks.end;
+         block++) {
         if (!bits->summary[block])
             continue;
         size_t first = block * 64 + mux_lowest_bit(bits->summary[block]);

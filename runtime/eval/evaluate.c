@@ -12,6 +12,7 @@ void mux_scratch_free(mux_scratch *scratch) {
     free(scratch->supports.items);
     mux_buffer_free(&scratch->agenda);
     free(scratch->candidates.items);
+    free(scratch->places.items);
     mux_value_scratch_free(scratch->values);
     free(scratch);
 }
@@ -22,9 +23,18 @@ static void release(mux_run *run, uint32_t wire) {
     run->wires[wire] = NULL;
 }
 
-static void mark_roots(const mux_tree *tree, mux_bits *wire) {
-    for (size_t word = 0; word * 64 < tree->root_count; word++)
-        mux_bits_add(wire, word, mux_words_in_block((mux_range){0, tree->root_count}, word));
+static void mark_roots(const mux_tree *tree, mux_wire_kind kind, mux_bits *wire) {
+    for (size_t word = 0; word * 64 < tree->root_count; word++) {
+        uint64_t roots = mux_words_in_block((mux_range){0, tree->root_count}, word);
+        if (kind == MUX_WIRE_NODES) {
+            mux_bits_add(wire, word, roots);
+            continue;
+        }
+        size_t group = tree->levels.child_group[word];
+        for (uint64_t left = roots & tree->levels.inner[word]; left; left &= left - 1, group++)
+            wire->words[group / 64] |= UINT64_C(1) << group % 64;
+        mux_bits_touch(wire, word / 64, UINT64_C(1) << word % 64);
+    }
 }
 
 static bool run_test(mux_run *run, const mux_step *step, mux_parameters parameters,
@@ -62,9 +72,11 @@ static bool run_step(mux_run *run, const mux_step *step, mux_parameters paramete
     if (step->op == MUX_STEP_TEST)
         return run_test(run, step, parameters, error);
     if (step->op == MUX_STEP_ROOTS) {
-        mark_roots(run->tree, run->wires[step->wire]);
+        mark_roots(run->tree, run->query->plan.wires[step->wire], run->wires[step->wire]);
         return true;
     }
+    if (step->op == MUX_STEP_REGION)
+        return mux_mark_region(run, step) || mux_fail_memory(error);
     bool vertical = step->axis == MUX_AXIS_ANCESTOR || step->axis == MUX_AXIS_DESCENDANT;
     return (vertical ? mux_count_ancestors : mux_count_siblings)(run, step) ||
            mux_fail_memory(error);

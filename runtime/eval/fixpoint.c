@@ -160,7 +160,8 @@ bool mux_run_fixpoint(mux_run *run, const mux_step *step) {
     for (uint32_t sweep = 0; sweep < step->sweep_count; sweep++) {
         const uint64_t *support;
         mux_range blocks;
-        if (!mux_find_support(run, &step->sweeps[sweep], &support, &blocks))
+        if (!mux_find_support(run, step->sweeps[sweep].support, step->sweeps[sweep].support_count,
+                              &support, &blocks))
             return false;
         for (size_t block = blocks.first; block < blocks.end; block++)
             mark(&a, sweep, block, support[block]);

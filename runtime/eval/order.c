@@ -32,19 +32,71 @@ void mux_to_level_order(const mux_tree *tree, const mux_bits *places, const mux_
     }
 }
 
-bool mux_list_nodes(mux_run *run, const mux_bits *nodes, mux_node_list *list) {
-    mux_bits *places = mux_bits_take(&run->scratch->pool);
-    if (!places)
-        return false;
-    mux_to_document_order(run->tree, nodes, places);
-    list->count = 0;
-    bool ok = true;
-    MUX_EACH_WORD (word, places) {
-        for (uint64_t left = places->words[word]; left; left &= left - 1)
-            ok = ok && MUX_PUSH(*list, word * 64 + mux_lowest_bit(left));
+/* The nodes' places, level by level, into the scratch. */
+static bool gather(mux_run *run, const mux_bits *nodes) {
+    const mux_tree *tree = run->tree;
+    mux_scratch *scratch = run->scratch;
+    scratch->places.count = 0;
+    for (size_t block = nodes->blocks.first; block < nodes->blocks.end; block++) {
+        if (!MUX_RESERVE(scratch->places, MUX_BLOCK_WORDS * MUX_WORD_NODES))
+            return false;
+        uint32_t *next = scratch->places.items + scratch->places.count;
+        for (uint64_t words = nodes->summary[block]; words; words &= words - 1) {
+            size_t word = block * 64 + mux_lowest_bit(words);
+            const uint32_t *order = tree->levels.order + word * 64;
+            for (uint64_t left = nodes->words[word] & mux_real_nodes(tree, word); left;
+                 left &= left - 1)
+                *next++ = order[mux_lowest_bit(left)];
+        }
+        scratch->places.count = (size_t)(next - scratch->places.items);
     }
-    mux_bits_give_back(&run->scratch->pool, places, MUX_WIRE_NODES, &run->tree->levels);
-    return ok;
+    return true;
+}
+
+/* False at the first place that is out of order. Nodes of one level never are. */
+static bool copy_if_sorted(const uint32_t *places, size_t count, mux_node *list) {
+    uint32_t previous = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (places[i] < previous)
+            return false;
+        list[i] = previous = places[i];
+    }
+    return true;
+}
+
+/* Sets a bit for each place, and takes them out again in order. */
+static void sort_through(mux_bits *empty, size_t blocks, const uint32_t *places, size_t count,
+                         mux_node *list) {
+    uint64_t *restrict words = empty->words, *restrict summary = empty->summary;
+    for (size_t i = 0; i < count; i++) {
+        words[places[i] / 64] |= UINT64_C(1) << places[i] % 64;
+        summary[places[i] / 4096] |= UINT64_C(1) << places[i] / 64 % 64;
+    }
+    for (size_t block = 0; block < blocks; block++) {
+        for (uint64_t marks = summary[block]; marks; marks &= marks - 1) {
+            size_t word = block * 64 + mux_lowest_bit(marks);
+            for (uint64_t left = words[word]; left; left &= left - 1)
+                *list++ = word * 64 + mux_lowest_bit(left);
+            words[word] = 0;
+        }
+        summary[block] = 0;
+    }
+}
+
+bool mux_list_nodes(mux_run *run, const mux_bits *nodes, mux_node_list *list) {
+    mux_scratch *scratch = run->scratch;
+    list->count = 0;
+    if (!gather(run, nodes) || !MUX_RESERVE(*list, scratch->places.count))
+        return false;
+    list->count = scratch->places.count;
+    if (copy_if_sorted(scratch->places.items, list->count, list->items))
+        return true;
+    mux_bits *empty = mux_bits_take(&scratch->pool);
+    if (!empty)
+        return false;
+    sort_through(empty, run->tree->levels.blocks, scratch->places.items, list->count, list->items);
+    mux_bits_give_back(&scratch->pool, empty, MUX_WIRE_NODES, &run->tree->levels);
+    return true;
 }
 
 bool mux_find_listed(mux_run *run, const mux_node_list *list, const mux_bits *among,

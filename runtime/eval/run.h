@@ -27,6 +27,7 @@ struct mux_scratch {
     MUX_ARRAY(uint64_t) supports;
     mux_buffer agenda;
     mux_node_list candidates;
+    MUX_ARRAY(uint32_t) places;
     mux_value_scratch *values;
 };
 
@@ -48,8 +49,9 @@ void mux_fill_plane(const mux_run *run, const mux_bound_name *name, size_t block
 void mux_unbind_name(mux_run *run, mux_bound_name *name);
 
 /* support.c: sets `*summary` for the `*blocks` outside which it is empty, until the next call. */
-bool mux_find_support(mux_run *run, const mux_sweep *sweep, const uint64_t **summary,
-                      mux_range *blocks);
+bool mux_find_support(mux_run *run, const mux_support *support, size_t count,
+                      const uint64_t **summary, mux_range *blocks);
+bool mux_mark_region(mux_run *run, const mux_step *step);
 
 /* The words that can see a change in those words of a block
  * from the parent or from the children. */

@@ -15,15 +15,66 @@ static bool is_vertical(mux_read read) {
     return read == MUX_READ_PARENT || read == MUX_READ_CHILDREN;
 }
 
-static mux_range wire_span(const mux_levels *levels, const mux_bits *wire, mux_read read) {
+/* The first word from `words` whose first node is in `group` or a later one, else their end. */
+static size_t word_from_group(const mux_levels *levels, mux_range words, size_t group) {
+    while (words.first < words.end) {
+        size_t middle = (words.first + words.end) / 2;
+        if (levels->group[middle] < group)
+            words.first = middle + 1;
+        else
+            words.end = middle;
+    }
+    return words.first;
+}
+
+/* A downward wire's bits for the groups under a word. */
+static uint64_t groups_under(const mux_levels *levels, const mux_bits *wire, size_t word) {
+    size_t first = levels->child_group[word],
+           count = (size_t)__builtin_popcountll(levels->inner[word]);
+    const uint64_t *at = wire->words + first / 64;
+    uint64_t window = at[0] >> first % 64 | at[1] << 1 << (63 - first % 64);
+    return count ? window & mux_bit_range(0, count - 1) : 0;
+}
+
+static bool fans_out(const mux_levels *levels, size_t word) {
+    return levels->child_word[word + 1] - levels->child_word[word] > MUX_BLOCK_WORDS;
+}
+
+/* The first word holds the top levels, so its children are much of the tree. For such a word it
+ * pays to look at the wire's bits, and find the very groups that they stand for. */
+static mux_range words_that_see(const mux_run *run, mux_support entry, size_t block) {
+    const mux_levels *levels = &run->tree->levels;
+    const mux_bits *wire = run->wires[entry.a];
+    mux_range words = mux_words_that_see(levels, entry.b, block, wire->summary[block]);
+    if (run->query->plan.wires[entry.a] != MUX_WIRE_DOWNWARD)
+        return words;
+    size_t low = block * 64 + mux_lowest_bit(wire->summary[block]);
+    size_t high = block * 64 + mux_highest_bit(wire->summary[block]);
+    if (fans_out(levels, high)) {
+        uint64_t groups = groups_under(levels, wire, high);
+        size_t past = levels->child_group[high] + (groups ? mux_highest_bit(groups) + 1 : 0);
+        words.end = most(word_from_group(levels, words, past), words.first + 1);
+    }
+    if (fans_out(levels, low)) {
+        uint64_t groups = groups_under(levels, wire, low);
+        size_t first = levels->child_group[low] + (groups ? mux_lowest_bit(groups) : 0);
+        words.first = most(word_from_group(levels, words, first), words.first + 1) - 1;
+    }
+    return words;
+}
+
+static mux_range wire_span(const mux_run *run, mux_support entry) {
+    const mux_levels *levels = &run->tree->levels;
+    const mux_bits *wire = run->wires[entry.a];
+    mux_read read = entry.b;
     mux_range span = wire->blocks;
     if (span.first >= span.end)
         return span;
     if (!is_vertical(read))
         return (mux_range){span.first - (read == MUX_READ_RIGHT && span.first),
                            least(span.end + (read == MUX_READ_LEFT), levels->blocks)};
-    mux_range low = mux_words_that_see(levels, read, span.first, wire->summary[span.first]);
-    mux_range high = mux_words_that_see(levels, read, span.end - 1, wire->summary[span.end - 1]);
+    mux_range low = words_that_see(run, entry, span.first);
+    mux_range high = span.end - 1 == span.first ? low : words_that_see(run, entry, span.end - 1);
     return (mux_range){low.first / 64, (high.end + 63) / 64};
 }
 
@@ -32,7 +83,7 @@ static mux_range span_of(const mux_run *run, mux_support entry, const mux_range 
     case MUX_SUPPORT_NAME:
         return run->names[entry.a].blocks;
     case MUX_SUPPORT_WIRE:
-        return wire_span(&run->tree->levels, run->wires[entry.a], entry.b);
+        return wire_span(run, entry);
     case MUX_SUPPORT_AND:
     case MUX_SUPPORT_OR: {
         mux_range a = earlier[entry.a], b = earlier[entry.b];
@@ -51,13 +102,14 @@ static void fill(uint64_t *summary, mux_range span, int byte) {
     memset(summary + span.first, byte, (span.end - span.first) * sizeof *summary);
 }
 
-static void see_vertically(const mux_levels *levels, const mux_bits *wire, mux_read read,
-                           mux_range span, uint64_t *summary) {
+static void see_vertically(const mux_run *run, mux_support entry, mux_range span,
+                           uint64_t *summary) {
+    const mux_bits *wire = run->wires[entry.a];
     fill(summary, span, 0);
     for (size_t from = wire->blocks.first; from < wire->blocks.end; from++) {
         if (!wire->summary[from])
             continue;
-        mux_range words = mux_words_that_see(levels, read, from, wire->summary[from]);
+        mux_range words = words_that_see(run, entry, from);
         size_t end = least((words.end + 63) / 64, span.end);
         for (size_t block = most(words.first / 64, span.first); block < end; block++)
             summary[block] |= mux_words_in_block(words, block);
@@ -87,7 +139,7 @@ static const uint64_t *summary_of(const mux_run *run, mux_support entry,
         if (entry.b == MUX_READ_HERE)
             return run->wires[entry.a]->summary;
         if (is_vertical(entry.b))
-            see_vertically(levels, run->wires[entry.a], entry.b, span, room);
+            see_vertically(run, entry, span, room);
         else
             see_sideways(levels, run->wires[entry.a]->summary, entry.b, span, room);
     } else if (entry.op == MUX_SUPPORT_ALL) {
@@ -104,21 +156,52 @@ static const uint64_t *summary_of(const mux_run *run, mux_support entry,
     return room;
 }
 
-bool mux_find_support(mux_run *run, const mux_sweep *sweep, const uint64_t **summary,
-                      mux_range *blocks) {
+bool mux_find_support(mux_run *run, const mux_support *support, size_t count,
+                      const uint64_t **summary, mux_range *blocks) {
     mux_range spans[MUX_MAX_SUPPORT];
     *blocks = (mux_range){0};
-    for (size_t i = 0; i < sweep->support_count; i++)
-        *blocks = spans[i] = span_of(run, sweep->support[i], spans);
+    for (size_t i = 0; i < count; i++)
+        *blocks = spans[i] = span_of(run, support[i], spans);
     if (blocks->first >= blocks->end)
         return true;
 
     size_t stride = run->tree->levels.blocks;
-    if (!MUX_RESERVE(run->scratch->supports, sweep->support_count * stride))
+    if (!MUX_RESERVE(run->scratch->supports, count * stride))
         return false;
     const uint64_t *summaries[MUX_MAX_SUPPORT];
-    for (size_t i = 0; i < sweep->support_count; i++)
-        *summary = summaries[i] = summary_of(run, sweep->support[i], summaries, *blocks,
+    for (size_t i = 0; i < count; i++)
+        *summary = summaries[i] = summary_of(run, support[i], summaries, *blocks,
                                              run->scratch->supports.items + i * stride);
+    return true;
+}
+
+static void add_all_below(const mux_levels *levels, mux_bits *region) {
+    for (size_t block = region->blocks.first; block < region->blocks.end; block++) {
+        for (uint64_t done = 0; done != region->summary[block];) {
+            done = region->summary[block];
+            mux_range words = mux_words_that_see(levels, MUX_READ_PARENT, block, done);
+            for (size_t to = most(words.first / 64, block); to * 64 < words.end; to++)
+                mux_bits_touch(region, to, mux_words_in_block(words, to));
+        }
+    }
+}
+
+bool mux_mark_region(mux_run *run, const mux_step *step) {
+    const uint64_t *summary;
+    mux_range blocks;
+    if (!mux_find_support(run, step->support, step->support_count, &summary, &blocks))
+        return false;
+    mux_bits *region = run->wires[step->wire];
+    while (blocks.first < blocks.end && !summary[blocks.first])
+        blocks.first++;
+    while (blocks.first < blocks.end && !summary[blocks.end - 1])
+        blocks.end--;
+    if (blocks.first >= blocks.end)
+        return true;
+    region->blocks = blocks;
+    memcpy(region->summary + blocks.first, summary + blocks.first,
+           (blocks.end - blocks.first) * sizeof *summary);
+    if (step->index)
+        add_all_below(&run->tree->levels, region);
     return true;
 }

@@ -49,7 +49,8 @@ bool mux_run_sweep(mux_run *run, const mux_step *step) {
     const uint64_t *support;
     mux_range blocks;
     if (!mux_bind_sweeps(run, step, &bound) ||
-        !mux_find_support(run, step->sweeps, &support, &blocks))
+        !mux_find_support(run, step->sweeps->support, step->sweeps->support_count, &support,
+                          &blocks))
         return false;
     for (size_t block = blocks.first; block < blocks.end; block++)
         if (support[block])

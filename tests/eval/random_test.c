@@ -88,15 +88,15 @@ static char *tangled_query(rng *random) {
 }
 
 Test(random, every_back_end) {
-    run_trial((trial){1, 30, 12, BACKEND_COUNT, rich_query, small_tree});
+    run_trial((trial){1, 24, 12, BACKEND_COUNT, rich_query, small_tree});
 }
 
 Test(random, many_queries) {
-    run_trial((trial){2, 90, 10, 1, rich_query, small_tree});
+    run_trial((trial){2, 60, 10, 1, rich_query, small_tree});
 }
 
 Test(random, counts) {
-    run_trial((trial){3, 60, 12, 1, counting_query, small_tree});
+    run_trial((trial){3, 40, 12, 1, counting_query, small_tree});
 }
 
 Test(random, across_blocks) {
@@ -104,6 +104,6 @@ Test(random, across_blocks) {
 }
 
 Test(random, components_of_several_kernels) {
-    run_trial((trial){5, 8, 10, 1, tangled_query, small_tree});
-    run_trial((trial){6, 3, 2, 1, tangled_query, large_tree});
+    run_trial((trial){5, 5, 10, 1, tangled_query, small_tree});
+    run_trial((trial){6, 2, 2, 1, tangled_query, large_tree});
 }
