@@ -12,6 +12,7 @@ enum {
 };
 
 static mux_judgement believe(void *caller, mux_str xml, mux_formula context, mux_error *error) {
+    (void)caller, (void)xml, (void)context, (void)error;
     return MUX_CONFIRMED;
 }
 
