@@ -42,7 +42,7 @@ add_library(mux_example_hosts OBJECT ${sources} ready.h)
 target_include_directories(mux_example_hosts PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 mux_warn(mux_example_hosts)
 
-foreach(folder bench fuzz)
+foreach(folder bench fuzz threads)
     if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
         add_subdirectory(${folder})
     endif()

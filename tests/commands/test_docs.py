@@ -74,7 +74,11 @@ def mistakes_in(text, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(SOURCE)))
 def test_examples(page, tmp_path):
-    mistakes = mistakes_in(page.read_text(), tmp_path)
+    text = page.read_text()
+    links_statically = any("-static" in each.command for each in examples_of(text))
+    if links_statically and os.environ.get("MUX_SANITIZE"):
+        pytest.skip("a sanitized runtime cannot be linked statically")
+    mistakes = mistakes_in(text, tmp_path)
     if mistakes:
         pytest.fail("\n".join(mistakes), pytrace=False)
 

@@ -22,7 +22,8 @@ def symbols(library, *options):
 
 
 def needed_by(library):
-    return " ".join(re.findall(r"NEEDED +(\S+)", output_of("objdump", "-p", BUILD / "lib" / library)))
+    headers = output_of("objdump", "-p", BUILD / "lib" / library)
+    return " ".join(re.findall(r"NEEDED +(\S+)", headers))
 
 
 def test_shared_libraries_export_the_header_and_no_more():

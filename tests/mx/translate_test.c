@@ -1,5 +1,6 @@
 /* Text to formulas and back: the printed query must select what the original does. */
 #include <criterion/criterion.h>
+#include <stdio.h>
 
 #include "frontend/mx/lexer.h"
 #include "ir/print_mx.h"
@@ -37,27 +38,67 @@ Test(translate, keeps_the_answers_of_the_cases) {
     expect_cases_reprinted("tests/cases/muxpath.tsv");
 }
 
+static void expect_same_answers(rng *random, const char *text) {
+    char *printed = reprint(mux_parse_mx, text);
+    naive_query *before = naive_parse(text, NULL), *after = naive_parse(printed, NULL);
+    for (int i = 0; i < 3; i++) {
+        test_tree *tree = random_tree(random, 40, RICH_QUERIES.labels);
+        bool *expected = naive_select(before, tree), *found = naive_select(after, tree);
+        if (memcmp(expected, found, tree->nodes.count) != 0)
+            cr_assert_fail("%s\nbecame\n%s\non %s", text, printed, tree_xml(tree));
+        free(expected);
+        free(found);
+        tree_free(tree);
+    }
+    naive_free(before);
+    naive_free(after);
+    free(printed);
+}
+
 Test(translate, keeps_the_answers_of_random_queries) {
     rng random = {3};
     for (int round = 0; round < 2000; round++) {
         query_style style = RICH_QUERIES;
         style.counts = round % 4 == 0;
-        char *text = random_query(&random, style), *printed = reprint(mux_parse_mx, text);
-        naive_query *before = naive_parse(text, NULL), *after = naive_parse(printed, NULL);
-        for (int i = 0; i < 3; i++) {
-            test_tree *tree = random_tree(&random, 40, style.labels);
-            bool *expected = naive_select(before, tree), *found = naive_select(after, tree);
-            if (memcmp(expected, found, tree->nodes.count) != 0)
-                cr_assert_fail("%s\nbecame\n%s\non %s", text, printed, tree_xml(tree));
-            free(expected);
-            free(found);
-            tree_free(tree);
-        }
-        naive_free(before);
-        naive_free(after);
+        char *text = random_query(&random, style);
+        expect_same_answers(&random, text);
         free(text);
-        free(printed);
     }
+}
+
+/* Frees `text`. Most edits keep to the grammar, so that it is the static rules that must notice. */
+static char *edit(rng *random, char *text) {
+    static const char *const edits[][2] = {
+        {"lfp", "gfp"}, {"gfp", "lfp"},    {"$X", "!$X"},       {"<", "!<"},
+        {"[", "!["},    {" | ", " -> "},   {" & ", " <-> "},    {"$X0", "$X1"},
+        {"$X1", "$X2"}, {"child", "self"}, {"right", "parent"}, {"left", "(left | right)*"},
+        {"+", "*"},     {"(", ""},         {" ", "\xE2\x88"},   {"?", "'\\"}};
+    const char *const *chosen = RNG_PICK(random, edits);
+    const char *at = strstr(text + rng_below(random, (uint32_t)strlen(text)), chosen[0]);
+    char *edited;
+    if (!at || asprintf(&edited, "%.*s%s%s", (int)(at - text), text, chosen[1],
+                        at + strlen(chosen[0])) < 0)
+        return text;
+    free(text);
+    return edited;
+}
+
+Test(translate, edited_queries_are_refused_or_right) {
+    rng random = {4};
+    int refused = 0, rounds = 4000;
+    for (int round = 0; round < rounds; round++) {
+        char *text = edit(&random, edit(&random, random_query(&random, RICH_QUERIES)));
+        mux_logic *logic = mux_logic_new();
+        mux_selection selection;
+        mux_error error;
+        if (mux_parse_mx(logic, mux_str_of(text), NULL, &selection, &error))
+            expect_same_answers(&random, text);
+        else
+            refused += error.code == MUX_ERROR_QUERY && error.line == 1;
+        mux_logic_free(logic);
+        free(text);
+    }
+    cr_expect(refused > rounds / 5 && refused < rounds * 4 / 5, "%d", refused);
 }
 
 Test(print, tests_read_back_as_they_were_written) {

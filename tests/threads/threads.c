@@ -1,6 +1,5 @@
 /* Threads share queries and documents, and compile side by side. CI runs this under
  * ThreadSanitizer. */
-#include <criterion/criterion.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -31,6 +30,13 @@ typedef struct worker {
     size_t number;
     unsigned wrong;
 } worker;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "%s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
 
 static uint64_t mix(uint64_t hash, char *text) {
     for (const char *at = text; at && *at; at++)
@@ -82,7 +88,8 @@ static void *work(void *argument) {
 static char *random_text(rng *random, size_t number) {
     test_tree *tree = random_tree_of(random, TREE_BUSHY, 1500, 3);
     char *xml = tree_xml(tree), *text;
-    cr_assert(asprintf(&text, "%s%s", number % 2 ? "<!DOCTYPE a [<!ENTITY e ''>]>" : "", xml) > 0);
+    const char *doctype = number % 2 ? "<!DOCTYPE a [<!ENTITY e ''>]>" : "";
+    require(asprintf(&text, "%s%s", doctype, xml) > 0, "out of memory");
     free(xml);
     tree_free(tree);
     return text;
@@ -94,16 +101,16 @@ static void run_team(team *all, void *(*task)(void *)) {
     pthread_barrier_init(&all->start, NULL, THREADS);
     for (size_t i = 0; i < THREADS; i++) {
         workers[i] = (worker){all, i, 0};
-        cr_assert_eq(pthread_create(&threads[i], NULL, task, &workers[i]), 0);
+        require(!pthread_create(&threads[i], NULL, task, &workers[i]), "cannot start a thread");
     }
-    for (size_t i = 0; i < THREADS; i++) {
+    for (size_t i = 0; i < THREADS; i++)
         pthread_join(threads[i], NULL);
-        cr_expect_eq(workers[i].wrong, 0);
-    }
+    for (size_t i = 0; i < THREADS; i++)
+        require(!workers[i].wrong, "a thread got a wrong answer");
     pthread_barrier_destroy(&all->start);
 }
 
-Test(threads, get_the_answers_that_one_thread_gets) {
+static void compare_with_one_thread(void) {
     team all;
     rng random = {7};
     for (size_t q = 0; q < QUERIES; q++)
@@ -112,7 +119,7 @@ Test(threads, get_the_answers_that_one_thread_gets) {
         all.texts[d] = random_text(&random, d);
         mux_doc *alone = parse(all.texts[d]);
         for (size_t q = 0; q < QUERIES; q++)
-            cr_assert((all.expected[d][q] = digest(all.queries[q], alone)));
+            require((all.expected[d][q] = digest(all.queries[q], alone)), "a query failed");
         mux_doc_free(alone);
         all.docs[d] = parse(all.texts[d]);
     }
@@ -125,7 +132,8 @@ Test(threads, get_the_answers_that_one_thread_gets) {
         mux_query_free(all.queries[q]);
 }
 
-static void *begin(void *argument) {
+/* All at once, before anything has set up LLVM or libxml2. */
+static void *make_first_calls(void *argument) {
     worker *self = argument;
     pthread_barrier_wait(&self->team->start);
     mux_doc *doc = parse("<!DOCTYPE a [<!ENTITY e '<b/>'>]><a>&e;</a>");
@@ -138,6 +146,8 @@ static void *begin(void *argument) {
     return NULL;
 }
 
-Test(threads, may_all_make_the_first_call) {
-    run_team(&(team){0}, begin);
+int main(void) {
+    run_team(&(team){0}, make_first_calls);
+    compare_with_one_thread();
+    return EXIT_SUCCESS;
 }
