@@ -1,12 +1,11 @@
 #include "ir/bdd.h"
 
 #include <bdd.h>
-#include <limits.h>
 
 #include "runtime/support/array.h"
 
 /* BuDDy exports these, and declares them only in a header that it does not install. */
-extern int bdderrorcond;
+extern int bdderrorcond, bddmaxnodesize;
 extern int *bddrefstack, *bddrefstacktop;
 
 enum {
@@ -14,8 +13,9 @@ enum {
         12000, /* small, since most problems are and a fresh page costs more than a node */
     NODES_PER_CACHE_ENTRY = 4,
     BYTES_PER_NODE = 20 + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
-    MOST_NODES = INT_MAX / 100,                           /* BuDDy takes percentages in an int */
-    GROW_BELOW_PERCENT_FREE = 75
+    MOST_NODES = MUX_BDD_MOST_BYTES / BYTES_PER_NODE,
+    GROW_BELOW_PERCENT_FREE = 75,
+    FULL_BELOW_PERCENT_FREE = 20
 };
 
 struct mux_bdd_session {
@@ -27,6 +27,14 @@ struct mux_bdd_session {
 static void note_error(int code) {
     if (!bdderrorcond)
         bdderrorcond = abs(code);
+}
+
+/* Takes the place of a handler that prints. A table that cannot grow and is nearly full would spend
+ * all its time being collected. Its size is a prime just below the limit. */
+static void note_collection(int before, bddGbcStat *table) {
+    bool largest = table->nodes > bddmaxnodesize - bddmaxnodesize / 100;
+    if (!before && largest && table->freenodes < table->nodes / 100 * FULL_BELOW_PERCENT_FREE)
+        note_error(BDD_NODENUM);
 }
 
 /* The collector reads slots of this stack before they are written, and nested operations pass the
@@ -47,7 +55,7 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
     if (bdd_init(nodes, nodes / NODES_PER_CACHE_ENTRY) < 0)
         return false;
     bdd_error_hook(note_error);
-    bdd_gbc_hook(NULL);
+    bdd_gbc_hook(note_collection);
     bdd_clear_error();
     bdd_setmaxincrease(MOST_NODES);
     bdd_setminfreenodes(GROW_BELOW_PERCENT_FREE);

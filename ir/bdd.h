@@ -15,12 +15,13 @@ typedef int mux_bdd;
 enum {
     MUX_BDD_FALSE = 0,
     MUX_BDD_TRUE = 1,
-    MUX_BDD_MOST_VARIABLES = 16384 /* BuDDy recurses once for each */
+    MUX_BDD_MOST_VARIABLES = 16384, /* BuDDy recurses once for each */
+    MUX_BDD_MOST_BYTES = 1 << 30    /* it takes percentages of its nodes in an int */
 };
 
 typedef struct mux_bdd_session mux_bdd_session;
 
-/* A variable costs almost nothing, so ask for an upper bound. `most_bytes` is 0 for no limit. */
+/* A variable costs almost nothing, so ask for an upper bound. 0 bytes stands for the most. */
 mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_error *error);
 void mux_bdd_close(mux_bdd_session *session);
 

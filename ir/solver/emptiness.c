@@ -7,11 +7,8 @@ mux_bdd mux_met_before(const mux_layers *layers, uint32_t round) {
     return MUX_BDD_FALSE;
 }
 
-static bool grew_in(const mux_layers *layers, uint32_t round) {
-    for (size_t i = layers->count; i-- && layers->items[i].round >= round;)
-        if (layers->items[i].round == round)
-            return true;
-    return false;
+static bool grew_since(const mux_layers *layers, uint32_t round) {
+    return layers->count && layers->items[layers->count - 1].round >= round;
 }
 
 static void add_layer(mux_search *search, mux_layers *layers, uint32_t round, mux_bdd met) {
@@ -66,32 +63,33 @@ void mux_search_free(mux_search *search) {
     *search = (mux_search){0};
 }
 
-/* Brings a choice up to date with what the last round found for the contents of its classes. */
-static void extend_choice(mux_search *search, size_t choice, uint32_t last) {
+/* Brings a choice up to date with what this round found for the contents of its classes. */
+static void extend_choice(mux_search *search, size_t choice) {
     const mux_universe *universe = search->universe;
     mux_bdd_session *session = search->nta->session;
     mux_span members = universe->choices.items[choice];
+    uint32_t round = search->round;
     size_t mark = mux_bdd_mark(session);
-    mux_bdd nodes = mux_met_before(&search->choices[choice], last);
+    mux_bdd nodes = mux_met_before(&search->choices[choice], round);
     for (uint32_t i = members.first; i < members.first + members.count; i++) {
         const mux_node_class *member = &universe->classes.items[universe->members.items[i]];
         const mux_layers *content = &search->histories[MUX_FIRST_CHILD][member->content].layers;
-        if (grew_in(content, last))
+        if (grew_since(content, round))
             nodes = mux_bdd_or(
                 session, nodes,
-                mux_bdd_and(session, member->letters, mux_met_before(content, last + 1)));
+                mux_bdd_and(session, member->letters, mux_met_before(content, round + 1)));
     }
-    add_layer(search, &search->choices[choice], last, mux_bdd_release_but(session, mark, nodes));
+    add_layer(search, &search->choices[choice], round, mux_bdd_release_but(session, mark, nodes));
 }
 
 static mux_bdd extend_state(mux_search *search, mux_place place, size_t state, mux_bdd met) {
     mux_span edges = search->universe->states.items[state].edges;
-    uint32_t round = search->round;
+    uint32_t round = search->round, since = search->last_extended[place];
     for (uint32_t i = edges.first; i < edges.first + edges.count; i++) {
         mux_schema_edge edge = search->universe->edges.items[i];
         const mux_layers *nodes = &search->choices[edge.choice];
         const mux_layers *rest = &search->histories[MUX_NEXT_SIBLING][edge.next].layers;
-        if (!grew_in(nodes, round - 1) && !grew_in(rest, round - 1))
+        if (!grew_since(nodes, since) && !grew_since(rest, since))
             continue;
         mux_bdd more = mux_step(&search->steppers[place], mux_met_before(nodes, round),
                                 mux_met_before(rest, round));
@@ -100,21 +98,35 @@ static mux_bdd extend_state(mux_search *search, mux_place place, size_t state, m
     return met;
 }
 
+static void extend_side(mux_search *search, mux_place side) {
+    for (size_t state = 0; state < search->universe->states.count; state++) {
+        struct mux_history *history = &search->histories[side][state];
+        mux_bdd met = mux_met_before(&history->layers, search->round);
+        if (history->needed)
+            add_layer(search, &history->layers, search->round,
+                      extend_state(search, side, state, met));
+    }
+    search->last_extended[side] = search->round;
+}
+
+static void extend_choices(mux_search *search) {
+    for (size_t choice = 0; choice < search->universe->choices.count; choice++)
+        extend_choice(search, choice);
+}
+
 bool mux_search_round(mux_search *search, mux_error *error) {
-    const mux_universe *universe = search->universe;
-    uint32_t round = ++search->round;
-    for (size_t choice = 0; choice < universe->choices.count; choice++)
-        extend_choice(search, choice, round - 1);
-    search->found = extend_state(search, MUX_ROOT, universe->start, MUX_BDD_FALSE) != MUX_BDD_FALSE;
+    if (!search->round)
+        extend_choices(search);
+    search->round++;
+    search->found =
+        extend_state(search, MUX_ROOT, search->universe->start, MUX_BDD_FALSE) != MUX_BDD_FALSE;
+    search->last_extended[MUX_ROOT] = search->round;
     search->done = true;
-    for (mux_place side = 0; side < MUX_SIDE_COUNT && !search->found; side++) {
-        for (size_t state = 0; state < universe->states.count; state++) {
-            struct mux_history *history = &search->histories[side][state];
-            if (history->needed)
-                add_layer(
-                    search, &history->layers, round,
-                    extend_state(search, side, state, mux_met_before(&history->layers, round)));
-        }
+    if (!search->found)
+        extend_side(search, MUX_NEXT_SIBLING);
+    if (!search->found && search->done) {
+        extend_side(search, MUX_FIRST_CHILD);
+        extend_choices(search);
     }
     return check(search, error);
 }

@@ -1,5 +1,7 @@
 /* Emptiness of the product of an NTA and a universe. For each state of the universe, one decision
- * diagram has the demands that its subtrees can meet; round r adds those of height r. */
+ * diagram has the demands that its subtrees can meet. Rounds lengthen the lists of siblings until
+ * that adds nothing, and only then go a level deeper: growing both at once passes through sets of
+ * the form "as much as fits into r steps", whose diagrams are far larger. */
 #pragma once
 
 #include "ir/solver/image.h"
@@ -21,8 +23,8 @@ typedef struct mux_search {
         mux_layers layers;
     } * histories[MUX_SIDE_COUNT]; /* by state */
     mux_layers *choices;           /* letters, with the demands that the children can meet */
-    uint32_t round;
-    bool found; /* the root's rules can be met, so there is a tree of height `round` */
+    uint32_t round, last_extended[MUX_PLACE_COUNT];
+    bool found; /* the root's rules can be met */
     bool done;
     bool failed;
 } mux_search;

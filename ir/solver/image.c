@@ -1,6 +1,8 @@
 #include "ir/solver/image.h"
 
-#define CLUSTER_NODES ((size_t)(getenv("CLUSTER") ? atoi(getenv("CLUSTER")) : 2000))
+enum {
+    CLUSTER_NODES = 2000
+};
 
 static bool add_cluster(mux_stepper *stepper, mux_bdd rules) {
     return MUX_PUSH(stepper->clusters, (mux_cluster){rules, MUX_BDD_TRUE});

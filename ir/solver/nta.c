@@ -1,7 +1,5 @@
 #include "ir/solver/nta.h"
 
-#include "ir/solver/order.h"
-
 static bool is_test(const mux_state *state) {
     return state->transition == MUX_GO_NAME || state->transition == MUX_GO_VALUE;
 }
@@ -189,15 +187,15 @@ static bool build_in_order(mux_nta *nta, const mux_state_id *order, size_t most_
     return mux_bdd_check(nta->session, error);
 }
 
-bool mux_nta_build(const mux_wata *wata, mux_view view, size_t most_bytes, mux_nta *nta,
-                   mux_error *error) {
+bool mux_nta_build(const mux_wata *wata, mux_view view, mux_ordering ordering, size_t most_bytes,
+                   mux_nta *nta, mux_error *error) {
     *nta = (mux_nta){.wata = wata};
     mux_alphabet_init(&nta->alphabet, wata->logic, view);
     if (!mux_find_detours(wata, &nta->detours))
         return mux_fail_memory(error);
     nta->shown = calloc(wata->states.count, sizeof *nta->shown);
     nta->demands = calloc(wata->states.count + nta->detours.count, sizeof *nta->demands);
-    mux_state_id *order = mux_order_states(wata);
+    mux_state_id *order = mux_order_states(wata, ordering);
     bool ok = nta->shown && nta->demands && order ? build_in_order(nta, order, most_bytes, error)
                                                   : mux_fail_memory(error);
     free(order);

@@ -1,5 +1,5 @@
 /* Reads a tree off the layers of a search, from the root down. Each node takes the way that asks
- * for the lowest subtrees, and then demands as little of them as it can. */
+ * for the earliest layers, and then demands as little of its subtrees as it can. */
 #include "ir/solver/emptiness.h"
 
 /* A subtree still to be made: it first became possible in `round`. */
@@ -11,7 +11,8 @@ typedef struct task {
 
 typedef struct way {
     const mux_node_class *node_class;
-    uint32_t next, cost;
+    uint32_t next;
+    bool prefixed;
     mux_layer below[MUX_SIDE_COUNT];
     mux_bdd options; /* letters and demands made; a slot */
 } way;
@@ -20,9 +21,14 @@ static const mux_layers *layers_of(const mux_search *search, mux_place side, uin
     return &search->histories[side][state].layers;
 }
 
-/* Among equally low ways, an element is the plainest. */
-static uint32_t cost_of(const mux_node_class *node_class, mux_layer children, mux_layer rest) {
-    return 2 * (children.round + rest.round) + (node_class->kind != MUX_ELEMENT);
+/* Siblings count before children, or a node could be mere filler. */
+static bool is_plainer(const way *a, const way *b) {
+    if (!b->node_class || a->prefixed != b->prefixed)
+        return !b->node_class || b->prefixed;
+    for (mux_place side = MUX_SIDE_COUNT; side--;)
+        if (a->below[side].round != b->below[side].round)
+            return a->below[side].round < b->below[side].round;
+    return a->node_class->kind < b->node_class->kind;
 }
 
 static void try_class(const mux_search *search, uint32_t round, way tried, way *best) {
@@ -31,8 +37,7 @@ static void try_class(const mux_search *search, uint32_t round, way tried, way *
     size_t mark = mux_bdd_mark(session);
     for (size_t i = 0; i < layers->count && layers->items[i].round < round; i++) {
         tried.below[MUX_FIRST_CHILD] = layers->items[i];
-        tried.cost = cost_of(tried.node_class, layers->items[i], tried.below[MUX_NEXT_SIBLING]);
-        if (tried.cost >= best->cost)
+        if (!is_plainer(&tried, best))
             break;
         mux_bdd named = mux_bdd_and(session, tried.options, tried.node_class->letters);
         mux_bdd options = mux_bdd_and(session, named, layers->items[i].met);
@@ -41,6 +46,7 @@ static void try_class(const mux_search *search, uint32_t round, way tried, way *
         mux_bdd_store(&best->options, options);
         tried.options = options;
         *best = tried;
+        break;
     }
     mux_bdd_release(session, mark);
 }
@@ -55,23 +61,28 @@ static void try_edge(mux_search *search, task t, mux_schema_edge edge, way *best
     if (mux_bdd_and(session, mux_step(stepper, nodes, rest), t.demands) == MUX_BDD_FALSE)
         return;
     size_t mark = mux_bdd_mark(session);
+    bool exact;
     mux_bdd options = mux_ways_to_meet(stepper, t.demands, nodes);
+    mux_bdd plain =
+        mux_letters_with(&search->nta->alphabet, MUX_PART_PREFIX, mux_str_of(""), &exact);
+    bool prefixed =
+        mux_bdd_and(session, mux_bdd_and(session, options, plain), rest) == MUX_BDD_FALSE;
+    options = mux_bdd_and(session, options, prefixed ? MUX_BDD_TRUE : plain);
     mux_span members = universe->choices.items[edge.choice];
-    for (size_t i = 0; i < layers->count && layers->items[i].round < t.round; i++) {
-        if (2 * layers->items[i].round >= best->cost)
-            break;
-        way tried = {.next = edge.next, .below[MUX_NEXT_SIBLING] = layers->items[i]};
+    way tried = {.next = edge.next, .prefixed = prefixed};
+    for (size_t i = 0; i < layers->count && tried.options == MUX_BDD_FALSE; i++) {
+        tried.below[MUX_NEXT_SIBLING] = layers->items[i];
         tried.options = mux_bdd_and(session, options, layers->items[i].met);
-        for (uint32_t k = 0; k < members.count && tried.options != MUX_BDD_FALSE; k++) {
-            tried.node_class = &universe->classes.items[universe->members.items[members.first + k]];
-            try_class(search, t.round, tried, best);
-        }
+    }
+    for (uint32_t i = members.first; i < members.first + members.count; i++) {
+        tried.node_class = &universe->classes.items[universe->members.items[i]];
+        try_class(search, t.round, tried, best);
     }
     mux_bdd_release(session, mark);
 }
 
 static way best_way(mux_search *search, task t) {
-    way best = {.cost = UINT32_MAX};
+    way best = {0};
     mux_span edges = search->universe->states.items[t.state].edges;
     for (uint32_t i = edges.first; i < edges.first + edges.count; i++)
         try_edge(search, t, search->universe->edges.items[i], &best);

@@ -6,9 +6,12 @@
 #include "ir/solver/axioms.h"
 #include "ir/solver/guesses.h"
 #include "ir/solver/reductions.h"
+#include "ir/solver/share.h"
 
 enum {
     MOST_COUNT_STATES = 256,
+    FIRST_BYTES = 16 << 20,
+    GROWTH_PER_TURN = 8,
     MOST_INVALID_GUESSES = 4 /* a validator is slow */
 };
 
@@ -103,6 +106,7 @@ static bool build_automaton(solver *s, unsigned remedies, mux_wata *wata) {
         goal = mux_and(logic, goal, mux_some_id(logic, problem->schema, problem->view));
     if (!mux_fix_view(logic, problem->view, &goal, 1, s->error) ||
         !mux_use_binary_moves(logic, &goal, 1, s->error) ||
+        !mux_share_recursion(logic, &goal, s->error) ||
         !mux_wata_build(logic, &goal, 1, wata, s->error))
         return false;
     for (mux_state *state = wata->states.items; state < wata->states.items + wata->states.count;
@@ -167,28 +171,55 @@ static bool try_example(solver *s, mux_search *search) {
     return ok;
 }
 
-static bool run_attempt(solver *s, unsigned remedies) {
+/* `outgrown` says that it failed for want of room for its diagrams. */
+static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering, size_t bytes,
+                          bool *found, bool *outgrown) {
     const mux_problem *problem = s->problem;
-    mux_wata wata = {0};
-    mux_nta nta = {0};
+    mux_nta nta;
     mux_universe universe = {0};
     mux_search search = {0};
-    bool ok = build_automaton(s, remedies, &wata) &&
-              mux_nta_build(&wata, problem->view, problem->most_bytes, &nta, s->error) &&
+    bool ok = mux_nta_build(wata, problem->view, ordering, bytes, &nta, s->error) &&
               mux_universe_build(&nta.alphabet, problem->schema, &universe, s->error) &&
               mux_search_start(&search, &nta, &universe, s->error);
-    do {
-        ok = ok && mux_search_round(&search, s->error);
+    while (ok && (!search.round || !search.done)) {
+        ok = mux_search_round(&search, s->error);
         if (problem->on_round)
             problem->on_round(problem->caller, search.round);
-    } while (ok && !search.done);
-    if (ok && search.found)
-        ok = try_example(s, &search);
-    else if (ok && remedies <= TEXT_AXIOMS)
-        s->solution->verdict = MUX_UNSATISFIABLE;
+    }
+    *found = search.found;
+    ok = ok && (!search.found || try_example(s, &search));
+    *outgrown =
+        !ok && s->error->code == MUX_ERROR_LIMIT && nta.session && mux_bdd_failed(nta.session);
     mux_search_free(&search);
     mux_universe_free(&universe);
     mux_nta_free(&nta);
+    return ok;
+}
+
+/* A bad order of variables can cost exponentially more than a good one, so each gets its turn
+ * before any gets more room. */
+static bool search_in_turns(solver *s, const mux_wata *wata, bool *found) {
+    size_t most = s->problem->most_bytes;
+    most = most && most < MUX_BDD_MOST_BYTES ? most : MUX_BDD_MOST_BYTES;
+    for (size_t bytes = FIRST_BYTES;; bytes *= GROWTH_PER_TURN) {
+        for (mux_ordering ordering = 0; ordering < MUX_ORDERING_COUNT; ordering++) {
+            bool outgrown;
+            bool ok =
+                search_within(s, wata, ordering, bytes < most ? bytes : most, found, &outgrown);
+            if (!outgrown)
+                return ok;
+        }
+        if (bytes >= most)
+            return false;
+    }
+}
+
+static bool run_attempt(solver *s, unsigned remedies) {
+    mux_wata wata = {0};
+    bool found = false;
+    bool ok = build_automaton(s, remedies, &wata) && search_in_turns(s, &wata, &found);
+    if (ok && !found && remedies <= TEXT_AXIOMS)
+        s->solution->verdict = MUX_UNSATISFIABLE;
     mux_wata_free(&wata);
     return ok;
 }

@@ -1,0 +1,7 @@
+/* Merges formulas that unfold alike. The pool shares equal formulas, but not those that go through
+ * different variables, such as the same step in two queries. */
+#pragma once
+
+#include "ir/formula.h"
+
+bool mux_share_recursion(mux_logic *logic, mux_formula *root, mux_error *error);
