@@ -45,4 +45,8 @@ typedef struct mux_syntax {
 
     /* The line of the user's file on which the node starts, from 1. */
     uint64_t (*line)(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor);
+
+    /* Skips as much of text[from, to) as it can be sure that no `needle` starts in, for the string
+     * value of any element or text node. Returns where it stopped. May be NULL. */
+    size_t (*skip_without)(const mux_tree *tree, size_t from, size_t to, mux_str needle);
 } mux_syntax;

@@ -18,6 +18,7 @@ typedef struct shape {
     mux_str text;
     double number;
     mux_term_slot *slot;
+    size_t skipped_to; /* of the source: `text` starts nowhere from the last node's start to here */
 } shape;
 
 #define SPECIALISED static inline __attribute__((always_inline))
@@ -40,11 +41,25 @@ SPECIALISED bool holds(mux_machine *machine, const shape *test, check kind, mux_
     }
 }
 
-SPECIALISED bool passes(mux_machine *machine, const shape *test, check kind, uint32_t node) {
+/* Decoding a value costs several times more than seeing in its source that it has no `text`. */
+static bool may_contain(const mux_tree *tree, shape *test, uint32_t node) {
+    if (!tree->syntax->skip_without ||
+        !(mux_tree_label(tree, node)->kind & (MUX_ELEMENT | MUX_TEXT)))
+        return true;
+    size_t start = mux_tree_start(tree, node), end = mux_tree_end(tree, node);
+    if (test->skipped_to < end)
+        test->skipped_to = tree->syntax->skip_without(
+            tree, start > test->skipped_to ? start : test->skipped_to, end, test->text);
+    return test->skipped_to < end;
+}
+
+SPECIALISED bool passes(mux_machine *machine, shape *test, check kind, uint32_t node) {
     const mux_tree *tree = machine->tree;
     if (!test->attribute && (kind == CHECK_STRING || kind == CHECK_STARTS_WITH) &&
         !mux_strings_may_begin(&machine->strings, node, test->text))
         return test->op == MUX_TERM_NOT_EQUAL;
+    if (!test->attribute && kind == CHECK_CONTAINS && !may_contain(tree, test, node))
+        return false;
     if (!test->attribute)
         return holds(machine, test, kind, mux_strings_of(&machine->strings, node));
     mux_attribute found;
@@ -54,7 +69,7 @@ SPECIALISED bool passes(mux_machine *machine, const shape *test, check kind, uin
     return holds(machine, test, kind, (mux_string){found.value, NULL});
 }
 
-SPECIALISED size_t keep(mux_machine *machine, const shape *test, check kind, mux_node *nodes,
+SPECIALISED size_t keep(mux_machine *machine, shape *test, check kind, mux_node *nodes,
                         size_t count) {
     bool reads_all = !test->attribute && kind != CHECK_STRING && kind != CHECK_STARTS_WITH;
     size_t kept = 0, bytes = reads_all ? MUX_PREFETCH_VALUE : MUX_PREFETCH_TAG;
@@ -66,7 +81,7 @@ SPECIALISED size_t keep(mux_machine *machine, const shape *test, check kind, mux
     return kept;
 }
 
-static size_t keep_passing(mux_machine *machine, const shape *test, mux_node *nodes, size_t count) {
+static size_t keep_passing(mux_machine *machine, shape *test, mux_node *nodes, size_t count) {
     switch (test->check) {
     case CHECK_EXISTS:
         return keep(machine, test, CHECK_EXISTS, nodes, count);

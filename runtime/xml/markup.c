@@ -1,23 +1,17 @@
 #include "runtime/xml/markup.h"
 
+#include "runtime/support/lanes.h"
 #include "runtime/support/utf8.h"
 
-/* What SSE2 and NEON both have. */
-typedef char bytes16 __attribute__((vector_size(16)));
-typedef uint64_t words2 __attribute__((vector_size(16)));
-
-static bytes16 load16(const char *at) {
-    bytes16 bytes;
-    memcpy(&bytes, at, sizeof bytes);
-    return bytes;
-}
-
-const char *mux_xml_find(const char *at, const char *end, char a, char b, char c, char d) {
-    for (; end - at >= 16; at += 16) {
-        bytes16 bytes = load16(at);
-        words2 hits = (words2)((bytes == a) | (bytes == b) | (bytes == c) | (bytes == d));
-        if (hits[0] | hits[1])
-            return at + (hits[0] ? __builtin_ctzll(hits[0]) : 64 + __builtin_ctzll(hits[1])) / 8;
+/* Inlined, so that the loops of this file compare with constants. */
+__attribute__((always_inline)) inline const char *mux_xml_find(const char *at, const char *end,
+                                                               char a, char b, char c, char d) {
+    for (; end - at >= MUX_LANES; at += MUX_LANES) {
+        mux_lanes bytes = mux_lanes_at(at);
+        size_t lane = mux_first_lane((mux_lanes)((bytes == (uint8_t)a) | (bytes == (uint8_t)b) |
+                                                 (bytes == (uint8_t)c) | (bytes == (uint8_t)d)));
+        if (lane < MUX_LANES)
+            return at + lane;
     }
     while (at < end && *at != a && *at != b && *at != c && *at != d)
         at++;

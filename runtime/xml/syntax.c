@@ -100,4 +100,5 @@ const mux_syntax mux_xml_syntax = {.format = MUX_FORMAT_XML,
                                    .append_text = append_text,
                                    .next_attribute = next_attribute,
                                    .write = mux_xml_write,
-                                   .line = line};
+                                   .line = line,
+                                   .skip_without = mux_xml_skip_without};

@@ -3,6 +3,7 @@
 
 #include "frontend/frontend.h"
 #include "runtime/value/tester.h"
+#include "runtime/value/text.h"
 #include "runtime/xml/xml.h"
 #include "tests/support/cases.h"
 #include "tests/value/expressions.h"
@@ -181,4 +182,60 @@ Test(tester, refuses_malformed_terms) {
     static const size_t ranges[][2] = {{0, 0}, {0, 2}, {1, 2}, {3, 1}};
     for (size_t i = 0; i < MUX_COUNT_OF(ranges); i++)
         cr_expect_null(mux_tester_new(&(mux_value_test){terms + ranges[i][0], ranges[i][1]}, NULL));
+}
+
+static void compare_with_machine(const mux_value_test *test, const mux_tree *tree) {
+    mux_tester *tester = mux_tester_new(test, NULL);
+    mux_value_scratch *scratch = NULL;
+    bool *passes = filter_all(tester, tree, &scratch);
+    mux_tester_start(tester, tree, parameters, &scratch, NULL);
+    for (uint32_t node = 0; node < tree->node_count; node++) {
+        mux_str truth;
+        if (!mux_tester_string(scratch, node, &truth, NULL) ||
+            mux_str_is(truth, "true") != passes[node])
+            cr_assert_fail("'%.*s' at node %u of %.*s", MUX_STR_ARG(test->terms[1].text), node,
+                           MUX_STR_ARG(tree->text));
+    }
+    free(passes);
+    mux_value_scratch_free(scratch);
+    mux_tester_free(tester);
+}
+
+/* The direct loops look at the source first, where a text may be spelt in many ways. */
+Test(tester, text_is_found_however_it_is_spelt) {
+    static const char *const words[] = {"x",
+                                        "y",
+                                        "xy",
+                                        "&#120;",
+                                        "&amp;",
+                                        "&lt;",
+                                        "]",
+                                        "<![CDATA[x]]]>",
+                                        "<![CDATA[&y<]]>",
+                                        "<!--xy-->",
+                                        "<?xy?>",
+                                        "\r\n",
+                                        "\r",
+                                        "é",
+                                        "&#xE9;"};
+    static const mux_term_op ops[] = {MUX_TERM_CONTAINS, MUX_TERM_CONTAINS, MUX_TERM_STARTS_WITH,
+                                      MUX_TERM_EQUAL, MUX_TERM_NOT_EQUAL};
+    rng random = {3};
+    mux_storage storage = {0};
+    mux_buffer whole = {0};
+    for (int round = 0; round < 400; round++) {
+        mux_buffer xml = random_nest(&random, words, MUX_COUNT_OF(words), 15);
+        const mux_tree *tree = load(&storage, mux_buffer_str(&xml));
+        mux_str text = tree->syntax->string_value(tree, 0, &whole);
+        for (size_t at = 0; at < text.size; at = mux_text_align(text, at + 1)) {
+            mux_str needle =
+                mux_text_part(text, at, mux_text_align(text, at + rng_below(&random, 5)));
+            mux_term terms[] = {
+                {MUX_TERM_SELF}, {MUX_TERM_STRING, .text = needle}, {RNG_PICK(&random, ops), 2}};
+            compare_with_machine(&(mux_value_test){terms, MUX_COUNT_OF(terms)}, tree);
+        }
+        mux_buffer_free(&xml);
+    }
+    mux_buffer_free(&whole);
+    mux_storage_free(&storage);
 }
