@@ -26,9 +26,9 @@ void mux_doc_free(mux_doc *doc) {
     if (!doc)
         return;
     while (doc->idle) {
-        mux_workspace *workspace = doc->idle;
+        mux_doc_workspace *workspace = doc->idle;
         doc->idle = workspace->next;
-        mux_workspace_free(workspace);
+        mux_doc_workspace_free(workspace);
     }
     for (size_t i = 0; i < MUX_DOC_VIEWS; i++)
         mux_doc_view_free(doc->views[i]);

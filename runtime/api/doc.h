@@ -36,8 +36,8 @@ typedef struct mux_doc_view {
 } mux_doc_view;
 
 /* One caller's working memory. It saves time and never changes an answer. */
-typedef struct mux_workspace {
-    struct mux_workspace *next;
+typedef struct mux_doc_workspace {
+    struct mux_doc_workspace *next;
     mux_scratch *scratch;
     struct mux_view_cursors {
         mux_locator locator;
@@ -45,7 +45,7 @@ typedef struct mux_workspace {
         mux_write_cursor write;
         uint32_t last_written;
     } cursors[MUX_DOC_VIEWS];
-} mux_workspace;
+} mux_doc_workspace;
 
 struct mux_doc {
     /* What the views are built from: the source, unless the host's tree has nodes. */
@@ -57,7 +57,7 @@ struct mux_doc {
 
     _Atomic(mux_doc_view *) views[MUX_DOC_VIEWS];
     pthread_mutex_t building, lending;
-    mux_workspace *idle;
+    mux_doc_workspace *idle;
 };
 
 /* Takes over the host's tree, and leaves it empty. */
@@ -74,6 +74,6 @@ mux_node mux_view_node(const mux_doc_view *view, uint32_t place);
 const mux_doc_view *mux_doc_find(const mux_doc *doc, mux_node node, uint32_t *place);
 
 /* NULL without memory. */
-mux_workspace *mux_doc_borrow(const mux_doc *doc, mux_error *error);
-void mux_doc_give_back(const mux_doc *doc, mux_workspace *workspace);
-void mux_workspace_free(mux_workspace *workspace);
+mux_doc_workspace *mux_doc_borrow(const mux_doc *doc, mux_error *error);
+void mux_doc_give_back(const mux_doc *doc, mux_doc_workspace *workspace);
+void mux_doc_workspace_free(mux_doc_workspace *workspace);

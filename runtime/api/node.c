@@ -68,7 +68,7 @@ uint64_t mux_node_line(const mux_doc *doc, mux_node node) {
     site at = find(doc, node, NULL);
     if (!at.tree || !at.tree->syntax->line)
         return 0;
-    mux_workspace *workspace = mux_doc_borrow(doc, NULL);
+    mux_doc_workspace *workspace = mux_doc_borrow(doc, NULL);
     if (!workspace)
         return at.tree->syntax->line(at.tree, at.place, &(mux_line_cursor){0});
     uint64_t line =
@@ -113,7 +113,7 @@ char *mux_node_source(const mux_doc *doc, mux_node node, size_t *size, mux_error
         mux_fail(error, MUX_ERROR_UNSUPPORTED, "a built tree has no source; see mux_node_data");
         return NULL;
     }
-    mux_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
+    mux_doc_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
     if (!workspace)
         return NULL;
     struct mux_view_cursors *cursors = &workspace->cursors[at.view->number];
@@ -128,7 +128,7 @@ char *mux_node_source(const mux_doc *doc, mux_node node, size_t *size, mux_error
 
 char *mux_node_path(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
     site at = find(doc, node, error);
-    mux_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
+    mux_doc_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
     if (!workspace)
         return NULL;
     mux_locator *locator = &workspace->cursors[at.view->number].locator;

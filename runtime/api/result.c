@@ -20,7 +20,7 @@ static bool has_parameters(const mux_query *query, mux_parameters given, mux_err
 static bool evaluate(const mux_query *query, const mux_doc *doc, mux_parameters parameters,
                      mux_node_list *outputs, mux_error *error) {
     const mux_doc_view *view = mux_doc_view_for(doc, mux_query_outline(query)->view, error);
-    mux_workspace *workspace = view ? mux_doc_borrow(doc, error) : NULL;
+    mux_doc_workspace *workspace = view ? mux_doc_borrow(doc, error) : NULL;
     if (!workspace)
         return false;
     bool ok =

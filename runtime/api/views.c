@@ -105,10 +105,10 @@ const mux_doc_view *mux_doc_find(const mux_doc *doc, mux_node node, uint32_t *pl
     return view;
 }
 
-mux_workspace *mux_doc_borrow(const mux_doc *doc, mux_error *error) {
+mux_doc_workspace *mux_doc_borrow(const mux_doc *doc, mux_error *error) {
     mux_doc *shared = (mux_doc *)doc;
     pthread_mutex_lock(&shared->lending);
-    mux_workspace *workspace = shared->idle;
+    mux_doc_workspace *workspace = shared->idle;
     if (workspace)
         shared->idle = workspace->next;
     pthread_mutex_unlock(&shared->lending);
@@ -119,7 +119,7 @@ mux_workspace *mux_doc_borrow(const mux_doc *doc, mux_error *error) {
     return workspace;
 }
 
-void mux_doc_give_back(const mux_doc *doc, mux_workspace *workspace) {
+void mux_doc_give_back(const mux_doc *doc, mux_doc_workspace *workspace) {
     mux_doc *shared = (mux_doc *)doc;
     pthread_mutex_lock(&shared->lending);
     workspace->next = shared->idle;
@@ -127,7 +127,7 @@ void mux_doc_give_back(const mux_doc *doc, mux_workspace *workspace) {
     pthread_mutex_unlock(&shared->lending);
 }
 
-void mux_workspace_free(mux_workspace *workspace) {
+void mux_doc_workspace_free(mux_doc_workspace *workspace) {
     mux_scratch_free(workspace->scratch);
     for (size_t i = 0; i < MUX_DOC_VIEWS; i++) {
         mux_locator_free(&workspace->cursors[i].locator);
