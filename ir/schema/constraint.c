@@ -7,6 +7,13 @@
 
 #include "runtime/support/error.h"
 
+/* A formula that a local type gives to the elements of its name. */
+typedef struct rule {
+    mux_formula given, name;
+} rule;
+
+typedef MUX_ARRAY(rule) rules;
+
 typedef struct encoder {
     mux_logic *logic;
     const mux_schema *schema;
@@ -14,9 +21,13 @@ typedef struct encoder {
     mux_arena arena;
     mux_formula *states, *choices, *types;
     bool *is_local;
+    rules demands; /* each must hold at the element */
+    rules permits; /* at each of its attributes, one must hold */
+    MUX_ARRAY(mux_term) terms;
+    bool failed;
 } encoder;
 
-mux_formula mux_name_class_formula(mux_logic *logic, mux_name_class names) {
+static mux_formula named(mux_logic *logic, mux_name_class names) {
     mux_formula excepted = MUX_FALSE;
     for (size_t i = 0; i < names.except_count; i++)
         excepted = mux_or(logic, excepted, mux_name(logic, names.except[i]));
@@ -44,7 +55,7 @@ static void find_local_types(encoder *e) {
     const mux_element_type *types = e->schema->types;
     size_t count = e->schema->type_count;
     for (size_t t = 0; t < count; t++)
-        e->types[t] = mux_name_class_formula(e->logic, types[t].name);
+        e->types[t] = named(e->logic, types[t].name);
     uint32_t *uses = MUX_NEW(&e->arena, uint32_t, e->logic->nodes.count);
     for (size_t t = 0; uses && t < count; t++)
         uses[e->types[t]]++;
@@ -57,95 +68,149 @@ static void find_local_types(encoder *e) {
 
 /* The sequence that starts one move away is in the state. */
 static mux_formula sequence_in(const encoder *e, mux_move move, uint32_t state) {
-    return e->schema->states[state].final ? mux_all_elements(e->logic, move, e->states[state])
-                                          : mux_some_element(e->logic, move, e->states[state]);
+    bool final = e->schema->states[state].final;
+    if (e->scope == MUX_SCHEMA_ELEMENTS)
+        return (final ? mux_all_elements : mux_some_element)(e->logic, move, e->states[state]);
+    return (final ? mux_all : mux_some)(e->logic, move, e->states[state]);
 }
 
-/* . = "value", or normalize-space(.) = "value" */
-static mux_formula equals(mux_logic *logic, mux_str value, bool collapsed) {
-    mux_term terms[4] = {{.op = MUX_TERM_SELF}, {.op = MUX_TERM_NORMALIZE_SPACE, .operands = 1}};
-    size_t count = collapsed ? 2 : 1;
-    terms[count++] = (mux_term){MUX_TERM_STRING, .text = value};
-    terms[count++] = (mux_term){MUX_TERM_EQUAL, .operands = 2};
-    return mux_value(logic, (mux_value_test){terms, count});
+/* A state that no node can be in needs no variable. */
+static bool has_variable(const encoder *e, size_t state) {
+    return e->schema->states[state].edge_count || e->scope != MUX_SCHEMA_ELEMENTS;
 }
 
-/* substring-after(normalize-space(.), ":") = "local" */
-static mux_formula has_local_part(mux_logic *logic, mux_str local) {
-    const mux_term terms[] = {
-        {.op = MUX_TERM_SELF},
-        {MUX_TERM_NORMALIZE_SPACE, .operands = 1},
-        {MUX_TERM_STRING, .text = mux_str_of(":")},
-        {MUX_TERM_SUBSTRING_AFTER, .operands = 2},
-        {MUX_TERM_STRING, .text = local},
-        {MUX_TERM_EQUAL, .operands = 2},
-    };
-    return mux_value(logic, (mux_value_test){terms, MUX_COUNT_OF(terms)});
+static void add_term(encoder *e, mux_term_op op, uint32_t operands, mux_str text) {
+    e->failed |= !MUX_PUSH(e->terms, (mux_term){op, operands, .text = text});
 }
 
-static mux_formula value_fits(mux_logic *logic, const mux_datatype *type) {
+/* ... or . = "value", where . may be normalised, and then cut to what follows a colon. */
+static void add_equality(encoder *e, mux_str value, bool collapsed, bool after_colon) {
+    const mux_str none = {0};
+    bool is_first = e->terms.count == 0;
+    add_term(e, MUX_TERM_SELF, 0, none);
+    if (collapsed)
+        add_term(e, MUX_TERM_NORMALIZE_SPACE, 1, none);
+    if (after_colon) {
+        add_term(e, MUX_TERM_STRING, 0, mux_str_of(":"));
+        add_term(e, MUX_TERM_SUBSTRING_AFTER, 2, none);
+    }
+    add_term(e, MUX_TERM_STRING, 0, value);
+    add_term(e, MUX_TERM_EQUAL, 2, none);
+    if (!is_first)
+        add_term(e, MUX_TERM_OR, 2, none);
+}
+
+static mux_formula value_fits(encoder *e, const mux_datatype *type) {
     if (type->kind != MUX_VALUE_LISTED && type->kind != MUX_VALUE_TYPE)
         return MUX_TRUE;
-    mux_formula fits = MUX_FALSE;
+    e->terms.count = 0;
     for (size_t i = 0; i < type->value_count; i++) {
-        fits = mux_or(logic, fits, equals(logic, type->values[i], type->collapsed));
+        add_equality(e, type->values[i], type->collapsed, false);
         if (type->kind == MUX_VALUE_TYPE)
-            fits = mux_or(logic, fits, has_local_part(logic, type->values[i]));
+            add_equality(e, type->values[i], type->collapsed, true);
     }
-    return fits;
+    return e->failed ? MUX_FALSE
+                     : mux_value(e->logic, (mux_value_test){e->terms.items, e->terms.count});
 }
 
-static mux_formula no_child(mux_logic *logic, mux_formula wrong) {
+static void demand(encoder *e, size_t type, mux_formula formula) {
+    if (e->is_local[type])
+        e->failed |= !MUX_PUSH(e->demands, (rule){formula, e->types[type]});
+    else
+        e->types[type] = mux_and(e->logic, e->types[type], formula);
+}
+
+/* Holds where some attribute is not `allowed`. */
+static mux_formula has_stray(mux_logic *logic, mux_formula allowed) {
+    return mux_some(logic, MUX_MOVE_CHILD,
+                    mux_and(logic, mux_is_kind(logic, MUX_ATTRIBUTE), mux_not(logic, allowed)));
+}
+
+static void permit(encoder *e, size_t type, mux_formula attribute, mux_formula *allowed) {
+    if (e->is_local[type])
+        e->failed |= !MUX_PUSH(e->permits, (rule){attribute, e->types[type]});
+    else
+        *allowed = mux_or(e->logic, *allowed, attribute);
+}
+
+static void encode_attributes(encoder *e, size_t t) {
+    const mux_element_type *type = &e->schema->types[t];
+    mux_logic *logic = e->logic;
+    mux_formula allowed = MUX_FALSE, listed = MUX_FALSE;
+    for (size_t i = 0; i < type->attribute_count; i++) {
+        const mux_attribute_use *use = &type->attributes[i];
+        mux_formula name = mux_name(logic, use->name), fits = value_fits(e, &use->value);
+        permit(e, t, mux_and(logic, name, fits), &allowed);
+        if (fits != MUX_TRUE)
+            listed = mux_or(logic, listed, name);
+        if (use->required)
+            demand(e, t, mux_some(logic, MUX_MOVE_CHILD, name));
+    }
+    for (size_t i = 0; i < type->wildcard_count; i++)
+        permit(e, t, mux_and(logic, named(logic, type->wildcards[i]), mux_not(logic, listed)),
+               &allowed);
+    if (!e->is_local[t])
+        demand(e, t, mux_not(logic, has_stray(logic, allowed)));
+}
+
+static mux_formula text_fits(encoder *e, const mux_element_type *type) {
+    static const mux_str nothing = {"", 0};
+    static const mux_datatype space = {MUX_VALUE_LISTED, true, &nothing, .value_count = 1};
+    mux_logic *logic = e->logic;
+    if (type->text == MUX_TEXT_VALUE)
+        return value_fits(e, &type->value);
+    mux_formula wrong = mux_is_kind(logic, MUX_TEXT);
+    if (type->text == MUX_TEXT_SPACE)
+        wrong = mux_and(logic, wrong, mux_not(logic, value_fits(e, &space)));
     return mux_not(logic, mux_some(logic, MUX_MOVE_CHILD, wrong));
 }
 
-static mux_formula attributes_fit(mux_logic *logic, const mux_element_type *type) {
-    mux_formula present = MUX_TRUE, allowed = MUX_FALSE, wrong = MUX_FALSE;
-    for (size_t i = 0; i < type->attribute_count; i++) {
-        const mux_attribute_use *attribute = &type->attributes[i];
-        mux_formula named = mux_name(logic, attribute->name);
-        mux_formula misfit = mux_not(logic, value_fits(logic, &attribute->value));
-        allowed = mux_or(logic, allowed, named);
-        wrong = mux_or(logic, wrong, mux_and(logic, named, misfit));
-        if (attribute->required)
-            present = mux_and(logic, present, mux_some(logic, MUX_MOVE_CHILD, named));
+static int compare_rules(const void *a, const void *b) {
+    const rule *left = a, *right = b;
+    if (left->given != right->given)
+        return left->given < right->given ? -1 : 1;
+    return (left->name > right->name) - (left->name < right->name);
+}
+
+/* Many types give the same formula. Leaves one rule for each, with all their names. */
+static void merge_rules(mux_logic *logic, rules *list) {
+    if (list->count)
+        qsort(list->items, list->count, sizeof *list->items, compare_rules);
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        rule next = list->items[i];
+        if (kept && list->items[kept - 1].given == next.given)
+            next.name = mux_or(logic, list->items[--kept].name, next.name);
+        list->items[kept++] = next;
     }
-    for (size_t i = 0; i < type->wildcard_count; i++)
-        allowed = mux_or(logic, allowed, mux_name_class_formula(logic, type->wildcards[i]));
-    mux_formula stray = mux_and(logic, mux_is_kind(logic, MUX_ATTRIBUTE), mux_not(logic, allowed));
-    return mux_and(logic, present, no_child(logic, mux_or(logic, stray, wrong)));
-}
-
-static mux_formula text_fits(mux_logic *logic, const mux_element_type *type) {
-    if (type->text == MUX_TEXT_VALUE)
-        return value_fits(logic, &type->value);
-    mux_formula wrong = mux_is_kind(logic, MUX_TEXT);
-    if (type->text == MUX_TEXT_SPACE)
-        wrong = mux_and(logic, wrong, mux_not(logic, equals(logic, mux_str_of(""), true)));
-    return no_child(logic, wrong);
-}
-
-/* All that a type asks of an element but its name. */
-static mux_formula body_of(const encoder *e, const mux_element_type *type) {
-    mux_formula body = sequence_in(e, MUX_MOVE_FCHILD, type->content);
-    if (e->scope == MUX_SCHEMA_ELEMENTS)
-        return body;
-    body = mux_and(e->logic, body, attributes_fit(e->logic, type));
-    return mux_and(e->logic, body, text_fits(e->logic, type));
+    list->count = kept;
 }
 
 /* Returns where an element breaks the local type that its name gives it. */
 static mux_formula encode_types(encoder *e) {
     mux_logic *logic = e->logic;
-    mux_formula broken = MUX_FALSE;
+    mux_formula checked = MUX_FALSE, allowed = MUX_FALSE, broken = MUX_FALSE;
     for (size_t t = 0; t < e->schema->type_count; t++) {
-        mux_formula body = body_of(e, &e->schema->types[t]);
+        demand(e, t, sequence_in(e, MUX_MOVE_FCHILD, e->schema->types[t].content));
+        if (e->scope == MUX_SCHEMA_ELEMENTS)
+            continue;
+        encode_attributes(e, t);
+        demand(e, t, text_fits(e, &e->schema->types[t]));
         if (e->is_local[t])
-            broken = mux_or(logic, broken, mux_and(logic, e->types[t], mux_not(logic, body)));
-        else
-            e->types[t] = mux_and(logic, e->types[t], body);
+            checked = mux_or(logic, checked, e->types[t]);
     }
-    return broken;
+    merge_rules(logic, &e->demands);
+    merge_rules(logic, &e->permits);
+    for (size_t i = 0; i < e->demands.count; i++) {
+        rule r = e->demands.items[i];
+        broken = mux_or(logic, broken, mux_and(logic, r.name, mux_not(logic, r.given)));
+    }
+    for (size_t i = 0; i < e->permits.count; i++) {
+        rule r = e->permits.items[i];
+        allowed = mux_or(logic, allowed,
+                         mux_and(logic, mux_some(logic, MUX_MOVE_PARENT, r.name), r.given));
+    }
+    return mux_or(logic, broken, mux_and(logic, checked, has_stray(logic, allowed)));
 }
 
 static void encode_states(encoder *e) {
@@ -154,14 +219,18 @@ static void encode_states(encoder *e) {
     for (size_t c = 0; c < schema->choice_count; c++)
         for (size_t i = 0; i < schema->choices[c].count; i++)
             e->choices[c] = mux_or(logic, e->choices[c], e->types[schema->choices[c].types[i]]);
-    for (size_t q = 0; q < schema->state_count; q++) {
+    for (uint32_t q = 0; q < schema->state_count; q++) {
+        /* Passing over the other nodes here takes half the states that element moves would. */
         mux_formula body = MUX_FALSE;
+        if (e->scope == MUX_SCHEMA_STRUCTURE)
+            body = mux_and(logic, mux_is_kind(logic, MUX_ATTRIBUTE | MUX_VIEW_CONTENT),
+                           sequence_in(e, MUX_MOVE_RIGHT, q));
         for (size_t i = 0; i < schema->states[q].edge_count; i++) {
             mux_schema_edge edge = schema->states[q].edges[i];
             mux_formula rest = sequence_in(e, MUX_MOVE_RIGHT, edge.next);
             body = mux_or(logic, body, mux_and(logic, e->choices[edge.choice], rest));
         }
-        if (schema->states[q].edge_count)
+        if (has_variable(e, q))
             mux_define(logic, e->states[q], body);
     }
 }
@@ -169,7 +238,7 @@ static void encode_states(encoder *e) {
 static mux_formula encode(encoder *e) {
     mux_logic *logic = e->logic;
     for (size_t q = 0; q < e->schema->state_count; q++)
-        if (e->schema->states[q].edge_count)
+        if (has_variable(e, q))
             e->states[q] = mux_declare(logic, mux_str_of("State"), MUX_LEAST);
     mux_formula broken = encode_types(e);
     encode_states(e);
@@ -177,7 +246,8 @@ static mux_formula encode(encoder *e) {
     mux_formula flawed = mux_declare(logic, mux_str_of("Flawed"), MUX_LEAST);
     mux_define(logic, flawed,
                mux_or(logic, broken, mux_some_element(logic, MUX_MOVE_CHILD, flawed)));
-    mux_formula is_root = mux_all_elements(logic, MUX_MOVE_PARENT, MUX_FALSE);
+    mux_formula is_root = mux_and(logic, mux_is_kind(logic, MUX_ELEMENT),
+                                  mux_all_elements(logic, MUX_MOVE_PARENT, MUX_FALSE));
     return mux_and(logic, mux_and(logic, is_root, e->states[e->schema->start]),
                    mux_not(logic, flawed));
 }
@@ -191,10 +261,13 @@ bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schem
     e.is_local = MUX_NEW(&e.arena, bool, schema->type_count);
     if (!e.arena.failed)
         find_local_types(&e);
-    bool ok = !e.arena.failed;
-    if (ok)
+    if (!e.arena.failed)
         *selection = mux_select(logic, encode(&e),
                                 scope == MUX_SCHEMA_ELEMENTS ? MUX_VIEW_ELEMENTS : MUX_VIEW_ALL);
+    bool ok = !e.arena.failed && !e.failed;
+    free(e.demands.items);
+    free(e.permits.items);
+    free(e.terms.items);
     mux_arena_free(&e.arena);
     return ok ? mux_logic_check(logic, error) : mux_fail_memory(error);
 }

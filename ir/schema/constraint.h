@@ -14,5 +14,3 @@ typedef enum mux_schema_scope {
 /* Selects the root element of each document that is valid within that scope. */
 bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schema_scope scope,
                            mux_selection *selection, mux_error *error);
-
-mux_formula mux_name_class_formula(mux_logic *logic, mux_name_class names);

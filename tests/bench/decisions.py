@@ -1,15 +1,18 @@
 """muxcheck's questions, beside another solver's recorded times and beside MONA."""
 import json
+import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from inputs import MUXCHECK, Missing, Setting, data_file, present, read_table
+import mona
+from inputs import MUXC, MUXCHECK, Missing, Setting, data_file, present, read_table
 from measure import Command, output_of
 from report import Report, Row, code, times
 
 W3C, DOCBOOK = Path("/usr/share/xml/w3c-sgml-lib/schema/dtd"), Path("/usr/share/xml/docbook/schema")
+BINDING = "d=http://docbook.org/ns/docbook"
 DTDS = {"xhtml1-strict.dtd": W3C / "REC-xhtml1-20020801", "smil10.dtd": W3C / "REC-smil-19980615"}
 
 
@@ -22,8 +25,9 @@ class Verdict:
 
 def decide(setting: Setting, question: str, a: str, b: str, schema: Command = ()) -> Verdict:
     """The run with the median solve time."""
-    command = [MUXCHECK, question, "--any-context", "--json", "--timeout", "30", *schema, "-x", a,
-               *([] if b == "-" else ["-x", b])]
+    queries = ["-x", a] if b == "-" else ["-x", a, "-x", b]
+    command: Command = [MUXCHECK, question, "--any-context", "--json", "--timeout", "30", *schema,
+                        *queries]
     runs: list[Verdict] = []
     while not runs or (len(runs) < 3 and runs[0].process_ms < setting.budget * 1000):
         start = time.perf_counter()
@@ -76,7 +80,9 @@ def docbook(setting: Setting, report: Report) -> None:
     for name, options in schemas.items():
         slowest = 0.0
         for question, a, b, answer in sample(setting, read_table("bench/queries/docbook.tsv")):
-            own = decide(setting, question, a, b, [*options, "--root", "book"])
+            if "DTD" in name:
+                a, b = (re.sub(r"\bd:", "", query) for query in (a, b))
+            own = decide(setting, question, a, b, [*options, "--root", "book", "-N", BINDING])
             report.agree(f"{describe(question, a, b)} under the {name}",
                          {"muxcheck": own.answer, "expected": answer})
             slowest = max(slowest, own.process_ms)
@@ -85,3 +91,29 @@ def docbook(setting: Setting, report: Report) -> None:
                        2000, " ms")
     report.detail("DocBook", "In ms. The whole process also reads the schema and validates any "
                   "example.", ["question", "schema", "answer", "solve", "process"], rows)
+
+
+def against_mona(setting: Setting, report: Report) -> None:
+    rows, ratios, limit = list[Row](), [], 1 if setting.quick else 3
+    problem = setting.scratch / "problem.mona"
+    cases = [row for row in sample(setting, read_table("cases/decisions.tsv")) if row[1] == "-"]
+    for question, _, a, b, _, _ in cases:
+        own = decide(setting, question, a, b)
+        mona.write_problem(MUXC, question, a, b, problem)
+        start = time.perf_counter()
+        try:
+            answer = mona.answer(question, problem, limit)
+        except mona.Unfinished as reason:
+            words = " ".join(str(reason).split())
+            rows.append([describe(question, a, b), own.process_ms, words, ""])
+            continue
+        ms = (time.perf_counter() - start) * 1000
+        report.agree(describe(question, a, b), {"muxcheck": own.answer, "MONA": answer})
+        ratios.append(ms / own.process_ms)
+        rows.append([describe(question, a, b), own.process_ms, ms, times(ratios[-1])])
+    if ratios:
+        report.targets.append([f"muxcheck against MONA, on the {len(ratios)} of {len(cases)} "
+                               "questions that MONA finishes", times(geometric_mean(ratios)),
+                               "none", ""])
+    report.detail("MONA", "Whole processes, in ms. MONA reads the output of `muxc --emit mona`, "
+                  "which is not timed.", ["question", "muxcheck", "MONA", "ratio"], rows)

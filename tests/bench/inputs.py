@@ -140,6 +140,7 @@ class Setting:
         self.scratch = Path(tempfile.mkdtemp(prefix="inputs-", dir=self.folder))
         self.budget = 0.0 if quick else 1.0  # seconds of repeats for each command
         self.xmark_scale = 1 if quick else 30
+        self.filters: dict[str, Path] = {}
 
     def file(self, name: str, make: Callable[[], Iterable[bytes]]) -> Path:
         path = self.scratch / name
@@ -173,7 +174,7 @@ class Setting:
                          lambda: order_chunks(megabytes, lines))
 
     def filter(self, xpath: str) -> Path:
-        program = self.scratch / f"filter-{xpath.encode().hex()[:200]}"
-        if not program.exists():
-            output_of([MUXC, "-o", program, "-x", xpath])
-        return program
+        if xpath not in self.filters:
+            self.filters[xpath] = self.scratch / f"filter{len(self.filters)}"
+            output_of([MUXC, "-o", self.filters[xpath], "-x", xpath])
+        return self.filters[xpath]

@@ -1,11 +1,12 @@
-// bench_loaded ENGINE FILE SECONDS QUERY...: times queries on a loaded tree, and prints a row each.
+// bench_loaded [--once] ENGINE FILE SECONDS QUERY...: times queries on a loaded tree, a row each.
 //
 //   mux, pugixml, libxml2   each QUERY is an XPath
 //   mx                      each is μXPath, for mux
 //   library                 each is a shared library that holds a mux evaluator named `query`
 //
 // A timed run evaluates the query, lists the results in document order and frees them. pugixml and
-// libxml2 get SECONDS for their first run, and a row of dashes if that is not enough.
+// libxml2 get SECONDS for their first run, and a row of dashes if that is not enough. With
+// --once, nothing is repeated for a steadier time.
 #include <dlfcn.h>
 #include <libxml/parser.h>
 #include <libxml/xpath.h>
@@ -126,14 +127,14 @@ class Pugixml : public Engine, pugi::xml_tree_walker {
 
 class Libxml2 : public Engine {
   public:
-    // The tree is left to the end of the process, since freeing it takes seconds.
     explicit Libxml2(const char *path) {
-        xmlDoc *document =
-            xmlReadFile(path, nullptr, XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_COMPACT);
+        document.reset(
+            xmlReadFile(path, nullptr, XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_COMPACT));
         if (!document)
             throw std::runtime_error("libxml2 cannot read the file");
-        xmlXPathOrderDocElems(document); // puts -1 - index in `content`, which speeds up sorting
-        context.reset(xmlXPathNewContext(document));
+        // Puts -1 - index in each `content`, which speeds up sorting.
+        xmlXPathOrderDocElems(document.get());
+        context.reset(xmlXPathNewContext(document.get()));
     }
 
     void compile(const char *text) override {
@@ -154,6 +155,7 @@ class Libxml2 : public Engine {
     }
 
   private:
+    Owned<xmlDoc> document{nullptr, xmlFreeDoc};
     Owned<xmlXPathContext> context{nullptr, xmlXPathFreeContext};
     Owned<xmlXPathCompExpr> query{nullptr, xmlXPathFreeCompExpr};
 };
@@ -191,12 +193,19 @@ void set_alarm(double seconds) {
     setitimer(ITIMER_REAL, &timer, nullptr);
 }
 
-void measure(Engine &engine, const char *query, double limit) {
-    double compile = median_ms(0, 3, [&] { engine.compile(query); });
-    set_alarm(limit);
-    double first = time_ms([&] { engine.evaluate(nullptr); });
+struct Plan {
+    bool once;
+    double limit; // in seconds; 0 for none
+};
+
+void measure(Engine &engine, const char *query, Plan plan) {
+    auto compiling = [&] { engine.compile(query); };
+    auto evaluating = [&] { engine.evaluate(nullptr); };
+    double compile = plan.once ? time_ms(compiling) : median_ms(0, 3, compiling);
+    set_alarm(plan.limit);
+    double first = time_ms(evaluating);
     set_alarm(0);
-    double warm = median_ms(30, first < 100 ? 3 : 1, [&] { engine.evaluate(nullptr); });
+    double warm = plan.once ? first : median_ms(30, first < 100 ? 3 : 1, evaluating);
     Answer answer;
     engine.evaluate(&answer);
     std::printf("%" PRIu64 "\t%016" PRIx64 "\t%.6f\t%.6f\t%.6f\t%s\n", answer.count, answer.digest,
@@ -205,10 +214,10 @@ void measure(Engine &engine, const char *query, double limit) {
 }
 
 // In a child process, which the alarm ends.
-void measure_within(Engine &engine, const char *query, double limit) {
+void measure_within(Engine &engine, const char *query, Plan plan) {
     pid_t child = fork();
     if (child == 0) {
-        measure(engine, query, limit);
+        measure(engine, query, plan);
         _exit(0);
     }
     int status = 0;
@@ -233,17 +242,20 @@ std::unique_ptr<Engine> load(const std::string &name, const char *path) {
 } // namespace
 
 int main(int argc, char **argv) try {
+    bool once = argc > 1 && std::string(argv[1]) == "--once";
+    argc -= once;
+    argv += once;
     if (argc < 5)
-        throw std::runtime_error("expected ENGINE FILE SECONDS QUERY...");
+        throw std::runtime_error("expected [--once] ENGINE FILE SECONDS QUERY...");
     std::unique_ptr<Engine> engine = load(argv[1], argv[2]);
 
     std::puts("count\tdigest\tcompile_ms\tfirst_ms\twarm_ms\tquery");
     std::fflush(stdout);
     for (int i = 4; i < argc; i++)
         if (dynamic_cast<Mux *>(engine.get()))
-            measure(*engine, argv[i], 0);
+            measure(*engine, argv[i], {once, 0});
         else
-            measure_within(*engine, argv[i], std::stod(argv[3]));
+            measure_within(*engine, argv[i], {once, std::stod(argv[3])});
 } catch (const std::exception &error) {
     std::fprintf(stderr, "bench_loaded: %s\n", error.what());
     return 2;

@@ -5,7 +5,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import Sequence
+from typing import Callable, Sequence
 
 from inputs import BUILD, MUXC, MUXQ, Missing, Setting, read_table
 from measure import output_of
@@ -36,23 +36,23 @@ class Result:
         return (timing.warm if timing else limit * 1000) / self.own.warm
 
 
-def time_queries(engine: str, path: Path, queries: Sequence[str],
-                 limit: float) -> list[Timing | None]:
+def peer_limit(setting: Setting) -> float:
+    return 0.05 if setting.quick else 1.5
+
+
+def time_queries(setting: Setting, engine: str, path: Path,
+                 queries: Sequence[str]) -> list[Timing | None]:
     if not queries:
         return []
-    lines = output_of([BUILD / "tests" / "bench_loaded", engine, path, str(limit), *queries])
+    lines = output_of([BUILD / "tests" / "bench_loaded", *["--once"] * setting.quick, engine, path,
+                       str(peer_limit(setting)), *queries])
     rows = [line.split("\t") for line in lines.splitlines()[1:]]
-    return [None if row[0] == "-" else
-            Timing(int(row[0]), row[1], *map(float, row[2:5]))
+    return [None if row[0] == "-" else Timing(int(row[0]), row[1], *map(float, row[2:5]))
             for row in rows]
 
 
-def time_mux(engine: str, path: Path, queries: Sequence[str]) -> list[Timing]:
-    return [timing for timing in time_queries(engine, path, queries, 0) if timing]
-
-
-def peer_limit(setting: Setting) -> float:
-    return 0.2 if setting.quick else 1.5
+def time_mux(setting: Setting, engine: str, path: Path, queries: Sequence[str]) -> list[Timing]:
+    return [timing for timing in time_queries(setting, engine, path, queries) if timing]
 
 
 def chosen(setting: Setting, group: str, table: str) -> dict[str, str]:
@@ -62,8 +62,8 @@ def chosen(setting: Setting, group: str, table: str) -> dict[str, str]:
 
 def compare(setting: Setting, report: Report, path: Path, queries: dict[str, str]) -> list[Result]:
     texts = list(queries.values())
-    own = time_mux("mux", path, texts)
-    peers = {peer: time_queries(peer, path, texts, peer_limit(setting)) for peer in PEERS}
+    own = time_mux(setting, "mux", path, texts)
+    peers = {peer: time_queries(setting, peer, path, texts) for peer in PEERS}
     results = [Result(name, text, own[i], {peer: peers[peer][i] for peer in PEERS})
                for i, (name, text) in enumerate(queries.items())]
     for result in results:
@@ -72,7 +72,7 @@ def compare(setting: Setting, report: Report, path: Path, queries: dict[str, str
 
 
 def check(report: Report, result: Result) -> None:
-    timings = {"mux": result.own, **result.peers}
+    timings: dict[str, Timing | None] = {"mux": result.own, **result.peers}
     report.agree(result.name, {engine: (timing.count, timing.digest)
                                for engine, timing in timings.items() if timing})
 
@@ -80,7 +80,8 @@ def check(report: Report, result: Result) -> None:
 def check_recorded_counts(setting: Setting, report: Report) -> None:
     """On the sample itself, which also covers the queries that no peer finishes at full size."""
     rows = read_table("cases/xpathmark.tsv")
-    for row, timing in zip(rows, time_mux("mux", setting.xmark(1), [row[2] for row in rows])):
+    timings = time_mux(setting, "mux", setting.xmark(1), [row[2] for row in rows])
+    for row, timing in zip(rows, timings):
         report.agree(f"xpathmark/{row[0]}", {"mux": timing.count, "recorded": int(row[1])})
 
 
@@ -88,9 +89,9 @@ def in_mu_xpath(setting: Setting, report: Report, originals: Sequence[Result]) -
     forms = {f"xpathmark/{name}": text
              for name, text in read_table("bench/queries/xpathmark-mx.tsv")}
     originals = [result for result in originals if result.name in forms]
-    texts = [forms[result.name] for result in originals]
+    timings = time_mux(setting, "mx", setting.xmark(), [forms[result.name] for result in originals])
     results = [Result(original.name.replace("xpathmark", "mx"), "", own, original.peers)
-               for original, own in zip(originals, time_mux("mx", setting.xmark(), texts))]
+               for original, own in zip(originals, timings)]
     for result in results:
         check(report, result)
     return results
@@ -140,8 +141,10 @@ def tree_size(report: Report, paths: dict[str, Path]) -> None:
 
 def against_peers(setting: Setting, report: Report) -> None:
     limit, results, forms, paths = peer_limit(setting), [], [], {}
-    for name, make in (("xmark", setting.xmark), ("kanjidic2", setting.kanjidic2),
-                       ("gl", setting.gl), ("syntax", setting.syntax)):
+    documents: dict[str, Callable[[], Path]] = {
+        "xmark": setting.xmark, "kanjidic2": setting.kanjidic2, "gl": setting.gl,
+        "syntax": setting.syntax}
+    for name, make in documents.items():
         queries = chosen(setting, "xpathmark", "cases/xpathmark.tsv") if name == "xmark" else {}
         queries |= chosen(setting, name, f"bench/queries/{name}.tsv")
         try:
@@ -186,8 +189,8 @@ def emitted_c(setting: Setting, report: Report) -> None:
         output_of(["cc", "-O2", "-shared", "-fPIC", "-o", libraries[-1], source])
 
     rows, ratios = list[Row](), []
-    for (name, _), llvm, c in zip(queries, time_mux("mux", path, [text for _, text in queries]),
-                                  time_mux("library", path, libraries)):
+    compiled = time_mux(setting, "mux", path, [text for _, text in queries])
+    for (name, _), llvm, c in zip(queries, compiled, time_mux(setting, "library", path, libraries)):
         report.agree(f"{name} as C", {"LLVM": (llvm.count, llvm.digest), "C": (c.count, c.digest)})
         ratios.append(c.warm / llvm.warm)
         rows.append([name, llvm.warm, c.warm, times(ratios[-1])])

@@ -1,6 +1,7 @@
 """Whole processes, from their start to their exit, on files in the page cache."""
 from pathlib import Path
 from statistics import median
+from typing import Callable
 
 from inputs import BUILD, MUXQ, Missing, Setting, present, xmark_chunks
 from measure import Command, Cost, cost_once, costs, output_of, wall_ms
@@ -28,7 +29,7 @@ def xml_rows(setting: Setting, report: Report, name: str, path: Path, xpath: str
 
 def json_row(setting: Setting, report: Report, lines: bool) -> Row:
     path = setting.orders(0.2 if setting.quick else 100, lines)
-    name = f"{path.stat().st_size / 1e6:.0f} MB of JSON{' Lines' * lines}"
+    name = f"{path.stat().st_size / 1e6:.3g} MB of JSON{' Lines' * lines}"
     xpath, program = (LINES_QUERY, JQ_LINES) if lines else (ORDERS_QUERY, ".orders[] | " + JQ_LINES)
     own, jq = costs([[setting.filter(xpath), "-j", "1", path], ["jq", program, path]],
                     setting.budget)
@@ -44,8 +45,10 @@ def row(name: str, xpath: str, own: Cost, peer: str, other: Cost) -> Row:
 
 def against_peers(setting: Setting, report: Report) -> None:
     rows = []
-    for name, make, xpath in ((f"XMark ×{setting.xmark_scale}", setting.xmark, XMARK_QUERY),
-                              ("kanjidic2.xml", setting.kanjidic2, KANJI_QUERY)):
+    documents: list[tuple[str, Callable[[], Path], str]] = [
+        (f"XMark ×{setting.xmark_scale}", setting.xmark, XMARK_QUERY),
+        ("kanjidic2.xml", setting.kanjidic2, KANJI_QUERY)]
+    for name, make, xpath in documents:
         try:
             rows += xml_rows(setting, report, name, make(), xpath)
         except Missing as missing:
@@ -81,7 +84,7 @@ def stream_xmark(setting: Setting, report: Report) -> list[Row]:
 
     chunks = xmark_chunks(piped_scale)
     piped = cost_once([program, "-c", *records], chunks)
-    size = f"{sum(map(len, chunks)) / 1e9:.1f} GB"
+    size = f"{sum(map(len, chunks)) / 1e9:.2g} GB"
     report.agree("a pipe", {"streamed": int(piped.answer), "expected": each * piped_scale})
     report.at_most(f"peak memory, {size} of XMark through a pipe", piped.megabytes, 64, " MB")
 
@@ -107,7 +110,7 @@ def many_files(setting: Setting, report: Report) -> list[Row]:
     one, two = costs([[setting.filter(xpath), "-t", "-j", threads, *files] for threads in "12"],
                      setting.budget * 2)
     report.agree("CLDR", {"one thread": one.answer, "two threads": two.answer})
-    report.faster(f"two threads against one, the {len(files):,} files of CLDR", one.ms / two.ms, 1.7)
+    report.faster(f"two threads against one, {len(files):,} files of CLDR", one.ms / two.ms, 1.7)
     return [["CLDR, one thread", one.ms, one.megabytes],
             ["CLDR, two threads", two.ms, two.megabytes]]
 

@@ -58,9 +58,10 @@ def grow(pairs: Pairs, report: Report, name: str, command: Command, small: Path,
 
 def growth(setting: Setting, report: Report) -> None:
     pairs, scale, megabytes = Pairs(setting), setting.xmark_scale, 1 if setting.quick else 100
-    for name, xpath, make in (
-            ("XMark", XMARK_QUERY, lambda factor: setting.xmark(scale * factor)),
-            ("JSON", ORDERS_QUERY, lambda factor: setting.orders(megabytes * factor, False))):
+    documents: list[tuple[str, str, Callable[[int], Path]]] = [
+        ("XMark", XMARK_QUERY, lambda factor: setting.xmark(scale * factor)),
+        ("JSON", ORDERS_QUERY, lambda factor: setting.orders(megabytes * factor, False))]
+    for name, xpath, make in documents:
         try:
             grow(pairs, report, name, [setting.filter(xpath), "-c", "-j", "1"], make(1), make(10))
             make(10).unlink()
@@ -78,9 +79,10 @@ def siblings(setting: Setting, count: int) -> Path:
 def zigzag(setting: Setting, report: Report, pairs: Pairs, name: str, query: str) -> None:
     count = 1000 if setting.quick else 100_000
     paths = siblings(setting, count), siblings(setting, 10 * count)
-    few, many = pairs.run(f"a zigzag {name}, to {10 * count:,} siblings",
-                          *([MUXQ, "-c", "-j", "1", "-e", query, path] for path in paths))
-    (small,), (large,) = (time_mux("mx", path, [query]) for path in paths)
+    muxq: Command = [MUXQ, "-c", "-j", "1", "-e", query]
+    few, many = pairs.run(f"a zigzag {name}, to {10 * count:,} siblings", [*muxq, paths[0]],
+                          [*muxq, paths[1]])
+    (small,), (large,) = (time_mux(setting, "mx", path, [query]) for path in paths)
     report.agree(f"a zigzag {name}", {"muxq": (few, many), "library": (small.count, large.count),
                                       "expected": (count + 1, 10 * count + 1)})
     report.at_most(f"a zigzag {name}, evaluation alone, {count:,} to {10 * count:,} siblings",

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from conftest import BUILD, SOURCE, run
 
-sys.path.insert(0, str(SOURCE / "tests"))
+sys.path.insert(0, str(SOURCE / "tests" / "bench"))
 import mona  # noqa: E402
 
 EXAMPLES = SOURCE / "docs" / "examples"

@@ -1,0 +1,68 @@
+"""A schema in place of a query."""
+import pytest
+from conftest import SOURCE, run
+
+SAMPLES = SOURCE / "tests" / "schema" / "samples"
+MEMO = SOURCE / "docs" / "examples" / "memo.dtd"
+VALID = '<memo priority="low"><to/><body>text</body></memo>'
+BARE = "<memo><to/><body/></memo>"
+
+
+@pytest.mark.parametrize("options, document, count", [
+    (["--dtd", MEMO], VALID, 1),
+    (["--dtd", MEMO], BARE, 0),
+    (["--dtd", MEMO, "--elements-only"], BARE, 1),
+    (["--dtd", MEMO], "<to/>", 1),
+    (["--dtd", MEMO, "--root", "memo"], "<to/>", 0),
+    (["--xsd", SAMPLES / "open.xsd"], '<part xmlns="urn:s"><part/></part>', 1),
+    (["--xsd", SAMPLES / "open.xsd"], "<part><part/></part>", 0),
+    (["--sdtd", SAMPLES / "dealer.sdtd"], "<dealer><new/><used/></dealer>", 0),
+])
+def test_the_root_of_a_valid_document_is_selected(options, document, count):
+    assert run("muxq", "-c", *options, stdin=document).out == f"{count}\n"
+
+
+@pytest.mark.parametrize("options, bare", [([], "0\n"), (["--elements-only"], "1\n")])
+def test_the_constraint_reads_back(tmp_path, options, bare):
+    run("muxc", "--dtd", MEMO, *options, "--emit", "mx", "-o", tmp_path / "memo.mx")
+    counts = [run("muxq", "-c", tmp_path / "memo.mx", stdin=document).out
+              for document in (VALID, BARE, "<memo priority='low'><body/></memo>")]
+    assert counts == ["1\n", bare, "0\n"]
+
+
+def test_the_constraint_agrees_with_the_automaton(tmp_path):
+    """The solver walks the schema's states; the formula is a second route to the same trees."""
+    schema, formula = ["--sdtd", SAMPLES / "dealer.sdtd"], tmp_path / "dealer.mx"
+    run("muxc", *schema, "--elements-only", "--emit", "mx", "-o", formula)
+    run("muxcheck", "implies", *schema, formula)
+    for xpath, status in ("//new//year", 1), ("//used/car[3]/year", 0), ("//used/car[4]", 1):
+        run("muxcheck", "sat", *schema, "-x", xpath, status=status)
+        run("muxcheck", "sat", "--constraint", formula, "-x", xpath, status=status)
+
+
+@pytest.mark.parametrize("arguments, words", [
+    (["--root", "memo", "-e", "a"], "--root goes with --dtd"),
+    (["--dtd", MEMO, "--xsd", MEMO], "only one of"),
+    (["--dtd", MEMO, "-x", "//a"], "a schema is the query"),
+    (["--dtd", MEMO, "--root", "meno"], "did you mean 'memo'?"),
+    (["--dtd", SAMPLES], "Is a directory"),
+    (["--xsd", MEMO], "memo.dtd:1: "),
+])
+def test_errors(arguments, words):
+    assert words in run("muxc", "--emit", "mx", *arguments, status=2).err
+
+
+def test_the_schema_is_not_overwritten(tmp_path):
+    copy = tmp_path / "memo.dtd"
+    copy.write_text(MEMO.read_text())
+    run("muxc", "--dtd", copy, "-o", copy, status=2)
+    assert copy.read_text() == MEMO.read_text()
+
+
+def test_a_url_goes_through_the_catalog(tmp_path):
+    (tmp_path / "catalog.xml").write_text(
+        '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
+        f'<system systemId="file:///nowhere/memo.dtd" uri="{MEMO.as_uri()}"/></catalog>')
+    done = run("muxq", "-c", "--dtd", "file:///nowhere/memo.dtd", stdin=VALID,
+               env={"XML_CATALOG_FILES": str(tmp_path / "catalog.xml")})
+    assert done.out == "1\n"
