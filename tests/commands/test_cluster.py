@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 from conftest import SOURCE, run
@@ -88,17 +88,21 @@ def test_a_failed_split_leaves_no_part(folder, client, tmp_path):
 
 def test_a_worker_is_killed_midway(folder, client, tmp_path):
     """This comes last of those with a client, since it leaves one worker."""
-    class KillAfterOneSplit(WorkerPlugin):
-        def __init__(self, victim):
-            self.victim, self.started = victim, 0
+    licence = folder / "licence"
+    licence.touch()
+
+    class KillOneAtItsThirdSplit(WorkerPlugin):
+        started = 0
 
         def transition(self, key, start, finish, **details):
             self.started += finish == "executing" and str(key).startswith("mux-split")
-            if os.getpid() == self.victim and self.started == 2:
-                os.kill(self.victim, signal.SIGKILL)
+            if self.started == 3:
+                with suppress(FileNotFoundError):
+                    licence.unlink()
+                    os.kill(os.getpid(), signal.SIGKILL)
 
-    client.register_worker_plugin(KillAfterOneSplit(min(client.run(os.getpid).values())))
-    parts = job(folder, records="r").write(folder / "a.xml", tmp_path, splits=12)
+    client.register_worker_plugin(KillOneAtItsThirdSplit())
+    parts = job(folder, records="r").write(folder / "a.xml", tmp_path, splits=8)
     assert len(client.nthreads()) == 1
     assert sorted(tmp_path.iterdir()) == [tmp_path / "_SUCCESS", *parts]
     assert b"".join(part.read_bytes() for part in parts) == alone(folder)

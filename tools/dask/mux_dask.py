@@ -11,7 +11,6 @@ import subprocess
 import sys
 import uuid
 import warnings
-import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, Callable, Iterable, Literal, Mapping, Optional, Union
@@ -83,21 +82,26 @@ class Filter:
         if self.split_bytes < 1 or splits is not None and splits < 1:
             raise ValueError("splits and split_bytes must be at least 1")
         # In the graph, rather than scattered, so that it outlives any worker that holds it.
-        image = _delayed(zlib.compress(Path(self.program).read_bytes(), 1))
+        image = _delayed(Path(self.program).read_bytes(), name=_key("filter"))
         options = self._options()
         printing = options + ([f"--{self.output}"] if self.output else [])
         plan, aim = _delayed(lambda *given: _plan(*given)), _delayed(lambda *given: _aim(*given))
-        task = _delayed(work, name="mux-split")
+        task = _delayed(work)
         tasks: list[Any] = []
         for given_path in [paths] if isinstance(paths, (str, os.PathLike)) else paths:
             path = os.path.abspath(given_path)
             count = splits or max(1, -(-os.path.getsize(path) // self.split_bytes))
             tokens = plan(image, options, path, count, splits is None) if count > 1 else None
             for index in range(count):
-                tasks.append(task(len(tasks), image, aim(printing, path, tokens, index)))
+                tasks.append(task(len(tasks), image, aim(printing, path, tokens, index),
+                                  dask_key_name=_key("split")))
         if not tasks:
             raise ValueError("no files were given")
         return tasks
+
+
+def _key(kind: str) -> str:
+    return f"mux-{kind}-{uuid.uuid4().hex}"
 
 
 # Dask's own functions have no annotations.
@@ -113,7 +117,7 @@ cloudpickle.register_pickle_by_value(sys.modules[__name__])
 def _run(image: bytes, arguments: list[str], stdout: IO[bytes] | int = subprocess.PIPE) -> bytes:
     """Runs the filter from memory, which leaves nothing behind and needs no executable disk."""
     with open(os.memfd_create("mux-filter"), "wb") as program:
-        program.write(zlib.decompress(image))
+        program.write(image)
         program.flush()
         done = subprocess.run(
             ["filter", *arguments], executable=f"/proc/self/fd/{program.fileno()}",
