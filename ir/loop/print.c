@@ -87,6 +87,10 @@ static void print_step(mux_buffer *out, const mux_plan *plan, const mux_step *st
     mux_buffer_printf(out, "  %s ", mux_step_name(step->op));
     if (step->op == MUX_STEP_FIXPOINT)
         mux_buffer_puts(out, step->upward ? "upward" : "downward");
+    if (step->op == MUX_STEP_FIXPOINT && step->index) {
+        mux_buffer_puts(out, " within ");
+        print_wire(out, plan, step->a);
+    }
     for (size_t i = 0; i < step->sweep_count; i++) {
         if (step->op == MUX_STEP_FIXPOINT)
             mux_buffer_printf(out, "\n    sweep %zu: ", i);

@@ -80,6 +80,8 @@ static void add_step(scheduler *s, task done) {
     const mux_wire *wire = &s->circuit->wires.items[done.step];
     mux_step step = {wire->made_by, wire->first, wire->a, wire->b, .axis = wire->axis};
     if (mux_has_sweeps(step.op)) {
+        step.index = step.op == MUX_STEP_FIXPOINT && done.need.wire != MUX_NONE;
+        step.a = step.index ? done.need.wire : 0;
         s->failed |= !mux_make_sweeps(s->circuit, (mux_wire_range){wire->first, wire->count},
                                       done.need, s->program, &s->kernel_keys, &step);
     } else if (step.op == MUX_STEP_TEST) {

@@ -79,7 +79,7 @@ typedef enum mux_step_op {
     MUX_STEP_ROOTS,    /* wire = the roots; it may be a downward one */
     MUX_STEP_REGION,   /* wire = the words of `support`; if `index` is 1, and all below them */
     MUX_STEP_SWEEP,    /* runs its one sweep once */
-    MUX_STEP_FIXPOINT, /* runs its sweeps until no wire changes */
+    MUX_STEP_FIXPOINT, /* runs its sweeps until no wire changes; within region a, if `index` is 1 */
     MUX_STEP_TEST,     /* wire = the nodes of a that pass value test `index` */
     /* wire = where the count of a along the axis is in `counts`, or where it is not if 0 is: so the
      * wire is sparse. The children's answer is given at the last of them. */

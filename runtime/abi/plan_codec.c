@@ -201,14 +201,13 @@ static void step(codec *c, void *item) {
     mux_step *step = item;
     heading(c, mux_step_name(step->op));
     step->op = below(c, step->op, MUX_STEP_OP_COUNT);
-    if (step->op == MUX_STEP_SWEEP || step->op == MUX_STEP_FIXPOINT) {
-        step->upward = word(c, step->upward);
-        LIST(c, step->sweeps, step->sweep_count, sweep);
-        return;
-    }
     step->wire = word(c, step->wire);
     step->a = word(c, step->a);
     step->index = word(c, step->index);
+    if (step->op == MUX_STEP_SWEEP || step->op == MUX_STEP_FIXPOINT) {
+        step->upward = word(c, step->upward);
+        LIST(c, step->sweeps, step->sweep_count, sweep);
+    }
     if (step->op == MUX_STEP_REGION)
         LIST(c, step->support, step->support_count, support);
     if (step->op == MUX_STEP_COUNT || step->op == MUX_STEP_NTH) {

@@ -19,7 +19,8 @@ typedef struct queue {
 typedef struct agenda {
     mux_run *run;
     const mux_step *step;
-    mux_bound_sweep *bound;
+    const uint64_t *region; /* or NULL for the whole tree */
+mux_bound_sweep *bound;
     uint64_t *todo; /* by block, then by sweep */
     uint32_t *next; /* likewise: the sweep after this one in its queue */
     queue *queues;
@@ -33,6 +34,8 @@ typedef struct agenda {
 static void mark(agenda *a, uint32_t sweep, size_t block, uint64_t words) {
     size_t row = block * a->step->sweep_count;
     uint64_t before = a->todo[row + sweep];
+    if (a->region)
+ words &= a->region[block];
     a->todo[row + sweep] |= words;
     if (before || !words)
         return;
@@ -154,7 +157,7 @@ static bool lay_out(agenda *a) {
 }
 
 bool mux_run_fixpoint(mux_run *run, const mux_step *step) {
-    agenda a = {run, .step = step};
+    agenda a = {run, step, .region = step->index ? run->wires[step->a]->summary : NULL};
     if (!lay_out(&a) || !mux_bind_sweeps(run, step, a.bound))
         return false;
     for (uint32_t sweep = 0; sweep < step->sweep_count; sweep++) {

@@ -32,12 +32,18 @@ static bool bind_plane(mux_run *run, const mux_name_test *test, mux_bound_name *
     return true;
 }
 
+/* A quick way out, since binding is much of a short query's time. */
+static bool is_written_otherwise(mux_str name, const mux_name_test *test) {
+    return test->match == MUX_NAME_WRITTEN &&
+           (name.size != test->name.size || (name.size && name.data[0] != test->name.data[0]));
+}
+
 bool mux_bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name) {
     const mux_tree *tree = run->tree;
     uint32_t found = 0, count = 0;
     for (uint32_t label = 0; label < tree->label_count; label++) {
-        if (mux_label_matches(&tree->labels[label], test)) {
-            found = label;
+        if (!is_written_otherwise(tree->labels[label].name, test) && mux_label_matches(&tree->labels[label], test)) {
+ found = label;
             count++;
         }
     }
