@@ -241,8 +241,7 @@ static void print(printer *p) {
 
 bool mux_print_mona(mux_buffer *out, const mux_selection *selection, mux_formula context,
                     uint32_t most_states, mux_error *error) {
-    mux_counts places = selection->outline.pick.places;
-    if (places.least > 1 || places.most != MUX_UNBOUNDED || places.modulus != 1)
+    if (!mux_picks_all(selection->outline.pick))
         return mux_fail(error, MUX_ERROR_UNSUPPORTED,
                         "a position among all the matches cannot be written for MONA");
     mux_view view = selection->outline.view;

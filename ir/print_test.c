@@ -71,9 +71,11 @@ static void print_pattern(mux_buffer *out, mux_intern *uris, const mux_name_test
         mux_buffer_quote(out, test->name);
         mux_buffer_put(out, ':');
     }
+    if (test->match == MUX_NAME_LOCAL)
+        mux_buffer_puts(out, "*:");
     if (test->match == MUX_NAME_WRITTEN)
         print_name(out, test->name);
-    else if (test->match == MUX_NAME_BOUND)
+    else if (test->match == MUX_NAME_BOUND || test->match == MUX_NAME_LOCAL)
         mux_buffer_append(out, test->name.data, test->name.size);
     else
         mux_buffer_put(out, '*');
@@ -243,7 +245,7 @@ void mux_print_declarations(mux_buffer *out, const mux_intern *uris, const mux_o
         mux_buffer_puts(out, ")\n");
     }
     mux_counts places = outline->pick.places;
-    if (places.least > 1 || places.most != MUX_UNBOUNDED || places.modulus != 1) {
+    if (!mux_picks_all(outline->pick)) {
         mux_buffer_printf(out, "pick(%s, ", outline->pick.from_end ? "last" : "first");
         mux_print_counts(out, places);
         mux_buffer_puts(out, ")\n");

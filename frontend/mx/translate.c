@@ -20,8 +20,7 @@ static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
         return MUX_FALSE;
     if (mux_parse_xpath(t->logic, string->text, &t->lexer->options, &inner, &error)) {
         t->needed |= inner.outline.view;
-        mux_counts places = inner.outline.pick.places;
-        if (places.least <= 1 && places.most == MUX_UNBOUNDED && places.modulus == 1)
+        if (mux_picks_all(inner.outline.pick))
             return inner.selected;
         mux_fail(&error, MUX_ERROR_UNSUPPORTED,
                  "a position among all the matches cannot be part of a formula; use -x");

@@ -17,6 +17,19 @@ const mux_opcode_info mux_opcodes[MUX_OPCODE_COUNT] = {
 #undef X
 };
 
+/* local-name() = "a" is how many people get round namespaces, so it runs as fast as a name. */
+static mux_formula name_local_names(mux_logic *logic, mux_formula_node node, void *context) {
+    (void)context;
+    mux_value_test test =
+        node.op == MUX_OP_VALUE ? logic->values.items[node.index] : (mux_value_test){0};
+    const mux_term *terms = test.terms;
+    if (test.count != 4 || terms[0].op != MUX_TERM_SELF || terms[1].op != MUX_TERM_LOCAL_NAME ||
+        terms[2].op != MUX_TERM_STRING || !terms[2].text.size || terms[3].op != MUX_TERM_EQUAL)
+        return mux_rebuild(logic, node);
+    uint32_t named = MUX_ELEMENT | MUX_ATTRIBUTE | MUX_INSTRUCTION;
+    return mux_name(logic, (mux_name_test){named, MUX_NAME_LOCAL, .name = terms[2].text});
+}
+
 /* The outputs, and then room for the candidates of each value test. */
 static mux_formula *list_roots(const mux_selection *selection, mux_arena *arena) {
     size_t fields = selection->field_output_count;
@@ -43,6 +56,7 @@ bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
               mux_find_reach(selection, &program->plan.outline.reach, error) &&
+              mux_rewrite(logic, name_local_names, NULL, roots, outputs, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&
               mux_find_candidates(logic, roots, outputs, roots + outputs, error) &&

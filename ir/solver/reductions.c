@@ -103,7 +103,7 @@ mux_formula mux_picked(const mux_selection *selection) {
     mux_pick pick = selection->outline.pick;
     mux_counts places = pick.places;
     bool bounded = places.most != MUX_UNBOUNDED;
-    if (!bounded && places.least <= 1 && places.modulus == 1)
+    if (mux_picks_all(pick))
         return selection->selected;
     uint32_t most = bounded ? places.most : places.least;
     if (most > MOST_PLACES || (!bounded && places.modulus > 1)) {

@@ -12,6 +12,10 @@ typedef struct mux_pick {
 
 #define MUX_PICK_ALL ((mux_pick){MUX_ANY_COUNT, false})
 
+static inline bool mux_picks_all(mux_pick pick) {
+    return pick.places.least <= 1 && pick.places.most == MUX_UNBOUNDED && pick.places.modulus == 1;
+}
+
 /* From a node to those along `axis`, in XPath's sense and order, that are in `output` and that
  * `pick` keeps. Only the ancestor and sibling axes pick; others have that in their output. */
 typedef struct mux_field_step {

@@ -87,7 +87,7 @@ static void string(codec *c, void *item) {
 
 static void name_fields(codec *c, mux_name_test *test) {
     test->kinds = word(c, test->kinds);
-    test->match = below(c, test->match, MUX_NAME_URI + 1);
+    test->match = below(c, test->match, MUX_NAME_LOCAL + 1);
     string(c, &test->name);
     string(c, &test->uri);
 }

@@ -21,7 +21,8 @@ typedef enum mux_name_match {
     MUX_NAME_WRITTEN, /* `name` is the whole name as the document writes it: page, media:title */
     MUX_NAME_PREFIX,  /* `name` is the prefix as the document writes it: media:* */
     MUX_NAME_BOUND,   /* `uri` (empty for none) and the local `name` */
-    MUX_NAME_URI      /* any name in `uri` */
+    MUX_NAME_URI,     /* any name in `uri` */
+    MUX_NAME_LOCAL    /* the local `name` in any namespace; made only on the way to an evaluator */
 } mux_name_match;
 
 typedef struct mux_name_test {

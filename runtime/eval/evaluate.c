@@ -84,7 +84,7 @@ static bool run_step(mux_run *run, const mux_step *step, mux_parameters paramete
 
 /* Each tree of a forest is a document with places of its own. */
 static void apply_pick(const mux_tree *tree, mux_pick pick, mux_node_list *list) {
-    if (pick.places.least <= 1 && pick.places.most == MUX_UNBOUNDED && pick.places.modulus == 1)
+    if (mux_picks_all(pick))
         return;
     size_t kept = 0, end = 0;
     for (uint32_t root = 1; end < list->count; root++) {

@@ -226,8 +226,7 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
 }
 
 static bool sees_outside(const mux_outline *outline, const char *records) {
-    mux_counts places = outline->pick.places;
-    if (places.least > 1 || places.most != MUX_UNBOUNDED || places.modulus != 1)
+    if (!mux_picks_all(outline->pick))
         return true;
     const char *name = *records == '/' ? "" : records; /* the items of a JSON array have none */
     for (size_t i = 0; i < outline->reach.exception_count; i++)

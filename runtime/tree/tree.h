@@ -111,6 +111,8 @@ static inline bool mux_label_matches(const mux_label *label, const mux_name_test
     case MUX_NAME_BOUND:
         return mux_str_equal(label->local, test->name) && mux_str_equal(label->uri, test->uri) &&
                !label->unnamed;
+    case MUX_NAME_LOCAL:
+        return mux_str_equal(label->local, test->name) && !label->unnamed;
     case MUX_NAME_URI:
         return mux_str_equal(label->uri, test->uri);
     }
