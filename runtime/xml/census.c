@@ -27,12 +27,13 @@ static tally *tally_for(mux_xml_census *census, size_t depth, mux_str name) {
     return &census->tallies.items[*latest - 1];
 }
 
-static void count_elements(mux_xml_census *census, const mux_tree_builder *builder, size_t *counted,
+static void count_elements(mux_xml_census *census, const mux_xml_walk *walk, size_t *counted,
                            size_t end) {
-    for (; *counted < end; ++*counted)
-        census->elements +=
-            builder->labels.items[mux_record_label(&builder->nodes.items[*counted])].kind ==
-            MUX_ELEMENT;
+    uint64_t elements = 0;
+    for (size_t node = *counted; node < end; node++)
+        elements += mux_xml_role_of(walk->fragment, &walk->nodes[node]) != MUX_XML_LEAF;
+    census->elements += elements;
+    *counted = end;
 }
 
 bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t prelude_depth) {
@@ -43,7 +44,7 @@ bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, siz
     size_t counted = fragment->head_nodes;
     mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
     while (mux_xml_walk_on(&walk)) {
-        count_elements(census, builder, &counted, (size_t)(walk.element - walk.nodes));
+        count_elements(census, &walk, &counted, (size_t)(walk.element - walk.nodes));
         tally *namesakes = tally_for(census, walk.depth,
                                      builder->labels.items[mux_record_label(walk.element)].name);
         if (!namesakes)
@@ -53,7 +54,7 @@ bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, siz
         if (!MUX_PUSH(census->open, place) || !MUX_PUSH(fragment->places, place))
             return false;
     }
-    count_elements(census, builder, &counted, builder->nodes.count);
+    count_elements(census, &walk, &counted, builder->nodes.count);
     return true;
 }
 

@@ -55,8 +55,7 @@ static size_t end_of_closed(const mux_xml_fragment *fragment, size_t depth) {
     if (fragment->is_guessed)
         return fragment->scanner->strays.items[fragment->depth - 1 - depth].end;
     const mux_node_record *node = &fragment->storage->builder.nodes.items[fragment->head_nodes - 1];
-    const mux_label *labels = fragment->storage->builder.labels.items;
-    while (node->parent != depth || labels[mux_record_label(node)].kind != MUX_ELEMENT)
+    while (node->parent != depth || mux_xml_role_of(fragment, node) == MUX_XML_LEAF)
         node--;
     return mux_record_start(node) + node->length;
 }
@@ -130,7 +129,8 @@ static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t 
         size_t start = mux_record_start(node);
         if (!push_tag(context, fragment->text.data + start))
             return false;
-        if (context->record_level || start >= fragment->to || !mux_xml_is_record(fragment, node))
+        if (context->record_level || start >= fragment->to ||
+            mux_xml_role_of(fragment, node) != MUX_XML_RECORD)
             continue;
         context->record_level = context->open.count;
         fragment->to = start;

@@ -144,14 +144,23 @@ static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
     if (mux_xml_names_restart(&scanner->names, &scanner->source))
         mux_xml_scan(scanner, mux_buffer_str(&fragment->text), fragment->stretch_end);
     take_nodes(scanner->builder, &fragment->prelude_nodes);
-    return mux_xml_had_room(scanner, error);
+    return mux_xml_fragment_sort_labels(fragment, error);
+}
+
+static bool has_record_name(const mux_xml_fragment *fragment) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    size_t count = fragment->from < fragment->to ? builder->nodes.count : 0;
+    for (size_t node = 0; node < count; node++)
+        if (mux_xml_role_of(fragment, &builder->nodes.items[node]) == MUX_XML_RECORD)
+            return true;
+    return false;
 }
 
 bool mux_xml_build_forest(mux_xml_fragment *fragment, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
     planter to = {fragment, piece, builder, mux_xml_nameless_label(builder, MUX_DOCUMENT), 0};
     const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
-    bool may_have_records = fragment->from < fragment->to || fragment->has_prelude_record;
+    bool may_have_records = fragment->has_prelude_record || has_record_name(fragment);
     if (may_have_records) {
         take_nodes(builder, &fragment->nodes);
         if (!scan_prelude(fragment, &piece->failure))

@@ -3,6 +3,7 @@
 static void free_fragment(void *data) {
     mux_xml_fragment *fragment = data;
     mux_buffer_free(&fragment->text);
+    free(fragment->roles.items);
     free(fragment->places.items);
     free(fragment->chain.items);
     mux_pages_free(&fragment->nodes.memory);
@@ -20,6 +21,8 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
         return NULL;
     fragment->storage = storage;
     fragment->options = options;
+    if (fragment->record_name.data != record_name.data)
+        fragment->roles.count = 0;
     fragment->record_name = record_name;
     fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
     fragment->from = fragment->to = fragment->places.count = 0;
@@ -47,7 +50,20 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
     fragment->verdict = mux_xml_scan(scanner, text, prolog ? prolog->start : fragment->head_size);
     fragment->stop = (size_t)(scanner->stop - text.data);
     scanner->prolog = NULL;
-    return mux_xml_had_room(scanner, error);
+    return mux_xml_fragment_sort_labels(fragment, error);
+}
+
+bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    while (fragment->roles.count < builder->labels.count) {
+        const mux_label *label = &builder->labels.items[fragment->roles.count];
+        uint8_t role = label->kind != MUX_ELEMENT                          ? MUX_XML_LEAF
+                       : mux_str_equal(label->name, fragment->record_name) ? MUX_XML_RECORD
+                                                                           : MUX_XML_OTHER_ELEMENT;
+        if (!MUX_PUSH(fragment->roles, role))
+            return mux_fail_memory(error);
+    }
+    return mux_xml_had_room(fragment->scanner, error);
 }
 
 bool mux_xml_fail_too_large(mux_error *error) {
@@ -67,25 +83,4 @@ mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_no
     }
     walk.lift = fragment->is_guessed ? fragment->depth - fragment->head_depth : 0;
     return walk;
-}
-
-bool mux_xml_walk_on(mux_xml_walk *walk) {
-    const mux_label *labels = walk->fragment->storage->builder.labels.items;
-    const mux_node_record *nodes = walk->nodes;
-    size_t at = walk->next;
-    while (at < walk->count && labels[mux_record_label(&nodes[at])].kind != MUX_ELEMENT)
-        at++;
-    if (at >= walk->count)
-        return false;
-    for (; walk->stray != walk->strays_end && walk->stray->nodes_before <= at; walk->stray++)
-        walk->lift--;
-    const mux_node_record *element = walk->element = &nodes[at++];
-    walk->depth = element->parent + walk->lift;
-    walk->is_record = mux_xml_is_record(walk->fragment, element);
-    uint32_t top = element->parent, bottom = top;
-    for (; walk->is_record && at < walk->count && nodes[at].parent > top; at++)
-        bottom = nodes[at].parent > bottom ? nodes[at].parent : bottom;
-    walk->height = (size_t)(bottom - top) + 1;
-    walk->next = at;
-    return true;
 }

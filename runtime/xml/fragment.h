@@ -17,10 +17,17 @@ typedef struct mux_xml_nodes {
     mux_pages memory;
 } mux_xml_nodes;
 
+typedef enum mux_xml_role {
+    MUX_XML_LEAF, /* any node but an element */
+    MUX_XML_OTHER_ELEMENT,
+    MUX_XML_RECORD /* unless it is inside one */
+} mux_xml_role;
+
 typedef struct mux_xml_fragment {
     mux_storage *storage;
     const mux_load_options *options;
     mux_str record_name;
+    MUX_ARRAY(uint8_t) roles; /* of each label */
 
     /* A head of start tags that stand for what came before, the stretch itself, and in the end a
      * prelude: the true ancestors, and the record that was open at the start, if it has ended. */
@@ -58,10 +65,12 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
 /* Nodes of a fragment have 32-bit lengths. Returns false. */
 bool mux_xml_fail_too_large(mux_error *error);
 
-static inline bool mux_xml_is_record(const mux_xml_fragment *fragment,
-                                     const mux_node_record *node) {
-    return mux_str_equal(fragment->storage->builder.labels.items[mux_record_label(node)].name,
-                         fragment->record_name);
+/* After any scan: gives its new labels their roles. Fails if the scan or this ran out of room. */
+bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error);
+
+static inline mux_xml_role mux_xml_role_of(const mux_xml_fragment *fragment,
+                                           const mux_node_record *node) {
+    return fragment->roles.items[mux_record_label(node)];
 }
 
 /* Visits the elements that are not inside a record, records among them. */
@@ -81,4 +90,23 @@ typedef struct mux_xml_walk {
 /* Starts at `from`. `nodes` are those of the scan, wherever they now are. */
 mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_node_record *nodes,
                                   size_t count);
-bool mux_xml_walk_on(mux_xml_walk *walk);
+
+static inline bool mux_xml_walk_on(mux_xml_walk *walk) {
+    const mux_node_record *nodes = walk->nodes;
+    size_t at = walk->next;
+    while (at < walk->count && mux_xml_role_of(walk->fragment, &nodes[at]) == MUX_XML_LEAF)
+        at++;
+    if (at >= walk->count)
+        return false;
+    for (; walk->stray != walk->strays_end && walk->stray->nodes_before <= at; walk->stray++)
+        walk->lift--;
+    const mux_node_record *element = walk->element = &nodes[at++];
+    walk->depth = element->parent + walk->lift;
+    walk->is_record = mux_xml_role_of(walk->fragment, element) == MUX_XML_RECORD;
+    uint32_t top = element->parent, bottom = top;
+    for (; walk->is_record && at < walk->count && nodes[at].parent > top; at++)
+        bottom = nodes[at].parent > bottom ? nodes[at].parent : bottom;
+    walk->height = (size_t)(bottom - top) + 1;
+    walk->next = at;
+    return true;
+}

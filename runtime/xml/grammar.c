@@ -178,7 +178,8 @@ static mux_xml_verdict start_tag(reader *in) {
     bool is_empty = take(in, "/");
     if (!take(in, ">"))
         return in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
-    if (count > MUX_XML_MAX_ATTRIBUTES || name.size > INT32_MAX ||
+    in->scanner->is_crowded = count > MUX_XML_MAX_ATTRIBUTES;
+    if (in->scanner->is_crowded || name.size > INT32_MAX ||
         (in->scanner->has_root && mux_xml_is_outside_root(in->scanner)))
         return MUX_XML_REFUSED;
     add_text(in);

@@ -51,8 +51,7 @@ void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...) {
 }
 
 void mux_libxml_refuse_attributes(mux_libxml *run) {
-    mux_libxml_fail(run, MUX_ERROR_LIMIT, "an element has more than %d attributes",
-                    MUX_XML_MAX_ATTRIBUTES);
+    mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_CROWDED_TAG);
 }
 
 bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
@@ -103,14 +102,13 @@ static void ignore_message(void *context, const char *format, ...) {
     (void)format;
 }
 
-/* While it takes the document for well formed, libxml2 looks up a refused entity by itself. */
-static xmlEntity *charge(xmlParserCtxt *parser, xmlEntity *entity) {
-    mux_libxml *run = mux_libxml_of(parser);
-    if (mux_libxml_expand(run, entity ? REFERENCE_COST + (size_t)entity->length : 0))
-        return entity;
+static bool charge(xmlParserCtxt *parser, const xmlEntity *entity) {
+    if (mux_libxml_expand(mux_libxml_of(parser),
+                          entity ? REFERENCE_COST + (size_t)entity->length : 0))
+        return true;
     parser->wellFormed = 0;
     parser->disableSAX = 1;
-    return NULL;
+    return false;
 }
 
 static xmlEntity *get_entity(void *context, const xmlChar *name) {
@@ -121,11 +119,21 @@ static xmlEntity *get_entity(void *context, const xmlChar *name) {
         !run->options->load_dtd)
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
                         "entity '%s' is in another file; use --load-dtd to read it", name);
-    return charge(parser, run->error.code ? NULL : xmlSAX2GetEntity(parser, name));
+    xmlEntity *entity = run->error.code ? NULL : xmlSAX2GetEntity(parser, name);
+    if (entity && entity->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset) {
+        run->is_rereading = entity->_private || (run->is_rereading && parser != run->parser);
+        entity->_private = run;
+    }
+    if (charge(parser, entity))
+        return entity;
+    /* Given NULL within a value, libxml2 would look the entity up by itself. */
+    bool is_in_value = parser->instate == XML_PARSER_ATTRIBUTE_VALUE;
+    return is_in_value ? xmlGetPredefinedEntity((const xmlChar *)"gt") : NULL;
 }
 
 static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
-    return charge(context, xmlSAX2GetParameterEntity(context, name));
+    xmlEntity *entity = xmlSAX2GetParameterEntity(context, name);
+    return charge(context, entity) ? entity : NULL;
 }
 
 /* Like the external subset, an external parameter entity is passed over unless asked for. */
@@ -194,10 +202,21 @@ static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
     return size;
 }
 
+/* libxml2 compares a tag's attributes each with each, so too many are refused as they are read. */
+static bool is_in_crowded_tag(mux_libxml *run) {
+    const xmlParserCtxt *parser = run->parser;
+    if (parser->nameNr != run->depth || parser->nsNr < run->outer_namespaces) {
+        run->depth = parser->nameNr;
+        run->outer_namespaces = parser->nsNr;
+    }
+    /* An attribute has five slots in an array that doubles, and a declaration has two. */
+    return parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8 ||
+           (parser->nsNr - run->outer_namespaces) / 2 > MUX_XML_MAX_ATTRIBUTES;
+}
+
 static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
-    /* Five slots an attribute, in an array that doubles: refuse before they are compared. */
-    if (run->parser && run->parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8)
+    if (run->parser && is_in_crowded_tag(run))
         mux_libxml_refuse_attributes(run);
     /* libxml2 reads once and then looks INPUT_CHUNK characters ahead, whatever it was given. */
     size_t size = 0, wanted = (size_t)room / run->unit * run->unit;

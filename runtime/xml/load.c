@@ -1,3 +1,4 @@
+#include "runtime/xml/markup.h"
 #include "runtime/xml/rewrite.h"
 #include "runtime/xml/scanner.h"
 #include "runtime/xml/xml.h"
@@ -17,7 +18,9 @@ static bool scan_document(mux_xml_scanner *scanner, mux_str text, size_t start, 
     scanner->floor = builder->depth;
     if (builder->failure || mux_xml_scan(scanner, text, start) != MUX_XML_SCANNED ||
         !scanner->has_root || !mux_xml_is_outside_root(scanner)) {
-        mux_xml_had_room(scanner, error);
+        if (mux_xml_had_room(scanner, error) && scanner->is_crowded)
+            mux_fail_at(error, MUX_ERROR_LIMIT, text, (size_t)(scanner->stop - text.data), 0,
+                        MUX_XML_CROWDED_TAG);
         return false;
     }
     mux_tree_close(builder, text.size);

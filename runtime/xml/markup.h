@@ -18,6 +18,8 @@ typedef enum mux_xml_escapes {
 
 #define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
 
+#define MUX_XML_CROWDED_TAG "an element has more than 65535 attributes"
+
 enum {
     MUX_XML_CDATA_OPEN = sizeof "<![CDATA[" - 1,
     MUX_XML_MAX_ATTRIBUTES = 65535 /* on one element; libxml2 compares each with each */

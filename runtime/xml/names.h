@@ -29,6 +29,7 @@ typedef struct mux_xml_key {
 typedef struct mux_xml_name {
     mux_xml_key key;
     uint64_t epoch;
+    uint64_t last_tag; /* of an attribute without a prefix, whose name no other can stand for */
     uint32_t prefix, uri;
     uint32_t label;    /* for an attribute, MUX_NONE until the view has needed it */
     uint32_t identity; /* the same for attributes with the same URI and local name */

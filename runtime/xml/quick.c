@@ -60,21 +60,19 @@ INLINE bool holds(const mux_xml_name *slot, const mux_xml_key *key, size_t words
     return true;
 }
 
-INLINE const mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name, size_t size,
-                                 size_t words) {
+INLINE mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name, size_t size,
+                           size_t words) {
     mux_xml_key key = key_of(name, size, words);
     mux_xml_name *cache = kind == MUX_ELEMENT ? names->elements : names->attributes;
-    size_t slot = mux_xml_slot_of(&key);
-    if (RARELY(!holds(&cache[slot], &key, words)) && !holds(&cache[slot ^= 1], &key, words))
+    size_t home = mux_xml_slot_of(&key);
+    mux_xml_name *slot = &cache[home];
+    if (RARELY(!holds(slot, &key, words)) && !holds(slot = &cache[home ^ 1], &key, words))
         return NULL;
-    return RARELY(cache[slot].epoch != names->epoch) && !mux_xml_renew(names, &cache[slot])
-               ? NULL
-               : &cache[slot];
+    return RARELY(slot->epoch != names->epoch) && !mux_xml_renew(names, slot) ? NULL : slot;
 }
 
 /* NULL unless the cache has the name that starts `at`. */
-INLINE const mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *at,
-                                     size_t *size) {
+INLINE mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *at, size_t *size) {
     uint64_t stops = name_stops(at, kind);
     if (!RARELY(!stops))
         return probe(names, kind, at, *size = (unsigned)__builtin_ctzll(stops), LANE / 8);
@@ -102,6 +100,14 @@ INLINE const char *value_end(const char *quote, const char *limit) {
     return NULL;
 }
 
+INLINE bool is_first_use(mux_xml_names *names, mux_xml_name *name) {
+    if (RARELY(name->prefix != MUX_XML_UNBINDABLE))
+        return mux_xml_is_first_use(names, name->identity);
+    bool is_first = name->last_tag != names->tag;
+    name->last_tag = names->tag;
+    return is_first;
+}
+
 /* Returns where they end. Their nodes go after the element's place, one level down, and are counted
  * in `*count` but not yet in the pen. The first pass answers for control characters. */
 INLINE const char *attributes(loop *in, const char *at, uint32_t *count, mux_view view) {
@@ -114,10 +120,10 @@ INLINE const char *attributes(loop *in, const char *at, uint32_t *count, mux_vie
                 break;
         }
         size_t size = 0;
-        const mux_xml_name *name = find_name(&scanner->names, MUX_ATTRIBUTE, at, &size);
+        mux_xml_name *name = find_name(&scanner->names, MUX_ATTRIBUTE, at, &size);
         const char *start = at, *quote = at + size + 1;
         if (RARELY(!name || (*quote != '"' && *quote != '\'') ||
-                   !mux_xml_is_first_use(&scanner->names, name->identity) ||
+                   !is_first_use(&scanner->names, name) ||
                    !(at = value_end(quote, scanner->limit))))
             return NULL;
         if (RARELY(scanner->has_token_lists) &&
@@ -245,8 +251,9 @@ INLINE void run_for_view(mux_xml_scanner *scanner, size_t guard) {
 }
 
 #if defined(__x86_64__)
-__attribute__((target(MUX_TARGET_AVX2))) static void run_avx2(mux_xml_scanner *scanner,
-                                                              size_t guard) {
+/* Without AVX2 itself, under which gcc rebuilds each constant lane at each use. */
+__attribute__((target("avx,bmi,bmi2"))) static void run_avx(mux_xml_scanner *scanner,
+                                                            size_t guard) {
     run_for_view(scanner, guard);
 }
 #endif
@@ -254,7 +261,7 @@ __attribute__((target(MUX_TARGET_AVX2))) static void run_avx2(mux_xml_scanner *s
 static void run_variant(mux_xml_scanner *scanner, size_t guard) {
 #if defined(__x86_64__)
     if (scanner->find_marks != mux_xml_marks_portable) {
-        run_avx2(scanner, guard);
+        run_avx(scanner, guard);
         return;
     }
 #endif

@@ -143,7 +143,9 @@ bool mux_xml_explain(const mux_xml_fragment *fragment, mux_position start, mux_e
     static const xmlSAXHandler no_handlers;
     mux_str text = {mux_buffer_str(&fragment->text).data, fragment->stretch_end};
     mux_libxml run = {.options = fragment->options, .pending = text};
-    if (mux_libxml_parse(&run, &no_handlers, error))
+    if (fragment->scanner->is_crowded)
+        mux_fail_at(error, MUX_ERROR_LIMIT, text, fragment->stop, 0, MUX_XML_CROWDED_TAG);
+    else if (mux_libxml_parse(&run, &no_handlers, error))
         mux_fail_at(error, MUX_ERROR_DOCUMENT, text, fragment->stop, 0, "this is not well formed");
     mux_xml_drop_start_line(error);
     mux_position head = MUX_FIRST_POSITION;

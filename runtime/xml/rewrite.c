@@ -4,9 +4,13 @@
 
 typedef mux_xml_rewriter rewriter;
 
-static rewriter *rewriter_of(void *parser) {
+/* NULL if the event is to be ignored. */
+static rewriter *begin_event(void *parser) {
     mux_libxml *run = mux_libxml_of(parser);
-    return run->error.code || ((xmlParserCtxt *)parser)->inSubset ? NULL : run->user;
+    rewriter *to = run->user;
+    run->is_rereading &= parser != run->parser;
+    to->event_start = to->out->size;
+    return run->error.code || ((xmlParserCtxt *)parser)->inSubset ? NULL : to;
 }
 
 static mux_str str_of(const xmlChar *text) {
@@ -55,6 +59,8 @@ static void begin_markup(rewriter *to, const xmlParserCtxt *parser, uint64_t lin
 
 static void end_event(rewriter *to, const char *closer) {
     mux_buffer_puts(to->out, closer);
+    if (to->run.is_rereading)
+        mux_libxml_expand(&to->run, to->out->size - to->event_start);
     if (to->out->failed)
         mux_libxml_fail(&to->run, MUX_ERROR_MEMORY, "out of memory");
     else if (to->after_event)
@@ -71,7 +77,7 @@ static uint64_t lines_of_start_tag(const xmlParserInput *input) {
 static void start_element(void *parser, const xmlChar *local, const xmlChar *prefix,
                           const xmlChar *uri, int namespace_count, const xmlChar **namespaces,
                           int attribute_count, int default_count, const xmlChar **attributes) {
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     (void)uri;
@@ -106,7 +112,7 @@ static void start_element(void *parser, const xmlChar *local, const xmlChar *pre
 static void end_element(void *parser, const xmlChar *local, const xmlChar *prefix,
                         const xmlChar *uri) {
     (void)uri;
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     begin_markup(to, parser, 0);
@@ -122,7 +128,7 @@ static void begin_text(rewriter *to) {
 }
 
 static void characters(void *parser, const xmlChar *text, int size) {
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     begin_text(to);
@@ -131,7 +137,7 @@ static void characters(void *parser, const xmlChar *text, int size) {
 }
 
 static void cdata(void *parser, const xmlChar *text, int size) {
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     begin_text(to);
@@ -141,7 +147,7 @@ static void cdata(void *parser, const xmlChar *text, int size) {
 }
 
 static void comment(void *parser, const xmlChar *text) {
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     begin_markup(to, parser, mux_xml_count_lines(str_of(text)));
@@ -160,7 +166,7 @@ static uint64_t lines_of_instruction(const xmlParserInput *input, mux_str data) 
 
 static void instruction(void *context, const xmlChar *target, const xmlChar *data) {
     xmlParserCtxt *parser = context;
-    rewriter *to = rewriter_of(parser);
+    rewriter *to = begin_event(parser);
     if (!to)
         return;
     begin_markup(to, parser, lines_of_instruction(parser->input, str_of(data)));

@@ -15,7 +15,8 @@ typedef struct mux_xml_rewriter {
     void (*after_event)(struct mux_xml_rewriter *to);
 
     mux_xml_line_mark counted; /* the line that `out` has reached by its own line ends */
-    uint64_t text_line;        /* where the last markup ended; 0 once text has followed it */
+    size_t event_start;
+    uint64_t text_line; /* where the last markup ended; 0 once text has followed it */
 } mux_xml_rewriter;
 
 /* On failure `out` has all that came before the fault. */

@@ -53,8 +53,8 @@ mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *opt
     mux_tree_restart(scanner->builder = &storage->builder);
     scanner->prolog = NULL;
     scanner->floor = 0;
-    scanner->is_fragment = scanner->has_root = scanner->has_token_lists = scanner->scratch.failed =
-        false;
+    scanner->is_crowded = scanner->is_fragment = scanner->has_root = scanner->has_token_lists =
+        scanner->scratch.failed = false;
     scanner->view = options->view | MUX_VIEW_BASE;
     scanner->strays.count = 0;
     scanner->find_marks = variant_for(options->isa);

@@ -33,6 +33,7 @@ typedef struct mux_xml_scanner {
     mux_view view;
 
     const char *stop;
+    bool is_crowded; /* the tag at `stop` has too many attributes, which libxml2 is slow to say */
     MUX_ARRAY(mux_xml_stray) strays;
 
     /* The rest is the scanner's own. */
