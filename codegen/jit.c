@@ -39,8 +39,8 @@ static mux_query *load_object(mux_str object, const char *name, mux_error *error
     mux_query *query = NULL;
     if (succeeded(LLVMOrcLLJITAddObjectFile(jit, LLVMOrcLLJITGetMainJITDylib(jit), copy), error) &&
         succeeded(LLVMOrcLLJITLookup(jit, &address, name), error))
-        query = mux_query_load((const mux_evaluator *)address,
-                               error); // NOLINT(performance-no-int-to-ptr)
+        // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        query = mux_query_load((const mux_evaluator *)address, error);
     if (!query) {
         free_jit(jit);
         return NULL;

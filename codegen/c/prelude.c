@@ -1,5 +1,6 @@
 #include "codegen/c/c.h"
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma)
 static const char *const lines[] = {
     "#ifndef MUX_ABI_1",
     "#define MUX_ABI_1",
@@ -95,6 +96,7 @@ static const char *const lines[] = {
     "#define MUX_PORTABLE",
     "#endif",
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 void mux_print_c_prelude(mux_buffer *out) {
     for (size_t i = 0; i < MUX_COUNT_OF(lines); i++)

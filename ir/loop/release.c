@@ -28,8 +28,9 @@ static void use_wires_of(releaser *r, const mux_step *step) {
                 use(r, sweep->ports[i].index);
     }
     if (step->sweep_count && step->index)
- use(r, step->a);
- if (step->sweep_count) return;
+        use(r, step->a);
+    if (step->sweep_count)
+        return;
     if (step->op != MUX_STEP_OUTPUT)
         use(r, step->wire);
     if (step->op != MUX_STEP_ROOTS && step->op != MUX_STEP_REGION)

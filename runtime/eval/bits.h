@@ -85,5 +85,5 @@ static inline uint64_t mux_real_nodes(const mux_tree *tree, size_t word) {
 /* Runs the statement with `word` at each word that the summary marks, in ascending order. */
 #define MUX_EACH_WORD(word, bits)                                                     \
     for (size_t block_ = (bits)->blocks.first; block_ < (bits)->blocks.end; block_++) \
-        for (uint64_t left_ = (bits)->summary[block_], word;                          \
-             left_ && (word = block_ * 64 + mux_lowest_bit(left_), true); left_ &= left_ - 1)
+        for (uint64_t left_ = (bits)->summary[block_], (word);                        \
+             left_ && ((word) = block_ * 64 + mux_lowest_bit(left_), true); left_ &= left_ - 1)

@@ -20,7 +20,7 @@ typedef struct agenda {
     mux_run *run;
     const mux_step *step;
     const uint64_t *region; /* or NULL for the whole tree */
-mux_bound_sweep *bound;
+    mux_bound_sweep *bound;
     uint64_t *todo; /* by block, then by sweep */
     uint32_t *next; /* likewise: the sweep after this one in its queue */
     queue *queues;
@@ -35,7 +35,7 @@ static void mark(agenda *a, uint32_t sweep, size_t block, uint64_t words) {
     size_t row = block * a->step->sweep_count;
     uint64_t before = a->todo[row + sweep];
     if (a->region)
- words &= a->region[block];
+        words &= a->region[block];
     a->todo[row + sweep] |= words;
     if (before || !words)
         return;

@@ -42,8 +42,9 @@ bool mux_bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name
     const mux_tree *tree = run->tree;
     uint32_t found = 0, count = 0;
     for (uint32_t label = 0; label < tree->label_count; label++) {
-        if (!is_written_otherwise(tree->labels[label].name, test) && mux_label_matches(&tree->labels[label], test)) {
- found = label;
+        if (!is_written_otherwise(tree->labels[label].name, test) &&
+            mux_label_matches(&tree->labels[label], test)) {
+            found = label;
             count++;
         }
     }
