@@ -20,4 +20,4 @@ bool *naive_select(const naive_query *query, const test_tree *tree);
 char *naive_indexes(const naive_query *query, const test_tree *tree);
 
 /* All in one, from the text of a query and of a document. */
-char *naive_answer(const char *query, const char *xml);
+char *naive_answer(const char *text, const char *xml);
