@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, Callable, Iterable, Literal, Mapping, Optional, Union
 
-import cloudpickle  # type: ignore[import]
+import cloudpickle
 from dask.bag.core import Bag, from_delayed
 from dask.base import compute
 from dask.delayed import delayed
