@@ -55,6 +55,14 @@ def time_mux(setting: Setting, engine: str, path: Path, queries: Sequence[str]) 
     return [timing for timing in time_queries(setting, engine, path, queries) if timing]
 
 
+def in_turns(setting: Setting,
+             runs: Sequence[tuple[str, Path, Sequence[str]]]) -> list[list[Timing]]:
+    """For each run and each of its queries, the best timing of several rounds."""
+    rounds = [[time_mux(setting, *run) for run in runs] for _ in range(setting.rounds)]
+    return [[min(timings, key=lambda timing: timing.warm) for timings in zip(*repeats)]
+            for repeats in zip(*rounds)]
+
+
 def chosen(setting: Setting, group: str, table: str) -> dict[str, str]:
     queries = {f"{group}/{row[0]}": row[-1] for row in read_table(table)}
     return {name: text for name, text in queries.items() if re.search(setting.only, name)}
@@ -105,9 +113,9 @@ def judge_mean(report: Report, what: str, results: Sequence[Result], target: flo
     pairs = [(result.own, peer) for result in results if (peer := result.peers["pugixml"])]
     if pairs:
         first = geometric_mean(peer.first / own.first for own, peer in pairs)
-        report.faster(f"loaded tree, {len(pairs)} {what}, against pugixml",
-                      geometric_mean(peer.warm / own.warm for own, peer in pairs), target,
-                      f" (first evaluation {times(first)})")
+        warm = [peer.warm / own.warm for own, peer in pairs]
+        report.faster(f"loaded tree, {len(pairs)} {what}, against pugixml", geometric_mean(warm),
+                      target, f" (median {times(median(warm))}, first evaluation {times(first)})")
 
 
 def judge_worst(report: Report, what: str, results: Sequence[Result], peer: str,
@@ -189,8 +197,9 @@ def emitted_c(setting: Setting, report: Report) -> None:
         output_of(["cc", "-O2", "-shared", "-fPIC", "-o", libraries[-1], source])
 
     rows, ratios = list[Row](), []
-    compiled = time_mux(setting, "mux", path, [text for _, text in queries])
-    for (name, _), llvm, c in zip(queries, compiled, time_mux(setting, "library", path, libraries)):
+    through_llvm, through_c = in_turns(setting, [("mux", path, [text for _, text in queries]),
+                                                 ("library", path, libraries)])
+    for (name, _), llvm, c in zip(queries, through_llvm, through_c):
         report.agree(f"{name} as C", {"LLVM": (llvm.count, llvm.digest), "C": (c.count, c.digest)})
         ratios.append(c.warm / llvm.warm)
         rows.append([name, llvm.warm, c.warm, times(ratios[-1])])

@@ -67,12 +67,13 @@ def cost_once(command: Command, chunks: Iterable[bytes] = ()) -> Cost:
     return Cost(ms, int(done.stderr.split()[-1]) * 1024 / 1e6, answer)
 
 
-def costs(commands: Sequence[Command], budget: float) -> list[Cost]:
-    """The median cost of each. They take turns, each until it has used `budget` seconds."""
+def costs(commands: Sequence[Command], budget: float, least: int = 1) -> list[Cost]:
+    """The median cost of each. They take turns, each until it has run `least` times and has used
+    `budget` seconds."""
     runs: list[list[Cost]] = [[] for _ in commands]
     for _ in range(15):
         for command, own in zip(commands, runs):
-            if sum(run.ms for run in own) <= budget * 1000:
+            if len(own) < least or sum(run.ms for run in own) <= budget * 1000:
                 own.append(cost_once(command))
     for command, own in zip(commands, runs):
         if len({run.answer for run in own}) > 1:

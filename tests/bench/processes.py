@@ -91,7 +91,8 @@ def stream_xmark(setting: Setting, report: Report) -> list[Row]:
     path = setting.xmark(scale)
     whole, one, two = costs([[program, "-c", "-j", "1", path],
                              [program, "-c", "-j", "1", *records, path],
-                             [program, "-c", "-j", "2", *records, path]], setting.budget * 2)
+                             [program, "-c", "-j", "2", *records, path]],
+                            setting.budget * 2, setting.rounds)
     path.unlink()
     report.agree("streaming", {"whole": int(whole.answer), "one thread": int(one.answer),
                                "two threads": int(two.answer), "expected": each * scale})
@@ -108,7 +109,7 @@ def many_files(setting: Setting, report: Report) -> list[Row]:
     files, xpath = sorted(folder.rglob("*.xml")), "//territory[@type = 'FR']"
     files = files[::100] if setting.quick else files
     one, two = costs([[setting.filter(xpath), "-t", "-j", threads, *files] for threads in "12"],
-                     setting.budget * 2)
+                     setting.budget * 2, setting.rounds)
     report.agree("CLDR", {"one thread": one.answer, "two threads": two.answer})
     report.faster(f"two threads against one, {len(files):,} files of CLDR", one.ms / two.ms, 1.7)
     return [["CLDR, one thread", one.ms, one.megabytes],

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Callable
 
 from inputs import MUXQ, Missing, Setting
-from loaded import time_mux
+from loaded import in_turns
 from measure import Command, costs
 from processes import ORDERS_QUERY, XMARK_QUERY
 from report import Report, Row, times
@@ -36,7 +36,8 @@ class Pairs:
         self.worst = {"time": (0.0, ""), "memory": (0.0, "")}
 
     def run(self, name: str, small_command: Command, large_command: Command) -> tuple[int, int]:
-        small, large = costs([small_command, large_command], self.setting.budget)
+        small, large = costs([small_command, large_command], self.setting.budget,
+                             self.setting.rounds)
         ratios = {"time": large.ms / small.ms, "memory": large.megabytes / small.megabytes}
         for what, ratio in ratios.items():
             self.worst[what] = max(self.worst[what], (ratio, name))
@@ -82,7 +83,7 @@ def zigzag(setting: Setting, report: Report, pairs: Pairs, name: str, query: str
     muxq: Command = [MUXQ, "-c", "-j", "1", "-e", query]
     few, many = pairs.run(f"a zigzag {name}, to {10 * count:,} siblings", [*muxq, paths[0]],
                           [*muxq, paths[1]])
-    (small,), (large,) = (time_mux(setting, "mx", path, [query]) for path in paths)
+    (small,), (large,) = in_turns(setting, [("mx", path, [query]) for path in paths])
     report.agree(f"a zigzag {name}", {"muxq": (few, many), "library": (small.count, large.count),
                                       "expected": (count + 1, 10 * count + 1)})
     report.at_most(f"a zigzag {name}, evaluation alone, {count:,} to {10 * count:,} siblings",
