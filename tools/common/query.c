@@ -4,6 +4,7 @@
 
 #include "frontend/diagnostic.h"
 #include "ir/automata/limit.h"
+#include "runtime/input/source.h"
 #include "runtime/support/file.h"
 
 const mux_flag query_flags[] = {
@@ -90,17 +91,27 @@ static bool explain_missing_file(const query_reader *reader, const char *path, m
     return complain(reader->program, error);
 }
 
+/* Windows tools save text as UTF-16. A selection may point into the text, so `logic` keeps it. */
+static bool keep_as_utf8(mux_str bytes, mux_logic *logic, mux_str *text, mux_error *error) {
+    mux_source source = {0};
+    bool ok = mux_source_open_memory(&source, bytes, error) &&
+              mux_source_decode_unicode(&source, error) && mux_source_fill_all(&source, error);
+    *text = mux_arena_str(&logic->arena, ok ? source.window : mux_str_of(""));
+    mux_source_free(&source);
+    return ok && mux_logic_check(logic, error);
+}
+
 static bool read_query_file(const query_reader *reader, const char *path, mux_logic *logic,
                             mux_selection *selection) {
-    mux_buffer text = {0};
+    mux_buffer bytes = {0};
+    mux_str text;
     mux_error error;
-    bool ok = mux_read_file(path, &text, &error) || explain_missing_file(reader, path, &error);
-    /* A selection may point into its text. */
-    mux_str kept = mux_arena_str(&logic->arena, mux_buffer_str(&text));
-    mux_buffer_free(&text);
-    return ok && (mux_logic_check(logic, &error) || complain(reader->program, &error)) &&
-           (parser_for(path)(logic, kept, &reader->options, selection, &error) ||
-            show(reader, path, kept, &error));
+    bool ok = mux_read_file(path, &bytes, &error) || explain_missing_file(reader, path, &error);
+    if (ok && !(keep_as_utf8(mux_buffer_str(&bytes), logic, &text, &error) &&
+                parser_for(path)(logic, text, &reader->options, selection, &error)))
+        ok = show(reader, path, text, &error);
+    mux_buffer_free(&bytes);
+    return ok;
 }
 
 bool read_query(const query_reader *reader, query_source source, mux_logic *logic,
