@@ -1,6 +1,6 @@
 #include "ir/solver/axioms.h"
 
-#include "ir/solver/atoms.h"
+#include "ir/solver/alphabet.h"
 #include "ir/solver/reductions.h"
 
 enum {
@@ -103,4 +103,46 @@ mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view vie
         }
     }
     return mux_somewhere(logic, any);
+}
+
+/* False unless the schema has this local name in just one namespace. */
+static bool find_declared_name(const mux_schema *schema, mux_str local, mux_name_test *found) {
+    *found = (mux_name_test){0};
+    for (size_t i = 0; i < schema->type_count; i++) {
+        mux_name_test test = schema->types[i].name.test;
+        if (test.match != MUX_NAME_BOUND || !mux_str_equal(test.name, local))
+            continue;
+        if (found->kinds && !mux_str_equal(found->uri, test.uri))
+            return false;
+        *found = test;
+    }
+    return found->uri.size > 0;
+}
+
+/* The tests of elements with this local name, among the first `count`. */
+static mux_formula any_test_of(mux_logic *logic, size_t count, mux_str local) {
+    mux_formula any = MUX_FALSE;
+    for (size_t i = 0; i < count; i++) {
+        mux_name_test test = logic->names.items[i];
+        mux_str parts[MUX_PART_COUNT];
+        mux_name_parts(test, parts);
+        if (test.kinds & MUX_ELEMENT && mux_str_equal(parts[MUX_PART_LOCAL], local))
+            any = mux_or(logic, any, mux_name(logic, test));
+    }
+    return any;
+}
+
+mux_formula mux_prefixes_as_tested(mux_logic *logic, const mux_schema *schema) {
+    mux_formula all = MUX_TRUE;
+    for (size_t i = 0, count = logic->names.count; i < count; i++) {
+        mux_name_test test = logic->names.items[i], declared;
+        mux_str parts[MUX_PART_COUNT];
+        mux_name_parts(test, parts);
+        if (test.kinds & MUX_ELEMENT && test.match == MUX_NAME_WRITTEN &&
+            find_declared_name(schema, parts[MUX_PART_LOCAL], &declared))
+            all = mux_and(logic, all,
+                          imply(logic, mux_name(logic, declared),
+                                any_test_of(logic, count, parts[MUX_PART_LOCAL])));
+    }
+    return mux_everywhere(logic, all);
 }

@@ -17,3 +17,7 @@ mux_formula mux_text_axioms(mux_logic *logic, mux_view view);
  * element has an ID, for references to point at. */
 mux_formula mux_text_from_one_child(mux_logic *logic);
 mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view view);
+
+/* An assumption. XML Schema lets each element have any prefix, and so escape a test of its name as
+ * written. Here one that the tests know only as written is written in one of their ways. */
+mux_formula mux_prefixes_as_tested(mux_logic *logic, const mux_schema *schema);

@@ -53,11 +53,16 @@ static bool has_text(const mux_example_node *element) {
     return false;
 }
 
+static bool is_lacking(const mux_example_node *element, const mux_attribute_use *declared) {
+    return declared->required && !mux_example_attribute(element, declared->name);
+}
+
+/* But for IDs, which wait until it is known what references need. */
 static void complete_element(mux_example *example, mux_example_node *element) {
     const mux_element_type *type = element->type;
     for (const mux_attribute_use *a = type->attributes;
          a < type->attributes + type->attribute_count; a++)
-        if (a->required && !mux_example_attribute(element, a->name))
+        if (a->value.kind != MUX_VALUE_ID && is_lacking(element, a))
             add_declared(example, element, a, mux_example_sample(example, &a->value));
     for (const mux_example_node *a = element->attributes.first; a; a = a->next)
         if (a->datatype && a->datatype->kind == MUX_VALUE_TYPE && a->datatype->uri.size)
@@ -101,6 +106,17 @@ static void ensure_id(mux_example *example, id_table *ids, mux_str id) {
     }
 }
 
+static void add_required_ids(mux_example *example, const id_table *ids, mux_example_node *node) {
+    for (size_t i = 0; node->type && i < node->type->attribute_count; i++) {
+        const mux_attribute_use *declared = &node->type->attributes[i];
+        while (is_lacking(node, declared) && !example->failed) {
+            mux_str id = mux_example_sample(example, &declared->value);
+            if (mux_intern_find(&ids->known, id.data, id.size) == MUX_NONE)
+                add_declared(example, node, declared, id);
+        }
+    }
+}
+
 static void resolve_references(mux_example *example) {
     id_table ids = {0};
     size_t count = example->nodes.count;
@@ -119,6 +135,8 @@ static void resolve_references(mux_example *example) {
                 ensure_id(example, &ids, (mux_str){list.data + start, end - start});
         }
     }
+    for (size_t i = 0; i < count; i++)
+        add_required_ids(example, &ids, example->nodes.items[i]);
     mux_intern_free(&ids.known);
 }
 

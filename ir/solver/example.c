@@ -52,14 +52,11 @@ mux_example_node *mux_example_add_attribute(mux_example *example, mux_example_no
 mux_example_node *mux_example_attribute(const mux_example_node *element, mux_name_test name) {
     mux_str parts[MUX_PART_COUNT];
     mux_attribute_parts(name, parts);
-    for (mux_example_node *node = element->attributes.first; node; node = node->next) {
-        bool same = true;
-        for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
-            same &= !parts[part].data ||
-                    (node->name[part].data && mux_str_equal(parts[part], node->name[part]));
-        if (same)
+    mux_name_part known = parts[MUX_PART_PREFIX].data ? MUX_PART_PREFIX : MUX_PART_URI;
+    for (mux_example_node *node = element->attributes.first; node; node = node->next)
+        if (node->name[known].data && mux_str_equal(node->name[known], parts[known]) &&
+            mux_str_equal(node->name[MUX_PART_LOCAL], parts[MUX_PART_LOCAL]))
             return node;
-    }
     return NULL;
 }
 

@@ -102,7 +102,8 @@ typedef struct search {
     mux_predicates predicates;
     const bool *outcomes;
     double ends[2]; /* of the interval: the first is in it, the second is not; NaN for none */
-    mux_buffer thresholds[2];
+    mux_buffer texts[2];
+    numeral thresholds[2]; /* in those texts */
     mux_intern states;
     MUX_ARRAY(mux_str) queue;
     mux_arena strings;
@@ -131,12 +132,13 @@ static long double widen(double value) {
 }
 
 /* The exact value at which rounding starts to give `end`. */
-static void print_threshold(mux_buffer *out, double end) {
+static numeral threshold_of(double end, mux_buffer *out) {
     if (isnan(end) || end == -INFINITY)
-        return;
+        return (numeral){.phase = BROKEN};
     print_decimal(out, (widen(nextafter(end, -INFINITY)) + widen(end)) / 2, FRACTION_DIGITS);
     while (out->size && out->data[out->size - 1] == '0')
         out->size--;
+    return read_numeral(mux_buffer_str(out));
 }
 
 static size_t smaller(size_t a, size_t b) {
@@ -167,11 +169,13 @@ static size_t overlap(mux_predicate predicate, mux_str text) {
 /* False if no longer string can have the outcomes either. */
 static bool note_state(search *s, mux_str text) {
     numeral read = read_numeral(text);
+    if (read.phase != BEFORE && (read.negative ? s->ends[0] > 0 : s->ends[1] <= 0))
+        return false;
     s->state.size = 0;
     mux_buffer_put(&s->state, (char)(read.phase * 2 + read.negative));
     for (size_t i = 0; i < 2; i++)
-        if (s->thresholds[i].size)
-            note_comparison(&s->state, read, read_numeral(mux_buffer_str(&s->thresholds[i])));
+        if (s->thresholds[i].phase != BROKEN && s->thresholds[i].negative == read.negative)
+            note_comparison(&s->state, read, s->thresholds[i]);
     for (size_t i = 0; i < s->predicates.count; i++) {
         mux_predicate predicate = s->predicates.items[i];
         if (predicate.relation == MUX_AT_LEAST)
@@ -220,13 +224,13 @@ mux_numeral_search mux_find_numeral(mux_predicates predicates, const bool *outco
     }
     if (try_plain_numerals(&s, out))
         return MUX_NUMERAL_FOUND;
-    print_threshold(&s.thresholds[0], s.ends[0]);
-    print_threshold(&s.thresholds[1], s.ends[1]);
+    for (size_t i = 0; i < 2; i++)
+        s.thresholds[i] = threshold_of(s.ends[i], &s.texts[i]);
     mux_numeral_search result = explore(&s, out);
-    bool failed = out->failed || s.state.failed || s.strings.failed || s.thresholds[0].failed ||
-                  s.thresholds[1].failed;
-    mux_buffer_free(&s.thresholds[0]);
-    mux_buffer_free(&s.thresholds[1]);
+    bool failed =
+        out->failed || s.state.failed || s.strings.failed || s.texts[0].failed || s.texts[1].failed;
+    mux_buffer_free(&s.texts[0]);
+    mux_buffer_free(&s.texts[1]);
     mux_buffer_free(&s.state);
     mux_intern_free(&s.states);
     mux_arena_free(&s.strings);

@@ -45,8 +45,13 @@ bool mux_predicate_holds(mux_predicate predicate, mux_str text) {
 }
 
 bool mux_has_outcomes(mux_predicates predicates, const bool *outcomes, mux_str text) {
+    const mux_predicate *items = predicates.items;
     for (size_t i = 0; i < predicates.count; i++)
-        if (mux_predicate_holds(predicates.items[i], text) != outcomes[i])
+        if (items[i].relation != MUX_AT_LEAST && mux_predicate_holds(items[i], text) != outcomes[i])
+            return false;
+    double value = mux_numeral_value(text);
+    for (size_t i = 0; i < predicates.count; i++)
+        if (items[i].relation == MUX_AT_LEAST && (value >= items[i].number) != outcomes[i])
             return false;
     return true;
 }

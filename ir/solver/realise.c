@@ -56,12 +56,9 @@ static void choose_word(const realiser *r, draft *d, mux_name_part part) {
     const mux_intern *words = &r->alphabet->fields[part].words;
     if (part == MUX_PART_URI && narrow_to_word(r, d, part, r->common_uri))
         return;
-    if (narrow_to_word(r, d, part, mux_str_of("")))
+    if (narrow_to_word(r, d, part, mux_str_of("")) ||
+        narrow_to_word(r, d, part, fresh_word(r, d->node, part)))
         return;
-    if (narrow_to_word(r, d, part, fresh_word(r, d->node, part))) {
-        r->out->has_odd_prefix |= part == MUX_PART_PREFIX && d->node->kind == MUX_ELEMENT;
-        return;
-    }
     for (size_t i = 1; i < words->keys.count; i++)
         if (narrow_to_word(r, d, part, words->keys.items[i]))
             return;

@@ -10,7 +10,6 @@ typedef struct mux_realisation {
     mux_example example;
     mux_example_node *context; /* where the mark given holds, or NULL */
     mux_example_nodes guesses; /* leaves whose values an opaque test reads, where it matters */
-    bool has_odd_prefix;       /* an element needs a prefix that no test and no type asks for */
 } mux_realisation;
 
 /* The result may still fail the query, where the alphabet was too generous. It borrows from the

@@ -23,12 +23,26 @@ static const mux_layers *layers_of(const mux_search *search, mux_place side, uin
 
 /* Siblings count before children, or a node could be mere filler. */
 static bool is_plainer(const way *a, const way *b) {
-    if (!b->node_class || a->prefixed != b->prefixed)
-        return !b->node_class || b->prefixed;
-    for (mux_place side = MUX_SIDE_COUNT; side--;)
-        if (a->below[side].round != b->below[side].round)
-            return a->below[side].round < b->below[side].round;
+    if (!b->node_class)
+        return true;
+    uint32_t ours[] = {a->below[MUX_NEXT_SIBLING].round, a->prefixed,
+                       a->below[MUX_FIRST_CHILD].round};
+    uint32_t best[] = {b->below[MUX_NEXT_SIBLING].round, b->prefixed,
+                       b->below[MUX_FIRST_CHILD].round};
+    for (size_t i = 0; i < MUX_COUNT_OF(ours); i++)
+        if (ours[i] != best[i])
+            return ours[i] < best[i];
     return a->node_class->kind < b->node_class->kind;
+}
+
+static void prefer_no_prefix(const mux_alphabet *alphabet, way *tried) {
+    bool exact;
+    mux_bdd plain =
+        mux_bdd_and(alphabet->session, tried->options,
+                    mux_letters_with(alphabet, MUX_PART_PREFIX, mux_str_of(""), &exact));
+    tried->prefixed = plain == MUX_BDD_FALSE;
+    if (!tried->prefixed)
+        tried->options = plain;
 }
 
 static void try_class(const mux_search *search, uint32_t round, way tried, way *best) {
@@ -61,19 +75,14 @@ static void try_edge(mux_search *search, task t, mux_schema_edge edge, way *best
     if (mux_bdd_and(session, mux_step(stepper, nodes, rest), t.demands) == MUX_BDD_FALSE)
         return;
     size_t mark = mux_bdd_mark(session);
-    bool exact;
     mux_bdd options = mux_ways_to_meet(stepper, t.demands, nodes);
-    mux_bdd plain =
-        mux_letters_with(&search->nta->alphabet, MUX_PART_PREFIX, mux_str_of(""), &exact);
-    bool prefixed =
-        mux_bdd_and(session, mux_bdd_and(session, options, plain), rest) == MUX_BDD_FALSE;
-    options = mux_bdd_and(session, options, prefixed ? MUX_BDD_TRUE : plain);
     mux_span members = universe->choices.items[edge.choice];
-    way tried = {.next = edge.next, .prefixed = prefixed};
+    way tried = {.next = edge.next};
     for (size_t i = 0; i < layers->count && tried.options == MUX_BDD_FALSE; i++) {
         tried.below[MUX_NEXT_SIBLING] = layers->items[i];
         tried.options = mux_bdd_and(session, options, layers->items[i].met);
     }
+    prefer_no_prefix(&search->nta->alphabet, &tried);
     for (uint32_t i = members.first; i < members.first + members.count; i++) {
         tried.node_class = &universe->classes.items[universe->members.items[i]];
         try_class(search, t.round, tried, best);

@@ -150,8 +150,7 @@ static bool judge_guesses(solver *s, const mux_alphabet *alphabet, mux_realisati
         ok = judgement != MUX_NOT_JUDGED;
         invalid += judgement == MUX_NOT_VALID;
         if (judgement == MUX_CONFIRMED)
-            *s->solution =
-                (mux_solution){MUX_SATISFIABLE, .has_odd_prefix = realisation->has_odd_prefix};
+            s->solution->verdict = MUX_SATISFIABLE;
         if (judgement == MUX_CONFIRMED || !mux_guess_again(&guesser))
             break;
     }
@@ -187,7 +186,7 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
             problem->on_round(problem->caller, search.round);
     }
     *found = search.found;
-    ok = ok && (!search.found || try_example(s, &search));
+    ok = ok && (!search.found || !problem->judge || try_example(s, &search));
     *outgrown =
         !ok && s->error->code == MUX_ERROR_LIMIT && nta.session && mux_bdd_failed(nta.session);
     mux_search_free(&search);

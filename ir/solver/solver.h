@@ -27,7 +27,8 @@ typedef struct mux_problem {
     const mux_str *hints;     /* strings that may pass opaque tests */
     size_t hint_count;
 
-    /* `context` holds where the context mark does in this document; for that, use MUX_VIEW_ALL. */
+    /* `context` holds where the context mark does in this document; for that, use MUX_VIEW_ALL.
+     * Without a judge, what is not disproved is undecided. */
     mux_judgement (*judge)(void *caller, mux_str xml, mux_formula context, mux_error *error);
     void (*on_round)(void *caller, uint32_t round); /* may be NULL */
     void *caller;
@@ -41,8 +42,7 @@ typedef enum mux_verdict {
 
 typedef struct mux_solution {
     mux_verdict verdict;
-    mux_error reason;    /* why it is undecided; limits and lack of memory end here */
-    bool has_odd_prefix; /* the example escapes a name test by writing the name with a prefix */
+    mux_error reason; /* why it is undecided; limits and lack of memory end here */
 } mux_solution;
 
 bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error);

@@ -14,7 +14,8 @@ typedef enum shape {
     NODES,     /* the node itself, or some of its attributes */
     STRING_OF, /* string() or number() of at most one node */
     NUMBER_OF,
-    NAME_OF /* the last term, a function, of the node itself */
+    COUNT_OF, /* some attributes */
+    NAME_OF   /* the last term, a function, of the node itself */
 } shape;
 
 typedef struct operand {
@@ -119,6 +120,29 @@ static mux_formula compare_nodes(const splitter *s, const operand *nodes, mux_te
     return mux_or(logic, found, mux_not(logic, some_exist(s, nodes)));
 }
 
+static mux_formula count_at_least(const splitter *s, const operand *nodes, double least) {
+    if (least <= 1)
+        return least <= 0 ? MUX_TRUE : some_exist(s, nodes);
+    if (mux_is_one_name(nodes->subject) || least >= MUX_UNBOUNDED)
+        return MUX_FALSE;
+    return mux_count(s->logic, MUX_AXIS_CHILD, mux_name(s->logic, nodes->subject),
+                     (mux_counts){(uint32_t)least, MUX_UNBOUNDED, 1, 0});
+}
+
+static mux_formula compare_count(const splitter *s, const operand *nodes, mux_term_op op,
+                                 double number) {
+    if (isnan(number))
+        return op == MUX_TERM_NOT_EQUAL;
+    mux_formula reaches = count_at_least(s, nodes, ceil(number));
+    mux_formula exceeds = count_at_least(s, nodes, floor(number) + 1);
+    if (op == MUX_TERM_GREATER || op == MUX_TERM_GREATER_EQUAL)
+        return op == MUX_TERM_GREATER ? exceeds : reaches;
+    if (op == MUX_TERM_LESS || op == MUX_TERM_LESS_EQUAL)
+        return mux_not(s->logic, op == MUX_TERM_LESS ? reaches : exceeds);
+    mux_formula equal = mux_and(s->logic, reaches, mux_not(s->logic, exceeds));
+    return op == MUX_TERM_EQUAL ? equal : mux_not(s->logic, equal);
+}
+
 static mux_formula has_name(mux_logic *logic, mux_term_op function, mux_str text) {
     mux_name_test test = {.kinds = MUX_ELEMENT | MUX_ATTRIBUTE | MUX_INSTRUCTION};
     if (function == MUX_TERM_LOCAL_NAME)
@@ -169,6 +193,22 @@ static bool is_constant(const operand *value) {
     return value->shape == STRING || value->shape == NUMBER;
 }
 
+static bool is_boolean(const operand *value) {
+    mux_term_op op = last_op(value);
+    return value->shape == BOOLEAN || (op >= MUX_TERM_CONTAINS && op <= MUX_TERM_MATCHES);
+}
+
+/* All that can be said is that no attribute passes that is not there. */
+static mux_formula compare_blindly(const splitter *s, const operand *a, const operand *b) {
+    mux_value_test whole = {a->source.terms, a->source.count + b->source.count + 1};
+    mux_formula holds = mux_value(s->logic, whole);
+    if (a->shape == NODES && !is_boolean(b))
+        holds = mux_and(s->logic, some_exist(s, a), holds);
+    if (b->shape == NODES && !is_boolean(a))
+        holds = mux_and(s->logic, some_exist(s, b), holds);
+    return holds;
+}
+
 static operand compare(const splitter *s, const operand *a, mux_term_op op, const operand *b) {
     const operand *tested = is_constant(a) ? b : a, *constant = is_constant(a) ? a : b;
     bool equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
@@ -176,9 +216,11 @@ static operand compare(const splitter *s, const operand *a, mux_term_op op, cons
         mux_formula named = has_name(s->logic, last_op(tested), constant->text);
         return boolean(op == MUX_TERM_EQUAL ? named : mux_not(s->logic, named));
     }
-    if (!is_constant(constant) || tested->shape < NODES || tested->shape > NUMBER_OF)
-        return (operand){UNKNOWN};
-    return boolean(compare_nodes(s, tested, tested == a ? op : mirrored(op), constant));
+    if (!is_constant(constant) || tested->shape < NODES || tested->shape > COUNT_OF)
+        return boolean(compare_blindly(s, a, b));
+    op = tested == a ? op : mirrored(op);
+    return boolean(tested->shape == COUNT_OF ? compare_count(s, tested, op, constant->number)
+                                             : compare_nodes(s, tested, op, constant));
 }
 
 static operand convert(const operand *value, shape to) {
@@ -234,6 +276,9 @@ static operand apply(const splitter *s, mux_term_op op, const operand *a) {
         return (operand){is_constant(a) ? NUMBER : UNKNOWN, .number = -a->number};
     case MUX_TERM_TO_NUMBER:
         return is_constant(a) ? (operand){NUMBER, .number = a->number} : convert(a, NUMBER_OF);
+    case MUX_TERM_COUNT:
+        return (operand){a->shape == NODES && a->subject.kinds ? COUNT_OF : UNKNOWN,
+                         .subject = a->subject};
     case MUX_TERM_TO_STRING:
         return convert(a, STRING_OF);
     case MUX_TERM_CONTAINS:

@@ -52,17 +52,20 @@ static void write_json(mux_buffer *out, const answer *found) {
         }
         mux_buffer_put(out, ']');
     }
+    if (found->assumes_prefixes && !example->xml.size)
+        mux_buffer_puts(out, ",\"assumes_prefixes\":true");
     add_details(out, true, found);
     mux_buffer_puts(out, "}\n");
 }
 
 static void add_notes(const answer *found) {
-    if (found->has_parameters)
+    if (found->has_parameters && found->example.xml.size)
         fputs(PROGRAM ": note: in this example, each $parameter has its own name for a value\n",
               stderr);
-    if (found->has_odd_prefix)
-        fputs(PROGRAM ": note: names match as written, and this example needs an element with a "
-                      "prefix of its own; to match by namespace, bind a prefix with -N\n",
+    if (found->assumes_prefixes && !found->example.xml.size)
+        fputs(PROGRAM
+              ": note: this assumes that documents write each name with the prefix that the "
+              "queries use, or none if they use none; --any-prefix drops that\n",
               stderr);
 }
 
@@ -75,8 +78,7 @@ int give_answer(const request *asked, const answer *found) {
     (asked->json ? write_json : write_text)(&out, found);
     int status = print_text(PROGRAM, &out);
     mux_buffer_free(&out);
-    if (xml.size)
-        add_notes(found);
+    add_notes(found);
     return status ? status : (int)found->verdict;
 }
 

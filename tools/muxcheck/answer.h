@@ -17,7 +17,8 @@ typedef struct answer {
 
     witness example;     /* if its XML is not empty */
     const char *only_in; /* for equiv: the query that selects its node, "A" or "B"; or NULL */
-    bool has_parameters, has_odd_prefix;
+    bool has_parameters;
+    bool assumes_prefixes; /* a proof may fail under --any-prefix */
 
     bool is_list; /* for certain without --node */
     argument_list certain;

@@ -61,28 +61,31 @@ static void survey_tests(inquiry *q) {
     }
 }
 
+static mux_formula sought_by(mux_logic *logic, search_goal goal) {
+    mux_formula sought = goal.first ? mux_picked(goal.first) : MUX_TRUE;
+    if (!goal.second)
+        return sought;
+    mux_formula second = mux_picked(goal.second);
+    return mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
+}
+
 /* Whether there is such an example. */
 static verdict look_for(inquiry *q, search_goal goal) {
     const premises *given = q->given;
     mux_logic *logic = given->logic;
-    mux_formula sought = goal.first ? mux_picked(goal.first) : MUX_TRUE;
-    if (goal.second) {
-        mux_formula second = mux_picked(goal.second);
-        sought = mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
-    }
     goal.assumed = mux_and(logic, goal.assumed, given->assumed);
-    mux_problem problem = {logic,
-                           given->view,
-                           goal.assumed,
-                           sought,
-                           given->context_mark,
-                           given->schema,
-                           q->asked->most_bytes,
-                           q->hints.items,
-                           q->hints.count,
-                           ask_judge,
-                           show_round,
-                           q};
+    mux_problem problem = {.logic = logic,
+                           .view = given->view,
+                           .assumed = mux_and(logic, goal.assumed, given->prefixes),
+                           .sought = sought_by(logic, goal),
+                           .context_mark = given->context_mark,
+                           .schema = given->schema,
+                           .most_bytes = q->asked->most_bytes,
+                           .hints = q->hints.items,
+                           .hint_count = q->hints.count,
+                           .judge = ask_judge,
+                           .on_round = show_round,
+                           .caller = q};
     mux_solution solution = {.verdict = MUX_UNDECIDED};
     q->judge = (judge){q->asked, given, .goal = goal};
     q->failed = q->failed || !mux_solve(&problem, &solution, q->error);
@@ -90,7 +93,13 @@ static verdict look_for(inquiry *q, search_goal goal) {
     witness_free(&q->found->example);
     q->found->example = q->judge.confirmed;
     q->found->confirm_ms += q->judge.milliseconds;
-    q->found->has_odd_prefix = solution.has_odd_prefix;
+    if (solution.verdict == MUX_UNSATISFIABLE && given->prefixes != MUX_TRUE) {
+        problem.assumed = goal.assumed;
+        problem.judge = NULL;
+        mux_solution wider;
+        q->found->assumes_prefixes |=
+            !mux_solve(&problem, &wider, NULL) || wider.verdict != MUX_UNSATISFIABLE;
+    }
     if (solution.verdict == MUX_UNDECIDED)
         q->found->reason = solution.reason;
     return solution.verdict == MUX_UNDECIDED     ? UNKNOWN

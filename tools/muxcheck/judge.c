@@ -1,6 +1,7 @@
 #include "tools/muxcheck/judge.h"
 
 #include "codegen/jit.h"
+#include "ir/schema/constraint.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/reductions.h"
 
@@ -9,6 +10,7 @@ typedef enum part {
     FIRST,
     SECOND,
     ASSUMED,
+    VALID,
     CONTEXT,
     PART_COUNT
 } part;
@@ -96,6 +98,20 @@ static bool meets_assumptions(trial *t) {
            selects_something(t, ASSUMED, mux_and(logic, mux_is_kind(logic, MUX_DOCUMENT), assumed));
 }
 
+/* libxml2 has no validator for specialised DTDs, so their root constraint serves as one. */
+static bool is_valid(trial *t, mux_str xml) {
+    const judge *j = t->judge;
+    if (!j->given->schema || j->asked->schema.language != MUX_SCHEMA_SDTD)
+        return !j->given->schema || mux_schema_validate(&j->asked->schema, xml, t->error);
+    mux_selection roots;
+    if (!mux_schema_constraint(j->given->logic, j->given->schema, MUX_SCHEMA_STRUCTURE, &roots,
+                               t->error) ||
+        !evaluate(t, VALID, roots))
+        return false;
+    return mux_result_count(t->results[VALID]) > 0 ||
+           mux_fail(t->error, MUX_ERROR_DOCUMENT, "not valid under the specialised DTD");
+}
+
 static char *path_of(trial *t, mux_node node) {
     char *path = mux_node_path(t->doc, node, NULL, t->error);
     t->failed |= !path;
@@ -124,7 +140,7 @@ static mux_judgement run_trial(trial *t, mux_str xml) {
     mux_node node = j->goal.first ? find_node(t) : MUX_NO_NODE;
     if ((j->goal.first && node == MUX_NO_NODE) || !meets_assumptions(t))
         return MUX_NOT_SELECTED;
-    if (j->given->schema && !mux_schema_validate(&j->asked->schema, xml, t->error))
+    if (!is_valid(t, xml))
         return t->error->code == MUX_ERROR_DOCUMENT ? MUX_NOT_VALID : MUX_NOT_JUDGED;
     keep_witness(t, xml, node);
     return MUX_CONFIRMED;

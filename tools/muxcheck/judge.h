@@ -32,7 +32,7 @@ typedef struct judge {
     struct compiled {
         mux_query *query;
         mux_formula context; /* that it was compiled for */
-    } compiled[4];
+    } compiled[5];
 } judge;
 
 /* For mux_problem. Each $parameter has its own name for a value. */

@@ -2,6 +2,7 @@
 
 #include "frontend/lexical.h"
 #include "ir/solver/atoms.h"
+#include "ir/solver/axioms.h"
 #include "ir/solver/reductions.h"
 
 #define BLANKS " \t\r\n"
@@ -163,6 +164,9 @@ bool read_premises(const request *asked, premises *out) {
         return complain(PROGRAM, &error);
     if (!read_queries(asked, out) || !read_views(asked, out) || !read_constraints(asked, out))
         return false;
+    out->prefixes = out->schema && !asked->any_prefix
+                        ? mux_prefixes_as_tested(out->logic, out->schema)
+                        : MUX_TRUE;
     out->view = mux_view_for_atoms(out->logic, out->view);
     return mux_logic_check(out->logic, &error) || complain(PROGRAM, &error);
 }

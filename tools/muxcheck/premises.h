@@ -17,6 +17,7 @@ typedef struct premises {
     MUX_ARRAY(reference) candidates; /* for certain: the --node, or else each distinct --has */
     mux_formula assumed;             /* the constraints and views, at the top of a tree */
     mux_formula context_mark;        /* MUX_FALSE unless a query starts at an arbitrary node */
+    mux_formula prefixes;            /* what is assumed of them, likewise */
     mux_schema *schema;              /* or NULL */
 } premises;
 

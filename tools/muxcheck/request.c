@@ -8,6 +8,7 @@ enum {
     FLAG_CONSTRAINT = 200,
     FLAG_ID,
     FLAG_ANY_CONTEXT,
+    FLAG_ANY_PREFIX,
     FLAG_VIEW,
     FLAG_HAS,
     FLAG_NODE,
@@ -23,6 +24,7 @@ static const mux_flag constraint_flags[] = {
     {FLAG_CONSTRAINT, 0, "constraint", "FILE", "this query selects the root; may repeat"},
     {FLAG_ID, 0, "id", "EXPR", "this μXPath holds at exactly one element; may repeat"},
     {FLAG_ANY_CONTEXT, 0, "any-context", NULL, "relative XPaths start at one arbitrary node"},
+    {FLAG_ANY_PREFIX, 0, "any-prefix", NULL, "with --xsd: prefixes may differ from the queries'"},
     {0}};
 
 static const mux_flag view_flags[] = {
@@ -142,8 +144,11 @@ static bool take_flag(request *r, int flag, const char *value, mux_error *error)
     case FLAG_WITNESS:
         return take_once(&r->witness_path, value, "--witness", error);
     case FLAG_ANY_CONTEXT:
+        return r->any_context = true;
+    case FLAG_ANY_PREFIX:
+        return r->any_prefix = true;
     case FLAG_JSON:
-        return *(flag == FLAG_JSON ? &r->json : &r->any_context) = true;
+        return r->json = true;
     case FLAG_TIMEOUT:
         return take_timeout(r, value, error);
     case FLAG_MAX_MEMORY:
