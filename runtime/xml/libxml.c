@@ -19,14 +19,10 @@ enum {
     REFERENCE_COST = 32 /* so that empty entities are not free */
 };
 
-static const xmlParserInput *document_input(const mux_libxml *run) {
-    return run->parser && run->parser->inputNr > 0 ? run->parser->inputTab[0] : NULL;
-}
-
 uint64_t mux_libxml_line(mux_libxml *run) {
     /* libxml2 counts in an int, which may wrap. */
-    if (document_input(run))
-        run->line += (uint32_t)document_input(run)->line - (uint32_t)run->line;
+    if (run->document)
+        run->line += (uint32_t)run->document->line - (uint32_t)run->line;
     return run->line;
 }
 
@@ -44,9 +40,9 @@ void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...) {
     for (char *at = message; (at = strchr(at, '\n'));)
         *at = ' ';
     mux_fail(&run->error, code, "%s", message);
-    if (code != MUX_ERROR_MEMORY && document_input(run)) {
+    if (code != MUX_ERROR_MEMORY && run->document) {
         run->error.line = mux_libxml_line(run);
-        run->error.column = (uint32_t)document_input(run)->col;
+        run->error.column = (uint32_t)run->document->col;
     }
 }
 
@@ -74,15 +70,35 @@ static bool is_harmless(const xmlError *error) {
             error->code != XML_WAR_UNDECLARED_ENTITY && error->code != XML_ERR_NO_MEMORY);
 }
 
+static void fail_at_bad_byte(mux_libxml *run) {
+    mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "byte %s is not valid in the document's encoding",
+                    run->bad_byte);
+}
+
+/* The position stays that of the document, so a fault in another file says where it is. */
+static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
+    mux_code code = error->domain == XML_FROM_IO ? MUX_ERROR_IO : MUX_ERROR_DOCUMENT;
+    if (error->file && run->document && run->document->filename &&
+        strcmp(error->file, run->document->filename) != 0)
+        mux_libxml_fail(run, code, "in %s, line %d: %s", error->file, error->line, error->message);
+    else
+        mux_libxml_fail(run, code, "%s", error->message);
+}
+
 static void note_error(void *context, reported_error *error) {
     mux_libxml *run = context;
-    const char *message = error->message ? error->message : "out of memory";
+    const xmlParserInput *input = run->parser ? run->parser->input : NULL;
     bool undeclared =
         error->code == XML_ERR_UNDECLARED_ENTITY || error->code == XML_WAR_UNDECLARED_ENTITY;
     if (is_harmless(error))
         return;
-    if (error->code == XML_ERR_NO_MEMORY)
+    if (error->code == XML_ERR_NO_MEMORY || !error->message)
         mux_libxml_fail(run, MUX_ERROR_MEMORY, "out of memory");
+    else if (error->code == XML_I18N_CONV_FAILED)
+        (void)snprintf(run->bad_byte, sizeof run->bad_byte, "%.4s",
+                       error->str1 ? error->str1 : "?");
+    else if (*run->bad_byte && input && input->end - input->cur < (ptrdiff_t)MUX_XML_CDATA_OPEN)
+        fail_at_bad_byte(run);
     else if (undeclared && !run->options->load_dtd && error->str1)
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
                         "entity '%s' is not declared; if an external DTD declares it, use "
@@ -93,8 +109,7 @@ static void note_error(void *context, reported_error *error) {
                         "--load-dtd reads local files only, and the XML catalog has no copy of %s",
                         error->str1);
     else
-        mux_libxml_fail(run, error->domain == XML_FROM_IO ? MUX_ERROR_IO : MUX_ERROR_DOCUMENT, "%s",
-                        message);
+        fail_in_words_of(run, error);
 }
 
 static void ignore_message(void *context, const char *format, ...) {
@@ -243,19 +258,23 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
         return;
     }
     run->parser = parser;
+    run->document = parser->input;
     parser->_private = run;
     xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
                                   (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0));
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
     xmlParseDocument(parser);
-    if (!parser->wellFormed)
+    if (*run->bad_byte)
+        fail_at_bad_byte(run);
+    else if (!parser->wellFormed)
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "the document is not well formed");
     else if (parser->input && parser->input->cur < parser->input->end)
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "a NUL byte follows the document");
+    run->parser = NULL;
+    run->document = NULL;
     xmlFreeDoc(parser->myDoc);
     xmlFreeParserCtxt(parser);
-    run->parser = NULL;
 }
 
 bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *error) {

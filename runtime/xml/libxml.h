@@ -25,10 +25,12 @@ typedef struct mux_libxml {
 
     mux_error error; /* the first; after it the parser winds down, and handlers do nothing */
     xmlParserCtxt *parser;
+    const xmlParserInput *document; /* the parser's own input may be a DTD or an entity */
     uint64_t bytes_read, bytes_expanded, line;
-    unsigned unit, low_byte;     /* the encoding's code unit, and where ASCII lies in it */
-    int depth, outer_namespaces; /* at the last read, and the fewest since at that depth */
-    bool is_rereading;           /* an external entity, whose size only the handlers get to see */
+    unsigned unit, low_byte;      /* the encoding's code unit, and where ASCII lies in it */
+    int depth, outer_namespaces;  /* at the last read, and the fewest since at that depth */
+    char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
+    bool is_rereading;            /* an external entity, whose size only the handlers get to see */
     bool after_return, declares_entities;
 } mux_libxml;
 

@@ -155,7 +155,8 @@ static mux_xml_prolog_kind inspect_dtd(mux_str head, const mux_load_options *opt
                                        mux_xml_prolog *prolog) {
     static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute};
     bool done = false;
-    inspection found = {.run = {options, head, pull_empty_root, &done, &found}, .prolog = prolog};
+    inspection found = {.run = {options, head, pull_empty_root, &done, .user = &found},
+                        .prolog = prolog};
     if (!mux_libxml_parse(&found.run, &handlers, NULL) || found.changes_content)
         return MUX_XML_NOT_PLAIN;
     return found.run.declares_entities || prolog->token_lists.keys.count ? MUX_XML_PLAIN_SO_FAR

@@ -81,7 +81,7 @@ static void after_event(mux_xml_rewriter *rewriter) {
 static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *parser) {
     relay *self = (relay *)rewriter;
     mux_xml_context *context = context_of(self);
-    const xmlParserInput *input = rewriter->run.parser->input;
+    const xmlParserInput *input = rewriter->run.document;
     const xmlChar *tag = input->cur;
     while (parser == rewriter->run.parser && tag > input->base && *tag != '<')
         tag--;

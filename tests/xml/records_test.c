@@ -189,6 +189,21 @@ Test(records, faults_anywhere_are_found_on_their_line, .timeout = 500) {
     }
 }
 
+Test(records, some_split_finds_each_fault, .timeout = 500) {
+    for (uint64_t seed = 0; seed < seed_count(150); seed++) {
+        trial test = trial_for(seed);
+        mux_read_options *options = &test.run.options;
+        mutate_document(&test.random, &test.text);
+        options->piece_size += 100;
+        options->splits = 2 + rng_below(&test.random, 5);
+        bool all_pass = true;
+        for (options->split = 1; options->split <= options->splits; options->split++)
+            all_pass &= read_as_file(&test.run, mux_buffer_str(&test.text));
+        cr_assert(all_pass == load_whole(&test, NULL), "seed %d", (int)seed);
+        trial_free(&test);
+    }
+}
+
 Test(records, deep_ancestors_are_flushed_in_parts) {
     mux_buffer text = {0};
     const char *const parts[] = {"<a>", "<r/>", "</a>"};

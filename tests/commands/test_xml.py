@@ -1,0 +1,98 @@
+"""What XML may and may not reach outside its file, and how it streams."""
+import gzip
+import os
+import select
+import socket
+import subprocess
+
+import pytest
+from conftest import BUILD, run
+
+MODES = [[], ["--records", "r"]]
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_load_dtd_reads_beside_the_document(mode, tmp_path):
+    folder = tmp_path / "é 100%20 #1"
+    (folder / "parts").mkdir(parents=True)
+    (folder / "l.dtd").write_text('<!ENTITY % more SYSTEM "parts/more.ent">%more;'
+                                  '<!ATTLIST r k CDATA "d">')
+    (folder / "parts" / "more.ent").write_text('<!ENTITY ouml "&#246;"><!ENTITY r SYSTEM "r.xml">')
+    (folder / "parts" / "r.xml").write_text("<r>2</r>")
+    document = folder / "l.xml"
+    document.write_bytes(b'<?xml version="1.0" encoding="ISO-8859-1"?>\n'
+                         b'<!DOCTYPE l SYSTEM "l.dtd">\n<l xmlns="u"><r>\xe9&ouml;</r>&r;</l>')
+    query = [*mode, "-N", "p=u", "-x", "//p:r", document]
+    assert run("muxq", "--load-dtd", *query).out == (
+        '<r xmlns="u" k="d">éö</r>\n<r xmlns="u" k="d">2</r>\n')
+    assert "l.xml:3:24: entity 'ouml' is not declared" in run("muxq", *query, status=2).err
+
+
+def test_a_dtd_that_is_missing_or_broken_is_named(tmp_path):
+    (tmp_path / "broken.dtd").write_text("\n\n<!ELEMENT>")
+    for name, words in [("absent.dtd", "absent.dtd"), ("broken.dtd", "broken.dtd, line 3")]:
+        done = run("muxq", "--load-dtd", "-e", "a", stdin=f'<!DOCTYPE a SYSTEM "{name}"><a/>',
+                   cwd=tmp_path, status=2)
+        assert words in done.err
+
+
+def test_the_catalog_gives_local_copies(tmp_path):
+    (tmp_path / "a.dtd").write_text('<!ENTITY e "local">')
+    catalog = tmp_path / "catalog.xml"
+    catalog.write_text('<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
+                       '<public publicId="-//T//A//EN" uri="a.dtd"/></catalog>')
+    done = run("muxq", "--load-dtd", "-t", "-e", "a", env={"XML_CATALOG_FILES": str(catalog)},
+               stdin='<!DOCTYPE a PUBLIC "-//T//A//EN" "elsewhere.dtd"><a>&e;</a>')
+    assert done.out == "local\n"
+
+
+@pytest.mark.parametrize("document", [
+    '<!DOCTYPE a SYSTEM "URL"><a/>',
+    '<!DOCTYPE a [<!ENTITY e SYSTEM "URL">]><a>&e;</a>',
+    '<!DOCTYPE a [<!ENTITY e SYSTEM "URL"><!ENTITY f "&e;">]><a>&f;</a>',
+    '<!DOCTYPE a [<!ENTITY % e SYSTEM "URL">%e;]><a/>',
+    '<?oasis-xml-catalog catalog="URL"?><!DOCTYPE a SYSTEM "absent"><a/>',
+    '<!DOCTYPE a SYSTEM "absent" [<?oasis-xml-catalog catalog="URL"?>]><a/>',
+    '<!DOCTYPE a [<!ENTITY e SYSTEM "absent">]><?oasis-xml-catalog catalog="URL"?><a>&e;</a>'])
+def test_nothing_touches_the_network(document):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/x"
+        run("muxq", "--load-dtd", "-e", "a", stdin=document.replace("URL", url), status=2,
+            env={"no_proxy": "*", "XML_CATALOG_FILES": ""})
+        assert not select.select([server], [], [], 0)[0]
+
+
+def test_rereading_an_external_entity_counts_as_expansion(tmp_path):
+    (tmp_path / "e").write_text("x" * 1000000)
+    done = run("muxq", "--load-dtd", "-e", "a", cwd=tmp_path, status=2,
+               stdin='<!DOCTYPE a [<!ENTITY e SYSTEM "e">]><a>' + "&e;" * 1000 + "</a>")
+    assert "expand past the limit" in done.err
+
+
+@pytest.mark.parametrize("loader", ["auto", "libxml2"])
+def test_records_see_their_ancestors_but_not_their_siblings(loader):
+    document = ('<l xmlns:p="1" p:k="a">x<g xmlns:p="2" p:k="b"><r>1</r>y<r>2</r></g>'
+                '<g p:k="c"><r>3</r></g></l>')
+    done = run("muxq", "--records", "r", "-N", "one=1", "-N", "two=2", "-x", "//r",
+               "--field", "one[]=ancestor::*/@one:k", "--field", "two=../@two:k",
+               "--field", "all=/l", stdin=gzip.compress(document.encode()),
+               env={"MUX_LOADER": loader})
+    assert done.out == ('{"one":["a"],"two":"b","all":"1"}\n{"one":["a"],"two":"b","all":"2"}\n'
+                        '{"one":["a","c"],"two":null,"all":"3"}\n')
+
+
+@pytest.mark.parametrize("encoding, padding", [("UTF-8", 0), ("ISO-8859-1", 20000)])
+def test_a_record_leaves_while_the_pipe_is_open(encoding, padding):
+    with subprocess.Popen([BUILD / "bin" / "muxq", "--records", "r", "-t", "-e", "r"],
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        process.stdin.write(
+            f'<?xml version="1.0" encoding="{encoding}"?><l><r>1</r>{" " * padding}'.encode())
+        assert select.select([process.stdout], [], [], 30)[0]
+        assert os.read(process.stdout.fileno(), 100) == b"1\n"
+        assert process.communicate(b"<r>2</r></l>")[0] == b"2\n"
+    assert process.returncode == 0
+
+
+def test_records_takes_a_name():
+    assert "name of an element" in run("muxq", "--records", "//r", "-e", "r", stdin="<r/>",
+                                       status=2).err
