@@ -5,14 +5,15 @@
 #include "runtime/support/array.h"
 
 /* BuDDy exports these, and declares them only in a header that it does not install. */
-extern int bdderrorcond, bddmaxnodesize;
+extern int bdderrorcond, bddnodesize, bddmaxnodesize;
 extern int *bddrefstack, *bddrefstacktop;
 
 enum {
     FIRST_NODES =
         12000, /* small, since most problems are and a fresh page costs more than a node */
     NODES_PER_CACHE_ENTRY = 4,
-    BYTES_PER_NODE = 20 + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
+    NODE_BYTES = 20,
+    BYTES_PER_NODE = NODE_BYTES + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
     MOST_NODES = MUX_BDD_MOST_BYTES / BYTES_PER_NODE,
     GROW_BELOW_PERCENT_FREE = 75,
     FULL_BELOW_PERCENT_FREE = 20
@@ -37,6 +38,17 @@ static void note_collection(int before, bddGbcStat *table) {
         note_error(BDD_NODENUM);
 }
 
+/* BuDDy takes on the new size before it has the memory, and keeps it if that fails. So ask for the
+ * memory first, and without it have the table rebuilt at its old size. */
+static void check_growth(int old_size, int new_size) {
+    void *volatile room = malloc((size_t)new_size * NODE_BYTES);
+    if (!room) {
+        bddnodesize = old_size;
+        note_error(BDD_MEMORY);
+    }
+    free(room);
+}
+
 /* The collector reads slots of this stack before they are written, and nested operations pass the
  * two slots a variable that BuDDy gives it. */
 static bool replace_reference_stack(size_t variable_count) {
@@ -56,6 +68,7 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
         return false;
     bdd_error_hook(note_error);
     bdd_gbc_hook(note_collection);
+    bdd_resize_hook(check_growth);
     bdd_clear_error();
     bdd_setmaxincrease(MOST_NODES);
     bdd_setminfreenodes(GROW_BELOW_PERCENT_FREE);
