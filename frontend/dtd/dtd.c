@@ -24,7 +24,9 @@ static xmlDoc *load(const char *path, mux_error *error) {
     mux_buffer_printf(&text, "<!DOCTYPE x SYSTEM \"%s\"><x/>", (const char *)uri);
     xmlFree(uri);
     xmlDoc *holder = NULL;
-    if (!text.failed && text.size <= INT_MAX)
+    if (text.failed || text.size > INT_MAX)
+        mux_fail_memory(error);
+    else
         holder = xmlReadMemory(text.data, (int)text.size, NULL, NULL,
                                XML_PARSE_DTDLOAD | XML_PARSE_NOENT | XML_PARSE_NONET);
     mux_buffer_free(&text);

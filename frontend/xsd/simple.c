@@ -211,7 +211,7 @@ static void apply_facet(xsd_reader *r, const xmlNode *facet, xsd_type *type) {
         if (type->is_list || sample.size < mux_xsd_count(r, facet, "value", 0))
             sample_length(type, mux_xsd_count(r, facet, "value", 0), &out);
 
-    if (out.size && type->value.kind != MUX_VALUE_LISTED)
+    if ((out.size || out.failed) && type->value.kind != MUX_VALUE_LISTED)
         type->value.sample = keep_sample(r, &out);
     if (type->value.kind == MUX_VALUE_ANY)
         type->value.kind = MUX_VALUE_OTHER;

@@ -3,6 +3,7 @@ import json
 import re
 import subprocess
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Callable, Sequence
@@ -59,7 +60,7 @@ def in_turns(setting: Setting,
              runs: Sequence[tuple[str, Path, Sequence[str]]]) -> list[list[Timing]]:
     """For each run and each of its queries, the best timing of several rounds."""
     rounds = [[time_mux(setting, *run) for run in runs] for _ in range(setting.rounds)]
-    return [[min(timings, key=lambda timing: timing.warm) for timings in zip(*repeats)]
+    return [[min(timings, key=attrgetter("warm")) for timings in zip(*repeats)]
             for repeats in zip(*rounds)]
 
 
