@@ -4,10 +4,28 @@ foreach(part includedir libdir libs)
                     OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 endforeach()
 
+add_library(mux_llvm INTERFACE)
+target_link_libraries(mux_llvm INTERFACE -L${llvm_libdir} ${llvm_libs})
+
+# Loading the shared library is half of a short run, so a program with the property MUX_EMBEDS_LLVM
+# takes the parts that it needs from LLVM's archives, where there are any.
+option(MUX_EMBED_LLVM "Link LLVM into muxq and muxcheck, for a quick start" ON)
+execute_process(COMMAND ${LLVM_CONFIG} --link-static --libs --system-libs orcjit native
+                OUTPUT_VARIABLE archives RESULT_VARIABLE lacks_archives ERROR_QUIET)
+separate_arguments(archives UNIX_COMMAND "${archives}")
+add_library(mux_llvm_embedded INTERFACE)
+if(MUX_EMBED_LLVM AND NOT lacks_archives AND NOT MUX_SANITIZE)
+    target_link_libraries(mux_llvm_embedded INTERFACE -L${llvm_libdir} ${archives} stdc++
+                          -no-pie -Wl,--gc-sections)
+else()
+    target_link_libraries(mux_llvm_embedded INTERFACE mux_llvm)
+endif()
+
 mux_sources(sources .)
 add_library(mux_codegen STATIC ${sources})
 target_include_directories(mux_codegen SYSTEM PRIVATE ${llvm_includedir})
-target_link_libraries(mux_codegen PUBLIC mux_frontend mux_runtime PRIVATE -L${llvm_libdir} ${llvm_libs})
+target_link_libraries(mux_codegen PUBLIC mux_frontend mux_runtime INTERFACE
+    $<IF:$<BOOL:$<TARGET_PROPERTY:MUX_EMBEDS_LLVM>>,mux_llvm_embedded,mux_llvm>)
 mux_warn(mux_codegen)
 
 # What a filter or a host links after our archives. ICU, under libxml2, is written in C++.
