@@ -21,6 +21,9 @@ typedef struct query_style {
 /* Legal μXPath, on one line. The caller frees it. */
 char *random_query(rng *random, query_style style);
 
+/* Likewise: one component, too large for one kernel, that moves every way. */
+char *random_tangle(rng *random);
+
 typedef enum tree_shape {
     TREE_BUSHY,  /* each node under any earlier one */
     TREE_RAGGED, /* depth goes up and down like a random walk */

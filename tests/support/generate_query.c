@@ -240,3 +240,25 @@ char *random_query(rng *random, query_style style) {
         abort();
     return out.data;
 }
+
+char *random_tangle(rng *random) {
+    static const char *const moves[] = {"child", "parent", "fchild", "fchild^-", "right", "left"};
+    static const char *const labels[] = {"a", "b", "!c", "@p", "!@q"};
+    unsigned count = 10 + rng_below(random, 20);
+    bool least = rng_chance(random, 50);
+    mux_buffer text = {0};
+    mux_buffer_printf(&text, "$X0 : { %s { ", least ? "lfp" : "gfp");
+    for (unsigned i = 0; i < count; i++) {
+        mux_buffer_printf(&text, "$X%u = ", i);
+        if (rng_chance(random, 15))
+            mux_buffer_puts(&text, least ? "c & @p & !@q | " : "(!c | !@p) & ");
+        const char *label = RNG_PICK(random, labels), *next = RNG_PICK(random, moves);
+        const char *other = RNG_PICK(random, moves);
+        mux_buffer_printf(&text,
+                          least ? "(%s & <%s>$X%u | b & @q & [%s]$X%u), "
+                                : "((%s | [%s]$X%u) & (!b | !@q | <%s>$X%u)), ",
+                          label, next, (i + 1) % count, other, rng_below(random, count));
+    }
+    mux_buffer_puts(&text, "} }");
+    return (char *)mux_buffer_terminate(&text);
+}

@@ -6,6 +6,7 @@
 #include "codegen/jit.h"
 #include "runtime/filter/fields/rows.h"
 #include "runtime/xml/xml.h"
+#include "tests/support/interpret.h"
 
 static const mux_binding binding = {{"p", 1}, {"urn:p", 5}};
 static const mux_parse_options strict_names = {&binding, 1, .strict_namespaces = true};

@@ -20,7 +20,3 @@ void compiled_free(compiled *query);
 /* The places of the matches in the query's view, as "1 4 5 ", or with fields their rows. The caller
  * frees it. */
 char *compiled_answer(const compiled *query, mux_str xml);
-
-/* interpret.c. As mux_evaluate, node by node. */
-void interpret(const mux_selection *selection, const mux_tree *tree, mux_parameters parameters,
-               mux_node_list *outputs);
