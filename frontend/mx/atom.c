@@ -30,7 +30,7 @@ bool mux_read_label(mux_lexer *lexer, uint32_t kinds, mux_name_test *test) {
     if (first->kind == MUX_LEX_NAME && local->kind == MUX_LEX_NAME &&
         mux_lex_accept(lexer, MUX_LEX_COLON))
         return resolve(lexer, first, mux_lex_next(lexer)->text, kinds, test);
-    if (mux_name_size(first->text, 0) == first->text.size)
+    if (first->text.size && mux_name_size(first->text, 0) == first->text.size)
         return mux_resolve_name(&lexer->options, kinds, first->text, test);
     *test = (mux_name_test){kinds, MUX_NAME_WRITTEN, .name = first->text};
     return true;

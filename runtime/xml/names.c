@@ -13,6 +13,14 @@ static uint32_t number_of(mux_xml_names *names, mux_str text) {
     return number;
 }
 
+static void start_epoch(mux_xml_names *names) {
+    if (++names->epoch)
+        return;
+    memset(names->elements, 0, sizeof names->elements);
+    memset(names->attributes, 0, sizeof names->attributes);
+    names->epoch = 1;
+}
+
 bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
     static const char *const fixed[] = {[MUX_XML_EMPTY] = "",
                                         [MUX_XML_PREFIX_XML] = "xml",
@@ -26,7 +34,8 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
             return false;
     mux_xml_string *roles = names->roles.items;
     roles[MUX_XML_PREFIX_XML].uri = MUX_XML_URI_XML;
-    names->epoch += !names->epoch || names->bindings.count;
+    if (!names->epoch || names->bindings.count)
+        start_epoch(names);
     while (names->bindings.count)
         roles[names->bindings.items[--names->bindings.count].prefix].uri = MUX_XML_EMPTY;
     for (size_t i = 0; i < source->uses.count; i++)
@@ -49,7 +58,8 @@ static bool is_plain_name(mux_str name) {
 /* The source needs only what attributes can use, and only where it changes. */
 static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use, mux_xml_source *source) {
     mux_xml_string *prefix = &names->roles.items[use.prefix];
-    names->epoch += prefix->uri != use.uri;
+    if (prefix->uri != use.uri)
+        start_epoch(names);
     prefix->uri = use.uri;
     if (use.prefix == MUX_XML_EMPTY || use.uri == MUX_XML_EMPTY || use.uri == prefix->noted_uri)
         return true;
@@ -156,6 +166,8 @@ bool mux_xml_resolve(mux_xml_names *names, mux_kind kind, mux_str name, mux_tree
     }
     if (!resolve_afresh(names, kind, name, builder, resolved))
         return false;
+    resolved->last_byte =
+        resolved->prefix == MUX_XML_UNBINDABLE ? (uint16_t)(name.size - 1) : UINT16_MAX;
     *slot = *resolved;
     return true;
 }

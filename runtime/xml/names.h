@@ -28,8 +28,10 @@ typedef struct mux_xml_key {
 /* Valid while `prefix` stands for `uri`, which is sure as long as `epoch` is the table's. */
 typedef struct mux_xml_name {
     mux_xml_key key;
-    uint64_t epoch;
     uint64_t last_tag; /* of an attribute without a prefix, whose name no other can stand for */
+    uint32_t epoch;
+    uint16_t follower;  /* the slot of the attribute that last came after this name in a tag */
+    uint16_t last_byte; /* the name's size less one; huge if it has a prefix, to foil a guess */
     uint32_t prefix, uri;
     uint32_t label;    /* for an attribute, MUX_NONE until the view has needed it */
     uint32_t identity; /* the same for attributes with the same URI and local name */
@@ -50,7 +52,7 @@ typedef struct mux_xml_names {
     mux_intern strings;
     MUX_ARRAY(mux_xml_string) roles; /* of each string */
     MUX_ARRAY(mux_xml_binding) bindings;
-    uint64_t epoch; /* from 1; raised whenever a prefix changes its meaning */
+    uint32_t epoch; /* from 1; raised whenever a prefix changes its meaning */
     uint64_t tag;   /* raise it for each tag with attributes */
     mux_buffer scratch;
     bool out_of_memory;

@@ -34,6 +34,11 @@ INLINE uint64_t word_at(const void *bytes) {
     return word;
 }
 
+/* How many bytes, up to a lane, are the same: 0xFF17 + 1 is 0xFF18, which has three zeros. */
+INLINE size_t common_size(const char *a, const char *b) {
+    return (unsigned)__builtin_ctzll(mux_lane_mask((mux_lane)(lane_at(a) == lane_at(b))) + 1);
+}
+
 INLINE uint64_t name_stops(const char *at, mux_kind kind) {
     mux_lane lane = lane_at(at);
     return mux_lane_mask(kind == MUX_ELEMENT
@@ -82,99 +87,115 @@ INLINE mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *
                  MUX_XML_KEY_WORDS);
 }
 
-/* The closing quote of the value that starts after `quote`. */
-INLINE const char *value_end(const char *quote, const char *limit) {
-    for (const char *at = quote + 1; at && at < limit;) {
+/* The closing quote of the value that starts `at`. */
+INLINE const char *value_end(const char *at, char quote, const char *limit) {
+    while (!RARELY(at >= limit)) {
         mux_lane lane = lane_at(at);
         uint64_t stops = mux_lane_mask(
-            (mux_lane)((lane == (unsigned char)*quote) | (lane == '<') | (lane == '&')));
+            (mux_lane)((lane == (unsigned char)quote) | (lane == '<') | (lane == '&')));
         if (!stops) {
             at += LANE;
             continue;
         }
         at += (unsigned)__builtin_ctzll(stops);
-        if (!RARELY(*at != *quote))
+        if (!RARELY(*at != quote))
             return at;
-        at = *at == '&' ? mux_xml_check_reference(at, limit) : NULL;
+        if (*at != '&' || !(at = mux_xml_check_reference(at, limit)))
+            break;
     }
     return NULL;
 }
 
+typedef struct attribute {
+    mux_xml_name *name;
+    const char *start, *value, *end; /* `end` is the closing quote; NULL to give up */
+} attribute;
+
 INLINE bool is_first_use(mux_xml_names *names, mux_xml_name *name) {
-    if (RARELY(name->prefix != MUX_XML_UNBINDABLE))
-        return mux_xml_is_first_use(names, name->identity);
     bool is_first = name->last_tag != names->tag;
     name->last_tag = names->tag;
     return is_first;
 }
 
+/* Tags mostly repeat their attributes in the same order, and a guess needs no hashing. */
+INLINE bool guess_attribute(mux_xml_scanner *scanner, const mux_xml_name *before, const char *at,
+                            attribute *found) {
+    mux_xml_name *name = &scanner->names.attributes[before->follower];
+    size_t last = name->last_byte;
+    if (common_size(at, (const char *)&name->key) <= last || memcmp(at + last + 1, "=\"", 2) != 0 ||
+        !is_first_use(&scanner->names, name))
+        return false;
+    *found = (attribute){name, at, at + last + 3, value_end(at + last + 3, '"', scanner->limit)};
+    return true;
+}
+
+static attribute look_up_attribute(mux_xml_scanner *scanner, mux_xml_name *before, const char *at) {
+    mux_xml_names *names = &scanner->names;
+    size_t size = 0;
+    mux_xml_name *name = find_name(names, MUX_ATTRIBUTE, at, &size);
+    char quote = at[size + 1];
+    if (!name || (quote != '"' && quote != '\'') ||
+        !(name->prefix == MUX_XML_UNBINDABLE ? is_first_use(names, name)
+                                             : mux_xml_is_first_use(names, name->identity)))
+        return (attribute){0};
+    before->follower = (uint16_t)(name - names->attributes);
+    return (attribute){name, at, at + size + 2, value_end(at + size + 2, quote, scanner->limit)};
+}
+
 /* Returns where they end. Their nodes go after the element's place, one level down, and are counted
  * in `*count` but not yet in the pen. The first pass answers for control characters. */
-INLINE const char *attributes(loop *in, const char *at, uint32_t *count, mux_view view) {
+INLINE const char *attributes(loop *in, mux_xml_name *before, const char *at, uint32_t *count,
+                              mux_view view) {
     mux_xml_scanner *scanner = in->scanner;
     scanner->names.tag++;
-    while (mux_xml_is_blank(*at)) {
-        if (RARELY((unsigned char)*++at <= '>')) {
+    for (attribute found; mux_xml_is_blank(*at); before = found.name, at = found.end + 1) {
+        if (RARELY(!guess_attribute(scanner, before, ++at, &found))) {
             at = mux_xml_skip_space(at, scanner->limit);
             if (*at == '/' || *at == '>')
                 break;
+            found = look_up_attribute(scanner, before, at);
         }
-        size_t size = 0;
-        mux_xml_name *name = find_name(&scanner->names, MUX_ATTRIBUTE, at, &size);
-        const char *start = at, *quote = at + size + 1;
-        if (RARELY(!name || (*quote != '"' && *quote != '\'') ||
-                   !is_first_use(&scanner->names, name) ||
-                   !(at = value_end(quote, scanner->limit))))
+        if (RARELY(!found.end) ||
+            (RARELY(scanner->has_token_lists) &&
+             !mux_xml_suits_its_type(scanner->prolog, mux_xml_span(found.start, found.value - 2),
+                                     mux_xml_span(found.value, found.end))))
             return NULL;
-        if (RARELY(scanner->has_token_lists) &&
-            !mux_xml_suits_its_type(scanner->prolog, (mux_str){start, size},
-                                    mux_xml_span(quote + 1, at)))
-            return NULL;
-        at++;
         if (view & MUX_ATTRIBUTE) {
-            if (RARELY(name->label == MUX_NONE))
+            if (RARELY(found.name->label == MUX_NONE))
                 return NULL;
-            in->pen.nodes[in->pen.count + ++*count] =
-                (mux_node_record){(size_t)(start - in->text) | (uint64_t)name->label << 40,
-                                  (uint32_t)(at - start), (uint32_t)in->pen.depth + 1};
+            in->pen.nodes[in->pen.count + ++*count] = (mux_node_record){
+                (size_t)(found.start - in->text) | (uint64_t)found.name->label << 40,
+                (uint32_t)(found.end + 1 - found.start), (uint32_t)in->pen.depth + 1};
         }
     }
     return at;
 }
 
 INLINE bool start_tag(loop *in, const char *tag, mux_view view) {
-    size_t size, start = (size_t)(tag - in->text);
-    const mux_xml_name *name = find_name(&in->scanner->names, MUX_ELEMENT, tag + 1, &size);
+    size_t size;
+    mux_xml_name *name = find_name(&in->scanner->names, MUX_ELEMENT, tag + 1, &size);
     if (RARELY(!name))
         return false;
     const char *at = tag + 1 + size;
-    if (*at == '>') {
+    uint32_t count = 0;
+    bool is_bare = *at == '>';
+    if (!is_bare && RARELY(!(at = attributes(in, name, at, &count, view)) ||
+                           (at[0] != '>' && (at[0] != '/' || at[1] != '>'))))
+        return false;
+    size_t depth = in->pen.depth, start = (size_t)(tag - in->text);
+    if (is_bare || *at == '>') {
         mux_pen_add(&in->pen, name->label, start, (uint32_t)size);
         in->pen.depth++;
-        if (view & MUX_TEXT)
-            in->scanner->cursor = at + 1;
-        return true;
+    } else {
+        mux_pen_add(&in->pen, name->label, start, (uint32_t)(++at + 1 - tag));
     }
-    uint32_t count = 0;
-    if (RARELY(!(at = attributes(in, at, &count, view))))
-        return false;
-    bool is_empty = *at == '/';
-    at += is_empty;
-    if (RARELY(*at++ != '>'))
-        return false;
-    mux_pen_add(&in->pen, name->label, start, (uint32_t)(is_empty ? (size_t)(at - tag) : size));
     if (view & MUX_ATTRIBUTE) {
         in->pen.count += count;
-        in->pen.levels[in->pen.depth + 1].size += count;
+        in->pen.levels[depth + 1].size += count;
     }
-    in->pen.depth += !is_empty;
-    in->scanner->cursor = at;
+    if (!is_bare || (view & MUX_TEXT))
+        in->scanner->cursor = at + 1;
     return true;
-}
-
-/* How many bytes, up to a lane, are the same: 0xFF17 + 1 is 0xFF18, which has three zeros. */
-INLINE size_t common_size(const char *a, const char *b) {
-    return (unsigned)__builtin_ctzll(mux_lane_mask((mux_lane)(lane_at(a) == lane_at(b))) + 1);
 }
 
 INLINE bool end_tag(loop *in, const char *tag, mux_view view) {

@@ -6,7 +6,7 @@
 #include "runtime/xml/markup.h"
 
 enum {
-    LOOK_BACK = 16 << 10, /* for the end of a record */
+    LOOK_BACK = 4 << 10, /* for the end of a record */
     SMALL_PROLOG = 64 << 10
 };
 
@@ -57,11 +57,9 @@ static void end(mux_stream *stream) {
     pthread_mutex_destroy(&state->lock);
 }
 
-size_t mux_xml_safe_size(const mux_source *source, size_t most) {
-    const unsigned char *bytes = (const unsigned char *)source->window.data;
-    if (most >= source->window.size && source->at_end)
-        return source->window.size;
-    size_t size = most < source->window.size ? most : source->window.size;
+size_t mux_xml_safe_size(mux_str text) {
+    const unsigned char *bytes = (const unsigned char *)text.data;
+    size_t size = text.size;
     for (size_t back = 1; back <= 3 && back <= size; back++) {
         unsigned char lead = bytes[size - back];
         if (lead >= (back == 1 ? 0xC0 : back == 2 ? 0xE0 : 0xF0))
@@ -71,19 +69,26 @@ size_t mux_xml_safe_size(const mux_source *source, size_t most) {
 }
 
 /* Any safe size is right. After a record is best, and after any other tag nearly as good. */
-static size_t convenient_size(const mux_xml_stream *state, const char *bytes, size_t size) {
+static size_t convenient_size(const mux_xml_stream *state, mux_str bytes) {
     const mux_buffer *tag = &state->end_tag;
-    const char *low = bytes + (size > LOOK_BACK ? size - LOOK_BACK : 0), *at = bytes + size;
-    size_t after_tag = 0;
-    while ((at = memrchr(low, '>', (size_t)(at - low)))) {
-        size_t found = (size_t)(at + 1 - bytes);
-        if (found >= tag->size && memcmp(at + 1 - tag->size, tag->data, tag->size) == 0)
-            return found;
-        after_tag = after_tag ? after_tag : found;
-        if (at > low && at[-1] == '/' && size - found > LOOK_BACK / 16)
-            break; /* records may be empty elements, which are not worth a long search */
+    size_t after_tag = 0, size = bytes.size;
+    for (const char *last; (last = memrchr(bytes.data, '>', size)); size--) {
+        size = (size_t)(last + 1 - bytes.data);
+        if (size >= tag->size && memcmp(last + 1 - tag->size, tag->data, tag->size) == 0)
+            return size;
+        after_tag = after_tag ? after_tag : size;
     }
-    return after_tag ? after_tag : size;
+    return after_tag ? after_tag : mux_xml_safe_size(bytes);
+}
+
+/* From `least` to `most` bytes of the window. It looks at a copy of their end, since a fault in a
+ * mapped file would hold up every thread. */
+static size_t choose_size(const mux_stream *stream, mux_buffer *copy, size_t least, size_t most) {
+    size_t from = most - least > LOOK_BACK ? most - LOOK_BACK : least;
+    copy->size = 0;
+    mux_source_copy(&stream->source, (mux_str){stream->source.window.data + from, most - from},
+                    copy);
+    return from + convenient_size(stream->state, mux_buffer_str(copy));
 }
 
 static bool is_done(mux_xml_stream *state) {
@@ -105,12 +110,15 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     for (size_t wanted = 1; !size; wanted = source->window.size + 1) {
         if (!mux_source_fill(source, wanted, most, &piece->failure))
             return;
-        size = mux_xml_safe_size(source, most);
-        if ((piece->is_last = source->at_end && size == source->window.size))
+        size = source->window.size;
+        if ((piece->is_last = source->at_end && size <= most))
             break;
+        size = choose_size(stream, &piece->notes, least, size < most ? size : most);
+        if (piece->notes.failed) {
+            mux_fail_memory(&piece->failure);
+            return;
+        }
     }
-    if (!piece->is_last)
-        size = least + convenient_size(state, source->window.data + least, size - least);
     mux_stream_take(stream, size, piece);
 }
 

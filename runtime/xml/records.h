@@ -35,8 +35,8 @@ typedef struct mux_xml_stream {
     bool is_done;
 } mux_xml_stream;
 
-/* At most `most` bytes of the window, not ending inside a character or a CRLF. */
-size_t mux_xml_safe_size(const mux_source *source, size_t most);
+/* How many of these bytes, with more to follow, do not end inside a character or a CRLF. */
+size_t mux_xml_safe_size(mux_str bytes);
 
 /* Has libxml2 word what is wrong with a fragment that was scanned exactly. `start` is the position
  * of its stretch. Returns false. */

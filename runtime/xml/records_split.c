@@ -33,7 +33,7 @@ static bool skim_up_to(mux_stream *stream, mux_storage *storage, uint64_t offset
     for (size_t extra = 0;;) {
         size_t least = source->position ? 0 : mux_xml_prolog_size(&state->prolog);
         size_t left = offset - source->position, most = least + step + extra;
-        size_t size = mux_xml_safe_size(source, most < left ? most : left);
+        size_t size = mux_xml_safe_size((mux_str){source->window.data, most < left ? most : left});
         if (size <= least)
             return true;
         const mux_xml_fragment *fragment =
