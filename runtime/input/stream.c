@@ -61,6 +61,8 @@ mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece) {
 }
 
 static bool counts_lines(const mux_stream *stream) {
+    if (stream->reader->counts_own_lines)
+        return false;
     return !stream->source.is_stable || stream->options->wants_places ||
            stream->options->keep_going;
 }

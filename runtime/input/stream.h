@@ -64,8 +64,9 @@ typedef struct mux_piece {
 
 /* Only `cut` and `load` are required; without `seek` there are no splits. */
 typedef struct mux_reader {
-    const char *name;  /* in resume tokens: lower-case letters */
-    size_t state_size; /* the state starts as zeros */
+    const char *name;      /* in resume tokens: lower-case letters */
+    size_t state_size;     /* the state starts as zeros */
+    bool counts_own_lines; /* so marks lag, and give positions only in a stable source */
     bool (*start)(mux_stream *stream, mux_error *error);
     void (*end)(mux_stream *stream); /* also after a failed start */
 

@@ -8,15 +8,22 @@ typedef struct mux_xml_tally {
     uint32_t name, hidden; /* `latest` of the name before this one */
 } tally;
 
+/* Plus one; 0 without memory. */
+static uint32_t number_of(mux_xml_census *census, mux_str name) {
+    uint32_t number = mux_intern_add(&census->names, name.data, name.size);
+    return number < census->latest.count || (number != MUX_NONE && MUX_PUSH(census->latest, 0))
+               ? number + 1
+               : 0;
+}
+
 /* The tally for a name at the depth of the next element; NULL without memory. */
-static tally *tally_for(mux_xml_census *census, size_t depth, mux_str name) {
+static inline tally *tally_for(mux_xml_census *census, size_t depth, uint32_t number) {
     while (census->tallies.count &&
            census->tallies.items[census->tallies.count - 1].depth > depth) {
         const tally *top = &census->tallies.items[--census->tallies.count];
         census->latest.items[top->name] = top->hidden;
     }
-    uint32_t number = mux_intern_add(&census->names, name.data, name.size);
-    if (number == MUX_NONE || (number >= census->latest.count && !MUX_PUSH(census->latest, 0)))
+    if (!number--)
         return NULL;
     uint32_t *latest = &census->latest.items[number];
     if (!*latest || census->tallies.items[*latest - 1].depth != depth) {
@@ -41,12 +48,19 @@ bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, siz
     for (size_t depth = 0; depth < prelude_depth; depth++)
         if (!MUX_PUSH(fragment->places, census->open.items[depth]))
             return false;
+    fragment->name_numbers.count = 0;
+    while (fragment->name_numbers.count < builder->labels.count)
+        if (!MUX_PUSH(fragment->name_numbers, 0))
+            return false;
     size_t counted = fragment->head_nodes;
     mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
     while (mux_xml_walk_on(&walk)) {
         count_elements(census, &walk, &counted, (size_t)(walk.element - walk.nodes));
-        tally *namesakes = tally_for(census, walk.depth,
-                                     builder->labels.items[mux_record_label(walk.element)].name);
+        uint32_t label = mux_record_label(walk.element),
+                 *number = &fragment->name_numbers.items[label];
+        if (!*number)
+            *number = number_of(census, builder->labels.items[label].name);
+        tally *namesakes = tally_for(census, walk.depth, *number);
         if (!namesakes)
             return false;
         mux_xml_place place = {census->elements, ++namesakes->count};
@@ -88,7 +102,7 @@ bool mux_xml_census_restore(mux_xml_census *census, const char *saved) {
             return false;
     while (mux_xml_take_number(&saved, &depth) && mux_xml_take_number(&saved, &count)) {
         mux_str name = {saved, strcspn(saved, " ")};
-        tally *entry = saved[name.size] ? tally_for(census, depth, name) : NULL;
+        tally *entry = saved[name.size] ? tally_for(census, depth, number_of(census, name)) : NULL;
         if (!entry)
             return false;
         entry->count = count;

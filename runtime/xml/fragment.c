@@ -4,6 +4,7 @@ static void free_fragment(void *data) {
     mux_xml_fragment *fragment = data;
     mux_buffer_free(&fragment->text);
     free(fragment->roles.items);
+    free(fragment->name_numbers.items);
     free(fragment->places.items);
     free(fragment->chain.items);
     mux_pages_free(&fragment->nodes.memory);

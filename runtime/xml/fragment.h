@@ -2,6 +2,7 @@
  * may start and end anywhere, even inside a record. Each worker's storage has one. */
 #pragma once
 
+#include "runtime/support/position.h"
 #include "runtime/xml/scanner.h"
 
 /* Where an element stands in its document. */
@@ -39,7 +40,8 @@ typedef struct mux_xml_fragment {
     mux_xml_scanner *scanner;
     bool is_guessed;
     mux_xml_verdict verdict;
-    size_t stop;                   /* in the text */
+    size_t stop;         /* in the text */
+    mux_position extent; /* of `stop` from the stretch's start, if the reader counts lines */
     size_t head_nodes, head_depth; /* the nodes of the head come first */
 
     /* From mux_xml_join. Its records lie within text[from, to), and start in [first, limit). */
@@ -47,6 +49,8 @@ typedef struct mux_xml_fragment {
     size_t from, to, first, limit;
     bool has_prelude_record;
     MUX_ARRAY(mux_xml_place) places; /* of the elements that walks of prelude and stretch visit */
+
+    MUX_ARRAY(uint32_t) name_numbers; /* of each label, in the census, plus one */
 
     /* For building the forest. */
     mux_xml_nodes nodes, prelude_nodes;

@@ -122,6 +122,27 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     mux_stream_take(stream, size, piece);
 }
 
+/* In a stable source, lines that only an error needs can wait for one. */
+static bool counts_lines(const mux_stream *stream) {
+    return !stream->source.is_stable || stream->options->wants_places;
+}
+
+static bool scan(const mux_stream *stream, mux_piece *piece, mux_xml_fragment *fragment,
+                 bool is_guessed) {
+    const mux_xml_stream *state = stream->state;
+    bool starts_document = !is_guessed && !fragment->offset;
+    mux_source_copy(&stream->source, piece->bytes, &fragment->text);
+    if (!mux_xml_fragment_scan(fragment, is_guessed, starts_document ? &state->prolog : NULL,
+                               &piece->failure))
+        return false;
+    const char *text = mux_buffer_str(&fragment->text).data;
+    fragment->extent = MUX_FIRST_POSITION;
+    if (counts_lines(stream))
+        mux_position_advance(&fragment->extent,
+                             mux_xml_span(text + fragment->head_size, text + fragment->stop));
+    return true;
+}
+
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     mux_xml_stream *state = stream->state;
     mux_xml_fragment *fragment = mux_xml_fragment_start(storage, &stream->load, state->record_name);
@@ -134,8 +155,7 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
     pthread_mutex_lock(&state->lock);
     mux_buffer_append(&fragment->text, state->guess.data, fragment->head_size = state->guess.size);
     pthread_mutex_unlock(&state->lock);
-    mux_source_copy(&stream->source, piece->bytes, &fragment->text);
-    mux_xml_fragment_scan(fragment, true, NULL, &piece->failure);
+    scan(stream, piece, fragment, true);
 }
 
 void mux_xml_drop_start_line(mux_error *error) {
@@ -168,32 +188,28 @@ bool mux_xml_explain(const mux_xml_fragment *fragment, mux_position start, mux_e
 
 /* Of the markup that waits, or else of the piece. */
 static mux_position stretch_position(mux_stream *stream, mux_piece *piece) {
-    const mux_xml_stream *state = stream->state;
+    mux_xml_stream *state = stream->state;
     size_t waiting = state->unscanned.size;
-    if (!waiting)
-        return mux_piece_position(stream, piece);
-    if (state->unscanned_mark.offset == piece->offset - waiting)
-        return state->unscanned_mark.position;
-    /* The mark lags only in a stable source. */
-    mux_piece before = {.bytes = {piece->bytes.data - waiting, 0},
-                        .offset = piece->offset - waiting,
-                        .mark = state->unscanned_mark};
-    return mux_piece_position(stream, &before);
+    if (!counts_lines(stream) || !state->position.line) {
+        mux_piece stretch = {.bytes = {piece->bytes.data - waiting, 0},
+                             .offset = piece->offset - waiting,
+                             .mark = piece->mark};
+        state->position = mux_piece_position(stream, &stretch);
+    }
+    return state->position;
 }
 
-static void keep_unscanned(mux_stream *stream, mux_piece *piece, const mux_xml_fragment *fragment) {
+static void move_past(mux_stream *stream, mux_piece *piece, const mux_xml_fragment *fragment) {
     mux_xml_stream *state = stream->state;
-    const char *text = mux_buffer_str(&fragment->text).data;
-    size_t size = fragment->stretch_end - fragment->stop;
-    mux_mark mark = state->unscanned.size ? state->unscanned_mark : piece->mark;
-    if (size && mark.offset == fragment->offset) {
-        mux_position_advance(&mark.position,
-                             mux_xml_span(text + fragment->head_size, text + fragment->stop));
-        mark.offset += fragment->stop - fragment->head_size;
+    if (counts_lines(stream)) {
+        mux_position start = stretch_position(stream, piece), extent = fragment->extent;
+        state->position.line += extent.line - 1;
+        state->position.column = extent.line > 1 ? extent.column : start.column + extent.column - 1;
     }
-    state->unscanned_mark = mark;
+    size_t size = fragment->stretch_end - fragment->stop;
     state->unscanned.size = 0;
-    mux_buffer_append(&state->unscanned, text + fragment->stop, size);
+    mux_buffer_append(&state->unscanned, mux_buffer_str(&fragment->text).data + fragment->stop,
+                      size);
     state->next_try = size > stream->piece_size ? 2 * size : 0;
 }
 
@@ -203,9 +219,7 @@ static bool scan_exactly(mux_stream *stream, mux_piece *piece, mux_xml_fragment 
     fragment->text.size = 0;
     mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
     mux_buffer_append(&fragment->text, state->unscanned.data, state->unscanned.size);
-    mux_source_copy(&stream->source, piece->bytes, &fragment->text);
-    return mux_xml_fragment_scan(fragment, false, fragment->offset ? NULL : &state->prolog,
-                                 &piece->failure);
+    return scan(stream, piece, fragment, false);
 }
 
 static bool join(mux_stream *stream, mux_piece *piece, mux_xml_fragment *fragment) {
@@ -225,7 +239,7 @@ static bool join(mux_stream *stream, mux_piece *piece, mux_xml_fragment *fragmen
         (fragment->verdict == MUX_XML_REFUSED || (piece->is_last && !is_whole)))
         mux_xml_explain(fragment, stretch_position(stream, piece), &piece->failure);
     else
-        keep_unscanned(stream, piece, fragment);
+        move_past(stream, piece, fragment);
     return true;
 }
 
@@ -268,6 +282,7 @@ static void finish(const mux_stream *stream, mux_piece *piece, mux_storage *stor
 
 const mux_reader mux_xml_records_reader = {.name = "xml",
                                            .state_size = sizeof(mux_xml_stream),
+                                           .counts_own_lines = true,
                                            .start = start,
                                            .end = end,
                                            .cut = cut,

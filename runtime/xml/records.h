@@ -26,8 +26,8 @@ typedef struct mux_xml_stream {
     /* For `confirm`: markup that a cut has split waits here for its end. */
     mux_xml_context context;
     mux_buffer unscanned;
-    size_t next_try; /* its size at which to scan it again */
-    mux_mark unscanned_mark;
+    size_t next_try;       /* its size at which to scan it again */
+    mux_position position; /* after all that is scanned; line 0 until it is first needed */
 
     /* From `confirm` to `cut` and `load`. */
     pthread_mutex_t lock;

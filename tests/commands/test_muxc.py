@@ -175,3 +175,7 @@ def test_a_stored_evaluator_still_runs(tmp_path, name):
     done = run(link_filter([stored], tmp_path / "filter"), "--param", "year=1880",
                SOURCE / "docs" / "examples" / "library.xml")
     assert done.out == (STORED / "abi1.jsonl").read_text()
+
+
+def test_an_empty_label_reads_back_under_strict_namespaces():
+    assert run("muxc", "--strict-ns", "--emit", "mx", "-e", '<child>""').out == '<child>""\n'
