@@ -1,6 +1,7 @@
 /* XPath's axes as moves. The moves take attributes for first children, so kind tests keep them off
  * every axis but their own. */
 #include "frontend/xpath/machine.h"
+#include "frontend/xpath/order.h"
 
 mux_formula mux_xp_root(xp_compiler *c) {
     return mux_not(c->logic, mux_some(c->logic, MUX_MOVE_PARENT, MUX_TRUE));
@@ -95,10 +96,12 @@ static mux_formula along(xp_compiler *c, mux_axis axis, mux_formula a) {
     }
 }
 
-/* mux_nth, or the nearest thing to it for an axis that starts with the context node itself. */
+/* mux_nth, or what stands in for it on the axes that it lacks. */
 static mux_formula nth(xp_compiler *c, const xp_hop *hop, bool forwards, mux_formula far_end,
                        mux_counts before) {
     mux_logic *logic = c->logic;
+    if (xp_runs_in_order(hop->axis))
+        return mux_xp_in_order(c, hop, before, forwards, far_end);
     if (hop->axis != MUX_AXIS_ANCESTOR_OR_SELF)
         return mux_nth(logic, forwards ? converse(hop->axis) : hop->axis, hop->counted, far_end,
                        before);
@@ -148,6 +151,10 @@ static bool admits_attributes(const xp_compiler *c, mux_formula a) {
     return mux_node_of(c->logic, a).kinds & MUX_ATTRIBUTE;
 }
 
+static bool is_whole_subtree(const xp_hop *hop) {
+    return hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && !hop->cases.count;
+}
+
 /* Whether every node that passes the hop's test is known to be reached by `arrived`. */
 static bool goes_without_saying(xp_compiler *c, const xp_hop *hop, mux_formula arrived) {
     mux_formula_node node = mux_node_of(c->logic, arrived);
@@ -164,7 +171,7 @@ mux_formula mux_xp_hop_from(xp_compiler *c, const xp_hop *hop, mux_formula conte
     if (hop->axis == MUX_AXIS_FOLLOWING_SIBLING)
         context = mux_xp_without_attributes(c, context);
     mux_formula arrived = arriving(c, hop, context);
-    if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, hop->test)) {
+    if (is_whole_subtree(hop) && admits_attributes(c, hop->test)) {
         bool from_attribute = admits_attributes(c, context) && context != mux_xp_root(c);
         arrived = mux_or(logic, from_attribute ? context : MUX_FALSE,
                          mux_xp_without_attributes(c, arrived));
@@ -178,7 +185,7 @@ mux_formula mux_xp_hop_to(xp_compiler *c, const xp_hop *hop, mux_formula target)
     mux_logic *logic = c->logic;
     c->view |= hop->axis == MUX_AXIS_ATTRIBUTE ? MUX_ATTRIBUTE : 0;
     target = mux_and(logic, mux_and(logic, hop->test, hop->filter), target);
-    if (hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && admits_attributes(c, target))
+    if (is_whole_subtree(hop) && admits_attributes(c, target))
         return mux_or(logic, target, along(c, hop->axis, mux_xp_without_attributes(c, target)));
     mux_formula leaves = leaving(c, hop, target);
     return hop->axis == MUX_AXIS_FOLLOWING_SIBLING ? mux_xp_without_attributes(c, leaves) : leaves;

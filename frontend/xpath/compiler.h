@@ -10,7 +10,8 @@
 #include "frontend/xpath/syntax.h"
 
 enum {
-    XP_MOST_CASES = 64 /* alternatives that one test on positions or counts may fall into */
+    XP_MOST_CASES = 64,  /* alternatives that one test on positions or counts may fall into */
+    XP_MOST_IN_ORDER = 8 /* the furthest that a formula counts in document order */
 };
 
 typedef struct xp_compiler {
@@ -44,15 +45,26 @@ typedef struct xp_hop {
     mux_name_test name;
     mux_formula test, filter; /* the name, and all predicates that depend on the node alone */
 
-    /* On a sibling or ancestor axis, a position depends on where the hop started. If there are
-     * cases, the `counted` nodes that it passes must suit the `before` of one. */
+    /* Except among children, a position depends on where the hop started. If there are cases, the
+     * `counted` nodes that it passes must suit the `before` of one. */
     xp_cases cases;
     mux_formula counted;
+    bool from_end;             /* a descendant axis is taken backwards */
     const xp_machine *machine; /* if not NULL, it takes the place of the cases */
 
     bool single; /* it reaches at most one node */
     mux_str source;
 } xp_hop;
+
+static inline xp_hop xp_hop_into(mux_axis axis, mux_formula test) {
+    return (xp_hop){axis, {.kinds = MUX_VIEW_ALL}, test, .filter = MUX_TRUE};
+}
+
+/* Whether, of the nodes along the axis from one node, one may lie inside another. */
+static inline bool xp_may_nest(mux_axis axis) {
+    return (axis >= MUX_AXIS_DESCENDANT && axis <= MUX_AXIS_ANCESTOR_OR_SELF) ||
+           axis == MUX_AXIS_FOLLOWING || axis == MUX_AXIS_PRECEDING;
+}
 
 typedef struct xp_route {
     mux_formula start; /* of an absolute route */

@@ -1,4 +1,5 @@
 #include "frontend/xpath/counting.h"
+#include "frontend/xpath/order.h"
 
 #include <math.h>
 
@@ -236,7 +237,21 @@ static mux_formula choose(xp_compiler *c, mux_formula test, mux_formula then, mu
 static mux_formula refuse_count(xp_compiler *c, xp_bound bound) {
     return mux_xp_refuse(c, bound.nodes->source,
                          "count() is supported for one step to children, siblings, ancestors or "
-                         "attributes; other paths can only be tested for being empty");
+                         "attributes, and up to %d for descendants; other paths can only be tested "
+                         "for being empty",
+                         XP_MOST_IN_ORDER);
+}
+
+static mux_formula count_descendants(xp_compiler *c, mux_formula counted, xp_bound bound) {
+    bool is_open = bound.high >= MUX_UNBOUNDED;
+    if (bound.modulus || (is_open ? bound.low : bound.high + 1) > XP_MOST_IN_ORDER)
+        return refuse_count(c, bound);
+    mux_formula enough =
+        bound.low > 0 ? mux_xp_has_descendants(c, counted, (uint32_t)bound.low) : MUX_TRUE;
+    mux_formula too_many =
+        is_open ? MUX_FALSE : mux_xp_has_descendants(c, counted, (uint32_t)bound.high + 1);
+    mux_formula within = mux_and(c->logic, enough, mux_not(c->logic, too_many));
+    return bound.negated ? mux_not(c->logic, within) : within;
 }
 
 static mux_formula count_hop(xp_compiler *c, mux_axis axis, mux_formula counted, xp_bound bound) {
@@ -254,6 +269,8 @@ static mux_formula count_hop(xp_compiler *c, mux_axis axis, mux_formula counted,
     case MUX_AXIS_ANCESTOR_OR_SELF:
         return choose(c, counted, count_along(c, MUX_AXIS_ANCESTOR, counted, one_more(bound)),
                       count_along(c, MUX_AXIS_ANCESTOR, counted, bound));
+    case MUX_AXIS_DESCENDANT:
+        return count_descendants(c, counted, bound);
     default:
         return refuse_count(c, bound);
     }

@@ -1,6 +1,7 @@
 /* --field: a path that the runtime walks from each match. Each step gets an output that holds only
  * nodes on a way from some match to the path's end, so that the walk meets no dead ends. */
 #include "frontend/xpath/counting.h"
+#include "frontend/xpath/order.h"
 
 enum {
     MOST_PATHS = 256
@@ -24,6 +25,7 @@ typedef struct field_builder {
     MUX_ARRAY(mux_field_path) paths;
     MUX_ARRAY(mux_formula) outputs;
     mux_formula reads;
+    bool is_count;
 } field_builder;
 
 static trails no_trails(xp_compiler *c) {
@@ -44,16 +46,16 @@ static const trail *extend(xp_compiler *c, const trail *before, xp_hop hop) {
     return mux_arena_copy(&c->arena, &after, 1, sizeof after);
 }
 
-static xp_hop hop_into(mux_axis axis, mux_formula test) {
-    return (xp_hop){axis, {.kinds = MUX_VIEW_ALL}, test, .filter = MUX_TRUE};
-}
-
 /* Each case of a hop makes a path of its own. */
 static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
     if (hop->machine)
         mux_xp_refuse(c, hop->source,
                       "in a field, these successive tests on positions are not supported; join "
                       "them with 'and'");
+    for (size_t k = 0; hop->axis == MUX_AXIS_PRECEDING && k < hop->cases.count; k++)
+        if (hop->cases.items[k].before.most)
+            mux_xp_refuse(c, hop->source,
+                          "in a field, the only position on the preceding axis is [1]");
     for (size_t i = 0, count = list->count; i < count; i++) {
         const trail *before = list->items[i];
         xp_hop one = *hop;
@@ -70,12 +72,12 @@ static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
 static const trail *go_to_start(field_builder *b, mux_formula start, mux_str source) {
     xp_compiler *c = b->c;
     mux_formula root = mux_xp_root(c);
-    const trail *top = extend(c, &b->match, hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
+    const trail *top = extend(c, &b->match, xp_hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
     if (start == root)
         return top;
     if (mux_node_of(c->logic, start).kinds & c->view & MUX_ATTRIBUTE)
         mux_xp_refuse(c, source, "in a field, a position in a set of attributes is not supported");
-    return extend(c, top, hop_into(MUX_AXIS_DESCENDANT_OR_SELF, start));
+    return extend(c, top, xp_hop_into(MUX_AXIS_DESCENDANT_OR_SELF, start));
 }
 
 static trails follow(field_builder *b, const xp_route *route, mux_str source) {
@@ -111,7 +113,7 @@ static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_
     xp_compiler *c = b->c;
     const xp_hop *hop = &last->hop;
     mux_formula arrivals = mux_and(c->logic, last->reached, *goal);
-    xp_hop bare = hop_into(hop->axis, MUX_TRUE);
+    xp_hop bare = xp_hop_into(hop->axis, MUX_TRUE);
     if (!hop->cases.count) {
         *--end = step_into(b, hop->axis, arrivals, MUX_PICK_ALL);
         *goal = mux_xp_hop_to(c, &bare, arrivals);
@@ -119,14 +121,20 @@ static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_
     }
     /* A pick counts nodes whether they lead anywhere or not; a second step then tests the one. */
     xp_case way = {hop->cases.items->before, MUX_ANY_COUNT, MUX_TRUE};
-    xp_hop listing = hop_into(hop->axis, hop->test);
+    xp_hop listing = xp_hop_into(hop->axis, hop->test);
     listing.filter = hop->counted;
+    /* The runtime lists these by their ends, which is document order once none holds another. */
+    if (hop->axis == MUX_AXIS_PRECEDING)
+        listing.filter = mux_and(c->logic, hop->counted,
+                                 mux_not(c->logic, mux_xp_has_descendants(c, hop->counted, 1)));
     bare.counted = mux_xp_hop_from(c, &listing, last->before->reached);
     bare.cases = (xp_cases){&way, 1};
+    bare.from_end = hop->from_end;
     if (*goal != MUX_TRUE || hop->cases.items->holds != MUX_TRUE ||
         mux_and(c->logic, hop->test, hop->filter) != hop->counted)
         *--end = step_into(b, MUX_AXIS_SELF, arrivals, MUX_PICK_ALL);
-    *--end = step_into(b, hop->axis, bare.counted, (mux_pick){mux_xp_places(way.before), false});
+    *--end =
+        step_into(b, hop->axis, bare.counted, (mux_pick){mux_xp_places(way.before), hop->from_end});
     *goal = mux_xp_hop_to(c, &bare, arrivals);
     return end;
 }
@@ -151,8 +159,10 @@ static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_
     if (!steps || !last)
         return;
     mux_field_step *first = steps + room;
-    mux_formula reads = mux_value(
-        logic, value.count ? value : (mux_value_test){&(mux_term){.op = MUX_TERM_SELF}, 1});
+    /* A count depends on each node as its name does, and not on its text. */
+    const mux_term own[] = {{.op = MUX_TERM_SELF}, {MUX_TERM_NAME, .operands = 1}};
+    mux_formula reads =
+        mux_value(logic, value.count ? value : (mux_value_test){own, b->is_count ? 2 : 1});
     for (; last->before; last = last->before) {
         first = write_hop(b, last, first, &goal);
         reads = mux_xp_hop_to(b->c, &last->hop, reads);
@@ -163,7 +173,7 @@ static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_
 }
 
 static void add_constant_where(field_builder *b, mux_formula test, mux_value_test value) {
-    xp_hop stay = hop_into(MUX_AXIS_SELF, MUX_TRUE);
+    xp_hop stay = xp_hop_into(MUX_AXIS_SELF, MUX_TRUE);
     stay.filter = test;
     add_path(b, extend(b->c, &b->match, stay), MUX_TRUE, keep_terms(b->c->logic, value));
 }
@@ -197,6 +207,36 @@ static void add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
         add_path(b, list.items[i], goal, value);
 }
 
+/* The runtime adds up what each step leads to, so there must be only one way to any node. */
+static bool has_no_confluence(const xp_route *route) {
+    bool several = false, nested = false;
+    for (const xp_hop *hop = route->hops; hop != route->hops + route->count; hop++) {
+        bool descends =
+            hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+        if (several && hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_ATTRIBUTE &&
+            hop->axis != MUX_AXIS_SELF && (nested || !descends))
+            return false;
+        several |= !hop->single;
+        nested |= !hop->single && xp_may_nest(hop->axis);
+    }
+    return true;
+}
+
+static void add_count(field_builder *b, xp_expr *nodes) {
+    const xp_route *route = mux_xp_route(b->c, nodes);
+    if (!is_one_path(route) || !has_no_confluence(route)) {
+        mux_xp_refuse(b->c, nodes->source,
+                      "a field cannot count a union, or a path with several ways to one node; "
+                      "list the nodes with NAME[]=%.*s",
+                      MUX_STR_ARG(nodes->source));
+        return;
+    }
+    b->is_count = true;
+    trails list = follow(b, route, nodes->source);
+    if (list.count)
+        add_path(b, list.items[0], MUX_TRUE, (mux_value_test){0});
+}
+
 static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     xp_compiler *c = b->c;
     if (expr->type == XP_NODES) {
@@ -212,8 +252,7 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
         add_constant_where(b, mux_not(c->logic, holds),
                            (mux_value_test){&(mux_term){.op = MUX_TERM_FALSE}, 1});
     } else if (expr->op == MUX_TERM_COUNT) {
-        mux_xp_refuse(c, expr->source, "a field cannot count nodes; list them with NAME[]=%.*s",
-                      MUX_STR_ARG(expr->operands->source));
+        add_count(b, expr->operands);
     } else {
         xp_expr *nodes = mux_xp_other_path(c, expr);
         if (nodes)
@@ -250,6 +289,7 @@ static mux_selection with_field(const field_builder *b, mux_selection selection,
     field.name = mux_arena_str(arena, field.name);
     field.paths = mux_arena_copy(arena, b->paths.items, b->paths.count, sizeof *field.paths);
     field.path_count = b->paths.count;
+    field.is_count = b->is_count;
     mux_field *fields = MUX_NEW(arena, mux_field, outline->field_count + 1);
     for (size_t i = 0; fields && i <= outline->field_count; i++)
         fields[i] = i < outline->field_count ? outline->fields[i] : field;

@@ -1,5 +1,6 @@
 /* Reads routes forwards and backwards. */
 #include "frontend/xpath/counting.h"
+#include "frontend/xpath/order.h"
 
 static mux_formula forwards(xp_compiler *c, const xp_route *route, mux_formula context) {
     mux_formula reached = route->absolute ? route->start : route->head ? MUX_FALSE : context;
@@ -47,6 +48,7 @@ mux_formula mux_xp_some(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
 /* How far from its start the rest of a route can end. */
 typedef enum extent {
     AT_NODE,
+    ALL_BELOW, /* in the subtree, and at whatever it reaches from the descendants */
     IN_SUBTREE,
     ANYWHERE
 } extent;
@@ -55,41 +57,26 @@ static mux_formula none_before(xp_compiler *c, mux_move move, mux_formula a) {
     return mux_and(c->logic, a, mux_not(c->logic, mux_xp_beyond(c, move, a)));
 }
 
-/* The first descendant in `found` is in `chosen`: go down into the first subtree that has one. */
-static mux_formula first_descendant(xp_compiler *c, mux_formula found, mux_formula chosen) {
-    mux_logic *logic = c->logic;
-    mux_formula way_down = none_before(c, MUX_MOVE_LEFT, mux_xp_closure(c, MUX_MOVE_CHILD, found));
-    mux_formula here = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    mux_formula below = mux_some(logic, MUX_MOVE_CHILD, mux_and(logic, way_down, here));
-    mux_define(
-        logic, here,
-        mux_or(logic, mux_and(logic, found, chosen), mux_and(logic, mux_not(logic, found), below)));
-    return below;
-}
-
 /* Of the nodes along the hop that lead to something (`rest`), the first leads to the first result
  * provided that results keep the order of those nodes. Updates `chosen`, or returns false. */
 static bool first_along(xp_compiler *c, const xp_hop *hop, extent reach, mux_formula rest,
                         mux_formula *chosen) {
     mux_logic *logic = c->logic;
     mux_formula found = mux_and(logic, mux_and(logic, hop->test, hop->filter), rest), first;
-    bool nests = hop->axis >= MUX_AXIS_DESCENDANT && hop->axis <= MUX_AXIS_ANCESTOR_OR_SELF;
-    if (hop->cases.count || reach > (nests ? AT_NODE : IN_SUBTREE))
+    bool nests = xp_may_nest(hop->axis);
+    if (hop->cases.count || reach > (nests ? ALL_BELOW : IN_SUBTREE))
         return false;
     switch (hop->axis) {
     case MUX_AXIS_DESCENDANT:
-        *chosen = first_descendant(c, found, *chosen);
-        return true;
     case MUX_AXIS_DESCENDANT_OR_SELF:
-        first = first_descendant(c, mux_xp_without_attributes(c, found), *chosen);
-        *chosen = mux_or(logic, mux_and(logic, found, *chosen),
-                         mux_and(logic, mux_not(logic, found), first));
+    case MUX_AXIS_FOLLOWING:
+        *chosen = mux_xp_in_order(c, &(xp_hop){hop->axis, .counted = found}, xp_range(0, 0), false,
+                                  *chosen);
         return true;
     case MUX_AXIS_FOLLOWING_SIBLING:
         first = mux_nth(logic, hop->axis, found, mux_and(logic, found, *chosen), xp_range(0, 0));
         *chosen = mux_xp_without_attributes(c, first);
         return true;
-    case MUX_AXIS_FOLLOWING:
     case MUX_AXIS_PRECEDING:
         return false;
     default:
@@ -99,26 +86,48 @@ static bool first_along(xp_compiler *c, const xp_hop *hop, extent reach, mux_for
     }
 }
 
-static extent extent_of(mux_axis axis) {
-    if (axis == MUX_AXIS_SELF || axis == MUX_AXIS_ATTRIBUTE)
-        return AT_NODE;
-    return axis == MUX_AXIS_CHILD || axis == MUX_AXIS_DESCENDANT ||
-                   axis == MUX_AXIS_DESCENDANT_OR_SELF
-               ? IN_SUBTREE
-               : ANYWHERE;
+static extent extent_of(const xp_hop *hop, extent rest) {
+    if (hop->axis == MUX_AXIS_SELF || hop->axis == MUX_AXIS_ATTRIBUTE)
+        return rest == ALL_BELOW ? IN_SUBTREE : rest;
+    if (rest == ANYWHERE || (hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
+                             hop->axis != MUX_AXIS_DESCENDANT_OR_SELF))
+        return ANYWHERE;
+    return hop->axis == MUX_AXIS_DESCENDANT && !hop->cases.count ? ALL_BELOW : IN_SUBTREE;
+}
+
+/* The children of nested nodes come in no simple order, so descendant::a/b is restated as
+ * child::node()/descendant::b[parent::a]. NULL without memory. */
+static const xp_hop *descend_last(xp_compiler *c, const xp_route *route) {
+    mux_logic *logic = c->logic;
+    xp_hop *hops = mux_arena_copy(&c->arena, route->hops, route->count, sizeof *hops);
+    for (size_t i = 1; hops && i < route->count; i++) {
+        xp_hop *down = &hops[i - 1], *child = &hops[i];
+        bool from_self = down->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+        if ((down->axis != MUX_AXIS_DESCENDANT && !from_self) || down->cases.count ||
+            child->axis != MUX_AXIS_CHILD)
+            continue;
+        mux_formula parent = mux_and(logic, down->test, down->filter);
+        child->filter = mux_and(logic, mux_some(logic, MUX_MOVE_PARENT, parent), child->filter);
+        child->axis = MUX_AXIS_DESCENDANT;
+        child->single = false;
+        *down = xp_hop_into(from_self ? MUX_AXIS_SELF : MUX_AXIS_CHILD, MUX_TRUE);
+        down->single = from_self;
+    }
+    return hops;
 }
 
 static bool first_of_hops(xp_compiler *c, const xp_route *route, mux_formula rest,
                           mux_formula *chosen) {
     extent reach = AT_NODE;
-    for (size_t i = route->count; i--;) {
-        const xp_hop *hop = &route->hops[i];
+    const xp_hop *hops = descend_last(c, route);
+    for (size_t i = route->count; hops && i--;) {
+        const xp_hop *hop = &hops[i];
         if (hop->single)
             *chosen = mux_xp_hop_to(c, hop, *chosen);
         else if (!first_along(c, hop, reach, rest, chosen))
             return false;
         rest = mux_xp_hop_to(c, hop, rest);
-        reach = extent_of(hop->axis) > reach ? extent_of(hop->axis) : reach;
+        reach = extent_of(hop, reach);
     }
     return true;
 }

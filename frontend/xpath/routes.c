@@ -1,10 +1,7 @@
 /* Lowers a path to a route: steps become hops, and predicates formulas or cases. */
 #include "frontend/xpath/counting.h"
 #include "frontend/xpath/machine.h"
-
-enum {
-    MOST_PEELED = 8 /* the largest k of an inner (//a)[k], which costs k passes */
-};
+#include "frontend/xpath/order.h"
 
 typedef struct route_builder {
     xp_compiler *c;
@@ -45,7 +42,7 @@ static xp_hop new_hop(xp_compiler *c, mux_axis axis, mux_name_test name, mux_str
 }
 
 static bool is_plain(const xp_hop *hop, mux_axis axis) {
-    return hop->axis == axis && hop->filter == MUX_TRUE;
+    return hop->axis == axis && hop->filter == MUX_TRUE && !hop->cases.count;
 }
 
 mux_term mux_xp_subject(xp_route *route) {
@@ -73,7 +70,8 @@ static void append(route_builder *b, xp_hop hop) {
     if (last && hop.axis == MUX_AXIS_SELF) {
         last->filter = mux_and(logic, mux_and(logic, last->filter, hop.test), hop.filter);
     } else if (last && is_plain(last, MUX_AXIS_DESCENDANT_OR_SELF) && last->test == MUX_TRUE &&
-               (hop.axis == MUX_AXIS_CHILD || hop.axis == MUX_AXIS_DESCENDANT)) {
+               (hop.axis == MUX_AXIS_CHILD || hop.axis == MUX_AXIS_DESCENDANT) &&
+               !hop.cases.count) {
         /* Positions among children are in the filter by now, so this holds for //a[1] too. */
         *last = hop;
         last->axis = MUX_AXIS_DESCENDANT;
@@ -166,6 +164,41 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     }
 }
 
+/* Turns cases that count from the last node into ones that count from the first, if all do. */
+static bool reverse(xp_cases cases) {
+    for (size_t i = 0; i < cases.count; i++)
+        if (!xp_is_any_count(cases.items[i].before))
+            return false;
+    for (xp_case *way = cases.items; way != cases.items + cases.count; way++)
+        *way = (xp_case){way->after, MUX_ANY_COUNT, way->holds};
+    return true;
+}
+
+static bool are_near(xp_cases cases) {
+    for (size_t i = 0; i < cases.count; i++)
+        if (cases.items[i].before.most >= XP_MOST_IN_ORDER ||
+            !xp_is_any_count(cases.items[i].after))
+            return false;
+    return true;
+}
+
+static void add_position_in_order(route_builder *b, xp_expr *predicate) {
+    xp_hop *hop = &b->hop;
+    xp_cases cases = mux_xp_cases(b->c, predicate);
+    bool descends = hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+    hop->from_end = descends && reverse(cases);
+    if (hop->cases.count || !are_near(cases)) {
+        mux_xp_refuse(b->c, predicate->source,
+                      "on this axis, a position must be one test that keeps to the first%s %d "
+                      "nodes; for any position in the whole document, write (//name)[%.*s]",
+                      descends ? " or the last" : "", XP_MOST_IN_ORDER,
+                      MUX_STR_ARG(predicate->source));
+        return;
+    }
+    hop->counted = passed_so_far(b);
+    set_cases(b, cases);
+}
+
 static void add_predicate(route_builder *b, xp_expr *predicate) {
     xp_compiler *c = b->c;
     mux_axis axis = b->hop.axis;
@@ -177,13 +210,10 @@ static void add_predicate(route_builder *b, xp_expr *predicate) {
         c->view |= MUX_VIEW_CONTENT;
     if (b->hop.single || axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE)
         add_filter(b, mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, passed_so_far(b)}));
-    else if (axis >= MUX_AXIS_ANCESTOR && axis <= MUX_AXIS_PRECEDING_SIBLING)
-        add_relative_position(b, predicate);
+    else if (xp_runs_in_order(axis))
+        add_position_in_order(b, predicate);
     else
-        mux_xp_refuse(c, predicate->source,
-                      "positions are supported on the child, sibling and ancestor axes; for a "
-                      "position in the whole document, write (//name)[%.*s]",
-                      MUX_STR_ARG(predicate->source));
+        add_relative_position(b, predicate);
     b->hop.single |= keeps_one(c, predicate);
 }
 
@@ -206,11 +236,11 @@ bool mux_xp_is_absolute(const xp_expr *nodes) {
 static mux_formula peel(xp_compiler *c, mux_formula set, xp_expr *predicate) {
     xp_bound bound;
     if (!keeps_one(c, predicate) || !mux_xp_bound(c, predicate, true, &bound) ||
-        bound.low >= MOST_PEELED)
+        bound.low >= XP_MOST_IN_ORDER)
         return mux_xp_refuse(c, predicate->source,
                              "a position in a whole node set must end the query and keep one run "
                              "of nodes, or be one of the first or last %d",
-                             MOST_PEELED);
+                             XP_MOST_IN_ORDER);
     if (bound.low > bound.high || bound.low < 0)
         return MUX_FALSE;
     bool last = bound.quantity == XP_AFTER;
@@ -239,8 +269,12 @@ static bool ends_in_order(const xp_route *route) {
         if (!route->hops[i].single)
             return false;
     const xp_hop *last = &route->hops[route->count - 1];
-    return last->single || last->axis == MUX_AXIS_CHILD || last->axis == MUX_AXIS_ATTRIBUTE ||
-           (last->axis == MUX_AXIS_FOLLOWING_SIBLING && !last->cases.count);
+    if (last->single || last->axis == MUX_AXIS_CHILD || last->axis == MUX_AXIS_ATTRIBUTE)
+        return true;
+    if (xp_runs_in_order(last->axis) && (route->absolute || last->axis == MUX_AXIS_PRECEDING))
+        return false; /* an absolute one has a shorter way: start_in_set */
+    return (last->axis == MUX_AXIS_FOLLOWING_SIBLING || xp_runs_in_order(last->axis)) &&
+           !last->cases.count;
 }
 
 static void start_in_operand(route_builder *b, xp_expr *path, const xp_route *inner) {

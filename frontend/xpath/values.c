@@ -176,7 +176,8 @@ static void find_path(xp_compiler *c, const xp_expr *whole, xp_expr *expr, xp_ex
         mux_xp_refuse(c, expr->source, "lang() is supported only as a test of its own");
     else if (expr->op == MUX_TERM_COUNT)
         mux_xp_refuse(c, expr->source,
-                      "count() can be compared only with a constant, or taken modulo a constant");
+                      "count() can only be compared with a constant, taken modulo one, or be the "
+                      "whole of a field");
     else if (expr->type == XP_NODES && !*path)
         *path = expr;
     else if (expr->type == XP_NODES && !mux_str_equal(expr->source, (*path)->source))

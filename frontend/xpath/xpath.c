@@ -27,13 +27,23 @@ static void refuse_value(xp_compiler *c, const xp_expr *expr) {
                       "a query selects nodes; for a value of each, give --field NAME=EXPRESSION");
 }
 
-/* Takes the positions off the end of (//a)[k], if the runtime can pick by them. */
+/* The predicates of (//a)[k] or of /descendant::a[k], which count in document order; or NULL. */
+static xp_expr **predicates_on_whole(xp_expr *path) {
+    if (path->op != XP_PATH || !mux_xp_is_absolute(path))
+        return NULL;
+    xp_step *step = path->steps;
+    if (path->operands)
+        return step ? NULL : &path->predicates;
+    return step && !step->next && step->axis == MUX_AXIS_DESCENDANT ? &step->predicates : NULL;
+}
+
+/* Takes the positions off the end of such a path, if the runtime can pick by them. */
 static mux_pick take_pick(xp_compiler *c, xp_expr *path) {
     mux_pick pick;
-    if (path->op != XP_PATH || !path->operands || path->steps || !mux_xp_is_absolute(path))
+    xp_expr **tail = predicates_on_whole(path);
+    if (!tail)
         return MUX_PICK_ALL;
-    xp_expr **tail = &path->predicates;
-    for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
+    for (xp_expr *predicate = *tail; predicate; predicate = predicate->next)
         if (!xp_is_positional(predicate))
             tail = &predicate->next;
     if (!*tail || !mux_xp_pick(c, *tail, &pick))

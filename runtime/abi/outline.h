@@ -17,7 +17,8 @@ static inline bool mux_picks_all(mux_pick pick) {
 }
 
 /* From a node to those along `axis`, in XPath's sense and order, that are in `output` and that
- * `pick` keeps. Only the ancestor and sibling axes pick; others have that in their output. */
+ * `pick` keeps. Children and attributes have that in their output instead. On the preceding axis,
+ * a pick needs an output in which no node holds another. */
 typedef struct mux_field_step {
     mux_axis axis;
     uint32_t output;
@@ -35,6 +36,7 @@ typedef struct mux_field_path {
 typedef struct mux_field {
     mux_str name;
     bool is_array;
+    bool is_count;               /* its value is the number of ways along its one path */
     const mux_field_path *paths; /* their union, in document order */
     size_t path_count;
 } mux_field;

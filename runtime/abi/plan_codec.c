@@ -150,8 +150,11 @@ static void field(codec *c, void *item) {
     mux_field *field = item;
     heading(c, "field");
     string(c, &field->name);
-    field->is_array = word(c, field->is_array);
+    uint32_t flags = below(c, field->is_array + 2U * field->is_count, 4);
+    field->is_array = flags & 1;
+    field->is_count = flags & 2;
     LIST(c, field->paths, field->path_count, field_path);
+    c->failed |= field->is_count && field->path_count != 1;
 }
 
 static void outline(codec *c, mux_outline *outline) {

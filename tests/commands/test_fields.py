@@ -24,6 +24,11 @@ CASES = {
     "nearest=ancestor::*[1]/@id": ["b", "b", "c"],
     "heading=preceding-sibling::h[1]": ["one", "two", None],
     "next=following::p/@n": ["3", "3", None],
+    "last=preceding::*[1]": ["one", "two", ""],
+    "second=(.//b)[2]": ["y", None, None],
+    "count=count(.//b)": ["2", "0", "0"],
+    "counts[]=count(../p/@*)": [["2"], ["2"], ["1"]],
+    "has=boolean(i/b)": ["true", "false", "false"],
     "union=i | b": ["x", None, None],
     "own=text()": ["a", None, "\tb"],
     "length=string-length(.)": ["3", "0", "2"],
@@ -59,10 +64,11 @@ def test_a_wide_tree_is_not_rescanned():
     """Here and below, a walk from each match would take 10^10 steps and be cut off."""
     document = f'<l pad="{"." * SIZE}" id="7"><h>1</h>{"<m><b/></m>" * SIZE}<z/><z/></l>'
     fields = ["h=preceding-sibling::h[1]", "id=../@id", "text=..", "z=following-sibling::*[last()]",
-              "n=string-length(..)", "zs[]=../m/b/ancestor::l/z", "hs[]=preceding::m/preceding::h"]
+              "n=string-length(..)", "zs[]=../m/b/ancestor::l/z", "hs[]=preceding::m/preceding::h",
+              "all=count(../m/b)", "far=preceding::h[1]"]
     found = rows("//m[position() > 1]", fields, document)
     assert found == [{"h": "1", "id": "7", "text": "1", "z": "", "n": "1", "zs": ["", ""],
-                      "hs": ["1"]}] * (SIZE - 1)
+                      "hs": ["1"], "all": str(SIZE), "far": "1"}] * (SIZE - 1)
 
 
 def test_a_deep_tree_is_not_rescanned():

@@ -86,7 +86,9 @@ static void add_reached(const mux_tree *tree, mux_field_step step, const mux_nod
     for (size_t i = 0; i < output->count; i++)
         if (is_on_axis(tree, step.axis, from, (uint32_t)output->items[i]))
             found[count++] = (uint32_t)output->items[i];
-    bool backwards = (step.axis != MUX_AXIS_FOLLOWING_SIBLING) != step.pick.from_end;
+    bool is_reverse = step.axis >= MUX_AXIS_ANCESTOR && step.axis != MUX_AXIS_FOLLOWING_SIBLING &&
+                      step.axis != MUX_AXIS_FOLLOWING;
+    bool backwards = is_reverse != step.pick.from_end;
     for (uint32_t i = 0; i < count; i++)
         reached->has[found[i]] |=
             mux_counts_contain(step.pick.places, backwards ? count - i : i + 1);
@@ -108,8 +110,7 @@ static node_set follow(const mux_tree *tree, const mux_field_path *path,
 
 static mux_field_step random_step(rng *random, uint32_t output) {
     mux_field_step step = {rng_below(random, MUX_AXIS_COUNT), output, MUX_PICK_ALL};
-    if (step.axis < MUX_AXIS_ANCESTOR || step.axis > MUX_AXIS_PRECEDING_SIBLING ||
-        rng_chance(random, 40))
+    if (step.axis < MUX_AXIS_DESCENDANT || step.axis > MUX_AXIS_FOLLOWING || rng_chance(random, 40))
         return step;
     uint32_t least = rng_below(random, 5),
              modulus = rng_chance(random, 60) ? 1 : 2 + rng_below(random, 2);
@@ -124,8 +125,8 @@ static void check_path(const mux_tree *tree, const mux_field_path *path,
     mux_step_space space = {.tree = tree};
     mux_route first, all;
     mux_walk walk = {0};
-    cr_assert(mux_route_index(&first, &space, path, outputs, false) &&
-              mux_route_index(&all, &space, path, outputs, true));
+    cr_assert(mux_route_index(&first, &space, path, outputs, MUX_ROUTE_FIRST) &&
+              mux_route_index(&all, &space, path, outputs, MUX_ROUTE_ALL));
     for (uint32_t node = 0; node < tree->node_count; node++) {
         node_set expected = follow(tree, path, outputs, node), found = {0};
         const bool *earliest = memchr(expected.has, true, MOST_NODES);

@@ -33,7 +33,8 @@ static void try_query(rng *random, trial plan, oracle *documents, tally *seen) {
     bool strict = rng_chance(random, 50);
     spellings xpath = random_xpath(random, strict);
     spellings field = plan.with_field ? random_field(random, strict) : (spellings){0};
-    if (plan.with_field && (strchr(xpath.mux, '@') || rng_chance(random, 60))) {
+    bool may_select_attributes = strchr(xpath.mux, '@') || strstr(xpath.mux, "attribute::");
+    if (plan.with_field && (may_select_attributes || rng_chance(random, 60))) {
         spellings_free(xpath);
         const char *all = rng_chance(random, 70) ? "//*" : "//node()";
         xpath = (spellings){strdup(all), strdup(all)};

@@ -22,6 +22,9 @@ typedef struct mux_leg {
     mux_run *onward;
     uint32_t *stretch; /* an item: the lowest of its stretch, which stands for them all */
     visit *visits;     /* NULL in the first leg, which a walk enters only once */
+
+    /* For a count. An item: the ways onward from it and from the rest of its chain. */
+    uint32_t *ways;
 } mux_leg;
 
 typedef struct mux_leg_run {
@@ -99,17 +102,41 @@ static void find_stretches(mux_leg *leg) {
     }
 }
 
+/* A chain's sums may wrap around; the difference of two does not. */
+static uint32_t ways_from(mux_leg *leg, uint32_t node) {
+    mux_run run = mux_step_from(&leg->step, node);
+    if (run.top == MUX_NONE)
+        return 0;
+    uint32_t past = mux_step_next(&leg->step, run.bottom);
+    return leg->ways[run.top] - (past == MUX_NONE ? 0 : leg->ways[past]);
+}
+
+static void sum_ways(mux_leg *leg, bool is_last) {
+    leg->ways = MUX_NEW(leg->arena, uint32_t, leg->step.count);
+    for (uint32_t item = 0; !leg->arena->failed && item < leg->step.count; item++) {
+        uint32_t next = mux_step_next(&leg->step, item);
+        leg->ways[item] = (is_last ? 1 : ways_from(leg + 1, mux_step_node(&leg->step, item))) +
+                          (next == MUX_NONE ? 0 : leg->ways[next]);
+    }
+}
+
+uint32_t mux_route_count(mux_route *route, uint32_t node) {
+    return route->leg_count ? ways_from(route->legs, node) : 1;
+}
+
 bool mux_route_index(mux_route *route, mux_step_space *space, const mux_field_path *path,
-                     const mux_node_list *outputs, bool wants_all) {
-    *route = (mux_route){MUX_NEW(&space->arena, mux_leg, path->step_count), path->step_count,
-                         wants_all, 0};
+                     const mux_node_list *outputs, mux_route_goal goal) {
+    *route =
+        (mux_route){MUX_NEW(&space->arena, mux_leg, path->step_count), path->step_count, goal, 0};
     for (size_t i = path->step_count; !space->arena.failed && i-- > 0;) {
         mux_leg *leg = &route->legs[i];
         leg->arena = &space->arena;
         if (!mux_step_index(&leg->step, space, path->steps[i], &outputs[path->steps[i].output]))
             return false;
-        if (i + 1 < path->step_count)
-            (wants_all ? find_stretches : find_first_ends)(leg);
+        if (goal == MUX_ROUTE_COUNT)
+            sum_ways(leg, i + 1 == path->step_count);
+        else if (i + 1 < path->step_count)
+            (goal == MUX_ROUTE_ALL ? find_stretches : find_first_ends)(leg);
     }
     return !space->arena.failed;
 }
@@ -144,7 +171,7 @@ bool mux_route_walk(mux_route *route, uint32_t node, mux_walk *walk) {
     walk->ends.count = walk->pending.count = 0;
     if (route->leg_count == 0)
         return MUX_PUSH(walk->ends, node);
-    if (!route->wants_all) {
+    if (route->goal == MUX_ROUTE_FIRST) {
         uint32_t end = first_end_from(route->legs, node);
         return !route->legs->arena->failed && (end == MUX_NONE || MUX_PUSH(walk->ends, end));
     }

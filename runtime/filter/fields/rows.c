@@ -1,6 +1,7 @@
 #include "runtime/filter/fields/rows.h"
 
 #include "runtime/filter/fields/route.h"
+#include "runtime/support/decimal.h"
 #include "runtime/value/string_values.h"
 
 typedef struct path_state {
@@ -106,9 +107,11 @@ bool mux_rows_start(mux_rows *rows, const mux_tree *tree, const mux_node_list *o
     path_state *state = rows->paths;
     for (size_t i = 0; i < rows->outline->field_count; i++) {
         const mux_field *field = &rows->outline->fields[i];
+        mux_route_goal goal = field->is_count   ? MUX_ROUTE_COUNT
+                              : field->is_array ? MUX_ROUTE_ALL
+                                                : MUX_ROUTE_FIRST;
         for (size_t j = 0; j < field->path_count; j++, state++) {
-            if (!mux_route_index(&state->route, &rows->space, &field->paths[j], outputs,
-                                 field->is_array))
+            if (!mux_route_index(&state->route, &rows->space, &field->paths[j], outputs, goal))
                 return mux_fail_memory(error);
             if (state->expression &&
                 !mux_tester_start(state->expression, tree, parameters, &state->scratch, error))
@@ -158,7 +161,7 @@ static bool write_hit(mux_rows *rows, hit at, mux_buffer *out, mux_error *error)
         while (wants_more && tree->syntax->next_attribute(tree, at.node, path->attributes, &cursor,
                                                           &rows->scratch, &attribute)) {
             write_value(attribute.value, out);
-            wants_more = path->route.wants_all;
+            wants_more = path->route.goal == MUX_ROUTE_ALL;
         }
         return true;
     }
@@ -209,13 +212,22 @@ static bool write_hits(mux_rows *rows, uint32_t match, bool is_array, mux_buffer
     return true;
 }
 
+static void write_count(uint32_t count, bool is_array, mux_buffer *out) {
+    mux_buffer_put(out, '"');
+    mux_buffer_decimal(out, count);
+    mux_buffer_puts(out, is_array ? "\"]" : "\"");
+}
+
 bool mux_rows_write(mux_rows *rows, uint32_t match, mux_buffer *out, mux_error *error) {
     for (size_t i = 0, first_path = 0; i < rows->outline->field_count; i++) {
         const mux_field *field = &rows->outline->fields[i];
         mux_buffer_append(out, rows->keys[i].data, rows->keys[i].size);
-        if (!find_hits(rows, match, first_path, field->path_count))
+        if (field->is_count)
+            write_count(mux_route_count(&rows->paths[first_path].route, match), field->is_array,
+                        out);
+        else if (!find_hits(rows, match, first_path, field->path_count))
             return mux_fail_memory(error);
-        if (!write_hits(rows, match, field->is_array, out, error))
+        else if (!write_hits(rows, match, field->is_array, out, error))
             return false;
         first_path += field->path_count;
     }
