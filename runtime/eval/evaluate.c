@@ -7,7 +7,9 @@ void mux_scratch_free(mux_scratch *scratch) {
     mux_pool_free(&scratch->pool);
     free(scratch->wires.items);
     free(scratch->names.items);
-    free(scratch->verdicts.items);
+    free(scratch->labels.items);
+    free(scratch->planes.items);
+    free(scratch->plane_codes.items);
     free(scratch->operands.items);
     free(scratch->supports.items);
     mux_buffer_free(&scratch->agenda);
@@ -102,19 +104,12 @@ static void apply_pick(const mux_tree *tree, mux_pick pick, mux_node_list *list)
 static bool start(mux_run *run) {
     const mux_plan *plan = &run->query->plan;
     mux_scratch *scratch = run->scratch;
-    if (!MUX_RESERVE(scratch->wires, plan->wire_count + 1) ||
-        !MUX_RESERVE(scratch->names, plan->name_count))
+    if (!MUX_RESERVE(scratch->wires, plan->wire_count + 1))
         return false;
     mux_pool_fit(&scratch->pool, run->tree->levels.blocks);
     run->wires = memset(scratch->wires.items, 0, plan->wire_count * sizeof *run->wires);
-    run->names = scratch->names.items;
     scratch->wires.count = plan->wire_count;
-    while (scratch->names.count < plan->name_count) {
-        size_t name = scratch->names.count++;
-        if (!mux_bind_name(run, &plan->names[name], &run->names[name]))
-            return false;
-    }
-    return true;
+    return mux_bind_names(run);
 }
 
 static void finish(mux_run *run) {
@@ -122,9 +117,8 @@ static void finish(mux_run *run) {
     for (uint32_t wire = 0; wire < scratch->wires.count; wire++)
         if (run->wires[wire])
             release(run, wire);
-    for (size_t name = 0; name < scratch->names.count; name++)
-        mux_unbind_name(run, &run->names[name]);
-    scratch->wires.count = scratch->names.count = scratch->verdicts.count = 0;
+    scratch->wires.count = 0;
+    mux_unbind_names(run);
 }
 
 bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,

@@ -1,35 +1,14 @@
-/* Binds a name test to the labels of one tree. */
+/* Binds the plan's name tests to the labels of one tree. */
 #include "runtime/eval/run.h"
 
 static const uint64_t *occupancy_of(const mux_levels *levels, uint32_t label) {
     return levels->occupancy + (label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE) * levels->blocks;
 }
 
-static bool bind_plane(mux_run *run, const mux_name_test *test, mux_bound_name *name) {
-    const mux_tree *tree = run->tree;
-    mux_scratch *scratch = run->scratch;
-    name->plane = mux_plane_take(&scratch->pool);
-    name->occupied = mux_bits_take(&scratch->pool);
-    if (!name->plane || !name->occupied || !MUX_RESERVE(scratch->verdicts, tree->label_count))
-        return false;
-    name->verdicts = scratch->verdicts.count;
-    scratch->verdicts.count += tree->label_count;
-
-    bool shares_code = false;
-    for (uint32_t label = 0; label < tree->label_count; label++) {
-        bool matches = mux_label_matches(&tree->labels[label], test);
-        scratch->verdicts.items[name->verdicts + label] = matches;
-        if (!matches || shares_code)
-            continue;
-        shares_code = label >= MUX_SHARED_CODE;
-        for (size_t block = 0; block < tree->levels.blocks; block++)
-            name->occupied->summary[block] |= occupancy_of(&tree->levels, label)[block];
-    }
-    name->codes = (const uint8_t *)name->plane->words;
-    name->code = true;
-    name->summary = name->occupied->summary;
-    name->blocks = (mux_range){0, tree->levels.blocks};
-    return true;
+static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
+    occupied->blocks = (mux_range){0, blocks};
+    for (size_t block = 0; block < blocks; block++)
+        occupied->summary[block] |= summary[block];
 }
 
 /* A quick way out, since binding is much of a short query's time. */
@@ -38,57 +17,138 @@ static bool is_written_otherwise(mux_str name, const mux_name_test *test) {
            (name.size != test->name.size || (name.size && name.data[0] != test->name.data[0]));
 }
 
-bool mux_bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name) {
-    const mux_tree *tree = run->tree;
-    uint32_t found = 0, count = 0;
-    for (uint32_t label = 0; label < tree->label_count; label++) {
+static bool find_labels(const mux_tree *tree, const mux_name_test *test, mux_scratch *scratch) {
+    scratch->labels.count = 0;
+    for (uint32_t label = 0; label < tree->label_count; label++)
         if (!is_written_otherwise(tree->labels[label].name, test) &&
-            mux_label_matches(&tree->labels[label], test)) {
-            found = label;
-            count++;
-        }
-    }
-    *name = (mux_bound_name){.codes = tree->levels.codes, .code = MUX_SHARED_CODE};
-    if (count == 0 && tree->label_count <= MUX_SHARED_CODE)
-        return true;
-    if (count != 1 || found >= MUX_SHARED_CODE)
-        return bind_plane(run, test, name);
-    name->code = (uint8_t)found;
-    name->summary = occupancy_of(&tree->levels, found);
-    name->blocks = (mux_range){0, tree->levels.blocks};
+            mux_label_matches(&tree->labels[label], test) && !MUX_PUSH(scratch->labels, label))
+            return false;
     return true;
 }
 
-static void fill_word(const mux_tree *tree, const uint8_t *verdicts, size_t first, uint8_t *plane) {
+static bool find_summary(mux_run *run, mux_bound_name *name) {
+    const mux_levels *levels = &run->tree->levels;
+    const uint32_t *labels = run->scratch->labels.items;
+    size_t rows = run->scratch->labels.count;
+    /* Labels come in order, and those that share a code share a row. */
+    while (rows > 1 && labels[rows - 2] >= MUX_SHARED_CODE)
+        rows--;
+    if (!rows)
+        return true;
+    name->blocks = (mux_range){0, levels->blocks};
+    if (rows == 1) {
+        name->summary = occupancy_of(levels, labels[0]);
+        return true;
+    }
+    name->occupied = mux_bits_take(&run->scratch->pool);
+    if (!name->occupied)
+        return false;
+    for (size_t i = 0; i < rows; i++)
+        occupy(name->occupied, occupancy_of(levels, labels[i]), levels->blocks);
+    name->summary = name->occupied->summary;
+    return true;
+}
+
+static bool can_join_last_plane(const mux_scratch *scratch) {
+    if (!scratch->planes.count)
+        return false;
+    const mux_plane *plane = &scratch->planes.items[scratch->planes.count - 1];
+    for (size_t i = 0; i < scratch->labels.count; i++)
+        if (scratch->plane_codes.items[plane->table + scratch->labels.items[i]])
+            return false;
+    return plane->last_code < UINT8_MAX;
+}
+
+static bool add_plane(mux_scratch *scratch, size_t label_count) {
+    mux_plane *plane = &scratch->planes.items[scratch->planes.count++];
+    *plane = (mux_plane){mux_plane_take(&scratch->pool), mux_bits_take(&scratch->pool),
+                         .table = scratch->plane_codes.count};
+    if (!plane->codes || !plane->occupied || !MUX_RESERVE(scratch->plane_codes, label_count))
+        return false;
+    memset(scratch->plane_codes.items + plane->table, 0, label_count);
+    scratch->plane_codes.count += label_count;
+    return true;
+}
+
+static bool join_plane(mux_run *run, mux_bound_name *name) {
+    mux_scratch *scratch = run->scratch;
+    if (!can_join_last_plane(scratch) && !add_plane(scratch, run->tree->label_count))
+        return false;
+    mux_plane *plane = &scratch->planes.items[scratch->planes.count - 1];
+    name->plane = plane;
+    name->codes = (const uint8_t *)plane->codes->words;
+    name->code = ++plane->last_code;
+    for (size_t i = 0; i < scratch->labels.count; i++)
+        scratch->plane_codes.items[plane->table + scratch->labels.items[i]] = name->code;
+    if (name->summary)
+        occupy(plane->occupied, name->summary, run->tree->levels.blocks);
+    return true;
+}
+
+static bool bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name) {
+    const mux_tree *tree = run->tree;
+    mux_scratch *scratch = run->scratch;
+    *name = (mux_bound_name){.codes = tree->levels.codes, .code = MUX_SHARED_CODE};
+    if (!find_labels(tree, test, scratch) || !find_summary(run, name))
+        return false;
+    if (scratch->labels.count == 0 && tree->label_count <= MUX_SHARED_CODE)
+        return true; /* no node has that code */
+    if (scratch->labels.count != 1 || scratch->labels.items[0] >= MUX_SHARED_CODE)
+        return join_plane(run, name);
+    name->code = (uint8_t)scratch->labels.items[0];
+    return true;
+}
+
+bool mux_bind_names(mux_run *run) {
+    const mux_plan *plan = &run->query->plan;
+    mux_scratch *scratch = run->scratch;
+    /* Names point at their planes, so those must not move. */
+    bool ok = MUX_RESERVE(scratch->names, plan->name_count) &&
+              MUX_RESERVE(scratch->planes, plan->name_count);
+    run->names = scratch->names.items;
+    for (size_t i = 0; ok && i < plan->name_count; i++)
+        ok = bind_name(run, &plan->names[i], &run->names[scratch->names.count++]);
+    return ok;
+}
+
+static void give_back_summary(mux_run *run, mux_bits *occupied) {
+    if (occupied)
+        mux_bits_give_back(&run->scratch->pool, occupied, MUX_WIRE_REGION, &run->tree->levels);
+}
+
+void mux_unbind_names(mux_run *run) {
+    mux_scratch *scratch = run->scratch;
+    for (size_t i = 0; i < scratch->names.count; i++)
+        give_back_summary(run, scratch->names.items[i].occupied);
+    for (size_t i = 0; i < scratch->planes.count; i++) {
+        give_back_summary(run, scratch->planes.items[i].occupied);
+        if (scratch->planes.items[i].codes)
+            mux_plane_give_back(&scratch->pool, scratch->planes.items[i].codes);
+    }
+    scratch->names.count = scratch->planes.count = scratch->plane_codes.count = 0;
+}
+
+static void fill_word(const mux_tree *tree, const uint8_t *table, size_t first, uint8_t *plane) {
     size_t end =
         first + MUX_WORD_NODES < tree->node_count ? first + MUX_WORD_NODES : tree->node_count;
     const uint8_t *codes = tree->levels.codes;
     const uint32_t *order = tree->levels.order;
     for (size_t at = first; at < end; at++)
         plane[at] =
-            verdicts[codes[at] < MUX_SHARED_CODE ? codes[at] : mux_tree_label_id(tree, order[at])];
+            table[codes[at] < MUX_SHARED_CODE ? codes[at] : mux_tree_label_id(tree, order[at])];
     memset(plane + end, 0, first + MUX_WORD_NODES - end);
 }
 
-void mux_fill_plane(const mux_run *run, const mux_bound_name *name, size_t block, uint64_t words) {
-    uint8_t *plane = (uint8_t *)name->plane->words;
-    words &= ~name->plane->summary[block];
-    mux_bits_touch(name->plane, block, words);
+void mux_fill_plane(const mux_run *run, const mux_plane *plane, size_t block, uint64_t words) {
+    uint8_t *codes = (uint8_t *)plane->codes->words;
+    words &= ~plane->codes->summary[block];
+    mux_bits_touch(plane->codes, block, words);
     for (; words; words &= words - 1) {
         size_t word = block * 64 + mux_lowest_bit(words);
-        if (mux_bit_at(name->summary, word))
-            fill_word(run->tree, run->scratch->verdicts.items + name->verdicts,
-                      word * MUX_WORD_NODES, plane);
+        if (mux_bit_at(plane->occupied->summary, word))
+            fill_word(run->tree, run->scratch->plane_codes.items + plane->table,
+                      word * MUX_WORD_NODES, codes);
         else
-            memset(plane + word * MUX_WORD_NODES, 0, MUX_WORD_NODES);
-    }
-}
-
-void mux_unbind_name(mux_run *run, mux_bound_name *name) {
-    if (name->plane)
-        mux_plane_give_back(&run->scratch->pool, name->plane);
-    if (name->occupied) {
-        memset(name->occupied->summary, 0, run->tree->levels.blocks * sizeof(uint64_t));
-        mux_bits_give_back(&run->scratch->pool, name->occupied, MUX_WIRE_NODES, &run->tree->levels);
+            memset(codes + word * MUX_WORD_NODES, 0, MUX_WORD_NODES);
     }
 }

@@ -5,24 +5,32 @@
 #include "runtime/eval/bits.h"
 #include "runtime/eval/loaded.h"
 
+/* A second code for each node, for name tests that the tree's own codes cannot answer. Up to 255 of
+ * them share one, if no label passes two. */
+typedef struct mux_plane {
+    mux_bits *codes;    /* filled in as far as its summary says */
+    mux_bits *occupied; /* its summary: the words that may hold a code other than 0 */
+    size_t table;       /* where the scratch's `plane_codes` has the code of each label */
+    uint8_t last_code;
+} mux_plane;
+
 /* A name test as kernels see it: the nodes whose byte in `codes` is `code`. */
 typedef struct mux_bound_name {
     const uint8_t *codes;
     uint8_t code;
     const uint64_t *summary; /* the words that may hold such nodes */
     mux_range blocks;
-
-    /* Where the tree's own codes cannot tell, `codes` is this plane, filled in as far as its
-     * summary says, and `summary` belongs to `occupied`. */
-    mux_bits *plane, *occupied;
-    size_t verdicts; /* where the scratch's `verdicts` has a byte for each label */
+    const mux_plane *plane; /* NULL if `codes` are the tree's */
+    mux_bits *occupied;     /* NULL if `summary` is the tree's */
 } mux_bound_name;
 
 struct mux_scratch {
     mux_bits_pool pool;
     MUX_ARRAY(mux_bits *) wires;
     MUX_ARRAY(mux_bound_name) names;
-    MUX_ARRAY(uint8_t) verdicts;
+    MUX_ARRAY(uint32_t) labels; /* that pass the name test being bound */
+    MUX_ARRAY(mux_plane) planes;
+    MUX_ARRAY(uint8_t) plane_codes;
     MUX_ARRAY(mux_operand) operands;
     MUX_ARRAY(uint64_t) supports;
     mux_buffer agenda;
@@ -43,10 +51,10 @@ typedef struct mux_run {
 /* frame.c */
 mux_frame mux_frame_of(const mux_levels *levels);
 
-/* names.c */
-bool mux_bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name);
-void mux_fill_plane(const mux_run *run, const mux_bound_name *name, size_t block, uint64_t words);
-void mux_unbind_name(mux_run *run, mux_bound_name *name);
+/* names.c: unbind even after a failure. */
+bool mux_bind_names(mux_run *run);
+void mux_unbind_names(mux_run *run);
+void mux_fill_plane(const mux_run *run, const mux_plane *plane, size_t block, uint64_t words);
 
 /* support.c: sets `*summary` for the `*blocks` outside which it is empty, until the next call. */
 bool mux_find_support(mux_run *run, const mux_support *support, size_t count,

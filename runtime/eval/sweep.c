@@ -38,7 +38,7 @@ void mux_sweep_block(mux_run *run, const mux_bound_sweep *bound, size_t block, u
     const mux_sweep *sweep = bound->sweep;
     for (size_t i = 0; bound->has_planes && i < sweep->port_count; i++)
         if (sweep->ports[i].is_name && run->names[sweep->ports[i].index].plane)
-            mux_fill_plane(run, &run->names[sweep->ports[i].index], block, todo);
+            mux_fill_plane(run, run->names[sweep->ports[i].index].plane, block, todo);
     bound->code(&run->frame, bound->operands, block, todo);
     for (size_t i = 0; i < sweep->output_count; i++)
         mux_bits_touch(run->wires[sweep->ports[i].index], block, bound->operands[i].value);

@@ -91,6 +91,22 @@ Test(scale, more_names_than_codes) {
     mux_buffer_free(&xml);
 }
 
+/* Names past the tree's codes get new ones, 255 to a plane, unless they overlap. */
+Test(scale, more_names_than_a_plane_has_codes) {
+    mux_buffer xml = {0}, query = {0};
+    mux_buffer_puts(&xml, "<r xmlns:p='urn:p'>");
+    for (int name = 1; name <= 2000; name++)
+        mux_buffer_printf(&xml, name <= 1900 ? "<n%d/>" : "<p:n%d/>", name);
+    mux_buffer_puts(&xml, "</r>");
+    mux_buffer_puts(&query, "false");
+    for (int name = 2; name <= 1800; name += 2)
+        mux_buffer_printf(&query, " | n%d", name);
+    expect_series(mux_buffer_terminate(&query), &xml, 2, 2, 1800);
+    expect_series("!p:n1901 & xpath('//p:*') & !p:n2000", &xml, 1902, 1, 1999);
+    mux_buffer_free(&query);
+    mux_buffer_free(&xml);
+}
+
 Test(scale, long_query) {
     mux_buffer xml = {0}, query = {0};
     mux_buffer_puts(&xml, "<r>");
