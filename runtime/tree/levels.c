@@ -93,10 +93,10 @@ static void note_occupancy(const layout *to, size_t codes, size_t count) {
             const uint8_t *word_codes = to->codes + at;
 #pragma GCC unroll 16
             for (size_t i = 0; i < MUX_WORD_NODES; i++)
-                seen[word_codes[i]][word] = -1;
+                seen[word_codes[i]][word] = (char)0xFF;
         }
         for (; word < MUX_BLOCK_WORDS && at < count; at++)
-            seen[to->codes[at]][word] = -1;
+            seen[to->codes[at]][word] = (char)0xFF;
         for (size_t code = 0; code < codes; code++)
             to->occupancy[code * to->blocks + block] = mux_block_high(mux_block_load(seen[code]));
     }

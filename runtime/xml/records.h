@@ -36,7 +36,7 @@ typedef struct mux_xml_stream {
 } mux_xml_stream;
 
 /* How many of these bytes, with more to follow, do not end inside a character or a CRLF. */
-size_t mux_xml_safe_size(mux_str bytes);
+size_t mux_xml_safe_size(mux_str text);
 
 /* Has libxml2 word what is wrong with a fragment that was scanned exactly. `start` is the position
  * of its stretch. Returns false. */
