@@ -1,52 +1,58 @@
 #include "ir/bdd.h"
 
 #include <bdd.h>
+#include <setjmp.h>
 
 #include "runtime/support/array.h"
 
 /* BuDDy exports these, and declares them only in a header that it does not install. */
-extern int bdderrorcond, bddnodesize, bddmaxnodesize;
+extern int bdderrorcond, bddmaxnodesize;
 extern int *bddrefstack, *bddrefstacktop;
+int bdd_noderesize(int rehash);
 
 enum {
-    FIRST_NODES =
-        12000, /* small, since most problems are and a fresh page costs more than a node */
+    FIRST_NODES = 12000,
+    MOST_EXTRA_NODES = 250000,
     NODES_PER_CACHE_ENTRY = 4,
-    NODE_BYTES = 20,
-    BYTES_PER_NODE = NODE_BYTES + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
+    BYTES_PER_NODE = 20 + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
     MOST_NODES = MUX_BDD_MOST_BYTES / BYTES_PER_NODE,
     GROW_BELOW_PERCENT_FREE = 75,
-    FULL_BELOW_PERCENT_FREE = 20
+    FULL_BELOW_PERCENT_FREE = 20,
+    MOST_COLLECTIONS_WHEN_FULL = 4 /* in one operation */
 };
 
 struct mux_bdd_session {
     MUX_ARRAY(mux_bdd) held;
     size_t variable_count;
+    jmp_buf escape; /* from the operation under way */
+    unsigned collections;
 };
 
-/* Takes the place of a handler that prints and exits. */
+/* The session with an operation under way, since BuDDy's hooks take no context. It is as global as
+ * BuDDy's own table. */
+static mux_bdd_session *working;
+
+/* Takes the place of a handler that prints and exits. Left to go on, BuDDy would take exponential
+ * time over a wrong result, or use memory that it has failed to get. */
 static void note_error(int code) {
     if (!bdderrorcond)
         bdderrorcond = abs(code);
+    if (working)
+        longjmp(working->escape, 1);
 }
 
-/* Takes the place of a handler that prints. A table that cannot grow and is nearly full would spend
- * all its time being collected. Its size is a prime just below the limit. */
+/* Takes the place of a handler that prints. Each collection empties the caches, which grow only
+ * between operations: one that meets several would repeat its work without end. */
 static void note_collection(int before, bddGbcStat *table) {
-    bool largest = table->nodes > bddmaxnodesize - bddmaxnodesize / 100;
-    if (!before && largest && table->freenodes < table->nodes / 100 * FULL_BELOW_PERCENT_FREE)
+    if (before || !working)
+        return;
+    working->collections++;
+    bool can_grow = table->nodes < bddmaxnodesize - bddmaxnodesize / 100; /* sizes are primes */
+    if (can_grow && working->collections > 1)
+        longjmp(working->escape, 1);
+    if (!can_grow && (working->collections > MOST_COLLECTIONS_WHEN_FULL ||
+                      table->freenodes < table->nodes / 100 * FULL_BELOW_PERCENT_FREE))
         note_error(BDD_NODENUM);
-}
-
-/* BuDDy takes on the new size before it has the memory, and keeps it if that fails. So ask for the
- * memory first, and without it have the table rebuilt at its old size. */
-static void check_growth(int old_size, int new_size) {
-    void *volatile room = malloc((size_t)new_size * NODE_BYTES);
-    if (!room) {
-        bddnodesize = old_size;
-        note_error(BDD_MEMORY);
-    }
-    free(room);
 }
 
 /* The collector reads slots of this stack before they are written, and nested operations pass the
@@ -60,22 +66,30 @@ static bool replace_reference_stack(size_t variable_count) {
     return true;
 }
 
+/* Most problems are small, and fresh pages are costly. But in a deep diagram, what a small cache
+ * forgets is worked out again exponentially often. With room for every literal, nothing is
+ * collected before the stack is replaced. */
+static size_t first_size(size_t variable_count, size_t most) {
+    uint64_t extra = (uint64_t)variable_count * variable_count * variable_count / 100;
+    extra = extra < MOST_EXTRA_NODES ? extra : MOST_EXTRA_NODES;
+    return FIRST_NODES + 2 * variable_count + (extra < most ? extra : most);
+}
+
 static bool start_buddy(size_t variable_count, size_t most_bytes) {
-    /* With room for every literal, nothing is collected before the stack is replaced. */
-    int nodes = FIRST_NODES + 2 * (int)variable_count;
+    size_t most = most_bytes / BYTES_PER_NODE;
+    most = !most_bytes || most > MOST_NODES ? MOST_NODES : most;
+    int nodes = (int)first_size(variable_count, most);
     bdd_error_hook(note_error);
     if (bdd_init(nodes, nodes / NODES_PER_CACHE_ENTRY) < 0)
         return false;
     bdd_error_hook(note_error);
     bdd_gbc_hook(note_collection);
-    bdd_resize_hook(check_growth);
     bdd_clear_error();
     bdd_setmaxincrease(MOST_NODES);
     bdd_setminfreenodes(GROW_BELOW_PERCENT_FREE);
     bdd_setcacheratio(NODES_PER_CACHE_ENTRY);
 
-    size_t most = most_bytes / BYTES_PER_NODE, least = (size_t)bdd_getallocnum() + 1;
-    most = !most_bytes || most > MOST_NODES ? MOST_NODES : most;
+    size_t least = (size_t)bdd_getallocnum() + 1;
     bdd_setmaxnodenum((int)(most < least ? least : most));
     if (bdd_setvarnum((int)variable_count) < 0)
         return false;
@@ -108,6 +122,8 @@ mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_erro
 void mux_bdd_close(mux_bdd_session *session) {
     if (!session)
         return;
+    if (bdderrorcond) /* it clears its caches first, and one may have failed to grow */
+        bdd_setcacheratio(bdd_getallocnum() / 100);
     bdd_done();
     free(session->held.items);
     free(session);
@@ -139,8 +155,64 @@ static mux_bdd hold(mux_bdd_session *session, mux_bdd result) {
     return MUX_BDD_FALSE;
 }
 
-/* After a failure BuDDy's tables may be unsound, so the call is not even made. */
-#define HOLD(session, call) (bdderrorcond ? MUX_BDD_FALSE : hold(session, call))
+typedef enum operation {
+    NOT,
+    APPLY, /* with `c` for BuDDy's operator */
+    IF,
+    EXISTS,
+    AND_EXISTS,
+    RESTRICT,
+    CONSTRAIN,
+    PICK,
+    SUBSTITUTE,
+    RENAME
+} operation;
+
+typedef struct call {
+    operation operation;
+    mux_bdd a, b, c;
+    bddPair *pair;
+} call;
+
+static mux_bdd dispatch(const call *asked) {
+    switch (asked->operation) {
+    case NOT:
+        return bdd_not(asked->a);
+    case APPLY:
+        return bdd_apply(asked->a, asked->b, asked->c);
+    case IF:
+        return bdd_ite(asked->a, asked->b, asked->c);
+    case EXISTS:
+        return bdd_exist(asked->a, asked->b);
+    case AND_EXISTS:
+        return bdd_relprod(asked->a, asked->b, asked->c);
+    case RESTRICT:
+        return bdd_restrict(asked->a, asked->b);
+    case CONSTRAIN:
+        return bdd_constrain(asked->a, asked->b);
+    case PICK:
+        return bdd_satoneset(asked->a, asked->b, MUX_BDD_FALSE);
+    case SUBSTITUTE:
+        return bdd_veccompose(asked->a, asked->pair);
+    default:
+        return bdd_replace(asked->a, asked->pair);
+    }
+}
+
+/* An escape without an error means: start again with a larger table and caches. */
+static mux_bdd run(mux_bdd_session *session, const call *asked) {
+    working = session;
+    if (setjmp(session->escape)) {
+        if (!bdderrorcond) {
+            bdd_noderesize(true);
+            bdd_setcacheratio(NODES_PER_CACHE_ENTRY);
+        }
+    }
+    session->collections = 0;
+    mux_bdd result = bdderrorcond ? MUX_BDD_FALSE : dispatch(asked);
+    working = NULL;
+    return hold(session, result);
+}
 
 size_t mux_bdd_mark(const mux_bdd_session *session) {
     return session->held.count;
@@ -167,32 +239,32 @@ mux_bdd mux_bdd_literal(uint32_t variable, bool value) {
 }
 
 mux_bdd mux_bdd_not(mux_bdd_session *session, mux_bdd a) {
-    return HOLD(session, bdd_not(a));
+    return run(session, &(call){NOT, .a = a});
 }
 
 mux_bdd mux_bdd_and(mux_bdd_session *session, mux_bdd a, mux_bdd b) {
-    return HOLD(session, bdd_and(a, b));
+    return run(session, &(call){APPLY, a, b, .c = bddop_and});
 }
 
 mux_bdd mux_bdd_or(mux_bdd_session *session, mux_bdd a, mux_bdd b) {
-    return HOLD(session, bdd_or(a, b));
+    return run(session, &(call){APPLY, a, b, .c = bddop_or});
 }
 
 /* BuDDy's own difference has no short cuts at the constants; if-then-else has. */
 mux_bdd mux_bdd_and_not(mux_bdd_session *session, mux_bdd a, mux_bdd b) {
-    return HOLD(session, bdd_ite(b, MUX_BDD_FALSE, a));
+    return run(session, &(call){IF, b, MUX_BDD_FALSE, .c = a});
 }
 
 mux_bdd mux_bdd_implies(mux_bdd_session *session, mux_bdd a, mux_bdd b) {
-    return HOLD(session, bdd_imp(a, b));
+    return run(session, &(call){APPLY, a, b, .c = bddop_imp});
 }
 
 mux_bdd mux_bdd_iff(mux_bdd_session *session, mux_bdd a, mux_bdd b) {
-    return HOLD(session, bdd_biimp(a, b));
+    return run(session, &(call){APPLY, a, b, .c = bddop_biimp});
 }
 
 mux_bdd mux_bdd_if(mux_bdd_session *session, mux_bdd test, mux_bdd then, mux_bdd otherwise) {
-    return HOLD(session, bdd_ite(test, then, otherwise));
+    return run(session, &(call){IF, test, then, .c = otherwise});
 }
 
 mux_bdd mux_bdd_number(mux_bdd_session *session, uint32_t first, uint32_t width, uint32_t number) {
@@ -210,27 +282,23 @@ mux_bdd mux_bdd_range(mux_bdd_session *session, uint32_t first, uint32_t count) 
 }
 
 mux_bdd mux_bdd_exists(mux_bdd_session *session, mux_bdd a, mux_bdd variables) {
-    return HOLD(session, bdd_exist(a, variables));
+    return run(session, &(call){EXISTS, a, .b = variables});
 }
 
 mux_bdd mux_bdd_and_exists(mux_bdd_session *session, mux_bdd a, mux_bdd b, mux_bdd variables) {
-    return HOLD(session, bdd_relprod(a, b, variables));
+    return run(session, &(call){AND_EXISTS, a, b, .c = variables});
 }
 
 mux_bdd mux_bdd_restrict(mux_bdd_session *session, mux_bdd a, mux_bdd cube) {
-    return HOLD(session, bdd_restrict(a, cube));
-}
-
-mux_bdd mux_bdd_simplify(mux_bdd_session *session, mux_bdd a, mux_bdd care) {
-    return HOLD(session, bdd_simplify(a, care));
+    return run(session, &(call){RESTRICT, a, .b = cube});
 }
 
 mux_bdd mux_bdd_constrain(mux_bdd_session *session, mux_bdd a, mux_bdd care) {
-    return HOLD(session, bdd_constrain(a, care));
+    return run(session, &(call){CONSTRAIN, a, .b = care});
 }
 
 mux_bdd mux_bdd_pick(mux_bdd_session *session, mux_bdd a, mux_bdd variables) {
-    return HOLD(session, bdd_satoneset(a, variables, MUX_BDD_FALSE));
+    return run(session, &(call){PICK, a, .b = variables});
 }
 
 mux_bdd_substitution *mux_bdd_substitution_new(mux_bdd_session *session) {
@@ -244,11 +312,11 @@ void mux_bdd_substitution_set(mux_bdd_substitution *substitution, uint32_t varia
 
 mux_bdd mux_bdd_substitute(mux_bdd_session *session, mux_bdd a,
                            mux_bdd_substitution *substitution) {
-    return HOLD(session, bdd_veccompose(a, (bddPair *)substitution));
+    return run(session, &(call){SUBSTITUTE, a, .pair = (bddPair *)substitution});
 }
 
 mux_bdd mux_bdd_rename(mux_bdd_session *session, mux_bdd a, mux_bdd_substitution *substitution) {
-    return HOLD(session, bdd_replace(a, (bddPair *)substitution));
+    return run(session, &(call){RENAME, a, .pair = (bddPair *)substitution});
 }
 
 uint32_t mux_bdd_top(mux_bdd a) {

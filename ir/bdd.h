@@ -57,9 +57,6 @@ mux_bdd mux_bdd_and_exists(mux_bdd_session *session, mux_bdd a, mux_bdd b, mux_b
 /* `a` with the variables of `cube`, a conjunction of literals, fixed as there. */
 mux_bdd mux_bdd_restrict(mux_bdd_session *session, mux_bdd a, mux_bdd cube);
 
-/* A function that agrees with `a` wherever `care` holds, and tends to be smaller. */
-mux_bdd mux_bdd_simplify(mux_bdd_session *session, mux_bdd a, mux_bdd care);
-
 /* Each point outside `care`, which is not false, takes the value of the nearest point within. */
 mux_bdd mux_bdd_constrain(mux_bdd_session *session, mux_bdd a, mux_bdd care);
 

@@ -40,6 +40,10 @@ static mux_formula own_value(mux_logic *logic, mux_predicate predicate) {
                                   (mux_value_atom){MUX_ATOM_PREDICATE, MUX_OWN_VALUE, predicate});
 }
 
+static mux_formula has_text(mux_logic *logic) {
+    return mux_not(logic, own_value(logic, (mux_predicate){.relation = MUX_EQUALS}));
+}
+
 /* At a child whose value is part of this node's. */
 static mux_formula at_some_part(mux_logic *logic, mux_formula a) {
     return mux_some(logic, MUX_MOVE_CHILD,
@@ -61,12 +65,11 @@ static size_t find_own_predicates(const mux_logic *logic, mux_predicate found[MO
 mux_formula mux_text_axioms(mux_logic *logic, mux_view view) {
     mux_predicate predicates[MOST_TIED_TESTS];
     size_t count = find_own_predicates(logic, predicates);
-    mux_formula has_text = mux_not(logic, own_value(logic, (mux_predicate){MUX_EQUALS}));
-    mux_formula text_below = at_some_part(logic, has_text);
-    mux_formula all = imply(logic, text_below, has_text);
+    mux_formula text_below = at_some_part(logic, has_text(logic));
+    mux_formula all = imply(logic, text_below, has_text(logic));
     if (view & MUX_TEXT) {
-        mux_formula inner = mux_is_kind(logic, MUX_VIEW_BASE);
-        all = mux_and(logic, all, imply(logic, mux_and(logic, inner, has_text), text_below));
+        mux_formula inner = mux_and(logic, mux_is_kind(logic, MUX_VIEW_BASE), has_text(logic));
+        all = mux_and(logic, all, imply(logic, inner, text_below));
     }
     for (size_t i = 0; i < count; i++) {
         if (predicates[i].relation == MUX_AT_LEAST)
@@ -78,12 +81,16 @@ mux_formula mux_text_axioms(mux_logic *logic, mux_view view) {
     return mux_everywhere(logic, all);
 }
 
-mux_formula mux_text_from_one_child(mux_logic *logic) {
+mux_formula mux_text_from_one_child(mux_logic *logic, mux_view view) {
     mux_predicate predicates[MOST_TIED_TESTS];
     mux_formula all = MUX_TRUE;
     for (size_t i = find_own_predicates(logic, predicates); i--;) {
         mux_formula passes = own_value(logic, predicates[i]);
         all = mux_and(logic, all, imply(logic, passes, at_some_part(logic, passes)));
+        if (!(view & MUX_TEXT))
+            continue;
+        mux_formula spoils = mux_and(logic, has_text(logic), mux_not(logic, passes));
+        all = mux_and(logic, all, imply(logic, spoils, at_some_part(logic, spoils)));
     }
     return mux_everywhere(logic, imply(logic, at_some_part(logic, MUX_TRUE), all));
 }

@@ -13,9 +13,9 @@ mux_formula mux_attribute_axioms(mux_logic *logic, bool required);
 mux_formula mux_text_axioms(mux_logic *logic, mux_view view);
 
 /* These two are not true of every document, but steer a search towards those that can be filled in.
- * In the first, an element owes what its value passes to one of its children. In the second, some
- * element has an ID, for references to point at. */
-mux_formula mux_text_from_one_child(mux_logic *logic);
+ * In the first, an element owes how its value fares in each test to one of its children. In the
+ * second, some element has an ID, for references to point at. */
+mux_formula mux_text_from_one_child(mux_logic *logic, mux_view view);
 mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view view);
 
 /* An assumption. XML Schema lets each element have any prefix, and so escape a test of its name as

@@ -107,25 +107,27 @@ static mux_str choose_value(realiser *r, draft *d, const mux_subject *subject,
     return mux_arena_str(&r->example->arena, mux_buffer_str(&r->text));
 }
 
-static const mux_datatype *declared_datatype(const mux_element_type *type, mux_name_test name) {
-    for (size_t i = 0; i < type->attribute_count; i++)
-        if (mux_attribute_overlap(type->attributes[i].name, name) != MUX_NEVER)
-            return &type->attributes[i].value;
-    return NULL;
+/* A test and a declaration may each know only the prefix, or only the URI. */
+static void merge_name(mux_example_node *attribute, mux_name_test declared) {
+    mux_str parts[MUX_PART_COUNT];
+    mux_attribute_parts(declared, parts);
+    for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
+        if (!attribute->name[part].data)
+            attribute->name[part] = parts[part];
 }
 
-/* A test and a declaration may each know only the prefix, or only the URI. */
-static void merge_declared_name(mux_example_node *attribute) {
+static void find_declaration(mux_example_node *attribute, mux_name_test name) {
     const mux_element_type *type = attribute->parent->type;
-    mux_str parts[MUX_PART_COUNT];
     for (size_t i = 0; i < type->attribute_count; i++) {
-        if (&type->attributes[i].value != attribute->datatype)
-            continue;
-        mux_attribute_parts(type->attributes[i].name, parts);
-        for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
-            if (parts[part].data)
-                attribute->name[part] = parts[part];
+        if (mux_attribute_overlap(type->attributes[i].name, name) != MUX_NEVER) {
+            attribute->datatype = &type->attributes[i].value;
+            merge_name(attribute, type->attributes[i].name);
+            return;
+        }
     }
+    for (size_t i = 0; i < type->wildcard_count; i++)
+        if (mux_attribute_overlap(name, type->wildcards[i].test) != MUX_NEVER)
+            merge_name(attribute, type->wildcards[i].test);
 }
 
 static void choose_attributes(realiser *r, draft *d) {
@@ -133,12 +135,12 @@ static void choose_attributes(realiser *r, draft *d) {
         const mux_subject *subject = &r->alphabet->subjects.items[i];
         if (!subject->name.kinds || narrow(r, d, mux_bdd_literal(subject->present, false)))
             continue;
-        const mux_datatype *type = declared_datatype(d->node->type, subject->name);
-        mux_example_node *attribute = mux_example_add_attribute(r->example, d->node, subject->name,
-                                                                choose_value(r, d, subject, type));
-        attribute->datatype = type;
-        if (!r->example->failed)
-            merge_declared_name(attribute);
+        mux_example_node *attribute =
+            mux_example_add_attribute(r->example, d->node, subject->name, mux_str_of(""));
+        if (r->example->failed)
+            return;
+        find_declaration(attribute, subject->name);
+        attribute->value = choose_value(r, d, subject, attribute->datatype);
     }
 }
 

@@ -101,7 +101,7 @@ static bool build_automaton(solver *s, unsigned remedies, mux_wata *wata) {
     if (remedies & TEXT_AXIOMS)
         goal = mux_and(logic, goal, mux_text_axioms(logic, problem->view));
     if (remedies & TEXT_FROM_ONE_CHILD)
-        goal = mux_and(logic, goal, mux_text_from_one_child(logic));
+        goal = mux_and(logic, goal, mux_text_from_one_child(logic, problem->view));
     if (remedies & SOME_ID)
         goal = mux_and(logic, goal, mux_some_id(logic, problem->schema, problem->view));
     if (!mux_fix_view(logic, problem->view, &goal, 1, s->error) ||

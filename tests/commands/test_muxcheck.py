@@ -2,6 +2,7 @@
 import json
 import os
 import pty
+import resource
 import shlex
 import subprocess
 from pathlib import Path
@@ -183,6 +184,14 @@ def test_limits_end_in_unknown(flag, value, word):
     done = run("muxcheck", "sat", "-e", counter(30), flag, value, status=3)
     answer, reason = done.out.splitlines()
     assert answer == "unknown" and word in reason and not done.err
+
+
+@pytest.mark.skipif(bool(os.environ.get("MUX_SANITIZE")), reason="sanitizers map terabytes")
+@pytest.mark.parametrize("megabytes", [6, 9, 12])
+def test_memory_that_the_system_refuses_ends_in_unknown(megabytes):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+    assert ask("sat", "-e", counter(30), preexec_fn=limit)["reason"] == "out of memory"
 
 
 def test_progress_shows_on_a_terminal():
