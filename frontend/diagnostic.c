@@ -88,16 +88,25 @@ static void show_line(mux_buffer *out, mux_str text, size_t at, size_t length) {
     mux_buffer_put(out, '\n');
 }
 
-void mux_render_error(mux_buffer *out, const char *name, mux_str text, const mux_error *error) {
+static void render(mux_buffer *out, const char *name, mux_str text, const char *severity,
+                   const mux_error *error) {
     mux_buffer_puts(out, name);
     if (error->line)
         mux_buffer_printf(out, ":%" PRIu64, error->line);
     if (error->line && error->column)
         mux_buffer_printf(out, ":%" PRIu64, error->column);
-    mux_buffer_printf(out, ": error: %s\n", error->message);
+    mux_buffer_printf(out, ": %s: %s\n", severity, error->message);
 
     /* A position from a library may have a line and no offset. */
     bool has_offset = error->offset || (error->line == 1 && error->column == 1);
     if (error->line && has_offset && text.size && error->offset <= text.size)
         show_line(out, text, error->offset, error->length);
+}
+
+void mux_render_error(mux_buffer *out, const char *name, mux_str text, const mux_error *error) {
+    render(out, name, text, "error", error);
+}
+
+void mux_render_warning(mux_buffer *out, const char *name, mux_str text, const mux_error *warning) {
+    render(out, name, text, "warning", warning);
 }

@@ -11,3 +11,4 @@
 /* Appends whole lines. `text` is what the error's position refers to, and `name` what to call it.
  * An error without a position, or with an empty `text`, gets the first line alone. */
 void mux_render_error(mux_buffer *out, const char *name, mux_str text, const mux_error *error);
+void mux_render_warning(mux_buffer *out, const char *name, mux_str text, const mux_error *warning);

@@ -15,6 +15,7 @@ typedef struct mux_parse_options {
     /* Where relative XPaths start: MUX_FALSE for the document node, else wherever this holds. */
     mux_formula context;
     uint32_t most_states; /* of the automata for an MSO formula; 0 for the default */
+    mux_error *warning;   /* if not NULL and its code is MUX_OK, it gets the first warning */
 } mux_parse_options;
 
 typedef bool mux_parser(mux_logic *logic, mux_str text, const mux_parse_options *options,

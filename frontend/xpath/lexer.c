@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "frontend/lexical.h"
+#include "frontend/xpath/advice.h"
 
 static char byte_at(mux_str text, size_t at) {
     return (char)(at < text.size ? text.data[at] : 0);
@@ -59,7 +60,9 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character) {
     case '%':
         return "; write 'mod'";
     case '$':
-        return "; a parameter is $name";
+        return byte_at(text, at + 1) == '.' ? XP_DOTTED_PATH : "; a parameter is $name";
+    case '{':
+        return "; for a namespace, give -N p=URI and write p:name";
     case ':':
         return at && text.data[at - 1] == '*' ? "; for any prefix write *[local-name() = 'name']"
                                               : "; an axis ends in '::'";
@@ -83,6 +86,16 @@ static bool fail_character(mux_str text, size_t at, mux_error *error) {
                        (int)size, text.data + at, advice_on(text, at, character));
 }
 
+/* Operators of other languages, which would otherwise be read as two of XPath's. */
+static bool check_operator(mux_str text, size_t at, mux_error *error) {
+    static const char *const foreign[][2] = {{"==", "="}, {"<>", "!="}, {"||", "or"}};
+    for (size_t i = 0; i < MUX_COUNT_OF(foreign); i++)
+        if (foreign[i][0][0] == text.data[at] && foreign[i][0][1] == byte_at(text, at + 1))
+            return mux_fail_at(error, MUX_ERROR_QUERY, text, at, 2, "unexpected '%s'; write '%s'",
+                               foreign[i][0], foreign[i][1]);
+    return true;
+}
+
 static bool take(xp_token *token, xp_token_kind kind, size_t size) {
     token->kind = kind;
     token->source.size = size;
@@ -94,6 +107,8 @@ bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error)
     *token = (xp_token){XP_TOKEN_END, {text.data + at, 0}};
     if (at == text.size)
         return true;
+    if (!check_operator(text, at, error))
+        return false;
     char first = text.data[at];
     if (first == '"' || first == '\'') {
         const char *close = memchr(text.data + at + 1, first, text.size - at - 1);

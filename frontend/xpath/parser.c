@@ -1,8 +1,7 @@
 #include <stdio.h>
 
 #include "frontend/lexical.h"
-#include "frontend/xpath/lexer.h"
-#include "frontend/xpath/syntax.h"
+#include "frontend/xpath/advice.h"
 
 typedef struct parser {
     mux_str text;
@@ -42,10 +41,20 @@ static bool at_name_before(const parser *p, const char *spelling) {
 
 static bool fail_expected(parser *p, const char *what) {
     mux_str found = p->token.source;
+    const char *advice =
+        mux_xp_advice((mux_str){p->text.data, (size_t)(p->consumed - p->text.data)}, p->token);
     if (p->token.kind == XP_TOKEN_END || p->token.kind == XP_TOKEN_STRING)
-        return FAIL(p, MUX_ERROR_QUERY, found, "expected %s, found %s", what,
-                    p->token.kind == XP_TOKEN_END ? "the end of the query" : "a string");
-    return FAIL(p, MUX_ERROR_QUERY, found, "expected %s, found '%.*s'", what, MUX_STR_ARG(found));
+        return FAIL(p, MUX_ERROR_QUERY, found, "expected %s, found %s%s", what,
+                    p->token.kind == XP_TOKEN_END ? "the end of the query" : "a string", advice);
+    return FAIL(p, MUX_ERROR_QUERY, found, "expected %s, found '%.*s'%s", what, MUX_STR_ARG(found),
+                advice);
+}
+
+static void warn(parser *p, const xp_expr *expr, const char *doubt) {
+    mux_error *warning = p->options ? p->options->warning : NULL;
+    if (doubt && warning && warning->code == MUX_OK)
+        mux_fail_at(warning, MUX_ERROR_QUERY, p->text, (size_t)(expr->source.data - p->text.data),
+                    expr->source.size, "%s", doubt);
 }
 
 static bool expect(parser *p, const char *symbol) {
@@ -112,6 +121,7 @@ static bool parse_predicates(parser *p, xp_expr **tail) {
         *tail = advance(p) ? parse_expr(p) : NULL;
         if (!*tail || !expect(p, "]"))
             return false;
+        warn(p, *tail, mux_xp_doubt_predicate(*tail));
     }
     return true;
 }
@@ -337,6 +347,8 @@ static xp_expr *parse_binary(parser *p, size_t level) {
             first = last = finish(p, start, (xp_expr){op, XP_BOOLEAN, .operands = first});
         else if (last)
             last->joiner = op;
+        if (last && xp_is_comparison(op))
+            warn(p, last, mux_xp_doubt_comparison(last, p->arena));
     }
     if (!last || last == first)
         return last;

@@ -163,10 +163,27 @@ static bool reads_whole_set(unsigned op) {
            op == MUX_TERM_TO_BOOLEAN;
 }
 
+static bool is_bare_name(const xp_expr *expr) {
+    return expr->op == XP_PATH && expr->steps && expr->steps->test.match == MUX_NAME_WRITTEN &&
+           mux_str_equal(expr->source, expr->steps->test.name);
+}
+
 static void refuse_join(xp_compiler *c, const xp_expr *whole) {
-    mux_xp_refuse(c, whole->source,
-                  "this joins the values of different nodes, which is not supported; a test may "
-                  "read one node's name, attributes and text, and constants");
+    const xp_expr *right = xp_is_comparison(whole->op) ? whole->operands->next : NULL;
+    if (right && is_bare_name(right))
+        mux_xp_refuse(c, whole->source,
+                      "this joins the values of different nodes, which is not supported; for the "
+                      "text, write '%.*s' in quotes",
+                      MUX_STR_ARG(right->source));
+    else if (whole->type != XP_BOOLEAN)
+        mux_xp_refuse(c, whole->source,
+                      "this joins the values of different nodes, which is not supported; give "
+                      "each path a test or a --field of its own");
+    else
+        mux_xp_refuse(
+            c, whole->source,
+            "this joins the values of different nodes, which is not supported; a test may "
+            "read one node's name, attributes and text, and constants");
 }
 
 static void find_path(xp_compiler *c, const xp_expr *whole, xp_expr *expr, xp_expr **path) {

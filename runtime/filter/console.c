@@ -43,6 +43,11 @@ static void erase_bar(mux_console *console) {
     console->bar_is_drawn = false;
 }
 
+static bool is_html(const char *path) {
+    const char *ending = strrchr(path, '.');
+    return ending && mux_str_is_among(mux_str_of(ending), mux_str_of(".html|.htm"));
+}
+
 void mux_console_report(mux_console *console, const char *path, const mux_error *error) {
     erase_bar(console);
     const char *program = console->filter->program;
@@ -53,8 +58,9 @@ void mux_console_report(mux_console *console, const char *path, const mux_error 
     else if (!error->line)
         fprintf(stderr, "%s: %s: %s\n", program, path, error->message);
     else
-        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": %s\n", path, error->line,
-                error->column ? error->column : 1, error->message);
+        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": %s%s\n", path, error->line,
+                error->column ? error->column : 1, error->message,
+                is_html(path) ? "; " MUX_HTML_ADVICE : "");
 }
 
 static void fail_to_write(mux_console *console) {

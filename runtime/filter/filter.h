@@ -7,6 +7,7 @@
 
 /* A filter's flags, --help and --version among them. Their ids are below 100. */
 extern const mux_flag mux_filter_flags[];
+extern const mux_flag_advice mux_filter_advice[];
 enum {
     MUX_FILTER_HELP = 1,
     MUX_FILTER_VERSION = 2

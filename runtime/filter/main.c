@@ -36,7 +36,8 @@ static bool print_about(mux_console *console, const mux_query *query, int flag) 
 
 static int run_with(mux_filter *filter, char **arguments, const mux_query *query) {
     mux_flag_reader reader = {.tables = (const mux_flag *const[]){mux_filter_flags, NULL},
-                              .arguments = arguments};
+                              .arguments = arguments,
+                              .advice = mux_filter_advice};
     mux_console console = {.filter = filter};
     mux_error error;
     const char *value;

@@ -42,7 +42,8 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_EXIT_STATUS, 0, "exit-status", NULL, "exit with 1 if nothing matches"},
     {FLAG_PARAM, 0, "param", "NAME=VALUE", "set the query's $NAME"},
     {FLAG_FORMAT, 0, "format", "FORMAT", "read as xml, json or jsonl, whatever it looks like"},
-    {FLAG_RECORDS, 0, "records", "NAME", "stream the NAME elements, or a JSON Pointer's items"},
+    {FLAG_RECORDS, 0, "records", "NAME",
+     "stream the NAME (or A|B) elements, or a JSON Pointer's items"},
     {FLAG_SPLIT, 0, "split", "K/N", "take the records in the K-th of N byte ranges"},
     {FLAG_OUTPUT + MUX_OUTPUT_PLAN, 0, "plan", "N", "print a --resume token for each of N splits"},
     {FLAG_RESUME, 0, "resume", "TOKEN", "with --split: go straight to the split's start"},
@@ -52,6 +53,23 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_STATS, 0, "stats", NULL, "print times and sizes as JSON on stderr"},
     {MUX_FILTER_HELP, 'h', "help", NULL, "print this help"},
     {MUX_FILTER_VERSION, 0, "version", NULL, "print the version"},
+    {0}};
+
+const mux_flag_advice mux_filter_advice[] = {
+    {"-x|--xpath|-e|--expression|--field|-N|--namespace|--strict-ns",
+     "that belongs to the query: give it to muxc or muxq"},
+    {"-r|-R|--raw-output|--recursive",
+     "-t prints bare text; for a tree of files, use find and xargs"},
+    {"-n|-H|--line-number|--with-filename", "--jsonl prints each match's file and line"},
+    {"-i|--ignore-case", "test with lower-case(.), or with matches(., 'pattern', 'i')"},
+    {"-v|--invert-match", "-t prints values, not(...) inverts a test, and there is --version"},
+    {"-o|--output", "matches go to stdout; redirect it"},
+    {"--arg|--stringparam", "give --param NAME=VALUE"},
+    {"--noent|--loaddtd|--dtdattr",
+     "entities and defaults always apply; --load-dtd reads external ones"},
+    {"--stream", "--records NAME streams"},
+    {"--csv|--tsv", "--field prints rows, as JSON Lines"},
+    {"--html", MUX_HTML_ADVICE},
     {0}};
 
 mux_filter *mux_filter_new(const char *program) {
@@ -132,7 +150,7 @@ static bool set_value(mux_filter *filter, int flag, const char *value, mux_error
     case FLAG_RECORDS:
         if (filter->read.records && strcmp(filter->read.records, value) != 0)
             return mux_fail(error, MUX_ERROR_ARGUMENT,
-                            "--records takes one name, and was given two");
+                            "give --records once; for several names, write --records 'a|b'");
         filter->read.records = value;
         return true;
     case FLAG_RESUME:
@@ -225,14 +243,19 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     return choose_loader(&read->load, error);
 }
 
+static bool sees_outside_of(const mux_reach *reach, mux_str name) {
+    for (size_t i = 0; i < reach->exception_count; i++)
+        if (mux_str_equal(reach->exceptions[i], name))
+            return !reach->others_see_outside;
+    return reach->others_see_outside;
+}
+
 static bool sees_outside(const mux_outline *outline, const char *records) {
-    if (!mux_picks_all(outline->pick))
-        return true;
-    const char *name = *records == '/' ? "" : records; /* the items of a JSON array have none */
-    for (size_t i = 0; i < outline->reach.exception_count; i++)
-        if (mux_str_is(outline->reach.exceptions[i], name))
-            return !outline->reach.others_see_outside;
-    return outline->reach.others_see_outside;
+    /* The items of a JSON array have no name. */
+    for (mux_str names = mux_str_of(*records == '/' ? "" : records); names.data;)
+        if (sees_outside_of(&outline->reach, mux_str_take_choice(&names)))
+            return true;
+    return !mux_picks_all(outline->pick);
 }
 
 static bool uses_parameter(const mux_query *query, mux_str name) {

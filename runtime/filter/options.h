@@ -24,6 +24,7 @@ enum {
 };
 
 #define MUX_NO_LIMIT UINT64_MAX
+#define MUX_HTML_ADVICE "HTML must be made XML first, as by xmllint --html --xmlout"
 
 struct mux_filter {
     const char *program;

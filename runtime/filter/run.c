@@ -1,5 +1,7 @@
 /* A filter at work. Batches are evaluated and printed into memory side by side, and written out in
  * input order. */
+#include <stdio.h>
+
 #include "runtime/filter/console.h"
 #include "runtime/filter/printer.h"
 #include "runtime/filter/stats.h"
@@ -224,6 +226,17 @@ static bool print_matches(run *self) {
     return write_buffer(self, &count) && ok;
 }
 
+/* A misspelt name would pass for a lack of matches. A JSON Pointer that leads nowhere is an error
+ * already, and a split may well be empty. */
+static void warn_of_no_records(const run *self) {
+    const mux_filter *filter = self->filter;
+    const char *name = filter->read.records;
+    if (name && *name && *name != '/' && !self->stats.nodes && filter->limit &&
+        !filter->read.splits && filter->output != MUX_OUTPUT_PLAN)
+        fprintf(stderr, "%s: warning: --records: the input has no element named %s\n",
+                filter->program, name);
+}
+
 int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms) {
     run self = {.filter = filter, .query = query};
     mux_console_open(&self.console, filter);
@@ -236,6 +249,8 @@ int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms
     double cpu_ms = mux_clock_ms(CLOCK_PROCESS_CPUTIME_ID);
     bool ok = filter->output == MUX_OUTPUT_PLAN ? print_plan(&self) : print_matches(&self);
     ok &= mux_console_close(&self.console);
+    if (ok)
+        warn_of_no_records(&self);
     if (filter->stats) {
         self.stats.compile_ms = compile_ms;
         self.stats.wall_ms = mux_clock_ms(CLOCK_MONOTONIC) - self.console.started_ms;

@@ -7,7 +7,7 @@
 #include "runtime/support/suggest.h"
 
 enum {
-    HELP_COLUMN = 28
+    HELP_COLUMN = 29
 };
 
 /* `attached` is a value in the same argument, as in --name=value or -j4. */
@@ -25,6 +25,21 @@ static int take_value(mux_flag_reader *reader, const mux_flag *flag, const char 
     return flag->id;
 }
 
+static int fail_unknown(const mux_flag_reader *reader, mux_str written, const char *nearest,
+                        mux_error *error) {
+    const mux_flag_advice *entry = reader->advice;
+    while (entry && entry->flags && !mux_str_is_among(written, mux_str_of(entry->flags)))
+        entry++;
+    const char *advice = entry ? entry->advice : NULL;
+    if (nearest && !advice)
+        mux_fail(error, MUX_ERROR_ARGUMENT, "unknown option %.*s; did you mean --%s?",
+                 MUX_STR_ARG(written), nearest);
+    else
+        mux_fail(error, MUX_ERROR_ARGUMENT, "unknown option %.*s; %s", MUX_STR_ARG(written),
+                 advice ? advice : "see --help");
+    return MUX_FLAG_ERROR;
+}
+
 static int read_letter(mux_flag_reader *reader, const char **value, mux_error *error) {
     const char written[] = {'-', *reader->letters++, '\0'};
     for (const mux_flag *const *table = reader->tables; *table; table++) {
@@ -37,8 +52,7 @@ static int read_letter(mux_flag_reader *reader, const char **value, mux_error *e
             return take_value(reader, flag, written, attached, value, error);
         }
     }
-    mux_fail(error, MUX_ERROR_ARGUMENT, "unknown option %s; see --help", written);
-    return MUX_FLAG_ERROR;
+    return fail_unknown(reader, mux_str_of(written), NULL, error);
 }
 
 static int read_name(mux_flag_reader *reader, const char *written, const char **value,
@@ -55,12 +69,7 @@ static int read_name(mux_flag_reader *reader, const char *written, const char **
             mux_suggest(&suggestion, flag->name);
         }
     }
-    if (suggestion.best)
-        mux_fail(error, MUX_ERROR_ARGUMENT, "unknown option --%.*s; did you mean --%s?",
-                 MUX_STR_ARG(name), suggestion.best);
-    else
-        mux_fail(error, MUX_ERROR_ARGUMENT, "unknown option --%.*s; see --help", MUX_STR_ARG(name));
-    return MUX_FLAG_ERROR;
+    return fail_unknown(reader, (mux_str){written, name.size + 2}, suggestion.best, error);
 }
 
 int mux_flag_next(mux_flag_reader *reader, const char **value, mux_error *error) {

@@ -12,11 +12,18 @@ typedef struct mux_flag {
     const char *help;
 } mux_flag; /* a table ends with id 0 */
 
+/* For flags that a command lacks and that people type by habit. */
+typedef struct mux_flag_advice {
+    const char *flags; /* with their dashes, and | between them */
+    const char *advice;
+} mux_flag_advice; /* a table ends with NULLs */
+
 typedef struct mux_flag_reader {
     const mux_flag *const *tables; /* ends with NULL */
     char *const *arguments;        /* argv + 1; ends with NULL */
     const char *letters;           /* what is left of a group such as -ct */
     bool only_operands;            /* after "--" */
+    const mux_flag_advice *advice; /* or NULL */
 } mux_flag_reader;
 
 enum {

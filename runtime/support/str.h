@@ -22,6 +22,21 @@ static inline bool mux_str_equal(mux_str a, mux_str b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }
 
+/* Takes the part before the first `|` off a list such as a|b|c. Its data is NULL after the last. */
+static inline mux_str mux_str_take_choice(mux_str *list) {
+    const char *bar = memchr(list->data, '|', list->size);
+    mux_str choice = {list->data, bar ? (size_t)(bar - list->data) : list->size};
+    *list = bar ? (mux_str){bar + 1, list->size - choice.size - 1} : (mux_str){0};
+    return choice;
+}
+
+static inline bool mux_str_is_among(mux_str text, mux_str list) {
+    while (list.data)
+        if (mux_str_equal(text, mux_str_take_choice(&list)))
+            return true;
+    return false;
+}
+
 static inline bool mux_str_is(mux_str a, const char *text) {
     return mux_str_equal(a, mux_str_of(text));
 }

@@ -13,7 +13,7 @@ static void free_fragment(void *data) {
 }
 
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_str record_name) {
+                                         mux_str record_names) {
     if (!storage->xml_records.data)
         storage->xml_records =
             (struct mux_loader_state){calloc(1, sizeof(mux_xml_fragment)), free_fragment};
@@ -22,9 +22,9 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
         return NULL;
     fragment->storage = storage;
     fragment->options = options;
-    if (fragment->record_name.data != record_name.data)
+    if (fragment->record_names.data != record_names.data)
         fragment->roles.count = 0;
-    fragment->record_name = record_name;
+    fragment->record_names = record_names;
     fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
     fragment->from = fragment->to = fragment->places.count = 0;
     fragment->text.failed = fragment->is_guessed = fragment->has_prelude_record = false;
@@ -58,9 +58,10 @@ bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) 
     const mux_tree_builder *builder = &fragment->storage->builder;
     while (fragment->roles.count < builder->labels.count) {
         const mux_label *label = &builder->labels.items[fragment->roles.count];
-        uint8_t role = label->kind != MUX_ELEMENT                          ? MUX_XML_LEAF
-                       : mux_str_equal(label->name, fragment->record_name) ? MUX_XML_RECORD
-                                                                           : MUX_XML_OTHER_ELEMENT;
+        uint8_t role = label->kind != MUX_ELEMENT ? MUX_XML_LEAF
+                       : mux_str_is_among(label->name, fragment->record_names)
+                           ? MUX_XML_RECORD
+                           : MUX_XML_OTHER_ELEMENT;
         if (!MUX_PUSH(fragment->roles, role))
             return mux_fail_memory(error);
     }

@@ -27,7 +27,7 @@ typedef enum mux_xml_role {
 typedef struct mux_xml_fragment {
     mux_storage *storage;
     const mux_load_options *options;
-    mux_str record_name;
+    mux_str record_names;
     MUX_ARRAY(uint8_t) roles; /* of each label */
 
     /* A head of start tags that stand for what came before, the stretch itself, and in the end a
@@ -59,7 +59,7 @@ typedef struct mux_xml_fragment {
 
 /* The storage's fragment, emptied; NULL without memory. */
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_str record_name);
+                                         mux_str record_names);
 
 /* Scans `text`, once the caller has put in the head and the stretch. `prolog` is for the stretch
  * that starts the document. Fails only for want of room: see `verdict` for the rest. */

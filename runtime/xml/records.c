@@ -37,13 +37,18 @@ static bool read_prolog(mux_stream *stream, mux_error *error) {
 static bool start(mux_stream *stream, mux_error *error) {
     mux_xml_stream *state = stream->state;
     state->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    state->record_name = mux_str_of(stream->options->records);
+    state->record_names = mux_str_of(stream->options->records);
     state->context.limit = UINT64_MAX;
-    if (!is_qualified_name(state->record_name))
-        return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "for XML, --records takes the name of an element, and '%.*s' is not one",
-                        MUX_STR_ARG(state->record_name));
-    mux_buffer_printf(&state->end_tag, "</%s>", stream->options->records);
+    for (mux_str names = state->record_names; names.data;) {
+        mux_str name = mux_str_take_choice(&names);
+        if (!is_qualified_name(name))
+            return mux_fail(error, MUX_ERROR_ARGUMENT,
+                            "for XML, --records takes the name of an element, or several as in "
+                            "'a|b', and '%.*s' is not one",
+                            MUX_STR_ARG(name));
+        if (!state->end_tag.size)
+            mux_buffer_printf(&state->end_tag, "</%.*s>", MUX_STR_ARG(name));
+    }
     return state->end_tag.failed ? mux_fail_memory(error) : read_prolog(stream, error);
 }
 
@@ -145,7 +150,8 @@ static bool scan(const mux_stream *stream, mux_piece *piece, mux_xml_fragment *f
 
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     mux_xml_stream *state = stream->state;
-    mux_xml_fragment *fragment = mux_xml_fragment_start(storage, &stream->load, state->record_name);
+    mux_xml_fragment *fragment =
+        mux_xml_fragment_start(storage, &stream->load, state->record_names);
     if (!fragment) {
         mux_fail_memory(&piece->failure);
         return;

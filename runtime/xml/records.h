@@ -18,7 +18,7 @@ extern const mux_reader mux_xml_records_reader;
 
 typedef struct mux_xml_stream {
     /* Fixed before the first cut. */
-    mux_str record_name;
+    mux_str record_names; /* a|b|c */
     mux_buffer end_tag;
     mux_xml_prolog prolog;
     bool needs_libxml2;

@@ -8,7 +8,8 @@
 static mux_xml_fragment *skim(mux_stream *stream, mux_storage *storage, mux_str bytes,
                               const mux_xml_prolog *prolog, mux_error *error) {
     mux_xml_stream *state = stream->state;
-    mux_xml_fragment *fragment = mux_xml_fragment_start(storage, &stream->load, state->record_name);
+    mux_xml_fragment *fragment =
+        mux_xml_fragment_start(storage, &stream->load, state->record_names);
     if (!fragment) {
         mux_fail_memory(error);
         return NULL;

@@ -76,7 +76,7 @@ def test_streaming_warns_if_it_may_change_the_answer(query, warns):
     (["--resume", "x"], "needs the --split"),
     (["--plan", "2", "a", "b"], "one file"),
     (["--plan", "2", "-q"], "--plan only prints tokens"),
-    (["--records", "a", "--records", "b"], "one name"),
+    (["--records", "a", "--records", "b"], "--records once"),
     (["--format", "yaml"], "expected xml, json or jsonl"),
     (["--param", "k"], "expected NAME=VALUE"),
     (["--param", "k=\udcff"], "not UTF-8"),

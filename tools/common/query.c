@@ -63,16 +63,28 @@ bool take_query_flag(query_reader *reader, int flag, const char *value, mux_erro
     }
 }
 
-static bool show(const query_reader *reader, const char *name, mux_str text,
+static bool show(const query_reader *reader, const char *name, mux_str text, bool is_warning,
                  const mux_error *error) {
     mux_buffer report = {0};
-    mux_render_error(&report, name, text, error);
+    (is_warning ? mux_render_warning : mux_render_error)(&report, name, text, error);
     if (mux_buffer_terminate(&report))
         fputs(report.data, stderr);
     else
         complain(reader->program, error);
     mux_buffer_free(&report);
     return false;
+}
+
+static bool parse(const query_reader *reader, mux_parser *parser, const char *name, mux_str text,
+                  mux_logic *logic, mux_selection *selection) {
+    mux_error error, warning = {.code = MUX_OK};
+    mux_parse_options options = reader->options;
+    options.warning = &warning;
+    if (!parser(logic, text, &options, selection, &error))
+        return show(reader, name, text, false, &error);
+    if (warning.code != MUX_OK)
+        show(reader, name, text, true, &warning);
+    return true;
 }
 
 /* Any other ending is μXPath, so that a query can come through a pipe. */
@@ -85,10 +97,23 @@ static mux_parser *parser_for(const char *path) {
 }
 
 static bool explain_missing_file(const query_reader *reader, const char *path, mux_error *error) {
-    if (strpbrk(path, "[]<>@&|*( ") || strstr(path, "//") || !strchr(path, '.'))
+    const char *ending = strrchr(path, '.');
+    if (strpbrk(path, "[]<>@&|*( $") || strstr(path, "//") || !ending ||
+        (path[0] == '.' && !strchr(path, '/')))
         mux_fail(error, error->code,
                  "%s; to give the query itself, use -x for XPath or -e for μXPath", error->message);
     return complain(reader->program, error);
+}
+
+/* Without -x or -e, the first file is taken for the query, even if it was meant as input. */
+static bool names_a_document(const char *path) {
+    static const char *const endings[] = {".xml",    ".xhtml", ".html", ".svg", ".json", ".jsonl",
+                                          ".ndjson", ".gz",    ".bz2",  ".xz",  ".zst"};
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < MUX_COUNT_OF(endings); i++)
+        if (strcmp(ending, endings[i]) == 0)
+            return true;
+    return false;
 }
 
 /* Windows tools save text as UTF-16. A selection may point into the text, so `logic` keeps it. */
@@ -106,10 +131,16 @@ static bool read_query_file(const query_reader *reader, const char *path, mux_lo
     mux_buffer bytes = {0};
     mux_str text;
     mux_error error;
-    bool ok = mux_read_file(path, &bytes, &error) || explain_missing_file(reader, path, &error);
-    if (ok && !(keep_as_utf8(mux_buffer_str(&bytes), logic, &text, &error) &&
-                parser_for(path)(logic, text, &reader->options, selection, &error)))
-        ok = show(reader, path, text, &error);
+    if (names_a_document(path)) {
+        mux_fail(&error, MUX_ERROR_ARGUMENT,
+                 "expected a query, found the document %s; give XPath with -x, or μXPath with -e",
+                 path);
+        return complain(reader->program, &error);
+    }
+    bool ok = (mux_read_file(path, &bytes, &error) || explain_missing_file(reader, path, &error)) &&
+              (keep_as_utf8(mux_buffer_str(&bytes), logic, &text, &error) ||
+               show(reader, path, text, false, &error)) &&
+              parse(reader, parser_for(path), path, text, logic, selection);
     mux_buffer_free(&bytes);
     return ok;
 }
@@ -120,15 +151,16 @@ bool read_query(const query_reader *reader, query_source source, mux_logic *logi
         return read_query_file(reader, source.text, logic, selection);
     bool is_xpath = source.form == QUERY_XPATH;
     const char *flag = reader->expression_flag ? reader->expression_flag : "-e";
-    mux_str text = mux_str_of(source.text);
-    mux_error error;
-    return (is_xpath ? mux_parse_xpath : mux_parse_mx)(logic, text, &reader->options, selection,
-                                                       &error) ||
-           show(reader, is_xpath ? "-x" : flag, text, &error);
+    return parse(reader, is_xpath ? mux_parse_xpath : mux_parse_mx, is_xpath ? "-x" : flag,
+                 mux_str_of(source.text), logic, selection);
+}
+
+static bool parse_field(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                        mux_selection *selection, mux_error *error) {
+    (void)logic;
+    return mux_parse_field(text, options, selection, error);
 }
 
 bool read_field(const query_reader *reader, const char *text, mux_selection *selection) {
-    mux_error error;
-    return mux_parse_field(mux_str_of(text), &reader->options, selection, &error) ||
-           show(reader, "--field", mux_str_of(text), &error);
+    return parse(reader, parse_field, "--field", mux_str_of(text), selection->logic, selection);
 }

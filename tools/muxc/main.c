@@ -45,6 +45,11 @@ static const mux_flag own_flags[] = {
 
 static const mux_flag *const tables[] = {query_flags, schema_flags, job_flags, own_flags, NULL};
 
+static const mux_flag_advice advice[] = {
+    {"-t|--text|-c|--count|--index|--path|--jsonl|--records|--split|--param|--load-dtd|-j",
+     "give it to the filter when you run that"},
+    {0}};
+
 typedef struct invocation {
     query_job job;
     emit_request request;
@@ -123,7 +128,7 @@ static int compile(invocation *call) {
 }
 
 static int run(char **arguments, invocation *call) {
-    mux_flag_reader flags = {tables, .arguments = arguments};
+    mux_flag_reader flags = {tables, .arguments = arguments, .advice = advice};
     mux_error error;
     const char *value;
     for (int flag; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;) {

@@ -32,7 +32,7 @@ static int run_job(query_job *job, mux_filter *filter) {
 }
 
 static int run(char **arguments, query_job *job, mux_filter *filter) {
-    mux_flag_reader flags = {tables, .arguments = arguments};
+    mux_flag_reader flags = {tables, .arguments = arguments, .advice = mux_filter_advice};
     mux_error error;
     const char *value;
     for (int flag; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;) {

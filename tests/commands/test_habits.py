@@ -1,0 +1,47 @@
+"""What people type by habit, or by mistake, works or gets a message that shows the way."""
+import pytest
+from conftest import run
+
+MAP = '<osm><bounds/><node id="1"><way id="in"/></node><way id="2"><node id="in"/></way></osm>'
+
+
+@pytest.mark.parametrize("command, advice", [
+    ("muxq pom.xml //version", "found the document pom.xml; give XPath with -x"),
+    ("muxq .level", "use -x"),
+    ("muxq -r -x a", "-t prints bare text"),
+    ("muxq -x a --arg a b", "--param NAME=VALUE"),
+    ("muxq -x a --recods a", "did you mean --records?"),
+    ("muxq -x a --records node|", "'' is not one"),
+    ("muxc -x a --records a", "give it to the filter"),
+])
+def test_errors(command, advice):
+    assert advice in run(*command.split(), stdin=MAP, status=2).err
+
+
+@pytest.mark.parametrize("arguments, warning", [
+    ("-x //node[0]", "-x:1:8: warning: this selects nothing, since positions start at 1"),
+    ("-x //node[-1]", "last()"),
+    ("-x //none --field a=b[@day>'2024-01-31']", "--field:1:5: warning: this is never true"),
+    ("-x //node --records nod", "no element named nod"),
+])
+def test_warnings(arguments, warning):
+    done = run("muxq", *arguments.split(), stdin=MAP)
+    assert warning in done.err and done.out == ""
+
+
+def test_html_is_not_xml(tmp_path):
+    (tmp_path / "page.html").write_text("<p>a<br></p>")
+    assert "xmllint --html" in run("muxq", "-x", "//p", tmp_path / "page.html", status=2).err
+
+
+@pytest.mark.parametrize("loader", ["auto", "libxml2"])
+def test_records_of_several_names(loader):
+    done = run("muxq", "--records", "node|way", "--path", "-x", "//*[@id > '0']", stdin=MAP,
+               env={"MUX_LOADER": loader})
+    assert (done.out.split(), done.err) == (["/osm[1]/node[1]", "/osm[1]/way[1]"], "")
+
+
+def test_the_warning_covers_each_record_name():
+    query = ["-x", "//node[way]/way"]
+    assert run("muxq", "--records", "node", *query, stdin=MAP).err == ""
+    assert "may change" in run("muxq", "--records", "node|way", *query, stdin=MAP).err
