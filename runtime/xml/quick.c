@@ -237,6 +237,21 @@ static bool is_harmless(const mux_xml_scanner *scanner, const char *at) {
                                                : at[1] != ']' || at[2] != '>');
 }
 
+/* For a comment that needs no node. It gives up at a "<", which the loop would take for a tag. */
+static bool skip_comment(mux_xml_scanner *scanner, const char *at) {
+    if (memcmp(at, "<!--", 4) != 0)
+        return false;
+    for (at += 4; at < scanner->limit; at++) {
+        at = mux_xml_find(at, scanner->limit, '-', '-', '<', '<');
+        if (*at == '<' || (at[0] == '-' && at[1] == '-'))
+            break;
+    }
+    bool has_ended = memcmp(at, "-->", 3) == 0;
+    if (has_ended)
+        scanner->cursor = at + 3;
+    return has_ended;
+}
+
 INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
     loop in = {scanner, mux_pen_take(scanner->builder), scanner->text, guard};
     const uint16_t *mark = scanner->marks.offsets + scanner->next_mark;
@@ -248,7 +263,9 @@ INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
         const char *at = chunk + *mark;
         /* The first pass would wait for memory, and this one has time to spare. */
         __builtin_prefetch(at + MUX_XML_CHUNK);
-        if (RARELY(*at != '<') ? !is_harmless(scanner, at) : RARELY(!tag(&in, at, view)))
+        if (RARELY(*at != '<')
+                ? !is_harmless(scanner, at)
+                : RARELY(!tag(&in, at, view)) && ((view & MUX_TEXT) || !skip_comment(scanner, at)))
             break;
     }
     mux_pen_put_down(&in.pen, scanner->builder);
