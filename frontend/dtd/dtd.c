@@ -4,7 +4,7 @@
 #include <libxml/valid.h>
 #include <limits.h>
 
-#include "frontend/schema_readers.h"
+#include "frontend/schema/readers.h"
 #include "runtime/support/buffer.h"
 
 typedef struct reader {

@@ -3,7 +3,7 @@
 #include "frontend/lexical.h"
 #include "frontend/mx/value.h"
 #include "frontend/pattern.h"
-#include "ir/print_test.h"
+#include "ir/print/test.h"
 
 static bool resolve(mux_lexer *lexer, const mux_lex_token *prefix, mux_str local, uint32_t kinds,
                     mux_name_test *test) {

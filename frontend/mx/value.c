@@ -1,7 +1,7 @@
 #include "frontend/mx/value.h"
 
 #include "frontend/mx/atom.h"
-#include "ir/print_test.h"
+#include "ir/print/test.h"
 
 typedef struct value_parser {
     mux_lexer *lexer;

@@ -1,8 +1,8 @@
 /* Reads a .nsta file. */
-#include "ir/nsta.h"
+#include "ir/automata/nsta.h"
 
 #include "frontend/wata/transition.h"
-#include "ir/print_wata.h"
+#include "ir/print/wata.h"
 
 static bool read_state(mux_automaton_reader *reader, mux_nsta *nsta, uint32_t *state) {
     return mux_read_state(reader, state) &&

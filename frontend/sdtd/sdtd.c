@@ -1,7 +1,7 @@
 /* Specialised DTDs: types, several of which may share one element name. They constrain the
  * elements and the attributes that they mention; text and other attributes are free. */
 #include "frontend/lexical.h"
-#include "frontend/schema_readers.h"
+#include "frontend/schema/readers.h"
 #include "runtime/support/file.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "frontend/wata/transition.h"
 
-#include "ir/print_wata.h"
+#include "ir/print/wata.h"
 #include "runtime/support/suggest.h"
 
 /* heading = FORMAT VERSION declarations. To the lexer, 2wata is a number and a name. */

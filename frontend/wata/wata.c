@@ -1,7 +1,7 @@
 /* Reads a .2wata file. Each state becomes a variable, and each class of the weakness partition a
  * least or a greatest fixpoint. */
+#include "ir/print/wata.h"
 #include "frontend/wata/transition.h"
-#include "ir/print_wata.h"
 
 /* STATE "=" transition */
 static bool read_definition(mux_automaton_reader *reader, uint32_t class_number,

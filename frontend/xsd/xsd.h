@@ -10,7 +10,7 @@
  * and the function returns something harmless. */
 #pragma once
 
-#include "frontend/schema_readers.h"
+#include "frontend/schema/readers.h"
 #include "frontend/xsd/pattern.h"
 
 #define XSD_URI "http://www.w3.org/2001/XMLSchema"

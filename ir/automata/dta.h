@@ -6,8 +6,8 @@
  * decision diagram: it branches on the letter, and below that spells a state's number. */
 #pragma once
 
+#include "ir/automata/nsta.h"
 #include "ir/automata/workspace.h"
-#include "ir/nsta.h"
 
 typedef enum mux_dta_verdict {
     MUX_VERDICT_VOID, /* a track that stands for one node marks none, or several */

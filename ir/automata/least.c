@@ -5,8 +5,8 @@
 
 #include <stdio.h>
 
+#include "ir/automata/nsta.h"
 #include "ir/automata/prepare.h"
-#include "ir/nsta.h"
 #include "ir/rewrite.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/detours.h"

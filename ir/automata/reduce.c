@@ -1,5 +1,5 @@
 /* Trims a selecting automaton, and merges its bisimilar states. */
-#include "ir/nsta.h"
+#include "ir/automata/nsta.h"
 
 typedef struct reduction {
     mux_nsta *nsta;

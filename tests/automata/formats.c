@@ -2,8 +2,8 @@
 
 #include <criterion/criterion.h>
 
-#include "ir/print_mx.h"
-#include "ir/print_wata.h"
+#include "ir/print/mx.h"
+#include "ir/print/wata.h"
 #include "tests/support/naive.h"
 
 mux_parser *const parsers[] = {

@@ -1,8 +1,8 @@
 /* Selecting automata against their definition. */
 #include <criterion/criterion.h>
 
-#include "ir/nsta.h"
-#include "ir/print_mx.h"
+#include "ir/automata/nsta.h"
+#include "ir/print/mx.h"
 #include "tests/automata/formats.h"
 #include "tests/support/generate.h"
 #include "tests/support/naive.h"

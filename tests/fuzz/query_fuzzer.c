@@ -1,7 +1,7 @@
 /* The query parser named by MUX_FUZZED_PARSER. What it accepts must print as μXPath that reads
  * back, and what it refuses must have a message and a place within the text. */
 #include "frontend/frontend.h"
-#include "ir/print_mx.h"
+#include "ir/print/mx.h"
 #include "tests/fuzz/fuzzer.h"
 
 /* μXPath has no way to write a name after a prefix if it holds this, which is also an operator. */

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "frontend/mx/lexer.h"
-#include "ir/print_mx.h"
+#include "ir/print/mx.h"
 #include "tests/support/cases.h"
 #include "tests/support/generate.h"
 #include "tests/support/naive.h"

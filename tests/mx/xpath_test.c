@@ -4,7 +4,7 @@
 
 #include "codegen/jit.h"
 #include "frontend/frontend.h"
-#include "ir/print_mx.h"
+#include "ir/print/mx.h"
 #include "tests/support/generate.h"
 
 static mux_query *compile(mux_parser *parse, const char *text, mux_view wider,

@@ -3,7 +3,7 @@
 
 #include <libxml/xmlschemas.h>
 
-#include "frontend/schemas.h"
+#include "frontend/schema/schemas.h"
 #include "ir/schema/constraint.h"
 
 #define SAMPLES MUX_SOURCE_DIR "/tests/schema/samples/"

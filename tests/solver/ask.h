@@ -1,7 +1,7 @@
 /* Puts questions in μXPath to the solver, with the naive evaluator for a judge. */
 #pragma once
 
-#include "frontend/schemas.h"
+#include "frontend/schema/schemas.h"
 #include "ir/solver/solver.h"
 #include "tests/support/generate.h"
 

@@ -1,7 +1,7 @@
 /* A schema on the command line. */
 #pragma once
 
-#include "frontend/schemas.h"
+#include "frontend/schema/schemas.h"
 #include "runtime/support/flags.h"
 
 enum {

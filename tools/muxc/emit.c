@@ -3,8 +3,8 @@
 #include "codegen/c/c.h"
 #include "codegen/link.h"
 #include "codegen/llvm/llvm.h"
-#include "ir/print_mx.h"
-#include "ir/print_wata.h"
+#include "ir/print/mx.h"
+#include "ir/print/wata.h"
 #include "runtime/support/suggest.h"
 
 #define FROM_UNIT(function, statement)                                                       \

@@ -1,7 +1,7 @@
 /* The text is printed from the 2WATA, whose components are the blocks. A state that is used once is
  * written where it is used, and the others get equations. Every cycle has one of those, since the
  * state by which a cycle is entered has two uses. */
-#include "ir/print_mx.h"
+#include "ir/print/mx.h"
 
 #include <stdio.h>
 

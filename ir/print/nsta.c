@@ -1,6 +1,6 @@
-#include "ir/nsta.h"
-#include "ir/print_test.h"
-#include "ir/print_wata.h"
+#include "ir/automata/nsta.h"
+#include "ir/print/test.h"
+#include "ir/print/wata.h"
 
 enum {
     BYTES_PER_STATE = 4096 /* of the limit: a label is shared in memory, but not in print */

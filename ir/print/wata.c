@@ -1,6 +1,6 @@
-#include "ir/print_wata.h"
+#include "ir/print/wata.h"
 
-#include "ir/print_test.h"
+#include "ir/print/test.h"
 #include "ir/rewrite.h"
 #include "ir/wata.h"
 

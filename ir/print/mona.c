@@ -4,8 +4,8 @@
  * the greatest what any of them has. */
 #include "ir/automata/prepare.h"
 #include "ir/automata/workspace.h"
-#include "ir/print_test.h"
-#include "ir/print_wata.h"
+#include "ir/print/test.h"
+#include "ir/print/wata.h"
 
 typedef struct printer {
     mux_buffer *out;

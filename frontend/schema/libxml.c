@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "frontend/schema_readers.h"
+#include "frontend/schema/readers.h"
 
 #if LIBXML_VERSION >= 21200
 typedef const xmlError libxml_error;

@@ -1,4 +1,4 @@
-#include "ir/print_test.h"
+#include "ir/print/test.h"
 
 #include <math.h>
 #include <stdio.h>

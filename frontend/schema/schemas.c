@@ -1,9 +1,9 @@
-#include "frontend/schemas.h"
+#include "frontend/schema/schemas.h"
 
 #include <libxml/parser.h>
 #include <limits.h>
 
-#include "frontend/schema_readers.h"
+#include "frontend/schema/readers.h"
 
 static const struct {
     mux_schema_reader *read;

@@ -1,4 +1,5 @@
-/* What the reader of each schema language gives to frontend/schemas.c, and what they share. */
+/* What the reader of each schema language gives to frontend/schema/schemas.c, and what they share.
+ */
 #pragma once
 
 #include <libxml/tree.h>

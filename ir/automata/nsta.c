@@ -1,7 +1,7 @@
 /* From a selecting automaton to least fixpoints, and so to a 2WATA. Each state has two variables:
  * `below` holds at the nodes whose subtree has a run from that state, and `above` at those that the
  * rest of the tree can hand it to. One recurses only down and right, the other only up and left. */
-#include "ir/nsta.h"
+#include "ir/automata/nsta.h"
 
 #include <stdio.h>
 
