@@ -18,7 +18,9 @@ static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
     mux_error error;
     if (t->failed)
         return MUX_FALSE;
-    if (mux_parse_xpath(t->logic, string->text, &t->lexer->options, &inner, &error)) {
+    mux_parse_options options = t->lexer->options;
+    options.warning = NULL; /* its position would be one in the string */
+    if (mux_parse_xpath(t->logic, string->text, &options, &inner, &error)) {
         t->needed |= inner.outline.view;
         if (mux_picks_all(inner.outline.pick))
             return inner.selected;

@@ -1,5 +1,6 @@
 #include "frontend/xpath/counting.h"
 #include "frontend/xpath/order.h"
+#include "frontend/xpath/sets.h"
 
 #include <math.h>
 
@@ -276,21 +277,6 @@ static mux_formula count_hop(xp_compiler *c, mux_axis axis, mux_formula counted,
     }
 }
 
-/* count(a | b): every operand is one step along the same axis. */
-static bool merge_union(xp_compiler *c, xp_expr *nodes, mux_axis *axis, mux_formula *counted) {
-    *counted = MUX_FALSE;
-    for (xp_expr *operand = nodes->operands; operand; operand = operand->next) {
-        const xp_route *route = mux_xp_route(c, operand);
-        const xp_hop *hop = route->hops;
-        if (route->absolute || route->head || route->count != 1 || hop->cases.count ||
-            (operand != nodes->operands && hop->axis != *axis))
-            return false;
-        *axis = hop->axis;
-        *counted = mux_or(c->logic, *counted, mux_and(c->logic, hop->test, hop->filter));
-    }
-    return true;
-}
-
 /* Hops to single nodes may come before the one that is counted, as in count(../a). */
 static mux_formula count_route(xp_compiler *c, xp_route route, xp_bound bound) {
     mux_term subject = mux_xp_subject(&route);
@@ -327,11 +313,7 @@ static mux_formula count_holds(xp_compiler *c, xp_bound bound) {
         bound.low > bound.high || bound.high < 1 || (bound.low <= 1 && bound.high >= MUX_UNBOUNDED);
     if (!bound.modulus && only_emptiness)
         return choose(c, mux_xp_some(c, bound.nodes, NULL), meets(bound, 1), meets(bound, 0));
-    mux_axis axis = MUX_AXIS_SELF;
-    mux_formula counted;
-    if (bound.nodes->op == XP_UNION && merge_union(c, bound.nodes, &axis, &counted))
-        return count_hop(c, axis, counted, bound);
-    return count_route(c, *mux_xp_route(c, bound.nodes), bound);
+    return count_route(c, mux_xp_merge_union(c, *mux_xp_route(c, bound.nodes)), bound);
 }
 
 mux_formula mux_xp_bound_holds(xp_compiler *c, xp_bound bound, const xp_place *place) {

@@ -2,6 +2,7 @@
  * nodes on a way from some match to the path's end, so that the walk meets no dead ends. */
 #include "frontend/xpath/counting.h"
 #include "frontend/xpath/order.h"
+#include "frontend/xpath/sets.h"
 
 enum {
     MOST_PATHS = 256
@@ -223,16 +224,16 @@ static bool has_no_confluence(const xp_route *route) {
 }
 
 static void add_count(field_builder *b, xp_expr *nodes) {
-    const xp_route *route = mux_xp_route(b->c, nodes);
-    if (!is_one_path(route) || !has_no_confluence(route)) {
+    xp_route route = mux_xp_merge_union(b->c, *mux_xp_route(b->c, nodes));
+    if (!is_one_path(&route) || !has_no_confluence(&route)) {
         mux_xp_refuse(b->c, nodes->source,
-                      "a field cannot count a union, or a path with several ways to one node; "
+                      "a field cannot count a path that may have several ways to one node; "
                       "list the nodes with NAME[]=%.*s",
                       MUX_STR_ARG(nodes->source));
         return;
     }
     b->is_count = true;
-    trails list = follow(b, route, nodes->source);
+    trails list = follow(b, &route, nodes->source);
     if (list.count)
         add_path(b, list.items[0], MUX_TRUE, (mux_value_test){0});
 }

@@ -1,6 +1,7 @@
 /* Reads routes forwards and backwards. */
 #include "frontend/xpath/counting.h"
 #include "frontend/xpath/order.h"
+#include "frontend/xpath/sets.h"
 
 static mux_formula forwards(xp_compiler *c, const xp_route *route, mux_formula context) {
     mux_formula reached = route->absolute ? route->start : route->head ? MUX_FALSE : context;
@@ -149,7 +150,7 @@ static mux_formula first_passes(xp_compiler *c, xp_expr *nodes, const xp_route *
 
 mux_formula mux_xp_first(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
     mux_logic *logic = c->logic;
-    xp_route route = *mux_xp_route(c, nodes);
+    xp_route route = mux_xp_merge_union(c, *mux_xp_route(c, nodes));
     mux_term subject = mux_xp_subject(&route);
     mux_formula rest = mux_xp_exists(c, &subject);
     mux_formula passes = mux_and(logic, rest, mux_xp_test(c, test, &subject));

@@ -2,11 +2,13 @@
 #include "frontend/xpath/counting.h"
 #include "frontend/xpath/machine.h"
 #include "frontend/xpath/order.h"
+#include "frontend/xpath/sets.h"
 
 typedef struct route_builder {
     xp_compiler *c;
-    xp_route *route; /* with room for every hop */
-    xp_hop hop;      /* the one in the making */
+    xp_route *route;        /* with room for every hop */
+    xp_hop hop;             /* the one in the making */
+    bool in_document_order; /* positions count so, even on a reverse axis */
 } route_builder;
 
 static uint32_t kinds_on(mux_axis axis) {
@@ -89,12 +91,6 @@ static void add_filter(route_builder *b, mux_formula filter) {
     b->hop.filter = mux_and(b->c->logic, b->hop.filter, filter);
 }
 
-static bool keeps_one(xp_compiler *c, xp_expr *predicate) {
-    xp_bound bound;
-    return mux_xp_bound(c, predicate, true, &bound) && bound.quantity <= XP_AFTER &&
-           !bound.modulus && !bound.negated && bound.low >= bound.high;
-}
-
 static mux_axis onwards(mux_axis axis) {
     return axis == MUX_AXIS_ANCESTOR_OR_SELF ? MUX_AXIS_ANCESTOR : axis;
 }
@@ -145,9 +141,21 @@ static void add_to_machine(route_builder *b, xp_cases cases, mux_str source) {
     hop->filter = MUX_TRUE;
 }
 
+static void reverse(xp_cases cases) {
+    for (xp_case *way = cases.items; way != cases.items + cases.count; way++)
+        *way = (xp_case){way->after, way->before, way->holds};
+}
+
+static xp_cases cases_on_axis(route_builder *b, xp_expr *predicate) {
+    xp_cases cases = mux_xp_cases(b->c, predicate);
+    if (b->in_document_order && mux_axis_is_reverse(b->hop.axis))
+        reverse(cases);
+    return cases;
+}
+
 static void add_relative_position(route_builder *b, xp_expr *predicate) {
     xp_hop *hop = &b->hop;
-    xp_cases cases = mux_xp_cases(b->c, predicate);
+    xp_cases cases = cases_on_axis(b, predicate);
     const xp_case *kept = hop->cases.count == 1 && !hop->machine ? hop->cases.items : NULL;
     if (kept && kept->holds == MUX_TRUE && passed_so_far(b) == hop->counted &&
         mux_xp_compose(b->c, kept->before, &cases)) {
@@ -164,16 +172,6 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     }
 }
 
-/* Turns cases that count from the last node into ones that count from the first, if all do. */
-static bool reverse(xp_cases cases) {
-    for (size_t i = 0; i < cases.count; i++)
-        if (!xp_is_any_count(cases.items[i].before))
-            return false;
-    for (xp_case *way = cases.items; way != cases.items + cases.count; way++)
-        *way = (xp_case){way->after, MUX_ANY_COUNT, way->holds};
-    return true;
-}
-
 static bool are_near(xp_cases cases) {
     for (size_t i = 0; i < cases.count; i++)
         if (cases.items[i].before.most >= XP_MOST_IN_ORDER ||
@@ -184,14 +182,16 @@ static bool are_near(xp_cases cases) {
 
 static void add_position_in_order(route_builder *b, xp_expr *predicate) {
     xp_hop *hop = &b->hop;
-    xp_cases cases = mux_xp_cases(b->c, predicate);
+    xp_cases cases = cases_on_axis(b, predicate);
     bool descends = hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
-    hop->from_end = descends && reverse(cases);
+    hop->from_end = descends && !are_near(cases);
+    if (hop->from_end)
+        reverse(cases);
     if (hop->cases.count || !are_near(cases)) {
         mux_xp_refuse(b->c, predicate->source,
-                      "on this axis, a position must be one test that keeps to the first%s %d "
+                      "on this axis, a position must be one test that keeps to the nearest%s %d "
                       "nodes; for any position in the whole document, write (//name)[%.*s]",
-                      descends ? " or the last" : "", XP_MOST_IN_ORDER,
+                      descends ? " or the farthest" : "", XP_MOST_IN_ORDER,
                       MUX_STR_ARG(predicate->source));
         return;
     }
@@ -214,7 +214,7 @@ static void add_predicate(route_builder *b, xp_expr *predicate) {
         add_position_in_order(b, predicate);
     else
         add_relative_position(b, predicate);
-    b->hop.single |= keeps_one(c, predicate);
+    b->hop.single |= mux_xp_keeps_one(c, predicate);
 }
 
 static void add_step(route_builder *b, const xp_step *step) {
@@ -233,75 +233,47 @@ bool mux_xp_is_absolute(const xp_expr *nodes) {
     return true;
 }
 
-static mux_formula peel(xp_compiler *c, mux_formula set, xp_expr *predicate) {
-    xp_bound bound;
-    if (!keeps_one(c, predicate) || !mux_xp_bound(c, predicate, true, &bound) ||
-        bound.low >= XP_MOST_IN_ORDER)
-        return mux_xp_refuse(c, predicate->source,
-                             "a position in a whole node set must end the query and keep one run "
-                             "of nodes, or be one of the first or last %d",
-                             XP_MOST_IN_ORDER);
-    if (bound.low > bound.high || bound.low < 0)
-        return MUX_FALSE;
-    bool last = bound.quantity == XP_AFTER;
-    for (int64_t i = 0; i < bound.low; i++)
-        set = mux_and(c->logic, set, mux_not(c->logic, mux_xp_outermost(c, set, last)));
-    return mux_xp_outermost(c, set, last);
-}
-
 /* (//a)[1]/b: the set is the same from every context, and so is a position in it. */
 static void start_in_set(route_builder *b, xp_expr *path) {
     xp_compiler *c = b->c;
     mux_formula set = mux_xp_select(c, path->operands, MUX_FALSE);
     for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
         set = xp_is_positional(predicate)
-                  ? peel(c, set, predicate)
+                  ? mux_xp_peel(c, set, predicate)
                   : mux_and(c->logic, set, mux_xp_predicate(c, predicate, NULL));
     b->route->absolute = true;
     b->route->start = set;
 }
 
-/* Whether document order among the route's nodes is the order along its last hop. */
-static bool ends_in_order(const xp_route *route) {
-    if (route->head || !route->count)
-        return false;
-    for (size_t i = 0; i + 1 < route->count; i++)
-        if (!route->hops[i].single)
-            return false;
-    const xp_hop *last = &route->hops[route->count - 1];
-    if (last->single || last->axis == MUX_AXIS_CHILD || last->axis == MUX_AXIS_ATTRIBUTE)
-        return true;
-    if (xp_runs_in_order(last->axis) && (route->absolute || last->axis == MUX_AXIS_PRECEDING))
-        return false; /* an absolute one has a shorter way: start_in_set */
-    return (last->axis == MUX_AXIS_FOLLOWING_SIBLING || xp_runs_in_order(last->axis)) &&
-           !last->cases.count;
-}
-
-static void start_in_operand(route_builder *b, xp_expr *path, const xp_route *inner) {
+static void start_in_operand(route_builder *b, xp_expr *path, xp_route inner) {
     xp_route *route = b->route;
-    xp_hop *hops = route->hops;
-    *route = *inner;
-    route->hops = hops;
-    for (size_t i = 0; i < inner->count; i++)
-        hops[i] = inner->hops[i];
     xp_expr *positional = path->predicates;
     while (positional && !xp_is_positional(positional))
         positional = positional->next;
-    if (positional && !ends_in_order(route) && mux_xp_is_absolute(path)) {
-        *route = (xp_route){.hops = hops};
+    inner = positional ? mux_xp_merge_union(b->c, inner) : inner;
+    bool can_count = mux_xp_ends_along_axis(&inner);
+    if (positional && !can_count && mux_xp_is_absolute(path)) {
         start_in_set(b, path);
         return;
     }
-    if (positional && !ends_in_order(route))
-        mux_xp_refuse(b->c, positional->source,
-                      "a position in a node set that depends on the context is not supported; put "
-                      "it on a step, as in *[self::a or self::b][1]");
+    for (size_t i = 0; i < inner.count; i++)
+        route->hops[i] = inner.hops[i];
+    inner.hops = route->hops;
+    *route = inner;
     b->hop =
         positional && route->count
-            ? hops[--route->count]
+            ? route->hops[--route->count]
             : new_hop(b->c, MUX_AXIS_SELF, (mux_name_test){.kinds = MUX_VIEW_ALL}, path->source);
-    for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
+    b->in_document_order = true;
+    for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next) {
+        if (predicate == positional && !can_count &&
+            !(inner.count && mux_xp_narrow_way(b->c, route, &b->hop, predicate)))
+            mux_xp_refuse(b->c, predicate->source,
+                          "this position in a node set that depends on the context is not "
+                          "supported; put it on a step, as in *[self::a or self::b][1]");
         add_predicate(b, predicate);
+    }
+    b->in_document_order = false;
     append(b, b->hop);
 }
 
@@ -338,7 +310,7 @@ const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
         return &nowhere;
     const xp_route *inner =
         nodes->op == XP_PATH && nodes->operands ? mux_xp_route(c, nodes->operands) : NULL;
-    size_t room = 1 + (inner ? inner->count : 0) + length_of(nodes->predicates);
+    size_t room = 1 + (inner ? inner->count + 1 : 0) + length_of(nodes->predicates);
     for (const xp_step *step = nodes->steps; step; step = step->next)
         room += 1 + length_of(step->predicates);
     route_builder b = {c, .route = MUX_NEW(&c->arena, xp_route, 1)};
@@ -348,7 +320,7 @@ const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
     *b.route =
         (xp_route){mux_xp_root(c), nodes->absolute, nodes->op == XP_UNION ? nodes : NULL, hops, 0};
     if (inner)
-        start_in_operand(&b, nodes, inner);
+        start_in_operand(&b, nodes, *inner);
     for (const xp_step *step = nodes->steps; step; step = step->next)
         add_step(&b, step);
     widen_view(c, b.route);

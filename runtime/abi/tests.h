@@ -133,3 +133,8 @@ typedef enum mux_axis {
     MUX_AXIS_ATTRIBUTE,
     MUX_AXIS_COUNT
 } mux_axis;
+
+static inline bool mux_axis_is_reverse(mux_axis axis) {
+    return axis == MUX_AXIS_ANCESTOR || axis == MUX_AXIS_ANCESTOR_OR_SELF ||
+           axis == MUX_AXIS_PRECEDING_SIBLING || axis == MUX_AXIS_PRECEDING;
+}

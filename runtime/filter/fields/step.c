@@ -8,11 +8,6 @@ static bool is_ancestor_axis(mux_axis axis) {
     return axis == MUX_AXIS_ANCESTOR || axis == MUX_AXIS_ANCESTOR_OR_SELF;
 }
 
-static bool is_reverse_axis(mux_axis axis) {
-    return is_ancestor_axis(axis) || axis == MUX_AXIS_PRECEDING_SIBLING ||
-           axis == MUX_AXIS_PRECEDING;
-}
-
 static bool is_attribute(const mux_tree *tree, uint32_t node) {
     return (tree->view & MUX_ATTRIBUTE) && mux_tree_label(tree, node)->kind == MUX_ATTRIBUTE;
 }
@@ -225,7 +220,7 @@ static mux_run pick(const mux_step *step, uint32_t top, uint32_t count) {
     }
     if (first > last)
         return MUX_NO_RUN;
-    bool from_top = is_reverse_axis(step->source.axis) != step->source.pick.from_end;
+    bool from_top = mux_axis_is_reverse(step->source.axis) != step->source.pick.from_end;
     return (mux_run){below(step, top, (uint32_t)(from_top ? first - 1 : count - last)),
                      below(step, top, (uint32_t)(from_top ? last - 1 : count - first))};
 }
