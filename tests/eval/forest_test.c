@@ -5,6 +5,7 @@
 #include "codegen/jit.h"
 #include "frontend/frontend.h"
 #include "ir/rewrite.h"
+#include "runtime/xml/xml.h"
 #include "tests/eval/forest.h"
 #include "tests/support/generate.h"
 #include "tests/support/interpret.h"
@@ -114,13 +115,54 @@ Test(forests, wider_view) {
 }
 
 Test(forests, counts) {
-    run_trial(3, 12, MUX_VIEW_BASE, counting_query);
+    run_trial(3, 24, MUX_VIEW_BASE, counting_query);
 }
 
 Test(forests, regions) {
-    run_trial(4, 60, MUX_VIEW_BASE, confined_query);
+    run_trial(4, 48, MUX_VIEW_BASE, confined_query);
 }
 
 Test(forests, components_of_several_kernels) {
     run_trial(5, 4, MUX_VIEW_BASE, random_tangle);
+}
+
+/* One row of siblings, with an s at this place in level order and another a word before it. */
+static void load_needle(size_t place, mux_buffer *xml, mux_storage *storage) {
+    mux_buffer_puts(xml, "<r>");
+    for (size_t at = 2; at < 4300; at++)
+        mux_buffer_puts(xml, at == place || at + 64 == place ? "<s/>" : "<a q=''><b/></a>");
+    mux_buffer_puts(xml, "</r>");
+    cr_assert(mux_xml_load(mux_buffer_str(xml), &(mux_load_options){MUX_VIEW_BASE}, storage, NULL));
+}
+
+/* The node a word after an s. It comes on a wire, whose words then confine what follows. */
+#define NEEDLE "nth(preceding-sibling, true, s, = 63)"
+
+/* Chance seldom puts a lone context at the very edge of a word or a block. */
+Test(forests, needles_at_edges) {
+    static const size_t places[FORESTS] = {127, 128, 4095, 4096};
+    // NOLINTBEGIN(bugprone-suspicious-missing-comma)
+    static const char *const queries[] = {
+        "<left>s",
+        "<right>s",
+        NEEDLE " & <left>(a & <child>b)",
+        NEEDLE " & <right>(a & <child>b)",
+        NEEDLE " & <left>a & <right>a",             /* one wire, read two ways */
+        NEEDLE " & <left>a | b & <parent><left>a",  /* by two steps */
+        "<parent>" NEEDLE " & <(left | parent)*>r", /* a fixpoint that looks up */
+        "s & count(following-sibling, @q, >= 9)",   /* candidates along an axis */
+    };
+    // NOLINTEND(bugprone-suspicious-missing-comma)
+    mux_buffer texts[FORESTS] = {0};
+    mux_storage forests[FORESTS] = {0};
+    mux_scratch *scratch = NULL;
+    for (size_t i = 0; i < FORESTS; i++)
+        load_needle(places[i], &texts[i], &forests[i]);
+    for (size_t i = 0; i < MUX_COUNT_OF(queries); i++)
+        cr_expect_eq(try_query(queries[i], forests, &scratch), FORESTS, "%s", queries[i]);
+    mux_scratch_free(scratch);
+    for (size_t i = 0; i < FORESTS; i++) {
+        mux_storage_free(&forests[i]);
+        mux_buffer_free(&texts[i]);
+    }
 }
