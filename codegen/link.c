@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <sys/wait.h>
@@ -13,6 +14,8 @@
 typedef struct command {
     MUX_ARRAY(char *) arguments;
     mux_arena arena;
+    sigset_t held,
+        usual; /* signals that wait until the folder is gone, and the mask without them */
     bool failed;
 } command;
 
@@ -50,8 +53,33 @@ static bool add_archive(command *c, const char *name, mux_error *error) {
            mux_fail(error, MUX_ERROR_IO, "the runtime is missing: no %s; install mux whole", path);
 }
 
-/* Gives 0 or an errno. */
-static int spawn(char *const *arguments, const char *log, pid_t *child) {
+static void hold_signals(command *c) {
+    static const int signals[] = {SIGHUP, SIGINT, SIGTERM, SIGCHLD};
+    sigemptyset(&c->held);
+    for (size_t i = 0; i < MUX_COUNT_OF(signals); i++) {
+        struct sigaction action;
+        if (sigaction(signals[i], NULL, &action) == 0 && action.sa_handler == SIG_DFL)
+            sigaddset(&c->held, signals[i]);
+    }
+    pthread_sigmask(SIG_BLOCK, &c->held, &c->usual);
+}
+
+/* These give 0 or an errno. */
+static int spawn_unblocked(const command *c, const posix_spawn_file_actions_t *actions,
+                           pid_t *child) {
+    posix_spawnattr_t attributes;
+    int fault = posix_spawnattr_init(&attributes);
+    if (fault)
+        return fault;
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+    posix_spawnattr_setsigmask(&attributes, &c->usual);
+    char *const *arguments = c->arguments.items;
+    fault = posix_spawnp(child, arguments[0], actions, &attributes, arguments, environ);
+    posix_spawnattr_destroy(&attributes);
+    return fault;
+}
+
+static int spawn(const command *c, const char *log, pid_t *child) {
     posix_spawn_file_actions_t actions;
     int fault = posix_spawn_file_actions_init(&actions);
     if (fault)
@@ -59,9 +87,24 @@ static int spawn(char *const *arguments, const char *log, pid_t *child) {
     fault =
         posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log, O_WRONLY | O_CREAT, 0600);
     if (!fault)
-        fault = posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ);
+        fault = spawn_unblocked(c, &actions, child);
     posix_spawn_file_actions_destroy(&actions);
     return fault;
+}
+
+/* A signal to stop goes on to the child, and is raised again to take effect once it is let in. */
+static int await(const command *c, pid_t child, int *status) {
+    for (bool listens = sigismember(&c->held, SIGCHLD);;) {
+        pid_t ended = waitpid(child, status, listens ? WNOHANG : 0);
+        if (ended > 0 || (ended < 0 && errno != EINTR))
+            return ended > 0 ? 0 : errno;
+        int number = listens ? sigwaitinfo(&c->held, NULL) : -1;
+        if (number > 0 && number != SIGCHLD) {
+            kill(child, number);
+            raise(number);
+            listens = false;
+        }
+    }
 }
 
 static bool fail_with_log(const char *compiler, const char *log, mux_error *error) {
@@ -84,17 +127,16 @@ static bool run(command *c, const char *log, mux_error *error) {
         return mux_fail_memory(error);
     const char *compiler = c->arguments.items[0];
     pid_t child;
-    int fault = spawn(c->arguments.items, log, &child), status;
+    int fault = spawn(c, log, &child), status;
     if (fault == ENOENT)
         return mux_fail(error, MUX_ERROR_IO,
                         "cannot link the filter: there is no C compiler '%s' on the PATH; install "
                         "one, set CC, or run the query with muxq",
                         compiler);
+    if (!fault)
+        fault = await(c, child, &status);
     if (fault)
         return mux_fail_system(error, fault, compiler);
-    while (waitpid(child, &status, 0) < 0)
-        if (errno != EINTR)
-            return mux_fail_system(error, errno, compiler);
     return (WIFEXITED(status) && WEXITSTATUS(status) == 0) || fail_with_log(compiler, log, error);
 }
 
@@ -125,12 +167,15 @@ bool mux_link_filter(const mux_unit *unit, bool is_static, mux_buffer *out, mux_
     const char *parent = getenv("TMPDIR");
     char *folder = join(&c, parent && *parent ? parent : "/tmp", "muxc-XXXXXX");
     bool ok = (folder || mux_fail_memory(error)) &&
-              mux_llvm_emit(unit, MUX_LLVM_FILTER_OBJECT, &object, error) &&
-              (mkdtemp(folder) || mux_fail_system(error, errno, "cannot make a folder in $TMPDIR"));
+              mux_llvm_emit(unit, MUX_LLVM_FILTER_OBJECT, &object, error);
+    hold_signals(&c);
+    ok =
+        ok && (mkdtemp(folder) || mux_fail_system(error, errno, "cannot make a folder in $TMPDIR"));
     if (ok) {
         ok = link_in(&c, folder, mux_buffer_str(&object), is_static, out, error);
         rmdir(folder);
     }
+    pthread_sigmask(SIG_SETMASK, &c.usual, NULL);
     mux_buffer_free(&object);
     free(c.arguments.items);
     mux_arena_free(&c.arena);

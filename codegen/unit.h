@@ -21,6 +21,3 @@ void mux_unit_free(mux_unit *unit);
 
 /* Keeps only the variant that this CPU would pick. */
 bool mux_unit_for_this_cpu(mux_unit *unit, mux_error *error);
-
-/* Borrows the name, if C, C++ and the linker can all take it. */
-bool mux_unit_rename(mux_unit *unit, const char *name, mux_error *error);

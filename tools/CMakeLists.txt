@@ -11,6 +11,7 @@ foreach(tool ${MUX_COMMANDS})
     target_link_libraries(${tool} PRIVATE mux_tools)
     mux_warn(${tool})
 endforeach()
+target_link_libraries(muxc PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(muxq muxcheck PROPERTIES MUX_EMBEDS_LLVM ON)
 
 add_subdirectory(install)

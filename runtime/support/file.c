@@ -46,7 +46,15 @@ static int write_and_close(int file, mux_str bytes) {
     return close(file) && !fault ? errno : fault;
 }
 
-static int replace(const char *path, mux_str bytes, mode_t mode, mux_buffer *draft) {
+/* A file keeps its permissions, and a program may be run by whoever may read it. */
+static mode_t kept_mode(mode_t old, bool executable) {
+    return executable ? (old & 0777) | (old & 0444) >> 2 : old & 0666;
+}
+
+static int replace(const char *path, mux_str bytes, bool executable, mux_buffer *draft) {
+    struct stat old;
+    bool exists = stat(path, &old) == 0;
+    mode_t mode = exists ? kept_mode(old.st_mode, executable) : executable ? 0777 : 0666;
     const char *slash = strrchr(path, '/');
     int file = -1;
     /* Not mkstemp, whose mode ignores the umask. */
@@ -60,6 +68,8 @@ static int replace(const char *path, mux_str bytes, mode_t mode, mux_buffer *dra
         if (file < 0 && (errno != EEXIST || attempt == NAMES_TO_TRY))
             return errno;
     }
+    if (exists)
+        fchmod(file, mode); /* undoes the umask, where the file system has modes */
     int fault = write_and_close(file, bytes);
     if (!fault && rename(draft->data, path))
         fault = errno;
@@ -68,15 +78,24 @@ static int replace(const char *path, mux_str bytes, mode_t mode, mux_buffer *dra
     return fault;
 }
 
+/* To replace the file behind one of these would lose whatever else is written to it. */
+static int standard_stream(const char *path) {
+    return strcmp(path, "/dev/stdout") == 0   ? STDOUT_FILENO
+           : strcmp(path, "/dev/stderr") == 0 ? STDERR_FILENO
+                                              : -1;
+}
+
 bool mux_write_file(const char *path, mux_str bytes, bool executable, mux_error *error) {
     struct stat existing;
-    int fault;
-    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)) {
+    int stream = standard_stream(path), fault;
+    if (stream >= 0) {
+        fault = mux_write_all(stream, bytes) ? 0 : errno;
+    } else if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)) {
         fault = write_and_close(open(path, O_WRONLY | O_CLOEXEC), bytes);
     } else {
         char *resolved = realpath(path, NULL);
         mux_buffer draft = {0};
-        fault = replace(resolved ? resolved : path, bytes, executable ? 0777 : 0666, &draft);
+        fault = replace(resolved ? resolved : path, bytes, executable, &draft);
         mux_buffer_free(&draft);
         free(resolved);
     }

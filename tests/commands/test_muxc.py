@@ -5,6 +5,7 @@ import os
 import platform
 import random
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -89,6 +90,12 @@ def test_cpu_native_builds_one_variant():
     (["-e", "a"], {"TMPDIR": "/no/such/folder"}, "TMPDIR"),
     (["-e", "a", "--emit", "obj", "--name", "a-b"], {}, "not a C identifier"),
     (["-e", "a", "--emit", "c", "--name", "int"], {}, "reserved"),
+    (["-e", "a", "--emit", "c", "--name", "uint32_t"], {}, "reserved"),
+    (["-e", "a", "--emit", "c", "--name", "mux"], {}, "mux's own"),
+    (["-e", "a", "--name", "mux_filter_main"], {}, "mux's own"),
+    (["-e", "a", "--emit", "obj", "--name", "select"], {}, "system library"),
+    (["-e", "a", "--emit", "obj", "--name", "log"], {}, "system library"),
+    (["-e", "a", "--emit", "obj", "--name", "inflate"], {}, "system library"),
     (["-e", "a", "--emit", "lvm"], {}, "did you mean 'llvm'"),
     (["-e", "a", "--statik"], {}, "did you mean --static"),
     (["-e", "a", "-x", "a"], {}, "one query"),
@@ -110,6 +117,36 @@ def test_the_query_is_not_overwritten(tmp_path):
     (tmp_path / "q.mx").write_text("a")
     assert "overwrite" in run("muxc", "-o", tmp_path / "q.mx", tmp_path / "q.mx", status=2).err
     assert (tmp_path / "q.mx").read_text() == "a"
+
+
+@pytest.mark.parametrize("kind, before, after", [
+    ("c", 0o600, 0o600), ("c", 0o775, 0o664), ("exe", 0o640, 0o750)])
+def test_a_replaced_file_keeps_its_permissions(tmp_path, kind, before, after):
+    (tmp_path / "out").touch()
+    (tmp_path / "out").chmod(before)
+    run("muxc", "--emit", kind, "-o", tmp_path / "out", "-e", "a")
+    assert (tmp_path / "out").stat().st_mode & 0o777 == after
+
+
+def test_dev_stdout_adds_to_the_file_behind_it(tmp_path):
+    (tmp_path / "log").write_text("before\n")
+    with open(tmp_path / "log", "a") as log:
+        subprocess.run([BUILD / "bin" / "muxc", "--emit", "mx", "-o", "/dev/stdout", "-e", "a"],
+                       stdout=log, check=True)
+    assert (tmp_path / "log").read_text() == "before\na\n"
+
+
+def test_a_signal_stops_the_linker_and_leaves_no_file(tmp_path):
+    (tmp_path / "cc.sh").write_text("kill -TERM $PPID; exec sleep 200")
+    run("muxc", "-o", "filter", "-e", "a", status=-signal.SIGTERM, cwd=tmp_path,
+        env={"CC": "sh cc.sh", "TMPDIR": str(tmp_path)})
+    assert [path.name for path in tmp_path.iterdir()] == ["cc.sh"]
+
+
+def test_a_parent_may_ignore_its_children(tmp_path):
+    run("muxc", "-o", tmp_path / "filter", "-e", "a",
+        preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN))
+    assert run(tmp_path / "filter", "-c", stdin="<a/>").out == "1\n"
 
 
 def test_a_full_disk_is_reported():

@@ -63,17 +63,23 @@ const emit_kind *find_emit_kind(const char *name, mux_error *error) {
     return NULL;
 }
 
+static bool lower_and_emit(const emit_kind *kind, const emit_request *request, mux_buffer *out,
+                           mux_error *error) {
+    mux_unit unit;
+    bool ok = mux_unit_build(request->selection, &unit, error) &&
+              (!request->for_this_cpu || mux_unit_for_this_cpu(&unit, error));
+    if (request->name)
+        unit.name = request->name;
+    ok = ok && kind->from_unit(request, &unit, out, error);
+    mux_unit_free(&unit);
+    return ok;
+}
+
 bool emit(const emit_kind *kind, const emit_request *request, mux_buffer *out, mux_error *error) {
     if (kind->from_selection && request->selection->outline.field_count)
         return mux_fail(error, MUX_ERROR_UNSUPPORTED, "--emit %s has no fields; leave out --field",
                         kind->name);
-    mux_unit unit = {0};
-    bool ok = kind->from_selection
-                  ? kind->from_selection(request, out, error)
-                  : mux_unit_build(request->selection, &unit, error) &&
-                        (!request->name || mux_unit_rename(&unit, request->name, error)) &&
-                        (!request->for_this_cpu || mux_unit_for_this_cpu(&unit, error)) &&
-                        kind->from_unit(request, &unit, out, error);
-    mux_unit_free(&unit);
+    bool ok = kind->from_selection ? kind->from_selection(request, out, error)
+                                   : lower_and_emit(kind, request, out, error);
     return ok && (!out->failed || mux_fail_memory(error));
 }

@@ -1,10 +1,12 @@
 /* muxc: compiles a query into a filter program, an evaluator, or any stage on the way. */
+#include <signal.h>
 #include <sys/stat.h>
 
 #include "ir/automata/limit.h"
 #include "runtime/support/file.h"
 #include "tools/common/job.h"
 #include "tools/muxc/emit.h"
+#include "tools/muxc/symbol.h"
 
 #define PROGRAM "muxc"
 
@@ -69,7 +71,7 @@ static bool take_flag(invocation *call, int flag, const char *value, mux_error *
         return call->kind;
     case FLAG_NAME:
         call->request.name = value;
-        return true;
+        return check_symbol(value, error);
     case FLAG_STATIC:
         call->request.is_static = true;
         return true;
@@ -143,6 +145,7 @@ static int run(char **arguments, invocation *call) {
 }
 
 int main(int argc, char **argv) {
+    signal(SIGCHLD, SIG_DFL); /* a parent that ignores it would hide how cc ended */
     invocation call = {.job.reader.program = PROGRAM, .kind = find_emit_kind("exe", NULL)};
     int status = run(argv + (argc > 0), &call);
     job_free(&call.job);
