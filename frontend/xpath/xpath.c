@@ -24,7 +24,8 @@ static void refuse_value(xp_compiler *c, const xp_expr *expr) {
                       MUX_STR_ARG(expr->source));
     else
         mux_xp_refuse(c, expr->source,
-                      "a query selects nodes; for a value of each, give --field NAME=EXPRESSION");
+                      "a query selects nodes; for a value, give -x / and --field NAME=%.*s",
+                      MUX_STR_ARG(expr->source));
 }
 
 /* The predicates of (//a)[k] or of /descendant::a[k], which count in document order; or NULL. */

@@ -43,24 +43,39 @@ static void erase_bar(mux_console *console) {
     console->bar_is_drawn = false;
 }
 
-static bool is_html(const char *path) {
+/* What to add to an error, if the path is of a kind that no filter reads. */
+static const char *advice_on(const char *path, const mux_error *error) {
     const char *ending = strrchr(path, '.');
-    return ending && mux_str_is_among(mux_str_of(ending), mux_str_of(".html|.htm"));
+    mux_str kind = mux_str_of(ending ? ending : "");
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return strstr(path, "://") ? "; a filter reads only files and pipes, so fetch it first"
+                                   : "";
+    if (S_ISDIR(status.st_mode))
+        return "; name its files, or use find and xargs";
+    if (error->code != MUX_ERROR_DOCUMENT)
+        return "";
+    if (mux_str_is_among(kind, mux_str_of(".html|.htm")))
+        return "; " MUX_HTML_ADVICE;
+    if (mux_str_is_among(kind, mux_str_of(".zip|.jar|.docx|.xlsx|.odt|.epub")))
+        return "; pipe in a member with unzip -p";
+    if (mux_str_is_among(kind, mux_str_of(".tar|.tgz")) || strstr(path, ".tar."))
+        return "; pipe in a member with tar -xOf";
+    return "";
 }
 
 void mux_console_report(mux_console *console, const char *path, const mux_error *error) {
     erase_bar(console);
-    const char *program = console->filter->program;
+    const char *program = console->filter->program, *advice = path ? advice_on(path, error) : "";
     if (path && strcmp(path, "-") == 0)
         path = "<stdin>";
     if (!path)
         fprintf(stderr, "%s: %s\n", program, error->message);
     else if (!error->line)
-        fprintf(stderr, "%s: %s: %s\n", program, path, error->message);
+        fprintf(stderr, "%s: %s: %s%s\n", program, path, error->message, advice);
     else
         fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": %s%s\n", path, error->line,
-                error->column ? error->column : 1, error->message,
-                is_html(path) ? "; " MUX_HTML_ADVICE : "");
+                error->column ? error->column : 1, error->message, advice);
 }
 
 static void fail_to_write(mux_console *console) {

@@ -1,7 +1,8 @@
 #include "runtime/support/suggest.h"
 
 enum {
-    LONGEST_WORD = 40
+    LONGEST_WORD = 40,
+    SHORTEST_PREFIX = 3 /* as in --rec for --records, or satisfiable for sat */
 };
 
 static size_t least(size_t a, size_t b) {
@@ -31,7 +32,9 @@ void mux_suggest(mux_suggestion *suggestion, const char *known) {
     if (word.size > LONGEST_WORD || typed.size > LONGEST_WORD)
         return;
     size_t distance = edit_distance(typed, word);
-    bool near = distance <= (word.size + 2) / 3 && distance < typed.size;
+    size_t common = least(typed.size, word.size);
+    bool near = (distance <= (word.size + 2) / 3 && distance < typed.size) ||
+                (common >= SHORTEST_PREFIX && memcmp(typed.data, word.data, common) == 0);
     if (near && (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = known;
         suggestion->distance = distance;

@@ -12,6 +12,11 @@ MAP = '<osm><bounds/><node id="1"><way id="in"/></node><way id="2"><node id="in"
     ("muxq -x a --arg a b", "--param NAME=VALUE"),
     ("muxq -x a --recods a", "did you mean --records?"),
     ("muxq -x a --records node|", "'' is not one"),
+    ("muxq -x a --rec a", "did you mean --records?"),
+    ("muxq -x a /", "find and xargs"),
+    ("muxq -x a file:///absent.xml", "fetch it first"),
+    ("muxq -x name(*)", "-x / and --field NAME=name(*)"),
+    ("muxcheck equivalent -x a -x b", "did you mean 'equiv'?"),
     ("muxc -x a --records a", "give it to the filter"),
 ])
 def test_errors(command, advice):
@@ -29,9 +34,14 @@ def test_warnings(arguments, warning):
     assert warning in done.err and done.out == ""
 
 
-def test_html_is_not_xml(tmp_path):
-    (tmp_path / "page.html").write_text("<p>a<br></p>")
-    assert "xmllint --html" in run("muxq", "-x", "//p", tmp_path / "page.html", status=2).err
+@pytest.mark.parametrize("name, content, advice", [
+    ("page.html", "<p>a<br></p>", "xmllint --html"),
+    ("book.docx", "PK\3\4", "unzip -p"),
+    ("all.tar", "a.xml\0\0", "tar -xOf"),
+])
+def test_other_formats(tmp_path, name, content, advice):
+    (tmp_path / name).write_text(content)
+    assert advice in run("muxq", "-x", "//p", tmp_path / name, status=2).err
 
 
 @pytest.mark.parametrize("loader", ["auto", "libxml2"])
