@@ -2,6 +2,7 @@
 #include <libxml/globals.h>
 #include <libxml/parser.h>
 #include <libxml/uri.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -29,6 +30,11 @@ static bool loses_declarations(libxml_error *fault) {
     return fault->domain == XML_FROM_IO || fault->code == XML_WAR_UNDECLARED_ENTITY;
 }
 
+static void refuse_url(mux_error *error, const char *url) {
+    mux_fail(error, MUX_ERROR_IO,
+             "%s: not in the XML catalog, and schemas are never read from the network", url);
+}
+
 static void keep_first(void *context, libxml_error *fault) {
     const mux_libxml_trap *trap = context;
     if (trap->error->code != MUX_OK || (fault->level < XML_ERR_ERROR && !loses_declarations(fault)))
@@ -36,22 +42,32 @@ static void keep_first(void *context, libxml_error *fault) {
     if (fault->code == XML_ERR_NO_MEMORY)
         mux_fail_memory(trap->error);
     else if (fault->code == XML_IO_NETWORK_ATTEMPT)
-        mux_fail(trap->error, MUX_ERROR_IO,
-                 "%s: not in the XML catalog, and schemas are never read from the network",
-                 fault->str1 ? fault->str1 : "a URL");
+        refuse_url(trap->error, fault->str1 ? fault->str1 : "a URL");
     else
         mux_fail_in_uri(trap->error, fault->domain == XML_FROM_IO ? MUX_ERROR_IO : trap->code,
                         fault->file, fault->line, fault->message ? fault->message : "not valid");
 }
 
+/* Everything that libxml2 reads by name comes through here, after the catalog has had its say. */
+static xmlParserInputBuffer *open_local(const char *uri, xmlCharEncoding encoding) {
+    const mux_libxml_trap *trap = xmlStructuredErrorContext;
+    if (!uri || (strncasecmp(uri, "http://", 7) != 0 && strncasecmp(uri, "ftp://", 6) != 0))
+        return trap->old_opener(uri, encoding);
+    if (trap->error->code == MUX_OK)
+        refuse_url(trap->error, uri);
+    return NULL;
+}
+
 void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code) {
     xmlInitParser();
-    *trap = (mux_libxml_trap){error, code, xmlStructuredError, xmlStructuredErrorContext};
+    *trap = (mux_libxml_trap){error, code, xmlStructuredError, xmlStructuredErrorContext,
+                              xmlParserInputBufferCreateFilenameDefault(open_local)};
     xmlSetStructuredErrorFunc(trap, keep_first);
 }
 
 void mux_libxml_lift_trap(const mux_libxml_trap *trap) {
     xmlSetStructuredErrorFunc(trap->old_context, trap->old_handler);
+    xmlParserInputBufferCreateFilenameDefault(trap->old_opener);
 }
 
 xmlChar *mux_libxml_locate(const char *path, mux_error *error) {

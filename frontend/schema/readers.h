@@ -3,6 +3,7 @@
 #pragma once
 
 #include <libxml/tree.h>
+#include <libxml/xmlIO.h>
 #include <libxml/xmlerror.h>
 
 #include "ir/schema/grammar.h"
@@ -28,12 +29,15 @@ bool mux_libxml_validate_dtd(const char *path, xmlDoc *document, mux_error *erro
 bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error);
 
 /* libxml2 prints what goes wrong outside a parser, unless the thread has a handler. A trap is that
- * handler for a while: it keeps the first error, and then puts the host's handler back. */
+ * handler for a while: it keeps the first error, and then puts the host's handler back. It also
+ * keeps the thread off the network, since XML_PARSE_NONET reaches neither catalogs nor the parser
+ * of XML Schema. */
 typedef struct mux_libxml_trap {
     mux_error *error; /* written only while its code is MUX_OK */
     mux_code code;
     xmlStructuredErrorFunc old_handler;
     void *old_context;
+    xmlParserInputBufferCreateFilenameFunc old_opener;
 } mux_libxml_trap;
 
 void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code);

@@ -198,12 +198,12 @@ static void add_global(xsd_reader *r, xmlNode *node, xsd_space space) {
         mux_fail_memory(&r->grammar->error);
 }
 
-/* `includer` is the target namespace that a file without one is to take. */
-static void open_document(xsd_reader *r, const xmlChar *uri, mux_str includer) {
+/* `includer` is the target namespace that a file without one is to take. NULL after a failure. */
+static const xsd_document *open_document(xsd_reader *r, const xmlChar *uri, mux_str includer) {
     xsd_document *document = MUX_NEW(&r->scratch, xsd_document, 1);
     if (!document || !MUX_PUSH(r->documents, document)) {
         mux_fail_memory(&r->grammar->error);
-        return;
+        return NULL;
     }
     document->tree = xmlReadFile((const char *)uri, NULL,
                                  XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_BIG_LINES);
@@ -211,7 +211,7 @@ static void open_document(xsd_reader *r, const xmlChar *uri, mux_str includer) {
     if (!top) {
         if (mux_xsd_ok(r))
             mux_fail(&r->grammar->error, MUX_ERROR_IO, "%s: cannot be read", (const char *)uri);
-        return;
+        return NULL;
     }
     if (!mux_xsd_is(top, "schema"))
         mux_xsd_fail(r, top, MUX_ERROR_QUERY, "this is not an XML Schema: its root is '%s'",
@@ -220,6 +220,7 @@ static void open_document(xsd_reader *r, const xmlChar *uri, mux_str includer) {
     document->tree->_private = document;
     document->chameleon = !target.data;
     document->target = mux_arena_str(&r->grammar->arena, target.data ? target : includer);
+    return mux_xsd_ok(r) ? document : NULL;
 }
 
 /* Whether this is the first time that the key is seen. */
@@ -231,7 +232,10 @@ static bool is_new(xsd_reader *r, mux_str target, mux_str location) {
     return r->document_keys.keys.count > known;
 }
 
-/* As in libxml2, the first file that is imported for a namespace is the only one. */
+static void index_document(xsd_reader *r, const xsd_document *document);
+
+/* As in libxml2, files are read depth first, and the first that is imported for a namespace is the
+ * only one. */
 static void open_reference(xsd_reader *r, const xmlNode *node) {
     const xsd_document *home = node->doc->_private;
     bool imports = mux_xsd_is(node, "import");
@@ -239,13 +243,19 @@ static void open_reference(xsd_reader *r, const xmlNode *node) {
     mux_str location = mux_arena_str(&r->scratch, mux_xsd_get(node, "schemaLocation"));
     if (!location.size || (imports && !is_new(r, target, mux_str_of(""))))
         return;
-    xmlChar *uri = xmlBuildURI(BAD_CAST location.data, node->doc->URL);
-    if (!uri)
+    xmlChar *base = xmlNodeGetBase(node->doc, node);
+    xmlChar *uri = xmlBuildURI(BAD_CAST location.data, base ? base : node->doc->URL);
+    if (!uri) {
         mux_xsd_fail(r, node, MUX_ERROR_QUERY, "'%.*s' is not a URI; write a space as %%20",
                      MUX_STR_ARG(location));
-    else if (is_new(r, target, mux_xml_str(uri)))
-        open_document(r, uri, imports ? mux_str_of("") : target);
+    } else if (is_new(r, target, mux_xml_str(uri)) && mux_xsd_enter(r, node)) {
+        const xsd_document *document = open_document(r, uri, imports ? mux_str_of("") : target);
+        if (document)
+            index_document(r, document);
+        mux_xsd_leave(r);
+    }
     xmlFree(uri);
+    xmlFree(base);
 }
 
 static void index_component(xsd_reader *r, xmlNode *node) {
@@ -284,28 +294,28 @@ static const xmlNode *next_node(const xmlNode *node) {
     return next;
 }
 
+static void index_document(xsd_reader *r, const xsd_document *document) {
+    const xmlNode *top = xmlDocGetRootElement(document->tree);
+    for (const xmlNode *node = top; node; node = next_node(node))
+        refuse_unsupported(r, node);
+    XSD_EACH_CHILD (child, top)
+        if (mux_xsd_ok(r))
+            index_component(r, child);
+}
+
 void mux_xsd_load(xsd_reader *r, const char *path) {
     xmlChar *uri = mux_libxml_locate(path, &r->grammar->error);
-    if (uri)
-        open_document(r, uri, mux_str_of(""));
+    const xsd_document *first = uri ? open_document(r, uri, mux_str_of("")) : NULL;
     xmlFree(uri);
-    for (size_t i = 0; i < r->documents.count && mux_xsd_ok(r); i++) {
-        const xsd_document *document = r->documents.items[i];
-        const xmlNode *top = xmlDocGetRootElement(document->tree);
-        if (i == 0) {
-            /* Other files may lead back to the first, by its namespace or by its tidied path. */
-            xmlChar *own = xmlStrdup(document->tree->URL);
-            xmlNormalizeURIPath((char *)own);
-            is_new(r, document->target, mux_xml_str(own));
-            is_new(r, document->target, mux_str_of(""));
-            xmlFree(own);
-        }
-        for (const xmlNode *node = top; node; node = next_node(node))
-            refuse_unsupported(r, node);
-        XSD_EACH_CHILD (child, top)
-            if (mux_xsd_ok(r))
-                index_component(r, child);
-    }
+    if (!first)
+        return;
+    /* Other files may lead back to the first, by its namespace or by its tidied path. */
+    xmlChar *own = xmlStrdup(first->tree->URL);
+    xmlNormalizeURIPath((char *)own);
+    is_new(r, first->target, mux_xml_str(own));
+    is_new(r, first->target, mux_str_of(""));
+    xmlFree(own);
+    index_document(r, first);
 }
 
 void mux_xsd_free(xsd_reader *r) {

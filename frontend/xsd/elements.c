@@ -220,22 +220,14 @@ void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar
     mux_xsd_free(&r);
 }
 
-/* libxml2 would fetch a remote include or import, so first make sure that there is none. */
-static bool is_all_local(const char *path, mux_error *error) {
-    mux_grammar grammar = {0};
-    xsd_reader r = {.grammar = &grammar};
-    mux_xsd_load(&r, path);
-    if (!mux_xsd_ok(&r) && error->code == MUX_OK)
-        *error = grammar.error;
-    mux_xsd_free(&r);
-    mux_grammar_free(&grammar);
-    return error->code == MUX_OK;
-}
-
 bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error) {
-    xmlChar *uri = is_all_local(path, error) ? mux_libxml_locate(path, error) : NULL;
+    xmlChar *uri = mux_libxml_locate(path, error);
     xmlSchemaParserCtxt *parser = uri ? xmlSchemaNewParserCtxt((const char *)uri) : NULL;
     xmlSchema *schema = parser ? xmlSchemaParse(parser) : NULL;
+    if (!schema && error->code == MUX_ERROR_DOCUMENT) {
+        mux_error cause = *error;
+        mux_fail(error, cause.code, "libxml2 refuses the schema itself: %s", cause.message);
+    }
     xmlSchemaValidCtxt *validator = schema ? xmlSchemaNewValidCtxt(schema) : NULL;
     bool valid = validator && xmlSchemaValidateDoc(validator, document) == 0;
     xmlSchemaFreeValidCtxt(validator);

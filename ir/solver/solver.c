@@ -230,9 +230,10 @@ static void explain(const solver *s, mux_error *reason) {
         : s->doubts & DOUBT_TEXT ? "how an element's text is made up of its descendants'"
                                  : "names and values that no example found could meet together";
     if (s->doubts & DOUBT_VALIDITY)
-        mux_fail(reason, MUX_ERROR_UNSUPPORTED,
-                 "the answer hangs on the schema's datatypes or IDs, which no example met: %.400s",
-                 s->invalidity.message);
+        mux_fail(
+            reason, MUX_ERROR_UNSUPPORTED,
+            "the answer hangs on what only a validator can tell, and no example passed: %.400s",
+            s->invalidity.message);
     else
         mux_fail(reason, MUX_ERROR_UNSUPPORTED, "the answer hangs on %s", culprit);
 }

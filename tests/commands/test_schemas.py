@@ -1,4 +1,7 @@
 """A schema in place of a query."""
+import http.server
+import threading
+
 import pytest
 from conftest import SOURCE, run
 
@@ -66,3 +69,54 @@ def test_a_url_goes_through_the_catalog(tmp_path):
     done = run("muxq", "-c", "--dtd", "file:///nowhere/memo.dtd", stdin=VALID,
                env={"XML_CATALOG_FILES": str(tmp_path / "catalog.xml")})
     assert done.out == "1\n"
+
+
+def xsd(body, target="urn:top"):
+    return (f'<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="{target}">'
+            f"{body}</schema>")
+
+
+def test_imports_are_read_in_the_order_of_the_validator(tmp_path):
+    (tmp_path / "sub").mkdir()
+    for name, text in {
+        "top.xsd": xsd('<include xml:base="sub/" schemaLocation="part.xsd"/>'
+                       '<import namespace="urn:i" schemaLocation="late.xsd"/>'),
+        "sub/part.xsd": xsd('<import namespace="urn:i" schemaLocation="early.xsd"/>'),
+        "sub/early.xsd": xsd('<element name="early"/>', "urn:i"),
+        "late.xsd": xsd('<element name="late"/>', "urn:i"),
+    }.items():
+        (tmp_path / name).write_text(text)
+    done = run("muxcheck", "consistent", "--xsd", tmp_path / "top.xsd")
+    assert done.out.startswith('yes\n<early xmlns="urn:i"/>')
+
+
+@pytest.fixture
+def server():
+    """A web server on this machine, which lists what it is asked for."""
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            web.asked.append(self.path)
+            self.send_error(404)
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as web:
+        web.asked, web.url = [], f"http://127.0.0.1:{web.server_port}"
+        threading.Thread(target=web.serve_forever, args=(0.01,)).start()
+        yield web
+        web.shutdown()
+
+
+@pytest.mark.parametrize("base, catalog", [("URL/", ""), ("none/", "URL/catalog.xml")])
+def test_nothing_is_fetched(tmp_path, server, base, catalog):
+    include = f'<include xml:base="{base}" schemaLocation="part.xsd"/>'
+    (tmp_path / "top.xsd").write_text(xsd(include.replace("URL", server.url)))
+    (tmp_path / "part.xsd").write_text(xsd('<element name="a"/>'))
+    done = run("muxcheck", "consistent", "--xsd", tmp_path / "top.xsd", status=None,
+               env={"no_proxy": "*", "XML_CATALOG_FILES": catalog.replace("URL", server.url)})
+    assert not server.asked
+    assert done.returncode == 2 and "never read from the network" in done.err
+
+
+def test_a_schema_that_the_validator_refuses_is_blamed(tmp_path):
+    (tmp_path / "top.xsd").write_text(xsd("""<element name="r"><complexType><sequence>
+        <element name="a" minOccurs="0"/><element name="a"/></sequence></complexType></element>"""))
+    done = run("muxcheck", "consistent", "--xsd", tmp_path / "top.xsd", status=3)
+    assert "refuses the schema itself" in done.out
