@@ -28,6 +28,16 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
     return text;
 }
 
+/* An empty string would lose an object's data, and "null" would pass for a string. */
+static bool special_field(const mux_tree *tree, uint32_t node, mux_str *value) {
+    mux_str text = written(tree, node);
+    if (mux_tree_label(tree, node)->kind != MUX_ELEMENT || !text.size ||
+        !strchr("{[n", text.data[0]))
+        return false;
+    *value = text.data[0] == 'n' ? (mux_str){0} : text;
+    return true;
+}
+
 static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_test *test,
                            size_t *cursor, mux_buffer *scratch, mux_attribute *attribute) {
     (void)scratch;
@@ -61,6 +71,7 @@ static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *curso
 
 const mux_syntax mux_json_syntax = {.format = MUX_FORMAT_JSON,
                                     .string_value = string_value,
+                                    .special_field = special_field,
                                     .next_attribute = next_attribute,
                                     .write = write_node,
                                     .line = line};

@@ -30,6 +30,10 @@ typedef struct mux_syntax {
     /* XPath's string value. A JSON object's or array's is empty. */
     mux_str (*string_value)(const mux_tree *tree, uint32_t node, mux_buffer *scratch);
 
+    /* What a field holds for the node, where that is not its string value: no data for null. False
+     * for other nodes, and NULL if the format has none such. */
+    bool (*special_field)(const mux_tree *tree, uint32_t node, mux_str *value);
+
     /* Appends the character data of text[from, to), where both are a start or an end of an element
      * and lie in one outermost element, so that nested string values can share one copy. NULL
      * where values do not nest. */

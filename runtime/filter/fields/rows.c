@@ -166,6 +166,14 @@ static bool write_hit(mux_rows *rows, hit at, mux_buffer *out, mux_error *error)
         return true;
     }
     mux_str value;
+    if (!path->expression && tree->syntax->special_field &&
+        tree->syntax->special_field(tree, at.node, &value)) {
+        if (value.data)
+            write_value(value, out);
+        else
+            mux_buffer_puts(out, "null,");
+        return true;
+    }
     if (!path->expression)
         value = mux_strings_of(&rows->strings, at.node).text;
     else if (!mux_tester_string(path->scratch, at.node, &value, error))
