@@ -6,13 +6,12 @@ static mux_formula name_in_view(mux_logic *logic, mux_name_test test, mux_view v
     return test.match == MUX_NAME_ANY && test.kinds == view ? MUX_TRUE : mux_name(logic, test);
 }
 
-/* The first element from here on, along the siblings, is a `target`. */
-static mux_formula skip_to_element(mux_logic *logic, mux_move move, mux_formula element,
-                                   mux_formula target) {
-    mux_formula skip = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    mux_formula onward = mux_and(logic, mux_not(logic, element), mux_some(logic, move, skip));
-    mux_define(logic, skip, mux_or(logic, target, onward));
-    return skip;
+/* Here or further along `move`, past nodes outside the view, `a` holds at the first one inside. */
+static mux_formula at_first_seen(mux_logic *logic, mux_formula unseen, mux_move move,
+                                 mux_formula a) {
+    mux_formula rest = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
+    mux_define(logic, rest, mux_or(logic, a, mux_and(logic, unseen, mux_some(logic, move, rest))));
+    return rest;
 }
 
 static mux_formula move_in_view(mux_logic *logic, mux_move move, mux_formula a, mux_view view) {
@@ -22,9 +21,10 @@ static mux_formula move_in_view(mux_logic *logic, mux_move move, mux_formula a, 
     if (!(view & ~(mux_view)MUX_VIEW_BASE))
         return mux_some(logic, move, upward ? target : a);
 
+    mux_formula unseen = mux_not(logic, element);
     switch (move) {
     case MUX_MOVE_FCHILD:
-        return mux_some(logic, move, skip_to_element(logic, MUX_MOVE_RIGHT, element, target));
+        return mux_some(logic, move, at_first_seen(logic, unseen, MUX_MOVE_RIGHT, target));
     case MUX_MOVE_FCHILD_OF: {
         mux_formula elder =
             mux_some(logic, MUX_MOVE_LEFT, mux_eventually(logic, MUX_MOVE_LEFT, element));
@@ -32,7 +32,7 @@ static mux_formula move_in_view(mux_logic *logic, mux_move move, mux_formula a, 
     }
     case MUX_MOVE_RIGHT:
     case MUX_MOVE_LEFT:
-        return mux_some(logic, move, skip_to_element(logic, move, element, target));
+        return mux_some(logic, move, at_first_seen(logic, unseen, move, target));
     default:
         return mux_some(logic, move, target);
     }
@@ -63,14 +63,6 @@ static mux_formula use_binary_moves(mux_logic *logic, mux_formula_node node, voi
 
 bool mux_use_binary_moves(mux_logic *logic, mux_formula *roots, size_t count, mux_error *error) {
     return mux_rewrite(logic, use_binary_moves, NULL, roots, count, error);
-}
-
-/* Here or further along `move`, past nodes outside the view, `a` holds at the first one inside. */
-static mux_formula at_first_seen(mux_logic *logic, mux_formula unseen, mux_move move,
-                                 mux_formula a) {
-    mux_formula rest = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    mux_define(logic, rest, mux_or(logic, a, mux_and(logic, unseen, mux_some(logic, move, rest))));
-    return rest;
 }
 
 mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a) {

@@ -5,8 +5,8 @@
 #include "ir/wata.h"
 
 typedef struct facts {
-    /* Value tests run in the order in which the automaton first mentions them, counted from 1.
-     * These are the first and the last that the state leads to; both 0 if there is none. */
+    /* Value tests take turns in the order of their first states. These are the first and the last
+     * turn that the state leads to; both 0 if there is none. */
     uint32_t first_test, last_test;
     mux_formula hopeful; /* where it holds if every value test goes its way */
     mux_formula demand;
@@ -83,7 +83,8 @@ static void require(analysis *an, mux_state_id id, mux_formula where) {
     an->facts[id].demand = mux_or(an->logic, an->facts[id].demand, where);
 }
 
-/* Where the `other` operand leaves the answer of a conjunction or disjunction open. */
+/* Where the `other` operand leaves the answer of a conjunction or disjunction open. Its exact value
+ * may be used only if all its tests run first, or two tests could wait for each other. */
 static mux_formula undecided(const analysis *an, const mux_state *state, mux_state_id id,
                              mux_state_id other) {
     bool known_first = an->facts[other].last_test < an->facts[id].first_test;

@@ -1,4 +1,6 @@
 /* Gives each state its signal, component by component. */
+#include "ir/loop/circuit.h"
+
 #include "ir/loop/fixpoint.h"
 
 typedef struct lowering {

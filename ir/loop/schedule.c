@@ -46,7 +46,9 @@ static uint32_t reader_region(scheduler *s, const task *reader) {
     return support.reads_wires ? add_region(s, support.entries, support.count, false) : MUX_NONE;
 }
 
-/* A fixpoint that never looks up is right on whole groups of siblings and all below them. */
+/* A fixpoint that never looks up is right on whole groups of siblings and all below them. So this
+ * is the region's children if it is they that are read; else its own words, and its parents'
+ * children. */
 static mux_region close_region(scheduler *s, uint32_t region, mux_read read, bool and_below) {
     mux_support parts[] = {{MUX_SUPPORT_WIRE, region, MUX_READ_PARENT},
                            {MUX_SUPPORT_WIRE, region, MUX_READ_HERE},
@@ -58,6 +60,7 @@ static mux_region close_region(scheduler *s, uint32_t region, mux_read read, boo
     return (mux_region){add_region(s, parts, among_siblings ? 3 : 1, and_below), MUX_READ_HERE};
 }
 
+/* Where an input must be right for its reader to be so. */
 static mux_region need_of(scheduler *s, const task *reader, mux_input input) {
     static const mux_read converses[MUX_READ_COUNT] = {[MUX_READ_LEFT] = MUX_READ_RIGHT,
                                                        [MUX_READ_RIGHT] = MUX_READ_LEFT,

@@ -8,7 +8,6 @@ typedef struct maker {
     mux_wire_range outputs;
     mux_coder coder;
     MUX_ARRAY(mux_port) ports;
-
     bool failed;
 } maker;
 

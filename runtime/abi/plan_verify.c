@@ -137,6 +137,13 @@ static void check_step(verifier *v, const mux_step *step) {
     reads_as(v, step->wire, MUX_READ_HERE);
 }
 
+static void check_field(verifier *v, const mux_field *field) {
+    for (const mux_field_path *path = field->paths; path < field->paths + field->path_count; path++)
+        for (size_t i = 0; i < path->step_count; i++)
+            require(v, path->steps[i].output < v->plan->output_count,
+                    "ends without a field's output");
+}
+
 bool mux_plan_verify(const mux_plan *plan, size_t kernel_count, mux_error *error) {
     verifier v = {plan, kernel_count, calloc(plan->wire_count + 1, 1), NULL};
     if (!v.lives)
@@ -144,6 +151,8 @@ bool mux_plan_verify(const mux_plan *plan, size_t kernel_count, mux_error *error
     size_t steps = 0;
     while (steps < plan->step_count && !v.fault)
         check_step(&v, &plan->steps[steps++]);
+    for (size_t i = 0; i < plan->outline.field_count; i++)
+        check_field(&v, &plan->outline.fields[i]);
     require(&v, plan->output_count > 0, "ends a plan without outputs");
     require(&v, !memchr(v.lives, WRITTEN, plan->wire_count), "leaves a wire unreleased");
     free(v.lives);

@@ -61,8 +61,8 @@ bool mux_find_support(mux_run *run, const mux_support *support, size_t count,
                       const uint64_t **summary, mux_range *blocks);
 bool mux_mark_region(mux_run *run, const mux_step *step);
 
-/* The words that can see a change in those words of a block
- * from the parent or from the children. */
+/* A span with every word that reads, from its parents or children, a `changed` word of the block.
+ */
 static inline mux_range mux_words_that_see(const mux_levels *levels, mux_read read, size_t block,
                                            uint64_t changed) {
     const uint32_t *far = read == MUX_READ_PARENT ? levels->child_word : levels->parent_word;

@@ -149,6 +149,11 @@ def test_a_parent_may_ignore_its_children(tmp_path):
     assert run(tmp_path / "filter", "-c", stdin="<a/>").out == "1\n"
 
 
+def test_a_program_is_not_written_to_a_source_file_by_default(tmp_path):
+    assert "--emit c" in run("muxc", "-o", tmp_path / "query.c", "-e", "a", status=2).err
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_full_disk_is_reported():
     assert "No space" in run("muxc", "--emit", "c", "-o", "/dev/full", "-e", "a", status=2).err
 

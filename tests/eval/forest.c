@@ -6,7 +6,7 @@
 
 enum {
     NAMES = 4,
-    LABELS = NAMES + 1 /* the last is a second a, or text */
+    LABELS = NAMES + 1 /* the last is an a in a namespace, or text */
 };
 
 /* Nodes are made in level order. */
@@ -60,11 +60,13 @@ static const char *value_at(const mux_tree *tree, uint32_t node, unsigned shift)
 }
 
 static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scratch) {
+    (void)scratch;
     return mux_str_of(value_at(tree, node, 0));
 }
 
 static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_test *test,
                            size_t *cursor, mux_buffer *scratch, mux_attribute *attribute) {
+    (void)scratch;
     const char *value = value_at(tree, node, test->name.data[0] == 'p' ? 2 : 4);
     *attribute = (mux_attribute){{MUX_ATTRIBUTE, test->name, test->name}, mux_str_of(value)};
     return *value && !(*cursor)++;

@@ -67,6 +67,11 @@ Test(verifier, finds_damage) {
     expect_fault(&program, "unreleased");
     program.plan.step_count++;
 
+    mux_field_path path = {&(mux_field_step){.output = 1}, 1};
+    program.plan.outline.fields = &(mux_field){.paths = &path, .path_count = 1};
+    program.plan.outline.field_count = 1;
+    expect_fault(&program, "a field's output");
+
     mux_kernel *kernel = &program.kernels.items[0];
     ((mux_instruction *)kernel->code)[kernel->length - 1].operands[0] = (uint32_t)kernel->length;
     expect_fault(&program, "not there yet");

@@ -34,18 +34,18 @@ FROM_SELECTION(emit_lfp, mux_print_lfp, request->most_states, error)
 FROM_SELECTION(emit_mona, mux_print_mona, request->context, request->most_states, error)
 
 static const emit_kind kinds[] = {
-    {"exe", EMIT_PROGRAM, .from_unit = emit_program},
-    {"obj", EMIT_OBJECT, .from_unit = emit_object},
-    {"c", EMIT_TEXT, .from_unit = emit_c},
-    {"header", EMIT_TEXT, .from_unit = emit_header},
-    {"ir", EMIT_TEXT, .from_unit = emit_ir},
-    {"llvm", EMIT_TEXT, .from_unit = emit_llvm},
-    {"mx", EMIT_TEXT, .from_selection = emit_mx},
-    {"2wata", EMIT_TEXT, .from_selection = emit_wata},
-    {"dot", EMIT_TEXT, .from_selection = emit_dot},
-    {"nsta", EMIT_TEXT, .from_selection = emit_nsta},
-    {"lfp", EMIT_TEXT, .from_selection = emit_lfp},
-    {"mona", EMIT_TEXT, .from_selection = emit_mona},
+    {"exe", NULL, EMIT_PROGRAM, .from_unit = emit_program},
+    {"obj", ".o", EMIT_OBJECT, .from_unit = emit_object},
+    {"c", ".c", EMIT_TEXT, .from_unit = emit_c},
+    {"header", ".h", EMIT_TEXT, .from_unit = emit_header},
+    {"ir", ".ir", EMIT_TEXT, .from_unit = emit_ir},
+    {"llvm", ".ll", EMIT_TEXT, .from_unit = emit_llvm},
+    {"mx", ".mx", EMIT_TEXT, .from_selection = emit_mx},
+    {"2wata", ".2wata", EMIT_TEXT, .from_selection = emit_wata},
+    {"dot", ".dot", EMIT_TEXT, .from_selection = emit_dot},
+    {"nsta", ".nsta", EMIT_TEXT, .from_selection = emit_nsta},
+    {"lfp", ".mx", EMIT_TEXT, .from_selection = emit_lfp},
+    {"mona", ".mona", EMIT_TEXT, .from_selection = emit_mona},
 };
 
 const emit_kind *find_emit_kind(const char *name, mux_error *error) {
@@ -60,6 +60,14 @@ const emit_kind *find_emit_kind(const char *name, mux_error *error) {
                  suggestion.best);
     else
         mux_fail(error, MUX_ERROR_ARGUMENT, "--emit: unknown kind '%s'; see --help", name);
+    return NULL;
+}
+
+const emit_kind *emit_kind_of_file(const char *path) {
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < MUX_COUNT_OF(kinds); i++)
+        if (kinds[i].ending && strcmp(ending, kinds[i].ending) == 0)
+            return &kinds[i];
     return NULL;
 }
 

@@ -56,6 +56,7 @@ typedef struct invocation {
     query_job job;
     emit_request request;
     const emit_kind *kind;
+    bool kind_is_given;
     const char *output;
 } invocation;
 
@@ -68,6 +69,7 @@ static bool take_flag(invocation *call, int flag, const char *value, mux_error *
         return true;
     case FLAG_EMIT:
         call->kind = find_emit_kind(value, error);
+        call->kind_is_given = true;
         return call->kind;
     case FLAG_NAME:
         call->request.name = value;
@@ -102,13 +104,18 @@ static bool check(const invocation *call, mux_error *error) {
                         job->operands.items[job->first_input]);
     if (!call->output && call->kind->form != EMIT_TEXT)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
+    const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
+    if (call->output && input && is_same_file(call->output, input))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
+    const emit_kind *likely = call->output ? emit_kind_of_file(call->output) : NULL;
+    if (likely && !call->kind_is_given)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "%s would be a program; add --emit %s, or --emit exe if that is meant",
+                        call->output, likely->name);
     if (call->request.is_static && call->kind->form != EMIT_PROGRAM)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--static goes with --emit exe only");
     if (job->any_context && strcmp(call->kind->name, "mona") != 0)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--any-context goes with --emit mona only");
-    const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
-    if (call->output && input && is_same_file(call->output, input))
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
     return true;
 }
 
