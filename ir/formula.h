@@ -108,6 +108,10 @@ mux_formula mux_not(mux_logic *logic, mux_formula a);
 mux_formula mux_and(mux_logic *logic, mux_formula a, mux_formula b);
 mux_formula mux_or(mux_logic *logic, mux_formula a, mux_formula b);
 
+static inline mux_formula mux_implies(mux_logic *logic, mux_formula a, mux_formula b) {
+    return mux_or(logic, mux_not(logic, a), b);
+}
+
 /* <move>a and [move]a over every node of the view, attributes and all. */
 mux_formula mux_some(mux_logic *logic, mux_move move, mux_formula a);
 mux_formula mux_all(mux_logic *logic, mux_move move, mux_formula a);

@@ -46,6 +46,7 @@ typedef struct mux_alphabet {
     mux_intern value_keys;
     uint32_t first_kind_bit;
     bool tests_uris;
+    bool any_spacing; /* as in mux_problem; for the owner to set */
     bool failed;
 
     mux_bdd_session *session; /* borrowed; it holds these two */

@@ -9,6 +9,9 @@
  * whose letter has an attribute, as a schema may insist, has its node. */
 mux_formula mux_attribute_axioms(mux_logic *logic, bool required);
 
+/* Under a DTD, an element that may not have `xmlns` keeps the default namespace around it. */
+mux_formula mux_namespace_axioms(mux_logic *logic, const mux_schema *schema);
+
 /* Some of what follows from an element's value being its descendants' text. */
 mux_formula mux_text_axioms(mux_logic *logic, mux_view view);
 

@@ -148,3 +148,36 @@ void mux_example_complete(mux_example *example) {
     for (size_t i = 0; i < example->nodes.count; i++)
         bind_where_allowed(example, example->nodes.items[i]);
 }
+
+static bool is_tested(const mux_logic *logic, mux_name_test attribute) {
+    for (size_t i = 0; i < logic->names.count; i++) {
+        mux_name_test test = logic->names.items[i];
+        if (test.kinds & MUX_ATTRIBUTE && mux_is_one_name(test) &&
+            mux_attribute_overlap(attribute, test) != MUX_NEVER)
+            return true;
+    }
+    for (size_t i = 0; i < logic->values.count; i++) {
+        mux_value_test test = logic->values.items[i];
+        for (const mux_term *term = test.terms; term < test.terms + test.count; term++)
+            if (term->op == MUX_TERM_ATTRIBUTES &&
+                mux_attribute_overlap(attribute, term->name) != MUX_NEVER)
+                return true;
+    }
+    return false;
+}
+
+const mux_attribute_use *mux_example_omitted_default(const mux_example *example,
+                                                     const mux_logic *logic) {
+    for (size_t i = 0; i < example->nodes.count; i++) {
+        const mux_example_node *node = example->nodes.items[i];
+        for (size_t k = 0; node->type && k < node->type->attribute_count; k++) {
+            const mux_attribute_use *declared = &node->type->attributes[k];
+            if (!declared->has_default)
+                continue;
+            const mux_example_node *given = mux_example_attribute(node, declared->name);
+            if ((!given || !given->value.data) && is_tested(logic, declared->name))
+                return declared;
+        }
+    }
+    return NULL;
+}

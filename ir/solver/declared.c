@@ -40,9 +40,12 @@ mux_bdd mux_outcomes_of_type(const mux_alphabet *alphabet, const mux_subject *su
         return MUX_BDD_TRUE;
     mux_bdd_session *session = alphabet->session;
     mux_bdd outcomes = MUX_BDD_FALSE;
+    mux_predicates predicates = mux_predicates_of(subject);
     for (size_t i = 0; i < type.value_count; i++)
         outcomes = mux_bdd_or(session, outcomes,
-                              mux_outcomes_of(session, mux_predicates_of(subject), type.values[i]));
+                              type.collapsed && alphabet->any_spacing
+                                  ? mux_padded_outcomes(session, predicates, type.values[i])
+                                  : mux_outcomes_of(session, predicates, type.values[i]));
     return outcomes;
 }
 

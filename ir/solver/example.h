@@ -66,5 +66,10 @@ mux_formula mux_example_locate(mux_logic *logic, const mux_example_node *node);
  * declarations, typed text, and an ID for each reference. */
 void mux_example_complete(mux_example *example);
 
+/* An attribute that some element lacks, though it has a default and a test of the logic may read
+ * it; or NULL. */
+const mux_attribute_use *mux_example_omitted_default(const mux_example *example,
+                                                     const mux_logic *logic);
+
 /* A value of the type. Each ID is new, and a reference is to the first of them. */
 mux_str mux_example_sample(mux_example *example, const mux_datatype *type);

@@ -36,6 +36,8 @@ static void offer_constants(mux_guesser *guesser, mux_value_test test) {
             offer_near(guesser, term->number);
         else
             offer(guesser, term->text);
+        if (term->op == MUX_TERM_STRING)
+            offer(guesser, mux_example_printf(example, " %.*s", MUX_STR_ARG(term->text)));
         if (earlier && earlier->op == MUX_TERM_NUMBER && term->op == MUX_TERM_NUMBER) {
             double a = earlier->number, b = term->number, undone[] = {b - a, b + a, b * a, b / a};
             for (size_t i = 0; i < MUX_COUNT_OF(undone); i++)

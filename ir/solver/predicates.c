@@ -26,6 +26,17 @@ static bool is_made_of(mux_str text, const char *letters) {
     return true;
 }
 
+bool mux_is_xml_text(mux_str text) {
+    for (size_t at = 0, size; at < text.size; at += size) {
+        uint32_t letter = 0;
+        size = mux_decode_character(text, at, &letter);
+        if (letter < ' ' ? !letter || !strchr(MUX_WHITE_SPACE, (int)letter)
+                         : letter == 0xFFFE || letter == 0xFFFF)
+            return false;
+    }
+    return true;
+}
+
 bool mux_predicate_holds(mux_predicate predicate, mux_str text) {
     mux_str part = predicate.text;
     if (predicate.relation == MUX_AT_LEAST)
@@ -78,6 +89,48 @@ mux_bdd mux_blank_outcomes(mux_bdd_session *session, mux_predicates predicates) 
             cube = mux_bdd_and(session, outcome(predicates, i, false), cube);
     }
     return cube;
+}
+
+static bool is_blank_at(mux_str text, size_t at) {
+    return is_made_of((mux_str){text.data + at, 1}, MUX_WHITE_SPACE);
+}
+
+static bool has_blank(mux_str text) {
+    for (size_t at = 0; at < text.size; at++)
+        if (is_blank_at(text, at))
+            return true;
+    return false;
+}
+
+static bool is_equal_but_for_blanks(mux_str a, mux_str b) {
+    for (size_t i = 0, k = 0;; i++, k++) {
+        while (i < a.size && is_blank_at(a, i))
+            i++;
+        while (k < b.size && is_blank_at(b, k))
+            k++;
+        if (i == a.size || k == b.size || a.data[i] != b.data[k])
+            return i == a.size && k == b.size;
+    }
+}
+
+/* More blanks can spoil a match at either end, and help only a constant that has one. */
+static bool may_hang_on_blanks(mux_predicate predicate, mux_str text) {
+    if (predicate.relation == MUX_EQUALS)
+        return is_equal_but_for_blanks(predicate.text, text);
+    return is_pattern(predicate) &&
+           (has_blank(predicate.text) ||
+            (predicate.relation != MUX_CONTAINS && mux_predicate_holds(predicate, text)));
+}
+
+mux_bdd mux_padded_outcomes(mux_bdd_session *session, mux_predicates predicates, mux_str text) {
+    size_t mark = mux_bdd_mark(session);
+    mux_bdd cube = MUX_BDD_TRUE;
+    for (size_t i = predicates.count; i--;) {
+        bool holds = mux_predicate_holds(predicates.items[i], text);
+        if (!may_hang_on_blanks(predicates.items[i], text))
+            cube = mux_bdd_and(session, outcome(predicates, i, holds), cube);
+    }
+    return mux_bdd_release_but(session, mark, cube);
 }
 
 /* What `a` being true says of `b`, neither being an equality. */

@@ -27,6 +27,9 @@ typedef struct mux_predicates {
     uint32_t first;
 } mux_predicates;
 
+/* Whether XML can hold all its characters. */
+bool mux_is_xml_text(mux_str text);
+
 bool mux_predicate_holds(mux_predicate predicate, mux_str text);
 
 /* The outcomes of one string, as a cube. */
@@ -38,6 +41,9 @@ mux_bdd mux_possible_outcomes(mux_bdd_session *session, mux_predicates predicate
 
 /* Holds for every string of white space, and for no string with anything else in a true test. */
 mux_bdd mux_blank_outcomes(mux_bdd_session *session, mux_predicates predicates);
+
+/* Holds for every string that is `text` once its white space is collapsed, and for some more. */
+mux_bdd mux_padded_outcomes(mux_bdd_session *session, mux_predicates predicates, mux_str text);
 
 /* Whether the string has these outcomes, one for each predicate. */
 bool mux_has_outcomes(mux_predicates predicates, const bool *outcomes, mux_str text);

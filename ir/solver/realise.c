@@ -91,6 +91,22 @@ static void invent_value(realiser *r, draft *d, const mux_subject *subject, bool
     mux_find_string(predicates, r->bits + predicates.first, &r->text);
 }
 
+/* A NULL `data` if none will do. */
+static mux_str choose_listed(const realiser *r, draft *d, const mux_subject *subject,
+                             const mux_datatype *type) {
+    /* As it stands, then with a blank in front, behind, and both. */
+    int paddings = type->collapsed && r->alphabet->any_spacing ? 4 : 1;
+    for (int padding = 0; padding < paddings; padding++) {
+        for (size_t i = 0; i < type->value_count; i++) {
+            mux_str value = mux_example_printf(r->example, "%*s%.*s%*s", padding % 2, "",
+                                               MUX_STR_ARG(type->values[i]), padding / 2, "");
+            if (narrow_to_value(r, d, subject, value))
+                return value;
+        }
+    }
+    return (mux_str){0};
+}
+
 /* `type` and `subject` may be NULL. */
 static mux_str choose_value(realiser *r, draft *d, const mux_subject *subject,
                             const mux_datatype *type) {
@@ -99,9 +115,11 @@ static mux_str choose_value(realiser *r, draft *d, const mux_subject *subject,
         sample = mux_str_of(d->node->parent->type->text == MUX_TEXT_SPACE ? " " : "x");
     if (narrow_to_value(r, d, subject, sample))
         return sample;
-    for (size_t i = 0; type && type->kind == MUX_VALUE_LISTED && i < type->value_count; i++)
-        if (narrow_to_value(r, d, subject, type->values[i]))
-            return type->values[i];
+    if (type && type->kind == MUX_VALUE_LISTED) {
+        mux_str listed = choose_listed(r, d, subject, type);
+        if (listed.data)
+            return listed;
+    }
     invent_value(r, d, subject, !isnan(mux_numeral_value(sample)));
     narrow_to_value(r, d, subject, mux_buffer_str(&r->text));
     return mux_arena_str(&r->example->arena, mux_buffer_str(&r->text));

@@ -12,6 +12,7 @@ enum {
     MOST_COUNT_STATES = 256,
     FIRST_BYTES = 16 << 20,
     GROWTH_PER_TURN = 8,
+    MOST_BRIEF_ROUNDS = 256,
     MOST_INVALID_GUESSES = 4 /* a validator is slow */
 };
 
@@ -31,6 +32,10 @@ enum {
     SOME_ID = 4,
     WITHOUT_OPAQUE = 8
 };
+
+static bool can_prove(unsigned remedies) {
+    return remedies <= TEXT_AXIOMS;
+}
 
 static const struct attempt {
     unsigned doubts, remedies;
@@ -80,6 +85,8 @@ static bool state_goal(solver *s) {
         return false;
     if (problem->view & MUX_ATTRIBUTE)
         s->goal = mux_and(logic, s->goal, mux_attribute_axioms(logic, problem->schema != NULL));
+    if (problem->schema)
+        s->goal = mux_and(logic, s->goal, mux_namespace_axioms(logic, problem->schema));
     return true;
 }
 
@@ -149,8 +156,11 @@ static bool judge_guesses(solver *s, const mux_alphabet *alphabet, mux_realisati
         mux_judgement judgement = judge(s, realisation);
         ok = judgement != MUX_NOT_JUDGED;
         invalid += judgement == MUX_NOT_VALID;
-        if (judgement == MUX_CONFIRMED)
+        if (judgement == MUX_CONFIRMED) {
             s->solution->verdict = MUX_SATISFIABLE;
+            s->solution->omitted_default =
+                mux_example_omitted_default(&realisation->example, s->problem->logic);
+        }
         if (judgement == MUX_CONFIRMED || !mux_guess_again(&guesser))
             break;
     }
@@ -177,11 +187,14 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
     mux_nta nta;
     mux_universe universe = {0};
     mux_search search = {0};
-    bool ok = mux_nta_build(wata, problem->view, ordering, bytes, &nta, s->error) &&
-              mux_universe_build(&nta.alphabet, problem->schema, &universe, s->error) &&
-              mux_search_start(&search, &nta, &universe, s->error);
+    bool ok = mux_nta_build(wata, problem->view, ordering, bytes, &nta, s->error);
+    nta.alphabet.any_spacing = problem->any_spacing;
+    ok = ok && mux_universe_build(&nta.alphabet, problem->schema, &universe, s->error) &&
+         mux_search_start(&search, &nta, &universe, s->error);
     while (ok && (!search.round || !search.done)) {
         ok = mux_search_round(&search, s->error);
+        if (ok && problem->is_brief && search.round > MOST_BRIEF_ROUNDS)
+            ok = mux_fail(s->error, MUX_ERROR_LIMIT, "no answer within a brief search");
         if (problem->on_round)
             problem->on_round(problem->caller, search.round);
     }
@@ -200,6 +213,7 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
 static bool search_in_turns(solver *s, const mux_wata *wata, bool *found) {
     size_t most = s->problem->most_bytes;
     most = most && most < MUX_BDD_MOST_BYTES ? most : MUX_BDD_MOST_BYTES;
+    most = s->problem->is_brief && most > FIRST_BYTES ? FIRST_BYTES : most;
     for (size_t bytes = FIRST_BYTES;; bytes *= GROWTH_PER_TURN) {
         for (mux_ordering ordering = 0; ordering < MUX_ORDERING_COUNT; ordering++) {
             bool outgrown;
@@ -217,7 +231,7 @@ static bool run_attempt(solver *s, unsigned remedies) {
     mux_wata wata = {0};
     bool found = false;
     bool ok = build_automaton(s, remedies, &wata) && search_in_turns(s, &wata, &found);
-    if (ok && !found && remedies <= TEXT_AXIOMS)
+    if (ok && !found && can_prove(remedies))
         s->solution->verdict = MUX_UNSATISFIABLE;
     mux_wata_free(&wata);
     return ok;
@@ -244,7 +258,8 @@ bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *er
     *solution = (mux_solution){.verdict = MUX_UNDECIDED};
     bool ok = state_goal(&s);
     for (size_t i = 0; ok && i < MUX_COUNT_OF(attempts) && solution->verdict == MUX_UNDECIDED; i++)
-        if ((s.doubts & attempts[i].doubts) == attempts[i].doubts)
+        if ((s.doubts & attempts[i].doubts) == attempts[i].doubts &&
+            (problem->judge || can_prove(attempts[i].remedies)))
             ok = run_attempt(&s, attempts[i].remedies);
     if (!ok)
         solution->reason = failure;

@@ -23,8 +23,10 @@ typedef struct mux_problem {
     mux_formula sought;       /* at some node */
     mux_formula context_mark; /* one that `assumed` puts at a single node, or MUX_FALSE */
     const mux_schema *schema; /* or NULL */
-    size_t most_bytes;        /* of decision diagrams; 0 for no limit */
-    const mux_str *hints;     /* strings that may pass opaque tests */
+    bool any_spacing;     /* a listed value that is compared collapsed may have further blanks */
+    bool is_brief;        /* give up soon, since the answer is only for a remark */
+    size_t most_bytes;    /* of decision diagrams; 0 for no limit */
+    const mux_str *hints; /* strings that may pass opaque tests */
     size_t hint_count;
 
     /* `context` holds where the context mark does in this document; for that, use MUX_VIEW_ALL.
@@ -43,6 +45,7 @@ typedef enum mux_verdict {
 typedef struct mux_solution {
     mux_verdict verdict;
     mux_error reason; /* why it is undecided; limits and lack of memory end here */
+    const mux_attribute_use *omitted_default; /* in the example; see example.h */
 } mux_solution;
 
 bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error);

@@ -4,7 +4,6 @@
 #include "ir/rewrite.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/numerals.h"
-#include "runtime/support/utf8.h"
 
 typedef enum shape {
     UNKNOWN,
@@ -36,23 +35,14 @@ static mux_term_op last_op(const operand *value) {
     return value->source.terms[value->source.count - 1].op;
 }
 
-static bool is_xml_text(mux_str text) {
-    for (size_t at = 0, size; at < text.size; at += size) {
-        uint32_t letter = 0;
-        size = mux_decode_character(text, at, &letter);
-        if (letter < ' ' ? !letter || !strchr(MUX_WHITE_SPACE, (int)letter) : letter / 2 == 0x7FFF)
-            return false;
-    }
-    return true;
-}
-
 static mux_formula present(mux_logic *logic, mux_name_test subject) {
     return mux_value_atom_formula(logic,
                                   (mux_value_atom){.kind = MUX_ATOM_PRESENT, .subject = subject});
 }
 
 static mux_formula passes(mux_logic *logic, mux_name_test subject, mux_predicate predicate) {
-    if (predicate.relation == MUX_AT_LEAST ? isnan(predicate.number) : !is_xml_text(predicate.text))
+    if (predicate.relation == MUX_AT_LEAST ? isnan(predicate.number)
+                                           : !mux_is_xml_text(predicate.text))
         return MUX_FALSE;
     return mux_value_atom_formula(logic, (mux_value_atom){MUX_ATOM_PREDICATE, subject, predicate});
 }
@@ -145,12 +135,15 @@ static mux_formula compare_count(const splitter *s, const operand *nodes, mux_te
 
 static mux_formula has_name(mux_logic *logic, mux_term_op function, mux_str text) {
     mux_name_test test = {.kinds = MUX_ELEMENT | MUX_ATTRIBUTE | MUX_INSTRUCTION};
+    if (!text.size && function != MUX_TERM_NAMESPACE_URI)
+        return mux_not(logic, mux_name(logic, test));
     if (function == MUX_TERM_LOCAL_NAME)
         return mux_value_atom_formula(
             logic, (mux_value_atom){.kind = MUX_ATOM_LOCAL_NAME, .predicate.text = text});
+    mux_formula nameless = text.size ? MUX_FALSE : mux_not(logic, mux_name(logic, test));
     test.match = function == MUX_TERM_NAME ? MUX_NAME_WRITTEN : MUX_NAME_URI;
     *(function == MUX_TERM_NAME ? &test.name : &test.uri) = text;
-    return mux_name(logic, test);
+    return mux_or(logic, mux_name(logic, test), nameless);
 }
 
 static mux_formula as_boolean(const splitter *s, const operand *value) {
@@ -165,6 +158,8 @@ static mux_formula as_boolean(const splitter *s, const operand *value) {
         return some_exist(s, value);
     case STRING_OF:
         return compare_nodes(s, value, MUX_TERM_NOT_EQUAL, &(operand){.shape = STRING});
+    case NAME_OF:
+        return mux_not(s->logic, has_name(s->logic, last_op(value), mux_str_of("")));
     default:
         return mux_value(s->logic, value->source);
     }
@@ -212,7 +207,7 @@ static mux_formula compare_blindly(const splitter *s, const operand *a, const op
 static operand compare(const splitter *s, const operand *a, mux_term_op op, const operand *b) {
     const operand *tested = is_constant(a) ? b : a, *constant = is_constant(a) ? a : b;
     bool equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
-    if (tested->shape == NAME_OF && equality && constant->shape == STRING && constant->text.size) {
+    if (tested->shape == NAME_OF && equality && constant->shape == STRING) {
         mux_formula named = has_name(s->logic, last_op(tested), constant->text);
         return boolean(op == MUX_TERM_EQUAL ? named : mux_not(s->logic, named));
     }

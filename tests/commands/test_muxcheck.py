@@ -109,6 +109,44 @@ def test_prefixes_under_xml_schema(write):
     assert ask("sat", "--xsd", schema, "-x", "//item[. = 'ten']")["answer"] == "unknown"
 
 
+def test_spacing_under_xml_schema(write):
+    schema = write("flag.xsd", """<schema xmlns="http://www.w3.org/2001/XMLSchema">
+        <element name="flag" type="boolean"/></schema>""")
+    exact = ["sat", "--xsd", schema, "-x", "/flag[contains(., 'true')][. != 'true']"]
+    done = run("muxcheck", *exact, status=1)
+    assert "--any-spacing" in done.err and ask(*exact)["assumes_spacing"]
+    padded = ask(*exact, "--any-spacing")["witness"]
+    assert padded == "<flag> true</flag>"
+    xmllint(padded, "--noout", "--schema", schema)
+    regardless = ask("sat", "--xsd", schema, "-x", "/flag[. = 'not so' or . > 1]")
+    assert regardless["answer"] == "no" and "assumes_spacing" not in regardless
+
+
+def test_an_omitted_default_is_noted(write):
+    dtd = ["--dtd", write("a.dtd", '<!ELEMENT a EMPTY> <!ATTLIST a k CDATA "x">')]
+    assert "leaves out @k" in run("muxcheck", "sat", *dtd, "-x", "/a[not(@k)]").err
+    assert ask("subset", *dtd, "-x", "/a", "-x", "//@k/..")["omits_default"] == "k"
+    assert not run("muxcheck", "sat", *dtd, "-x", "/a[@k]").err
+    assert not run("muxcheck", "sat", *dtd, "-x", "/a").err
+
+
+def test_a_vacuous_proof_is_noted(write):
+    question = ["subset", "-e", "a", "-e", "b"]
+    assert ask(*question, "--dtd", write("endless.dtd", "<!ELEMENT a (a)>"))["vacuous"]
+    done = run("muxcheck", *question, "--constraint", write("not_the_root.xpath", "/a/b"))
+    assert done.out == "yes\n" and "no document meets" in done.err
+    assert not run("muxcheck", *question, "--constraint", write("no_a.mx", "b & [child]false")).err
+
+
+def test_a_dtd_says_where_the_default_namespace_can_change(write):
+    dtd = write("list.dtd", """<!ELEMENT list (item*)> <!ELEMENT item EMPTY>
+        <!ATTLIST list xmlns CDATA #IMPLIED>""")
+    options = ["--dtd", dtd, "-N", "l=urn:l"]
+    assert ask("subset", *options, "-x", "//l:item", "-x", "/l:list/*")["answer"] == "yes"
+    witness = ask("sat", *options, "-x", "//l:item")["witness"]
+    assert witness == '<list xmlns="urn:l"><item/></list>'
+
+
 def test_references_find_an_id(write):
     dtd = write("refs.dtd", """<!ELEMENT r (use, def*)> <!ELEMENT use EMPTY> <!ELEMENT def EMPTY>
         <!ATTLIST use to IDREF #REQUIRED> <!ATTLIST def id ID #IMPLIED>""")

@@ -52,20 +52,34 @@ static void write_json(mux_buffer *out, const answer *found) {
         }
         mux_buffer_put(out, ']');
     }
-    if (found->assumes_prefixes && !example->xml.size)
-        mux_buffer_puts(out, ",\"assumes_prefixes\":true");
+    mux_buffer_puts(out, found->assumes_prefixes ? ",\"assumes_prefixes\":true" : "");
+    mux_buffer_puts(out, found->assumes_spacing ? ",\"assumes_spacing\":true" : "");
+    mux_buffer_puts(out, found->is_vacuous ? ",\"vacuous\":true" : "");
+    add_detail(out, true, "omits_default", found->omitted_default);
     add_details(out, true, found);
     mux_buffer_puts(out, "}\n");
 }
 
+#define NOTE PROGRAM ": note: "
+
 static void add_notes(const answer *found) {
     if (found->has_parameters && found->example.xml.size)
-        fputs(PROGRAM ": note: in this example, each $parameter has its own name for a value\n",
+        fputs(NOTE "in this example, each $parameter has its own name for a value\n", stderr);
+    if (found->omitted_default)
+        fprintf(stderr,
+                NOTE "this example leaves out @%s, and may fail where the schema's default is "
+                     "filled in\n",
+                found->omitted_default);
+    if (found->assumes_prefixes)
+        fputs(NOTE "this assumes that documents write each name with the prefix that the "
+                   "queries use, or none if they use none; --any-prefix drops that\n",
               stderr);
-    if (found->assumes_prefixes && !found->example.xml.size)
-        fputs(PROGRAM
-              ": note: this assumes that documents write each name with the prefix that the "
-              "queries use, or none if they use none; --any-prefix drops that\n",
+    if (found->assumes_spacing)
+        fputs(NOTE "this assumes that enumerated, fixed and Boolean values have no extra blanks; "
+                   "--any-spacing drops that\n",
+              stderr);
+    if (found->is_vacuous)
+        fputs(NOTE "no document meets the constraints, so this says nothing about the queries\n",
               stderr);
 }
 

@@ -18,7 +18,11 @@ typedef struct answer {
     witness example;     /* if its XML is not empty */
     const char *only_in; /* for equiv: the query that selects its node, "A" or "B"; or NULL */
     bool has_parameters;
-    bool assumes_prefixes; /* a proof may fail under --any-prefix */
+    const char *omitted_default; /* an attribute that the example leaves out; or NULL */
+
+    /* Without an example: the proof may fail under --any-prefix or --any-spacing; or it holds
+     * because no document meets the constraints. */
+    bool assumes_prefixes, assumes_spacing, is_vacuous;
 
     bool is_list; /* for certain without --node */
     argument_list certain;

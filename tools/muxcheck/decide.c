@@ -3,6 +3,7 @@
 #include "frontend/xsd/pattern.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/reductions.h"
+#include "tools/muxcheck/lemmas.h"
 
 typedef struct inquiry {
     const request *asked;
@@ -12,6 +13,8 @@ typedef struct inquiry {
     mux_error *error;
     MUX_ARRAY(mux_str) hints;
     judge judge;
+    mux_formula lemmas; /* MUX_TRUE until some search has needed them */
+    bool has_proof;
     bool failed;
 } inquiry;
 
@@ -69,42 +72,84 @@ static mux_formula sought_by(mux_logic *logic, search_goal goal) {
     return mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
 }
 
-/* Whether there is such an example. */
-static verdict look_for(inquiry *q, search_goal goal) {
+static bool is_xsd(const request *asked) {
+    return asked->schema.path && asked->schema.language == MUX_SCHEMA_XSD;
+}
+
+static mux_problem problem_of(inquiry *q, search_goal goal, mux_formula prefixes) {
     const premises *given = q->given;
     mux_logic *logic = given->logic;
-    goal.assumed = mux_and(logic, goal.assumed, given->assumed);
-    mux_problem problem = {.logic = logic,
-                           .view = given->view,
-                           .assumed = mux_and(logic, goal.assumed, given->prefixes),
-                           .sought = sought_by(logic, goal),
-                           .context_mark = given->context_mark,
-                           .schema = given->schema,
-                           .most_bytes = q->asked->most_bytes,
-                           .hints = q->hints.items,
-                           .hint_count = q->hints.count,
-                           .judge = ask_judge,
-                           .on_round = show_round,
-                           .caller = q};
-    mux_solution solution = {.verdict = MUX_UNDECIDED};
-    q->judge = (judge){q->asked, given, .goal = goal};
-    q->failed = q->failed || !mux_solve(&problem, &solution, q->error);
-    judge_free(&q->judge);
-    witness_free(&q->found->example);
-    q->found->example = q->judge.confirmed;
-    q->found->confirm_ms += q->judge.milliseconds;
-    if (solution.verdict == MUX_UNSATISFIABLE && given->prefixes != MUX_TRUE) {
-        problem.assumed = goal.assumed;
-        problem.judge = NULL;
-        mux_solution wider;
-        q->found->assumes_prefixes |=
-            !mux_solve(&problem, &wider, NULL) || wider.verdict != MUX_UNSATISFIABLE;
+    return (mux_problem){.logic = logic,
+                         .view = given->view,
+                         .assumed =
+                             mux_and(logic, mux_and(logic, goal.assumed, prefixes), q->lemmas),
+                         .sought = sought_by(logic, goal),
+                         .context_mark = given->context_mark,
+                         .schema = given->schema,
+                         .any_spacing = q->asked->any_spacing && is_xsd(q->asked),
+                         .most_bytes = q->asked->most_bytes,
+                         .hints = q->hints.items,
+                         .hint_count = q->hints.count,
+                         .judge = ask_judge,
+                         .on_round = show_round,
+                         .caller = q};
+}
+
+static bool is_soon_refuted(mux_problem problem) {
+    problem.judge = NULL;
+    problem.is_brief = true;
+    mux_solution solution;
+    return mux_solve(&problem, &solution, NULL) && solution.verdict == MUX_UNSATISFIABLE;
+}
+
+/* Tries a proof again without each assumption, and keeps only those that it may need. */
+static void note_assumptions(inquiry *q, search_goal goal) {
+    const premises *given = q->given;
+    mux_problem wider = problem_of(q, goal, given->prefixes);
+    bool any_spacing = wider.any_spacing;
+    if (is_xsd(q->asked) && !any_spacing && given->logic->values.count) {
+        wider.any_spacing = true;
+        any_spacing = is_soon_refuted(wider);
+        q->found->assumes_spacing |= !any_spacing;
     }
-    if (solution.verdict == MUX_UNDECIDED)
-        q->found->reason = solution.reason;
-    return solution.verdict == MUX_UNDECIDED     ? UNKNOWN
-           : solution.verdict == MUX_SATISFIABLE ? YES
-                                                 : NO;
+    wider = problem_of(q, goal, MUX_TRUE);
+    wider.any_spacing = any_spacing;
+    q->found->assumes_prefixes |= given->prefixes != MUX_TRUE && !is_soon_refuted(wider);
+}
+
+static mux_solution solve(inquiry *q, search_goal goal) {
+    mux_problem problem = problem_of(q, goal, q->given->prefixes);
+    mux_solution solution = {.verdict = MUX_UNDECIDED};
+    q->failed = q->failed || !mux_solve(&problem, &solution, q->error);
+    return solution;
+}
+
+/* Whether there is such an example. */
+static verdict look_for(inquiry *q, search_goal goal) {
+    answer *found = q->found;
+    goal.assumed = mux_and(q->given->logic, goal.assumed, q->given->assumed);
+    q->judge = (judge){q->asked, q->given, .goal = goal};
+    mux_solution solution = solve(q, goal);
+    if (solution.reason.code == MUX_ERROR_UNSUPPORTED && q->lemmas == MUX_TRUE) {
+        q->lemmas = computed_lemmas(q->given);
+        if (q->lemmas != MUX_TRUE)
+            solution = solve(q, goal);
+    }
+    judge_free(&q->judge);
+    witness_free(&found->example);
+    found->example = q->judge.confirmed;
+    found->omitted_default =
+        solution.omitted_default ? solution.omitted_default->name.name.data : NULL;
+    found->confirm_ms += q->judge.milliseconds;
+    if (solution.verdict == MUX_SATISFIABLE)
+        return YES;
+    if (solution.verdict == MUX_UNDECIDED) {
+        found->reason = solution.reason;
+        return UNKNOWN;
+    }
+    q->has_proof = true;
+    note_assumptions(q, goal);
+    return NO;
 }
 
 static verdict opposite(verdict of) {
@@ -149,6 +194,7 @@ static verdict list_certain(inquiry *q) {
             q->failed = !mux_fail_memory(q->error);
     }
     witness_free(&found->example);
+    found->omitted_default = NULL;
     return !complete ? UNKNOWN : found->certain.count ? YES : NO;
 }
 
@@ -174,14 +220,28 @@ static verdict ask(inquiry *q) {
     }
 }
 
+static bool is_vacuous(inquiry *q) {
+    const request *asked = q->asked;
+    const mux_schema *schema = q->given->schema;
+    if (schema && !schema->states[schema->start].edge_count)
+        return true;
+    search_goal any_document = {.assumed = q->given->assumed};
+    return (asked->constraints.count || asked->identifiers.count || asked->views.count) &&
+           is_soon_refuted(problem_of(q, any_document, q->given->prefixes));
+}
+
 bool decide(const request *asked, const premises *given, watchdog *dog, answer *found,
             mux_error *error) {
     double start = milliseconds_now();
     atomic_store(&dog->solving_since, start);
     *found = (answer){0};
-    inquiry q = {asked, given, dog, found, .error = error};
+    inquiry q = {asked, given, dog, found, .error = error, .lemmas = MUX_TRUE};
     survey_tests(&q);
     found->verdict = ask(&q);
+    if (!q.has_proof || found->verdict == UNKNOWN || found->example.xml.size)
+        found->assumes_prefixes = found->assumes_spacing = false;
+    else
+        found->is_vacuous = asked->question != QUESTION_CONSISTENT && is_vacuous(&q);
     found->solve_ms = milliseconds_now() - start;
     free(q.hints.items);
     return !q.failed;

@@ -9,6 +9,7 @@ enum {
     FLAG_ID,
     FLAG_ANY_CONTEXT,
     FLAG_ANY_PREFIX,
+    FLAG_ANY_SPACING,
     FLAG_VIEW,
     FLAG_HAS,
     FLAG_NODE,
@@ -25,6 +26,7 @@ static const mux_flag constraint_flags[] = {
     {FLAG_ID, 0, "id", "EXPR", "this μXPath holds at exactly one element; may repeat"},
     {FLAG_ANY_CONTEXT, 0, "any-context", NULL, "relative XPaths start at one arbitrary node"},
     {FLAG_ANY_PREFIX, 0, "any-prefix", NULL, "with --xsd: prefixes may differ from the queries'"},
+    {FLAG_ANY_SPACING, 0, "any-spacing", NULL, "with --xsd: listed values may have extra blanks"},
     {0}};
 
 static const mux_flag view_flags[] = {
@@ -147,6 +149,8 @@ static bool take_flag(request *r, int flag, const char *value, mux_error *error)
         return r->any_context = true;
     case FLAG_ANY_PREFIX:
         return r->any_prefix = true;
+    case FLAG_ANY_SPACING:
+        return r->any_spacing = true;
     case FLAG_JSON:
         return r->json = true;
     case FLAG_TIMEOUT:
