@@ -147,7 +147,7 @@ static bool resume(mux_stream *stream, mux_error *error) {
     if (strncmp(stream->options->resume, TOKEN_VERSION, strlen(TOKEN_VERSION)) != 0)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "this is no resume token, or one from another version; plan again");
-    mux_mark mark = {0};
+    mux_mark mark = stream->mark;
     mux_buffer state = {0};
     bool fits = read_token(stream, &mark, &state) && mark.offset >= stream->source.position;
     if (fits && !state.failed) {

@@ -56,7 +56,8 @@ void mux_position_advance(mux_position *position, mux_str text) {
             count_lines((mux_str){text.data, (size_t)(line - text.data)}, position->after_return);
         position->column = 1;
     }
-    position->column += count_characters(line, end);
+    position->column +=
+        position->is_single_byte ? (uint64_t)(end - line) : count_characters(line, end);
     position->after_return = end[-1] == '\r';
 }
 

@@ -6,9 +6,10 @@
 typedef struct mux_position {
     uint64_t line, column; /* from 1, the column in characters */
     bool after_return;
+    bool is_single_byte; /* the text is not UTF-8, and each byte is a character */
 } mux_position;
 
-#define MUX_FIRST_POSITION ((mux_position){1, 1, false})
+#define MUX_FIRST_POSITION ((mux_position){.line = 1, .column = 1})
 
 void mux_position_advance(mux_position *position, mux_str text);
 

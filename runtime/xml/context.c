@@ -142,6 +142,9 @@ static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t 
 
 static size_t place_in_text(const mux_xml_fragment *fragment, uint64_t offset) {
     uint64_t ahead = offset > fragment->offset ? offset - fragment->offset : 0;
+    mux_str stretch = {mux_buffer_str(&fragment->text).data + fragment->head_size,
+                       fragment->stretch_end - fragment->head_size};
+    ahead = mux_xml_transcoded_offset(&fragment->prolog->charset, stretch, ahead);
     return fragment->head_size + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
 }
 

@@ -13,7 +13,7 @@ static void free_fragment(void *data) {
 }
 
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_str record_names) {
+                                         const mux_xml_prolog *prolog, mux_str record_names) {
     if (!storage->xml_records.data)
         storage->xml_records =
             (struct mux_loader_state){calloc(1, sizeof(mux_xml_fragment)), free_fragment};
@@ -22,6 +22,7 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
         return NULL;
     fragment->storage = storage;
     fragment->options = options;
+    fragment->prolog = prolog;
     if (fragment->record_names.data != record_names.data)
         fragment->roles.count = 0;
     fragment->record_names = record_names;
@@ -32,8 +33,8 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
     return fragment->scanner ? fragment : NULL;
 }
 
-bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
-                           const mux_xml_prolog *prolog, mux_error *error) {
+bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool starts_document,
+                           mux_error *error) {
     mux_xml_scanner *scanner = fragment->scanner =
         mux_xml_begin(fragment->storage, fragment->options);
     if (!scanner || fragment->text.failed)
@@ -41,14 +42,16 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
     mux_str text = mux_buffer_str(&fragment->text);
     if (text.size >= UINT32_MAX)
         return mux_xml_fail_too_large(error);
+    scanner->source.entities = mux_xml_prolog_entities(fragment->prolog);
     mux_xml_scan(scanner, (mux_str){text.data, fragment->head_size}, 0);
     fragment->head_nodes = scanner->builder->nodes.count;
     fragment->head_depth = scanner->builder->depth;
     fragment->stretch_end = text.size;
     fragment->is_guessed = scanner->is_fragment = is_guessed;
     scanner->floor = is_guessed ? scanner->builder->depth : 0;
-    scanner->prolog = prolog;
-    fragment->verdict = mux_xml_scan(scanner, text, prolog ? prolog->start : fragment->head_size);
+    scanner->prolog = starts_document ? fragment->prolog : NULL;
+    fragment->verdict = mux_xml_scan(
+        scanner, text, starts_document ? fragment->prolog->start : fragment->head_size);
     fragment->stop = (size_t)(scanner->stop - text.data);
     scanner->prolog = NULL;
     return mux_xml_fragment_sort_labels(fragment, error);

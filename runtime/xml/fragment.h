@@ -27,6 +27,7 @@ typedef enum mux_xml_role {
 typedef struct mux_xml_fragment {
     mux_storage *storage;
     const mux_load_options *options;
+    const mux_xml_prolog *prolog; /* the document's; a fresh one for what libxml2 has rewritten */
     mux_str record_names;
     MUX_ARRAY(uint8_t) roles; /* of each label */
 
@@ -59,12 +60,12 @@ typedef struct mux_xml_fragment {
 
 /* The storage's fragment, emptied; NULL without memory. */
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_str record_names);
+                                         const mux_xml_prolog *prolog, mux_str record_names);
 
-/* Scans `text`, once the caller has put in the head and the stretch. `prolog` is for the stretch
- * that starts the document. Fails only for want of room: see `verdict` for the rest. */
-bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed,
-                           const mux_xml_prolog *prolog, mux_error *error);
+/* Scans `text`, once the caller has put in the head and the stretch.
+ * Fails only for want of room: see `verdict` for the rest. */
+bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool starts_document,
+                           mux_error *error);
 
 /* Nodes of a fragment have 32-bit lengths. Returns false. */
 bool mux_xml_fail_too_large(mux_error *error);

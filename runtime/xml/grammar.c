@@ -58,8 +58,8 @@ static bool take_character_number(reader *in) {
     return in->at < in->end && mux_xml_is_character(code) && take(in, ";");
 }
 
-/* Reference = CharRef | "&" ( "lt" | "gt" | "amp" | "apos" | "quot" ) ";" */
-static bool take_reference(reader *in) {
+/* BuiltIn = CharRef | "&" ( "lt" | "gt" | "amp" | "apos" | "quot" ) ";" */
+static bool take_built_in_reference(reader *in) {
     if (++in->at == in->end)
         return false;
     switch (*in->at++) {
@@ -77,9 +77,21 @@ static bool take_reference(reader *in) {
     }
 }
 
-const char *mux_xml_check_reference(const char *at, const char *end) {
-    reader in = {NULL, at, at, end};
-    return at < end && take_reference(&in) ? in.at : NULL;
+/* Reference = BuiltIn | "&" Name ";" */
+static bool take_reference(reader *in) {
+    const char *name = in->at + 1;
+    if (take_built_in_reference(in))
+        return true;
+    const mux_xml_entities *entities = in->scanner->source.entities;
+    if (!entities || in->at == in->end)
+        return false;
+    in->at = name;
+    return mux_xml_entity_text(entities, take_name(in)) && take(in, ";");
+}
+
+const char *mux_xml_check_reference(mux_xml_scanner *scanner, const char *at) {
+    reader in = {scanner, at, at, scanner->limit};
+    return at < in.end && take_reference(&in) ? in.at : NULL;
 }
 
 /* Attribute = Name S? "=" S? ( '"' ( [^<&"] | Reference )* '"' | "'" likewise "'" ) */
@@ -125,9 +137,10 @@ static bool bind_namespaces(const reader *in, const char *at) {
     mux_xml_scanner *scanner = in->scanner;
     for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);)
         if (mux_xml_declares_namespace(attribute.name) &&
-            !mux_xml_bind(&scanner->names, attribute.name,
-                          mux_xml_decode_value(attribute.value, &scanner->scratch),
-                          scanner->builder->depth + 1, offset_of(in, in->start), &scanner->source))
+            !mux_xml_bind(
+                &scanner->names, attribute.name,
+                mux_xml_decode_value(scanner->source.entities, attribute.value, &scanner->scratch),
+                scanner->builder->depth + 1, offset_of(in, in->start), &scanner->source))
             return false;
     return !scanner->scratch.failed;
 }

@@ -15,10 +15,6 @@ typedef const xmlError reported_error;
 typedef xmlError reported_error;
 #endif
 
-enum {
-    REFERENCE_COST = 32 /* so that empty entities are not free */
-};
-
 uint64_t mux_libxml_line(mux_libxml *run) {
     /* libxml2 counts in an int, which may wrap. */
     if (run->document)
@@ -119,16 +115,23 @@ static void ignore_message(void *context, const char *format, ...) {
 
 static bool charge(xmlParserCtxt *parser, const xmlEntity *entity) {
     if (mux_libxml_expand(mux_libxml_of(parser),
-                          entity ? REFERENCE_COST + (size_t)entity->length : 0))
+                          entity ? MUX_XML_REFERENCE_COST + (size_t)entity->length : 0))
         return true;
     parser->wellFormed = 0;
     parser->disableSAX = 1;
     return false;
 }
 
+static xmlEntity *harmless_entity(void) {
+    return xmlGetPredefinedEntity((const xmlChar *)"gt");
+}
+
 static xmlEntity *get_entity(void *context, const xmlChar *name) {
     xmlParserCtxt *parser = context;
     mux_libxml *run = mux_libxml_of(parser);
+    if (run->prolog && !parser->inSubset &&
+        mux_xml_entity_text(&run->prolog->entities, mux_str_of((const char *)name)))
+        return harmless_entity();
     const xmlEntity *declared = xmlGetDocEntity(parser->myDoc, name);
     if (declared && declared->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset &&
         !run->options->load_dtd)
@@ -143,7 +146,7 @@ static xmlEntity *get_entity(void *context, const xmlChar *name) {
         return entity;
     /* Given NULL within a value, libxml2 would look the entity up by itself. */
     bool is_in_value = parser->instate == XML_PARSER_ATTRIBUTE_VALUE;
-    return is_in_value ? xmlGetPredefinedEntity((const xmlChar *)"gt") : NULL;
+    return is_in_value ? harmless_entity() : NULL;
 }
 
 static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
@@ -155,8 +158,6 @@ static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
 static void declare_entity(void *context, const xmlChar *name, int type, const xmlChar *public_id,
                            const xmlChar *system_id, xmlChar *content) {
     xmlChar nothing[] = "";
-    mux_libxml_of(context)->declares_entities |=
-        type != XML_INTERNAL_PARAMETER_ENTITY && type != XML_EXTERNAL_PARAMETER_ENTITY;
     if (type == XML_EXTERNAL_PARAMETER_ENTITY && !mux_libxml_of(context)->options->load_dtd)
         xmlSAX2EntityDecl(context, name, XML_INTERNAL_PARAMETER_ENTITY, NULL, NULL, nothing);
     else
@@ -261,7 +262,8 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     run->document = parser->input;
     parser->_private = run;
     xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
-                                  (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0));
+                                  (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0) |
+                                  (run->prolog ? XML_PARSE_IGNORE_ENC : 0));
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
     xmlParseDocument(parser);
@@ -298,6 +300,10 @@ bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *
     void *structured_context = xmlStructuredErrorContext, *generic_context = xmlGenericErrorContext;
     xmlSetStructuredErrorFunc(run, note_error);
     xmlSetGenericErrorFunc(NULL, ignore_message);
+    unsigned char bad_byte =
+        run->prolog ? mux_xml_stop_at_bad_byte(&run->prolog->charset, &run->pending) : 0;
+    if (bad_byte)
+        (void)snprintf(run->bad_byte, sizeof run->bad_byte, "0x%02X", bad_byte);
     detect_unit(run);
     parse(run, &handlers);
     xmlResetLastError();

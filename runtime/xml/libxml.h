@@ -4,12 +4,13 @@
 
 #include <libxml/parser.h>
 
-#include "runtime/tree/load.h"
+#include "runtime/xml/prolog.h"
 
 enum {
     /* Entities and defaults may add this many bytes, and this many times the input so far. */
     MUX_XML_FREE_EXPANSION = 32 << 20,
-    MUX_XML_EXPANSION_FACTOR = 20
+    MUX_XML_EXPANSION_FACTOR = 20,
+    MUX_XML_REFERENCE_COST = 32 /* so that empty entities are not free */
 };
 
 /* Gives the next bytes, valid until the next call; none at the end. */
@@ -22,6 +23,7 @@ typedef struct mux_libxml {
     mux_xml_pull *pull; /* those after them; or NULL */
     void *pull_context;
     void *user;
+    const mux_xml_prolog *prolog; /* for a part of a document as the scanner had it; or NULL */
 
     mux_error error; /* the first; after it the parser winds down, and handlers do nothing */
     xmlParserCtxt *parser;
@@ -31,7 +33,7 @@ typedef struct mux_libxml {
     int depth, outer_namespaces;  /* at the last read, and the fewest since at that depth */
     char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
     bool is_rereading;            /* an external entity, whose size only the handlers get to see */
-    bool after_return, declares_entities;
+    bool after_return;
 } mux_libxml;
 
 /* `content` has the handlers for elements, text, comments, instructions and attribute lists. */

@@ -33,16 +33,25 @@ static bool load_plain(mux_str bytes, const mux_load_options *options, mux_stora
     mux_xml_scanner *scanner = mux_xml_begin(storage, options);
     if (!scanner)
         return mux_fail_memory(error);
-    mux_xml_prolog prolog = {0};
-    mux_xml_prolog_kind kind = mux_xml_read_prolog(bytes, options, &prolog);
-    scanner->prolog = &prolog;
-    scanner->has_token_lists = prolog.token_lists.keys.count > 0;
+    mux_xml_prolog *prolog = &scanner->whole_prolog;
+    mux_xml_prolog_kind kind = mux_xml_read_prolog(bytes, options, prolog);
+    if (kind != MUX_XML_PLAIN && kind != MUX_XML_PLAIN_SO_FAR)
+        return false;
+    if (!mux_xml_reads_as_utf8(&prolog->charset, bytes)) {
+        mux_buffer *copy = &storage->rewritten;
+        copy->size = 0;
+        copy->failed = false;
+        mux_buffer_append(copy, bytes.data, bytes.size);
+        mux_xml_transcode(&prolog->charset, copy, 0);
+        if (copy->failed)
+            return mux_fail_memory(error);
+        bytes = mux_buffer_str(copy);
+    }
+    scanner->prolog = prolog;
+    scanner->has_token_lists = prolog->token_lists.keys.count > 0;
+    scanner->source.entities = mux_xml_prolog_entities(prolog);
     storage->loader = "scanner";
-    bool loaded = (kind == MUX_XML_PLAIN || kind == MUX_XML_PLAIN_SO_FAR) &&
-                  scan_document(scanner, bytes, prolog.start, &storage->tree, error);
-    scanner->prolog = NULL;
-    mux_xml_prolog_free(&prolog);
-    return loaded;
+    return scan_document(scanner, bytes, prolog->start, &storage->tree, error);
 }
 
 static bool load_rewritten(mux_str bytes, const mux_load_options *options, mux_storage *storage,

@@ -99,11 +99,15 @@ static uint32_t referenced_character(const char *at) {
     return code;
 }
 
-const char *mux_xml_append_reference(const char *at, mux_xml_escapes escapes, mux_buffer *out) {
+const char *mux_xml_append_reference(const mux_xml_entities *entities, const char *at,
+                                     mux_xml_escapes escapes, mux_buffer *out) {
+    const char *semicolon = rawmemchr(at, ';');
+    const mux_str *declared = mux_xml_entity_text(entities, mux_xml_span(at + 1, semicolon));
     char bytes[4];
-    size_t size = mux_utf8_encode(referenced_character(at), bytes);
-    mux_xml_append_escaped((mux_str){bytes, size}, escapes, out);
-    return (const char *)rawmemchr(at, ';') + 1;
+    mux_xml_append_escaped(
+        declared ? *declared : (mux_str){bytes, mux_utf8_encode(referenced_character(at), bytes)},
+        escapes, out);
+    return semicolon + 1;
 }
 
 static const char *past_line_end(const char *at, const char *end) {
@@ -120,14 +124,15 @@ void mux_xml_append_lines(mux_str text, mux_buffer *out) {
     mux_buffer_append(out, at, (size_t)(end - at));
 }
 
-void mux_xml_append_value(mux_str value, mux_xml_escapes escapes, mux_buffer *out) {
+void mux_xml_append_value(const mux_xml_entities *entities, mux_str value, mux_xml_escapes escapes,
+                          mux_buffer *out) {
     for (const char *at = value.data, *end = at + value.size; at < end;) {
         const char *stop = mux_xml_find(at, end, '&', '\t', '\n', '\r');
         mux_xml_append_escaped(mux_xml_span(at, stop), escapes, out);
         if (stop == end)
             return;
         if (*stop == '&') {
-            at = mux_xml_append_reference(stop, escapes, out);
+            at = mux_xml_append_reference(entities, stop, escapes, out);
         } else {
             mux_buffer_put(out, ' ');
             at = past_line_end(stop, end);
@@ -135,23 +140,23 @@ void mux_xml_append_value(mux_str value, mux_xml_escapes escapes, mux_buffer *ou
     }
 }
 
-mux_str mux_xml_decode_value(mux_str value, mux_buffer *scratch) {
+mux_str mux_xml_decode_value(const mux_xml_entities *entities, mux_str value, mux_buffer *scratch) {
     const char *end = value.data + value.size;
     if (mux_xml_find(value.data, end, '&', '\t', '\n', '\r') == end)
         return value;
     scratch->size = 0;
-    mux_xml_append_value(value, MUX_XML_BARE, scratch);
+    mux_xml_append_value(entities, value, MUX_XML_BARE, scratch);
     return mux_buffer_str(scratch);
 }
 
-void mux_xml_append_text(mux_str content, mux_buffer *out) {
+void mux_xml_append_text(const mux_xml_entities *entities, mux_str content, mux_buffer *out) {
     for (const char *at = content.data, *end = at + content.size; at < end;) {
         const char *stop = mux_xml_find(at, end, '<', '&', '\r', '\r');
         mux_buffer_append(out, at, (size_t)(stop - at));
         if (stop == end)
             return;
         if (*stop == '&') {
-            at = mux_xml_append_reference(stop, MUX_XML_BARE, out);
+            at = mux_xml_append_reference(entities, stop, MUX_XML_BARE, out);
         } else if (*stop == '\r') {
             mux_buffer_put(out, '\n');
             at = past_line_end(stop, end);

@@ -1,8 +1,10 @@
 /* Reads pieces of XML that is known to be well formed and in UTF-8, with no references but to
- * characters and the five predefined entities. Nothing here checks its input. */
+ * characters, the five predefined entities and `entities`, which may be NULL. Nothing here checks
+ * its input. */
 #pragma once
 
 #include "runtime/support/buffer.h"
+#include "runtime/xml/entities.h"
 
 typedef struct mux_xml_attribute {
     mux_str name;
@@ -88,15 +90,17 @@ const char *mux_xml_find(const char *at, const char *end, char a, char b, char c
 
 void mux_xml_append_escaped(mux_str text, mux_xml_escapes escapes, mux_buffer *out);
 
-/* Appends the character of the reference `at`, and returns its end. */
-const char *mux_xml_append_reference(const char *at, mux_xml_escapes escapes, mux_buffer *out);
+/* Appends the text of the reference `at`, and returns its end. */
+const char *mux_xml_append_reference(const mux_xml_entities *entities, const char *at,
+                                     mux_xml_escapes escapes, mux_buffer *out);
 
 /* Appends with each CRLF or CR as LF. */
 void mux_xml_append_lines(mux_str text, mux_buffer *out);
 
 /* An attribute's value, normalised. The second returns `value` itself if it can. */
-void mux_xml_append_value(mux_str value, mux_xml_escapes escapes, mux_buffer *out);
-mux_str mux_xml_decode_value(mux_str value, mux_buffer *scratch);
+void mux_xml_append_value(const mux_xml_entities *entities, mux_str value, mux_xml_escapes escapes,
+                          mux_buffer *out);
+mux_str mux_xml_decode_value(const mux_xml_entities *entities, mux_str value, mux_buffer *scratch);
 
 /* The character data of a run of content. */
-void mux_xml_append_text(mux_str content, mux_buffer *out);
+void mux_xml_append_text(const mux_xml_entities *entities, mux_str content, mux_buffer *out);

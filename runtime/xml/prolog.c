@@ -52,17 +52,12 @@ static bool take_setting(mux_str *rest, const char *name, mux_str *value) {
     return true;
 }
 
-static bool is_utf8(mux_str name) {
-    return name.size == 5 && (name.data[0] | 0x20) == 'u' && (name.data[1] | 0x20) == 't' &&
-           (name.data[2] | 0x20) == 'f' && name.data[3] == '-' && name.data[4] == '8';
-}
-
 /* XMLDecl = "<?xml" version encoding? standalone? S? "?>" */
-static bool is_plain_declaration(mux_str rest) {
+static bool is_plain_declaration(mux_str rest, mux_xml_charset *charset) {
     mux_str value;
     if (!take_setting(&rest, "version", &value) ||
         !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")) ||
-        (take_setting(&rest, "encoding", &value) && !is_utf8(value)) ||
+        (take_setting(&rest, "encoding", &value) && !mux_xml_charset_named(value, charset)) ||
         (take_setting(&rest, "standalone", &value) && !mux_str_is(value, "yes") &&
          !mux_str_is(value, "no")))
         return false;
@@ -126,7 +121,7 @@ static bool is_bare_doctype(mux_str rest) {
 typedef struct inspection {
     mux_libxml run;
     mux_xml_prolog *prolog;
-    bool changes_content;
+    bool changes_content, has_other_entities;
 } inspection;
 
 static void declare_attribute(void *parser, const xmlChar *element, const xmlChar *name, int type,
@@ -142,6 +137,45 @@ static void declare_attribute(void *parser, const xmlChar *element, const xmlCha
     xmlFreeEnumeration(choices);
 }
 
+/* Such text means the same in content and in a value, and can never reach the limit on expansion.
+ */
+static bool is_short_and_plain(mux_str name, mux_str text) {
+    for (size_t at = 0; at < text.size; at++)
+        if ((unsigned char)text.data[at] < ' ' || strchr("<&]", text.data[at]))
+            return false;
+    return text.size &&
+           MUX_XML_REFERENCE_COST + text.size <= MUX_XML_EXPANSION_FACTOR * (name.size + 2);
+}
+
+static bool add_entity(mux_xml_entities *entities, mux_str name, mux_str text) {
+    mux_str copy = mux_arena_str(&entities->copies, text);
+    return !entities->copies.failed && MUX_RESERVE(entities->texts, 1) &&
+           mux_intern_add(&entities->names, name.data, name.size) != MUX_NONE &&
+           MUX_PUSH(entities->texts, copy);
+}
+
+static void sort_entity(void *declaration, void *context, const xmlChar *name) {
+    inspection *found = context;
+    if (xmlGetPredefinedEntity(name) ||
+        xmlGetDocEntity(found->run.parser->myDoc, name) != declaration)
+        return; /* another declaration holds, or a standalone document may not use this one */
+    const xmlEntity *entity = declaration;
+    bool is_internal = entity->etype == XML_INTERNAL_GENERAL_ENTITY && entity->content;
+    mux_str key = mux_str_of((const char *)name);
+    mux_str text = mux_str_of(is_internal ? (const char *)entity->content : "");
+    found->has_other_entities |=
+        !is_short_and_plain(key, text) || !add_entity(&found->prolog->entities, key, text);
+}
+
+static void sort_entities(void *parser) {
+    const xmlDoc *document = ((xmlParserCtxt *)parser)->myDoc;
+    const xmlDtd *subsets[] = {document ? document->intSubset : NULL,
+                               document ? document->extSubset : NULL};
+    for (size_t i = 0; i < MUX_COUNT_OF(subsets); i++)
+        if (subsets[i])
+            xmlHashScan(subsets[i]->entities, sort_entity, mux_libxml_of(parser)->user);
+}
+
 static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
     (void)error;
     bool *done = context;
@@ -153,14 +187,15 @@ static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
 /* `head` is the document up to the end of its DOCTYPE. */
 static mux_xml_prolog_kind inspect_dtd(mux_str head, const mux_load_options *options,
                                        mux_xml_prolog *prolog) {
-    static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute};
+    static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute,
+                                           .endDocument = sort_entities};
     bool done = false;
     inspection found = {.run = {options, head, pull_empty_root, &done, .user = &found},
                         .prolog = prolog};
     if (!mux_libxml_parse(&found.run, &handlers, NULL) || found.changes_content)
         return MUX_XML_NOT_PLAIN;
-    return found.run.declares_entities || prolog->token_lists.keys.count ? MUX_XML_PLAIN_SO_FAR
-                                                                         : MUX_XML_PLAIN;
+    return found.has_other_entities || prolog->token_lists.keys.count ? MUX_XML_PLAIN_SO_FAR
+                                                                      : MUX_XML_PLAIN;
 }
 
 /* prolog = XMLDecl? Misc* ( doctypedecl Misc* )? */
@@ -168,12 +203,13 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
                                         mux_xml_prolog *prolog) {
     mux_xml_prolog_free(prolog);
     mux_str rest = bytes;
-    take(&rest, "\xEF\xBB\xBF");
+    bool has_mark = take(&rest, "\xEF\xBB\xBF");
     if (rest.size > 5 && mux_xml_is_space(rest.data[5]) && take(&rest, "<?xml")) {
         const char *settings = rest.data;
         if (!take_through(&rest, "?>"))
             return MUX_XML_UNFINISHED;
-        if (!is_plain_declaration(mux_xml_span(settings, rest.data)))
+        if (!is_plain_declaration(mux_xml_span(settings, rest.data), &prolog->charset) ||
+            (has_mark && prolog->charset.is_single_byte))
             return MUX_XML_NOT_PLAIN;
     }
     prolog->start = bytes.size - rest.size;
@@ -188,13 +224,19 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
         return MUX_XML_UNFINISHED;
     prolog->doctype_start = bytes.size - doctype.size;
     prolog->doctype_end = bytes.size - rest.size;
+    mux_str head = {bytes.data, prolog->doctype_end};
+    if (!mux_xml_reads_as_utf8(&prolog->charset, head))
+        return MUX_XML_NOT_PLAIN;
     if (!options->load_dtd && is_bare_doctype(doctype))
         return MUX_XML_PLAIN;
-    return inspect_dtd((mux_str){bytes.data, prolog->doctype_end}, options, prolog);
+    return inspect_dtd(head, options, prolog);
 }
 
 void mux_xml_prolog_free(mux_xml_prolog *prolog) {
     mux_intern_free(&prolog->token_lists);
+    mux_intern_free(&prolog->entities.names);
+    free(prolog->entities.texts.items);
+    mux_arena_free(&prolog->entities.copies);
     *prolog = (mux_xml_prolog){0};
 }
 

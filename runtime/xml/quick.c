@@ -88,7 +88,8 @@ INLINE mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *
 }
 
 /* The closing quote of the value that starts `at`. */
-INLINE const char *value_end(const char *at, char quote, const char *limit) {
+INLINE const char *value_end(mux_xml_scanner *scanner, const char *at, char quote) {
+    const char *limit = scanner->limit;
     while (!RARELY(at >= limit)) {
         mux_lane lane = lane_at(at);
         uint64_t stops = mux_lane_mask(
@@ -100,7 +101,7 @@ INLINE const char *value_end(const char *at, char quote, const char *limit) {
         at += (unsigned)__builtin_ctzll(stops);
         if (!RARELY(*at != quote))
             return at;
-        if (*at != '&' || !(at = mux_xml_check_reference(at, limit)))
+        if (*at != '&' || !(at = mux_xml_check_reference(scanner, at)))
             break;
     }
     return NULL;
@@ -125,7 +126,7 @@ INLINE bool guess_attribute(mux_xml_scanner *scanner, const mux_xml_name *before
     if (common_size(at, (const char *)&name->key) <= last || memcmp(at + last + 1, "=\"", 2) != 0 ||
         !is_first_use(&scanner->names, name))
         return false;
-    *found = (attribute){name, at, at + last + 3, value_end(at + last + 3, '"', scanner->limit)};
+    *found = (attribute){name, at, at + last + 3, value_end(scanner, at + last + 3, '"')};
     return true;
 }
 
@@ -139,7 +140,7 @@ static attribute look_up_attribute(mux_xml_scanner *scanner, mux_xml_name *befor
                                              : mux_xml_is_first_use(names, name->identity)))
         return (attribute){0};
     before->follower = (uint16_t)(name - names->attributes);
-    return (attribute){name, at, at + size + 2, value_end(at + size + 2, quote, scanner->limit)};
+    return (attribute){name, at, at + size + 2, value_end(scanner, at + size + 2, quote)};
 }
 
 /* Returns where they end. Their nodes go after the element's place, one level down, and are counted
@@ -232,8 +233,8 @@ INLINE bool tag(loop *in, const char *at, mux_view view) {
     return false;
 }
 
-static bool is_harmless(const mux_xml_scanner *scanner, const char *at) {
-    return at < scanner->cursor || (*at == '&' ? mux_xml_check_reference(at, scanner->limit) != NULL
+static bool is_harmless(mux_xml_scanner *scanner, const char *at) {
+    return at < scanner->cursor || (*at == '&' ? mux_xml_check_reference(scanner, at) != NULL
                                                : at[1] != ']' || at[2] != '>');
 }
 

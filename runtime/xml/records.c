@@ -31,6 +31,9 @@ static bool read_prolog(mux_stream *stream, mux_error *error) {
             return false;
     }
     state->needs_libxml2 = kind != MUX_XML_PLAIN;
+    if (state->needs_libxml2)
+        mux_xml_prolog_free(&state->prolog);
+    stream->mark.position.is_single_byte = state->prolog.charset.is_single_byte;
     return true;
 }
 
@@ -60,6 +63,23 @@ static void end(mux_stream *stream) {
     mux_buffer_free(&state->unscanned);
     mux_buffer_free(&state->guess);
     pthread_mutex_destroy(&state->lock);
+}
+
+mux_xml_fragment *mux_xml_start_fragment_of(const mux_stream *stream, mux_storage *storage) {
+    const mux_xml_stream *state = stream->state;
+    return mux_xml_fragment_start(storage, &stream->load, &state->prolog, state->record_names);
+}
+
+void mux_xml_copy_in(const mux_stream *stream, mux_str bytes, mux_buffer *text) {
+    const mux_xml_stream *state = stream->state;
+    size_t from = text->size;
+    mux_source_copy(&stream->source, bytes, text);
+    mux_xml_transcode(&state->prolog.charset, text, from);
+}
+
+/* The bytes of the source that `unscanned` stands for. */
+static size_t waiting_size(const mux_xml_stream *state) {
+    return mux_xml_stored_size(&state->prolog.charset, mux_buffer_str(&state->unscanned));
 }
 
 size_t mux_xml_safe_size(mux_str text) {
@@ -134,11 +154,9 @@ static bool counts_lines(const mux_stream *stream) {
 
 static bool scan(const mux_stream *stream, mux_piece *piece, mux_xml_fragment *fragment,
                  bool is_guessed) {
-    const mux_xml_stream *state = stream->state;
     bool starts_document = !is_guessed && !fragment->offset;
-    mux_source_copy(&stream->source, piece->bytes, &fragment->text);
-    if (!mux_xml_fragment_scan(fragment, is_guessed, starts_document ? &state->prolog : NULL,
-                               &piece->failure))
+    mux_xml_copy_in(stream, piece->bytes, &fragment->text);
+    if (!mux_xml_fragment_scan(fragment, is_guessed, starts_document, &piece->failure))
         return false;
     const char *text = mux_buffer_str(&fragment->text).data;
     fragment->extent = MUX_FIRST_POSITION;
@@ -150,8 +168,7 @@ static bool scan(const mux_stream *stream, mux_piece *piece, mux_xml_fragment *f
 
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     mux_xml_stream *state = stream->state;
-    mux_xml_fragment *fragment =
-        mux_xml_fragment_start(storage, &stream->load, state->record_names);
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, storage);
     if (!fragment) {
         mux_fail_memory(&piece->failure);
         return;
@@ -176,7 +193,7 @@ void mux_xml_drop_start_line(mux_error *error) {
 bool mux_xml_explain(const mux_xml_fragment *fragment, mux_position start, mux_error *error) {
     static const xmlSAXHandler no_handlers;
     mux_str text = {mux_buffer_str(&fragment->text).data, fragment->stretch_end};
-    mux_libxml run = {.options = fragment->options, .pending = text};
+    mux_libxml run = {.options = fragment->options, .pending = text, .prolog = fragment->prolog};
     if (fragment->scanner->is_crowded)
         mux_fail_at(error, MUX_ERROR_LIMIT, text, fragment->stop, 0, MUX_XML_CROWDED_TAG);
     else if (mux_libxml_parse(&run, &no_handlers, error))
@@ -195,8 +212,8 @@ bool mux_xml_explain(const mux_xml_fragment *fragment, mux_position start, mux_e
 /* Of the markup that waits, or else of the piece. */
 static mux_position stretch_position(mux_stream *stream, mux_piece *piece) {
     mux_xml_stream *state = stream->state;
-    size_t waiting = state->unscanned.size;
     if (!counts_lines(stream) || !state->position.line) {
+        size_t waiting = waiting_size(state);
         mux_piece stretch = {.bytes = {piece->bytes.data - waiting, 0},
                              .offset = piece->offset - waiting,
                              .mark = piece->mark};
@@ -268,9 +285,9 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     if (state->needs_libxml2 || state->context.is_done)
         return;
     if (unscanned->size + piece->bytes.size < state->next_try && !piece->is_last) {
-        mux_source_copy(&stream->source, piece->bytes, unscanned);
+        mux_xml_copy_in(stream, piece->bytes, unscanned);
     } else {
-        fragment->offset = piece->offset - unscanned->size;
+        fragment->offset = piece->offset - waiting_size(state);
         bool holds = !unscanned->size && mux_xml_guess_holds(&state->context, fragment);
         piece->has_tree =
             (holds || scan_exactly(stream, piece, fragment)) && join(stream, piece, fragment);

@@ -23,7 +23,7 @@ typedef struct mux_xml_stream {
     mux_xml_prolog prolog;
     bool needs_libxml2;
 
-    /* For `confirm`: markup that a cut has split waits here for its end. */
+    /* For `confirm`: markup that a cut has split waits here for its end, as UTF-8. */
     mux_xml_context context;
     mux_buffer unscanned;
     size_t next_try;       /* its size at which to scan it again */
@@ -34,6 +34,12 @@ typedef struct mux_xml_stream {
     mux_buffer guess;
     bool is_done;
 } mux_xml_stream;
+
+/* mux_xml_fragment_start for this stream. */
+mux_xml_fragment *mux_xml_start_fragment_of(const mux_stream *stream, mux_storage *storage);
+
+/* Appends bytes of the source, as UTF-8. */
+void mux_xml_copy_in(const mux_stream *stream, mux_str bytes, mux_buffer *text);
 
 /* How many of these bytes, with more to follow, do not end inside a character or a CRLF. */
 size_t mux_xml_safe_size(mux_str text);

@@ -27,7 +27,7 @@ static bool scan_output(relay *self, mux_xml_fragment *fragment) {
     mux_buffer_append(&fragment->text, self->out.data, self->out.size);
     fragment->offset = self->offset;
     self->offset += self->out.size;
-    if (!mux_xml_fragment_scan(fragment, false, NULL, error))
+    if (!mux_xml_fragment_scan(fragment, false, false, error))
         return false;
     for (size_t i = 0; i < self->marks.count; i++) {
         mux_xml_line_mark mark = self->marks.items[i];
@@ -44,8 +44,7 @@ static bool scan_output(relay *self, mux_xml_fragment *fragment) {
 static bool pass_on(relay *self) {
     mux_stream *stream = self->stream;
     mux_piece *piece = self->piece;
-    mux_xml_fragment *fragment =
-        mux_xml_fragment_start(piece->storage, &stream->load, mux_str_of(stream->options->records));
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, piece->storage);
     if (!fragment || self->out.failed)
         return mux_fail_memory(&piece->failure);
     piece->storage->loader = "libxml2";

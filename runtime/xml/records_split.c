@@ -4,22 +4,27 @@
 
 #include "runtime/xml/records.h"
 
-/* Scans some bytes exactly, and joins them unless they are refused. */
+/* Scans some bytes exactly, and joins them unless they are refused. They are the start of the
+ * window, or else a saved head. */
 static mux_xml_fragment *skim(mux_stream *stream, mux_storage *storage, mux_str bytes,
-                              const mux_xml_prolog *prolog, mux_error *error) {
+                              mux_error *error) {
     mux_xml_stream *state = stream->state;
-    mux_xml_fragment *fragment =
-        mux_xml_fragment_start(storage, &stream->load, state->record_names);
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, storage);
     if (!fragment) {
         mux_fail_memory(error);
         return NULL;
     }
     mux_str head = mux_xml_exact_head(&state->context);
     mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
-    mux_source_copy(&stream->source, bytes, &fragment->text);
+    bool is_of_source = bytes.data == stream->source.window.data;
+    if (is_of_source)
+        mux_xml_copy_in(stream, bytes, &fragment->text);
+    else
+        mux_buffer_append(&fragment->text, bytes.data, bytes.size);
     fragment->offset = 0;
     state->context.first = UINT64_MAX;
-    return mux_xml_fragment_scan(fragment, false, prolog, error) &&
+    return mux_xml_fragment_scan(fragment, false, is_of_source && !stream->source.position,
+                                 error) &&
                    (fragment->verdict == MUX_XML_REFUSED ||
                     mux_xml_join(&state->context, fragment, error))
                ? fragment
@@ -38,13 +43,14 @@ static bool skim_up_to(mux_stream *stream, mux_storage *storage, uint64_t offset
         if (size <= least)
             return true;
         const mux_xml_fragment *fragment =
-            skim(stream, storage, (mux_str){source->window.data, size},
-                 source->position ? NULL : &state->prolog, error);
+            skim(stream, storage, (mux_str){source->window.data, size}, error);
         if (!fragment)
             return false;
         if (fragment->verdict == MUX_XML_REFUSED)
             return mux_xml_explain(fragment, mux_stream_position(stream), error);
-        size_t scanned = fragment->stop - fragment->head_size;
+        mux_str rest = {fragment->text.data + fragment->stop,
+                        fragment->stretch_end - fragment->stop};
+        size_t scanned = size - mux_xml_stored_size(&state->prolog.charset, rest);
         mux_stream_skip(stream, scanned);
         mux_source_release(source, source->position);
         if (most >= left)
@@ -79,7 +85,7 @@ static bool restore_from(mux_stream *stream, mux_storage *storage, const char *s
     if (!mux_xml_take_number(&saved, &first) || !mux_xml_take_number(&saved, &size) ||
         size > strlen(saved))
         return false;
-    const mux_xml_fragment *head = skim(stream, storage, (mux_str){saved, size}, NULL, NULL);
+    const mux_xml_fragment *head = skim(stream, storage, (mux_str){saved, size}, NULL);
     context->first = first;
     return head && head->verdict == MUX_XML_SCANNED &&
            mux_xml_census_restore(&context->census, saved + size) &&

@@ -11,6 +11,7 @@ static void free_scanner(void *data) {
     mux_xml_scanner *scanner = data;
     free(scanner->strays.items);
     mux_buffer_free(&scanner->scratch);
+    mux_xml_prolog_free(&scanner->whole_prolog);
     mux_xml_source_free(&scanner->source);
     mux_xml_names_free(&scanner->names);
     free(scanner);

@@ -1,5 +1,5 @@
 /* Checks that plain XML is well formed, and builds its nodes. Plain XML is in UTF-8 and owes
- * nothing to a DTD. The scanner words no errors: what it refuses goes to libxml2.
+ * a DTD nothing but entities.h. The scanner words no errors: what it refuses goes to libxml2.
  *
  * It works a chunk at a time, in two passes. The first (marks.h) finds where markup starts; the
  * second visits those places, with a quick loop for everyday tags (quick.c) that leaves all else,
@@ -49,6 +49,7 @@ typedef struct mux_xml_scanner {
     const char *limit; /* of the quick loop */
     uint32_t next_mark;
     mux_buffer scratch;
+    mux_xml_prolog whole_prolog; /* of a document loaded whole, whose tree needs the entities */
     mux_xml_names names;
     mux_xml_marks marks;
 } mux_xml_scanner;
@@ -76,8 +77,8 @@ void mux_xml_scan_quickly(mux_xml_scanner *scanner);
 /* Handles the mark `at`, and the text before it. */
 mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at);
 
-/* The end of a reference to a legal character or predefined entity; else NULL. */
-const char *mux_xml_check_reference(const char *at, const char *end);
+/* The end of a reference that is plain XML and ends by `limit`; else NULL. */
+const char *mux_xml_check_reference(mux_xml_scanner *scanner, const char *at);
 
 static inline bool mux_xml_is_outside_root(const mux_xml_scanner *scanner) {
     return scanner->builder->depth == scanner->floor && !scanner->is_fragment;

@@ -76,6 +76,7 @@ uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offs
 void mux_xml_source_restart(mux_xml_source *source) {
     source->ancestors.count = source->marks.count = source->uses.count = 0;
     source->has_namespaces = false;
+    source->entities = NULL;
 }
 
 void mux_xml_source_free(mux_xml_source *source) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "runtime/tree/syntax.h"
+#include "runtime/xml/entities.h"
 
 /* From `offset` of the text on, lines count from `line`. */
 typedef struct mux_xml_line_mark {
@@ -27,6 +28,7 @@ typedef struct mux_xml_source {
     MUX_ARRAY(mux_xml_ancestor) ancestors; /* by node */
     mux_xml_line_marks marks;              /* by offset; before the first, lines count from 1 */
     bool has_namespaces;
+    const mux_xml_entities *entities; /* or NULL */
     const mux_intern *strings;
     MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
 } mux_xml_source;
@@ -52,6 +54,10 @@ void mux_xml_source_free(mux_xml_source *source);
 /* The `skip_without` and `write` of mux_xml_syntax. */
 size_t mux_xml_skip_without(const mux_tree *tree, size_t from, size_t to, mux_str needle);
 void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
+
+static inline const mux_xml_entities *mux_xml_entities_of(const mux_tree *tree) {
+    return ((const mux_xml_source *)tree->syntax_data)->entities;
+}
 
 static inline mux_str mux_xml_node_text(const mux_tree *tree, uint32_t node) {
     size_t start = mux_tree_start(tree, node);

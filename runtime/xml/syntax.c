@@ -2,12 +2,12 @@
 #include "runtime/xml/markup.h"
 #include "runtime/xml/source.h"
 
-static mux_str decode_text(mux_str content, mux_buffer *scratch) {
+static mux_str decode_text(const mux_tree *tree, mux_str content, mux_buffer *scratch) {
     const char *end = content.data + content.size;
     if (mux_xml_find(content.data, end, '<', '&', '\r', '\r') == end)
         return content;
     scratch->size = 0;
-    mux_xml_append_text(content, scratch);
+    mux_xml_append_text(mux_xml_entities_of(tree), content, scratch);
     return mux_buffer_str(scratch);
 }
 
@@ -42,21 +42,22 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
     switch (label->kind) {
     case MUX_ATTRIBUTE:
         mux_xml_next_attribute(&text.data, &attribute);
-        return mux_xml_decode_value(attribute.value, scratch);
+        return mux_xml_decode_value(mux_xml_entities_of(tree), attribute.value, scratch);
     case MUX_TEXT:
-        return decode_text(text, scratch);
+        return decode_text(tree, text, scratch);
     case MUX_COMMENT:
         return decode_lines(mux_xml_span(text.data + 4, end - 3), scratch);
     case MUX_INSTRUCTION:
         return decode_lines(
             mux_xml_span(mux_xml_skip_blanks(text.data + 2 + label->name.size), end - 2), scratch);
     default:
-        return decode_text(element_content(text), scratch);
+        return decode_text(tree, element_content(text), scratch);
     }
 }
 
 static void append_text(const mux_tree *tree, size_t from, size_t to, mux_buffer *out) {
-    mux_xml_append_text((mux_str){tree->text.data + from, to - from}, out);
+    mux_xml_append_text(mux_xml_entities_of(tree), (mux_str){tree->text.data + from, to - from},
+                        out);
 }
 
 static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_test *test,
@@ -77,7 +78,8 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
             label.uri = mux_xml_attribute_uri(
                 tree->syntax_data, mux_xml_span(name.data, label.local.data - 1), offset);
         if (mux_label_matches(&label, test)) {
-            *found = (mux_attribute){label, mux_xml_decode_value(attribute.value, scratch)};
+            *found = (mux_attribute){
+                label, mux_xml_decode_value(mux_xml_entities_of(tree), attribute.value, scratch)};
             *cursor = (size_t)(at - tag);
             return true;
         }

@@ -2,34 +2,36 @@
  * Runs of text that are already in that form, as most are, are copied whole. */
 #include "runtime/xml/inherited.h"
 
-static void write_attribute(const mux_xml_attribute *attribute, mux_buffer *out) {
+static void write_attribute(const mux_xml_entities *entities, const mux_xml_attribute *attribute,
+                            mux_buffer *out) {
     mux_buffer_put(out, ' ');
     mux_buffer_append(out, attribute->name.data, attribute->name.size);
     mux_buffer_puts(out, "=\"");
-    mux_xml_append_value(attribute->value, MUX_XML_IN_VALUE, out);
+    mux_xml_append_value(entities, attribute->value, MUX_XML_IN_VALUE, out);
     mux_buffer_put(out, '"');
 }
 
 /* Returns the tag's "/>" or ">". */
-static const char *write_attributes(const char *at, bool declarations, mux_buffer *out) {
+static const char *write_attributes(const mux_xml_entities *entities, const char *at,
+                                    bool declarations, mux_buffer *out) {
     for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);)
         if (mux_xml_declares_namespace(attribute.name) == declarations &&
             !mux_str_is(attribute.name, "xmlns:xml"))
-            write_attribute(&attribute, out);
+            write_attribute(entities, &attribute, out);
     return at;
 }
 
 /* Namespace declarations come first, and an empty element is one tag. */
-static const char *write_start_tag(const char *tag, const mux_write_cursor *inherited,
-                                   mux_buffer *out) {
+static const char *write_start_tag(const mux_xml_entities *entities, const char *tag,
+                                   const mux_write_cursor *inherited, mux_buffer *out) {
     const char *at = tag + 1 + mux_xml_name_at(tag + 1).size;
     mux_buffer_append(out, tag, (size_t)(at - tag));
     mux_xml_attribute declaration;
     for (uint32_t place = 0; inherited && mux_xml_next_inherited(inherited, &place, &declaration);)
         if (declaration.value.size && !mux_str_is(declaration.name, "xmlns:xml"))
-            write_attribute(&declaration, out);
-    write_attributes(at, true, out);
-    at = write_attributes(at, false, out);
+            write_attribute(entities, &declaration, out);
+    write_attributes(entities, at, true, out);
+    at = write_attributes(entities, at, false, out);
     if (at[0] == '>' && (at[1] != '<' || at[2] != '/')) {
         mux_buffer_put(out, '>');
         return at + 1;
@@ -38,9 +40,10 @@ static const char *write_start_tag(const char *tag, const mux_write_cursor *inhe
     return (const char *)rawmemchr(at + 1, '>') + 1;
 }
 
-static const char *write_markup(const char *at, const char *end, mux_buffer *out) {
+static const char *write_markup(const mux_xml_entities *entities, const char *at, const char *end,
+                                mux_buffer *out) {
     if (at[1] != '/' && at[1] != '?' && at[1] != '!')
-        return write_start_tag(at, NULL, out);
+        return write_start_tag(entities, at, NULL, out);
     const char *after = mux_xml_skip_markup(at, end);
     if (at[1] != '!') {
         const char *name_end = at + 2 + mux_xml_name_at(at + 2).size;
@@ -74,7 +77,8 @@ static const char *past_plain_tag(const char *tag) {
     return *at == '>' && (tag[1] == '/' || at[1] != '<' || at[2] != '/') ? at + 1 : NULL;
 }
 
-static void write_content(const char *at, const char *end, mux_buffer *out) {
+static void write_content(const mux_xml_entities *entities, const char *at, const char *end,
+                          mux_buffer *out) {
     const char *copied = at;
     while ((at = mux_xml_find(at, end, '<', '>', '&', '\r')) < end) {
         const char *plain = *at == '<' ? past_plain_tag(at) : NULL;
@@ -84,9 +88,9 @@ static void write_content(const char *at, const char *end, mux_buffer *out) {
         }
         mux_buffer_append(out, copied, (size_t)(at - copied));
         if (*at == '<')
-            at = write_markup(at, end, out);
+            at = write_markup(entities, at, end, out);
         else if (*at == '&')
-            at = mux_xml_append_reference(at, MUX_XML_IN_TEXT, out);
+            at = mux_xml_append_reference(entities, at, MUX_XML_IN_TEXT, out);
         else if (*at++ == '>')
             mux_buffer_puts(out, "&gt;");
         else if (*at != '\n')
@@ -106,12 +110,13 @@ static void write_document(const mux_tree *tree, uint32_t document, mux_buffer *
         mux_buffer_puts(out, separator);
         separator = "\n";
         mux_str text = mux_xml_node_text(tree, node);
-        write_content(text.data, text.data + text.size, out);
+        write_content(mux_xml_entities_of(tree), text.data, text.data + text.size, out);
     }
 }
 
 void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out) {
     const mux_xml_source *source = tree->syntax_data;
+    const mux_xml_entities *entities = source->entities;
     mux_kind kind = mux_tree_label(tree, node)->kind;
     mux_str text = mux_xml_node_text(tree, node);
     const char *at = text.data, *end = at + text.size;
@@ -119,14 +124,14 @@ void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor
     if (kind == MUX_DOCUMENT) {
         write_document(tree, node, out);
     } else if (kind == MUX_TEXT) {
-        mux_xml_append_text(text, out);
+        mux_xml_append_text(entities, text, out);
     } else if (kind == MUX_ATTRIBUTE) {
         mux_xml_next_attribute(&at, &attribute);
-        mux_xml_append_value(attribute.value, MUX_XML_BARE, out);
+        mux_xml_append_value(entities, attribute.value, MUX_XML_BARE, out);
     } else if (kind != MUX_ELEMENT || !source->has_namespaces) {
-        write_content(at, end, out);
+        write_content(entities, at, end, out);
     } else if (mux_xml_inherit(tree, node, cursor)) {
-        write_content(write_start_tag(at, cursor, out), end, out);
+        write_content(entities, write_start_tag(entities, at, cursor, out), end, out);
     } else {
         out->failed = true;
     }

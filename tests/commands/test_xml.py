@@ -1,5 +1,6 @@
 """What XML may and may not reach outside its file, and how it streams."""
 import gzip
+import json
 import os
 import select
 import socket
@@ -26,6 +27,30 @@ def test_load_dtd_reads_beside_the_document(mode, tmp_path):
     assert run("muxq", "--load-dtd", *query).out == (
         '<r xmlns="u" k="d">éö</r>\n<r xmlns="u" k="d">2</r>\n')
     assert "l.xml:3:24: entity 'ouml' is not declared" in run("muxq", *query, status=2).err
+
+
+def write_bibliography(folder, middle):
+    (folder / "l.dtd").write_text('<!ENTITY ouml "&#246;"><!ENTITY amp "&#38;#38;">')
+    record = b"<r k='&ouml;'>\xa9\xe9 G&ouml;del</r>"
+    (folder / "l.xml").write_bytes(
+        b'<?xml version="1.0" encoding="windows-1252"?>\n<!DOCTYPE l SYSTEM "l.dtd">\n<l n="\xe9">'
+        + record * 10000 + middle + record * 10000 + b"</l>")
+    return ["--load-dtd", folder / "l.xml"]
+
+
+def test_a_planned_split_in_a_code_page_with_entities_skips_what_precedes_it(tmp_path):
+    query = ["--records", "r", "-x", "/l[@n = 'é']/r[@k = 'ö'][contains(., 'ödel')]",
+             *write_bibliography(tmp_path, b"<x/>")]
+    token = run("muxq", *query, "--plan", 4).out.split()[3]
+    write_bibliography(tmp_path, b"<<<<")
+    done = run("muxq", *query, "-c", "--split", "4/4", "--resume", token, "--stats")
+    assert abs(int(done.out) - 5000) < 5 and json.loads(done.err)["loader"] == "scanner"
+
+
+@pytest.mark.parametrize("fault", [b"\x81", b"&ouml;&uuml;", b"<\xe9 k='&ouml;' k=''/>"])
+def test_faults_among_entities_read_the_same_when_streamed(fault, tmp_path):
+    query = ["-c", "-e", "r", *write_bibliography(tmp_path, fault)]
+    assert run("muxq", "--records", "r", *query, status=2).err == run("muxq", *query, status=2).err
 
 
 def test_a_dtd_that_is_missing_or_broken_is_named(tmp_path):
@@ -81,7 +106,7 @@ def test_records_see_their_ancestors_but_not_their_siblings(loader):
                         '{"one":["a","c"],"two":null,"all":"3"}\n')
 
 
-@pytest.mark.parametrize("encoding, padding", [("UTF-8", 0), ("ISO-8859-1", 20000)])
+@pytest.mark.parametrize("encoding, padding", [("UTF-8", 0), ("Shift_JIS", 20000)])
 def test_a_record_leaves_while_the_pipe_is_open(encoding, padding):
     with subprocess.Popen([BUILD / "bin" / "muxq", "--records", "r", "-t", "-e", "r"],
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:

@@ -38,7 +38,12 @@ Test(agreement, mutated_documents) {
     for (uint64_t seed = 0; seed < total; seed++) {
         rng random = {seed};
         mux_buffer text = {0};
-        random_document(&random, rng_below(&random, 900), RNG_PICK(&random, doctypes), "", &text);
+        bool has_entities = seed % 5 == 0;
+        random_document(&random, rng_below(&random, 900),
+                        has_entities ? PLAIN_ENTITIES : RNG_PICK(&random, doctypes),
+                        has_entities ? PLAIN_REFERENCES : "", &text);
+        if (seed % 7 == 0)
+            save_as_code_page(&text);
         bool is_intact = seed % 4 == 0;
         if (!is_intact)
             mutate_document(&random, &text);

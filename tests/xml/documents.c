@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "runtime/support/utf8.h"
+
 static const char *const names[] = {"r",
                                     "r",
                                     "r",
@@ -136,6 +138,21 @@ void random_document(rng *random, size_t size, const char *doctype, const char *
     put_outside(&to);
     put_element(&to, 0);
     put_outside(&to);
+}
+
+void save_as_code_page(mux_buffer *document) {
+    mux_str text = mux_buffer_str(document);
+    size_t at = memcmp(text.data, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+    if (memcmp(text.data, "<?xml ", 6) == 0)
+        at = (size_t)((const char *)memchr(text.data, '>', text.size) + 1 - text.data);
+    mux_buffer saved = {0};
+    mux_buffer_puts(&saved, "<?xml version='1.0' encoding='windows-1252'?>");
+    for (uint32_t character; at < text.size;) {
+        at += mux_decode_character(text, at, &character);
+        mux_buffer_put(&saved, (char)(character < 0x100 ? character : 0x80));
+    }
+    mux_buffer_free(document);
+    *document = saved;
 }
 
 void mutate_document(rng *random, mux_buffer *document) {

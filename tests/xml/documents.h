@@ -10,6 +10,13 @@
 void random_document(rng *random, size_t size, const char *doctype, const char *extra,
                      mux_buffer *out);
 
+/* Entities that the scanner takes, and uses of them. */
+#define PLAIN_ENTITIES "<!DOCTYPE top [<!ENTITY lambda '&#955;'><!ENTITY a ' \"a>'>]>"
+#define PLAIN_REFERENCES "&lambda;<b k='&a;'>&a;</b>"
+
+/* Makes such a document windows-1252, with a euro sign for each character that this lacks. */
+void save_as_code_page(mux_buffer *document);
+
 /* Inserts, deletes or replaces something small. */
 void mutate_document(rng *random, mux_buffer *document);
 

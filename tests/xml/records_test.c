@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 #include <unistd.h>
 
+#include "runtime/support/utf8.h"
 #include "tests/support/reading.h"
 #include "tests/xml/compare.h"
 #include "tests/xml/documents.h"
@@ -75,12 +76,15 @@ static trial trial_for(uint64_t seed) {
     static const uint32_t piece_sizes[] = {8, 100, 1000, 5000};
     trial test = {.random = {seed}};
     rng *random = &test.random;
-    bool has_entities = seed % 5 == 0;
-    random_document(random, 200 + rng_below(random, 4000),
-                    has_entities    ? ENTITIES
-                    : seed % 5 == 1 ? "<!DOCTYPE top [<!-- <r> -->]>"
-                                    : "",
-                    has_entities ? "&e;" : "", &test.text);
+    static const char *const dtds[][2] = {{ENTITIES, "&e;"},
+                                          {"<!DOCTYPE top [<!-- <r> -->]>", ""},
+                                          {"", ""},
+                                          {PLAIN_ENTITIES, PLAIN_REFERENCES},
+                                          {"", ""}};
+    const char *const *dtd = dtds[seed % MUX_COUNT_OF(dtds)];
+    random_document(random, 200 + rng_below(random, 4000), dtd[0], dtd[1], &test.text);
+    if (seed % 3 == 0)
+        save_as_code_page(&test.text);
     test.run.options =
         (mux_read_options){.load = {.view = random_view(random), .without_scanner = seed % 10 == 2},
                            .format = MUX_FORMAT_XML,
@@ -129,6 +133,17 @@ Test(records, agree_with_the_whole_tree, .timeout = 500) {
     }
 }
 
+/* In the tree's text, where a character of a code page has grown. */
+static size_t end_of_split(const trial *test) {
+    size_t stored = test->text.size * test->run.options.split / test->run.options.splits, end = 0;
+    mux_str text = test->whole.tree.text;
+    if (text.data == test->text.data)
+        return stored;
+    for (uint32_t character; stored--;)
+        end += mux_decode_character(text, end, &character);
+    return end;
+}
+
 Test(records, splits_add_up, .timeout = 500) {
     for (uint64_t seed = 0; seed < seed_count(120); seed++) {
         trial test = trial_for(seed);
@@ -143,17 +158,14 @@ Test(records, splits_add_up, .timeout = 500) {
         cr_assert(mux_plan_splits(file.path, &planning, &plan, NULL) &&
                   mux_buffer_terminate(&plan));
         char *tokens = plan.data;
-        bool is_plain =
-            test.whole.tree.text.data == test.text.data && !options->load.without_scanner;
+        bool is_plain = strcmp(test.whole.loader, "scanner") == 0 && !options->load.without_scanner;
         for (options->split = 1; options->split <= options->splits; options->split++) {
             const char *token = strsep(&tokens, "\n");
             options->resume = rng_chance(&test.random, 50) ? token : NULL;
             cr_assert(read_paths(&test.run, (const char *[]){file.path}, 1), "seed %d: %s",
                       (int)seed, test.run.reports.data);
             if (is_plain || options->split == options->splits)
-                expect_records(&test, seed,
-                               is_plain ? test.text.size * options->split / options->splits
-                                        : SIZE_MAX);
+                expect_records(&test, seed, is_plain ? end_of_split(&test) : SIZE_MAX);
         }
         close(file.descriptor);
         mux_buffer_free(&plan);
@@ -224,14 +236,14 @@ Test(records, deep_ancestors_are_flushed_in_parts) {
 
 Test(records, other_encodings_stream_and_stop_early) {
     mux_buffer text = {0};
-    mux_buffer_puts(&text, "<?xml version='1.0' encoding='ISO-8859-1'?><l>");
+    mux_buffer_puts(&text, "<?xml version='1.0' encoding='Shift_JIS'?><l>");
     for (int i = 0; i < 5000; i++)
-        mux_buffer_puts(&text, "<r>\xE9</r>");
+        mux_buffer_puts(&text, "<r>\x88\x9F</r>");
     reading run = {.options = {.records = "r", .threads = 2, .piece_size = 100},
                    .stop_after = 1,
                    .then = MUX_NEXT_STOP};
     cr_expect(read_as_pipe(&run, mux_buffer_str(&text), 1000), "the missing end is never reached");
-    cr_expect(run.batches <= 2 && strncmp(run.trees.data, "0: <r>é</r>\n", 13) == 0);
+    cr_expect(run.batches <= 2 && strncmp(run.trees.data, "0: <r>亜</r>\n", 14) == 0);
     reading_free(&run);
     mux_buffer_free(&text);
 }

@@ -1,0 +1,17 @@
+/* The entities of a DTD that stand for a little text without markup, as &ouml; does. The scanner
+ * takes these as it does &amp;. All zeros has none. */
+#pragma once
+
+#include "runtime/support/intern.h"
+
+typedef struct mux_xml_entities {
+    mux_intern names;
+    MUX_ARRAY(mux_str) texts; /* of each name; none is empty */
+    mux_arena copies;
+} mux_xml_entities;
+
+/* NULL if there is no such entity, or `entities` is NULL. */
+static inline const mux_str *mux_xml_entity_text(const mux_xml_entities *entities, mux_str name) {
+    uint32_t number = entities ? mux_intern_find(&entities->names, name.data, name.size) : MUX_NONE;
+    return number == MUX_NONE ? NULL : &entities->texts.items[number];
+}
