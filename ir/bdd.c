@@ -24,7 +24,8 @@ enum {
 struct mux_bdd_session {
     MUX_ARRAY(mux_bdd) held;
     size_t variable_count;
-    jmp_buf escape; /* from the operation under way */
+    long made_before; /* BuDDy counts nodes across sessions */
+    jmp_buf escape;   /* from the operation under way */
     unsigned collections;
 };
 
@@ -116,6 +117,7 @@ mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_erro
         return NULL;
     }
     session->variable_count = variable_count;
+    session->made_before = (long)mux_bdd_work(session);
     return session;
 }
 
@@ -127,6 +129,12 @@ void mux_bdd_close(mux_bdd_session *session) {
     bdd_done();
     free(session->held.items);
     free(session);
+}
+
+size_t mux_bdd_work(const mux_bdd_session *session) {
+    bddStat table;
+    bdd_stats(&table);
+    return (size_t)(table.produced - session->made_before);
 }
 
 bool mux_bdd_failed(const mux_bdd_session *session) {

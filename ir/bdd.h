@@ -25,6 +25,9 @@ typedef struct mux_bdd_session mux_bdd_session;
 mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_error *error);
 void mux_bdd_close(mux_bdd_session *session);
 
+/* How many nodes the session has made so far, counting those since collected. */
+size_t mux_bdd_work(const mux_bdd_session *session);
+
 bool mux_bdd_failed(const mux_bdd_session *session);
 bool mux_bdd_check(const mux_bdd_session *session, mux_error *error);
 

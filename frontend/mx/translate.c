@@ -72,7 +72,7 @@ static mux_formula apply(translator *t, const mux_phrase *prefix, mux_formula re
     case MUX_PHRASE_ALL:
         return mux_not(logic, follow(t, prefix->parts[0], false, mux_not(logic, rest)));
     case MUX_PHRASE_IF:
-        return mux_or(logic, mux_not(logic, translate(t, prefix->parts[0])), rest);
+        return mux_implies(logic, translate(t, prefix->parts[0]), rest);
     default: {
         mux_formula left = translate(t, prefix->parts[0]);
         mux_formula neither = mux_not(logic, mux_or(logic, left, rest));

@@ -139,5 +139,3 @@ bool mux_xp_fold(mux_term *term, const mux_term *operands, mux_arena *arena);
 bool mux_xp_is_literal(const mux_term *term);
 bool mux_xp_literal_truth(const mux_term *literal);
 double mux_xp_literal_number(const mux_term *literal, mux_arena *arena);
-bool mux_xp_compare(unsigned op, double left, double right);
-unsigned mux_xp_mirror(unsigned op); /* < for >, and so on */

@@ -128,7 +128,7 @@ static bool read_comparison(xp_compiler *c, unsigned op, xp_expr *left, xp_expr 
         if (!read_sum(c, left, &total))
             return false;
     } else if (!left->uses && right->uses) {
-        return read_comparison(c, mux_xp_mirror(op), right, left, bound);
+        return read_comparison(c, mux_comparison_mirror(op), right, left, bound);
     } else if (!add(c, &total, left, 1) || !add(c, &total, right, -1)) {
         return false;
     }
@@ -231,7 +231,7 @@ static mux_formula count_along(xp_compiler *c, mux_axis axis, mux_formula counte
 static mux_formula choose(xp_compiler *c, mux_formula test, mux_formula then, mux_formula other) {
     mux_logic *logic = c->logic;
     if (other == MUX_TRUE)
-        return mux_or(logic, mux_not(logic, test), then);
+        return mux_implies(logic, test, then);
     return mux_or(logic, mux_and(logic, test, then), mux_and(logic, mux_not(logic, test), other));
 }
 

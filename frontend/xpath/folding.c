@@ -25,29 +25,6 @@ double mux_xp_literal_number(const mux_term *literal, mux_arena *arena) {
     return literal->op == MUX_TERM_TRUE ? 1 : literal->number;
 }
 
-bool mux_xp_compare(unsigned op, double left, double right) {
-    switch (op) {
-    case MUX_TERM_EQUAL:
-        return left == right;
-    case MUX_TERM_NOT_EQUAL:
-        return left != right;
-    case MUX_TERM_LESS:
-        return left < right;
-    case MUX_TERM_LESS_EQUAL:
-        return left <= right;
-    default:
-        return mux_xp_compare(mux_xp_mirror(op), right, left);
-    }
-}
-
-unsigned mux_xp_mirror(unsigned op) {
-    return op == MUX_TERM_LESS            ? MUX_TERM_GREATER
-           : op == MUX_TERM_LESS_EQUAL    ? MUX_TERM_GREATER_EQUAL
-           : op == MUX_TERM_GREATER       ? MUX_TERM_LESS
-           : op == MUX_TERM_GREATER_EQUAL ? MUX_TERM_LESS_EQUAL
-                                          : op;
-}
-
 static bool set_truth(mux_term *term, bool truth) {
     *term = (mux_term){.op = truth ? MUX_TERM_TRUE : MUX_TERM_FALSE};
     return true;
@@ -61,11 +38,11 @@ static bool set_number(mux_term *term, double number) {
 static bool compare(unsigned op, const mux_term *left, const mux_term *right, mux_arena *arena) {
     bool equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;
     if (equality && (is_boolean(left) || is_boolean(right)))
-        return mux_xp_compare(op, mux_xp_literal_truth(left), mux_xp_literal_truth(right));
+        return mux_numbers_compare(op, mux_xp_literal_truth(left), mux_xp_literal_truth(right));
     if (equality && left->op == MUX_TERM_STRING && right->op == MUX_TERM_STRING)
         return mux_str_equal(left->text, right->text) == (op == MUX_TERM_EQUAL);
-    return mux_xp_compare(op, mux_xp_literal_number(left, arena),
-                          mux_xp_literal_number(right, arena));
+    return mux_numbers_compare(op, mux_xp_literal_number(left, arena),
+                               mux_xp_literal_number(right, arena));
 }
 
 static bool fold_number(mux_term *term, double a, double b) {

@@ -8,8 +8,8 @@ static mux_formula compare_truths(xp_compiler *c, xp_expr *test, const xp_place 
     mux_formula right = mux_xp_truth(c, test->operands->next, place), holds = MUX_FALSE;
     for (int value = 0; value <= 1; value++) {
         mux_formula other =
-            mux_or(logic, mux_xp_compare(test->op, value, 1) ? right : MUX_FALSE,
-                   mux_xp_compare(test->op, value, 0) ? mux_not(logic, right) : MUX_FALSE);
+            mux_or(logic, mux_numbers_compare(test->op, value, 1) ? right : MUX_FALSE,
+                   mux_numbers_compare(test->op, value, 0) ? mux_not(logic, right) : MUX_FALSE);
         holds = mux_or(logic, holds, mux_and(logic, value ? left : mux_not(logic, left), other));
     }
     return holds;

@@ -63,7 +63,7 @@ static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
     } else if (xp_is_comparison(expr->op) && !first->uses && first->next->uses) {
         emit(c, first->next, subject);
         emit(c, first, subject);
-        apply(c, mux_xp_mirror(expr->op), 2);
+        apply(c, mux_comparison_mirror(expr->op), 2);
     } else if (expr->op == XP_ARITHMETIC || expr->op == MUX_TERM_AND || expr->op == MUX_TERM_OR) {
         for (const xp_expr *operand = first; operand; operand = operand->next) {
             emit(c, operand, subject);

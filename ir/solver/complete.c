@@ -166,10 +166,22 @@ static bool is_tested(const mux_logic *logic, mux_name_test attribute) {
     return false;
 }
 
+/* A name has a URI only if some test asks for one. */
+static bool would_change_uri(const mux_example_node *element,
+                             const mux_attribute_use *declaration) {
+    mux_str prefix = declared_prefix(declaration), uri = element->name[MUX_PART_URI];
+    return declaration->has_default && uri.data && !mux_example_declaration(element, prefix) &&
+           mux_str_equal(prefix, element->name[MUX_PART_PREFIX]) &&
+           !mux_str_equal(uri, declaration->value.sample);
+}
+
 const mux_attribute_use *mux_example_omitted_default(const mux_example *example,
                                                      const mux_logic *logic) {
     for (size_t i = 0; i < example->nodes.count; i++) {
         const mux_example_node *node = example->nodes.items[i];
+        for (size_t k = 0; node->type && k < node->type->namespace_count; k++)
+            if (would_change_uri(node, &node->type->namespaces[k]))
+                return &node->type->namespaces[k];
         for (size_t k = 0; node->type && k < node->type->attribute_count; k++) {
             const mux_attribute_use *declared = &node->type->attributes[k];
             if (!declared->has_default)

@@ -74,7 +74,7 @@ mux_str mux_example_printf(mux_example *example, const char *format, ...) {
     return copy;
 }
 
-static const mux_declaration *own_declaration(const mux_example_node *element, mux_str prefix) {
+const mux_declaration *mux_example_declaration(const mux_example_node *element, mux_str prefix) {
     const mux_declaration *declaration = element->declarations;
     while (declaration && !mux_str_equal(declaration->prefix, prefix))
         declaration = declaration->next;
@@ -84,7 +84,7 @@ static const mux_declaration *own_declaration(const mux_example_node *element, m
 void mux_example_bind(mux_example *example, mux_example_node *element, mux_str prefix,
                       mux_str uri) {
     mux_declaration *added = MUX_NEW(&example->arena, mux_declaration, 1);
-    if (added && !own_declaration(element, prefix)) {
+    if (added && !mux_example_declaration(element, prefix)) {
         *added = (mux_declaration){prefix, uri, element->declarations};
         element->declarations = added;
     }
@@ -95,7 +95,7 @@ static mux_str uri_in_scope(const mux_example_node *element, mux_str prefix) {
     if (mux_str_is(prefix, "xml"))
         return mux_str_of(MUX_XML_NAMESPACE);
     for (; element; element = element->parent) {
-        const mux_declaration *declaration = own_declaration(element, prefix);
+        const mux_declaration *declaration = mux_example_declaration(element, prefix);
         if (declaration)
             return declaration->uri;
     }

@@ -52,6 +52,9 @@ mux_example_node *mux_example_attribute(const mux_example_node *element, mux_nam
 
 MUX_PRINTF(2) mux_str mux_example_printf(mux_example *example, const char *format, ...);
 
+/* NULL unless the element itself declares the prefix. */
+const mux_declaration *mux_example_declaration(const mux_example_node *element, mux_str prefix);
+
 /* Makes every prefix and URI that the nodes use well declared. */
 void mux_example_declare(mux_example *example);
 void mux_example_bind(mux_example *example, mux_example_node *element, mux_str prefix, mux_str uri);
@@ -66,8 +69,8 @@ mux_formula mux_example_locate(mux_logic *logic, const mux_example_node *node);
  * declarations, typed text, and an ID for each reference. */
 void mux_example_complete(mux_example *example);
 
-/* An attribute that some element lacks, though it has a default and a test of the logic may read
- * it; or NULL. */
+/* An attribute or xmlns that some element lacks, though it has a default and a test of the logic
+ * may read it; or NULL. */
 const mux_attribute_use *mux_example_omitted_default(const mux_example *example,
                                                      const mux_logic *logic);
 

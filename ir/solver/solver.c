@@ -12,8 +12,8 @@ enum {
     MOST_COUNT_STATES = 256,
     FIRST_BYTES = 16 << 20,
     GROWTH_PER_TURN = 8,
-    MOST_BRIEF_ROUNDS = 256,
-    MOST_INVALID_GUESSES = 4 /* a validator is slow */
+    MOST_BRIEF_WORK = 500000, /* nodes */
+    MOST_INVALID_GUESSES = 4  /* a validator is slow */
 };
 
 /* What may have spoilt an example. Each calls for a remedy in the attempts that follow. */
@@ -193,7 +193,7 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
          mux_search_start(&search, &nta, &universe, s->error);
     while (ok && (!search.round || !search.done)) {
         ok = mux_search_round(&search, s->error);
-        if (ok && problem->is_brief && search.round > MOST_BRIEF_ROUNDS)
+        if (ok && problem->is_brief && mux_bdd_work(nta.session) > MOST_BRIEF_WORK)
             ok = mux_fail(s->error, MUX_ERROR_LIMIT, "no answer within a brief search");
         if (problem->on_round)
             problem->on_round(problem->caller, search.round);

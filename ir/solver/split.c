@@ -169,21 +169,6 @@ static operand boolean(mux_formula formula) {
     return (operand){.shape = BOOLEAN, .formula = formula};
 }
 
-static mux_term_op mirrored(mux_term_op op) {
-    switch (op) {
-    case MUX_TERM_LESS:
-        return MUX_TERM_GREATER;
-    case MUX_TERM_LESS_EQUAL:
-        return MUX_TERM_GREATER_EQUAL;
-    case MUX_TERM_GREATER:
-        return MUX_TERM_LESS;
-    case MUX_TERM_GREATER_EQUAL:
-        return MUX_TERM_LESS_EQUAL;
-    default:
-        return op;
-    }
-}
-
 static bool is_constant(const operand *value) {
     return value->shape == STRING || value->shape == NUMBER;
 }
@@ -213,7 +198,7 @@ static operand compare(const splitter *s, const operand *a, mux_term_op op, cons
     }
     if (!is_constant(constant) || tested->shape < NODES || tested->shape > COUNT_OF)
         return boolean(compare_blindly(s, a, b));
-    op = tested == a ? op : mirrored(op);
+    op = tested == a ? op : mux_comparison_mirror(op);
     return boolean(tested->shape == COUNT_OF ? compare_count(s, tested, op, constant->number)
                                              : compare_nodes(s, tested, op, constant));
 }

@@ -91,6 +91,32 @@ typedef enum mux_term_op {
     MUX_TERM_OP_COUNT
 } mux_term_op;
 
+/* The comparison that holds with the operands swapped. */
+static inline mux_term_op mux_comparison_mirror(mux_term_op op) {
+    return op == MUX_TERM_LESS            ? MUX_TERM_GREATER
+           : op == MUX_TERM_LESS_EQUAL    ? MUX_TERM_GREATER_EQUAL
+           : op == MUX_TERM_GREATER       ? MUX_TERM_LESS
+           : op == MUX_TERM_GREATER_EQUAL ? MUX_TERM_LESS_EQUAL
+                                          : op;
+}
+
+static inline bool mux_numbers_compare(mux_term_op op, double left, double right) {
+    switch (op) {
+    case MUX_TERM_EQUAL:
+        return left == right;
+    case MUX_TERM_NOT_EQUAL:
+        return left != right;
+    case MUX_TERM_LESS:
+        return left < right;
+    case MUX_TERM_LESS_EQUAL:
+        return left <= right;
+    case MUX_TERM_GREATER:
+        return left > right;
+    default:
+        return left >= right;
+    }
+}
+
 typedef struct mux_term {
     mux_term_op op;
     uint32_t operands; /* how many values it takes from the stack */

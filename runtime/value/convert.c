@@ -67,21 +67,6 @@ double mux_value_number(mux_machine *machine, const mux_value *value) {
     return mux_memo_number(&slot->memo, mux_value_string(machine, value), machine->exponents);
 }
 
-mux_term_op mux_comparison_mirror(mux_term_op op) {
-    switch (op) {
-    case MUX_TERM_LESS:
-        return MUX_TERM_GREATER;
-    case MUX_TERM_LESS_EQUAL:
-        return MUX_TERM_GREATER_EQUAL;
-    case MUX_TERM_GREATER:
-        return MUX_TERM_LESS;
-    case MUX_TERM_GREATER_EQUAL:
-        return MUX_TERM_LESS_EQUAL;
-    default:
-        return op;
-    }
-}
-
 static bool compare_scalars(mux_machine *machine, mux_term_op op, const mux_value *left,
                             const mux_value *right) {
     bool is_equality = op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL;

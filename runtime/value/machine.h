@@ -88,26 +88,6 @@ static inline bool mux_is_comparison(mux_term_op op) {
     return op >= MUX_TERM_EQUAL && op <= MUX_TERM_GREATER_EQUAL;
 }
 
-/* The comparison that holds with the operands swapped. */
-mux_term_op mux_comparison_mirror(mux_term_op op);
-
-static inline bool mux_numbers_compare(mux_term_op op, double left, double right) {
-    switch (op) {
-    case MUX_TERM_EQUAL:
-        return left == right;
-    case MUX_TERM_NOT_EQUAL:
-        return left != right;
-    case MUX_TERM_LESS:
-        return left < right;
-    case MUX_TERM_LESS_EQUAL:
-        return left <= right;
-    case MUX_TERM_GREATER:
-        return left > right;
-    default:
-        return left >= right;
-    }
-}
-
 /* Filters without the machine's loop if the test has a common shape, and sets `*done` if so. */
 bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, bool *done,
                          mux_error *error);

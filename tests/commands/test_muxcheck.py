@@ -123,7 +123,8 @@ def test_spacing_under_xml_schema(write):
 
 
 def test_an_omitted_default_is_noted(write):
-    dtd = ["--dtd", write("a.dtd", '<!ELEMENT a EMPTY> <!ATTLIST a k CDATA "x">')]
+    dtd = ["--dtd", write("a.dtd", '<!ELEMENT a EMPTY> <!ATTLIST a k CDATA "x" xmlns CDATA "u">')]
+    assert ask("sat", *dtd, "--strict-ns", "-x", "/a")["omits_default"] == "xmlns"
     assert "leaves out @k" in run("muxcheck", "sat", *dtd, "-x", "/a[not(@k)]").err
     assert ask("subset", *dtd, "-x", "/a", "-x", "//@k/..")["omits_default"] == "k"
     assert not run("muxcheck", "sat", *dtd, "-x", "/a[@k]").err
@@ -214,6 +215,12 @@ def counter(bits):
     step = " & ".join(f"(<right>{name} <-> !({name} <-> {' & '.join(['true'] + names[:i])}))"
                       for i, name in enumerate(names))
     return f"!({' | '.join(names)}) & <(({step})?; right)*>({' & '.join(names)})"
+
+
+def test_an_easy_proof_does_not_wait_for_a_hard_constraint(write):
+    rule = write("rule.mx", f"<child>({counter(30)})")
+    reply = ask("sat", "-e", "false", "--constraint", rule)
+    assert reply["answer"] == "no" and "vacuous" not in reply
 
 
 @pytest.mark.parametrize("flag, value, word", [("--timeout", "0.2", "timeout"),
