@@ -21,16 +21,26 @@ static bool resolve(mux_lexer *lexer, const mux_lex_token *prefix, mux_str local
                         MUX_STR_ARG(prefix->text), MUX_STR_ARG(prefix->text));
 }
 
-/* label = NAME | NAME ":" NAME | STRING */
+static bool is_name(mux_str text) {
+    return text.size && mux_name_size(text, 0) == text.size;
+}
+
+bool mux_sees_local_name(const mux_lexer *lexer) {
+    const mux_lex_token *local = mux_lex_peek(lexer, 2);
+    return mux_lex_sees(lexer, 1, MUX_LEX_COLON) &&
+           (local->kind == MUX_LEX_NAME || (local->kind == MUX_LEX_STRING && is_name(local->text)));
+}
+
+/* label = NAME | NAME ":" ( NAME | STRING ) | STRING */
 bool mux_read_label(mux_lexer *lexer, uint32_t kinds, mux_name_test *test) {
-    const mux_lex_token *first = mux_lex_peek(lexer, 0), *local = mux_lex_peek(lexer, 2);
+    const mux_lex_token *first = mux_lex_peek(lexer, 0);
+    bool has_prefix = first->kind == MUX_LEX_NAME && mux_sees_local_name(lexer);
     if (first->kind != MUX_LEX_NAME && first->kind != MUX_LEX_STRING)
         return mux_lex_expected(lexer, "a name");
     mux_lex_next(lexer);
-    if (first->kind == MUX_LEX_NAME && local->kind == MUX_LEX_NAME &&
-        mux_lex_accept(lexer, MUX_LEX_COLON))
+    if (has_prefix && mux_lex_accept(lexer, MUX_LEX_COLON))
         return resolve(lexer, first, mux_lex_next(lexer)->text, kinds, test);
-    if (first->text.size && mux_name_size(first->text, 0) == first->text.size)
+    if (is_name(first->text))
         return mux_resolve_name(&lexer->options, kinds, first->text, test);
     *test = (mux_name_test){kinds, MUX_NAME_WRITTEN, .name = first->text};
     return true;
@@ -164,7 +174,7 @@ bool mux_read_atom(mux_lexer *lexer, mux_atom *atom) {
         return read_comparison(lexer, atom);
     if (mux_lex_sees(lexer, 0, MUX_LEX_NAME) && mux_lex_sees(lexer, 1, MUX_LEX_OPEN))
         return read_call(lexer, atom);
-    if (!mux_lex_sees(lexer, 1, MUX_LEX_COLON) || !mux_lex_sees(lexer, 2, MUX_LEX_NAME)) {
+    if (!mux_sees_local_name(lexer)) {
         if (mux_lex_accept_word(lexer, "false"))
             return true;
         atom->name.kinds = MUX_VIEW_ALL;

@@ -33,3 +33,6 @@ bool mux_read_counts(mux_lexer *lexer, mux_counts *counts);
 
 /* The axis of a count(), or of an nth(). */
 bool mux_read_count_axis(mux_lexer *lexer, bool nth, mux_axis *axis);
+
+/* Whether a colon and a local name follow the next token. The name may be quoted. */
+bool mux_sees_local_name(const mux_lexer *lexer);

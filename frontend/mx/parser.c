@@ -193,7 +193,7 @@ static mux_phrase *parse_primary(parser *p) {
     mark start = begin(p);
     mux_lexeme first = start.token->kind, second = mux_lex_peek(p->lexer, 1)->kind;
     if (first == MUX_LEX_NAME && second != MUX_LEX_QUESTION && second != MUX_LEX_OPEN &&
-        (second != MUX_LEX_COLON || !mux_lex_sees(p->lexer, 2, MUX_LEX_NAME)))
+        !mux_sees_local_name(p->lexer))
         return parse_axis(p);
     if (first == MUX_LEX_OPEN && !mux_lex_sees(p->lexer, start.token->closer + 1, MUX_LEX_QUESTION))
         return mux_lex_next(p->lexer) ? parse_nested(p, parse_path, MUX_LEX_CLOSE) : NULL;

@@ -73,10 +73,9 @@ static void print_pattern(mux_buffer *out, mux_intern *uris, const mux_name_test
     }
     if (test->match == MUX_NAME_LOCAL)
         mux_buffer_puts(out, "*:");
-    if (test->match == MUX_NAME_WRITTEN)
+    if (test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
+        test->match == MUX_NAME_LOCAL)
         print_name(out, test->name);
-    else if (test->match == MUX_NAME_BOUND || test->match == MUX_NAME_LOCAL)
-        mux_buffer_append(out, test->name.data, test->name.size);
     else
         mux_buffer_put(out, '*');
 }

@@ -125,7 +125,10 @@ static void load_xml(const mux_stream *stream, mux_piece *piece, mux_storage *st
 }
 
 static void load_json(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
-    piece->has_tree = mux_json_load(piece->bytes, false, &stream->load, storage, &piece->failure);
+    piece->has_tree =
+        stream->options->format == MUX_FORMAT_AUTO
+            ? mux_json_load_sequence(piece->bytes, &stream->load, storage, &piece->failure)
+            : mux_json_load(piece->bytes, false, &stream->load, storage, &piece->failure);
 }
 
 const mux_reader *mux_choose_reader(mux_source *source, const mux_read_options *options,
@@ -146,11 +149,14 @@ const mux_reader *mux_choose_reader(mux_source *source, const mux_read_options *
 
 bool mux_load_source(mux_source *source, mux_format format, const mux_load_options *options,
                      mux_storage *storage, mux_error *error) {
+    bool is_guessed = format == MUX_FORMAT_AUTO;
     format = settle_format(source, &(mux_read_options){.load = *options, .format = format}, error);
     if (format == MUX_FORMAT_AUTO || !mux_source_fill_all(source, error))
         return false;
     if (format == MUX_FORMAT_XML)
         return mux_xml_load(source->window, options, storage, error);
+    if (format == MUX_FORMAT_JSON && is_guessed)
+        return mux_json_load_sequence(source->window, options, storage, error);
     return mux_json_load(source->window, format == MUX_FORMAT_JSONL, options, storage, error);
 }
 

@@ -50,7 +50,8 @@ static const char *hint(const step *at) {
         (first == ']' && expected == MUX_JSON_VALUE && at->checker->closers.size))
         return "; JSON allows no comma before a closing bracket";
     if (expected == MUX_JSON_SEPARATOR && !at->checker->closers.size && strchr("{[", first))
-        return "; several documents must be JSON Lines, each on one line ending in LF or CRLF";
+        return "; several documents must each start a line (after LF or CRLF), and not with "
+               "--format json";
     return "";
 }
 

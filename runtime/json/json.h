@@ -8,6 +8,10 @@
 bool mux_json_load(mux_str text, bool lines, const mux_load_options *options, mux_storage *storage,
                    mux_error *error);
 
+/* The same for documents that follow each other, each from a new line on, as jq prints them. */
+bool mux_json_load_sequence(mux_str text, const mux_load_options *options, mux_storage *storage,
+                            mux_error *error);
+
 /* Whether the brackets and quotes of `text` close, which is not to say that it is JSON. */
 bool mux_json_is_balanced(mux_str text, mux_isa isa);
 

@@ -36,6 +36,40 @@ bool mux_json_load(mux_str text, bool lines, const mux_load_options *options, mu
     return false;
 }
 
+/* No string holds a line feed, so within a document one has punctuation on a side that joins. */
+static size_t document_end(mux_str text, size_t start) {
+    for (size_t at = mux_json_skip_blanks(text, start); (at = after_next_feed(text, at));) {
+        size_t end = at;
+        while (mux_json_is_blank(text.data[end - 1]))
+            end--;
+        at = mux_json_skip_blanks(text, at);
+        if (at < text.size && !strchr("[{,:", text.data[end - 1]) && !strchr("]},:", text.data[at]))
+            return at;
+    }
+    return text.size;
+}
+
+bool mux_json_load_sequence(mux_str text, const mux_load_options *options, mux_storage *storage,
+                            mux_error *error) {
+    mux_json_scanner *scanner = mux_json_begin(storage, options, text, NULL, 0);
+    size_t good, start = 0;
+    if (scanner && mux_json_scan(scanner, MUX_JSON_DOCUMENT, 0, text.size, &good))
+        return mux_json_finish(scanner, 1, error); /* one alone needs no search for its end */
+    if (!(scanner = mux_json_begin(storage, options, text, NULL, 0)))
+        return mux_fail_memory(error);
+    for (size_t end = document_end(text, 0);
+         mux_json_scan(scanner, MUX_JSON_DOCUMENT, start, end, &good);
+         start = end, end = document_end(text, start))
+        if (end == text.size)
+            return mux_json_finish(scanner, 1, error);
+    mux_json_explain((mux_str){text.data + start, text.size - start}, MUX_JSON_DOCUMENT, error);
+    mux_position position = MUX_FIRST_POSITION;
+    mux_position_advance(&position, (mux_str){text.data, start});
+    if (error)
+        mux_position_shift(position, error);
+    return false;
+}
+
 bool mux_json_is_balanced(mux_str text, mux_isa isa) {
     /* As the items of an array, with a comma to mark their end. */
     mux_json_skim skim = {0};

@@ -140,7 +140,7 @@ static bool walk(mux_stream *stream, size_t most, mux_error *error) {
             break;
         if (!checker->closers.size && source->window.size && state->on_new_line &&
             stream->options->format != MUX_FORMAT_JSON) {
-            checker->expected = MUX_JSON_VALUE; /* the next of JSON Lines */
+            checker->expected = MUX_JSON_VALUE; /* the next document */
             state->next.value = 0;
         }
         if (!walk_token(stream, error))

@@ -4,11 +4,6 @@
 #include "ir/print/mx.h"
 #include "tests/fuzz/fuzzer.h"
 
-/* μXPath has no way to write a name after a prefix if it holds this, which is also an operator. */
-static bool can_be_read_back(const mux_buffer *printed) {
-    return !memmem(printed->data, printed->size, "⁻", strlen("⁻"));
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const mux_binding binding = {mux_str_of("p"), mux_str_of("urn:p")};
     mux_parse_options options = {&binding, 1, .strict_namespaces = size % 4 == 0};
@@ -21,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         require(error.code && error.code != MUX_ERROR_INTERNAL && *error.message &&
                     error.offset + error.length <= size,
                 error.message);
-    else if (mux_print_mx(&printed, &selection, &error) && can_be_read_back(&printed))
+    else if (mux_print_mx(&printed, &selection, &error))
         require(mux_parse_mx(logic, mux_buffer_str(&printed), NULL, &selection, &error) ||
                     error.code == MUX_ERROR_LIMIT,
                 error.message);
