@@ -4,6 +4,7 @@
 #include <libxml/catalog.h>
 #include <libxml/parserInternals.h>
 #include <libxml/uri.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -279,6 +280,12 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     xmlFreeParserCtxt(parser);
 }
 
+/* Neither is safe against itself: two threads that both start the catalog swap its lock. */
+static void start_libxml2(void) {
+    xmlInitParser();
+    xmlInitializeCatalog();
+}
+
 bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *error) {
     xmlSAXHandler handlers = *content;
     handlers.initialized = XML_SAX2_MAGIC;
@@ -292,9 +299,11 @@ bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *
     handlers.getEntity = get_entity;
     handlers.getParameterEntity = get_parameter_entity;
 
+    static pthread_once_t started = PTHREAD_ONCE_INIT;
+    pthread_once(&started, start_libxml2);
+
     /* Errors of encodings and files reach no parser's handler, only these: they belong to the
      * thread, and are put back. */
-    xmlInitParser();
     xmlStructuredErrorFunc structured = xmlStructuredError;
     xmlGenericErrorFunc generic = xmlGenericError;
     void *structured_context = xmlStructuredErrorContext, *generic_context = xmlGenericErrorContext;

@@ -71,6 +71,17 @@ def test_the_catalog_gives_local_copies(tmp_path):
     assert done.out == "local\n"
 
 
+def test_threads_share_the_catalog(tmp_path):
+    (tmp_path / "a.dtd").write_text('<!ENTITY e "local">')
+    (tmp_path / "a.xml").write_text('<!DOCTYPE a PUBLIC "-//T//A//EN" "elsewhere.dtd"><a>&e;</a>')
+    (tmp_path / "catalog").write_text(
+        '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
+        '<public publicId="-//T//A//EN" uri="a.dtd"/></catalog>')
+    done = run("muxq", "--load-dtd", "-j", 8, "-t", "-e", "a", *["a.xml"] * 200, cwd=tmp_path,
+               env={"XML_CATALOG_FILES": "catalog"})
+    assert done.out == "local\n" * 200
+
+
 @pytest.mark.parametrize("document", [
     '<!DOCTYPE a SYSTEM "URL"><a/>',
     '<!DOCTYPE a [<!ENTITY e SYSTEM "URL">]><a>&e;</a>',
