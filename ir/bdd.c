@@ -83,7 +83,7 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
     bdd_error_hook(note_error);
     if (bdd_init(nodes, nodes / NODES_PER_CACHE_ENTRY) < 0)
         return false;
-    bdd_error_hook(note_error);
+    bdd_error_hook(note_error); /* bdd_init has put its own back */
     bdd_gbc_hook(note_collection);
     bdd_clear_error();
     bdd_setmaxincrease(MOST_NODES);
@@ -92,7 +92,7 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
 
     size_t least = (size_t)bdd_getallocnum() + 1;
     bdd_setmaxnodenum((int)(most < least ? least : most));
-    if (bdd_setvarnum((int)variable_count) < 0)
+    if (bdd_setvarnum((int)variable_count) < 0) /* bdd_done would free its arrays twice */
         return false;
     if (replace_reference_stack(variable_count) && !bdderrorcond)
         return true;

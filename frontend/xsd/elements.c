@@ -42,12 +42,21 @@ static mux_particle variant(xsd_reader *r, mux_name_class name, xsd_pending elem
     return mux_particle_type(r->grammar, element.number);
 }
 
-/* Whether `type` comes from `ancestor` by no way that is blocked. For a substitution group, the
- * types between the two have a say as well. */
+static bool is_member(const xsd_type *type, const xsd_type *of) {
+    for (size_t i = 0; i < of->member_count; i++)
+        if (of->members[i] == type)
+            return true;
+    return false;
+}
+
+/* Whether `type` comes from `ancestor` by no way that is blocked; a member of a union counts as its
+ * restriction. For a substitution group, the types between the two have a say as well. */
 static bool derives(const xsd_type *type, const xsd_type *ancestor, unsigned blocked,
                     bool substituting) {
     unsigned methods = 0;
     for (blocked |= ancestor->blocked; type && type != ancestor; type = type->base) {
+        if (is_member(type, ancestor))
+            return !((methods | XSD_RESTRICTION) & blocked);
         methods |= type->method;
         blocked |= substituting && type->base ? type->base->blocked : 0;
     }
@@ -115,10 +124,7 @@ static void add_members(xsd_reader *r, mux_numbers *choices, const xsd_global *g
     const xsd_type *head_type = declared_type(r, head);
     for (uint32_t at = group->first_member; at; at = r->globals.items[at - 1].next_member) {
         const xsd_global *member = &r->globals.items[at - 1];
-        const xsd_type *type = declared_type(r, member->node);
-        /* A member of a union stands for it without being derived from it. */
-        if (derives(type, head_type, blocked, true) ||
-            (type->is_simple && head_type->is_simple && !(blocked & XSD_RESTRICTION)))
+        if (derives(declared_type(r, member->node), head_type, blocked, true))
             mux_grammar_push(r->grammar, choices, declared(r, member->node));
         add_members(r, choices, member, head);
     }

@@ -231,6 +231,32 @@ void mux_xsd_apply_facets(xsd_reader *r, const xmlNode *restriction, xsd_type *t
     apply_enumeration(r, restriction, type);
 }
 
+typedef MUX_ARRAY(const xsd_type *) type_list;
+
+static void add_member(xsd_reader *r, type_list *members, const xsd_type *member) {
+    for (size_t i = 0; i <= member->member_count; i++) {
+        const xsd_type *added = i ? member->members[i - 1] : member;
+        size_t at = 0;
+        while (at < members->count && members->items[at] != added)
+            at++;
+        if (at == members->count && !MUX_PUSH(*members, added))
+            mux_fail_memory(&r->grammar->error);
+    }
+}
+
+static void read_members(xsd_reader *r, xmlNode *how, xsd_type *type) {
+    type_list members = {0};
+    mux_str names = mux_xsd_get(how, "memberTypes");
+    for (mux_str name = mux_xsd_word(&names); name.size; name = mux_xsd_word(&names))
+        add_member(r, &members, mux_xsd_type_named(r, how, name));
+    XSD_EACH_CHILD (inner, how)
+        add_member(r, &members, mux_xsd_type_at(r, inner));
+    type->members =
+        mux_arena_copy(&r->scratch, members.items, members.count, sizeof(const xsd_type *));
+    type->member_count = type->members ? members.count : 0;
+    free(members.items);
+}
+
 void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
     xmlNode *how = mux_xsd_skip(node->children);
     bool restricts = how && mux_xsd_is(how, "restriction"), lists = how && mux_xsd_is(how, "list");
@@ -252,11 +278,15 @@ void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
     if (restricts) {
         mux_xsd_take_values(type, from);
         mux_xsd_apply_facets(r, how, type);
+        type->members = from->members;
+        type->member_count = from->member_count;
     } else {
         bool refers = lists && from->value.kind == MUX_VALUE_IDREF;
         type->value = (mux_datatype){refers ? MUX_VALUE_IDREF : MUX_VALUE_OTHER, true,
                                      .sample = from->value.sample};
         type->is_list = lists;
+        if (!lists)
+            read_members(r, how, type);
     }
 }
 

@@ -74,7 +74,9 @@ typedef struct xsd_type {
     struct xsd_type *base;
     unsigned method, blocked;
     bool is_simple, is_abstract, is_list;
-    bool is_textual; /* two values are equal only if their texts are */
+    bool is_textual;                       /* two values are equal only if their texts are */
+    const struct xsd_type *const *members; /* of a union, with those of the unions among them */
+    size_t member_count;
 
     mux_text_rule text;
     mux_datatype value;

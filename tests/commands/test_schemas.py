@@ -120,3 +120,25 @@ def test_a_schema_that_the_validator_refuses_is_blamed(tmp_path):
         <element name="a" minOccurs="0"/><element name="a"/></sequence></complexType></element>"""))
     done = run("muxcheck", "consistent", "--xsd", tmp_path / "top.xsd", status=3)
     assert "refuses the schema itself" in done.out
+
+
+UNION = """<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:t" targetNamespace="urn:t">
+  <simpleType name="amount"><union memberTypes="date int"/></simpleType>
+  <simpleType name="any"><union memberTypes="boolean t:amount"/></simpleType>
+  <complexType name="money">
+    <simpleContent><extension base="int"><attribute name="unit"/></extension></simpleContent>
+  </complexType>
+  <element name="value" type="t:any"/> MORE
+  <element name="list"><complexType><all><element ref="t:value"/></all></complexType></element>
+</schema>"""
+
+
+def test_an_extension_of_a_member_stands_for_its_union(tmp_path):
+    schema = tmp_path / "union.xsd"
+    schema.write_text(UNION.replace("MORE", ""))
+    assert ":money" in run("muxcheck", "sat", "--xsd", schema, "-x", "//value[@unit]").out
+    # Only as a filter, since libxml2 2.9 never finishes compiling this schema.
+    schema.write_text(UNION.replace(
+        "MORE", '<element name="price" type="t:money" substitutionGroup="t:value"/>'))
+    document = '<list xmlns="urn:t"><price unit="EUR">1</price></list>'
+    assert run("muxq", "-c", "--xsd", schema, stdin=document).out == "1\n"
