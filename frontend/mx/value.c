@@ -74,10 +74,19 @@ static bool read_call(value_parser *p) {
     return check_call(p, call, mux_lex_since(p->lexer, first)) && emit(p, call);
 }
 
-/* operand = STRING | NUMBER | VAR | "." | "@" pattern | call | "(" value ")" */
+/* parameter = "parameter" "(" STRING ")", for a name that a VAR cannot hold */
+static bool read_parameter(value_parser *p) {
+    const mux_lex_token *name = mux_lex_peek(p->lexer, 0);
+    return mux_lex_expect(p->lexer, MUX_LEX_STRING) && mux_lex_expect(p->lexer, MUX_LEX_CLOSE) &&
+           emit(p, (mux_term){MUX_TERM_PARAMETER, .text = name->text});
+}
+
+/* operand = STRING | NUMBER | VAR | parameter | "." | "@" pattern | call | "(" value ")" */
 static bool read_operand(value_parser *p) {
     const mux_lex_token *token = mux_lex_peek(p->lexer, 0);
     mux_term attributes = {.op = MUX_TERM_ATTRIBUTES};
+    if (mux_lex_accept_call(p->lexer, "parameter"))
+        return read_parameter(p);
     if (token->kind == MUX_LEX_NAME)
         return read_call(p);
     if (mux_lex_accept(p->lexer, MUX_LEX_STRING))

@@ -125,6 +125,10 @@ static void print_leaf(mux_buffer *out, mux_intern *uris, const mux_term *term) 
         mux_buffer_quote(out, term->text);
     } else if (term->op == MUX_TERM_NUMBER) {
         print_number(out, term->number);
+    } else if (term->op == MUX_TERM_PARAMETER && !mux_is_plain_name(term->text)) {
+        mux_buffer_puts(out, "parameter(");
+        mux_buffer_quote(out, term->text);
+        mux_buffer_put(out, ')');
     } else {
         mux_buffer_puts(out, mux_term_syntaxes[term->op].spelling);
         if (term->op == MUX_TERM_ATTRIBUTES)
