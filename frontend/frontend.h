@@ -4,10 +4,6 @@
 
 #include "ir/selection.h"
 
-typedef struct mux_binding {
-    mux_str prefix, uri;
-} mux_binding;
-
 typedef struct mux_parse_options {
     const mux_binding *bindings; /* of two with one prefix, the later holds */
     size_t binding_count;
@@ -22,6 +18,10 @@ typedef bool mux_parser(mux_logic *logic, mux_str text, const mux_parse_options 
                         mux_selection *selection, mux_error *error);
 
 mux_parser mux_parse_mx, mux_parse_xpath, mux_parse_wata, mux_parse_nsta, mux_parse_mso;
+
+/* Copies the bindings of `options` into the outline, so that --records can use their prefixes. */
+bool mux_keep_bindings(mux_selection *selection, const mux_parse_options *options,
+                       mux_error *error);
 
 /* Adds a field, given as NAME=XPATH or NAME[]=XPATH. */
 bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,

@@ -18,11 +18,20 @@ mux_str mux_skip_bom(mux_str text) {
     return text;
 }
 
-static const mux_binding *find_binding(const mux_parse_options *options, mux_str prefix) {
-    for (size_t i = options ? options->binding_count : 0; i--;)
-        if (mux_str_equal(options->bindings[i].prefix, prefix))
-            return &options->bindings[i];
-    return NULL;
+static mux_bindings bindings_of(const mux_parse_options *options) {
+    return options ? (mux_bindings){options->bindings, options->binding_count} : (mux_bindings){0};
+}
+
+bool mux_keep_bindings(mux_selection *selection, const mux_parse_options *options,
+                       mux_error *error) {
+    mux_arena *arena = &selection->logic->arena;
+    mux_bindings given = bindings_of(options);
+    mux_binding *copies = MUX_NEW(arena, mux_binding, given.count + 1);
+    for (size_t i = 0; copies && i < given.count; i++)
+        copies[i] = (mux_binding){mux_arena_str(arena, given.items[i].prefix),
+                                  mux_arena_str(arena, given.items[i].uri)};
+    selection->outline.bindings = (mux_bindings){copies, copies ? given.count : 0};
+    return !arena->failed || mux_fail_memory(error);
 }
 
 static mux_str prefix_of(mux_str written) {
@@ -44,9 +53,7 @@ bool mux_resolve_name(const mux_parse_options *options, uint32_t kinds, mux_str 
     }
     mux_str local = {written.data + prefix.size + 1, written.size - prefix.size - 1};
     bool any = mux_str_is(local, "*");
-    /* XML ties `xml` and its URI to each other, so to match the prefix is to match the URI. */
-    bool reserved = mux_str_is(prefix, "xml");
-    const mux_binding *binding = reserved ? NULL : find_binding(options, prefix);
+    const mux_binding *binding = mux_find_binding(bindings_of(options), prefix);
     if (binding && any)
         *test = (mux_name_test){kinds, MUX_NAME_URI, .uri = binding->uri};
     else if (binding)
@@ -55,7 +62,7 @@ bool mux_resolve_name(const mux_parse_options *options, uint32_t kinds, mux_str 
         *test = (mux_name_test){kinds, MUX_NAME_PREFIX, .name = prefix};
     else
         *test = (mux_name_test){kinds, MUX_NAME_WRITTEN, .name = written};
-    return binding || reserved || !strict;
+    return binding || mux_str_is(prefix, "xml") || !strict;
 }
 
 bool mux_resolve_name_in(mux_str text, const mux_parse_options *options, uint32_t kinds,

@@ -41,6 +41,7 @@ typedef enum record_kind {
     ANY_ELEMENT,
     UNMENTIONED, /* an element whose name is in no test */
     NAMED,
+    BOUND, /* named by a URI and a local name, and written with any prefix */
     JSON_ITEM
 } record_kind;
 
@@ -49,7 +50,7 @@ typedef struct analysis {
     mux_view view;
     by_zone *states;
     record_kind record;
-    mux_str name;
+    mux_str name, uri;
 } analysis;
 
 static outcomes negate(outcomes a) {
@@ -91,9 +92,17 @@ static mux_str local_part(mux_str name) {
     return colon ? (mux_str){colon + 1, name.size - (size_t)(colon + 1 - name.data)} : name;
 }
 
+static bool names_bound_record(const analysis *an, const mux_name_test *test) {
+    return an->record == BOUND && test->match == MUX_NAME_BOUND &&
+           mux_str_equal(test->name, an->name) && mux_str_equal(test->uri, an->uri);
+}
+
 static bool record_may_pass(const analysis *an, const mux_name_test *test) {
     if (an->record == ANY_ELEMENT || test->match == MUX_NAME_PREFIX || test->match == MUX_NAME_URI)
         return true;
+    if (an->record == BOUND)
+        return test->match == MUX_NAME_BOUND ? names_bound_record(an, test)
+                                             : mux_str_equal(local_part(test->name), an->name);
     if (an->record == NAMED)
         return mux_str_equal(test->name, is_exact(test) ? an->name : local_part(an->name));
     return an->record == UNMENTIONED && !is_exact(test);
@@ -108,8 +117,8 @@ static outcomes name_in(const analysis *an, const mux_name_test *test, unsigned 
     if (zone == RECORD)
         return record_may_pass(an, test) ? AGREE : NEITHER;
     /* Records are outermost, so no ancestor has their name. */
-    bool names_record =
-        an->record == NAMED && is_exact(test) && mux_str_equal(test->name, an->name);
+    bool names_record = names_bound_record(an, test) || (an->record == NAMED && is_exact(test) &&
+                                                         mux_str_equal(test->name, an->name));
     return zone == ANCESTOR && names_record ? NEITHER : AGREE;
 }
 
@@ -277,10 +286,26 @@ static bool list_names(const mux_wata *wata, mux_intern *names) {
     return true;
 }
 
+static bool find_quiet_bound(analysis *an, mux_arena *arena, mux_reach *reach) {
+    const mux_logic *logic = an->wata.logic;
+    size_t count = logic->names.count;
+    if (!reach->bound_see_outside || count * an->wata.states.count > MOST_WORK)
+        return true;
+    mux_name_test *quiet = MUX_NEW(arena, mux_name_test, count + 1);
+    for (size_t i = 0; quiet && i < count; i++) {
+        const mux_name_test *test = &logic->names.items[i];
+        an->uri = test->uri;
+        if (test->match == MUX_NAME_BOUND && !sees_outside(an, BOUND, test->name))
+            quiet[reach->quiet_bound_count++] = *test;
+    }
+    return (reach->quiet_bound = quiet) != NULL;
+}
+
 static bool find_exceptions(analysis *an, mux_arena *arena, mux_reach *reach) {
     mux_str none = mux_str_of("");
     mux_intern names = {0};
     *reach = (mux_reach){.others_see_outside = sees_outside(an, ANY_ELEMENT, none)};
+    reach->bound_see_outside = reach->others_see_outside;
     bool listed = !reach->others_see_outside || list_names(&an->wata, &names);
     mux_str *exceptions = MUX_NEW(arena, mux_str, names.keys.count + 1);
     if (listed && exceptions) {
@@ -296,7 +321,7 @@ static bool find_exceptions(analysis *an, mux_arena *arena, mux_reach *reach) {
         reach->exceptions = exceptions;
     }
     mux_intern_free(&names);
-    return listed && !arena->failed;
+    return listed && find_quiet_bound(an, arena, reach) && !arena->failed;
 }
 
 bool mux_find_reach(const mux_selection *selection, mux_reach *reach, mux_error *error) {

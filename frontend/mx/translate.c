@@ -137,7 +137,8 @@ static bool translate_file(mux_logic *logic, mux_mx_file *file, mux_selection *s
         t.needed |= MUX_VIEW_CONTENT;
     *selection = mux_select(logic, selected, t.needed);
     selection->outline.pick = file->outline.pick;
-    return !t.failed && mux_logic_check(logic, file->lexer.error);
+    return !t.failed && mux_logic_check(logic, file->lexer.error) &&
+           mux_keep_bindings(selection, &file->lexer.options, file->lexer.error);
 }
 
 bool mux_parse_mx(mux_logic *logic, mux_str text, const mux_parse_options *options,

@@ -2,7 +2,7 @@
  * computes several node sets, its outputs. Output 0 is the matches; the others serve the fields. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/bindings.h"
 
 /* Keeps some of a list of nodes by place, the first being 1 (the last, if `from_end`). */
 typedef struct mux_pick {
@@ -41,11 +41,15 @@ typedef struct mux_field {
     size_t path_count;
 } mux_field;
 
-/* Whether --records NAME can change the answer: `others` holds for every NAME but `exceptions`. */
+/* Whether --records NAME can change the answer. For a NAME that matches as written, `others` holds
+ * but for `exceptions`; for one with a bound prefix, `bound` holds but for `quiet_bound`. */
 typedef struct mux_reach {
     bool others_see_outside;
     const mux_str *exceptions;
     size_t exception_count;
+    bool bound_see_outside;
+    const mux_name_test *quiet_bound;
+    size_t quiet_bound_count;
 } mux_reach;
 
 typedef struct mux_outline {
@@ -54,4 +58,5 @@ typedef struct mux_outline {
     const mux_field *fields;
     size_t field_count;
     mux_reach reach;
+    mux_bindings bindings; /* for --records */
 } mux_outline;

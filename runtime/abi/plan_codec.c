@@ -157,12 +157,21 @@ static void field(codec *c, void *item) {
     c->failed |= field->is_count && field->path_count != 1;
 }
 
+static void binding(codec *c, void *item) {
+    mux_binding *binding = item;
+    string(c, &binding->prefix);
+    string(c, &binding->uri);
+}
+
 static void outline(codec *c, mux_outline *outline) {
     heading(c, "outline");
     outline->view = word(c, outline->view);
     pick(c, &outline->pick);
     outline->reach.others_see_outside = word(c, outline->reach.others_see_outside);
     LIST(c, outline->reach.exceptions, outline->reach.exception_count, string);
+    outline->reach.bound_see_outside = word(c, outline->reach.bound_see_outside);
+    LIST(c, outline->reach.quiet_bound, outline->reach.quiet_bound_count, name_test);
+    LIST(c, outline->bindings.items, outline->bindings.count, binding);
     LIST(c, outline->fields, outline->field_count, field);
 }
 

@@ -240,10 +240,23 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     read->threads = read->threads ? read->threads : count_cores();
     read->wants_places = filter->output >= MUX_OUTPUT_INDEX && filter->output <= MUX_OUTPUT_JSONL;
     read->load.view = outline->view;
+    read->load.bindings = outline->bindings;
     return choose_loader(&read->load, error);
 }
 
-static bool sees_outside_of(const mux_reach *reach, mux_str name) {
+static bool sees_outside_of_bound(const mux_reach *reach, const mux_name_test *record) {
+    for (size_t i = 0; i < reach->quiet_bound_count; i++)
+        if (mux_str_equal(reach->quiet_bound[i].name, record->name) &&
+            mux_str_equal(reach->quiet_bound[i].uri, record->uri))
+            return false;
+    return reach->bound_see_outside;
+}
+
+static bool sees_outside_of(const mux_outline *outline, mux_str name) {
+    const mux_reach *reach = &outline->reach;
+    mux_name_test record = mux_record_test(outline->bindings, name);
+    if (record.match == MUX_NAME_BOUND)
+        return sees_outside_of_bound(reach, &record);
     for (size_t i = 0; i < reach->exception_count; i++)
         if (mux_str_equal(reach->exceptions[i], name))
             return !reach->others_see_outside;
@@ -253,7 +266,7 @@ static bool sees_outside_of(const mux_reach *reach, mux_str name) {
 static bool sees_outside(const mux_outline *outline, const char *records) {
     /* The items of a JSON array have no name. */
     for (mux_str names = mux_str_of(*records == '/' ? "" : records); names.data;)
-        if (sees_outside_of(&outline->reach, mux_str_take_choice(&names)))
+        if (sees_outside_of(outline, mux_str_take_choice(&names)))
             return true;
     return !mux_picks_all(outline->pick);
 }

@@ -57,6 +57,10 @@ static uint32_t check_of(const mux_stream *stream, uint64_t split, uint64_t offs
     uLong check = add_to_check(0, body.data, body.size);
     check = add_to_check(check, numbers, (size_t)size);
     check = add_to_check(check, records, strlen(records));
+    for (mux_str names = mux_str_of(records); names.data;) {
+        mux_str uri = mux_record_test(stream->load.bindings, mux_str_take_choice(&names)).uri;
+        check = uri.size ? add_to_check(check, uri.data, uri.size) : check;
+    }
     const size_t centres[] = {0, offset, file.size};
     for (size_t i = 0; i < MUX_COUNT_OF(centres); i++) {
         size_t from = centres[i] > SAMPLE_SIZE ? centres[i] - SAMPLE_SIZE : 0;

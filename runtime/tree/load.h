@@ -1,6 +1,7 @@
 /* What every loader is given. */
 #pragma once
 
+#include "runtime/abi/bindings.h"
 #include "runtime/support/isa.h"
 #include "runtime/tree/builder.h"
 
@@ -8,8 +9,9 @@ typedef struct mux_load_options {
     mux_view view; /* at least MUX_VIEW_BASE */
     mux_isa isa;
     bool load_dtd;
-    bool without_scanner; /* all XML goes through libxml2 */
-    const char *path;     /* the base of relative DTDs and entities; may be NULL */
+    bool without_scanner;  /* all XML goes through libxml2 */
+    const char *path;      /* the base of relative DTDs and entities; may be NULL */
+    mux_bindings bindings; /* for the names of records */
 } mux_load_options;
 
 /* The memory behind a loaded tree, which the next load into it reuses. All zeros is a fresh one. */

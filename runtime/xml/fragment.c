@@ -57,14 +57,23 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
     return mux_xml_fragment_sort_labels(fragment, error);
 }
 
+static bool is_record(const mux_xml_fragment *fragment, const mux_label *label) {
+    for (mux_str names = fragment->record_names; names.data;) {
+        mux_name_test test =
+            mux_record_test(fragment->options->bindings, mux_str_take_choice(&names));
+        if (mux_label_matches(label, &test))
+            return true;
+    }
+    return false;
+}
+
 bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) {
     const mux_tree_builder *builder = &fragment->storage->builder;
     while (fragment->roles.count < builder->labels.count) {
         const mux_label *label = &builder->labels.items[fragment->roles.count];
-        uint8_t role = label->kind != MUX_ELEMENT ? MUX_XML_LEAF
-                       : mux_str_is_among(label->name, fragment->record_names)
-                           ? MUX_XML_RECORD
-                           : MUX_XML_OTHER_ELEMENT;
+        uint8_t role = label->kind != MUX_ELEMENT   ? MUX_XML_LEAF
+                       : is_record(fragment, label) ? MUX_XML_RECORD
+                                                    : MUX_XML_OTHER_ELEMENT;
         if (!MUX_PUSH(fragment->roles, role))
             return mux_fail_memory(error);
     }

@@ -101,6 +101,11 @@ static void note_error(void *context, reported_error *error) {
                         "entity '%s' is not declared; if an external DTD declares it, use "
                         "--load-dtd",
                         error->str1);
+    else if (error->code == XML_ERR_ENTITY_LOOP)
+        mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
+                        "entities refer to each other in a loop, or more than 512 deep");
+    else if (strstr(error->message, "too deep, use XML_PARSE_HUGE")) /* which is in use */
+        mux_libxml_fail(run, MUX_ERROR_LIMIT, "a content model nests more than 2048 deep");
     else if (error->code == XML_IO_NETWORK_ATTEMPT && error->str1)
         mux_libxml_fail(run, MUX_ERROR_IO,
                         "--load-dtd reads local files only, and the XML catalog has no copy of %s",

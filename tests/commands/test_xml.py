@@ -132,3 +132,30 @@ def test_a_record_leaves_while_the_pipe_is_open(encoding, padding):
 def test_records_takes_a_name():
     assert "name of an element" in run("muxq", "--records", "//r", "-e", "r", stdin="<r/>",
                                        status=2).err
+
+
+@pytest.mark.parametrize("loader", ["auto", "libxml2"])
+@pytest.mark.parametrize("query", [["-N", "p=u", "-x", "//p:r[p:n = 1]/p:n"],
+                                   ["-e", "namespace p = 'u' p:n & <parent>(p:r & <child>p:n)"]])
+def test_a_bound_prefix_names_records_by_uri(query, loader):
+    document = ('<l xmlns="u" xmlns:q="u" xmlns:p="v"><r><n>1</n></r>'
+                '<p:r><q:r><n>1</n></q:r></p:r></l>')
+    done = run("muxq", "--records", "p:r", "--path", *query, stdin=document,
+               env={"MUX_LOADER": loader})
+    assert (done.out.split(), done.err) == (
+        ["/l[1]/r[1]/n[1]", "/l[1]/p:r[1]/q:r[1]/n[1]"], "")
+
+
+def test_an_ancestor_may_be_written_like_a_bound_record():
+    done = run("muxq", "--records", "p:r", "-N", "p=u", "-x", "//r[n]/*",
+               stdin='<r><n/><r xmlns="u"/></r>')
+    assert "may change" in done.err
+
+
+@pytest.mark.parametrize("subset, words", [
+    ("<!ELEMENT a " + "(" * 2049 + "b" + ")" * 2049 + "><!ENTITY e0 ''>", "2048 deep"),
+    ("".join(f"<!ENTITY e{i} '&e{i + 1};'>" for i in range(512)) + "<!ENTITY e512 ''>",
+     "512 deep")], ids=["model", "entities"])
+def test_limits_on_nesting_in_a_dtd_are_named(subset, words):
+    assert words in run("muxq", "-e", "a", stdin=f"<!DOCTYPE a [{subset}]><a>&e0;</a>",
+                        status=2).err

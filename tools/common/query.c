@@ -80,7 +80,9 @@ static bool parse(const query_reader *reader, mux_parser *parser, const char *na
     mux_error error, warning = {.code = MUX_OK};
     mux_parse_options options = reader->options;
     options.warning = &warning;
-    if (!parser(logic, text, &options, selection, &error))
+    /* Only μXPath keeps its bindings itself, with those that it declares. */
+    if (!parser(logic, text, &options, selection, &error) ||
+        (!selection->outline.bindings.count && !mux_keep_bindings(selection, &options, &error)))
         return show(reader, name, text, false, &error);
     if (warning.code != MUX_OK)
         show(reader, name, text, true, &warning);
