@@ -68,9 +68,14 @@ static bool copy_if_sorted(const uint32_t *places, size_t count, mux_node *list)
 static void sort_through(mux_bits *empty, size_t blocks, const uint32_t *places, size_t count,
                          mux_node *list) {
     uint64_t *restrict words = empty->words, *restrict summary = empty->summary;
-    for (size_t i = 0; i < count; i++) {
-        words[places[i] / 64] |= UINT64_C(1) << places[i] % 64;
-        summary[places[i] / 4096] |= UINT64_C(1) << places[i] / 64 % 64;
+    /* A run of places in one block gathers its marks in a register. */
+    for (size_t i = 0; i < count;) {
+        uint64_t block = places[i] / 4096, marks = 0;
+        for (; i < count && places[i] / 4096 == block; i++) {
+            words[places[i] / 64] |= UINT64_C(1) << places[i] % 64;
+            marks |= UINT64_C(1) << places[i] / 64 % 64;
+        }
+        summary[block] |= marks;
     }
     for (size_t block = 0; block < blocks; block++) {
         for (uint64_t marks = summary[block]; marks; marks &= marks - 1) {
