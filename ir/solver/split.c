@@ -215,7 +215,7 @@ static operand match_pattern(const splitter *s, const operand *a, mux_term_op op
     operand text = convert(a, STRING_OF);
     if (b->shape == STRING && !b->text.size)
         return boolean(MUX_TRUE);
-    return text.shape == UNKNOWN || b->shape != STRING ? (operand){UNKNOWN}
+    return text.shape == UNKNOWN || b->shape != STRING ? (operand){.shape = UNKNOWN}
                                                        : boolean(compare_nodes(s, &text, op, b));
 }
 
@@ -236,7 +236,7 @@ static operand read_leaf(const splitter *s, const mux_term *term) {
     case MUX_TERM_FALSE:
         return boolean(term->op == MUX_TERM_TRUE);
     default:
-        return (operand){UNKNOWN};
+        return (operand){.shape = UNKNOWN};
     }
 }
 
@@ -270,7 +270,7 @@ static operand apply(const splitter *s, mux_term_op op, const operand *a) {
     case MUX_TERM_NAMESPACE_URI:
         return (operand){.shape = last_op(a) == MUX_TERM_SELF ? NAME_OF : UNKNOWN};
     default:
-        return (operand){UNKNOWN};
+        return (operand){.shape = UNKNOWN};
     }
 }
 

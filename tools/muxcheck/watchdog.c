@@ -41,7 +41,7 @@ static void draw(watchdog *dog, double seconds) {
 static void enforce_limits(watchdog *dog, double seconds, size_t bytes_at_start) {
     const request *asked = dog->asked;
     answer given_up = {.verdict = UNKNOWN};
-    if (asked->most_seconds && seconds >= asked->most_seconds)
+    if (asked->most_seconds > 0 && seconds >= asked->most_seconds)
         mux_fail(&given_up.reason, MUX_ERROR_LIMIT, "no answer within the timeout of %g s",
                  asked->most_seconds);
     else if (asked->most_bytes && bytes_in_use() > bytes_at_start + asked->most_bytes)
@@ -49,7 +49,7 @@ static void enforce_limits(watchdog *dog, double seconds, size_t bytes_at_start)
     else
         return;
     double since = atomic_load(&dog->solving_since);
-    given_up.solve_ms = since ? milliseconds_now() - since : 0;
+    given_up.solve_ms = since > 0 ? milliseconds_now() - since : 0;
     erase(dog);
     _exit(give_answer(asked, &given_up));
 }
@@ -61,7 +61,7 @@ static void *watch(void *context) {
     for (unsigned tick = 0; !dog->stopped; tick++) {
         double seconds = (milliseconds_now() - dog->start) / 1000;
         enforce_limits(dog, seconds, bytes_at_start);
-        if (dog->on_terminal && seconds >= QUIET_SECONDS && atomic_load(&dog->solving_since) &&
+        if (dog->on_terminal && seconds >= QUIET_SECONDS && atomic_load(&dog->solving_since) > 0 &&
             tick % TICKS_PER_DRAWING == 0)
             draw(dog, seconds);
         struct timespec until;
@@ -82,7 +82,7 @@ bool watchdog_start(watchdog *dog, const request *asked, mux_error *error) {
                       .lock = PTHREAD_MUTEX_INITIALIZER,
                       .wake = PTHREAD_COND_INITIALIZER,
                       .on_terminal = isatty(STDERR_FILENO)};
-    if (!asked->most_seconds && !asked->most_bytes && !dog->on_terminal)
+    if (asked->most_seconds <= 0 && !asked->most_bytes && !dog->on_terminal)
         return true;
     int fault = pthread_create(&dog->thread, NULL, watch, dog);
     dog->running = !fault;
