@@ -67,6 +67,14 @@ static bool is_harmless(const xmlError *error) {
             error->code != XML_WAR_UNDECLARED_ENTITY && error->code != XML_ERR_NO_MEMORY);
 }
 
+/* libxml2's own converter from ASCII stops at a bad byte without a word. */
+static void look_for_bad_ascii(mux_libxml *run) {
+    const xmlParserInputBuffer *buffer = run->document ? run->document->buf : NULL;
+    if (buffer && buffer->encoder && buffer->raw && strstr(buffer->encoder->name, "ASCII") &&
+        xmlBufUse(buffer->raw) && *xmlBufContent(buffer->raw) > 0x7F)
+        (void)snprintf(run->bad_byte, sizeof run->bad_byte, "0x%02X", *xmlBufContent(buffer->raw));
+}
+
 static void fail_at_bad_byte(mux_libxml *run) {
     mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "byte %s is not valid in the document's encoding",
                     run->bad_byte);
@@ -89,6 +97,7 @@ static void note_error(void *context, reported_error *error) {
         error->code == XML_ERR_UNDECLARED_ENTITY || error->code == XML_WAR_UNDECLARED_ENTITY;
     if (is_harmless(error))
         return;
+    look_for_bad_ascii(run);
     if (error->code == XML_ERR_NO_MEMORY || !error->message)
         mux_libxml_fail(run, MUX_ERROR_MEMORY, "out of memory");
     else if (error->code == XML_I18N_CONV_FAILED)
@@ -273,6 +282,7 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
     xmlParseDocument(parser);
+    look_for_bad_ascii(run);
     if (*run->bad_byte)
         fail_at_bad_byte(run);
     else if (!parser->wellFormed)

@@ -159,3 +159,9 @@ def test_an_ancestor_may_be_written_like_a_bound_record():
 def test_limits_on_nesting_in_a_dtd_are_named(subset, words):
     assert words in run("muxq", "-e", "a", stdin=f"<!DOCTYPE a [{subset}]><a>&e0;</a>",
                         status=2).err
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_ascii_does_not_end_at_a_bad_byte(mode):
+    document = b'<?xml version="1.0" encoding="US-ASCII"?>\n<r/>\n\xe9<r/>'
+    assert ":3:1: byte 0xE9" in run("muxq", *mode, "-e", "r", stdin=document, status=2).err
