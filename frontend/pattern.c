@@ -6,8 +6,9 @@
 bool mux_check_pattern(mux_str pattern, mux_error *error) {
     int status;
     PCRE2_SIZE offset;
-    pcre2_code *code = pcre2_compile((PCRE2_SPTR)(pattern.data ? pattern.data : ""), pattern.size,
-                                     PCRE2_UTF, &status, &offset, NULL);
+    pcre2_code *code =
+        pcre2_compile((PCRE2_SPTR)(pattern.data ? pattern.data : ""), pattern.size,
+                      PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C, &status, &offset, NULL);
     if (code) {
         pcre2_code_free(code);
         return true;
