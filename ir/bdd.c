@@ -16,15 +16,20 @@ enum {
     NODES_PER_CACHE_ENTRY = 4,
     BYTES_PER_NODE = 20 + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
     MOST_NODES = MUX_BDD_MOST_BYTES / BYTES_PER_NODE,
+    TOKEN_CACHE_ENTRIES = 100,
     GROW_BELOW_PERCENT_FREE = 75,
     FULL_BELOW_PERCENT_FREE = 20,
     MOST_COLLECTIONS_WHEN_FULL = 4 /* in one operation */
 };
 
+/* bdd_relprod tags its cache entries with the variable set's node shifted left by 8, in an int.
+ * Past 2^24 nodes, two sets could share a tag and so each other's results. */
+_Static_assert(MOST_NODES <= 1 << 24, "BuDDy's cache tells all sets of variables apart");
+
 struct mux_bdd_session {
     MUX_ARRAY(mux_bdd) held;
     size_t variable_count;
-    long made_before; /* BuDDy counts nodes across sessions */
+    long made_before; /* the literals, which are not work */
     jmp_buf escape;   /* from the operation under way */
     unsigned collections;
 };
@@ -76,27 +81,36 @@ static size_t first_size(size_t variable_count, size_t most) {
     return FIRST_NODES + 2 * variable_count + (extra < most ? extra : most);
 }
 
+/* bdd_done clears the caches first, and one that has failed to grow has a size but no memory. */
+static void stop_buddy(void) {
+    if (bdderrorcond)
+        bdd_setcacheratio(bdd_getallocnum() / TOKEN_CACHE_ENTRIES);
+    bdd_done();
+}
+
+/* The caches get their real size last: if bdd_init cannot get them, it frees the last session's
+ * arrays again. Reordering stays off, so a variable's number is its level. */
 static bool start_buddy(size_t variable_count, size_t most_bytes) {
     size_t most = most_bytes / BYTES_PER_NODE;
     most = !most_bytes || most > MOST_NODES ? MOST_NODES : most;
     int nodes = (int)first_size(variable_count, most);
     bdd_error_hook(note_error);
-    if (bdd_init(nodes, nodes / NODES_PER_CACHE_ENTRY) < 0)
+    if (bdd_init(nodes, TOKEN_CACHE_ENTRIES) < 0)
         return false;
     bdd_error_hook(note_error); /* bdd_init has put its own back */
     bdd_gbc_hook(note_collection);
     bdd_clear_error();
     bdd_setmaxincrease(MOST_NODES);
     bdd_setminfreenodes(GROW_BELOW_PERCENT_FREE);
-    bdd_setcacheratio(NODES_PER_CACHE_ENTRY);
 
     size_t least = (size_t)bdd_getallocnum() + 1;
     bdd_setmaxnodenum((int)(most < least ? least : most));
     if (bdd_setvarnum((int)variable_count) < 0) /* bdd_done would free its arrays twice */
         return false;
+    bdd_setcacheratio(NODES_PER_CACHE_ENTRY);
     if (replace_reference_stack(variable_count) && !bdderrorcond)
         return true;
-    bdd_done();
+    stop_buddy();
     return false;
 }
 
@@ -124,9 +138,7 @@ mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_erro
 void mux_bdd_close(mux_bdd_session *session) {
     if (!session)
         return;
-    if (bdderrorcond) /* it clears its caches first, and one may have failed to grow */
-        bdd_setcacheratio(bdd_getallocnum() / 100);
-    bdd_done();
+    stop_buddy();
     free(session->held.items);
     free(session);
 }
@@ -207,7 +219,8 @@ static mux_bdd dispatch(const call *asked) {
     }
 }
 
-/* An escape without an error means: start again with a larger table and caches. */
+/* An escape without an error means: start again with a larger table and caches. It is safe where
+ * BuDDy itself escapes to reorder, after a collection, and each operation resets the stack. */
 static mux_bdd run(mux_bdd_session *session, const call *asked) {
     working = session;
     if (setjmp(session->escape)) {

@@ -16,7 +16,7 @@ enum {
     MUX_BDD_FALSE = 0,
     MUX_BDD_TRUE = 1,
     MUX_BDD_MOST_VARIABLES = 16384, /* BuDDy recurses once for each */
-    MUX_BDD_MOST_BYTES = 1 << 30    /* it takes percentages of its nodes in an int */
+    MUX_BDD_MOST_BYTES = 896 << 20  /* 2^24 nodes, the most that its caches tell apart */
 };
 
 typedef struct mux_bdd_session mux_bdd_session;
@@ -73,7 +73,8 @@ mux_bdd_substitution *mux_bdd_substitution_new(mux_bdd_session *session);
 void mux_bdd_substitution_set(mux_bdd_substitution *substitution, uint32_t variable, mux_bdd value);
 mux_bdd mux_bdd_substitute(mux_bdd_session *session, mux_bdd a, mux_bdd_substitution *substitution);
 
-/* The same, for one whose values are all positive literals; faster, if it keeps their order. */
+/* The same, for one whose values are all positive literals; faster, if it keeps their order. The
+ * session fails if two variables on one path of `a` end up as one. */
 mux_bdd mux_bdd_rename(mux_bdd_session *session, mux_bdd a, mux_bdd_substitution *substitution);
 
 /* The top node of a function that is not constant. Its branches are held as long as it is. */

@@ -1,6 +1,7 @@
 /* BuDDy's pitfalls, and what the solver makes of a limit. */
 #include <criterion/criterion.h>
 #include <criterion/redirect.h>
+#include <sys/resource.h>
 
 #include "ir/bdd.h"
 #include "runtime/support/buffer.h"
@@ -37,6 +38,30 @@ Test(bdd, a_full_table_is_reported_and_spoils_no_later_session, .init = cr_redir
     mux_bdd_close(session);
     fflush(stdout);
     cr_assert_stdout_eq_str("");
+}
+
+/* An earlier session leaves dangling pointers in BuDDy, which a failed start must not free. */
+Test(bdd, memory_may_run_out_at_any_stage_of_opening) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    cr_skip_test("a sanitizer cannot run under a limit on memory");
+#endif
+    mux_bdd_session *session = mux_bdd_open(4, 0, NULL);
+    cr_assert_not_null(mux_bdd_substitution_new(session));
+    mux_bdd_close(session);
+
+    struct rlimit before;
+    cr_assert_eq(getrlimit(RLIMIT_DATA, &before), 0);
+    unsigned failures = 0;
+    for (session = NULL; !session; failures += !session) {
+        mux_error error;
+        setrlimit(RLIMIT_DATA, &(struct rlimit){(rlim_t)(failures + 1) << 20, before.rlim_max});
+        session = mux_bdd_open(400, 0, &error);
+        setrlimit(RLIMIT_DATA, &before);
+        cr_assert(session || error.code == MUX_ERROR_MEMORY, "%s", error.message);
+    }
+    cr_assert_gt(failures, 0);
+    cr_assert_eq(mux_bdd_size(halves_agree(session, 4)), 3 * (1 << 4) - 3);
+    mux_bdd_close(session);
 }
 
 Test(bdd, too_many_variables_are_a_limit) {
