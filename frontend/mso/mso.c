@@ -97,6 +97,7 @@ static bool push_atom(compiler *c, const mux_mso_node *node) {
 }
 
 static bool apply(compiler *c, const mux_mso_node *node) {
+    /* Bit 2a + b is the result: 0xB is 1011, false only for a = 1 and b = 0. */
     static const unsigned truth_tables[] = {
         [MUX_MSO_AND] = 0x8, [MUX_MSO_OR] = 0xE, [MUX_MSO_IMPLIES] = 0xB, [MUX_MSO_IFF] = 0x9};
     if (node->op == MUX_MSO_RELATION || node->op == MUX_MSO_TEST || node->op == MUX_MSO_MEMBER)
@@ -167,7 +168,8 @@ bool mux_parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *opti
     bool ok = mux_lexer_start(&lexer, text, options, error) &&
               mux_mso_read(&lexer, logic, &formula) && open_for(&c, &lexer, logic, &formula) &&
               compile(&c, &lexer, &formula, &nsta) &&
-              mux_nsta_to_selection(&nsta, selection, error);
+              mux_nsta_to_selection(&nsta, selection, error) &&
+              mux_keep_bindings(selection, &lexer.options, error);
     mux_nsta_free(&nsta);
     for (size_t i = 0; i < c.operands.count; i++)
         mux_dta_free(&c.operands.items[i]);

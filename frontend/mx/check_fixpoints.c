@@ -81,7 +81,7 @@ static bool excludes_zero(interval a) {
 }
 
 static travel travel_of_move(mux_move move) {
-    double step = move & 1 ? -1 : 1;
+    double step = move & 1 ? -1 : 1; /* the odd moves are the converses: up and left */
     if (move == MUX_MOVE_RIGHT || move == MUX_MOVE_LEFT)
         return (travel){{0, 0}, {step, step}};
     return (travel){{step, step}, {-HUGE_VAL, HUGE_VAL}};

@@ -61,9 +61,8 @@ bool mux_parse_nsta(mux_logic *logic, mux_str text, const mux_parse_options *opt
     mux_automaton_reader reader = {.logic = logic, .tests_only = true};
     mux_nsta nsta = {.logic = logic};
     bool ok = mux_automaton_start(&reader, text, "nsta", MUX_NSTA_VERSION, options, error) &&
-              read_file(&reader, &nsta) && mux_nsta_to_selection(&nsta, selection, error);
-    if (ok)
-        mux_automaton_finish(&reader, selection);
+              read_file(&reader, &nsta) && mux_nsta_to_selection(&nsta, selection, error) &&
+              mux_automaton_finish(&reader, selection);
     mux_nsta_free(&nsta);
     mux_automaton_free(&reader);
     return ok;

@@ -26,10 +26,11 @@ bool mux_automaton_start(mux_automaton_reader *reader, mux_str text, const char 
     return mux_read_declarations(lexer, &reader->outline);
 }
 
-void mux_automaton_finish(const mux_automaton_reader *reader, mux_selection *selection) {
+bool mux_automaton_finish(const mux_automaton_reader *reader, mux_selection *selection) {
     selection->outline = reader->outline;
     if (selection->outline.view & MUX_VIEW_CONTENT)
         selection->outline.view |= MUX_VIEW_CONTENT;
+    return mux_keep_bindings(selection, &reader->lexer.options, reader->lexer.error);
 }
 
 void mux_automaton_free(mux_automaton_reader *reader) {

@@ -36,8 +36,8 @@ bool mux_automaton_start(mux_automaton_reader *reader, mux_str text, const char 
                          uint32_t version, const mux_parse_options *options, mux_error *error);
 void mux_automaton_free(mux_automaton_reader *reader);
 
-/* Gives the selection the file's pick, and a view that a tree can have. */
-void mux_automaton_finish(const mux_automaton_reader *reader, mux_selection *selection);
+/* Gives the selection the file's pick and prefixes, and a view that a tree can have. */
+bool mux_automaton_finish(const mux_automaton_reader *reader, mux_selection *selection);
 
 bool mux_read_state(mux_automaton_reader *reader, uint32_t *state);
 bool mux_read_transition(mux_automaton_reader *reader, mux_formula *formula);

@@ -63,8 +63,7 @@ static bool read_file(mux_automaton_reader *reader, mux_selection *selection) {
     mux_formula seen = mux_is_kind(logic, reader->outline.view);
     *selection = mux_select(logic, mux_and(logic, seen, reader->states.items[initial].variable),
                             reader->outline.view);
-    mux_automaton_finish(reader, selection);
-    return mux_logic_check(logic, lexer->error);
+    return mux_logic_check(logic, lexer->error) && mux_automaton_finish(reader, selection);
 }
 
 bool mux_parse_wata(mux_logic *logic, mux_str text, const mux_parse_options *options,

@@ -5,6 +5,10 @@
 
 #include <stdio.h>
 
+enum {
+    BOTH_SIDES = 3
+};
+
 typedef struct state_formulas {
     mux_formula below, above;
     mux_formula sent[2];   /* the first child, or the right sibling, can take this state */
@@ -59,11 +63,11 @@ static void find_true_above(const translation *t) {
                 t->of[rules[i].state].loops |= 1U << side;
     for (size_t i = 0; i < t->nsta->rules.count; i++)
         for (unsigned side = 0; side < 2; side++)
-            if (sends_freely(t, rules[i], side) && t->of[rules[i].state].loops == 3 &&
+            if (sends_freely(t, rules[i], side) && t->of[rules[i].state].loops == BOTH_SIDES &&
                 has(t, rules[i].state, MUX_NSTA_INITIAL))
                 t->of[rules[i].next[side]].free_sides |= 1U << side;
     for (size_t state = 0; state < t->nsta->states.count; state++)
-        if (t->of[state].free_sides == 3 && has(t, state, MUX_NSTA_INITIAL))
+        if (t->of[state].free_sides == BOTH_SIDES && has(t, state, MUX_NSTA_INITIAL))
             t->of[state].above = MUX_TRUE;
 }
 

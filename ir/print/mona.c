@@ -155,7 +155,7 @@ static void print_transition(const printer *p, mux_state state) {
         mux_buffer_puts(p->out, state.transition == MUX_GO_AND ? " & " : " | ");
         print_operand(p, state, state.b, 'p');
     } else if (state.transition == MUX_GO_SOME || state.transition == MUX_GO_ALL) {
-        bool converse = state.way & 1;
+        bool converse = state.way & 1; /* each move is followed by its converse */
         mux_buffer_printf(
             p->out, state.transition == MUX_GO_SOME ? "ex1 q: %s(%s) & " : "all1 q: %s(%s) => ",
             mux_move_name(converse ? mux_converse(state.way) : state.way),

@@ -54,9 +54,22 @@ static void print_name(mux_buffer *out, mux_str name) {
         mux_buffer_quote(out, name);
 }
 
+/* Dumps go by lines, and MONA would read what follows a line break as part of the formula. */
+static void print_uri(mux_buffer *out, mux_str uri) {
+    bool has_controls = false;
+    for (size_t i = 0; i < uri.size; i++)
+        has_controls |= (unsigned char)uri.data[i] < ' ';
+    mux_buffer_put(out, '{');
+    if (has_controls)
+        mux_buffer_quote(out, uri);
+    else
+        mux_buffer_append(out, uri.data, uri.size);
+    mux_buffer_put(out, '}');
+}
+
 static void print_namespace(mux_buffer *out, mux_intern *uris, mux_str uri) {
     if (!uris) {
-        mux_buffer_printf(out, "{%.*s}", MUX_STR_ARG(uri));
+        print_uri(out, uri);
         return;
     }
     uint32_t number = mux_intern_add(uris, uri.data ? uri.data : "", uri.size);

@@ -162,3 +162,20 @@ def test_the_formula_for_mona_selects_the_same_nodes(tmp_path):
         indexes = {int(index) for index in answer.split() if index != "-"}
         assert not mona_finds_other_nodes(tmp_path / "f.mona", query, document, indexes), query
     assert mona_finds_other_nodes(tmp_path / "f.mona", query, document, indexes ^ {0})
+
+
+def test_a_line_break_in_a_namespace_stays_in_monas_comment():
+    text = run("muxc", "--emit", "mona", "-N", "p=u\nfalse;#", "-e", "p:a").out
+    assert 'var2 Test0; # {"u\\nfalse;#"}a\n' in text
+
+
+@pytest.mark.parametrize("name, text", [
+    ("q.mso", 'namespace p = "u" select x: p:r(x)'),
+    ("q.2wata", '2wata 1 namespace p = "u" initial $q rejecting { $q = p:r }'),
+    ("q.nsta", 'nsta 1 namespace p = "u" initial { $a } final { $b } selecting { $c } '
+               '$a -> ($c, $b) $c -> ($b, $b) if p:r'),
+])
+def test_a_prefix_that_the_file_binds_names_records(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    done = run("muxq", "--records", "p:r", "-c", tmp_path / name, stdin='<l><r xmlns="u"/></l>')
+    assert done.out == "1\n"

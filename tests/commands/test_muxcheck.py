@@ -194,7 +194,7 @@ def test_certain_answers(write):
     assert answer("<parent>a", "--has", "fchild;right", "--node", "fchild") == "yes"
     # The candidate is an identifier too, though no view has it.
     assert answer("[descendant]!@y", "--has", "@x", "--node", "@y") == "yes"
-    # A path that need not exist is not certain, even for a query that selects everything.
+    # The query selects everything, but some document has no node at this place.
     missing = ask("certain", "-e", "true", *view, "--has", "fchild", "--node", "fchild;right")
     assert (missing["answer"], missing["witness"]) == ("no", "<a><b/></a>")
     assert "node" not in missing

@@ -1,4 +1,4 @@
-# Bash completion for muxc, muxq and muxcheck. All the words come from the command's --help.
+# Bash completion for muxc, muxq and muxcheck. Flags, kinds and questions come from --help.
 
 # The first column of the table that is not of flags, as in "  obj, c, header   an evaluator".
 _mux_table() {
