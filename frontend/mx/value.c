@@ -1,6 +1,7 @@
 #include "frontend/mx/value.h"
 
 #include "frontend/mx/atom.h"
+#include "frontend/pattern.h"
 #include "ir/print/test.h"
 
 typedef struct value_parser {
@@ -38,6 +39,15 @@ static bool is_function(mux_term_op op) {
     return op >= MUX_TERM_TRUE && op != MUX_TERM_NEGATE && !mux_infix_precedence(op);
 }
 
+/* A pattern that is computed, or has flags, is checked when the query runs. */
+static bool check_pattern(value_parser *p, mux_span span) {
+    const mux_term *pattern = &p->terms.items[p->terms.count - 1];
+    mux_error inner;
+    return pattern->op != MUX_TERM_STRING || mux_check_pattern(pattern->text, &inner) ||
+           mux_fail_at(p->lexer->error, inner.code, p->lexer->text, span.offset, span.length, "%s",
+                       inner.message);
+}
+
 static bool check_call(value_parser *p, mux_term call, mux_span span) {
     mux_term_syntax syntax = mux_term_syntaxes[call.op];
     if (call.operands < (uint32_t)syntax.least || call.operands > (uint32_t)syntax.most)
@@ -47,6 +57,8 @@ static bool check_call(value_parser *p, mux_term call, mux_span span) {
                             : syntax.most > syntax.least ? " or 3"
                                                          : "",
                             syntax.least == 1 ? "" : "s");
+    if (call.op == MUX_TERM_MATCHES && call.operands == 2)
+        return check_pattern(p, span);
     if (call.op < MUX_TERM_COUNT || call.op > MUX_TERM_NAMESPACE_URI)
         return true;
     mux_term_op argument = p->terms.items[p->terms.count - 1].op;
