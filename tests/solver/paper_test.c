@@ -24,7 +24,7 @@ Test(paper, the_root_has_no_sibling) {
     cr_assert_not(is_satisfiable("[parent]false & <left>true"));
 }
 
-Test(paper, a_parent_has_the_child_that_it_was_entered_from) {
+Test(paper, a_move_up_or_left_can_be_retraced) {
     cr_assert_not(is_satisfiable("<fchild^->[fchild]false"));
     cr_assert_not(is_satisfiable("<left>[right]false"));
     cr_assert_not(is_satisfiable("<left>true & <fchild^->true"));

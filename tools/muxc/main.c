@@ -19,7 +19,7 @@ static const char usage[] =
     "Kinds:\n"
     "  exe                   a filter program (the default)\n"
     "  obj, c, header        an evaluator for your own program, and its declaration\n"
-    "  mx, 2wata, ir, llvm   each stage as text\n"
+    "  mx, 2wata, ir, llvm   a stage of the compiler, as text\n"
     "  dot                   the 2WATA for Graphviz\n"
     "  nsta, lfp, mona       a tree automaton, one least fixpoint, a formula for MONA\n";
 

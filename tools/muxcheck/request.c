@@ -68,7 +68,7 @@ static int print_usage(void) {
     mux_buffer_puts(
         &text,
         "\nA QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
-        "A REF is an identifier (@id=\"x\"), a path from the root (fchild;right), or self.\n"
+        "A REF names one element: self for the root, steps (fchild;right) or a test (@id=\"x\").\n"
         "The answer is yes, no or unknown, with the exit status 0, 1 or 3; an error is 2.\n");
     int status = mux_buffer_terminate(&text) ? print_help(PROGRAM, text.data, tables)
                                              : print_text(PROGRAM, &text);

@@ -25,7 +25,7 @@ typedef enum mux_code {
     MUX_ERROR_IO = 2,          /* a file could not be read or written */
     MUX_ERROR_QUERY = 3,       /* a query or schema is not well formed */
     MUX_ERROR_UNSUPPORTED = 4, /* it is well formed, but mux cannot express it */
-    MUX_ERROR_DOCUMENT = 5,    /* a document or archive is not well formed */
+    MUX_ERROR_DOCUMENT = 5,    /* a document or its compression is faulty */
     MUX_ERROR_LIMIT = 6,       /* a documented limit was passed */
     MUX_ERROR_ARGUMENT = 7,    /* a call or an option was used wrongly */
     MUX_ERROR_VERSION = 8,     /* an evaluator was made for another ABI */
@@ -68,7 +68,7 @@ typedef struct mux_evaluator mux_evaluator;
 typedef uint64_t mux_node;
 #define MUX_NO_NODE UINT64_MAX
 
-/* Of the library in use, as "MAJOR.MINOR.PATCH". */
+/* The version of the library in use, as "MAJOR.MINOR.PATCH". */
 MUX_API const char *mux_version(void);
 
 /* Options. A call reads those that concern it and keeps none; NULL means the defaults. */
@@ -123,7 +123,7 @@ MUX_API void mux_result_free(mux_result *result);
 
 MUX_API mux_kind mux_node_kind(const mux_doc *doc, mux_node node);
 MUX_API mux_node mux_node_parent(const mux_doc *doc, mux_node node); /* MUX_NO_NODE at the top */
-MUX_API uint64_t mux_node_line(const mux_doc *doc, mux_node node);   /* from 1; 0 if built */
+MUX_API uint64_t mux_node_line(const mux_doc *doc, mux_node node);   /* from 1; 0 in a built tree */
 
 /* An element's place among the elements of its document, the root being 0; -1 for anything else. */
 MUX_API int64_t mux_node_index(const mux_doc *doc, mux_node node);
@@ -137,7 +137,8 @@ MUX_API char *mux_node_text(const mux_doc *doc, mux_node node, size_t *size, mux
 MUX_API char *mux_node_source(const mux_doc *doc, mux_node node, size_t *size, mux_error *error);
 MUX_API char *mux_node_path(const mux_doc *doc, mux_node node, size_t *size, mux_error *error);
 
-/* The value of the attribute with this name as written, or MUX_ERROR_NOT_FOUND. For mux_free. */
+/* The value of the attribute with this name as written; give it to mux_free. If there is none, it
+ * fails with MUX_ERROR_NOT_FOUND. */
 MUX_API char *mux_node_attribute(const mux_doc *doc, mux_node node, const char *name,
                                  mux_error *error);
 
