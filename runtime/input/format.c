@@ -147,8 +147,10 @@ const mux_reader *mux_choose_reader(mux_source *source, const mux_read_options *
     }
 }
 
-bool mux_load_source(mux_source *source, mux_format format, const mux_load_options *options,
-                     mux_storage *storage, mux_error *error) {
+/* Loads all of an open source; JSON Lines give a forest. The tree may point into the source, so
+ * close that after the tree's last use. */
+static bool load_source(mux_source *source, mux_format format, const mux_load_options *options,
+                        mux_storage *storage, mux_error *error) {
     bool is_guessed = format == MUX_FORMAT_AUTO;
     format = settle_format(source, &(mux_read_options){.load = *options, .format = format}, error);
     if (format == MUX_FORMAT_AUTO || !mux_source_fill_all(source, error))
@@ -164,7 +166,7 @@ bool mux_load_bytes(mux_str bytes, mux_format format, const mux_load_options *op
                     mux_storage *storage, mux_error *error) {
     mux_source source = {0};
     bool loaded = mux_source_open_memory(&source, bytes, error) &&
-                  mux_load_source(&source, format, options, storage, error);
+                  load_source(&source, format, options, storage, error);
     mux_buffer_free(&storage->decoded);
     if (source.decoder) {
         storage->decoded = source.buffer;

@@ -7,8 +7,3 @@
  * one of XML as it was. NULL on failure. */
 const mux_reader *mux_choose_reader(mux_source *source, const mux_read_options *options,
                                     mux_error *error);
-
-/* Loads all of an open source; JSON Lines give a forest. The tree may point into the source, so
- * close that after the tree's last use. */
-bool mux_load_source(mux_source *source, mux_format format, const mux_load_options *options,
-                     mux_storage *storage, mux_error *error);

@@ -169,7 +169,8 @@ int mux_source_new_interrupt(void) {
     return moved < 0 ? 0 : moved;
 }
 
-bool mux_source_decode(mux_source *source, const mux_decoder *decoder, mux_error *error) {
+/* From the window's start on, reads through `decoder`. The position starts again at 0. */
+static bool read_through(mux_source *source, const mux_decoder *decoder, mux_error *error) {
     mux_source *below = malloc(sizeof *below);
     void *state = calloc(1, decoder->state_size + 1);
     if (!below || !state) {
@@ -200,7 +201,7 @@ bool mux_source_decode_unicode(mux_source *source, mux_error *error) {
     size_t mark;
     const mux_decoder *decoder = mux_encoding_decoder(mux_detect_encoding(source->window, &mark));
     mux_source_consume(source, mark);
-    return !decoder || mux_source_decode(source, decoder, error);
+    return !decoder || read_through(source, decoder, error);
 }
 
 static bool unpack(mux_source *source, mux_error *error) {
@@ -208,7 +209,7 @@ static bool unpack(mux_source *source, mux_error *error) {
         bool undecided;
         const mux_decoder *decoder = mux_archive_decoder(source->window, &undecided);
         if (decoder)
-            return mux_source_decode(source, decoder, error);
+            return read_through(source, decoder, error);
         if (!undecided || source->at_end)
             return true;
         if (!mux_source_fill(source, source->window.size + 1, 0, error))

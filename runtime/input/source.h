@@ -65,9 +65,6 @@ void mux_source_copy(const mux_source *source, mux_str bytes, mux_buffer *out);
 /* An eventfd for `interrupt`, which the caller closes; 0 if there is none to be had. */
 int mux_source_new_interrupt(void);
 
-/* From the window's start on, reads through `decoder`. The position starts again at 0. */
-bool mux_source_decode(mux_source *source, const mux_decoder *decoder, mux_error *error);
-
 /* Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. */
 bool mux_source_decode_unicode(mux_source *source, mux_error *error);
 
