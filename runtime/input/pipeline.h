@@ -24,8 +24,9 @@ typedef struct input {
     struct input *next, *next_unexhausted;
     slot *first, *last;    /* its pieces that await their commit */
     struct worker *cutter; /* the worker that is opening or cutting it */
-    uint64_t cuts, confirmations;
-    uint64_t cut_to, released; /* positions in the source */
+    uint64_t cuts;
+    _Atomic uint64_t confirmations; /* changed under the lock, but also watched without it */
+    uint64_t cut_to, released;      /* positions in the source */
     bool cuts_slowly;     /* it is opening or decompressing, so other workers should not wait */
     bool exhausted;       /* there will be no more cuts */
     bool abandoned;       /* pieces that are not yet confirmed will never be wanted */

@@ -1,4 +1,6 @@
 /* What happens to one piece, outside the pipeline's lock. */
+#include <sched.h>
+
 #include "runtime/input/pipeline.h"
 #include "runtime/input/split.h"
 
@@ -32,8 +34,18 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
                              .ends_input = piece->is_last};
 }
 
+/* The turn is mostly microseconds away, and waking from sleep takes as long as a whole piece. */
+static void linger_for_turn(const input *in, uint64_t number) {
+    enum {
+        MOST_YIELDS = 200
+    };
+    for (unsigned yields = 0; in->confirmations != number && yields < MOST_YIELDS; yields++)
+        sched_yield();
+}
+
 static void confirm_piece(worker *self, input *in, uint64_t number) {
     pipeline *line = self->pipeline;
+    linger_for_turn(in, number);
     pthread_mutex_lock(&line->lock);
     while (in->confirmations != number && !in->abandoned)
         pthread_cond_wait(&line->advanced, &line->lock);
