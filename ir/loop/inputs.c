@@ -48,6 +48,16 @@ static void read_step(finder *f, const mux_wire *wire) {
         read_wire(f, wire->b, MUX_READ_HERE);
 }
 
+/* What is read from the parent is most often a context, which narrows the steps after it. */
+static const mux_input *contexts_first(const finder *f, mux_arena *arena) {
+    mux_input *sorted = MUX_NEW(arena, mux_input, f->inputs.count), *next = sorted;
+    for (int wants_context = 1; sorted && wants_context >= 0; wants_context--)
+        for (size_t i = 0; i < f->inputs.count; i++)
+            if ((f->inputs.items[i].reads == 1U << MUX_READ_PARENT) == wants_context)
+                *next++ = f->inputs.items[i];
+    return sorted;
+}
+
 const mux_step_inputs *mux_find_inputs(const mux_circuit *circuit, mux_arena *arena) {
     finder f = {circuit, MUX_NEW(arena, mux_step_inputs, circuit->wires.count),
                 .places = MUX_NEW(arena, uint32_t, circuit->wires.count)};
@@ -58,8 +68,7 @@ const mux_step_inputs *mux_find_inputs(const mux_circuit *circuit, mux_arena *ar
         f.inputs.count = 0;
         read_step(&f, &circuit->wires.items[f.reader]);
         f.steps[f.reader].count = (uint32_t)f.inputs.count;
-        f.steps[f.reader].inputs =
-            mux_arena_copy(arena, f.inputs.items, f.inputs.count, sizeof(mux_input));
+        f.steps[f.reader].inputs = contexts_first(&f, arena);
     }
     free(f.inputs.items);
     free(f.waiting.items);

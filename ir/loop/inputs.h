@@ -9,7 +9,7 @@ typedef struct mux_input {
 } mux_input;
 
 typedef struct mux_step_inputs {
-    const mux_input *inputs; /* in the order of the formula, so a context before its predicates */
+    const mux_input *inputs; /* in the order in which to compute them */
     uint32_t count;
     uint32_t readers;   /* steps and outputs */
     unsigned own_reads; /* of a fixpoint: how it reads its own wires */

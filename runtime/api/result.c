@@ -39,12 +39,14 @@ mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc, const mux_
         !has_parameters(query, parameters, error))
         return NULL;
     size_t output_count = mux_query_output_count(query);
-    mux_result *result = calloc(1, sizeof *result + output_count * sizeof *result->outputs);
+    mux_result *result = malloc(sizeof *result + output_count * sizeof *result->outputs);
     if (!result) {
         mux_fail_memory(error);
         return NULL;
     }
-    result->output_count = output_count;
+    /* Not calloc, which in glibc passes the thread's cache by. */
+    for (result->output_count = 0; result->output_count < output_count;)
+        result->outputs[result->output_count++] = (mux_node_list){0};
     if (evaluate(query, doc, parameters, result->outputs, error))
         return result;
     mux_result_free(result);

@@ -43,9 +43,16 @@ static mux_bits *take(mux_bits **list, size_t blocks, size_t words_a_block) {
     return bits;
 }
 
+/* The top of a tree touches a word or two, for which the call would be most of the cost. */
+static void clear(uint64_t *words, size_t count) {
+    if (count > 2)
+        memset(words, 0, count * sizeof *words);
+    else if (count)
+        words[0] = words[count - 1] = 0;
+}
+
 static void give_back(mux_bits **list, mux_bits *bits) {
-    size_t blocks = bits->blocks.end - bits->blocks.first;
-    memset(bits->summary + bits->blocks.first, 0, blocks * sizeof *bits->summary);
+    clear(bits->summary + bits->blocks.first, bits->blocks.end - bits->blocks.first);
     bits->blocks = (mux_range){0};
     bits->next_free = *list;
     *list = bits;
@@ -71,7 +78,7 @@ void mux_bits_give_back(mux_bits_pool *pool, mux_bits *bits, mux_wire_kind kind,
             first = groups[first] / 64;
             last = groups[last] / 64 + 1;
         }
-        memset(bits->words + first, 0, (last - first + 1) * sizeof *bits->words);
+        clear(bits->words + first, last - first + 1);
     }
     give_back(&pool->vectors, bits);
 }

@@ -5,11 +5,6 @@
 #include "runtime/abi/plan.h"
 #include "runtime/tree/tree.h"
 
-/* From `first` up to, but without, `end`. Empty if first >= end. */
-typedef struct mux_range {
-    size_t first, end;
-} mux_range;
-
 typedef struct mux_bits {
     uint64_t *words;   /* with a zero word before the first and two after the last */
     uint64_t *summary; /* a word a block: the words at which bits were added */

@@ -9,6 +9,7 @@ struct mux_query {
     mux_plan plan;
     mux_isa isa;
     mux_kernel_code **kernels;
+    uint8_t *name_hashes; /* one for each of the plan's name tests */
     mux_tester **testers; /* one for each of the plan's value tests */
     mux_intern parameters;
     mux_arena arena;

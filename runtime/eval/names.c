@@ -1,8 +1,12 @@
 /* Binds the plan's name tests to the labels of one tree. */
 #include "runtime/eval/run.h"
 
+static size_t code_of(uint32_t label) {
+    return label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE;
+}
+
 static const uint64_t *occupancy_of(const mux_levels *levels, uint32_t label) {
-    return levels->occupancy + (label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE) * levels->blocks;
+    return levels->occupancy + code_of(label) * levels->blocks;
 }
 
 static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
@@ -11,18 +15,22 @@ static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
         occupied->summary[block] |= summary[block];
 }
 
-/* A quick way out, since binding is much of a short query's time. */
-static bool is_written_otherwise(mux_str name, const mux_name_test *test) {
-    return test->match == MUX_NAME_WRITTEN &&
-           (name.size != test->name.size || (name.size && name.data[0] != test->name.data[0]));
-}
-
-static bool find_labels(const mux_tree *tree, const mux_name_test *test, mux_scratch *scratch) {
+static bool find_labels(const mux_tree *tree, const mux_name_test *test, uint8_t hash,
+                        mux_scratch *scratch) {
+    bool has_name = test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
+                    test->match == MUX_NAME_LOCAL;
     scratch->labels.count = 0;
-    for (uint32_t label = 0; label < tree->label_count; label++)
-        if (!is_written_otherwise(tree->labels[label].name, test) &&
-            mux_label_matches(&tree->labels[label], test) && !MUX_PUSH(scratch->labels, label))
+    for (uint32_t label = 0; label < tree->label_count; label++) {
+        if (has_name) {
+            const uint8_t *next =
+                memchr(tree->label_hashes + label, hash, tree->label_count - label);
+            if (!next)
+                break;
+            label = (uint32_t)(next - tree->label_hashes);
+        }
+        if (mux_label_matches(&tree->labels[label], test) && !MUX_PUSH(scratch->labels, label))
             return false;
+    }
     return true;
 }
 
@@ -35,8 +43,8 @@ static bool find_summary(mux_run *run, mux_bound_name *name) {
         rows--;
     if (!rows)
         return true;
-    name->blocks = (mux_range){0, levels->blocks};
     if (rows == 1) {
+        name->blocks = levels->occupied_blocks[code_of(labels[0])];
         name->summary = occupancy_of(levels, labels[0]);
         return true;
     }
@@ -45,6 +53,7 @@ static bool find_summary(mux_run *run, mux_bound_name *name) {
         return false;
     for (size_t i = 0; i < rows; i++)
         occupy(name->occupied, occupancy_of(levels, labels[i]), levels->blocks);
+    name->blocks = name->occupied->blocks;
     name->summary = name->occupied->summary;
     return true;
 }
@@ -85,11 +94,13 @@ static bool join_plane(mux_run *run, mux_bound_name *name) {
     return true;
 }
 
-static bool bind_name(mux_run *run, const mux_name_test *test, mux_bound_name *name) {
+static bool bind_name(mux_run *run, size_t index, mux_bound_name *name) {
     const mux_tree *tree = run->tree;
     mux_scratch *scratch = run->scratch;
     *name = (mux_bound_name){.codes = tree->levels.codes, .code = MUX_SHARED_CODE};
-    if (!find_labels(tree, test, scratch) || !find_summary(run, name))
+    if (!find_labels(tree, &run->query->plan.names[index], run->query->name_hashes[index],
+                     scratch) ||
+        !find_summary(run, name))
         return false;
     if (scratch->labels.count == 0 && tree->label_count <= MUX_SHARED_CODE)
         return true; /* no node has that code */
@@ -107,7 +118,7 @@ bool mux_bind_names(mux_run *run) {
               MUX_RESERVE(scratch->planes, plan->name_count);
     run->names = scratch->names.items;
     for (size_t i = 0; ok && i < plan->name_count; i++)
-        ok = bind_name(run, &plan->names[i], &run->names[scratch->names.count++]);
+        ok = bind_name(run, i, &run->names[scratch->names.count++]);
     return ok;
 }
 

@@ -36,7 +36,10 @@ static bool note_parameters(mux_query *query, const mux_value_test *test) {
 static bool prepare_tests(mux_query *query, mux_error *error) {
     const mux_plan *plan = &query->plan;
     query->testers = MUX_NEW(&query->arena, mux_tester *, plan->value_count);
-    bool ok = query->testers;
+    query->name_hashes = MUX_NEW(&query->arena, uint8_t, plan->name_count);
+    bool ok = query->testers && query->name_hashes;
+    for (size_t i = 0; ok && i < plan->name_count; i++)
+        query->name_hashes[i] = mux_name_hash(plan->names[i].name);
     for (size_t i = 0; ok && i < plan->value_count; i++) {
         query->testers[i] = mux_tester_new(&plan->values[i], error);
         if (!query->testers[i])

@@ -1,6 +1,10 @@
 /* Calls kernels. */
 #include "runtime/eval/run.h"
 
+enum {
+    FEW_WORDS = 4
+};
+
 static void bind(mux_run *run, const mux_sweep *sweep, mux_operand *operands,
                  mux_bound_sweep *bound) {
     *bound = (mux_bound_sweep){sweep, run->query->kernels[sweep->kernel], operands, false};
@@ -44,13 +48,37 @@ void mux_sweep_block(mux_run *run, const mux_bound_sweep *bound, size_t block, u
         mux_bits_touch(run->wires[sweep->ports[i].index], block, bound->operands[i].value);
 }
 
+static bool has_few_words(const mux_bound_name *name) {
+    if (name->blocks.end != name->blocks.first + 1)
+        return false;
+    uint64_t words = name->summary[name->blocks.first];
+    for (unsigned i = 0; i < FEW_WORDS; i++)
+        words &= words - 1;
+    return !words;
+}
+
+/* A name that the support cannot do without, and that is so rare that running on all its words is
+ * quicker than narrowing them: the first steps of most rooted paths. NULL if there is none. */
+static const mux_bound_name *rare_name(const mux_run *run, const mux_support *support, size_t at) {
+    mux_support entry = support[at];
+    if (entry.op == MUX_SUPPORT_NAME)
+        return has_few_words(&run->names[entry.a]) ? &run->names[entry.a] : NULL;
+    if (entry.op != MUX_SUPPORT_AND)
+        return NULL;
+    const mux_bound_name *name = rare_name(run, support, entry.a);
+    return name ? name : rare_name(run, support, entry.b);
+}
+
 bool mux_run_sweep(mux_run *run, const mux_step *step) {
+    const mux_sweep *sweep = step->sweeps;
     mux_bound_sweep bound;
-    const uint64_t *support;
-    mux_range blocks;
-    if (!mux_bind_sweeps(run, step, &bound) ||
-        !mux_find_support(run, step->sweeps->support, step->sweeps->support_count, &support,
-                          &blocks))
+    if (!mux_bind_sweeps(run, step, &bound))
+        return false;
+    const mux_bound_name *rare =
+        sweep->support_count ? rare_name(run, sweep->support, sweep->support_count - 1) : NULL;
+    const uint64_t *support = rare ? rare->summary : NULL;
+    mux_range blocks = rare ? rare->blocks : (mux_range){0};
+    if (!rare && !mux_find_support(run, sweep->support, sweep->support_count, &support, &blocks))
         return false;
     for (size_t block = blocks.first; block < blocks.end; block++)
         if (support[block])

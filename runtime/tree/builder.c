@@ -8,9 +8,10 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     mux_buffer_append(key, label->name.data, label->name.size);
     mux_buffer_put(key, '\0');
     mux_buffer_append(key, label->uri.data, label->uri.size);
-    uint32_t id = key->failed || !MUX_RESERVE(builder->labels, 1)
-                      ? MUX_NONE
-                      : mux_intern_add(&builder->label_keys, key->data, key->size);
+    uint32_t id =
+        key->failed || !MUX_RESERVE(builder->labels, 1) || !MUX_RESERVE(builder->label_hashes, 1)
+            ? MUX_NONE
+            : mux_intern_add(&builder->label_keys, key->data, key->size);
     if (id >= MUX_MAX_LABELS) {
         builder->failure = id == MUX_NONE ? MUX_ERROR_MEMORY : MUX_ERROR_LIMIT;
         return 0;
@@ -21,6 +22,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
         copy.uri.data = copy.name.data + copy.name.size + 1;
         copy.local.data = copy.uri.data - 1 - copy.local.size;
         builder->labels.items[builder->labels.count++] = copy;
+        builder->label_hashes.items[builder->label_hashes.count++] = mux_name_hash(copy.name);
     }
     return id;
 }
@@ -87,6 +89,7 @@ void mux_tree_builder_free(mux_tree_builder *builder) {
     free(builder->levels.items);
     free(builder->long_nodes.items);
     free(builder->labels.items);
+    free(builder->label_hashes.items);
     mux_intern_free(&builder->label_keys);
     mux_buffer_free(&builder->key);
     mux_pages_free(&builder->node_memory);

@@ -23,6 +23,7 @@ typedef struct mux_tree_builder {
     mux_code failure; /* once set, events are dropped and mux_tree_finish fails */
 
     MUX_ARRAY(mux_label) labels;
+    MUX_ARRAY(uint8_t) label_hashes;
     mux_intern label_keys;
     mux_buffer key;
     mux_pages node_memory, level_memory;

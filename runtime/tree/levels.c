@@ -13,6 +13,7 @@ typedef struct layout {
     char *shapes; /* a byte a node, on the way to `first` and `inner` */
     uint32_t *order, *group, *child_group, *child_word, *parent_word;
     uint64_t *inner, *first, *last, *occupancy;
+    mux_range *occupied_blocks;
 } layout;
 
 static void *carve(char *memory, size_t *used, size_t bytes) {
@@ -34,6 +35,7 @@ static size_t place_arrays(layout *to, size_t codes, char *memory) {
     to->child_word = carve(memory, &used, (words + 1) * sizeof *to->child_word);
     to->parent_word = carve(memory, &used, (words + 1) * sizeof *to->parent_word);
     to->occupancy = carve(memory, &used, codes * to->blocks * sizeof *to->occupancy);
+    to->occupied_blocks = carve(memory, &used, codes * sizeof *to->occupied_blocks);
     to->shapes = carve(memory, &used, words * MUX_WORD_NODES);
     return used;
 }
@@ -102,6 +104,18 @@ static void note_occupancy(const layout *to, size_t codes, size_t count) {
     }
 }
 
+static void bound_occupancy(const layout *to, size_t codes) {
+    for (size_t code = 0; code < codes; code++) {
+        const uint64_t *row = to->occupancy + code * to->blocks;
+        mux_range blocks = {0, to->blocks};
+        while (blocks.first < blocks.end && !row[blocks.end - 1])
+            blocks.end--;
+        while (blocks.first < blocks.end && !row[blocks.first])
+            blocks.first++;
+        to->occupied_blocks[code] = blocks;
+    }
+}
+
 static void number_groups(layout *to, uint32_t roots) {
     uint32_t group = 0, child_group = roots;
     for (size_t word = 0; word < to->words; word++) {
@@ -147,6 +161,7 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
     sort_by_level(builder, &to);
     pad_and_pack(&to, builder->nodes.count);
     note_occupancy(&to, codes, builder->nodes.count);
+    bound_occupancy(&to, codes);
     number_groups(&to, tree->root_count);
     link_words(&to);
 
@@ -155,6 +170,7 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
     tree->long_nodes = builder->long_nodes.items;
     tree->long_node_count = builder->long_nodes.count;
     tree->labels = builder->labels.items;
+    tree->label_hashes = builder->label_hashes.items;
     tree->label_count = (uint32_t)builder->labels.count;
     tree->levels = (mux_levels){.words = to.words,
                                 .blocks = to.blocks,
@@ -167,6 +183,7 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
                                 .child_group = to.child_group,
                                 .child_word = to.child_word,
                                 .parent_word = to.parent_word,
-                                .occupancy = to.occupancy};
+                                .occupancy = to.occupancy,
+                                .occupied_blocks = to.occupied_blocks};
     return true;
 }

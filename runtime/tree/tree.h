@@ -26,6 +26,11 @@ typedef struct mux_label {
     bool unnamed; /* a JSON item or top value, as against a member with the key "" */
 } mux_label;
 
+/* From `first` up to, but without, `end`. Empty if first >= end. */
+typedef struct mux_range {
+    size_t first, end;
+} mux_range;
+
 /* Padded to whole words with childless roots of any code, which no real node can reach. */
 typedef struct mux_levels {
     size_t words, blocks;
@@ -44,6 +49,7 @@ typedef struct mux_levels {
 
     /* A row of `blocks` summary words for each code in use: a bit for each word that holds it. */
     const uint64_t *occupancy;
+    const mux_range *occupied_blocks; /* a code: outside these its row is zero */
 } mux_levels;
 
 typedef struct mux_node_record {
@@ -68,6 +74,7 @@ typedef struct mux_tree {
     const mux_long_node *long_nodes;
     size_t long_node_count;
     const mux_label *labels;
+    const uint8_t *label_hashes; /* mux_name_hash of each, so that memchr finds a name */
     uint32_t label_count;
     mux_levels levels;
 } mux_tree;
@@ -95,6 +102,14 @@ static inline size_t mux_tree_end(const mux_tree *tree, uint32_t node) {
             if (tree->long_nodes[i].node == node)
                 return tree->long_nodes[i].end;
     return mux_tree_start(tree, node) + tree->nodes[node].length;
+}
+
+/* Of what follows the last colon, so that a name and its local part agree. */
+static inline uint8_t mux_name_hash(mux_str name) {
+    uint32_t hash = 0;
+    for (size_t at = name.size; at-- && name.data[at] != ':';)
+        hash = (hash ^ (unsigned char)name.data[at]) * 0x9E3779B1;
+    return (uint8_t)(hash >> 24);
 }
 
 static inline bool mux_label_matches(const mux_label *label, const mux_name_test *test) {

@@ -138,7 +138,7 @@ class Setting:
         self.folder = BUILD / "bench" / ("quick" if quick else "")
         self.folder.mkdir(parents=True, exist_ok=True)
         self.scratch = Path(tempfile.mkdtemp(prefix="inputs-", dir=self.folder))
-        self.budget = 0.0 if quick else 1.0  # seconds of repeats for each command
+        self.budget = 0.0 if quick else 3.0  # seconds of repeats for each command
         self.rounds = 1 if quick else 3  # the fewest runs where mux is compared with itself
         self.xmark_scale = 1 if quick else 30
         self.filters: dict[str, Path] = {}
