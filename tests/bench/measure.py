@@ -1,6 +1,7 @@
 """Running a command, and what it costs."""
 import hashlib
 import os
+import resource
 import statistics
 import subprocess
 import tempfile
@@ -22,6 +23,7 @@ class Cost:
     ms: float
     megabytes: float  # peak resident memory, mapped files included
     answer: str
+    user_ms: float  # CPU time outside the kernel
 
 
 def output_of(command: Command, statuses: Sequence[int] = (0,),
@@ -52,11 +54,13 @@ def cost_once(command: Command, chunks: Iterable[bytes] = ()) -> Cost:
     reading, writing = os.pipe()
     writer = threading.Thread(target=write_all, args=(writing, chunks))
     with tempfile.TemporaryFile() as out:
+        user_before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         start = time.perf_counter()
         writer.start()
         done = subprocess.run(["time", "-f", "%M", *command], stdin=reading, stdout=out,
                               stderr=subprocess.PIPE, text=True)
         ms = (time.perf_counter() - start) * 1000
+        user_ms = (resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - user_before) * 1000
         os.close(reading)
         writer.join()
         if done.returncode:
@@ -64,7 +68,7 @@ def cost_once(command: Command, chunks: Iterable[bytes] = ()) -> Cost:
         out.seek(0)
         printed = out.read().strip()
     answer = printed.decode() if len(printed) < 40 else hashlib.sha256(printed).hexdigest()
-    return Cost(ms, int(done.stderr.split()[-1]) * 1024 / 1e6, answer)
+    return Cost(ms, int(done.stderr.split()[-1]) * 1024 / 1e6, answer, user_ms)
 
 
 def costs(commands: Sequence[Command], budget: float, least: int = 1) -> list[Cost]:
@@ -79,5 +83,6 @@ def costs(commands: Sequence[Command], budget: float, least: int = 1) -> list[Co
         if len({run.answer for run in own}) > 1:
             raise Failure(f"{Path(command[0]).name} gave different answers on one input")
     return [Cost(statistics.median_low(run.ms for run in own),
-                 statistics.median_low(run.megabytes for run in own), own[0].answer)
+                 statistics.median_low(run.megabytes for run in own), own[0].answer,
+                 statistics.median_low(run.user_ms for run in own))
             for own in runs]

@@ -89,10 +89,12 @@ def stream_xmark(setting: Setting, report: Report) -> list[Row]:
     report.at_most(f"peak memory, {size} of XMark through a pipe", piped.megabytes, 64, " MB")
 
     path = setting.xmark(scale)
-    whole, one, two = costs([[program, "-c", "-j", "1", path],
-                             [program, "-c", "-j", "1", *records, path],
-                             [program, "-c", "-j", "2", *records, path]],
-                            setting.budget * 2, setting.rounds)
+    alone: Command = [program, "-c", "-j", "1", *records, path]
+    # Two processes that share nothing show how much of a second core the machine really has.
+    whole, one, two, pair = costs([[program, "-c", "-j", "1", path], alone,
+                                   [program, "-c", "-j", "2", *records, path],
+                                   ["sh", "-c", '"$@" & "$@"; wait', "sh", *alone]],
+                                  setting.budget * 2, setting.rounds)
     path.unlink()
     report.agree("streaming", {"whole": int(whole.answer), "one thread": int(one.answer),
                                "two threads": int(two.answer), "expected": each * scale})
@@ -101,7 +103,8 @@ def stream_xmark(setting: Setting, report: Report) -> list[Row]:
     return [[name, cost.ms, cost.megabytes] for name, cost in (
         (f"{size} through a pipe, by records", piped), (f"XMark ×{scale}, loaded whole", whole),
         (f"XMark ×{scale}, by records, one thread", one),
-        (f"XMark ×{scale}, by records, two threads", two))]
+        (f"XMark ×{scale}, by records, two threads", two),
+        ("the one-thread run twice, side by side", pair))]
 
 
 def many_files(setting: Setting, report: Report) -> list[Row]:

@@ -8,7 +8,7 @@ from measure import Command, costs
 from processes import ORDERS_QUERY, XMARK_QUERY
 from report import Report, Row, times
 
-HEAD = ["what grows tenfold", "ms", "then", "ratio", "MB", "then", "ratio"]
+HEAD = ["what grows tenfold", "ms", "then", "ratio", "of user CPU", "MB", "then", "ratio"]
 
 # Each fixpoint reaches one more sibling at each turn, so no fixed number of sweeps settles it.
 ZIGZAGS = {
@@ -41,8 +41,9 @@ class Pairs:
         ratios = {"time": large.ms / small.ms, "memory": large.megabytes / small.megabytes}
         for what, ratio in ratios.items():
             self.worst[what] = max(self.worst[what], (ratio, name))
-        self.rows.append([name, small.ms, large.ms, times(ratios["time"]), small.megabytes,
-                          large.megabytes, times(ratios["memory"])])
+        self.rows.append([name, small.ms, large.ms, times(ratios["time"]),
+                          times(max(large.user_ms, 1) / max(small.user_ms, 1)),
+                          small.megabytes, large.megabytes, times(ratios["memory"])])
         return int(small.answer), int(large.answer)
 
     def judge(self, report: Report, measure: str) -> None:
