@@ -11,6 +11,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "runtime/input/thread.h"
+
 enum {
     MOST_HELD_EARLY = 4 << 20 /* bytes that a worker may hold from reading ahead */
 };
@@ -87,7 +89,7 @@ static void share_work(pipeline *line) {
     if (line->started == line->most_workers)
         return;
     worker *fresh = line->workers[0]->interrupt ? new_worker(line) : NULL;
-    if (fresh && fresh->interrupt && pthread_create(&fresh->thread, NULL, run_worker, fresh) == 0) {
+    if (fresh && fresh->interrupt && mux_start_thread(&fresh->thread, run_worker, fresh)) {
         line->workers[line->started++] = fresh;
     } else {
         free_worker(fresh);

@@ -75,7 +75,7 @@ def costs(commands: Sequence[Command], budget: float, least: int = 1) -> list[Co
     """The median cost of each. They take turns, each until it has run `least` times and has used
     `budget` seconds."""
     runs: list[list[Cost]] = [[] for _ in commands]
-    for _ in range(15):
+    for _ in range(31):
         for command, own in zip(commands, runs):
             if len(own) < least or sum(run.ms for run in own) <= budget * 1000:
                 own.append(cost_once(command))
