@@ -20,11 +20,15 @@ static bool is_regular_file(const char *path, struct stat *status) {
            S_ISREG(status->st_mode);
 }
 
-bool mux_is_output_file(const char *path) {
+const char *mux_input_that_is_output(const mux_filter *filter) {
     struct stat input, output;
-    return fstat(STDOUT_FILENO, &output) == 0 && S_ISREG(output.st_mode) && output.st_size > 0 &&
-           is_regular_file(path, &input) && input.st_dev == output.st_dev &&
-           input.st_ino == output.st_ino;
+    if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISREG(output.st_mode) || output.st_size == 0)
+        return NULL;
+    for (size_t i = 0; i < filter->paths.count; i++)
+        if (is_regular_file(filter->paths.items[i], &input) && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino)
+            return filter->paths.items[i];
+    return NULL;
 }
 
 void mux_console_open(mux_console *console, const mux_filter *filter) {

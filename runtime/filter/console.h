@@ -28,5 +28,5 @@ void mux_console_report(mux_console *console, const char *path, const mux_error 
 /* `bytes` counts all the input so far, after decompression. */
 void mux_console_progress(mux_console *console, const mux_batch *batch, uint64_t bytes);
 
-/* Whether stdout is this very file, which reading would then chase for ever. */
-bool mux_is_output_file(const char *path);
+/* The input that stdout writes to, which reading would chase for ever; NULL if there is none. */
+const char *mux_input_that_is_output(const mux_filter *filter);

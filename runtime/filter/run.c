@@ -213,10 +213,10 @@ static bool print_plan(run *self) {
 
 static bool print_matches(run *self) {
     const mux_filter *filter = self->filter;
-    for (size_t i = 0; mux_output_is_per_match(filter->output) && i < filter->paths.count; i++)
-        if (mux_is_output_file(filter->paths.items[i]))
-            return fail(self, filter->paths.items[i],
-                        &(mux_error){.message = "this input is also the output"});
+    const char *chased =
+        mux_output_is_per_match(filter->output) ? mux_input_that_is_output(filter) : NULL;
+    if (chased)
+        return fail(self, chased, &(mux_error){.message = "this input is also the output"});
     bool ok = filter->limit == 0 || read_inputs(self);
     if (filter->output != MUX_OUTPUT_COUNT || (!ok && !filter->read.keep_going))
         return ok;
