@@ -20,7 +20,7 @@ foreach(suite ${suites})
     target_link_libraries(test_${suite} PRIVATE mux_test_support)
     set_target_properties(test_${suite} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${suite} COMMAND test_${suite} --xml=${reports}/${suite}.xml)
-    set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+    set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 300)
 endforeach()
 
 # The commands are tested from outside, with pytest.
