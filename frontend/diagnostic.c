@@ -56,10 +56,6 @@ static bool ends_line(char byte) {
     return byte == '\n' || byte == '\r';
 }
 
-static bool continues_character(char byte) {
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
 static void repeat(mux_buffer *out, char byte, size_t count) {
     while (count--)
         mux_buffer_put(out, byte);
@@ -68,10 +64,10 @@ static void repeat(mux_buffer *out, char byte, size_t count) {
 static void show_line(mux_buffer *out, mux_str text, size_t at, size_t length) {
     size_t first = text.size - mux_skip_bom(text).size, start = at, end = at;
     while (start > first && !ends_line(text.data[start - 1]) &&
-           (at - start < WINDOW_BEFORE || continues_character(text.data[start])))
+           (at - start < WINDOW_BEFORE || mux_continues_character(text.data[start])))
         start--;
     while (end < text.size && !ends_line(text.data[end]) &&
-           (end - at < WINDOW_AFTER || continues_character(text.data[end])))
+           (end - at < WINDOW_AFTER || mux_continues_character(text.data[end])))
         end++;
     size_t fault_end = length < end - at ? at + length : end;
 

@@ -1,12 +1,8 @@
 /* Binds the plan's name tests to the labels of one tree. */
 #include "runtime/eval/run.h"
 
-static size_t code_of(uint32_t label) {
-    return label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE;
-}
-
 static const uint64_t *occupancy_of(const mux_levels *levels, uint32_t label) {
-    return levels->occupancy + code_of(label) * levels->blocks;
+    return levels->occupancy + mux_label_code(label) * levels->blocks;
 }
 
 static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
@@ -44,7 +40,7 @@ static bool find_summary(mux_run *run, mux_bound_name *name) {
     if (!rows)
         return true;
     if (rows == 1) {
-        name->blocks = levels->occupied_blocks[code_of(labels[0])];
+        name->blocks = levels->occupied_blocks[mux_label_code(labels[0])];
         name->summary = occupancy_of(levels, labels[0]);
         return true;
     }

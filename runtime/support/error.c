@@ -4,17 +4,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static bool continues_character(char byte) {
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
 static void describe(mux_error *error, mux_code code, const char *format, va_list arguments) {
     /* Through a copy, since an argument may be the old message. */
     mux_error fresh = {.code = code};
     if (vsnprintf(fresh.message, sizeof fresh.message, format, arguments) >=
         (int)sizeof fresh.message) {
         size_t end = sizeof fresh.message - 2;
-        while (end > 0 && continues_character(fresh.message[end]))
+        while (end > 0 && mux_continues_character(fresh.message[end]))
             end--;
         fresh.message[end] = '\0';
     }
@@ -60,7 +56,7 @@ bool mux_fail_at(mux_error *error, mux_code code, mux_str text, size_t offset, s
         if (text.data[at] == '\n' || lone_return) {
             error->line++;
             error->column = 1;
-        } else if (!continues_character(text.data[at])) {
+        } else if (!mux_continues_character(text.data[at])) {
             error->column++;
         }
     }

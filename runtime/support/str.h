@@ -18,6 +18,11 @@ static inline mux_str mux_str_of(const char *text) {
     return (mux_str){text, strlen(text)};
 }
 
+/* Whether a byte of UTF-8 is other than the first of its character. */
+static inline bool mux_continues_character(char byte) {
+    return ((unsigned char)byte & 0xC0) == 0x80;
+}
+
 static inline bool mux_str_equal(mux_str a, mux_str b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }

@@ -15,7 +15,7 @@ size_t mux_decode_character(mux_str text, size_t offset, uint32_t *character) {
         return 0;
     uint32_t code = bytes[0] & (0x7FU >> size);
     for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
+        if (!mux_continues_character((char)bytes[i]))
             return 0;
         code = code << 6 | (bytes[i] & 0x3FU);
     }

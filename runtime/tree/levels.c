@@ -65,7 +65,7 @@ static void sort_by_level(mux_tree_builder *builder, const layout *to) {
         uint32_t label = mux_record_label(&nodes[node]);
         nodes[node].parent = depth ? levels[depth - 1].node : MUX_NONE;
         levels[depth].node = order[at] = (uint32_t)node;
-        codes[at] = (uint8_t)(label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE);
+        codes[at] = mux_label_code(label);
         shapes[at] = (char)(is_first * IS_FIRST + is_inner * IS_INNER);
         is_first = is_inner | !next_depth;
         depth = next_depth;
@@ -149,7 +149,7 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
         return false;
     layout to = {.words = (builder->nodes.count + MUX_WORD_NODES - 1) / MUX_WORD_NODES};
     to.blocks = (to.words + MUX_BLOCK_WORDS - 1) / MUX_BLOCK_WORDS;
-    size_t codes = builder->labels.count < 256 ? builder->labels.count : 256;
+    size_t codes = mux_code_count(builder->labels.count);
     size_t bytes = place_arrays(&to, codes, NULL);
     if (!mux_pages_reserve(&builder->level_memory, bytes + 63, 0))
         return mux_fail_memory(error);

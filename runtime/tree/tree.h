@@ -18,6 +18,15 @@ enum {
 #define MUX_MAX_LABELS (UINT32_C(1) << 24)
 #define MUX_MAX_TEXT (UINT64_C(1) << 40)
 
+static inline uint8_t mux_label_code(uint32_t label) {
+    return (uint8_t)(label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE);
+}
+
+/* How many codes so many labels take. */
+static inline size_t mux_code_count(size_t labels) {
+    return labels <= MUX_SHARED_CODE ? labels : MUX_SHARED_CODE + 1;
+}
+
 typedef struct mux_label {
     mux_kind kind;
     mux_str name;  /* as written, or a JSON key, or an instruction's target; else empty */

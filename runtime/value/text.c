@@ -50,7 +50,7 @@ size_t mux_text_length(mux_str text) {
         length -= ((word >> 7 & ~word >> 6 & ones) * ones) >> 56;
     }
     for (; at < text.size; at++)
-        length -= ((unsigned char)text.data[at] & 0xC0) == 0x80;
+        length -= mux_continues_character(text.data[at]);
     return length;
 }
 

@@ -15,7 +15,7 @@ static inline mux_str mux_text_part(mux_str text, size_t from, size_t to) {
 
 /* The first offset from `at` on where a character starts, or the text's size. */
 static inline size_t mux_text_align(mux_str text, size_t at) {
-    while (at < text.size && ((unsigned char)text.data[at] & 0xC0) == 0x80)
+    while (at < text.size && mux_continues_character(text.data[at]))
         at++;
     return at < text.size ? at : text.size;
 }

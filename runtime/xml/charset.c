@@ -112,14 +112,10 @@ unsigned char mux_xml_stop_at_bad_byte(const mux_xml_charset *charset, mux_str *
     return (unsigned char)((bad[1] & 3) << 6 | (bad[2] & 0x3F));
 }
 
-static bool continues(char byte) {
-    return (byte & 0xC0) == 0x80;
-}
-
 size_t mux_xml_stored_size(const mux_xml_charset *charset, mux_str text) {
     size_t size = text.size;
     for (size_t at = 0; charset->is_single_byte && (at = skip_ascii(text, at)) < text.size; at++)
-        size -= continues(text.data[at]);
+        size -= mux_continues_character(text.data[at]);
     return size;
 }
 
@@ -127,6 +123,6 @@ uint64_t mux_xml_transcoded_offset(const mux_xml_charset *charset, mux_str text,
     if (!charset->is_single_byte || stored > text.size)
         return stored;
     for (size_t at = 0; (at = skip_ascii(text, at)) <= stored && at < text.size; at++)
-        stored += continues(text.data[at]);
+        stored += mux_continues_character(text.data[at]);
     return stored;
 }

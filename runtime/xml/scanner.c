@@ -79,7 +79,7 @@ static const char *chunk_end(const char *start, const char *end) {
     if (end - start <= MUX_XML_CHUNK)
         return end;
     end = start + MUX_XML_CHUNK;
-    for (int back = 0; back < 3 && (*end & 0xC0) == 0x80; back++)
+    for (int back = 0; back < 3 && mux_continues_character(*end); back++)
         end--;
     return end;
 }

@@ -5,6 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "runtime/filter/stats.h"
 #include "runtime/support/file.h"
 
 bool complain(const char *program, const mux_error *error) {
@@ -51,7 +52,5 @@ int print_version(const char *program) {
 }
 
 double milliseconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+    return mux_clock_ms(CLOCK_MONOTONIC);
 }
