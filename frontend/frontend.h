@@ -2,12 +2,13 @@
  * carries the position and length of the text at fault. */
 #pragma once
 
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 
 typedef struct mux_parse_options {
     const mux_binding *bindings; /* of two with one prefix, the later holds */
     size_t binding_count;
     bool strict_namespaces;
+    bool advises_flags; /* a message may recommend a flag of the commands */
     /* Where relative XPaths start: MUX_FALSE for the document node, else wherever this holds. */
     mux_formula context;
     uint32_t most_states; /* of the automata for an MSO formula; 0 for the default */

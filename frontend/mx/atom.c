@@ -3,7 +3,7 @@
 #include "frontend/lexical.h"
 #include "frontend/mx/value.h"
 #include "frontend/pattern.h"
-#include "ir/print/test.h"
+#include "ir/print/condition.h"
 
 static bool resolve(mux_lexer *lexer, const mux_lex_token *prefix, mux_str local, uint32_t kinds,
                     mux_name_test *test) {
@@ -185,5 +185,5 @@ bool mux_read_atom(mux_lexer *lexer, mux_atom *atom) {
 }
 
 mux_formula mux_atom_formula(mux_logic *logic, const mux_atom *atom) {
-    return atom->value.count ? mux_value(logic, atom->value) : mux_name(logic, atom->name);
+    return atom->value.count ? mux_value_formula(logic, atom->value) : mux_name(logic, atom->name);
 }

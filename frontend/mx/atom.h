@@ -1,5 +1,6 @@
 /* The parts of μXPath that the automaton and MSO formats share: the declarations at the top of a
- * file, and tests on one node. They read what ir/print/test.h writes, and borrow from the lexer. */
+ * file, and tests on one node. They read what ir/print/condition.h writes, and borrow from the
+ * lexer. */
 #pragma once
 
 #include "frontend/mx/lexer.h"

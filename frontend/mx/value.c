@@ -2,7 +2,7 @@
 
 #include "frontend/mx/atom.h"
 #include "frontend/pattern.h"
-#include "ir/print/test.h"
+#include "ir/print/condition.h"
 
 typedef struct value_parser {
     mux_lexer *lexer;

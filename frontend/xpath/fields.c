@@ -163,7 +163,7 @@ static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_
     /* A count depends on each node as its name does, and not on its text. */
     const mux_term own[] = {{.op = MUX_TERM_SELF}, {MUX_TERM_NAME, .operands = 1}};
     mux_formula reads =
-        mux_value(logic, value.count ? value : (mux_value_test){own, b->is_count ? 2 : 1});
+        mux_value_formula(logic, value.count ? value : (mux_value_test){own, b->is_count ? 2 : 1});
     for (; last->before; last = last->before) {
         first = write_hop(b, last, first, &goal);
         reads = mux_xp_hop_to(b->c, &last->hop, reads);

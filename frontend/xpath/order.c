@@ -154,7 +154,7 @@ mux_formula mux_xp_in_order(xp_compiler *c, const xp_hop *hop, mux_counts before
         else if (mux_counts_contain(before, n))
             add_edge(&w, start, MUX_TRUE, STAY, (state){leaves ? LEAVE : SEEK, n});
     }
-    /* Implied, but it lets ir/reach.c see that the walk stays within a record. */
+    /* Implied, but it lets ir/wata/reach.c see that the walk stays within a record. */
     mux_formula inside =
         forwards && !leaves ? mux_xp_beyond(c, MUX_MOVE_PARENT, far_end) : MUX_TRUE;
     for (uint32_t n = 0; n <= before.most; n++)

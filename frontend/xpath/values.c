@@ -120,14 +120,14 @@ mux_formula mux_xp_test(xp_compiler *c, const xp_expr *expr, const mux_term *sub
     if (test.count == 1 && mux_xp_is_literal(test.terms))
         return mux_xp_literal_truth(test.terms);
     if (!as_name_test(test, &name))
-        return mux_value(c->logic, test);
+        return mux_value_formula(c->logic, test);
     mux_formula named = mux_name(c->logic, name);
     return test.terms[3].op == MUX_TERM_EQUAL ? named : mux_not(c->logic, named);
 }
 
 mux_formula mux_xp_exists(xp_compiler *c, const mux_term *subject) {
     return subject->op == MUX_TERM_SELF ? MUX_TRUE
-                                        : mux_value(c->logic, (mux_value_test){subject, 1});
+                                        : mux_value_formula(c->logic, (mux_value_test){subject, 1});
 }
 
 static void end_language(xp_compiler *c) {
@@ -150,7 +150,7 @@ mux_formula mux_xp_lang(xp_compiler *c, const xp_expr *call) {
     emit(c, call->operands, NULL);
     end_language(c);
     apply(c, MUX_TERM_STARTS_WITH, 2);
-    mux_formula matches = mux_and(logic, declares, mux_value(logic, emitted(c)));
+    mux_formula matches = mux_and(logic, declares, mux_value_formula(logic, emitted(c)));
     mux_formula holds = mux_declare(logic, mux_str_of("lang"), MUX_UNIQUE);
     mux_formula inherits =
         mux_and(logic, mux_not(logic, declares), mux_some(logic, MUX_MOVE_PARENT, holds));

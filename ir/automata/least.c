@@ -7,7 +7,7 @@
 
 #include "ir/automata/nsta.h"
 #include "ir/automata/prepare.h"
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/detours.h"
 

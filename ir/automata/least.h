@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ir/automata/limit.h"
-#include "ir/selection.h"
-#include "ir/wata.h"
+#include "ir/logic/selection.h"
+#include "ir/wata/wata.h"
 
 /* An automaton for the selection, in its view, with no count and no accepting component. Free
  * `wata` even after a failure. */

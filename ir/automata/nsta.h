@@ -6,7 +6,7 @@
 #pragma once
 
 #include "ir/automata/limit.h"
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 
 enum {
     MUX_NSTA_INITIAL = 1,

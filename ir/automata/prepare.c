@@ -1,6 +1,6 @@
 #include "ir/automata/prepare.h"
 
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 
 bool mux_plain_formula(const mux_selection *selection, mux_view view, uint32_t most_states,
                        mux_formula *formula, mux_error *error) {

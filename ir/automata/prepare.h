@@ -1,8 +1,8 @@
 /* The first steps of the translations that know no counts. */
 #pragma once
 
-#include "ir/selection.h"
-#include "ir/wata.h"
+#include "ir/logic/selection.h"
+#include "ir/wata/wata.h"
 
 /* The selection's formula in `view`, with each count spelt out in at most `most_states`. */
 bool mux_plain_formula(const mux_selection *selection, mux_view view, uint32_t most_states,

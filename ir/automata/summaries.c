@@ -8,7 +8,7 @@
  * whole tree, so runs that go round in circles need no further care, and nothing is guessed. */
 #include "ir/automata/dta.h"
 #include "ir/automata/prepare.h"
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "ir/solver/detours.h"
 
 /* A role's key is these two, then the outputs for the states that move down to that side. */

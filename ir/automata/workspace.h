@@ -7,8 +7,8 @@
 #pragma once
 
 #include "ir/automata/limit.h"
-#include "ir/bdd.h"
-#include "ir/formula.h"
+#include "ir/logic/formula.h"
+#include "ir/symbolic/bdd.h"
 
 enum {
     MUX_STATE_BITS = 20,

@@ -2,7 +2,7 @@
  * in `a & b`, b is needed only where a holds, and in `<child>a`, a only below a demanded node. */
 #include "ir/loop/candidates.h"
 
-#include "ir/wata.h"
+#include "ir/wata/wata.h"
 
 typedef struct facts {
     /* Value tests take turns in the order of their first states. These are the first and the last

@@ -5,7 +5,7 @@
  * queries most words are then zero and can be skipped. Every fixpoint is a least one. */
 #pragma once
 
-#include "ir/wata.h"
+#include "ir/wata/wata.h"
 #include "runtime/abi/plan.h"
 
 typedef enum mux_gate_op {

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "ir/loop/program.h"
-#include "ir/print/test.h"
+#include "ir/print/condition.h"
 
 static const char *const read_names[MUX_READ_COUNT] = {"here", "left", "right", "parent",
                                                        "children"};

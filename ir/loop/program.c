@@ -1,10 +1,10 @@
 /* The passes from a selection to its program, in order. */
 #include "ir/loop/program.h"
 
+#include "ir/logic/rewrite.h"
 #include "ir/loop/candidates.h"
 #include "ir/loop/schedule.h"
-#include "ir/reach.h"
-#include "ir/rewrite.h"
+#include "ir/wata/reach.h"
 
 /* Up to here a sweep for each number beats one scalar pass that counts. */
 enum {

@@ -4,7 +4,7 @@
  * is one node. It is low enough that a back end only prints it. */
 #pragma once
 
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 #include "runtime/abi/plan.h"
 
 /* op, its name in dumps, how many of a, b, c it takes, whether it has a result */

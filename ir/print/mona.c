@@ -4,7 +4,7 @@
  * the greatest what any of them has. */
 #include "ir/automata/prepare.h"
 #include "ir/automata/workspace.h"
-#include "ir/print/test.h"
+#include "ir/print/condition.h"
 #include "ir/print/wata.h"
 
 typedef struct printer {

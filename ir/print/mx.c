@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 #include "ir/automata/least.h"
-#include "ir/rewrite.h"
-#include "ir/wata.h"
+#include "ir/logic/rewrite.h"
+#include "ir/wata/wata.h"
 
 enum {
     DEEPEST_BODY = 32, /* bounds the recursion here, and the nesting of the text */

@@ -1,5 +1,5 @@
 #include "ir/automata/nsta.h"
-#include "ir/print/test.h"
+#include "ir/print/condition.h"
 #include "ir/print/wata.h"
 
 enum {

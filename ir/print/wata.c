@@ -1,8 +1,8 @@
 #include "ir/print/wata.h"
 
-#include "ir/print/test.h"
-#include "ir/rewrite.h"
-#include "ir/wata.h"
+#include "ir/logic/rewrite.h"
+#include "ir/print/condition.h"
+#include "ir/wata/wata.h"
 
 typedef struct printer {
     mux_wata wata;

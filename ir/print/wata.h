@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ir/automata/limit.h"
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 
 enum {
     MUX_WATA_VERSION = 1,

@@ -109,8 +109,9 @@ static mux_formula value_fits(encoder *e, const mux_datatype *type) {
         if (type->kind == MUX_VALUE_TYPE)
             add_equality(e, type->values[i], type->collapsed, true);
     }
-    return e->failed ? MUX_FALSE
-                     : mux_value(e->logic, (mux_value_test){e->terms.items, e->terms.count});
+    return e->failed
+               ? MUX_FALSE
+               : mux_value_formula(e->logic, (mux_value_test){e->terms.items, e->terms.count});
 }
 
 static void demand(encoder *e, size_t type, mux_formula formula) {

@@ -1,8 +1,8 @@
 /* A schema as core formulas: the paper's root constraint. */
 #pragma once
 
+#include "ir/logic/selection.h"
 #include "ir/schema/schema.h"
-#include "ir/selection.h"
 
 typedef enum mux_schema_scope {
     /* Names and content models. The formula is plain μXPath, and right in every view. */

@@ -13,7 +13,7 @@
 
 #include <stdint.h>
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/arena.h"
 
 /* The names that pass `test` and none of `except`. Only wildcards have exceptions. DTDs match

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 
 enum {
     MARK_SIGN = '#' /* starts the name of a mark, and of no parameter */
@@ -69,21 +69,22 @@ mux_formula mux_value_atom_formula(mux_logic *logic, mux_value_atom atom) {
         {.op = atom.subject.kinds ? MUX_TERM_ATTRIBUTES : MUX_TERM_SELF, .name = atom.subject}};
     size_t count = 1;
     if (atom.kind == MUX_ATOM_PRESENT)
-        return atom.subject.kinds ? mux_value(logic, (mux_value_test){terms, count}) : MUX_TRUE;
+        return atom.subject.kinds ? mux_value_formula(logic, (mux_value_test){terms, count})
+                                  : MUX_TRUE;
     if (atom.kind == MUX_ATOM_LOCAL_NAME)
         terms[count++] = (mux_term){.op = MUX_TERM_LOCAL_NAME, .operands = 1};
     terms[count++] = predicate.relation == MUX_AT_LEAST
                          ? (mux_term){.op = MUX_TERM_NUMBER, .number = predicate.number + 0.0}
                          : (mux_term){.op = MUX_TERM_STRING, .text = predicate.text};
     terms[count++] = (mux_term){.op = relation_ops[predicate.relation], .operands = 2};
-    return mux_value(logic, (mux_value_test){terms, count});
+    return mux_value_formula(logic, (mux_value_test){terms, count});
 }
 
 mux_formula mux_mark(mux_logic *logic, const char *name) {
     mux_buffer text = {0};
     mux_buffer_printf(&text, "%c%s", MARK_SIGN, name);
     mux_term term = {.op = MUX_TERM_PARAMETER, .text = mux_buffer_str(&text)};
-    mux_formula mark = mux_value(logic, (mux_value_test){&term, 1});
+    mux_formula mark = mux_value_formula(logic, (mux_value_test){&term, 1});
     logic->failed |= text.failed;
     mux_buffer_free(&text);
     return mark;

@@ -2,7 +2,7 @@
  * tests into them. An atom is still a value test, with its usual meaning. */
 #pragma once
 
-#include "ir/formula.h"
+#include "ir/logic/formula.h"
 #include "ir/solver/predicates.h"
 
 #define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"

@@ -2,7 +2,7 @@
  * tests that the logic has at the time, so split the value tests first, and these not at all. */
 #pragma once
 
-#include "ir/formula.h"
+#include "ir/logic/formula.h"
 #include "ir/schema/schema.h"
 
 /* For a view with attribute nodes: no two of an element share a name. With `required`, an element

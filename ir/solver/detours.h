@@ -3,7 +3,7 @@
  * of steps on the spot and of detours: a move down, and at last the converse move back up. */
 #pragma once
 
-#include "ir/wata.h"
+#include "ir/wata/wata.h"
 
 /* Two states that move. After `down`, a run can be in `up` at the node that `down` led to. */
 typedef struct mux_detour {

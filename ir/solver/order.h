@@ -2,7 +2,7 @@
  * all queries, so the solver tries these in turn. In each, a state lies next to its dual. */
 #pragma once
 
-#include "ir/wata.h"
+#include "ir/wata/wata.h"
 
 typedef enum mux_ordering {
     /* Each state as soon as its operands are placed: what two queries build on the same tests stays

@@ -2,7 +2,7 @@
  * for each. */
 #pragma once
 
-#include "ir/bdd.h"
+#include "ir/symbolic/bdd.h"
 #include "runtime/support/buffer.h"
 
 typedef enum mux_relation {

@@ -2,7 +2,7 @@
  * view. The top of a tree is its document node, or without one its root element. */
 #pragma once
 
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 
 /* At this node or below it. */
 mux_formula mux_somewhere(mux_logic *logic, mux_formula a);

@@ -2,7 +2,7 @@
  * until nothing changes. */
 #include "ir/solver/share.h"
 
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 
 typedef struct partition {
     mux_logic *logic;

@@ -2,6 +2,6 @@
  * different variables, such as the same step in two queries. */
 #pragma once
 
-#include "ir/formula.h"
+#include "ir/logic/formula.h"
 
 bool mux_share_recursion(mux_logic *logic, mux_formula *root, mux_error *error);

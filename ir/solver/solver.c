@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "ir/solver/axioms.h"
 #include "ir/solver/guesses.h"
 #include "ir/solver/reductions.h"

@@ -6,7 +6,7 @@
  * session of decision diagrams. */
 #pragma once
 
-#include "ir/formula.h"
+#include "ir/logic/formula.h"
 #include "ir/schema/schema.h"
 
 typedef enum mux_judgement {

@@ -1,7 +1,7 @@
 /* Breaks value tests into atoms, by running their terms on a stack of descriptions. */
 #include <math.h>
 
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "ir/solver/atoms.h"
 #include "ir/solver/numerals.h"
 
@@ -161,7 +161,7 @@ static mux_formula as_boolean(const splitter *s, const operand *value) {
     case NAME_OF:
         return mux_not(s->logic, has_name(s->logic, last_op(value), mux_str_of("")));
     default:
-        return mux_value(s->logic, value->source);
+        return mux_value_formula(s->logic, value->source);
     }
 }
 
@@ -181,7 +181,7 @@ static bool is_boolean(const operand *value) {
 /* All that can be said is that no attribute passes that is not there. */
 static mux_formula compare_blindly(const splitter *s, const operand *a, const operand *b) {
     mux_value_test whole = {a->source.terms, a->source.count + b->source.count + 1};
-    mux_formula holds = mux_value(s->logic, whole);
+    mux_formula holds = mux_value_formula(s->logic, whole);
     if (a->shape == NODES && !is_boolean(b))
         holds = mux_and(s->logic, some_exist(s, a), holds);
     if (b->shape == NODES && !is_boolean(a))

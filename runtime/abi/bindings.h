@@ -1,7 +1,7 @@
 /* The prefixes that a query binds. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 
 typedef struct mux_binding {
     mux_str prefix, uri;

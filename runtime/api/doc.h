@@ -10,9 +10,9 @@
 
 #include "runtime/api/host_tree.h"
 #include "runtime/api/options.h"
+#include "runtime/bytes/source.h"
 #include "runtime/eval/query.h"
-#include "runtime/filter/locator.h"
-#include "runtime/input/source.h"
+#include "runtime/stream/locator.h"
 
 typedef enum mux_family {
     MUX_FAMILY_BASE,
@@ -38,7 +38,7 @@ typedef struct mux_doc_view {
 /* One caller's working memory. It saves time and never changes an answer. */
 typedef struct mux_doc_workspace {
     struct mux_doc_workspace *next;
-    mux_scratch *scratch;
+    mux_eval_memory *scratch;
     struct mux_view_cursors {
         mux_locator locator;
         mux_line_cursor line;

@@ -133,7 +133,7 @@ char *mux_node_path(const mux_doc *doc, mux_node node, size_t *size, mux_error *
         return NULL;
     mux_locator *locator = &workspace->cursors[at.view->number].locator;
     if (!locator->tree || locator->path.failed)
-        mux_locator_start(locator, &(mux_batch){.tree = at.tree});
+        mux_locator_start(locator, &(mux_tree_batch){.tree = at.tree});
     locator->root = root_number(at); /* by itself it only goes forward */
     mux_str path = {0};
     mux_buffer out = {.failed = !mux_locate_path(locator, at.place, &path)};

@@ -1,5 +1,6 @@
 /* What a document keeps behind its const pointer: its views, and idle workspaces. */
 #include "runtime/api/doc.h"
+#include "runtime/format/format.h"
 
 static mux_family family_at(const mux_tree *tree, uint32_t place) {
     mux_kind kind = mux_tree_label(tree, place)->kind;
@@ -128,7 +129,7 @@ void mux_doc_give_back(const mux_doc *doc, mux_doc_workspace *workspace) {
 }
 
 void mux_doc_workspace_free(mux_doc_workspace *workspace) {
-    mux_scratch_free(workspace->scratch);
+    mux_eval_memory_free(workspace->scratch);
     for (size_t i = 0; i < MUX_DOC_VIEWS; i++) {
         mux_locator_free(&workspace->cursors[i].locator);
         mux_buffer_free(&workspace->cursors[i].write.memory);

@@ -4,7 +4,7 @@
  * `count` counted nodes so far, one numbered j has count - j of them after it. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/array.h"
 
 /* All zeros but for `counts` is a chain that mux_chain_restart may be called on. */

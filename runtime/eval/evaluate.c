@@ -1,7 +1,7 @@
 /* Takes the steps of a plan in turn. */
 #include "runtime/eval/run.h"
 
-void mux_scratch_free(mux_scratch *scratch) {
+void mux_eval_memory_free(mux_eval_memory *scratch) {
     if (!scratch)
         return;
     mux_pool_free(&scratch->pool);
@@ -41,7 +41,7 @@ static void mark_roots(const mux_tree *tree, mux_wire_kind kind, mux_bits *wire)
 
 static bool run_test(mux_run *run, const mux_step *step, mux_parameters parameters,
                      mux_error *error) {
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     mux_node_list *list = &scratch->candidates;
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
@@ -103,7 +103,7 @@ static void apply_pick(const mux_tree *tree, mux_pick pick, mux_node_list *list)
 
 static bool start(mux_run *run) {
     const mux_plan *plan = &run->query->plan;
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     if (!MUX_RESERVE(scratch->wires, plan->wire_count + 1))
         return false;
     mux_pool_fit(&scratch->pool, run->tree->levels.blocks);
@@ -113,7 +113,7 @@ static bool start(mux_run *run) {
 }
 
 static void finish(mux_run *run) {
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     for (uint32_t wire = 0; wire < scratch->wires.count; wire++)
         if (run->wires[wire])
             release(run, wire);
@@ -122,7 +122,7 @@ static void finish(mux_run *run) {
 }
 
 bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,
-                  mux_scratch **scratch, mux_node_list *outputs, mux_error *error) {
+                  mux_eval_memory **scratch, mux_node_list *outputs, mux_error *error) {
     const mux_plan *plan = &query->plan;
     for (size_t i = 0; i < plan->output_count; i++)
         outputs[i].count = 0;

@@ -12,7 +12,7 @@ static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
 }
 
 static bool find_labels(const mux_tree *tree, const mux_name_test *test, uint8_t hash,
-                        mux_scratch *scratch) {
+                        mux_eval_memory *scratch) {
     bool has_name = test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
                     test->match == MUX_NAME_LOCAL;
     scratch->labels.count = 0;
@@ -54,7 +54,7 @@ static bool find_summary(mux_run *run, mux_bound_name *name) {
     return true;
 }
 
-static bool can_join_last_plane(const mux_scratch *scratch) {
+static bool can_join_last_plane(const mux_eval_memory *scratch) {
     if (!scratch->planes.count)
         return false;
     const mux_plane *plane = &scratch->planes.items[scratch->planes.count - 1];
@@ -64,7 +64,7 @@ static bool can_join_last_plane(const mux_scratch *scratch) {
     return plane->last_code < UINT8_MAX;
 }
 
-static bool add_plane(mux_scratch *scratch, size_t label_count) {
+static bool add_plane(mux_eval_memory *scratch, size_t label_count) {
     mux_plane *plane = &scratch->planes.items[scratch->planes.count++];
     *plane = (mux_plane){mux_plane_take(&scratch->pool), mux_bits_take(&scratch->pool),
                          .table = scratch->plane_codes.count};
@@ -76,7 +76,7 @@ static bool add_plane(mux_scratch *scratch, size_t label_count) {
 }
 
 static bool join_plane(mux_run *run, mux_bound_name *name) {
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     if (!can_join_last_plane(scratch) && !add_plane(scratch, run->tree->label_count))
         return false;
     mux_plane *plane = &scratch->planes.items[scratch->planes.count - 1];
@@ -92,7 +92,7 @@ static bool join_plane(mux_run *run, mux_bound_name *name) {
 
 static bool bind_name(mux_run *run, size_t index, mux_bound_name *name) {
     const mux_tree *tree = run->tree;
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     *name = (mux_bound_name){.codes = tree->levels.codes, .code = MUX_SHARED_CODE};
     if (!find_labels(tree, &run->query->plan.names[index], run->query->name_hashes[index],
                      scratch) ||
@@ -108,7 +108,7 @@ static bool bind_name(mux_run *run, size_t index, mux_bound_name *name) {
 
 bool mux_bind_names(mux_run *run) {
     const mux_plan *plan = &run->query->plan;
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     /* Names point at their planes, so those must not move. */
     bool ok = MUX_RESERVE(scratch->names, plan->name_count) &&
               MUX_RESERVE(scratch->planes, plan->name_count);
@@ -124,7 +124,7 @@ static void give_back_summary(mux_run *run, mux_bits *occupied) {
 }
 
 void mux_unbind_names(mux_run *run) {
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     for (size_t i = 0; i < scratch->names.count; i++)
         give_back_summary(run, scratch->names.items[i].occupied);
     for (size_t i = 0; i < scratch->planes.count; i++) {

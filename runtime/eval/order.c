@@ -35,7 +35,7 @@ void mux_to_level_order(const mux_tree *tree, const mux_bits *places, const mux_
 /* The nodes' places, level by level, into the scratch. */
 static bool gather(mux_run *run, const mux_bits *nodes) {
     const mux_tree *tree = run->tree;
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     scratch->places.count = 0;
     for (size_t block = nodes->blocks.first; block < nodes->blocks.end; block++) {
         if (!MUX_RESERVE(scratch->places, MUX_BLOCK_WORDS * MUX_WORD_NODES))
@@ -89,7 +89,7 @@ static void sort_through(mux_bits *empty, size_t blocks, const uint32_t *places,
 }
 
 bool mux_list_nodes(mux_run *run, const mux_bits *nodes, mux_node_list *list) {
-    mux_scratch *scratch = run->scratch;
+    mux_eval_memory *scratch = run->scratch;
     list->count = 0;
     if (!gather(run, nodes) || !MUX_RESERVE(*list, scratch->places.count))
         return false;

@@ -17,10 +17,10 @@ mux_str mux_query_parameter(const mux_query *query, size_t index);
 typedef MUX_ARRAY(mux_node) mux_node_list;
 
 /* One thread's working memory, made on first use and good for any query: start with NULL. */
-typedef struct mux_scratch mux_scratch;
-void mux_scratch_free(mux_scratch *scratch);
+typedef struct mux_eval_memory mux_eval_memory;
+void mux_eval_memory_free(mux_eval_memory *scratch);
 
 /* Replaces the contents of each of the query's `outputs`, the outline's pick applied to the first.
  * The tree's view must be the outline's. */
 bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,
-                  mux_scratch **scratch, mux_node_list *outputs, mux_error *error);
+                  mux_eval_memory **scratch, mux_node_list *outputs, mux_error *error);

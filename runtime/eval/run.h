@@ -24,7 +24,7 @@ typedef struct mux_bound_name {
     mux_bits *occupied;     /* NULL if `summary` is the tree's */
 } mux_bound_name;
 
-struct mux_scratch {
+struct mux_eval_memory {
     mux_bits_pool pool;
     MUX_ARRAY(mux_bits *) wires;
     MUX_ARRAY(mux_bound_name) names;
@@ -42,7 +42,7 @@ struct mux_scratch {
 typedef struct mux_run {
     const mux_query *query;
     const mux_tree *tree;
-    mux_scratch *scratch;
+    mux_eval_memory *scratch;
     mux_frame frame;
     mux_bits **wires; /* NULL before a wire is written and after it is released */
     mux_bound_name *names;

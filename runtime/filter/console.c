@@ -125,7 +125,7 @@ static uint64_t size_of_inputs(const mux_filter *filter, size_t from, size_t to)
 }
 
 /* From 0 to 1; negative if the inputs' size is not known. */
-static double share_done(mux_console *console, const mux_batch *batch) {
+static double share_done(mux_console *console, const mux_tree_batch *batch) {
     const mux_filter *filter = console->filter;
     if (!console->total_size)
         return -1;
@@ -138,7 +138,7 @@ static double share_done(mux_console *console, const mux_batch *batch) {
     return share < 0 ? 0 : share > 1 ? 1 : share;
 }
 
-void mux_console_progress(mux_console *console, const mux_batch *batch, uint64_t bytes) {
+void mux_console_progress(mux_console *console, const mux_tree_batch *batch, uint64_t bytes) {
     double now = console->has_bar ? mux_clock_ms(CLOCK_MONOTONIC) : 0;
     if (now < console->next_draw_ms)
         return;

@@ -220,6 +220,8 @@ static bool has_parameters(const mux_filter *filter, const mux_query *query, mux
     return true;
 }
 
+static bool sees_outside(const mux_outline *outline, const char *records);
+
 bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error) {
     const mux_outline *outline = mux_query_outline(query);
     const char *conflict = find_conflict(filter);
@@ -239,8 +241,15 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     mux_read_options *read = &filter->read;
     read->threads = read->threads ? read->threads : count_cores();
     read->wants_places = filter->output >= MUX_OUTPUT_INDEX && filter->output <= MUX_OUTPUT_JSONL;
+    read->load.advises_flags = true;
+    read->shares_ancestors = read->records && !sees_outside(outline, read->records);
     read->load.view = outline->view;
     read->load.bindings = outline->bindings;
+    uint64_t piece_size = 0;
+    const char *size = getenv("MUX_PIECE_SIZE");
+    if (size && *size && !mux_flag_number("MUX_PIECE_SIZE", size, 1, 1 << 30, &piece_size, error))
+        return false;
+    read->piece_size = piece_size;
     return choose_loader(&read->load, error);
 }
 

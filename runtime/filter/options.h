@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/filter/filter.h"
-#include "runtime/input/read.h"
+#include "runtime/pipeline/read.h"
 
 typedef enum mux_output {
     MUX_OUTPUT_NODES,

@@ -18,7 +18,8 @@ static void quote_file_name(mux_str name, mux_buffer *out) {
 }
 
 bool mux_printer_start(mux_printer *printer, const mux_filter *filter, const mux_query *query,
-                       const mux_batch *batch, const mux_node_list *outputs, mux_error *error) {
+                       const mux_tree_batch *batch, const mux_node_list *outputs,
+                       mux_error *error) {
     printer->filter = filter;
     printer->tree = batch->tree;
     printer->lines = (mux_line_cursor){0};

@@ -1,9 +1,9 @@
 /* Turns the matches of one batch into the bytes that a filter prints. */
 #pragma once
 
-#include "runtime/filter/fields/rows.h"
-#include "runtime/filter/locator.h"
+#include "runtime/fields/rows.h"
 #include "runtime/filter/options.h"
+#include "runtime/stream/locator.h"
 #include "runtime/value/string_values.h"
 
 /* Belongs to one thread. All zeros is a fresh one. */
@@ -21,7 +21,7 @@ typedef struct mux_printer {
 /* `outputs` are the evaluator's; they and the batch's contents are borrowed until the next start.
  */
 bool mux_printer_start(mux_printer *printer, const mux_filter *filter, const mux_query *query,
-                       const mux_batch *batch, const mux_node_list *outputs, mux_error *error);
+                       const mux_tree_batch *batch, const mux_node_list *outputs, mux_error *error);
 
 /* Appends one match and its terminator. Give the matches in document order. */
 bool mux_printer_print(mux_printer *printer, uint32_t node, mux_buffer *out, mux_error *error);

@@ -5,6 +5,7 @@
 #include "runtime/filter/console.h"
 #include "runtime/filter/printer.h"
 #include "runtime/filter/stats.h"
+#include "runtime/pipeline/split.h"
 #include "runtime/support/decimal.h"
 
 /* A batch that has printed MOST_HELD bytes waits for its turn, and then writes as it goes. */
@@ -21,7 +22,7 @@ typedef struct result {
 } result;
 
 typedef struct worker {
-    mux_scratch *scratch;
+    mux_eval_memory *scratch;
     mux_node_list *outputs;
     mux_printer printer;
     double evaluate_ms, output_ms;
@@ -38,13 +39,14 @@ typedef struct run {
     mux_console console;
     mux_stats stats;
     double output_ms;
+    bool plan_lacks_records;
 } run;
 
 static double thread_ms(const run *self) {
     return self->filter->stats ? mux_clock_ms(CLOCK_THREAD_CPUTIME_ID) : 0;
 }
 
-static bool evaluate(const run *self, worker *own, const mux_batch *batch, mux_error *error) {
+static bool evaluate(const run *self, worker *own, const mux_tree_batch *batch, mux_error *error) {
     if (!own->outputs)
         own->outputs = calloc(mux_query_output_count(self->query), sizeof *own->outputs);
     if (!own->outputs)
@@ -70,7 +72,8 @@ static bool deliver(run *self, result *done) {
     return !self->console.failed && self->stats.matches < self->filter->limit;
 }
 
-static bool print(run *self, worker *own, const mux_batch *batch, result *out, mux_error *error) {
+static bool print(run *self, worker *own, const mux_tree_batch *batch, result *out,
+                  mux_error *error) {
     const mux_filter *filter = self->filter;
     const mux_node_list *matches = own->outputs;
     if (!mux_printer_start(&own->printer, filter, self->query, batch, own->outputs, error))
@@ -94,7 +97,7 @@ static bool print(run *self, worker *own, const mux_batch *batch, result *out, m
     return true;
 }
 
-static bool process(void *context, unsigned number, unsigned slot, const mux_batch *batch,
+static bool process(void *context, unsigned number, unsigned slot, const mux_tree_batch *batch,
                     mux_error *error) {
     run *self = context;
     worker *own = &self->workers[number];
@@ -129,7 +132,7 @@ static void free_result(result *done) {
     *done = (result){0};
 }
 
-static mux_next commit(void *context, unsigned number, unsigned slot, const mux_batch *batch) {
+static mux_next commit(void *context, unsigned number, unsigned slot, const mux_tree_batch *batch) {
     run *self = context;
     result *done = &self->workers[number].results[slot];
     double started = thread_ms(self);
@@ -161,7 +164,7 @@ static void retire(run *self, worker *own) {
     for (size_t i = 0; own->outputs && i < mux_query_output_count(self->query); i++)
         free(own->outputs[i].items);
     free(own->outputs);
-    mux_scratch_free(own->scratch);
+    mux_eval_memory_free(own->scratch);
     mux_printer_free(&own->printer);
     for (size_t slot = 0; slot < own->slots_touched; slot++)
         free_result(&own->results[slot]);
@@ -205,7 +208,7 @@ static bool print_plan(run *self) {
     options.splits = self->filter->planned_splits;
     mux_buffer tokens = {0};
     mux_error error;
-    if (mux_plan_splits(path, &options, &tokens, &error))
+    if (mux_plan_splits(path, &options, &tokens, &self->plan_lacks_records, &error))
         return write_buffer(self, &tokens);
     mux_buffer_free(&tokens);
     return fail(self, path, &error);
@@ -231,8 +234,10 @@ static bool print_matches(run *self) {
 static void warn_of_no_records(const run *self) {
     const mux_filter *filter = self->filter;
     const char *name = filter->read.records;
-    if (name && *name && *name != '/' && !self->stats.nodes && filter->limit &&
-        !filter->read.splits && filter->output != MUX_OUTPUT_PLAN)
+    if (name && *name && *name != '/' &&
+        (filter->output == MUX_OUTPUT_PLAN
+             ? self->plan_lacks_records
+             : !self->stats.nodes && filter->limit && !filter->read.splits))
         fprintf(stderr, "%s: warning: --records: the input has no element named %s\n",
                 filter->program, name);
 }

@@ -21,7 +21,7 @@ uint64_t mux_tree_footprint(const mux_tree *tree) {
            tree->label_count * sizeof *tree->labels;
 }
 
-void mux_stats_add_batch(mux_stats *stats, const mux_batch *batch, uint64_t nodes,
+void mux_stats_add_batch(mux_stats *stats, const mux_tree_batch *batch, uint64_t nodes,
                          uint64_t footprint) {
     stats->bytes += batch->bytes;
     stats->nodes += nodes;

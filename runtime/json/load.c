@@ -172,5 +172,5 @@ static bool seek_line(mux_stream *stream, uint64_t offset, mux_error *error) {
     return true;
 }
 
-const mux_reader mux_json_lines_reader = {
+const mux_piece_reader mux_json_lines_reader = {
     .name = "jsonl", .cut = cut_lines, .load = load_lines, .seek = seek_line};

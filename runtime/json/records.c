@@ -323,12 +323,12 @@ static bool restore(mux_stream *stream, mux_str saved) {
     return !state->checker.closers.failed;
 }
 
-const mux_reader mux_json_records_reader = {.name = "json",
-                                            .state_size = sizeof(records),
-                                            .start = start,
-                                            .end = end,
-                                            .cut = cut,
-                                            .load = load,
-                                            .seek = seek,
-                                            .save = save,
-                                            .restore = restore};
+const mux_piece_reader mux_json_records_reader = {.name = "json",
+                                                  .state_size = sizeof(records),
+                                                  .start = start,
+                                                  .end = end,
+                                                  .cut = cut,
+                                                  .load = load,
+                                                  .seek = seek,
+                                                  .save = save,
+                                                  .restore = restore};

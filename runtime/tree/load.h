@@ -9,6 +9,7 @@ typedef struct mux_load_options {
     mux_view view; /* at least MUX_VIEW_BASE */
     mux_isa isa;
     bool load_dtd;
+    bool advises_flags;    /* a message may recommend a flag of the commands */
     bool without_scanner;  /* all XML goes through libxml2 */
     const char *path;      /* the base of relative DTDs and entities; may be NULL */
     mux_bindings bindings; /* for the names of records */

@@ -5,7 +5,7 @@
  * the k-th node with children owns the k-th group of siblings after the roots. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/intern.h"
 
 enum {

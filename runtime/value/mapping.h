@@ -1,7 +1,7 @@
 /* The string functions that rewrite a text one character at a time. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/buffer.h"
 
 /* All zeros is a fresh one. */

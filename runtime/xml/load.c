@@ -1,6 +1,6 @@
-#include "runtime/xml/markup.h"
-#include "runtime/xml/rewrite.h"
-#include "runtime/xml/scanner.h"
+#include "runtime/xml/libxml/rewrite.h"
+#include "runtime/xml/scanner/scanner.h"
+#include "runtime/xml/text/markup.h"
 #include "runtime/xml/xml.h"
 
 enum {

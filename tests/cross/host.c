@@ -26,7 +26,7 @@ static bool read_tree(mux_tree_builder *builder, mux_tree *tree, mux_error *erro
 int main(void) {
     mux_tree_builder builder = {0};
     mux_tree tree = {.view = MUX_VIEW_BASE};
-    mux_scratch *scratch = NULL;
+    mux_eval_memory *scratch = NULL;
     mux_node_list matches = {0};
     mux_error error;
     mux_query *loaded = mux_query_load(&query, &error);

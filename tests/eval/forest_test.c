@@ -4,7 +4,7 @@
 
 #include "codegen/jit.h"
 #include "frontend/frontend.h"
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "runtime/xml/xml.h"
 #include "tests/eval/forest.h"
 #include "tests/support/generate.h"
@@ -26,7 +26,7 @@ static void expect_same(const mux_node_list *found, const mux_node_list *expecte
 }
 
 /* On how many forests the query selects some nodes and not all. */
-static size_t try_query(const char *text, const mux_storage *forests, mux_scratch **scratch) {
+static size_t try_query(const char *text, const mux_storage *forests, mux_eval_memory **scratch) {
     mux_logic *logic = mux_logic_new();
     mux_selection selection;
     mux_error error;
@@ -57,7 +57,7 @@ static void run_trial(uint64_t seed, size_t queries, mux_view view, char *(*make
     const char *other_seed = getenv("MUX_SEED");
     rng random = {seed + (other_seed ? strtoull(other_seed, NULL, 10) << 8 : 0)};
     mux_storage forests[FORESTS] = {0};
-    mux_scratch *scratch = NULL;
+    mux_eval_memory *scratch = NULL;
     size_t telling = 0;
     for (size_t number = 0; number < queries; number++) {
         for (size_t i = 0; i < FORESTS; i++)
@@ -68,7 +68,7 @@ static void run_trial(uint64_t seed, size_t queries, mux_view view, char *(*make
         free(text);
     }
     cr_expect_gt(telling, queries / 2);
-    mux_scratch_free(scratch);
+    mux_eval_memory_free(scratch);
     for (size_t i = 0; i < FORESTS; i++)
         mux_storage_free(&forests[i]);
 }
@@ -155,12 +155,12 @@ Test(forests, needles_at_edges) {
     // NOLINTEND(bugprone-suspicious-missing-comma)
     mux_buffer texts[FORESTS] = {0};
     mux_storage forests[FORESTS] = {0};
-    mux_scratch *scratch = NULL;
+    mux_eval_memory *scratch = NULL;
     for (size_t i = 0; i < FORESTS; i++)
         load_needle(places[i], &texts[i], &forests[i]);
     for (size_t i = 0; i < MUX_COUNT_OF(queries); i++)
         cr_expect_eq(try_query(queries[i], forests, &scratch), FORESTS, "%s", queries[i]);
-    mux_scratch_free(scratch);
+    mux_eval_memory_free(scratch);
     for (size_t i = 0; i < FORESTS; i++) {
         mux_storage_free(&forests[i]);
         mux_buffer_free(&texts[i]);

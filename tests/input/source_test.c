@@ -5,7 +5,7 @@
 #include <zlib.h>
 #include <zstd.h>
 
-#include "runtime/input/source.h"
+#include "runtime/bytes/source.h"
 #include "tests/support/reading.h"
 
 static const char *const archives[] = {"gzip", "zstd", "xz", "bzip2"};

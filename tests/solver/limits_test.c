@@ -3,7 +3,7 @@
 #include <criterion/redirect.h>
 #include <sys/resource.h>
 
-#include "ir/bdd.h"
+#include "ir/symbolic/bdd.h"
 #include "runtime/support/buffer.h"
 #include "tests/solver/ask.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "frontend/frontend.h"
-#include "ir/rewrite.h"
+#include "ir/logic/rewrite.h"
 #include "ir/solver/detours.h"
 #include "tests/solver/ask.h"
 

@@ -2,7 +2,7 @@
 
 #include <criterion/criterion.h>
 
-#include "ir/wata.h"
+#include "ir/wata/wata.h"
 
 typedef struct run {
     mux_wata wata;

@@ -2,7 +2,7 @@
  * It is linear but for counts, and shares nothing with ir/loop and runtime/eval. */
 #pragma once
 
-#include "ir/selection.h"
+#include "ir/logic/selection.h"
 #include "runtime/eval/query.h"
 
 /* As mux_evaluate, but it appends. The selection must have no element moves. */

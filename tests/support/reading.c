@@ -41,7 +41,7 @@ static void describe_ancestors(const mux_tree *tree, uint32_t root, uint32_t rec
     mux_buffer_free(&scratch);
 }
 
-static void describe(const mux_batch *batch, mux_buffer *out) {
+static void describe(const mux_tree_batch *batch, mux_buffer *out) {
     const mux_tree *tree = batch->tree;
     mux_line_cursor lines = {0};
     mux_write_cursor writer = {0};
@@ -63,7 +63,7 @@ static void describe(const mux_batch *batch, mux_buffer *out) {
     mux_buffer_free(&writer.memory);
 }
 
-static bool process(void *context, unsigned worker, unsigned slot, const mux_batch *batch,
+static bool process(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
                     mux_error *error) {
     consumer_state *state = context;
     (void)error;
@@ -78,7 +78,7 @@ static size_t held(void *context, unsigned worker, unsigned slot) {
     return state->slots[worker][slot].text.size + state->run->pretends_to_hold;
 }
 
-static mux_next commit(void *context, unsigned worker, unsigned slot, const mux_batch *batch) {
+static mux_next commit(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch) {
     consumer_state *state = context;
     reading *run = state->run;
     mux_buffer *text = &state->slots[worker][slot].text;

@@ -1,7 +1,9 @@
 /* Runs mux_read_inputs, and writes down what its consumer is given. */
 #pragma once
 
-#include "runtime/input/read.h"
+#include "runtime/format/format.h"
+#include "runtime/pipeline/read.h"
+#include "runtime/pipeline/split.h"
 
 /* A line for each tree, "INPUT:LINE TEXT", where a record has "INDEX PATH ANCESTORS " before its
  * text; and one for each report, "INPUT:LINE:COLUMN ! MESSAGE". Reading stops after the batch with

@@ -1,7 +1,7 @@
 /* Random value tests, both as terms and as XPath, and documents to run them on. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/array.h"
 #include "runtime/support/buffer.h"
 #include "tests/support/random.h"

@@ -7,8 +7,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "runtime/input/source.h"
-#include "runtime/xml/marks.h"
+#include "runtime/bytes/source.h"
+#include "runtime/xml/scanner/marks.h"
 #include "tests/xml/compare.h"
 #include "tests/xml/documents.h"
 

@@ -1,7 +1,7 @@
 /* Random XML that uses every part of the grammar which needs no DTD. */
 #pragma once
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/buffer.h"
 #include "tests/support/random.h"
 

@@ -155,7 +155,7 @@ Test(records, splits_add_up, .timeout = 500) {
         mux_buffer plan = {0};
         mux_read_options planning = *options;
         planning.wants_places = false;
-        cr_assert(mux_plan_splits(file.path, &planning, &plan, NULL) &&
+        cr_assert(mux_plan_splits(file.path, &planning, &plan, &(bool){0}, NULL) &&
                   mux_buffer_terminate(&plan));
         char *tokens = plan.data;
         bool is_plain = strcmp(test.whole.loader, "scanner") == 0 && !options->load.without_scanner;

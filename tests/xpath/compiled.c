@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 #include "codegen/jit.h"
-#include "runtime/filter/fields/rows.h"
+#include "runtime/fields/rows.h"
 #include "runtime/xml/xml.h"
 #include "tests/support/interpret.h"
 
@@ -52,7 +52,7 @@ char *compiled_answer(const compiled *query, mux_str xml) {
     size_t count = 1 + query->selection.field_output_count;
     mux_node_list *outputs = calloc(count, sizeof *outputs);
     mux_storage storage = {0};
-    mux_scratch *scratch = NULL;
+    mux_eval_memory *scratch = NULL;
     mux_error error;
     if (!mux_xml_load(xml, &(mux_load_options){.view = outline->view}, &storage, &error))
         cr_assert_fail("%s", error.message);
@@ -69,7 +69,7 @@ char *compiled_answer(const compiled *query, mux_str xml) {
     for (size_t i = 0; i < count; i++)
         free(outputs[i].items);
     free(outputs);
-    mux_scratch_free(scratch);
+    mux_eval_memory_free(scratch);
     mux_storage_free(&storage);
     return (char *)mux_buffer_terminate(&answer);
 }

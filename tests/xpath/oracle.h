@@ -3,7 +3,7 @@
 
 #include <libxml/xpath.h>
 
-#include "runtime/abi/tests.h"
+#include "runtime/abi/conditions.h"
 #include "runtime/support/buffer.h"
 
 typedef struct oracle {

@@ -1,7 +1,7 @@
 /* Where mux_find_reach stays quiet, a record's own tree must give the whole document's answer. */
 #include <criterion/criterion.h>
 
-#include "ir/reach.h"
+#include "ir/wata/reach.h"
 #include "tests/support/cases.h"
 #include "tests/support/generate.h"
 #include "tests/support/naive.h"

@@ -4,7 +4,7 @@
 
 #include "frontend/diagnostic.h"
 #include "ir/automata/limit.h"
-#include "runtime/input/source.h"
+#include "runtime/bytes/source.h"
 #include "runtime/support/file.h"
 
 const mux_flag query_flags[] = {
@@ -80,6 +80,7 @@ static bool parse(const query_reader *reader, mux_parser *parser, const char *na
     mux_error error, warning = {.code = MUX_OK};
     mux_parse_options options = reader->options;
     options.warning = &warning;
+    options.advises_flags = true;
     /* Only μXPath keeps its bindings itself, with those that it declares. */
     if (!parser(logic, text, &options, selection, &error) ||
         (!selection->outline.bindings.count && !mux_keep_bindings(selection, &options, &error)))

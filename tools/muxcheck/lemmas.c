@@ -112,7 +112,7 @@ static mux_query *probe_query(mux_value_test test) {
             if (reads_node(terms[i]))
                 terms[i] = (mux_term){MUX_TERM_ATTRIBUTES, .name = probed};
         mux_formula passes = mux_and(logic, mux_is_kind(logic, MUX_ELEMENT),
-                                     mux_value(logic, (mux_value_test){terms, test.count}));
+                                     mux_value_formula(logic, (mux_value_test){terms, test.count}));
         mux_selection selection = mux_select(logic, passes, MUX_VIEW_ELEMENTS);
         mux_error ignored;
         query = mux_jit(&selection, &ignored);
@@ -149,7 +149,7 @@ static mux_formula lemma_for(const premises *given, mux_value_test test, mux_nam
         known[outcomes[i + 1]] =
             mux_or(logic, known[outcomes[i + 1]], mux_value_atom_formula(logic, atom));
     }
-    mux_formula passes = mux_value(logic, test);
+    mux_formula passes = mux_value_formula(logic, test);
     return mux_and(logic, mux_implies(logic, known[true], passes),
                    mux_implies(logic, known[false], mux_not(logic, passes)));
 }

@@ -1,0 +1,10 @@
+/* Whether streaming can change a query's answer. A record is evaluated with its ancestors, which
+ * keep their names and attributes but have lost their other children, and only nodes within it
+ * match. */
+#pragma once
+
+#include "ir/logic/selection.h"
+
+/* Covers the matches and the fields, but not the outline's pick. It may err only towards "sees
+ * outside". The name "" stands for the items of a JSON array. The result lives in the logic. */
+bool mux_find_reach(const mux_selection *selection, mux_reach *reach, mux_error *error);

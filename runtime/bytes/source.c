@@ -1,0 +1,300 @@
+#include "runtime/bytes/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    /* Below this, copying costs less than mapping, whose undoing interrupts every thread. */
+    SMALLEST_MAPPED = 1 << 20,
+    READ_SIZE = 128 << 10,
+    PIPE_SIZE = 1 << 20,
+    RELEASE_SIZE = 4 << 20 /* a multiple of every page size */
+};
+
+static void hold_stable(mux_source *source, mux_str bytes) {
+    source->window = bytes.size ? bytes : mux_str_of("");
+    source->at_end = source->is_stable = true;
+}
+
+/* Leaves at least `extra` free bytes after the window. */
+static bool make_room(mux_source *source, size_t extra) {
+    mux_buffer *buffer = &source->buffer;
+    size_t consumed = buffer->size - source->window.size;
+    if (consumed && consumed >= source->window.size) {
+        memmove(buffer->data, source->window.data, source->window.size);
+        buffer->size = source->window.size;
+        consumed = 0;
+    }
+    bool reserved = mux_buffer_reserve(buffer, extra);
+    if (buffer->data)
+        source->window.data = buffer->data + consumed;
+    return reserved || mux_fail_memory(&source->failure);
+}
+
+static void extend_window(mux_source *source, size_t size) {
+    source->buffer.size += size;
+    source->window.size += size;
+}
+
+/* True if the file can be read. Fails the source if it is interrupted. */
+static bool await_bytes(mux_source *source, bool wait) {
+    struct pollfd events[] = {{.fd = source->below ? -1 : source->file, .events = POLLIN},
+                              {.fd = source->interrupt ? source->interrupt : -1, .events = POLLIN}};
+    while (poll(events, 2, wait ? -1 : 0) < 0)
+        if (errno != EINTR)
+            return mux_fail_system(&source->failure, errno, "cannot read");
+    if (events[1].revents)
+        return mux_fail_system(&source->failure, ECANCELED, "cannot read");
+    return events[0].revents != 0;
+}
+
+/* This and `decode_some` are false after a failure, and where they would have to wait. */
+static bool read_some(mux_source *source, size_t size, bool wait) {
+    if (!make_room(source, size) || (source->may_block && !await_bytes(source, wait)))
+        return false;
+    ssize_t got = read(source->file, source->buffer.data + source->buffer.size, size);
+    if (got < 0)
+        return errno == EINTR || errno == EAGAIN ||
+               mux_fail_system(&source->failure, errno, "cannot read");
+    extend_window(source, (size_t)got);
+    source->at_end = got == 0;
+    return true;
+}
+
+static bool decode_some(mux_source *source, size_t size, bool wait) {
+    mux_source *below = source->below;
+    if (source->interrupt && source->window.size >= PIPE_SIZE)
+        await_bytes(source, false);
+    if (source->failure.code || !make_room(source, size))
+        return false;
+    mux_flow flow = {below->window, below->at_end, source->buffer.data + source->buffer.size, size,
+                     false};
+    bool decoded = source->decoder->step(source->decoder_state, &flow, &source->failure);
+    size_t used = below->window.size - flow.in.size;
+    mux_source_consume(below, used);
+    mux_source_release(below, below->position);
+    extend_window(source, size - flow.room);
+    source->at_end = decoded && flow.finished;
+    if (!decoded || used || flow.room < size || flow.finished)
+        return decoded;
+    if (below->at_end)
+        return mux_fail(&source->failure, MUX_ERROR_DOCUMENT, "the %s data is cut short",
+                        source->decoder->name);
+    size_t held = below->window.size;
+    below->interrupt = source->interrupt;
+    return mux_source_fill(below, wait ? held + 1 : 0, held + READ_SIZE, &source->failure) &&
+           (below->window.size > held || below->at_end);
+}
+
+bool mux_source_fill(mux_source *source, size_t least, size_t wanted, mux_error *error) {
+    wanted = wanted > least ? wanted : least;
+    while (source->window.size < wanted && !source->at_end && !source->failure.code) {
+        size_t missing = wanted - source->window.size;
+        size_t size = missing < READ_SIZE ? READ_SIZE : missing < PIPE_SIZE ? missing : PIPE_SIZE;
+        bool wait = source->window.size < least;
+        if (!(source->below ? decode_some(source, size, wait) : read_some(source, size, wait)))
+            break;
+    }
+    if (source->window.size >= least || source->at_end)
+        return true;
+    if (error)
+        *error = source->failure;
+    return false;
+}
+
+bool mux_source_fill_all(mux_source *source, mux_error *error) {
+#ifdef MADV_POPULATE_READ
+    /* One call instead of a fault every few pages. Only advice: old kernels refuse it. */
+    if (source->mapping.size)
+        madvise((void *)source->mapping.data, source->mapping.size, MADV_POPULATE_READ);
+#endif
+    return mux_source_fill(source, SIZE_MAX, SIZE_MAX, error);
+}
+
+void mux_source_release_range(const mux_source *source, uint64_t from, uint64_t to) {
+    from -= from % RELEASE_SIZE;
+    to -= to % RELEASE_SIZE;
+    if (source->mapping.size && from < to)
+        madvise((char *)source->mapping.data + from, to - from, MADV_DONTNEED);
+}
+
+void mux_source_release(mux_source *source, uint64_t position) {
+    mux_source_release_range(source, source->released, position);
+    source->released = position;
+}
+
+void mux_source_copy(const mux_source *source, mux_str bytes, mux_buffer *out) {
+    size_t offset = (uintptr_t)bytes.data - (uintptr_t)source->mapping.data;
+    if (offset < source->mapping.size && mux_buffer_reserve(out, bytes.size) &&
+        pread(source->file, out->data + out->size, bytes.size, (off_t)offset) ==
+            (ssize_t)bytes.size)
+        out->size += bytes.size;
+    else
+        mux_buffer_append(out, bytes.data, bytes.size);
+}
+
+bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper) {
+    if (source->is_stable)
+        return true;
+    /* Copies the kept bytes or the window, whichever is less; in the second case they swap homes.
+     */
+    bool swaps = bytes->size > source->window.size;
+    mux_str *copied = swaps ? &source->window : bytes;
+    keeper->size = 0;
+    mux_buffer_append(keeper, copied->data, copied->size);
+    if (keeper->failed)
+        return false;
+    *copied = mux_buffer_str(keeper);
+    if (swaps) {
+        mux_buffer old = source->buffer;
+        source->buffer = *keeper;
+        *keeper = old;
+    }
+    return true;
+}
+
+int mux_source_new_interrupt(void) {
+    /* If a standard stream is closed, the eventfd must not pass for it. */
+    int first = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (first < 0 || first > STDERR_FILENO)
+        return first < 0 ? 0 : first;
+    int moved = fcntl(first, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    close(first);
+    return moved < 0 ? 0 : moved;
+}
+
+/* From the window's start on, reads through `decoder`. The position starts again at 0. */
+static bool read_through(mux_source *source, const mux_decoder *decoder, mux_error *error) {
+    mux_source *below = malloc(sizeof *below);
+    void *state = calloc(1, decoder->state_size + 1);
+    if (!below || !state) {
+        free(below);
+        free(state);
+        return mux_fail_memory(error);
+    }
+    *below = *source;
+    *source = (mux_source){.window = mux_str_of(""),
+                           .interrupt = below->interrupt,
+                           .buffer = below->spare,
+                           .below = below,
+                           .decoder = decoder,
+                           .decoder_state = state};
+    below->spare = (mux_buffer){0};
+    return true;
+}
+
+bool mux_source_decode_unicode(mux_source *source, mux_error *error) {
+    /* Two ASCII bytes settle it, so a line of one digit on a pipe is not kept waiting. */
+    if (!mux_source_fill(source, 2, 0, error))
+        return false;
+    const signed char *head = (const signed char *)source->window.data;
+    if (source->window.size < 2 || (head[0] > 0 && head[1] > 0))
+        return true;
+    if (!mux_source_fill(source, 4, 0, error))
+        return false;
+    size_t mark;
+    const mux_decoder *decoder = mux_encoding_decoder(mux_detect_encoding(source->window, &mark));
+    mux_source_consume(source, mark);
+    return !decoder || read_through(source, decoder, error);
+}
+
+static bool unpack(mux_source *source, mux_error *error) {
+    for (;;) {
+        bool undecided;
+        const mux_decoder *decoder = mux_archive_decoder(source->window, &undecided);
+        if (decoder)
+            return read_through(source, decoder, error);
+        if (!undecided || source->at_end)
+            return true;
+        if (!mux_source_fill(source, source->window.size + 1, 0, error))
+            return false;
+    }
+}
+
+/* A file that cannot be mapped is left to be read like a pipe. */
+static void take_regular_file(mux_source *source, size_t size) {
+    if (size < SMALLEST_MAPPED) {
+        if (read_some(source, size + 1, true) && source->window.size == size)
+            hold_stable(source, source->window);
+        return;
+    }
+    const char *pages = mmap(NULL, size, PROT_READ, MAP_PRIVATE, source->file, 0);
+    if (pages == MAP_FAILED)
+        return;
+    source->mapping = (mux_str){pages, size};
+    hold_stable(source, source->mapping);
+    if (!source->owns_file)
+        lseek(source->file, 0, SEEK_END);
+}
+
+bool mux_source_open(mux_source *source, const char *path, mux_error *error) {
+    /* Without O_NONBLOCK, nothing could interrupt the wait for a named pipe's writer. */
+    source->file = path ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK) : STDIN_FILENO;
+    source->owns_file = path && source->file >= 0;
+    source->window = mux_str_of("");
+    struct stat status;
+    if (source->file < 0 || fstat(source->file, &status) != 0)
+        return mux_fail_system(error, errno, "cannot open");
+    source->may_block = !S_ISREG(status.st_mode);
+    if (S_ISFIFO(status.st_mode) && fcntl(source->file, F_GETPIPE_SZ) < PIPE_SIZE)
+        fcntl(source->file, F_SETPIPE_SZ, PIPE_SIZE);
+    if (S_ISREG(status.st_mode) && (path || lseek(source->file, 0, SEEK_CUR) == 0))
+        take_regular_file(source, (size_t)status.st_size);
+    return unpack(source, error);
+}
+
+bool mux_source_open_memory(mux_source *source, mux_str bytes, mux_error *error) {
+    hold_stable(source, bytes);
+    return unpack(source, error);
+}
+
+uint64_t mux_source_stored_position(const mux_source *source) {
+    while (source->below)
+        source = source->below;
+    return source->position;
+}
+
+static void remove_decoder(mux_source *source) {
+    mux_source *below = source->below;
+    if (source->decoder->end)
+        source->decoder->end(source->decoder_state);
+    free(source->decoder_state);
+    mux_buffer_free(&source->spare);
+    below->spare = source->buffer;
+    *source = *below;
+    free(below);
+}
+
+static mux_buffer emptied(mux_buffer buffer) {
+    return (mux_buffer){.data = buffer.data, .capacity = buffer.capacity};
+}
+
+void mux_source_close_file(mux_source *source) {
+    while (source->below)
+        source = source->below;
+    if (source->owns_file)
+        close(source->file);
+    source->owns_file = false;
+}
+
+void mux_source_close(mux_source *source) {
+    while (source->below)
+        remove_decoder(source);
+    if (source->mapping.size)
+        munmap((void *)source->mapping.data, source->mapping.size);
+    if (source->owns_file)
+        close(source->file);
+    *source = (mux_source){.buffer = emptied(source->buffer), .spare = emptied(source->spare)};
+}
+
+void mux_source_free(mux_source *source) {
+    mux_source_close(source);
+    mux_buffer_free(&source->buffer);
+    mux_buffer_free(&source->spare);
+}

@@ -1,0 +1,238 @@
+#include "runtime/fields/step.h"
+
+static uint64_t key(uint32_t high, uint32_t node) {
+    return (uint64_t)high << 32 | node;
+}
+
+static bool is_ancestor_axis(mux_axis axis) {
+    return axis == MUX_AXIS_ANCESTOR || axis == MUX_AXIS_ANCESTOR_OR_SELF;
+}
+
+static bool is_attribute(const mux_tree *tree, uint32_t node) {
+    return (tree->view & MUX_ATTRIBUTE) && mux_tree_label(tree, node)->kind == MUX_ATTRIBUTE;
+}
+
+void mux_rung_link(mux_rung *rungs, uint32_t item, uint32_t next) {
+    if (next == MUX_NONE) {
+        rungs[item] = (mux_rung){MUX_NONE, item, 1};
+        return;
+    }
+    /* Two jumps of one length, and the link before them, merge into one:
+     * heights 8 -> 7 => 4 => 1 give the jump 8 => 1. */
+    const mux_rung *near = &rungs[next], *far = &rungs[near->jump];
+    bool merges = near->height - far->height == far->height - rungs[far->jump].height;
+    rungs[item] = (mux_rung){next, merges ? far->jump : next, near->height + 1};
+}
+
+static uint32_t climb(const mux_rung *rungs, uint32_t item, uint32_t links) {
+    if (links >= rungs[item].height)
+        return MUX_NONE;
+    for (uint32_t height = rungs[item].height - links; rungs[item].height > height;)
+        item = rungs[rungs[item].jump].height >= height ? rungs[item].jump : rungs[item].next;
+    return item;
+}
+
+static bool find_subtree_ends(mux_step_space *space) {
+    const mux_tree *tree = space->tree;
+    if (space->after)
+        return true;
+    uint32_t *after = space->after = MUX_NEW(&space->arena, uint32_t, tree->node_count);
+    for (uint32_t node = tree->node_count; after && node-- > 0;) {
+        uint32_t parent = mux_tree_parent(tree, node);
+        if (!after[node])
+            after[node] = node + 1;
+        if (parent != MUX_NONE && !after[parent])
+            after[parent] = after[node];
+    }
+    return after;
+}
+
+static bool link_ancestors(mux_step_index *step, mux_step_space *space) {
+    const mux_tree *tree = space->tree;
+    step->nearest = MUX_NEW(&space->arena, uint32_t, tree->node_count);
+    step->rungs = MUX_NEW(&space->arena, mux_rung, step->count);
+    if (space->arena.failed)
+        return false;
+    for (uint32_t node = 0, item = 0; node < tree->node_count; node++) {
+        uint32_t parent = mux_tree_parent(tree, node);
+        step->nearest[node] = parent == MUX_NONE ? MUX_NONE : step->nearest[parent];
+        if (item < step->count && step->keys[item] == node) {
+            mux_rung_link(step->rungs, item, step->nearest[node]);
+            step->nearest[node] = item++;
+        }
+    }
+    return true;
+}
+
+/* What the axis sorts a node by, so that it reaches neighbours; MUX_NONE if it never reaches it. */
+static uint32_t group_of(const mux_step_index *step, uint32_t node) {
+    const mux_tree *tree = step->space->tree;
+    mux_axis axis = step->source.axis;
+    if (axis == MUX_AXIS_DESCENDANT_OR_SELF)
+        return is_attribute(tree, node);
+    if (is_attribute(tree, node) != (axis == MUX_AXIS_ATTRIBUTE))
+        return MUX_NONE;
+    if (axis == MUX_AXIS_DESCENDANT || axis == MUX_AXIS_FOLLOWING)
+        return 0;
+    return axis == MUX_AXIS_PRECEDING ? step->space->after[node] : mux_tree_parent(tree, node);
+}
+
+/* A counting sort by group, which leaves each group in document order. */
+static const uint64_t *sorted(mux_step_space *space, const uint64_t *keys, uint32_t count) {
+    size_t groups = (size_t)space->tree->node_count + 1;
+    uint64_t *result = MUX_NEW(&space->arena, uint64_t, count);
+    uint32_t *starts = result ? calloc(groups + 1, sizeof *starts) : NULL;
+    if (!starts)
+        return NULL;
+    for (uint32_t i = 0; i < count; i++)
+        starts[(keys[i] >> 32) + 1]++;
+    for (size_t group = 1; group < groups; group++)
+        starts[group] += starts[group - 1];
+    for (uint32_t i = 0; i < count; i++)
+        result[starts[keys[i] >> 32]++] = keys[i];
+    free(starts);
+    return result;
+}
+
+static bool group_items(mux_step_index *step, mux_step_space *space) {
+    uint64_t *keys = MUX_NEW(&space->arena, uint64_t, step->count);
+    if (!keys)
+        return false;
+    uint32_t count = 0;
+    bool in_order = true;
+    for (uint32_t i = 0; i < step->count; i++) {
+        uint32_t node = mux_step_node(step, i), group = group_of(step, node);
+        if (group == MUX_NONE)
+            continue;
+        keys[count] = key(group, node);
+        in_order &= count == 0 || keys[count - 1] < keys[count];
+        count++;
+    }
+    step->count = count;
+    step->keys = in_order ? keys : sorted(space, keys, count);
+    return step->keys;
+}
+
+bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step source,
+                    const mux_node_list *nodes) {
+    *step = (mux_step_index){space, source, nodes->items, .count = (uint32_t)nodes->count};
+    switch (source.axis) {
+    case MUX_AXIS_SELF:
+    case MUX_AXIS_PARENT:
+        return true;
+    case MUX_AXIS_ANCESTOR:
+    case MUX_AXIS_ANCESTOR_OR_SELF:
+        return link_ancestors(step, space);
+    case MUX_AXIS_DESCENDANT:
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+    case MUX_AXIS_FOLLOWING:
+    case MUX_AXIS_PRECEDING:
+        return find_subtree_ends(space) && group_items(step, space);
+    default:
+        return group_items(step, space);
+    }
+}
+
+/* The number of keys below `bound`. Searches mostly follow one another closely, so this gallops
+ * away from the last answer before it bisects. */
+static uint32_t rank(mux_step_index *step, uint64_t bound) {
+    size_t low = step->finger, high = low;
+    for (size_t stride = 1; low > 0 && step->keys[low - 1] >= bound; stride *= 2) {
+        high = low - 1;
+        low = low > stride ? low - stride : 0;
+    }
+    for (size_t stride = 1; high < step->count && step->keys[high] < bound; stride *= 2) {
+        low = high + 1;
+        high = high + stride < step->count ? high + stride : step->count;
+    }
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (step->keys[middle] < bound)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return step->finger = (uint32_t)low;
+}
+
+static uint32_t root_of(const mux_tree *tree, uint32_t node) {
+    uint32_t low = 0;
+    for (uint32_t high = tree->root_count; high - low > 1;) {
+        uint32_t middle = low + (high - low) / 2;
+        *(tree->levels.order[middle] <= node ? &low : &high) = middle;
+    }
+    return tree->levels.order[low];
+}
+
+typedef struct key_range {
+    uint64_t from, to;
+} key_range;
+
+static key_range keys_reached(const mux_step_index *step, uint32_t node) {
+    const mux_tree *tree = step->space->tree;
+    const uint32_t *after = step->space->after;
+    uint32_t parent = mux_tree_parent(tree, node);
+    bool has_siblings = parent != MUX_NONE && !is_attribute(tree, node);
+    switch (step->source.axis) {
+    case MUX_AXIS_SELF:
+        return (key_range){node, key(0, node) + 1};
+    case MUX_AXIS_PARENT:
+        return (key_range){parent, key(0, parent) + 1};
+    case MUX_AXIS_DESCENDANT:
+        return (key_range){node + 1, after[node]};
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+        return (key_range){key(group_of(step, node), node), key(group_of(step, node), after[node])};
+    case MUX_AXIS_FOLLOWING:
+        return (key_range){after[node], after[root_of(tree, node)]};
+    case MUX_AXIS_PRECEDING:
+        return (key_range){key(root_of(tree, node) + 1, 0), key(node + 1, 0)};
+    case MUX_AXIS_FOLLOWING_SIBLING:
+        return has_siblings ? (key_range){key(parent, node + 1), key(parent + 1, 0)}
+                            : (key_range){0};
+    case MUX_AXIS_PRECEDING_SIBLING:
+        return has_siblings ? (key_range){key(parent, 0), key(parent, node)} : (key_range){0};
+    default:
+        return (key_range){key(node, 0), key(node + 1, 0)};
+    }
+}
+
+static uint32_t below(const mux_step_index *step, uint32_t item, uint32_t distance) {
+    if (is_ancestor_axis(step->source.axis))
+        return climb(step->rungs, item, distance);
+    return item >= distance ? item - distance : MUX_NONE;
+}
+
+uint32_t mux_step_next(const mux_step_index *step, uint32_t item) {
+    return below(step, item, step->source.pick.places.modulus);
+}
+
+/* What the step's pick keeps of the `count` items from `top` down. */
+static mux_item_run pick(const mux_step_index *step, uint32_t top, uint32_t count) {
+    mux_counts places = step->source.pick.places;
+    uint64_t first = places.least ? places.least : 1,
+             last = places.most < count ? places.most : count;
+    if (places.modulus > 1) {
+        if (places.remainder >= places.modulus)
+            return MUX_NO_RUN;
+        first +=
+            ((uint64_t)places.remainder + places.modulus - first % places.modulus) % places.modulus;
+        last -= first <= last ? (last - first) % places.modulus : 0;
+    }
+    if (first > last)
+        return MUX_NO_RUN;
+    bool from_top = mux_axis_is_reverse(step->source.axis) != step->source.pick.from_end;
+    return (mux_item_run){below(step, top, (uint32_t)(from_top ? first - 1 : count - last)),
+                          below(step, top, (uint32_t)(from_top ? last - 1 : count - first))};
+}
+
+mux_item_run mux_step_from(mux_step_index *step, uint32_t node) {
+    if (is_ancestor_axis(step->source.axis)) {
+        if (step->source.axis == MUX_AXIS_ANCESTOR)
+            node = mux_tree_parent(step->space->tree, node);
+        uint32_t top = node == MUX_NONE ? MUX_NONE : step->nearest[node];
+        return top == MUX_NONE ? MUX_NO_RUN : pick(step, top, step->rungs[top].height);
+    }
+    key_range range = keys_reached(step, node);
+    uint32_t from = rank(step, range.from), to = rank(step, range.to);
+    return from < to ? pick(step, to - 1, to - from) : MUX_NO_RUN;
+}

@@ -1,0 +1,57 @@
+/* One step of a field's path, indexed for one tree. Its nodes, the items, are numbered so that what
+ * the step reaches from any node is a run of a chain: each item's next is a lower one. */
+#pragma once
+
+#include "runtime/eval/query.h"
+
+/* `top`, its next, and so on down to `bottom`. */
+typedef struct mux_item_run {
+    uint32_t top, bottom;
+} mux_item_run;
+
+#define MUX_NO_RUN ((mux_item_run){MUX_NONE, MUX_NONE})
+
+/* An item's links. Its `jump` skips 1, 3, 7, ... items in the pattern of skew binary numbers, so
+ * that any lower item of the chain is a logarithmic number of links away. */
+typedef struct mux_rung {
+    uint32_t next, jump, height; /* the height is 1 for the last item of a chain */
+} mux_rung;
+
+/* Sets an item's links, once those of all lower items are set. */
+void mux_rung_link(mux_rung *rungs, uint32_t item, uint32_t next);
+
+/* What the steps over one tree share. Set `tree` and `arena`, which then owns all their memory. */
+typedef struct mux_step_space {
+    const mux_tree *tree;
+    mux_arena arena;
+    uint32_t *after; /* a node: the first one past its subtree */
+} mux_step_space;
+
+typedef struct mux_step_index {
+    const mux_step_space *space;
+    mux_field_step source;
+    const uint64_t *keys; /* an item: what it is sorted by, above 32 bits for its node */
+    uint32_t count;
+    uint32_t finger; /* where the last search ended */
+
+    /* For the ancestor axes. */
+    uint32_t *nearest; /* a node: the item that is it or its nearest ancestor */
+    mux_rung *rungs;
+} mux_step_index;
+
+/* `nodes` are the step's output, and are borrowed. False without memory. */
+bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step source,
+                    const mux_node_list *nodes);
+
+mux_item_run mux_step_from(mux_step_index *step, uint32_t node);
+
+/* MUX_NONE at the end of a chain. */
+uint32_t mux_step_next(const mux_step_index *step, uint32_t item);
+
+static inline uint32_t mux_step_node(const mux_step_index *step, uint32_t item) {
+    return (uint32_t)step->keys[item];
+}
+
+static inline bool mux_run_holds(mux_item_run run, uint32_t item) {
+    return item != MUX_NONE && item >= run.bottom;
+}

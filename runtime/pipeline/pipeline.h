@@ -1,0 +1,91 @@
+/* What the two halves of mux_read_inputs share: pipeline.c decides who does what, and steps.c does
+ * it. A format needs only stream.h. */
+#pragma once
+
+#include <pthread.h>
+
+#include "runtime/pipeline/open.h"
+#include "runtime/pipeline/read.h"
+
+/* What a piece leaves behind for its commit. */
+typedef struct slot {
+    struct worker *worker;
+    struct slot *next; /* of the same input, or among the free ones */
+    bool ready, has_batch;
+    mux_tree_batch batch;
+    size_t held; /* bytes that wait for the commit */
+    mux_buffer skipped;
+    mux_error failure;
+    mux_next after_flush; /* what the consumer said to a part that was flushed */
+} slot;
+
+typedef struct input {
+    mux_stream stream;
+    size_t index;
+    struct input *next, *next_unexhausted;
+    slot *first, *last;    /* its pieces that await their commit */
+    struct worker *cutter; /* the worker that is opening or cutting it */
+    uint64_t cuts;
+    _Atomic uint64_t confirmations; /* changed under the lock, but also watched without it */
+    uint64_t cut_to, released;      /* positions in the source */
+    bool cuts_slowly;     /* it is opening or decompressing, so other workers should not wait */
+    bool exhausted;       /* there will be no more cuts */
+    bool abandoned;       /* pieces that are not yet confirmed will never be wanted */
+    bool dropped;         /* the committer's: nothing more goes to the consumer */
+    uint64_t unseen_size; /* the committer's: bytes of pieces without a batch */
+} input;
+
+/* Some of a worker's slots. */
+typedef struct pool {
+    slot *free;
+    unsigned touched, in_use;
+    size_t held;
+} pool;
+
+typedef struct mux_turn {
+    const input *in;
+    slot *out;
+} mux_turn;
+
+typedef struct worker {
+    struct pipeline *pipeline;
+    unsigned number;
+    pthread_t thread;
+    pthread_cond_t roused;
+    bool is_idle;
+    int interrupt; /* an eventfd that ends its wait for a pipe */
+    mux_source spare_source;
+    mux_storage storage;
+    mux_piece piece;
+    const input *reading; /* the input of `piece`, if there is one in hand */
+    uint64_t reading_from;
+    pool prompt, early;
+    mux_turn turn;
+    slot slots[MUX_WORKER_SLOTS];
+} worker;
+
+typedef struct pipeline {
+    const char *const *paths;
+    size_t count;
+    const mux_read_options *options;
+    const mux_consumer *consumer;
+
+    pthread_mutex_t lock;
+    pthread_cond_t advanced; /* a piece was confirmed or committed, or an input abandoned */
+    worker **workers;
+    unsigned started, most_workers;
+    size_t opened;
+    input *first, *last; /* opened, and not yet wholly committed */
+    input *unexhausted;
+    bool committing, stopped, reported;
+    bool starved; /* there was no memory to open an input */
+} pipeline;
+
+/* Under the lock: no more of the input is cut or confirmed, and a wait for its pipe ends. */
+void mux_abandon_input(pipeline *line, input *in);
+
+/* The steps of a piece, in order and without the lock. The first fills the worker's piece, the
+ * second takes it as far as `process`, and the third is for the one thread that commits. */
+void mux_cut_piece(worker *self, input *in, bool opens, slot *out);
+void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out);
+mux_next mux_deliver_piece(pipeline *line, input *in, slot *done);

@@ -1,0 +1,46 @@
+/* Reads a filter's inputs, whole or by records, on several threads, and hands them on as trees. */
+#pragma once
+
+#include "runtime/stream/batch.h"
+#include "runtime/stream/options.h"
+
+typedef enum mux_next {
+    MUX_NEXT_GO_ON,
+    MUX_NEXT_INPUT, /* drop the rest of this input */
+    MUX_NEXT_STOP
+} mux_next;
+
+/* Each thread has a `worker` number below `threads`, and calls `process` for a batch side by side
+ * with other threads. Later, if reading has not stopped, `commit` follows for that batch; commits
+ * and reports run one at a time, in input order. A worker has at most `MUX_WORKER_SLOTS` batches
+ * between the two calls, and `slot` tells them apart.
+ *
+ * Any thread may commit, so that output never waits for a worker that is stuck on a pipe: `commit`
+ * may use only what belongs to the slot, and the tree lives only during `process`.
+ *
+ * Slots from `MUX_PROMPT_SLOTS` on serve for reading ahead of an earlier input. They are many, so
+ * their memory should be freed by the commit. */
+enum {
+    MUX_PROMPT_SLOTS = 8,
+    MUX_WORKER_SLOTS = 1024
+};
+
+typedef struct mux_consumer {
+    void *context;
+    bool (*process)(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
+                    mux_error *error);
+    mux_next (*commit)(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch);
+    /* A bad input or JSON line, or a failed `process`. Reading stops there without `keep_going`. */
+    void (*report)(void *context, size_t input, const mux_error *error);
+    /* The bytes that a slot holds after `process`, which limit how far a worker reads ahead. */
+    size_t (*held)(void *context, unsigned worker, unsigned slot);
+} mux_consumer;
+
+/* For a `process` with more to say than it should hold: waits until all earlier batches are
+ * committed. Until it returns, it may then do what `commit` may. False if the batch is not wanted.
+ */
+bool mux_await_turn(const mux_tree_batch *batch);
+
+/* The path "-" is stdin. False if anything was reported. */
+bool mux_read_inputs(const char *const *paths, size_t count, const mux_read_options *options,
+                     const mux_consumer *consumer);

@@ -1,0 +1,17 @@
+/* How inputs are to be read. */
+#pragma once
+
+#include "runtime/tree/load.h"
+
+typedef struct mux_read_options {
+    mux_load_options load; /* but for its path */
+    mux_format format;
+    const char *records;    /* NULL to load documents whole */
+    uint64_t split, splits; /* --split K/N; 0 without */
+    const char *resume; /* a token from mux_plan_splits that spares the split its skim; or NULL */
+    bool wants_places;  /* batches need `places`, and lines must be right */
+    bool keep_going;
+    bool shares_ancestors; /* the query cannot see outside a record, so records may share a tree */
+    unsigned threads;
+    size_t piece_size; /* bytes in a batch of lines or records; 0 for the best */
+} mux_read_options;

@@ -1,0 +1,96 @@
+#include "runtime/stream/stream.h"
+
+enum {
+    COUNTING_SIZE = 4 << 20
+};
+
+/* `at` points to the byte at `offset`, and the bytes since the mark lie before it. */
+static void catch_up(const mux_source *source, mux_bookmark *mark, const char *at,
+                     uint64_t offset) {
+    while (mark->offset < offset) {
+        uint64_t behind = offset - mark->offset;
+        mux_str part = {at - behind, behind < COUNTING_SIZE ? behind : COUNTING_SIZE};
+        mux_position_advance(&mark->position, part);
+        if (part.size == COUNTING_SIZE)
+            mux_source_release_range(source, mark->offset, mark->offset + part.size);
+        mark->offset += part.size;
+    }
+}
+
+mux_position mux_stream_position(mux_stream *stream) {
+    catch_up(&stream->source, &stream->mark, stream->source.window.data, stream->source.position);
+    return stream->mark.position;
+}
+
+mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece) {
+    catch_up(&stream->source, &piece->mark, piece->bytes.data, piece->offset);
+    return piece->mark.position;
+}
+
+static bool counts_lines(const mux_stream *stream) {
+    if (stream->reader->counts_own_lines)
+        return false;
+    return !stream->source.is_stable || stream->options->wants_places ||
+           stream->options->keep_going;
+}
+
+void mux_stream_skip(mux_stream *stream, size_t size) {
+    mux_source_consume(&stream->source, size);
+    if (counts_lines(stream))
+        mux_stream_position(stream);
+}
+
+void mux_stream_take(mux_stream *stream, size_t size, mux_piece *piece) {
+    mux_source *source = &stream->source;
+    piece->bytes = (mux_str){source->window.data, size};
+    piece->offset = source->position;
+    piece->mark = stream->mark;
+    if (size == source->window.size && source->at_end && piece->is_last) {
+        mux_source_consume(source, size); /* nothing follows that could move it or need its lines */
+        return;
+    }
+    mux_stream_skip(stream, size);
+    if (!mux_source_keep(source, &piece->bytes, &piece->copy)) {
+        piece->bytes.size = 0;
+        mux_fail_memory(&piece->failure);
+    }
+}
+
+/* An error is stored up to the end of its message, since a piece may have one every few bytes. */
+void mux_piece_skip(mux_piece *piece, const mux_error *error) {
+    size_t size = offsetof(mux_error, message) + strlen(error->message) + 1;
+    mux_buffer_append(&piece->skipped, error, size);
+    if (piece->skipped.failed)
+        mux_fail_memory(&piece->failure);
+}
+
+bool mux_next_skipped(mux_str *skipped, mux_error *error) {
+    if (!skipped->size)
+        return false;
+    size_t head = offsetof(mux_error, message), size = head + strlen(skipped->data + head) + 1;
+    memcpy(error, skipped->data, size);
+    *skipped = (mux_str){skipped->data + size, skipped->size - size};
+    return true;
+}
+
+void mux_piece_clear(mux_piece *piece) {
+    mux_buffer *buffers[] = {&piece->notes, &piece->paths, &piece->skipped, &piece->copy};
+    for (size_t i = 0; i < MUX_COUNT_OF(buffers); i++) {
+        buffers[i]->size = 0;
+        buffers[i]->failed = false;
+    }
+    piece->bytes = mux_str_of("");
+    piece->offset = piece->mark.offset = 0;
+    piece->is_last = piece->has_tree = false;
+    piece->record_nodes.count = piece->places.count = 0;
+    piece->failure.code = MUX_OK;
+}
+
+void mux_piece_free(mux_piece *piece) {
+    mux_buffer_free(&piece->notes);
+    mux_buffer_free(&piece->paths);
+    mux_buffer_free(&piece->skipped);
+    mux_buffer_free(&piece->copy);
+    free(piece->record_nodes.items);
+    free(piece->places.items);
+}

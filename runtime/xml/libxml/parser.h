@@ -1,0 +1,55 @@
+/* Runs libxml2's SAX parser safely: no network, no external entities unless asked, bounded
+ * expansion, nothing printed, and the first error kept with its position. */
+#pragma once
+
+#include <libxml/parser.h>
+
+#include "runtime/xml/libxml/prolog.h"
+
+enum {
+    /* Entities and defaults may add this many bytes, and this many times the input so far. */
+    MUX_XML_FREE_EXPANSION = 32 << 20,
+    MUX_XML_EXPANSION_FACTOR = 20,
+    MUX_XML_REFERENCE_COST = 32 /* so that empty entities are not free */
+};
+
+/* Gives the next bytes, valid until the next call; none at the end. */
+typedef bool mux_xml_pull(void *context, mux_str *bytes, mux_error *error);
+
+/* The caller zeroes it and sets the first group. Handlers find it with mux_libxml_of. */
+typedef struct mux_libxml {
+    const mux_load_options *options;
+    mux_str pending;    /* the first bytes */
+    mux_xml_pull *pull; /* those after them; or NULL */
+    void *pull_context;
+    void *user;
+    const mux_xml_prolog *prolog; /* for a part of a document as the scanner had it; or NULL */
+
+    mux_error error; /* the first; after it the parser winds down, and handlers do nothing */
+    xmlParserCtxt *parser;
+    const xmlParserInput *document; /* the parser's own input may be a DTD or an entity */
+    uint64_t bytes_read, bytes_expanded, line;
+    unsigned unit, low_byte;      /* the encoding's code unit, and where ASCII lies in it */
+    int depth, outer_namespaces;  /* at the last read, and the fewest since at that depth */
+    char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
+    bool is_rereading;            /* an external entity, whose size only the handlers get to see */
+    bool after_return;
+} mux_libxml;
+
+/* `content` has the handlers for elements, text, comments, instructions and attribute lists. */
+bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *error);
+
+static inline mux_libxml *mux_libxml_of(void *parser) {
+    return ((xmlParserCtxt *)parser)->_private;
+}
+
+/* The line of the document that the parser has reached. */
+uint64_t mux_libxml_line(mux_libxml *run);
+
+/* Fails at the parser's position, unless it has already failed. */
+MUX_PRINTF(3) void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...);
+
+void mux_libxml_refuse_attributes(mux_libxml *run);
+
+/* Counts bytes that the DTD adds to the document. False past the limit. */
+bool mux_libxml_expand(mux_libxml *run, size_t bytes);

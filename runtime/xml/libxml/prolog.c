@@ -1,0 +1,251 @@
+#include "runtime/xml/libxml/prolog.h"
+
+#include "runtime/support/name.h"
+#include "runtime/xml/libxml/parser.h"
+#include "runtime/xml/text/markup.h"
+
+static bool take(mux_str *rest, const char *word) {
+    size_t size = strlen(word);
+    bool found = rest->size >= size && memcmp(rest->data, word, size) == 0;
+    if (found)
+        *rest = (mux_str){rest->data + size, rest->size - size};
+    return found;
+}
+
+static void move_to(mux_str *rest, const char *at) {
+    *rest = mux_xml_span(at, rest->data + rest->size);
+}
+
+static bool take_space(mux_str *rest) {
+    size_t before = rest->size;
+    move_to(rest, mux_xml_skip_space(rest->data, rest->data + rest->size));
+    return rest->size < before;
+}
+
+static bool take_through(mux_str *rest, const char *closer) {
+    const char *found = memmem(rest->data, rest->size, closer, strlen(closer));
+    move_to(rest, found ? found + strlen(closer) : rest->data + rest->size);
+    return found;
+}
+
+static bool take_literal(mux_str *rest, mux_str *value) {
+    const char *quote = take(rest, "\"") ? "\"" : take(rest, "'") ? "'" : NULL;
+    const char *start = rest->data;
+    if (!quote || !take_through(rest, quote))
+        return false;
+    *value = mux_xml_span(start, rest->data - 1);
+    return true;
+}
+
+/* Setting = S name S? "=" S? Literal */
+static bool take_setting(mux_str *rest, const char *name, mux_str *value) {
+    mux_str after = *rest;
+    if (!take_space(&after) || !take(&after, name))
+        return false;
+    take_space(&after);
+    if (!take(&after, "="))
+        return false;
+    take_space(&after);
+    if (!take_literal(&after, value))
+        return false;
+    *rest = after;
+    return true;
+}
+
+/* XMLDecl = "<?xml" version encoding? standalone? S? "?>" */
+static bool is_plain_declaration(mux_str rest, mux_xml_charset *charset) {
+    mux_str value;
+    if (!take_setting(&rest, "version", &value) ||
+        !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")) ||
+        (take_setting(&rest, "encoding", &value) && !mux_xml_charset_named(value, charset)) ||
+        (take_setting(&rest, "standalone", &value) && !mux_str_is(value, "yes") &&
+         !mux_str_is(value, "no")))
+        return false;
+    take_space(&rest);
+    return take(&rest, "?>");
+}
+
+static bool take_comment_or_instruction(mux_str *rest) {
+    if (take(rest, "<!--"))
+        take_through(rest, "-->");
+    else if (take(rest, "<?"))
+        take_through(rest, "?>");
+    else
+        return false;
+    return true;
+}
+
+/* Finds the end of a DOCTYPE that is well formed; libxml2 says whether it is. */
+static bool skip_doctype(mux_str *rest) {
+    mux_str literal;
+    for (bool in_subset = false; rest->size;) {
+        char byte = *rest->data;
+        if (byte == '"' || byte == '\'') {
+            take_literal(rest, &literal);
+        } else if (byte != '<' || !take_comment_or_instruction(rest)) {
+            move_to(rest, rest->data + 1);
+            in_subset = byte == '[' || (in_subset && byte != ']');
+            if (byte == '>' && !in_subset)
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool has_only(mux_str text, const char *punctuation) {
+    for (size_t at = 0; at < text.size; at++) {
+        char byte = text.data[at];
+        if (!((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') && !(byte >= '0' && byte <= '9') &&
+            !(byte && strchr(punctuation, byte)))
+            return false;
+    }
+    return true;
+}
+
+/* Many small files have no more than this, and need not each start libxml2:
+ *   "<!DOCTYPE" S Name ( S ( "SYSTEM" | "PUBLIC" S Literal ) S Literal )? S? ">" */
+static bool is_bare_doctype(mux_str rest) {
+    mux_str literal;
+    if (!take(&rest, "<!DOCTYPE") || !take_space(&rest) || !mux_name_size(rest, 0))
+        return false;
+    move_to(&rest, rest.data + mux_name_size(rest, 0));
+    take_space(&rest);
+    int literals = take(&rest, "SYSTEM") ? 1 : take(&rest, "PUBLIC") ? 2 : 0;
+    while (literals--)
+        if (!take_space(&rest) || !take_literal(&rest, &literal) || !has_only(literal, " +-./:_"))
+            return false;
+    take_space(&rest);
+    return take(&rest, ">");
+}
+
+typedef struct inspection {
+    mux_libxml run;
+    mux_xml_prolog *prolog;
+    bool changes_content, has_other_entities;
+} inspection;
+
+static void declare_attribute(void *parser, const xmlChar *element, const xmlChar *name, int type,
+                              int presence, const xmlChar *default_value, xmlEnumeration *choices) {
+    (void)element;
+    (void)presence;
+    inspection *found = mux_libxml_of(parser)->user;
+    mux_str key = mux_str_of((const char *)name);
+    if (default_value ||
+        (type != XML_ATTRIBUTE_CDATA &&
+         mux_intern_add(&found->prolog->token_lists, key.data, key.size) == MUX_NONE))
+        found->changes_content = true;
+    xmlFreeEnumeration(choices);
+}
+
+/* Such text means the same in content and in a value, and can never reach the limit on expansion.
+ */
+static bool is_short_and_plain(mux_str name, mux_str text) {
+    for (size_t at = 0; at < text.size; at++)
+        if ((unsigned char)text.data[at] < ' ' || strchr("<&]", text.data[at]))
+            return false;
+    return text.size &&
+           MUX_XML_REFERENCE_COST + text.size <= MUX_XML_EXPANSION_FACTOR * (name.size + 2);
+}
+
+static bool add_entity(mux_xml_entities *entities, mux_str name, mux_str text) {
+    mux_str copy = mux_arena_str(&entities->copies, text);
+    return !entities->copies.failed && MUX_RESERVE(entities->texts, 1) &&
+           mux_intern_add(&entities->names, name.data, name.size) != MUX_NONE &&
+           MUX_PUSH(entities->texts, copy);
+}
+
+static void sort_entity(void *declaration, void *context, const xmlChar *name) {
+    inspection *found = context;
+    if (xmlGetPredefinedEntity(name) ||
+        xmlGetDocEntity(found->run.parser->myDoc, name) != declaration)
+        return; /* another declaration holds, or a standalone document may not use this one */
+    const xmlEntity *entity = declaration;
+    bool is_internal = entity->etype == XML_INTERNAL_GENERAL_ENTITY && entity->content;
+    mux_str key = mux_str_of((const char *)name);
+    mux_str text = mux_str_of(is_internal ? (const char *)entity->content : "");
+    found->has_other_entities |=
+        !is_short_and_plain(key, text) || !add_entity(&found->prolog->entities, key, text);
+}
+
+static void sort_entities(void *parser) {
+    const xmlDoc *document = ((xmlParserCtxt *)parser)->myDoc;
+    const xmlDtd *subsets[] = {document ? document->intSubset : NULL,
+                               document ? document->extSubset : NULL};
+    for (size_t i = 0; i < MUX_COUNT_OF(subsets); i++)
+        if (subsets[i])
+            xmlHashScan(subsets[i]->entities, sort_entity, mux_libxml_of(parser)->user);
+}
+
+static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
+    (void)error;
+    bool *done = context;
+    *bytes = mux_str_of(*done ? "" : "<a/>");
+    *done = true;
+    return true;
+}
+
+/* `head` is the document up to the end of its DOCTYPE. */
+static mux_xml_prolog_kind inspect_dtd(mux_str head, const mux_load_options *options,
+                                       mux_xml_prolog *prolog) {
+    static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute,
+                                           .endDocument = sort_entities};
+    bool done = false;
+    inspection found = {.run = {options, head, pull_empty_root, &done, .user = &found},
+                        .prolog = prolog};
+    if (!mux_libxml_parse(&found.run, &handlers, NULL) || found.changes_content)
+        return MUX_XML_NOT_PLAIN;
+    return found.has_other_entities || prolog->token_lists.keys.count ? MUX_XML_PLAIN_SO_FAR
+                                                                      : MUX_XML_PLAIN;
+}
+
+/* prolog = XMLDecl? Misc* ( doctypedecl Misc* )? */
+mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *options,
+                                        mux_xml_prolog *prolog) {
+    mux_xml_prolog_free(prolog);
+    mux_str rest = bytes;
+    bool has_mark = take(&rest, "\xEF\xBB\xBF");
+    if (rest.size > 5 && mux_xml_is_space(rest.data[5]) && take(&rest, "<?xml")) {
+        const char *settings = rest.data;
+        if (!take_through(&rest, "?>"))
+            return MUX_XML_UNFINISHED;
+        if (!is_plain_declaration(mux_xml_span(settings, rest.data), &prolog->charset) ||
+            (has_mark && prolog->charset.is_single_byte))
+            return MUX_XML_NOT_PLAIN;
+    }
+    prolog->start = bytes.size - rest.size;
+    while (take_space(&rest) || take_comment_or_instruction(&rest))
+        continue;
+    if (rest.size < 3 || (rest.size < 9 && rest.data[1] == '!'))
+        return MUX_XML_UNFINISHED;
+    mux_str doctype = rest;
+    if (!take(&rest, "<!DOCTYPE"))
+        return rest.data[0] == '<' && rest.data[1] ? MUX_XML_PLAIN : MUX_XML_NOT_PLAIN;
+    if (!skip_doctype(&rest))
+        return MUX_XML_UNFINISHED;
+    prolog->doctype_start = bytes.size - doctype.size;
+    prolog->doctype_end = bytes.size - rest.size;
+    mux_str head = {bytes.data, prolog->doctype_end};
+    if (!mux_xml_reads_as_utf8(&prolog->charset, head))
+        return MUX_XML_NOT_PLAIN;
+    if (!options->load_dtd && is_bare_doctype(doctype))
+        return MUX_XML_PLAIN;
+    return inspect_dtd(head, options, prolog);
+}
+
+void mux_xml_prolog_free(mux_xml_prolog *prolog) {
+    mux_intern_free(&prolog->token_lists);
+    mux_intern_free(&prolog->entities.names);
+    free(prolog->entities.texts.items);
+    mux_arena_free(&prolog->entities.copies);
+    *prolog = (mux_xml_prolog){0};
+}
+
+bool mux_xml_suits_its_type(const mux_xml_prolog *prolog, mux_str name, mux_str value) {
+    bool after_blank = true, is_tidy = true;
+    for (size_t at = 0; at < value.size && is_tidy; at++) {
+        bool is_blank = mux_xml_is_blank(value.data[at]);
+        is_tidy = value.data[at] != '&' && !(is_blank && (after_blank || at + 1 == value.size));
+        after_blank = is_blank;
+    }
+    return is_tidy || mux_intern_find(&prolog->token_lists, name.data, name.size) == MUX_NONE;
+}

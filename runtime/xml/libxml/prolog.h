@@ -1,0 +1,41 @@
+/* Decides from what stands before the root element whether a document is plain XML, which the
+ * scanner can read. All zeros is a fresh prolog. */
+#pragma once
+
+#include "runtime/tree/load.h"
+#include "runtime/xml/libxml/charset.h"
+#include "runtime/xml/text/entities.h"
+
+typedef enum mux_xml_prolog_kind {
+    MUX_XML_PLAIN,
+    MUX_XML_PLAIN_SO_FAR, /* unless it uses an entity not in `entities`, or has a value that its
+                             type would change */
+    MUX_XML_NOT_PLAIN,    /* or not well formed */
+    MUX_XML_UNFINISHED    /* the bytes end before the root element starts */
+} mux_xml_prolog_kind;
+
+typedef struct mux_xml_prolog {
+    size_t start;                      /* after the byte-order mark and the XML declaration */
+    size_t doctype_start, doctype_end; /* both 0 without one */
+    mux_intern token_lists; /* the attributes that the DTD gives a type other than CDATA */
+    mux_xml_entities entities;
+    mux_xml_charset charset; /* the prolog up to `doctype_end` needs no transcoding */
+} mux_xml_prolog;
+
+/* Comments and instructions are left for the scanner to check. */
+mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *options,
+                                        mux_xml_prolog *prolog);
+void mux_xml_prolog_free(mux_xml_prolog *prolog);
+
+/* The bytes that the first scan must have, since it jumps over some of them. */
+static inline size_t mux_xml_prolog_size(const mux_xml_prolog *prolog) {
+    return prolog->doctype_end ? prolog->doctype_end : prolog->start;
+}
+
+/* For mux_xml_source. */
+static inline const mux_xml_entities *mux_xml_prolog_entities(const mux_xml_prolog *prolog) {
+    return prolog->entities.texts.count ? &prolog->entities : NULL;
+}
+
+/* False if the attribute's declared type might trim or collapse blanks in this value. */
+bool mux_xml_suits_its_type(const mux_xml_prolog *prolog, mux_str name, mux_str value);

@@ -1,0 +1,175 @@
+#include "runtime/xml/records/context.h"
+
+#include "runtime/xml/text/markup.h"
+
+/* Of the outermost `depth` open elements. */
+static mux_str tags_down_to(const mux_xml_context *context, size_t depth) {
+    return (mux_str){mux_buffer_str(&context->tags).data, depth < context->open.count
+                                                              ? context->open.items[depth].start
+                                                              : context->tags.size};
+}
+
+static size_t declaring_depth(const mux_xml_context *context) {
+    return context->open.count ? context->open.items[context->open.count - 1].declaring_depth : 0;
+}
+
+mux_str mux_xml_exact_head(const mux_xml_context *context) {
+    return context->has_root && !context->open.count ? mux_str_of("<ended/>")
+                                                     : mux_buffer_str(&context->tags);
+}
+
+mux_str mux_xml_guessed_head(const mux_xml_context *context) {
+    return tags_down_to(context, declaring_depth(context));
+}
+
+bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment *fragment) {
+    const mux_xml_scanner *scanner = fragment->scanner;
+    const char *text = mux_buffer_str(&fragment->text).data;
+    size_t depth = context->open.count, closed = scanner->strays.count;
+    if (!fragment->is_guessed || fragment->verdict == MUX_XML_REFUSED || closed >= depth ||
+        depth - closed < declaring_depth(context) ||
+        !mux_str_equal((mux_str){text, fragment->head_size}, mux_xml_guessed_head(context)))
+        return false;
+    for (size_t i = 0; i < closed; i++) {
+        const char *tag = context->tags.data + context->open.items[depth - 1 - i].start;
+        if (!mux_str_equal(mux_xml_name_at(tag + 1),
+                           mux_xml_name_at(text + scanner->strays.items[i].start + 2)))
+            return false;
+    }
+    return true;
+}
+
+/* How many of the elements that were open at the fragment's start still are. */
+static size_t kept_depth(const mux_xml_fragment *fragment) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    if (fragment->is_guessed)
+        return fragment->depth - fragment->scanner->strays.count;
+    size_t kept = 0;
+    while (kept < builder->depth && builder->levels.items[kept].node < fragment->head_nodes)
+        kept++;
+    return kept;
+}
+
+/* Where one of the others has ended. */
+static size_t end_of_closed(const mux_xml_fragment *fragment, size_t depth) {
+    if (fragment->is_guessed)
+        return fragment->scanner->strays.items[fragment->depth - 1 - depth].end;
+    const mux_node_record *node = &fragment->storage->builder.nodes.items[fragment->head_nodes - 1];
+    while (node->parent != depth || mux_xml_role_of(fragment, node) == MUX_XML_LEAF)
+        node--;
+    return mux_record_start(node) + node->length;
+}
+
+/* Adds text[from, to) to the open record. */
+static void extend_record(mux_xml_context *context, const mux_xml_fragment *fragment, size_t from,
+                          size_t to) {
+    const mux_xml_source *source = &fragment->scanner->source;
+    mux_str text = mux_buffer_str(&fragment->text);
+    size_t base = context->record.size;
+    mux_buffer_append(&context->record, text.data + from, to - from);
+    if (!context->wants_places)
+        return;
+    mux_xml_line_mark start = {base, mux_xml_line_at(source, text, from, &(mux_line_cursor){0})};
+    context->record.failed |= !MUX_PUSH(context->record_marks, start);
+    for (size_t i = 0; i < source->marks.count; i++) {
+        mux_xml_line_mark mark = source->marks.items[i];
+        if (mark.offset > from && mark.offset < to)
+            context->record.failed |= !MUX_PUSH(
+                context->record_marks, (mux_xml_line_mark){mark.offset - from + base, mark.line});
+    }
+}
+
+static void hand_over_record(mux_xml_context *context, mux_xml_fragment *fragment) {
+    mux_xml_line_marks *marks = &fragment->scanner->source.marks;
+    for (size_t i = 0; i < context->record_marks.count; i++) {
+        mux_xml_line_mark mark = context->record_marks.items[i];
+        mark.offset += fragment->text.size;
+        fragment->text.failed |= !MUX_PUSH(*marks, mark);
+    }
+    mux_buffer_append(&fragment->text, context->record.data, context->record.size);
+    fragment->has_prelude_record = true;
+    context->record.size = context->record_marks.count = 0;
+}
+
+/* Deals with the record that was open at the start, and writes the prelude. */
+static void continue_record(mux_xml_context *context, mux_xml_fragment *fragment, size_t kept) {
+    size_t level = context->record_level;
+    size_t end = level > kept ? end_of_closed(fragment, level - 1) : SIZE_MAX;
+    bool has_ended = end <= fragment->stop;
+    mux_str ancestors = tags_down_to(context, level ? level - 1 : fragment->depth);
+    fragment->from = !level ? fragment->head_size : has_ended ? end : fragment->stretch_end;
+    if (!level || has_ended)
+        mux_buffer_append(&fragment->text, ancestors.data, ancestors.size);
+    if (context->record.size)
+        extend_record(context, fragment, fragment->head_size, has_ended ? end : fragment->stop);
+    if (context->record.size && has_ended)
+        hand_over_record(context, fragment);
+    if (has_ended)
+        context->record_level = 0;
+}
+
+static bool push_tag(mux_xml_context *context, const char *tag) {
+    mux_xml_open_tag open = {context->tags.size, declaring_depth(context)};
+    const char *at = tag + 1 + mux_xml_name_at(tag + 1).size;
+    for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);)
+        if (mux_xml_declares_namespace(attribute.name))
+            open.declaring_depth = context->open.count + 1;
+    mux_buffer_append(&context->tags, tag, (size_t)(at + 1 - tag));
+    return !context->tags.failed && MUX_PUSH(context->open, open);
+}
+
+/* Takes on the elements that the fragment has left open. */
+static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t kept) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    context->tags.size = tags_down_to(context, kept).size;
+    context->open.count = kept;
+    for (size_t level = fragment->is_guessed ? fragment->head_depth : kept; level < builder->depth;
+         level++) {
+        const mux_node_record *node = &builder->nodes.items[builder->levels.items[level].node];
+        size_t start = mux_record_start(node);
+        if (!push_tag(context, fragment->text.data + start))
+            return false;
+        if (context->record_level || start >= fragment->to ||
+            mux_xml_role_of(fragment, node) != MUX_XML_RECORD)
+            continue;
+        context->record_level = context->open.count;
+        fragment->to = start;
+        if (start >= fragment->first && start < fragment->limit)
+            extend_record(context, fragment, start, fragment->stop);
+    }
+    return true;
+}
+
+static size_t place_in_text(const mux_xml_fragment *fragment, uint64_t offset) {
+    uint64_t ahead = offset > fragment->offset ? offset - fragment->offset : 0;
+    mux_str stretch = {mux_buffer_str(&fragment->text).data + fragment->head_size,
+                       fragment->stretch_end - fragment->head_size};
+    ahead = mux_xml_transcoded_offset(&fragment->prolog->charset, stretch, ahead);
+    return fragment->head_size + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
+}
+
+bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_error *error) {
+    fragment->depth = context->open.count;
+    fragment->first = place_in_text(fragment, context->first);
+    fragment->limit = place_in_text(fragment, context->limit);
+    fragment->to = fragment->stop;
+    size_t kept = kept_depth(fragment), level = context->record_level;
+    continue_record(context, fragment, kept);
+    size_t prelude_depth = level ? level - !fragment->has_prelude_record : fragment->depth;
+    if ((context->wants_places &&
+         !mux_xml_census_take(&context->census, fragment, prelude_depth)) ||
+        !reopen(context, fragment, kept) || fragment->text.failed || context->record.failed)
+        return mux_fail_memory(error);
+    context->has_root |= fragment->scanner->has_root;
+    context->is_done = fragment->stop >= fragment->limit && !context->record.size;
+    return (fragment->text.size < UINT32_MAX && context->record.size < UINT32_MAX) ||
+           mux_xml_fail_too_large(error);
+}
+
+void mux_xml_context_free(mux_xml_context *context) {
+    mux_buffer_free(&context->tags);
+    free(context->open.items);
+    mux_buffer_free(&context->record);
+    free(context->record_marks.items);
+    mux_xml_census_free(&context->census);
+}

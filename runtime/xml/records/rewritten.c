@@ -1,0 +1,137 @@
+/* Records of XML that needs libxml2. Its parser pulls its input and cannot be left and resumed, so
+ * the whole stream is read within one cut, and batches are flushed from its handlers. */
+#include "runtime/xml/libxml/rewrite.h"
+#include "runtime/xml/records/forest.h"
+#include "runtime/xml/records/records.h"
+
+typedef struct relay {
+    mux_xml_rewriter rewriter; /* first, so that its hooks can find the rest */
+    mux_stream *stream;
+    mux_piece *piece;
+    mux_buffer out;
+    mux_xml_line_marks marks;
+    uint64_t offset; /* of `out` in the rewritten stream */
+    uint64_t first;  /* the split's first byte in the file */
+    size_t lent;     /* bytes of the window that the parser is reading */
+    bool is_over;    /* nothing more is wanted, or the piece has failed */
+} relay;
+
+static mux_xml_context *context_of(const relay *self) {
+    return &((mux_xml_stream *)self->stream->state)->context;
+}
+
+static bool scan_output(relay *self, mux_xml_fragment *fragment) {
+    mux_error *error = &self->piece->failure;
+    mux_str head = mux_xml_exact_head(context_of(self));
+    mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
+    mux_buffer_append(&fragment->text, self->out.data, self->out.size);
+    fragment->offset = self->offset;
+    self->offset += self->out.size;
+    if (!mux_xml_fragment_scan(fragment, false, false, error))
+        return false;
+    for (size_t i = 0; i < self->marks.count; i++) {
+        mux_xml_line_mark mark = self->marks.items[i];
+        mark.offset += head.size;
+        if (!MUX_PUSH(fragment->scanner->source.marks, mark))
+            return mux_fail_memory(error);
+    }
+    /* The output ends after whole markup, and has no bare ">" to complete a last "]]". */
+    if (fragment->verdict == MUX_XML_CUT)
+        fragment->stop = fragment->stretch_end;
+    return mux_xml_join(context_of(self), fragment, error);
+}
+
+static bool pass_on(relay *self) {
+    mux_stream *stream = self->stream;
+    mux_piece *piece = self->piece;
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, piece->storage);
+    if (!fragment || self->out.failed)
+        return mux_fail_memory(&piece->failure);
+    piece->storage->loader = "libxml2";
+    piece->progress = mux_source_stored_position(&stream->source);
+    if (!scan_output(self, fragment))
+        return false;
+    mux_error refusal = {0};
+    if (fragment->verdict == MUX_XML_REFUSED)
+        mux_xml_fail_rewritten(fragment->scanner, mux_buffer_str(&fragment->text), &refusal);
+    mux_xml_rewriter_drain(&self->rewriter);
+    if (!mux_xml_build_forest(fragment, piece) || !mux_piece_flush(piece) ||
+        context_of(self)->is_done)
+        return false;
+    piece->failure = refusal;
+    return !refusal.code;
+}
+
+static void flush(relay *self) {
+    if (self->is_over || !self->out.size || pass_on(self))
+        return;
+    self->is_over = true;
+    mux_libxml_fail(&self->rewriter.run, MUX_ERROR_INTERNAL, "stopped");
+}
+
+static void after_event(mux_xml_rewriter *rewriter) {
+    relay *self = (relay *)rewriter;
+    if (self->out.size >= self->stream->piece_size)
+        flush(self);
+}
+
+/* Carries the split's bounds over into the rewritten stream. Where libxml2 converts the text, the
+ * tag's offset is off by what it has read ahead, but by the same in every split. */
+static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *parser) {
+    relay *self = (relay *)rewriter;
+    mux_xml_context *context = context_of(self);
+    const xmlParserInput *input = rewriter->run.document;
+    const xmlChar *tag = input->cur;
+    while (parser == rewriter->run.parser && tag > input->base && *tag != '<')
+        tag--;
+    uint64_t ahead = (uint64_t)(input->end - tag), read = rewriter->run.bytes_read;
+    uint64_t offset = read > ahead ? read - ahead : 0;
+    if (offset >= self->first && context->first == UINT64_MAX)
+        context->first = self->offset + self->out.size;
+    if (offset >= self->stream->limit && context->limit == UINT64_MAX)
+        context->limit = self->offset + self->out.size;
+}
+
+/* What has been found leaves before any wait for a pipe. */
+static bool pull(void *context, mux_str *bytes, mux_error *error) {
+    relay *self = context;
+    mux_source *source = &self->stream->source;
+    size_t step = self->stream->piece_size + sizeof(uint32_t);
+    mux_source_consume(source, self->lent);
+    mux_source_release(source, source->position);
+    mux_source_fill(source, 0, step, NULL);
+    if (!source->window.size && !source->at_end)
+        flush(self);
+    self->lent = 0;
+    if (self->is_over || !mux_source_fill(source, sizeof(uint32_t), step, error))
+        return false;
+    self->lent = source->window.size < step ? source->window.size : step;
+    *bytes = (mux_str){source->window.data, self->lent};
+    return true;
+}
+
+void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
+    relay self = {
+        .rewriter = {.run = {.options = &stream->load, .pull = pull, .pull_context = &self},
+                     .out = &self.out,
+                     .marks = &self.marks,
+                     .before_element = stream->options->splits ? before_element : NULL,
+                     .after_event = after_event},
+        .stream = stream,
+        .piece = piece};
+    mux_xml_context *context = context_of(&self);
+    self.first = context->first;
+    context->first = stream->options->splits ? UINT64_MAX : 0;
+    context->wants_places = stream->options->wants_places;
+    mux_error error;
+    bool is_whole =
+        pull(&self, &self.rewriter.run.pending, &error) && mux_xml_rewrite(&self.rewriter, &error);
+    flush(&self);
+    mux_source_consume(&stream->source, self.lent);
+    if (!is_whole && !self.is_over) {
+        mux_xml_drop_start_line(&error);
+        piece->failure = error;
+    }
+    mux_buffer_free(&self.out);
+    free(self.marks.items);
+}

@@ -1,0 +1,173 @@
+#include "runtime/xml/scanner/names.h"
+
+#include "runtime/support/name.h"
+#include "runtime/xml/text/markup.h"
+
+static uint32_t number_of(mux_xml_names *names, mux_str text) {
+    uint32_t number = MUX_RESERVE(names->roles, 1)
+                          ? mux_intern_add(&names->strings, text.data, text.size)
+                          : MUX_NONE;
+    if (number == names->roles.count)
+        names->roles.items[names->roles.count++] = (mux_xml_string){0};
+    names->out_of_memory |= number == MUX_NONE;
+    return number;
+}
+
+static void start_epoch(mux_xml_names *names) {
+    if (++names->epoch)
+        return;
+    memset(names->elements, 0, sizeof names->elements);
+    memset(names->attributes, 0, sizeof names->attributes);
+    names->epoch = 1;
+}
+
+bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
+    static const char *const fixed[] = {[MUX_XML_EMPTY] = "",
+                                        [MUX_XML_PREFIX_XML] = "xml",
+                                        [MUX_XML_PREFIX_XMLNS] = "xmlns",
+                                        [MUX_XML_URI_XML] = MUX_XML_NAMESPACE,
+                                        [MUX_XML_URI_XMLNS] = "http://www.w3.org/2000/xmlns/",
+                                        [MUX_XML_UNBINDABLE] = "\1"};
+    names->out_of_memory = names->scratch.failed = false;
+    while (names->roles.count < MUX_COUNT_OF(fixed))
+        if (number_of(names, mux_str_of(fixed[names->roles.count])) == MUX_NONE)
+            return false;
+    mux_xml_string *roles = names->roles.items;
+    roles[MUX_XML_PREFIX_XML].uri = MUX_XML_URI_XML;
+    if (!names->epoch || names->bindings.count)
+        start_epoch(names);
+    while (names->bindings.count)
+        roles[names->bindings.items[--names->bindings.count].prefix].uri = MUX_XML_EMPTY;
+    for (size_t i = 0; i < source->uses.count; i++)
+        roles[source->uses.items[i].prefix].noted_uri = MUX_XML_EMPTY;
+    source->strings = &names->strings;
+    return true;
+}
+
+void mux_xml_names_free(mux_xml_names *names) {
+    mux_intern_free(&names->strings);
+    free(names->roles.items);
+    free(names->bindings.items);
+    mux_buffer_free(&names->scratch);
+}
+
+static bool is_plain_name(mux_str name) {
+    return name.size && mux_name_size(name, 0) == name.size;
+}
+
+/* The source needs only what attributes can use, and only where it changes. */
+static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use, mux_xml_source *source) {
+    mux_xml_string *prefix = &names->roles.items[use.prefix];
+    if (prefix->uri != use.uri)
+        start_epoch(names);
+    prefix->uri = use.uri;
+    if (use.prefix == MUX_XML_EMPTY || use.uri == MUX_XML_EMPTY || use.uri == prefix->noted_uri)
+        return true;
+    if (!MUX_PUSH(source->uses, use)) {
+        names->out_of_memory = true;
+        return false;
+    }
+    prefix->noted_uri = use.uri;
+    return true;
+}
+
+bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t depth, size_t offset,
+                  mux_xml_source *source) {
+    bool is_default = name.size == strlen("xmlns");
+    mux_str prefix = is_default ? mux_str_of("") : mux_xml_local_name(name);
+    if (!is_default && (!is_plain_name(prefix) || !uri.size))
+        return false;
+    mux_xml_prefix_use use = {number_of(names, prefix), number_of(names, uri), offset};
+    if (names->out_of_memory || !mux_xml_is_first_use(names, use.prefix) ||
+        use.prefix == MUX_XML_PREFIX_XMLNS || use.uri == MUX_XML_URI_XMLNS ||
+        (use.prefix == MUX_XML_PREFIX_XML) != (use.uri == MUX_XML_URI_XML))
+        return false;
+    if (use.prefix == MUX_XML_PREFIX_XML)
+        return true;
+    source->has_namespaces = true;
+    mux_xml_binding binding = {use.prefix, names->roles.items[use.prefix].uri, depth};
+    names->out_of_memory = !MUX_PUSH(names->bindings, binding);
+    return !names->out_of_memory && set_uri(names, use, source);
+}
+
+bool mux_xml_unbind(mux_xml_names *names, uint32_t depth, size_t end, mux_xml_source *source) {
+    while (names->bindings.count &&
+           names->bindings.items[names->bindings.count - 1].depth > depth) {
+        mux_xml_binding binding = names->bindings.items[--names->bindings.count];
+        if (!set_uri(names, (mux_xml_prefix_use){binding.prefix, binding.hidden_uri, end - 1},
+                     source))
+            return false;
+    }
+    return true;
+}
+
+/* It starts with a NUL, and so is no prefix. */
+static uint32_t identity_of(mux_xml_names *names, uint32_t uri, mux_str local) {
+    mux_buffer *key = &names->scratch;
+    key->size = 0;
+    mux_buffer_put(key, '\0');
+    mux_buffer_append(key, &uri, sizeof uri);
+    mux_buffer_append(key, local.data, local.size);
+    names->out_of_memory |= key->failed;
+    return number_of(names, mux_buffer_str(key));
+}
+
+bool mux_xml_renew(const mux_xml_names *names, mux_xml_name *slot) {
+    bool is_valid = slot->epoch && names->roles.items[slot->prefix].uri == slot->uri;
+    if (is_valid)
+        slot->epoch = names->epoch;
+    return is_valid;
+}
+
+static bool same_key(const mux_xml_key *a, const mux_xml_key *b) {
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+static mux_xml_name *find_slot(mux_xml_name *cache, const mux_xml_key *key) {
+    size_t home = mux_xml_slot_of(key);
+    bool at_home = same_key(&cache[home].key, key) || !cache[home].key.words[0];
+    return &cache[at_home ? home : home ^ 1];
+}
+
+static bool resolve_afresh(mux_xml_names *names, mux_kind kind, mux_str name,
+                           mux_tree_builder *builder, mux_xml_name *resolved) {
+    mux_str local = mux_xml_local_name(name);
+    mux_str prefix = {name.data, name.size - local.size - 1};
+    bool has_prefix = local.size < name.size;
+    if (!is_plain_name(local) || (has_prefix && !is_plain_name(prefix)))
+        return false;
+    resolved->prefix = has_prefix            ? number_of(names, prefix)
+                       : kind == MUX_ELEMENT ? MUX_XML_EMPTY
+                                             : MUX_XML_UNBINDABLE;
+    if (names->out_of_memory)
+        return false;
+    resolved->uri = names->roles.items[resolved->prefix].uri;
+    if (has_prefix && resolved->uri == MUX_XML_EMPTY)
+        return false;
+    if (kind == MUX_ATTRIBUTE)
+        resolved->identity = identity_of(names, resolved->uri, local);
+    mux_label label = {kind, name, local, names->strings.keys.items[resolved->uri], false};
+    resolved->label = builder ? mux_tree_intern(builder, &label) : MUX_NONE;
+    return !names->out_of_memory && !(builder && builder->failure);
+}
+
+bool mux_xml_resolve(mux_xml_names *names, mux_kind kind, mux_str name, mux_tree_builder *builder,
+                     mux_xml_name *resolved) {
+    *resolved = (mux_xml_name){.epoch = names->epoch};
+    if (!name.size || name.size >= sizeof resolved->key)
+        return resolve_afresh(names, kind, name, builder, resolved);
+    memcpy(&resolved->key, name.data, name.size);
+    mux_xml_name *slot =
+        find_slot(kind == MUX_ELEMENT ? names->elements : names->attributes, &resolved->key);
+    if (same_key(&slot->key, &resolved->key) && mux_xml_renew(names, slot) &&
+        (!builder || slot->label != MUX_NONE)) {
+        *resolved = *slot;
+        return true;
+    }
+    if (!resolve_afresh(names, kind, name, builder, resolved))
+        return false;
+    resolved->last_byte =
+        resolved->prefix == MUX_XML_UNBINDABLE ? (uint16_t)(name.size - 1) : UINT16_MAX;
+    *slot = *resolved;
+    return true;
+}

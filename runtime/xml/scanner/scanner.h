@@ -1,0 +1,85 @@
+/* Checks that plain XML is well formed, and builds its nodes. Plain XML is in UTF-8 and owes
+ * a DTD nothing but entities.h. The scanner words no errors: what it refuses goes to libxml2.
+ *
+ * It works a chunk at a time, in two passes. The first (marks.h) finds where markup starts; the
+ * second visits those places, with a quick loop for everyday tags (quick.c) that leaves all else,
+ * untouched, to code that knows the whole grammar (grammar.c). The builder's open nodes are the
+ * stack of open elements; until one is closed, its `length` is that of its name. */
+#pragma once
+
+#include "runtime/tree/load.h"
+#include "runtime/xml/libxml/prolog.h"
+#include "runtime/xml/scanner/marks.h"
+#include "runtime/xml/scanner/names.h"
+
+typedef enum mux_xml_verdict {
+    MUX_XML_SCANNED, /* to the end of the text, which may leave elements open */
+    MUX_XML_CUT,     /* the markup at `stop` runs past the end */
+    MUX_XML_REFUSED  /* all that ends by `stop` is well formed */
+} mux_xml_verdict;
+
+/* An end tag for an element that began before the text. */
+typedef struct mux_xml_stray {
+    size_t start, end;
+    uint32_t nodes_before;
+} mux_xml_stray;
+
+typedef struct mux_xml_scanner {
+    /* Set by mux_xml_begin; the caller may change them between scans. */
+    const mux_xml_prolog *prolog; /* or NULL */
+    uint32_t floor;               /* the builder's depth outside all elements of the text */
+    bool is_fragment;             /* the floor lies within an element, and strays are noted */
+    bool has_root, has_token_lists;
+    mux_view view;
+
+    const char *stop;
+    bool is_crowded; /* the tag at `stop` has too many attributes, which libxml2 is slow to say */
+    MUX_ARRAY(mux_xml_stray) strays;
+
+    /* The rest is the scanner's own. */
+    mux_tree_builder *builder;
+    mux_xml_source source;
+    mux_xml_find_marks *find_marks;
+    const char *text, *end;
+    const char *cursor;     /* the end of the last markup */
+    const char *text_start; /* the same, but for CDATA sections that are not empty */
+    size_t empty_text;      /* bytes of empty CDATA sections since `text_start` */
+    uint32_t text_label, comment_label;
+    const char *chunk;
+    const char *limit; /* of the quick loop */
+    uint32_t next_mark;
+    mux_buffer scratch;
+    mux_xml_prolog whole_prolog; /* of a document loaded whole, whose tree needs the entities */
+    mux_xml_names names;
+    mux_xml_marks marks;
+} mux_xml_scanner;
+
+/* Restarts the storage's builder, and gives its scanner ready to add to it; NULL without memory. */
+mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *options);
+
+/* Scans `text` from `from` on; nodes get offsets in `text`. Nothing is read past its end. */
+mux_xml_verdict mux_xml_scan(mux_xml_scanner *scanner, mux_str text, size_t from);
+
+/* False, with the error, if the last refusal was for want of memory or past a limit of the tree. */
+bool mux_xml_had_room(mux_xml_scanner *scanner, mux_error *error);
+
+/* The error for text from libxml2 that the scanner has refused: libxml2 does not check namespaces
+ * that come from defaults. Returns false. */
+bool mux_xml_fail_rewritten(const mux_xml_scanner *scanner, mux_str text, mux_error *error);
+
+uint32_t mux_xml_nameless_label(mux_tree_builder *builder, mux_kind kind);
+
+/* Between the scanner's own files. */
+
+/* Handles marks from `next_mark` on, up to the first that is not an everyday one. */
+void mux_xml_scan_quickly(mux_xml_scanner *scanner);
+
+/* Handles the mark `at`, and the text before it. */
+mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at);
+
+/* The end of a reference that is plain XML and ends by `limit`; else NULL. */
+const char *mux_xml_check_reference(mux_xml_scanner *scanner, const char *at);
+
+static inline bool mux_xml_is_outside_root(const mux_xml_scanner *scanner) {
+    return scanner->builder->depth == scanner->floor && !scanner->is_fragment;
+}

@@ -1,0 +1,106 @@
+/* Reads pieces of XML that is known to be well formed and in UTF-8, with no references but to
+ * characters, the five predefined entities and `entities`, which may be NULL. Nothing here checks
+ * its input. */
+#pragma once
+
+#include "runtime/support/buffer.h"
+#include "runtime/xml/text/entities.h"
+
+typedef struct mux_xml_attribute {
+    mux_str name;
+    mux_str value; /* as written, without its quotes */
+} mux_xml_attribute;
+
+/* Where decoded characters go: into a string, or back into markup. */
+typedef enum mux_xml_escapes {
+    MUX_XML_BARE,
+    MUX_XML_IN_TEXT,
+    MUX_XML_IN_VALUE
+} mux_xml_escapes;
+
+#define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
+
+#define MUX_XML_CROWDED_TAG "an element has more than 65535 attributes"
+
+enum {
+    MUX_XML_CDATA_OPEN = sizeof "<![CDATA[" - 1,
+    MUX_XML_MAX_ATTRIBUTES = 65535 /* on one element; libxml2 compares each with each */
+};
+
+static inline bool mux_xml_is_character(uint32_t code) {
+    return code < ' '
+               ? code == '\t' || code == '\n' || code == '\r'
+               : code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF && (code | 1) != 0xFFFF);
+}
+
+/* These two may be used on any text. */
+static inline bool mux_xml_is_space(char byte) {
+    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
+static inline const char *mux_xml_skip_space(const char *at, const char *end) {
+    while (at < end && mux_xml_is_space(*at))
+        at++;
+    return at;
+}
+
+/* True of every byte of a name, and of none that can follow one. */
+static inline bool mux_xml_is_name_byte(char byte) {
+    return (unsigned char)byte > '?' || (byte >= '-' && byte <= ':' && byte != '/');
+}
+
+static inline bool mux_xml_is_blank(char byte) {
+    return (unsigned char)byte <= ' ';
+}
+
+static inline const char *mux_xml_skip_blanks(const char *at) {
+    while (mux_xml_is_blank(*at))
+        at++;
+    return at;
+}
+
+static inline mux_str mux_xml_span(const char *from, const char *to) {
+    return (mux_str){from, (size_t)(to - from)};
+}
+
+/* The name that starts here, in a tag or an instruction. */
+static inline mux_str mux_xml_name_at(const char *start) {
+    const char *at = start;
+    while (mux_xml_is_name_byte(*at))
+        at++;
+    return mux_xml_span(start, at);
+}
+
+static inline bool mux_xml_declares_namespace(mux_str name) {
+    return name.size >= 5 && memcmp(name.data, "xmlns", 5) == 0 &&
+           (name.size == 5 || name.data[5] == ':');
+}
+
+/* The end of `name`, after any prefix. */
+mux_str mux_xml_local_name(mux_str name);
+
+/* Reads the attribute after `*at` and moves past it; or moves to the tag's "/>" or ">". */
+bool mux_xml_next_attribute(const char **at, mux_xml_attribute *attribute);
+
+/* Past the tag, comment, instruction or CDATA section that starts `at` and ends by `end`. */
+const char *mux_xml_skip_markup(const char *at, const char *end);
+
+/* The first of these bytes, or `end`. */
+const char *mux_xml_find(const char *at, const char *end, char a, char b, char c, char d);
+
+void mux_xml_append_escaped(mux_str text, mux_xml_escapes escapes, mux_buffer *out);
+
+/* Appends the text of the reference `at`, and returns its end. */
+const char *mux_xml_append_reference(const mux_xml_entities *entities, const char *at,
+                                     mux_xml_escapes escapes, mux_buffer *out);
+
+/* Appends with each CRLF or CR as LF. */
+void mux_xml_append_lines(mux_str text, mux_buffer *out);
+
+/* An attribute's value, normalised. The second returns `value` itself if it can. */
+void mux_xml_append_value(const mux_xml_entities *entities, mux_str value, mux_xml_escapes escapes,
+                          mux_buffer *out);
+mux_str mux_xml_decode_value(const mux_xml_entities *entities, mux_str value, mux_buffer *scratch);
+
+/* The character data of a run of content. */
+void mux_xml_append_text(const mux_xml_entities *entities, mux_str content, mux_buffer *out);

@@ -1,0 +1,65 @@
+/* What an XML tree needs beside its text to answer for its nodes: its `syntax_data`. All zeros is
+ * a fresh one. */
+#pragma once
+
+#include "runtime/tree/syntax.h"
+#include "runtime/xml/text/entities.h"
+
+/* From `offset` of the text on, lines count from `line`. */
+typedef struct mux_xml_line_mark {
+    size_t offset;
+    uint64_t line;
+} mux_xml_line_mark;
+
+typedef MUX_ARRAY(mux_xml_line_mark) mux_xml_line_marks;
+
+/* On attributes from `offset` on, `prefix` stands for `uri`. Both are numbers in `strings`. */
+typedef struct mux_xml_prefix_use {
+    uint32_t prefix, uri;
+    size_t offset;
+} mux_xml_prefix_use;
+
+/* In a forest of records an ancestor spans only the record, so its start tag lies elsewhere. */
+typedef struct mux_xml_ancestor {
+    uint32_t node, tag;
+} mux_xml_ancestor;
+
+typedef struct mux_xml_source {
+    MUX_ARRAY(mux_xml_ancestor) ancestors; /* by node */
+    mux_xml_line_marks marks;              /* by offset; before the first, lines count from 1 */
+    bool has_namespaces;
+    const mux_xml_entities *entities; /* or NULL */
+    const mux_intern *strings;
+    MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
+} mux_xml_source;
+
+extern const mux_syntax mux_xml_syntax;
+
+/* Makes `tree` an XML tree over `text`. */
+void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tree *tree);
+
+/* Where an element's start tag is. */
+size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
+
+/* The URI of a prefix that an attribute at `offset` has. */
+mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+
+uint64_t mux_xml_count_lines(mux_str text);
+uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,
+                         mux_line_cursor *cursor);
+
+void mux_xml_source_restart(mux_xml_source *source);
+void mux_xml_source_free(mux_xml_source *source);
+
+/* The `skip_without` and `write` of mux_xml_syntax. */
+size_t mux_xml_skip_without(const mux_tree *tree, size_t from, size_t to, mux_str needle);
+void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
+
+static inline const mux_xml_entities *mux_xml_entities_of(const mux_tree *tree) {
+    return ((const mux_xml_source *)tree->syntax_data)->entities;
+}
+
+static inline mux_str mux_xml_node_text(const mux_tree *tree, uint32_t node) {
+    size_t start = mux_tree_start(tree, node);
+    return (mux_str){tree->text.data + start, mux_tree_end(tree, node) - start};
+}
