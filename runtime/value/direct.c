@@ -18,7 +18,7 @@ typedef struct shape {
     mux_str text;
     double number;
     mux_term_slot *slot;
-    size_t skipped_to; /* of the source: `text` starts nowhere from the last node's start to here */
+    mux_range searched; /* of the source: `text` starts nowhere in it */
 } shape;
 
 #define SPECIALISED static inline __attribute__((always_inline))
@@ -47,10 +47,13 @@ static bool may_contain(const mux_tree *tree, shape *test, uint32_t node) {
         !(mux_tree_label(tree, node)->kind & (MUX_ELEMENT | MUX_TEXT)))
         return true;
     size_t start = mux_tree_start(tree, node), end = mux_tree_end(tree, node);
-    if (test->skipped_to < end)
-        test->skipped_to = tree->syntax->skip_without(
-            tree, start > test->skipped_to ? start : test->skipped_to, end, test->text);
-    return test->skipped_to < end;
+    mux_range *searched = &test->searched;
+    /* In a forest of records, a later node may lie earlier in the source. */
+    if (start < searched->first || start > searched->end)
+        *searched = (mux_range){start, start};
+    if (searched->end < end)
+        searched->end = tree->syntax->skip_without(tree, searched->end, end, test->text);
+    return searched->end < end;
 }
 
 SPECIALISED bool passes(mux_machine *machine, shape *test, check kind, uint32_t node) {

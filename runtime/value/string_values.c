@@ -38,10 +38,21 @@ static size_t copy_up_to(sheet_writer *writer, size_t offset) {
     return strings->copy.size;
 }
 
-static void close_spans_below(sheet_writer *writer, uint32_t parent) {
+/* Whether the node's source is in what is left to copy of an ancestor's. An ancestor of streamed
+ * records need not span them, and they need not lie in order. */
+static bool lies_ahead_in(const sheet_writer *writer, uint32_t open, uint32_t node) {
+    const mux_tree *tree = writer->strings->tree;
+    uint32_t parent = mux_tree_parent(tree, node);
+    return parent != MUX_NONE && open <= parent &&
+           mux_tree_start(tree, node) >= writer->copied_up_to &&
+           mux_tree_end(tree, node) <= mux_tree_end(tree, open);
+}
+
+/* Closes the open spans that do not hold `next`; all of them for MUX_NONE. */
+static void close_spans_before(sheet_writer *writer, uint32_t next) {
     while (writer->open_span != MUX_NONE) {
         mux_sheet_span *span = &writer->strings->spans.items[writer->open_span];
-        if (parent != MUX_NONE && span->node <= parent)
+        if (next != MUX_NONE && lies_ahead_in(writer, span->node, next))
             return;
         span->to = copy_up_to(writer, mux_tree_end(writer->strings->tree, span->node));
         writer->open_span = span->parent_span;
@@ -61,7 +72,7 @@ static void make_sheet(mux_strings *strings) {
     for (uint32_t node = 0; node < tree->node_count; node++) {
         if (!needs_span(tree, node))
             continue;
-        close_spans_below(&writer, mux_tree_parent(tree, node));
+        close_spans_before(&writer, node);
         size_t from = copy_up_to(&writer, mux_tree_start(tree, node));
         if (!MUX_PUSH(strings->spans, (mux_sheet_span){node, writer.open_span, from, from})) {
             strings->copy.failed = true;
@@ -69,7 +80,7 @@ static void make_sheet(mux_strings *strings) {
         }
         writer.open_span = (uint32_t)strings->spans.count - 1;
     }
-    close_spans_below(&writer, MUX_NONE);
+    close_spans_before(&writer, MUX_NONE);
     strings->sheet = mux_buffer_str(&strings->copy);
 }
 
@@ -119,9 +130,11 @@ bool mux_strings_may_begin(mux_strings *strings, uint32_t node, mux_str text) {
     if (child == tree->node_count || mux_tree_parent(tree, child) != node ||
         !tree->syntax->append_text || mux_tree_label(tree, node)->kind != MUX_ELEMENT)
         return true;
+    size_t from = mux_tree_start(tree, node), to = mux_tree_start(tree, child);
+    if (to <= from || to >= mux_tree_end(tree, node)) /* an ancestor of streamed records */
+        return true;
     strings->scratch.size = 0;
-    tree->syntax->append_text(tree, mux_tree_start(tree, node), mux_tree_start(tree, child),
-                              &strings->scratch);
+    tree->syntax->append_text(tree, from, to, &strings->scratch);
     mux_str start = mux_buffer_str(&strings->scratch);
     return start.size < text.size ? mux_text_starts_with(text, start)
                                   : mux_text_starts_with(start, text);
