@@ -2,8 +2,9 @@
 
 #include "frontend/lexical.h"
 #include "frontend/mx/value.h"
-#include "frontend/pattern.h"
-#include "ir/print/condition.h"
+#include "ir/value/pattern.h"
+#include "ir/value/terms.h"
+#include "ir/value/words.h"
 
 static bool resolve(mux_lexer *lexer, const mux_lex_token *prefix, mux_str local, uint32_t kinds,
                     mux_name_test *test) {
@@ -114,7 +115,7 @@ static bool read_comparison(mux_lexer *lexer, mux_atom *atom) {
     if (!read_subject(lexer, &terms[0]))
         return false;
     terms[2].op = mux_infix_operator(lexer);
-    if (terms[2].op < MUX_TERM_EQUAL || terms[2].op > MUX_TERM_GREATER_EQUAL)
+    if (!mux_term_is_comparison(terms[2].op))
         return terms[0].op == MUX_TERM_SELF ? mux_lex_expected(lexer, "a comparison after '.'")
                                             : keep_terms(lexer, terms, 1, atom);
     mux_lex_next(lexer);
@@ -130,7 +131,7 @@ static bool read_string_test(mux_lexer *lexer, mux_term_op op, mux_atom *atom) {
     terms[1] = (mux_term){MUX_TERM_STRING, .text = string->text};
     mux_error inner;
     return mux_lex_expect(lexer, MUX_LEX_STRING) &&
-           (op != MUX_TERM_MATCHES || mux_check_pattern(string->text, &inner) ||
+           (op != MUX_TERM_MATCHES || mux_check_pattern(string->text, mux_str_of(""), &inner) ||
             mux_lex_fail_within(lexer, string, &inner)) &&
            keep_terms(lexer, terms, 3, atom);
 }

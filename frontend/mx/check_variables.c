@@ -67,7 +67,7 @@ static bool resolve(checker *c, mux_phrase *node, size_t block) {
 }
 
 static bool resolve_block(checker *c, size_t index) {
-    mux_block block = c->file->blocks.items[index];
+    mux_equation_block block = c->file->blocks.items[index];
     c->visits[index].next_use = c->uses.count;
     for (size_t i = block.first; i < block.first + block.count; i++)
         if (!resolve(c, c->file->equations.items[i].body, index))

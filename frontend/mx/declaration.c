@@ -1,6 +1,6 @@
 /* The top of a file: namespaces, and the view and pick that a translated XPath may need. */
 #include "frontend/mx/atom.h"
-#include "ir/print/condition.h"
+#include "ir/value/words.h"
 
 /* namespace = "namespace" NAME "=" STRING */
 static bool read_namespace(mux_lexer *lexer) {

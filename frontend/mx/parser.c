@@ -299,7 +299,7 @@ static bool parse_block(parser *p) {
              !mux_lex_sees(p->lexer, 0, MUX_LEX_CLOSE_BRACE));
     if (mux_lex_sees(p->lexer, 0, MUX_LEX_VARIABLE) && mux_lex_sees(p->lexer, 1, MUX_LEX_EQUAL))
         return mux_lex_expected(p->lexer, "',' between equations");
-    mux_block block = {(mux_fixpoint)fixpoint, first, p->file->equations.count - first};
+    mux_equation_block block = {(mux_fixpoint)fixpoint, first, p->file->equations.count - first};
     return expect_closer(p, MUX_LEX_CLOSE_BRACE) &&
            (MUX_PUSH(p->file->blocks, block) || mux_fail_memory(p->lexer->error));
 }

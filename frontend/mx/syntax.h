@@ -64,17 +64,17 @@ typedef struct mux_equation {
     size_t block;
 } mux_equation;
 
-typedef struct mux_block {
+typedef struct mux_equation_block {
     mux_fixpoint fixpoint;
     size_t first, count; /* its equations */
-} mux_block;
+} mux_equation_block;
 
 typedef struct mux_mx_file {
     mux_lexer lexer; /* owns the nodes */
     mux_outline outline;
     mux_phrase *query; /* the selected variable, or a bare formula */
     MUX_ARRAY(mux_equation) equations;
-    MUX_ARRAY(mux_block) blocks;
+    MUX_ARRAY(mux_equation_block) blocks;
 } mux_mx_file;
 
 /* Parses and checks. The file borrows `text`; free it even after a failure. */

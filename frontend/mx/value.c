@@ -1,8 +1,8 @@
 #include "frontend/mx/value.h"
 
 #include "frontend/mx/atom.h"
-#include "frontend/pattern.h"
-#include "ir/print/condition.h"
+#include "ir/value/pattern.h"
+#include "ir/value/terms.h"
 
 typedef struct value_parser {
     mux_lexer *lexer;
@@ -35,15 +35,13 @@ static bool read_nested(value_parser *p) {
     return ok;
 }
 
-static bool is_function(mux_term_op op) {
-    return op >= MUX_TERM_TRUE && op != MUX_TERM_NEGATE && !mux_infix_precedence(op);
-}
-
-/* A pattern that is computed, or has flags, is checked when the query runs. */
-static bool check_pattern(value_parser *p, mux_span span) {
-    const mux_term *pattern = &p->terms.items[p->terms.count - 1];
+/* A pattern or flags that are computed are checked when the query runs. */
+static bool check_pattern(value_parser *p, uint32_t operands, mux_span span) {
+    const mux_term *last = &p->terms.items[p->terms.count - 1];
+    const mux_term *pattern = operands == 3 ? last - 1 : last;
     mux_error inner;
-    return pattern->op != MUX_TERM_STRING || mux_check_pattern(pattern->text, &inner) ||
+    return last->op != MUX_TERM_STRING || pattern->op != MUX_TERM_STRING ||
+           mux_check_pattern(pattern->text, operands == 3 ? last->text : mux_str_of(""), &inner) ||
            mux_fail_at(p->lexer->error, inner.code, p->lexer->text, span.offset, span.length, "%s",
                        inner.message);
 }
@@ -57,12 +55,12 @@ static bool check_call(value_parser *p, mux_term call, mux_span span) {
                             : syntax.most > syntax.least ? " or 3"
                                                          : "",
                             syntax.least == 1 ? "" : "s");
-    if (call.op == MUX_TERM_MATCHES && call.operands == 2)
-        return check_pattern(p, span);
-    if (call.op < MUX_TERM_COUNT || call.op > MUX_TERM_NAMESPACE_URI)
+    if (call.op == MUX_TERM_MATCHES)
+        return check_pattern(p, call.operands, span);
+    if (!mux_term_takes_nodes(call.op))
         return true;
     mux_term_op argument = p->terms.items[p->terms.count - 1].op;
-    return argument == MUX_TERM_SELF || argument == MUX_TERM_ATTRIBUTES ||
+    return mux_term_type(argument) == MUX_TYPE_NODES ||
            MUX_LEX_FAIL(p->lexer, span, "%s() takes '.' or attributes", syntax.spelling);
 }
 
@@ -70,7 +68,7 @@ static bool check_call(value_parser *p, mux_term call, mux_span span) {
 static bool read_call(value_parser *p) {
     const char *functions[MUX_TERM_OP_COUNT];
     for (mux_term_op op = 0; op < MUX_TERM_OP_COUNT; op++)
-        functions[op] = is_function(op) ? mux_term_syntaxes[op].spelling : NULL;
+        functions[op] = mux_term_is_function(op) ? mux_term_syntaxes[op].spelling : NULL;
     const mux_lex_token *first = mux_lex_peek(p->lexer, 0);
     size_t chosen;
     if (!mux_lex_choice(p->lexer, "function", functions, MUX_TERM_OP_COUNT, &chosen) ||

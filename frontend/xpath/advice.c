@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "ir/value/decimal.h"
+
 static const char *const operators[][2] = {
     {"AND", "; write 'and'"}, {"OR", "; write 'or'"}, {"eq", "; write '='"},
     {"ne", "; write '!='"},   {"lt", "; write '<'"},  {"le", "; write '<='"},
@@ -40,10 +42,10 @@ const char *mux_xp_doubt_predicate(const xp_expr *predicate) {
     return NULL;
 }
 
-const char *mux_xp_doubt_comparison(const xp_expr *comparison, mux_arena *arena) {
+const char *mux_xp_doubt_comparison(const xp_expr *comparison) {
     for (const xp_expr *side = comparison->operands; side; side = side->next)
         if (comparison->op >= MUX_TERM_LESS && side->op == MUX_TERM_STRING &&
-            isnan(mux_xp_number(side->text, arena)))
+            isnan(mux_numeral_value(side->text)))
             return "this is never true, since < and > compare numbers; for a date, write "
                    "translate(substring(., 1, 10), '-', '') > 20240131";
     return NULL;

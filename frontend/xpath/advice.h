@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frontend/xpath/lexer.h"
-#include "frontend/xpath/syntax.h"
+#include "ir/path/syntax.h"
 
 #define XP_DOTTED_PATH "; in XPath, .a.b[0] is /a/b/*[1], .a[] is /a/*, and ..a is //a"
 
@@ -11,4 +11,4 @@ const char *mux_xp_advice(mux_str before, xp_token found);
 
 /* A warning on something that is legal but can hardly be meant, or NULL. */
 const char *mux_xp_doubt_predicate(const xp_expr *predicate);
-const char *mux_xp_doubt_comparison(const xp_expr *comparison, mux_arena *arena);
+const char *mux_xp_doubt_comparison(const xp_expr *comparison);

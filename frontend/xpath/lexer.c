@@ -1,9 +1,5 @@
 #include "frontend/xpath/lexer.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "frontend/lexical.h"
 #include "frontend/xpath/advice.h"
 
@@ -122,29 +118,4 @@ bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error)
     return take(token, XP_TOKEN_NUMBER, number_size(text, at)) ||
            take(token, XP_TOKEN_NAME, name_size(text, at)) ||
            take(token, XP_TOKEN_SYMBOL, symbol_size(text, at)) || fail_character(text, at, error);
-}
-
-double mux_xp_number(mux_str text, mux_arena *arena) {
-    enum {
-        EXPONENT_ROOM = 24
-    };
-    size_t start = skip_blanks(text, 0);
-    bool negative = byte_at(text, start) == '-';
-    start += negative;
-    size_t end = start + number_size(text, start);
-    if (end == start || skip_blanks(text, end) != text.size)
-        return NAN;
-    /* 12.5 becomes 125e-1, which strtod reads alike in every locale. */
-    char *digits = MUX_NEW(arena, char, end - start + EXPONENT_ROOM);
-    if (!digits)
-        return NAN;
-    size_t count = 0, decimals = 0;
-    for (size_t at = start; at < end; at++) {
-        if (text.data[at] == '.')
-            decimals = end - at - 1;
-        else
-            digits[count++] = text.data[at];
-    }
-    snprintf(digits + count, EXPONENT_ROOM, "e-%zu", decimals);
-    return negative ? -strtod(digits, NULL) : strtod(digits, NULL);
 }

@@ -1,7 +1,6 @@
 /* XPath's tokens. The parser knows from its place whether `*` or a name is an operator. */
 #pragma once
 
-#include "runtime/support/arena.h"
 #include "runtime/support/error.h"
 
 typedef enum xp_token_kind {
@@ -20,6 +19,3 @@ typedef struct xp_token {
 
 /* The first token at or after `offset`. */
 bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error);
-
-/* XPath's number() of a string. The arena serves as scratch. */
-double mux_xp_number(mux_str text, mux_arena *arena);

@@ -1,7 +1,11 @@
+#include "frontend/xpath/parser.h"
+
 #include <stdio.h>
 
 #include "frontend/lexical.h"
 #include "frontend/xpath/advice.h"
+#include "frontend/xpath/vocabulary.h"
+#include "ir/value/decimal.h"
 
 typedef struct parser {
     mux_str text;
@@ -105,11 +109,11 @@ static xp_expr *finish(parser *p, const char *start, xp_expr expr) {
 
 static bool expect_nodes(parser *p, const xp_expr *expr) {
     static const char *const types[] = {
-        [XP_BOOLEAN] = "boolean", [XP_NUMBER] = "number", [XP_STRING] = "string"};
+        [MUX_TYPE_BOOLEAN] = "boolean", [MUX_TYPE_NUMBER] = "number", [MUX_TYPE_STRING] = "string"};
     if (expr->op == MUX_TERM_PARAMETER)
         return FAIL(p, MUX_ERROR_UNSUPPORTED, expr->source,
                     "a parameter is a string, and cannot stand for nodes");
-    return expr->type == XP_NODES ||
+    return expr->type == MUX_TYPE_NODES ||
            FAIL(p, MUX_ERROR_QUERY, expr->source, "expected nodes, found a %s", types[expr->type]);
 }
 
@@ -203,7 +207,7 @@ static bool starts_step(xp_token token) {
 /* location = "/" | steps | step steps */
 static xp_expr *parse_location(parser *p) {
     const char *start = p->token.source.data;
-    xp_expr path = {XP_PATH, XP_NODES, .absolute = at(p, "/") || at(p, "//")};
+    xp_expr path = {XP_PATH, MUX_TYPE_NODES, .absolute = at(p, "/") || at(p, "//")};
     xp_token next;
     bool parsed;
     if (at(p, "/") && scan_after(p, &next, NULL) && !starts_step(next)) {
@@ -230,17 +234,17 @@ static xp_expr *parse_call(parser *p) {
         if (!*tail)
             return NULL;
     }
-    const xp_function *function =
-        expect(p, ")") ? mux_xp_function(p->text, name, count, p->error) : NULL;
-    if (!function)
+    xp_function function;
+    if (!expect(p, ")") || !mux_xp_function(p->text, name, count, &function, p->error))
         return NULL;
-    if (!count && function->most == 1)
-        call.operands = finish(p, name.data, (xp_expr){XP_PATH, XP_NODES, .uses = XP_USES_NODE});
-    if (function->most &&
-        (!call.operands || (function->takes_nodes && !expect_nodes(p, call.operands))))
+    if (!count && function.most == 1)
+        call.operands =
+            finish(p, name.data, (xp_expr){XP_PATH, MUX_TYPE_NODES, .uses = XP_USES_NODE});
+    if (function.most &&
+        (!call.operands || (function.takes_nodes && !expect_nodes(p, call.operands))))
         return NULL;
-    call.op = function->op;
-    call.type = function->type;
+    call.op = function.op;
+    call.type = function.type;
     if (call.op == XP_POSITION || call.op == XP_LAST)
         call.uses = XP_USES_POSITION;
     else if (call.op >= MUX_TERM_OP_COUNT)
@@ -257,12 +261,12 @@ static xp_expr *parse_primary(parser *p) {
         xp_expr *inner = advance(p) ? parse_expr(p) : NULL;
         return inner && expect(p, ")") ? inner : NULL;
     }
-    xp_expr literal = {MUX_TERM_STRING, .type = XP_STRING};
+    xp_expr literal = {MUX_TERM_STRING, .type = MUX_TYPE_STRING};
     if (token.kind == XP_TOKEN_STRING) {
         literal.text = unquoted(token);
     } else if (token.kind == XP_TOKEN_NUMBER) {
         literal =
-            (xp_expr){MUX_TERM_NUMBER, XP_NUMBER, .number = mux_xp_number(token.source, p->arena)};
+            (xp_expr){MUX_TERM_NUMBER, MUX_TYPE_NUMBER, .number = mux_numeral_value(token.source)};
     } else if (token.kind == XP_TOKEN_PARAMETER) {
         literal.op = MUX_TERM_PARAMETER;
         literal.text = (mux_str){token.source.data + 1, token.source.size - 1};
@@ -279,7 +283,7 @@ static xp_expr *parse_path(parser *p) {
     if (at(p, "/") || at(p, "//") || (starts_step(p->token) && !call))
         return parse_location(p);
     const char *start = p->token.source.data;
-    xp_expr path = {XP_PATH, XP_NODES, XP_USES_OTHERS, .operands = parse_primary(p)};
+    xp_expr path = {XP_PATH, MUX_TYPE_NODES, XP_USES_OTHERS, .operands = parse_primary(p)};
     if (!path.operands || !(at(p, "[") || at(p, "/") || at(p, "//")))
         return path.operands;
     return expect_nodes(p, path.operands) && parse_predicates(p, &path.predicates) &&
@@ -297,7 +301,7 @@ static xp_expr *parse_union(parser *p) {
     for (xp_expr *last = first; last && expect_nodes(p, last); last = last->next) {
         if (!at(p, "|"))
             return finish(p, start,
-                          (xp_expr){XP_UNION, XP_NODES, XP_USES_OTHERS, .operands = first});
+                          (xp_expr){XP_UNION, MUX_TYPE_NODES, XP_USES_OTHERS, .operands = first});
         last->next = advance(p) ? parse_path(p) : NULL;
     }
     return NULL;
@@ -314,64 +318,56 @@ static xp_expr *parse_unary(parser *p) {
     if (!operand || !signs)
         return operand;
     unsigned op = signs % 2 ? MUX_TERM_NEGATE : MUX_TERM_TO_NUMBER;
-    return finish(p, start, (xp_expr){op, XP_NUMBER, .operands = operand});
+    return finish(p, start, (xp_expr){op, MUX_TYPE_NUMBER, .operands = operand});
 }
 
-/* The operators of each level of precedence, the loosest first. */
-static const mux_term_op levels[][2] = {
-    {MUX_TERM_OR, MUX_TERM_OR},           {MUX_TERM_AND, MUX_TERM_AND},
-    {MUX_TERM_EQUAL, MUX_TERM_NOT_EQUAL}, {MUX_TERM_LESS, MUX_TERM_GREATER_EQUAL},
-    {MUX_TERM_ADD, MUX_TERM_SUBTRACT},    {MUX_TERM_MULTIPLY, MUX_TERM_MODULO},
-};
-
-static bool at_operator(const parser *p, size_t level, mux_term_op *op) {
-#define X(op, spelling, least, most) spelling,
-    static const char *const spellings[] = {MUX_TERM_OPS(X)};
-#undef X
-    for (*op = levels[level][0]; *op <= levels[level][1]; ++*op)
-        if (at(p, spellings[*op]))
+static bool at_operator(const parser *p, unsigned precedence, mux_term_op *op) {
+    for (*op = MUX_TERM_OR; *op <= MUX_TERM_MODULO; ++*op)
+        if (mux_infix_precedence(*op) == precedence && at(p, mux_term_syntaxes[*op].spelling))
             return true;
     return false;
 }
 
 /* binary(n) = binary(n + 1) { operator(n) binary(n + 1) }, where the last level is unary */
-static xp_expr *parse_binary(parser *p, size_t level) {
-    if (level == MUX_COUNT_OF(levels))
+static xp_expr *parse_binary(parser *p, unsigned level) {
+    if (level > mux_infix_precedence(MUX_TERM_MODULO))
         return parse_unary(p);
     const char *start = p->token.source.data;
     xp_expr *first = parse_binary(p, level + 1), *last = first;
     for (mux_term_op op; last && at_operator(p, level, &op);) {
         last->next = advance(p) ? parse_binary(p, level + 1) : NULL;
         last = last->next;
-        if (last && xp_is_comparison(op))
-            first = last = finish(p, start, (xp_expr){op, XP_BOOLEAN, .operands = first});
+        if (last && mux_term_is_comparison(op))
+            first = last = finish(p, start, (xp_expr){op, MUX_TYPE_BOOLEAN, .operands = first});
         else if (last)
             last->joiner = op;
-        if (last && xp_is_comparison(op))
-            warn(p, last, mux_xp_doubt_comparison(last, p->arena));
+        if (last && mux_term_is_comparison(op))
+            warn(p, last, mux_xp_doubt_comparison(last));
     }
     if (!last || last == first)
         return last;
     if (last->joiner == MUX_TERM_OR || last->joiner == MUX_TERM_AND)
-        return finish(p, start, (xp_expr){last->joiner, XP_BOOLEAN, .operands = first});
-    return finish(p, start, (xp_expr){XP_ARITHMETIC, XP_NUMBER, .operands = first});
+        return finish(p, start, (xp_expr){last->joiner, MUX_TYPE_BOOLEAN, .operands = first});
+    return finish(p, start, (xp_expr){XP_ARITHMETIC, MUX_TYPE_NUMBER, .operands = first});
 }
 
-/* expr = binary(0) */
+/* expr = binary(1) */
 static xp_expr *parse_expr(parser *p) {
     if (p->depth > XP_MOST_NESTING) {
         fail_nesting(p, p->token.source);
         return NULL;
     }
     p->depth++;
-    xp_expr *expr = parse_binary(p, 0);
+    xp_expr *expr = parse_binary(p, 1);
     p->depth--;
     return expr;
 }
 
-xp_expr *mux_xp_parse(mux_str text, size_t offset, const mux_parse_options *options,
-                      mux_arena *arena, mux_error *error) {
-    parser p = {text, options, arena, error, .token.source = {text.data + offset, 0}};
-    xp_expr *expr = mux_check_encoding(text, error) && advance(&p) ? parse_expr(&p) : NULL;
-    return expr && (p.token.kind == XP_TOKEN_END || fail_expected(&p, "an operator")) ? expr : NULL;
+xp_expr *mux_xp_parse(xp_compiler *c, size_t offset, const mux_parse_options *options) {
+    if (!c->text.data)
+        c->text = mux_str_of("");
+    parser p = {c->text, options, &c->arena, c->error, .token.source = {c->text.data + offset, 0}};
+    xp_expr *expr = mux_check_encoding(c->text, c->error) && advance(&p) ? parse_expr(&p) : NULL;
+    c->failed = !expr || (p.token.kind != XP_TOKEN_END && !fail_expected(&p, "an operator"));
+    return c->failed ? NULL : expr;
 }

@@ -1,21 +1,7 @@
-/* The names of axes, node tests and functions, and advice on those that are wrong. */
-#include "frontend/xpath/syntax.h"
-#include "runtime/support/suggest.h"
+#include "frontend/xpath/vocabulary.h"
 
-static const char *const axes[MUX_AXIS_COUNT] = {
-    [MUX_AXIS_SELF] = "self",
-    [MUX_AXIS_CHILD] = "child",
-    [MUX_AXIS_PARENT] = "parent",
-    [MUX_AXIS_DESCENDANT] = "descendant",
-    [MUX_AXIS_DESCENDANT_OR_SELF] = "descendant-or-self",
-    [MUX_AXIS_ANCESTOR] = "ancestor",
-    [MUX_AXIS_ANCESTOR_OR_SELF] = "ancestor-or-self",
-    [MUX_AXIS_FOLLOWING_SIBLING] = "following-sibling",
-    [MUX_AXIS_PRECEDING_SIBLING] = "preceding-sibling",
-    [MUX_AXIS_FOLLOWING] = "following",
-    [MUX_AXIS_PRECEDING] = "preceding",
-    [MUX_AXIS_ATTRIBUTE] = "attribute",
-};
+#include "ir/value/words.h"
+#include "runtime/support/suggest.h"
 
 static const struct {
     const char *name;
@@ -27,40 +13,38 @@ static const struct {
     {"processing-instruction", MUX_INSTRUCTION},
 };
 
-/* One that takes 0 or 1 arguments defaults to the context node. */
-static const xp_function functions[] = {
-    {"last", XP_LAST, XP_NUMBER, 0, 0, false},
-    {"position", XP_POSITION, XP_NUMBER, 0, 0, false},
-    {"count", MUX_TERM_COUNT, XP_NUMBER, 1, 1, true},
-    {"id", XP_ID, XP_NODES, 1, 1, false},
-    {"local-name", MUX_TERM_LOCAL_NAME, XP_STRING, 0, 1, true},
-    {"namespace-uri", MUX_TERM_NAMESPACE_URI, XP_STRING, 0, 1, true},
-    {"name", MUX_TERM_NAME, XP_STRING, 0, 1, true},
-    {"string", MUX_TERM_TO_STRING, XP_STRING, 0, 1, false},
-    {"concat", MUX_TERM_CONCAT, XP_STRING, 2, -1, false},
-    {"starts-with", MUX_TERM_STARTS_WITH, XP_BOOLEAN, 2, 2, false},
-    {"ends-with", MUX_TERM_ENDS_WITH, XP_BOOLEAN, 2, 2, false},
-    {"contains", MUX_TERM_CONTAINS, XP_BOOLEAN, 2, 2, false},
-    {"matches", MUX_TERM_MATCHES, XP_BOOLEAN, 2, 3, false},
-    {"substring-before", MUX_TERM_SUBSTRING_BEFORE, XP_STRING, 2, 2, false},
-    {"substring-after", MUX_TERM_SUBSTRING_AFTER, XP_STRING, 2, 2, false},
-    {"substring", MUX_TERM_SUBSTRING, XP_STRING, 2, 3, false},
-    {"string-length", MUX_TERM_STRING_LENGTH, XP_NUMBER, 0, 1, false},
-    {"normalize-space", MUX_TERM_NORMALIZE_SPACE, XP_STRING, 0, 1, false},
-    {"translate", MUX_TERM_TRANSLATE, XP_STRING, 3, 3, false},
-    {"lower-case", MUX_TERM_LOWER_CASE, XP_STRING, 1, 1, false},
-    {"upper-case", MUX_TERM_UPPER_CASE, XP_STRING, 1, 1, false},
-    {"boolean", MUX_TERM_TO_BOOLEAN, XP_BOOLEAN, 1, 1, false},
-    {"not", MUX_TERM_NOT, XP_BOOLEAN, 1, 1, false},
-    {"true", MUX_TERM_TRUE, XP_BOOLEAN, 0, 0, false},
-    {"false", MUX_TERM_FALSE, XP_BOOLEAN, 0, 0, false},
-    {"lang", XP_LANG, XP_BOOLEAN, 1, 1, false},
-    {"number", MUX_TERM_TO_NUMBER, XP_NUMBER, 0, 1, false},
-    {"sum", XP_SUM, XP_NUMBER, 1, 1, true},
-    {"floor", MUX_TERM_FLOOR, XP_NUMBER, 1, 1, false},
-    {"ceiling", MUX_TERM_CEILING, XP_NUMBER, 1, 1, false},
-    {"round", MUX_TERM_ROUND, XP_NUMBER, 1, 1, false},
+/* The functions that no value test has. */
+static const xp_function path_functions[] = {
+    {"last", XP_LAST, MUX_TYPE_NUMBER, 0, 0, false},
+    {"position", XP_POSITION, MUX_TYPE_NUMBER, 0, 0, false},
+    {"id", XP_ID, MUX_TYPE_NODES, 1, 1, false},
+    {"lang", XP_LANG, MUX_TYPE_BOOLEAN, 1, 1, false},
+    {"sum", XP_SUM, MUX_TYPE_NUMBER, 1, 1, true},
 };
+
+enum {
+    FUNCTION_PLACES = MUX_COUNT_OF(path_functions) + MUX_TERM_OP_COUNT
+};
+
+static bool defaults_to_context(mux_term_op op) {
+    return (mux_term_takes_nodes(op) && op != MUX_TERM_COUNT) || op == MUX_TERM_TO_STRING ||
+           op == MUX_TERM_TO_NUMBER || op == MUX_TERM_STRING_LENGTH ||
+           op == MUX_TERM_NORMALIZE_SPACE;
+}
+
+/* False for the places of operators and operands. */
+static bool function_at(size_t place, xp_function *function) {
+    if (place < MUX_COUNT_OF(path_functions)) {
+        *function = path_functions[place];
+        return true;
+    }
+    mux_term_op op = (mux_term_op)(place - MUX_COUNT_OF(path_functions));
+    mux_term_syntax syntax = mux_term_syntaxes[op];
+    int least = defaults_to_context(op) ? 0 : syntax.least;
+    *function = (xp_function){syntax.spelling, op,          mux_term_type(op),
+                              least,           syntax.most, mux_term_takes_nodes(op)};
+    return mux_term_is_function(op);
+}
 
 /* Functions that people bring from elsewhere. */
 static const char *const strangers[][2] = {
@@ -92,7 +76,7 @@ static bool fail_unknown(mux_str text, mux_suggestion name, const char *what, mu
 
 bool mux_xp_axis(mux_str text, mux_str name, mux_axis *axis, mux_error *error) {
     for (*axis = 0; *axis < MUX_AXIS_COUNT; ++*axis)
-        if (mux_str_is(name, axes[*axis]))
+        if (mux_str_is(name, mux_axis_words[*axis]))
             return true;
     if (mux_str_is(name, "namespace"))
         return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, (size_t)(name.data - text.data),
@@ -100,15 +84,15 @@ bool mux_xp_axis(mux_str text, mux_str name, mux_axis *axis, mux_error *error) {
                            "the namespace axis is not supported; test a node with namespace-uri()");
     mux_suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < MUX_AXIS_COUNT; i++)
-        mux_suggest(&suggestion, axes[i]);
+        mux_suggest(&suggestion, mux_axis_words[i]);
     return fail_unknown(text, suggestion, "axis", error);
 }
 
-static const xp_function *find_function(mux_str name) {
-    for (size_t i = 0; i < MUX_COUNT_OF(functions); i++)
-        if (mux_str_is(name, functions[i].name))
-            return &functions[i];
-    return NULL;
+static bool find_function(mux_str name, xp_function *function) {
+    for (size_t i = 0; i < FUNCTION_PLACES; i++)
+        if (function_at(i, function) && mux_str_is(name, function->name))
+            return true;
+    return false;
 }
 
 static mux_suggestion nearest_node_test(mux_str name) {
@@ -122,7 +106,8 @@ uint32_t mux_xp_kinds(mux_str text, mux_str name, mux_error *error) {
     for (size_t i = 0; i < MUX_COUNT_OF(node_tests); i++)
         if (mux_str_is(name, node_tests[i].name))
             return node_tests[i].kinds;
-    if (find_function(name))
+    xp_function function;
+    if (find_function(name, &function))
         return mux_fail_at(
             error, MUX_ERROR_QUERY, text, (size_t)(name.data - text.data), name.size,
             "a function cannot be a step in XPath 1.0; call it in a predicate or a --field");
@@ -135,8 +120,10 @@ static bool fail_function(mux_str text, mux_str name, mux_error *error) {
             return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, (size_t)(name.data - text.data),
                                name.size, "%s() belongs to %s", strangers[i][0], strangers[i][1]);
     mux_suggestion suggestion = nearest_node_test(name);
-    for (size_t i = 0; i < MUX_COUNT_OF(functions); i++)
-        mux_suggest(&suggestion, functions[i].name);
+    xp_function function;
+    for (size_t i = 0; i < FUNCTION_PLACES; i++)
+        if (function_at(i, &function))
+            mux_suggest(&suggestion, function.name);
     return fail_unknown(text, suggestion, "function", error);
 }
 
@@ -154,14 +141,13 @@ static void fail_arity(mux_str text, mux_str name, const xp_function *function, 
                     function->least == 1 ? "" : "s", arguments);
 }
 
-const xp_function *mux_xp_function(mux_str text, mux_str name, size_t arguments, mux_error *error) {
-    const xp_function *function = find_function(name);
-    if (!function)
-        fail_function(text, name, error);
-    else if (arguments < (size_t)function->least ||
-             (function->most >= 0 && arguments > (size_t)function->most))
-        fail_arity(text, name, function, arguments, error);
-    else
-        return function;
-    return NULL;
+bool mux_xp_function(mux_str text, mux_str name, size_t arguments, xp_function *function,
+                     mux_error *error) {
+    if (!find_function(name, function))
+        return fail_function(text, name, error);
+    if (arguments >= (size_t)function->least &&
+        (function->most < 0 || arguments <= (size_t)function->most))
+        return true;
+    fail_arity(text, name, function, arguments, error);
+    return false;
 }

@@ -7,9 +7,9 @@
 
 #include "ir/automata/nsta.h"
 #include "ir/automata/prepare.h"
+#include "ir/logic/mark.h"
 #include "ir/logic/rewrite.h"
-#include "ir/solver/atoms.h"
-#include "ir/solver/detours.h"
+#include "ir/wata/detours.h"
 
 typedef struct converter {
     mux_logic *logic;

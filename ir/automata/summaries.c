@@ -9,7 +9,7 @@
 #include "ir/automata/dta.h"
 #include "ir/automata/prepare.h"
 #include "ir/logic/rewrite.h"
-#include "ir/solver/detours.h"
+#include "ir/wata/detours.h"
 
 /* A role's key is these two, then the outputs for the states that move down to that side. */
 enum {

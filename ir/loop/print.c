@@ -3,6 +3,7 @@
 
 #include "ir/loop/program.h"
 #include "ir/print/condition.h"
+#include "ir/value/words.h"
 
 static const char *const read_names[MUX_READ_COUNT] = {"here", "left", "right", "parent",
                                                        "children"};

@@ -3,35 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
-const char *const mux_kind_words[] = {"element", "document", "attribute",
-                                      "text",    "comment",  "instruction"};
-
-const char *const mux_axis_words[] = {"self",
-                                      "child",
-                                      "parent",
-                                      "descendant",
-                                      "descendant-or-self",
-                                      "ancestor",
-                                      "ancestor-or-self",
-                                      "following-sibling",
-                                      "preceding-sibling",
-                                      "following",
-                                      "preceding",
-                                      "attribute"};
-
-#define X(op, spelling, least, most) {spelling, least, most},
-const mux_term_syntax mux_term_syntaxes[] = {MUX_TERM_OPS(X)};
-#undef X
-
-unsigned mux_infix_precedence(mux_term_op op) {
-    static const unsigned char precedences[MUX_TERM_OP_COUNT] = {
-        [MUX_TERM_OR] = 1,        [MUX_TERM_AND] = 2,           [MUX_TERM_EQUAL] = 3,
-        [MUX_TERM_NOT_EQUAL] = 3, [MUX_TERM_LESS] = 4,          [MUX_TERM_LESS_EQUAL] = 4,
-        [MUX_TERM_GREATER] = 4,   [MUX_TERM_GREATER_EQUAL] = 4, [MUX_TERM_ADD] = 5,
-        [MUX_TERM_SUBTRACT] = 5,  [MUX_TERM_MULTIPLY] = 6,      [MUX_TERM_DIVIDE] = 6,
-        [MUX_TERM_MODULO] = 6};
-    return precedences[op];
-}
+#include "ir/value/terms.h"
+#include "ir/value/words.h"
 
 enum {
     PREFIX_PRECEDENCE = 7

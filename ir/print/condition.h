@@ -18,20 +18,3 @@ bool mux_is_plain_name(mux_str name);
 /* A line for each of `uris`, and for a view or pick that is not μXPath's own. They must stand
  * before the tests, so print those into another buffer first. */
 void mux_print_declarations(mux_buffer *out, const mux_intern *uris, const mux_outline *outline);
-
-enum {
-    MUX_KIND_COUNT = 6
-};
-
-extern const char *const mux_kind_words[MUX_KIND_COUNT]; /* by bit of mux_kind */
-extern const char *const mux_axis_words[MUX_AXIS_COUNT];
-
-typedef struct mux_term_syntax {
-    const char *spelling;
-    int least, most; /* operands; -1 for any number */
-} mux_term_syntax;
-
-extern const mux_term_syntax mux_term_syntaxes[MUX_TERM_OP_COUNT];
-
-/* How tightly a binary operator binds, from 1; 0 for anything else. */
-unsigned mux_infix_precedence(mux_term_op op);

@@ -6,6 +6,7 @@
 #include "ir/automata/workspace.h"
 #include "ir/print/condition.h"
 #include "ir/print/wata.h"
+#include "ir/value/words.h"
 
 typedef struct printer {
     mux_buffer *out;

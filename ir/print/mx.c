@@ -7,6 +7,7 @@
 
 #include "ir/automata/least.h"
 #include "ir/logic/rewrite.h"
+#include "ir/value/words.h"
 #include "ir/wata/wata.h"
 
 enum {

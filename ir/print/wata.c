@@ -2,6 +2,7 @@
 
 #include "ir/logic/rewrite.h"
 #include "ir/print/condition.h"
+#include "ir/value/words.h"
 #include "ir/wata/wata.h"
 
 typedef struct printer {

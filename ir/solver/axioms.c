@@ -1,7 +1,7 @@
 #include "ir/solver/axioms.h"
 
-#include "ir/solver/alphabet.h"
-#include "ir/solver/declared.h"
+#include "ir/solver/alphabet/alphabet.h"
+#include "ir/solver/alphabet/declared.h"
 #include "ir/solver/reductions.h"
 
 enum {

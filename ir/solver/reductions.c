@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "ir/solver/atoms.h"
+#include "ir/logic/mark.h"
 
 enum {
     MOST_PLACES = 8 /* the formulas that count this far are quadratic in it */

@@ -15,5 +15,5 @@ mux_formula mux_is_root(mux_logic *logic);
 mux_formula mux_at_root(mux_logic *logic, mux_formula a);
 mux_formula mux_exactly_one(mux_logic *logic, mux_formula a);
 
-/* The nodes that a selection keeps after its pick. A far place becomes a mark (atoms.h). */
+/* The nodes that a selection keeps after its pick. A far place becomes a mark (ir/logic/mark.h). */
 mux_formula mux_picked(const mux_selection *selection);

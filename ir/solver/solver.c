@@ -2,9 +2,10 @@
 
 #include <stdio.h>
 
+#include "ir/logic/mark.h"
 #include "ir/logic/rewrite.h"
 #include "ir/solver/axioms.h"
-#include "ir/solver/guesses.h"
+#include "ir/solver/example/guesses.h"
 #include "ir/solver/reductions.h"
 #include "ir/solver/share.h"
 

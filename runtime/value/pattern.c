@@ -2,10 +2,7 @@
 
 #include <stdlib.h>
 
-#define PCRE2_CODE_UNIT_WIDTH 8
-#include <pcre2.h>
-
-#include "runtime/value/text.h"
+#include "runtime/support/regex.h"
 
 enum {
     KEPT_PATTERNS = 16,
@@ -28,42 +25,6 @@ struct mux_matcher {
     size_t oldest;
 };
 
-static bool read_flags(mux_str flags, uint32_t *options, mux_error *error) {
-    static const char letters[] = {'i', 's', 'm', 'x', 'q'};
-    static const uint32_t meanings[] = {PCRE2_CASELESS, PCRE2_DOTALL, PCRE2_MULTILINE,
-                                        PCRE2_EXTENDED, PCRE2_LITERAL};
-    *options = 0;
-    for (size_t at = 0; at < flags.size; at++) {
-        const char *letter = memchr(letters, flags.data[at], sizeof letters);
-        if (!letter)
-            return mux_fail(error, MUX_ERROR_QUERY,
-                            "matches(): expected flags among i, s, m, x and q, found '%.*s'",
-                            MUX_STR_ARG(flags));
-        *options |= meanings[letter - letters];
-    }
-    if (*options & PCRE2_LITERAL)
-        *options &= PCRE2_LITERAL | PCRE2_CASELESS;
-    else
-        *options |= PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C;
-    return true;
-}
-
-/* XPath's flag x drops the blanks outside [...]. PCRE2's own would also read # as a comment. */
-static size_t drop_blanks(mux_str text, char *out) {
-    size_t size = 0;
-    bool in_class = false, escaped = false;
-    for (size_t at = 0; at < text.size; at++) {
-        char byte = text.data[at];
-        if (mux_is_blank(byte) && !in_class)
-            continue;
-        if (!escaped && (byte == '[' || byte == ']'))
-            in_class = byte == '[';
-        escaped = !escaped && byte == '\\';
-        out[size++] = byte;
-    }
-    return size;
-}
-
 static void fail_with(mux_error *error, mux_code code, const char *what, mux_str text, int status) {
     PCRE2_UCHAR words[160];
     pcre2_get_error_message(status, words, sizeof words);
@@ -80,24 +41,22 @@ static mux_str copy_to(char *out, mux_str text) {
 
 mux_pattern *mux_pattern_new(mux_str text, mux_str flags, mux_error *error) {
     uint32_t options;
-    if (!read_flags(flags, &options, error))
+    if (!mux_regex_options(flags, &options)) {
+        mux_fail(error, MUX_ERROR_QUERY,
+                 "matches(): expected flags among " MUX_REGEX_FLAGS ", found '%.*s'",
+                 MUX_STR_ARG(flags));
         return NULL;
-    mux_pattern *pattern = malloc(sizeof *pattern + 2 * text.size + flags.size + 1);
+    }
+    mux_pattern *pattern = malloc(sizeof *pattern + text.size + flags.size);
     if (!pattern) {
         mux_fail_memory(error);
         return NULL;
     }
-    mux_str source = pattern->text = copy_to(pattern->copies, text);
+    pattern->text = copy_to(pattern->copies, text);
     pattern->flags = copy_to(pattern->copies + text.size, flags);
-    if (options & PCRE2_EXTENDED) {
-        char *compact = pattern->copies + text.size + flags.size;
-        source = (mux_str){compact, drop_blanks(text, compact)};
-    }
     int status;
-    PCRE2_SIZE offset;
-    pattern->code = pcre2_compile((PCRE2_SPTR)source.data, source.size,
-                                  (options & ~PCRE2_EXTENDED) | PCRE2_UTF | PCRE2_MATCH_INVALID_UTF,
-                                  &status, &offset, NULL);
+    size_t offset;
+    pattern->code = mux_regex_compile(text, options, &status, &offset);
     if (!pattern->code) {
         fail_with(error, MUX_ERROR_QUERY, "bad pattern", text, status);
         free(pattern);

@@ -3,7 +3,7 @@
 #include <criterion/criterion.h>
 
 #include "ir/schema/constraint.h"
-#include "ir/solver/atoms.h"
+#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 #include "tests/support/naive.h"
 

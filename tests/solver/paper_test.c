@@ -5,7 +5,7 @@
 
 #include "frontend/frontend.h"
 #include "ir/logic/rewrite.h"
-#include "ir/solver/detours.h"
+#include "ir/wata/detours.h"
 #include "tests/solver/ask.h"
 
 #define TREES ((small_trees){.most = 4, .labels = 2})

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "ir/solver/numerals.h"
+#include "ir/solver/alphabet/numerals.h"
 #include "tests/solver/ask.h"
 
 enum {

@@ -5,7 +5,7 @@
 #include <libxml/xpathInternals.h>
 
 #include "frontend/frontend.h"
-#include "ir/solver/atoms.h"
+#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 #include "tests/solver/ask.h"
 

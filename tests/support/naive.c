@@ -183,7 +183,7 @@ static set evaluate_count(evaluation *e, const mux_phrase *formula) {
 }
 
 static void solve(evaluation *e, size_t index) {
-    mux_block block = e->file->blocks.items[index];
+    mux_equation_block block = e->file->blocks.items[index];
     size_t outer = e->block;
     uint64_t outer_reads = e->reads;
     e->block = index;

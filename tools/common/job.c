@@ -1,7 +1,7 @@
 #include "tools/common/job.h"
 
+#include "ir/logic/mark.h"
 #include "ir/schema/constraint.h"
-#include "ir/solver/atoms.h"
 
 const mux_flag job_flags[] = {
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},

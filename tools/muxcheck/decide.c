@@ -1,7 +1,7 @@
 #include "tools/muxcheck/decide.h"
 
 #include "frontend/xsd/pattern.h"
-#include "ir/solver/atoms.h"
+#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 #include "tools/muxcheck/lemmas.h"
 

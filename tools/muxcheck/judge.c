@@ -1,8 +1,9 @@
 #include "tools/muxcheck/judge.h"
 
 #include "codegen/jit.h"
+#include "ir/logic/mark.h"
 #include "ir/schema/constraint.h"
-#include "ir/solver/atoms.h"
+#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 
 /* What is evaluated, in this order. */

@@ -1,8 +1,8 @@
 #include "tools/muxcheck/lemmas.h"
 
 #include "codegen/jit.h"
-#include "ir/solver/alphabet.h"
-#include "ir/solver/example.h"
+#include "ir/solver/alphabet/alphabet.h"
+#include "ir/solver/example/example.h"
 #include "ir/solver/reductions.h"
 
 enum {

@@ -1,7 +1,8 @@
 #include "tools/muxcheck/premises.h"
 
 #include "frontend/lexical.h"
-#include "ir/solver/atoms.h"
+#include "ir/logic/mark.h"
+#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/axioms.h"
 #include "ir/solver/reductions.h"
 

@@ -1,0 +1,34 @@
+/* Tests on position(), last() and count(), as sets of numbers. */
+#pragma once
+
+#include "ir/path/hop.h"
+
+typedef enum xp_quantity {
+    XP_BEFORE, /* position() - 1 */
+    XP_AFTER,  /* last() - position() */
+    XP_SIZE,   /* last() */
+    XP_COUNT   /* count(nodes) */
+} xp_quantity;
+
+/* The quantity, or if there is a modulus (quantity + shift) mod modulus, lies in [low, high]. */
+typedef struct xp_bound {
+    xp_quantity quantity;
+    xp_expr *nodes;
+    int64_t low, high, modulus, shift;
+    bool negated;
+    mux_str source;
+} xp_bound;
+
+/* Reads a comparison, or a number as a boolean or as a whole predicate. False if it is
+ * no test of one quantity against a constant. */
+bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound *bound);
+mux_formula mux_xp_refuse_position(xp_compiler *c, const xp_expr *test);
+
+/* The numbers that meet the bound, as a union of sets. */
+size_t mux_xp_spell_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]);
+
+bool mux_xp_meets(xp_bound bound, int64_t n);
+
+static inline int64_t xp_clamp(int64_t n, int64_t low, int64_t high) {
+    return n < low ? low : n > high ? high : n;
+}

@@ -1,0 +1,305 @@
+#include "ir/path/fields.h"
+
+#include "ir/path/axes.h"
+#include "ir/path/closures.h"
+#include "ir/path/order.h"
+#include "ir/path/paths.h"
+#include "ir/path/positions.h"
+#include "ir/path/predicates.h"
+#include "ir/path/routes.h"
+#include "ir/path/values.h"
+
+enum {
+    MOST_PATHS = 256
+};
+
+/* A path in the making, last hop first. Paths share their beginnings. */
+typedef struct trail {
+    const struct trail *before; /* NULL at the match, which has no hop */
+    xp_hop hop;                 /* with at most one case */
+    mux_formula reached;
+} trail;
+
+typedef struct trails {
+    const trail **items;
+    size_t count;
+} trails;
+
+typedef struct field_builder {
+    xp_compiler *c;
+    trail match;
+    MUX_ARRAY(mux_field_path) paths;
+    MUX_ARRAY(mux_formula) outputs;
+    mux_formula reads;
+    bool is_count;
+} field_builder;
+
+static trails no_trails(xp_compiler *c) {
+    return (trails){MUX_NEW(&c->arena, const trail *, MOST_PATHS), 0};
+}
+
+static void add_trail(xp_compiler *c, trails *list, const trail *item, mux_str source) {
+    if (list->count == MOST_PATHS)
+        mux_xp_refuse(c, source, "this field falls into more than %d paths", MOST_PATHS);
+    else if (list->items && item)
+        list->items[list->count++] = item;
+}
+
+static const trail *extend(xp_compiler *c, const trail *before, xp_hop hop) {
+    if (!before)
+        return NULL;
+    trail after = {before, hop, mux_xp_hop_from(c, &hop, before->reached)};
+    return mux_arena_copy(&c->arena, &after, 1, sizeof after);
+}
+
+/* Each case of a hop makes a path of its own. */
+static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
+    if (hop->machine)
+        mux_xp_refuse(c, hop->source,
+                      "in a field, these successive tests on positions are not supported; join "
+                      "them with 'and'");
+    for (size_t k = 0; hop->axis == MUX_AXIS_PRECEDING && k < hop->cases.count; k++)
+        if (hop->cases.items[k].before.most)
+            mux_xp_refuse(c, hop->source,
+                          "in a field, the only position on the preceding axis is [1]");
+    for (size_t i = 0, count = list->count; i < count; i++) {
+        const trail *before = list->items[i];
+        xp_hop one = *hop;
+        one.cases.count = hop->cases.count > 0;
+        const trail *first = extend(c, before, one);
+        list->items[i] = first ? first : before;
+        for (size_t k = 1; k < hop->cases.count; k++) {
+            one.cases.items = &hop->cases.items[k];
+            add_trail(c, list, extend(c, before, one), hop->source);
+        }
+    }
+}
+
+static const trail *go_to_start(field_builder *b, mux_formula start, mux_str source) {
+    xp_compiler *c = b->c;
+    mux_formula root = mux_xp_root(c);
+    const trail *top = extend(c, &b->match, xp_hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
+    if (start == root)
+        return top;
+    if (mux_node_of(c->logic, start).kinds & c->view & MUX_ATTRIBUTE)
+        mux_xp_refuse(c, source, "in a field, a position in a set of attributes is not supported");
+    return extend(c, top, xp_hop_into(MUX_AXIS_DESCENDANT_OR_SELF, start));
+}
+
+static trails follow(field_builder *b, const xp_route *route, mux_str source) {
+    xp_compiler *c = b->c;
+    trails list = no_trails(c);
+    if (!route->head)
+        add_trail(c, &list, route->absolute ? go_to_start(b, route->start, source) : &b->match,
+                  source);
+    for (xp_expr *part = route->head ? route->head->operands : NULL; part && !c->failed;
+         part = part->next) {
+        trails more = follow(b, mux_xp_route(c, part), part->source);
+        for (size_t i = 0; i < more.count; i++)
+            add_trail(c, &list, more.items[i], source);
+    }
+    for (size_t i = 0; i < route->count; i++)
+        take_hop(c, &list, &route->hops[i]);
+    return list;
+}
+
+static mux_field_step step_into(field_builder *b, mux_axis axis, mux_formula nodes, mux_pick pick) {
+    size_t index = 0;
+    while (index < b->outputs.count && b->outputs.items[index] != nodes)
+        index++;
+    if (index == b->outputs.count)
+        b->c->logic->failed |= !MUX_PUSH(b->outputs, nodes);
+    return (mux_field_step){axis, (uint32_t)index + 1, pick};
+}
+
+/* Writes the steps of the trail's last hop before `end`, and returns the first. `*goal` comes in as
+ * the nodes at which the hop should arrive, and leaves as those from which it does. */
+static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_step *end,
+                                 mux_formula *goal) {
+    xp_compiler *c = b->c;
+    const xp_hop *hop = &last->hop;
+    mux_formula arrivals = mux_and(c->logic, last->reached, *goal);
+    xp_hop bare = xp_hop_into(hop->axis, MUX_TRUE);
+    if (!hop->cases.count) {
+        *--end = step_into(b, hop->axis, arrivals, MUX_PICK_ALL);
+        *goal = mux_xp_hop_to(c, &bare, arrivals);
+        return end;
+    }
+    /* A pick counts nodes whether they lead anywhere or not; a second step then tests the one. */
+    xp_case way = {hop->cases.items->before, MUX_ANY_COUNT, MUX_TRUE};
+    xp_hop listing = xp_hop_into(hop->axis, hop->test);
+    listing.filter = hop->counted;
+    /* The runtime lists these by their ends, which is document order once none holds another. */
+    if (hop->axis == MUX_AXIS_PRECEDING)
+        listing.filter = mux_and(c->logic, hop->counted,
+                                 mux_not(c->logic, mux_xp_has_descendants(c, hop->counted, 1)));
+    bare.counted = mux_xp_hop_from(c, &listing, last->before->reached);
+    bare.cases = (xp_cases){&way, 1};
+    bare.from_end = hop->from_end;
+    if (*goal != MUX_TRUE || hop->cases.items->holds != MUX_TRUE ||
+        mux_and(c->logic, hop->test, hop->filter) != hop->counted)
+        *--end = step_into(b, MUX_AXIS_SELF, arrivals, MUX_PICK_ALL);
+    *--end =
+        step_into(b, hop->axis, bare.counted, (mux_pick){mux_xp_places(way.before), hop->from_end});
+    *goal = mux_xp_hop_to(c, &bare, arrivals);
+    return end;
+}
+
+static mux_value_test keep_terms(mux_logic *logic, mux_value_test value) {
+    mux_term *terms = mux_arena_copy(&logic->arena, value.terms, value.count, sizeof *terms);
+    for (size_t i = 0; terms && i < value.count; i++) {
+        terms[i].text = mux_arena_str(&logic->arena, terms[i].text);
+        terms[i].name.name = mux_arena_str(&logic->arena, terms[i].name.name);
+        terms[i].name.uri = mux_arena_str(&logic->arena, terms[i].name.uri);
+    }
+    return (mux_value_test){terms, terms ? value.count : 0};
+}
+
+/* Adds the path along the trail to nodes in `goal`. */
+static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_value_test value) {
+    mux_logic *logic = b->c->logic;
+    size_t room = 0;
+    for (const trail *part = last; part && part->before; part = part->before)
+        room += 1 + part->hop.cases.count;
+    mux_field_step *steps = MUX_NEW(&logic->arena, mux_field_step, room);
+    if (!steps || !last)
+        return;
+    mux_field_step *first = steps + room;
+    /* A count depends on each node as its name does, and not on its text. */
+    const mux_term own[] = {{.op = MUX_TERM_SELF}, {MUX_TERM_NAME, .operands = 1}};
+    mux_formula reads =
+        mux_value_formula(logic, value.count ? value : (mux_value_test){own, b->is_count ? 2 : 1});
+    for (; last->before; last = last->before) {
+        first = write_hop(b, last, first, &goal);
+        reads = mux_xp_hop_to(b->c, &last->hop, reads);
+    }
+    b->reads = mux_or(logic, b->reads, reads);
+    mux_field_path path = {first, (size_t)(steps + room - first), value};
+    logic->failed |= !MUX_PUSH(b->paths, path);
+}
+
+static void add_constant_where(field_builder *b, mux_formula test, mux_value_test value) {
+    xp_hop stay = xp_hop_into(MUX_AXIS_SELF, MUX_TRUE);
+    stay.filter = test;
+    add_path(b, extend(b->c, &b->match, stay), MUX_TRUE, keep_terms(b->c->logic, value));
+}
+
+static bool is_one_path(const xp_route *route) {
+    for (size_t i = 0; i < route->count; i++)
+        if (route->hops[i].cases.count > 1)
+            return false;
+    return !route->head;
+}
+
+static bool branches(const xp_route *route) {
+    for (size_t i = 0; i < route->count; i++)
+        if (!route->hops[i].single)
+            return true;
+    return false;
+}
+
+/* The nodes, or `expr` of them. */
+static void add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
+    xp_compiler *c = b->c;
+    xp_route route = *mux_xp_route(c, nodes);
+    /* Attributes of several paths must be nodes, to be put in order and taken once each. */
+    mux_term subject =
+        is_one_path(&route) ? mux_xp_subject(&route) : (mux_term){.op = MUX_TERM_SELF};
+    mux_value_test value = {&subject, subject.op == MUX_TERM_ATTRIBUTES};
+    value = keep_terms(c->logic, expr ? mux_xp_terms(c, expr, &subject) : value);
+    mux_formula goal = expr || branches(&route) ? mux_xp_exists(c, &subject) : MUX_TRUE;
+    trails list = follow(b, &route, nodes->source);
+    for (size_t i = 0; i < list.count; i++)
+        add_path(b, list.items[i], goal, value);
+}
+
+/* The runtime adds up what each step leads to, so there must be only one way to any node. */
+static bool has_no_confluence(const xp_route *route) {
+    bool several = false, nested = false;
+    for (const xp_hop *hop = route->hops; hop != route->hops + route->count; hop++) {
+        bool descends =
+            hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+        if (several && hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_ATTRIBUTE &&
+            hop->axis != MUX_AXIS_SELF && (nested || !descends))
+            return false;
+        several |= !hop->single;
+        nested |= !hop->single && xp_may_nest(hop->axis);
+    }
+    return true;
+}
+
+static void add_count(field_builder *b, xp_expr *nodes) {
+    xp_route route = mux_xp_merge_union(b->c, *mux_xp_route(b->c, nodes));
+    if (!is_one_path(&route) || !has_no_confluence(&route)) {
+        mux_xp_refuse(b->c, nodes->source,
+                      "a field cannot count a path that may have several ways to one node; "
+                      "list the nodes with NAME[]=%.*s",
+                      MUX_STR_ARG(nodes->source));
+        return;
+    }
+    b->is_count = true;
+    trails list = follow(b, &route, nodes->source);
+    if (list.count)
+        add_path(b, list.items[0], MUX_TRUE, (mux_value_test){0});
+}
+
+static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
+    xp_compiler *c = b->c;
+    if (expr->type == MUX_TYPE_NODES) {
+        add_nodes(b, expr, NULL);
+    } else if (expr->uses & XP_USES_POSITION) {
+        mux_xp_refuse(c, expr->source,
+                      "a field has no position; --index and --path give a match's");
+    } else if (!(expr->uses & XP_USES_OTHERS)) {
+        add_path(b, &b->match, MUX_TRUE, keep_terms(c->logic, mux_xp_terms(c, expr, NULL)));
+    } else if (expr->type == MUX_TYPE_BOOLEAN) {
+        mux_formula holds = mux_xp_truth(c, expr, NULL);
+        add_constant_where(b, holds, (mux_value_test){&(mux_term){.op = MUX_TERM_TRUE}, 1});
+        add_constant_where(b, mux_not(c->logic, holds),
+                           (mux_value_test){&(mux_term){.op = MUX_TERM_FALSE}, 1});
+    } else if (expr->op == MUX_TERM_COUNT) {
+        add_count(b, expr->operands);
+    } else {
+        xp_expr *nodes = mux_xp_other_path(c, expr);
+        if (nodes)
+            add_nodes(b, nodes, expr);
+        if (nodes && !is_array) {
+            mux_formula missing = mux_not(c->logic, mux_xp_some(c, nodes, NULL));
+            add_constant_where(b, missing,
+                               mux_xp_terms(c, expr, &(mux_term){.op = MUX_TERM_STRING}));
+        }
+    }
+}
+
+/* The selection with the new field. */
+static mux_selection with_field(const field_builder *b, mux_selection selection, mux_field field) {
+    mux_arena *arena = &selection.logic->arena;
+    mux_outline *outline = &selection.outline;
+    field.name = mux_arena_str(arena, field.name);
+    field.paths = mux_arena_copy(arena, b->paths.items, b->paths.count, sizeof *field.paths);
+    field.path_count = b->paths.count;
+    field.is_count = b->is_count;
+    mux_field *fields = MUX_NEW(arena, mux_field, outline->field_count + 1);
+    for (size_t i = 0; fields && i <= outline->field_count; i++)
+        fields[i] = i < outline->field_count ? outline->fields[i] : field;
+    outline->fields = fields;
+    outline->field_count++;
+    outline->view |= b->c->view;
+    selection.field_outputs =
+        mux_arena_copy(arena, b->outputs.items, b->outputs.count, sizeof(mux_formula));
+    selection.field_output_count = b->outputs.count;
+    selection.field_reads = mux_or(selection.logic, selection.field_reads, b->reads);
+    return selection;
+}
+
+mux_selection mux_xp_add_field(xp_compiler *c, mux_selection selection, mux_field field,
+                               xp_expr *expr) {
+    field_builder b = {c, .match.reached = selection.selected};
+    for (size_t i = 0; i < selection.field_output_count; i++)
+        c->logic->failed |= !MUX_PUSH(b.outputs, selection.field_outputs[i]);
+    add_expression(&b, expr, field.is_array);
+    selection = with_field(&b, selection, field);
+    free(b.paths.items);
+    free(b.outputs.items);
+    return selection;
+}

@@ -1,0 +1,166 @@
+#include "ir/path/paths.h"
+
+#include "ir/path/axes.h"
+#include "ir/path/closures.h"
+#include "ir/path/order.h"
+#include "ir/path/routes.h"
+#include "ir/path/values.h"
+
+static mux_formula forwards(xp_compiler *c, const xp_route *route, mux_formula context) {
+    mux_formula reached = route->absolute ? route->start : route->head ? MUX_FALSE : context;
+    for (xp_expr *part = route->head ? route->head->operands : NULL; part; part = part->next)
+        reached = mux_or(c->logic, reached, mux_xp_select(c, part, context));
+    for (size_t i = 0; i < route->count; i++)
+        reached = mux_xp_hop_from(c, &route->hops[i], reached);
+    return reached;
+}
+
+mux_formula mux_xp_select(xp_compiler *c, xp_expr *nodes, mux_formula context) {
+    return forwards(c, mux_xp_route(c, nodes), context);
+}
+
+/* From every node: `a` holds where an absolute route starts. */
+static mux_formula at_start(xp_compiler *c, const xp_route *route, mux_formula a) {
+    a = mux_and(c->logic, route->start, a);
+    return route->start == mux_xp_root(c) ? mux_xp_closure(c, MUX_MOVE_PARENT, a)
+                                          : mux_xp_anywhere(c, a);
+}
+
+static mux_formula backwards(xp_compiler *c, const xp_route *route, mux_formula target) {
+    for (size_t i = route->count; i--;)
+        target = mux_xp_hop_to(c, &route->hops[i], target);
+    if (!route->head)
+        return route->absolute ? at_start(c, route, target) : target;
+    mux_formula any = MUX_FALSE;
+    for (xp_expr *part = route->head->operands; part; part = part->next)
+        any = mux_or(c->logic, any, backwards(c, mux_xp_route(c, part), target));
+    return any;
+}
+
+mux_formula mux_xp_some(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
+    xp_route route = *mux_xp_route(c, nodes);
+    if (route.head && !route.count) { /* each part may end in attributes of its own */
+        mux_formula any = MUX_FALSE;
+        for (xp_expr *part = route.head->operands; part; part = part->next)
+            any = mux_or(c->logic, any, mux_xp_some(c, part, test));
+        return any;
+    }
+    mux_term subject = mux_xp_subject(&route);
+    return backwards(c, &route, test ? mux_xp_test(c, test, &subject) : mux_xp_exists(c, &subject));
+}
+
+/* How far from its start the rest of a route can end. */
+typedef enum extent {
+    AT_NODE,
+    ALL_BELOW, /* in the subtree, and at whatever it reaches from the descendants */
+    IN_SUBTREE,
+    ANYWHERE
+} extent;
+
+static mux_formula none_before(xp_compiler *c, mux_move move, mux_formula a) {
+    return mux_and(c->logic, a, mux_not(c->logic, mux_xp_beyond(c, move, a)));
+}
+
+/* Of the nodes along the hop that lead to something (`rest`), the first leads to the first result
+ * provided that results keep the order of those nodes. Updates `chosen`, or returns false. */
+static bool first_along(xp_compiler *c, const xp_hop *hop, extent reach, mux_formula rest,
+                        mux_formula *chosen) {
+    mux_logic *logic = c->logic;
+    mux_formula found = mux_and(logic, mux_and(logic, hop->test, hop->filter), rest), first;
+    bool nests = xp_may_nest(hop->axis);
+    if (hop->cases.count || reach > (nests ? ALL_BELOW : IN_SUBTREE))
+        return false;
+    switch (hop->axis) {
+    case MUX_AXIS_DESCENDANT:
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+    case MUX_AXIS_FOLLOWING:
+        *chosen = mux_xp_in_order(c, &(xp_hop){hop->axis, .counted = found}, xp_range(0, 0), false,
+                                  *chosen);
+        return true;
+    case MUX_AXIS_FOLLOWING_SIBLING:
+        first = mux_nth(logic, hop->axis, found, mux_and(logic, found, *chosen), xp_range(0, 0));
+        *chosen = mux_xp_without_attributes(c, first);
+        return true;
+    case MUX_AXIS_PRECEDING:
+        return false;
+    default:
+        first = none_before(c, nests ? MUX_MOVE_PARENT : MUX_MOVE_LEFT, found);
+        *chosen = mux_xp_hop_to(c, hop, mux_and(logic, first, *chosen));
+        return true;
+    }
+}
+
+static extent extent_of(const xp_hop *hop, extent rest) {
+    if (hop->axis == MUX_AXIS_SELF || hop->axis == MUX_AXIS_ATTRIBUTE)
+        return rest == ALL_BELOW ? IN_SUBTREE : rest;
+    if (rest == ANYWHERE || (hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
+                             hop->axis != MUX_AXIS_DESCENDANT_OR_SELF))
+        return ANYWHERE;
+    return hop->axis == MUX_AXIS_DESCENDANT && !hop->cases.count ? ALL_BELOW : IN_SUBTREE;
+}
+
+/* The children of nested nodes come in no simple order, so descendant::a/b is restated as
+ * child::node()/descendant::b[parent::a]. NULL without memory. */
+static const xp_hop *descend_last(xp_compiler *c, const xp_route *route) {
+    mux_logic *logic = c->logic;
+    xp_hop *hops = mux_arena_copy(&c->arena, route->hops, route->count, sizeof *hops);
+    for (size_t i = 1; hops && i < route->count; i++) {
+        xp_hop *down = &hops[i - 1], *child = &hops[i];
+        bool from_self = down->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+        if ((down->axis != MUX_AXIS_DESCENDANT && !from_self) || down->cases.count ||
+            child->axis != MUX_AXIS_CHILD)
+            continue;
+        mux_formula parent = mux_and(logic, down->test, down->filter);
+        child->filter = mux_and(logic, mux_some(logic, MUX_MOVE_PARENT, parent), child->filter);
+        child->axis = MUX_AXIS_DESCENDANT;
+        child->single = false;
+        *down = xp_hop_into(from_self ? MUX_AXIS_SELF : MUX_AXIS_CHILD, MUX_TRUE);
+        down->single = from_self;
+    }
+    return hops;
+}
+
+static bool first_of_hops(xp_compiler *c, const xp_route *route, mux_formula rest,
+                          mux_formula *chosen) {
+    extent reach = AT_NODE;
+    const xp_hop *hops = descend_last(c, route);
+    for (size_t i = route->count; hops && i--;) {
+        const xp_hop *hop = &hops[i];
+        if (hop->single)
+            *chosen = mux_xp_hop_to(c, hop, *chosen);
+        else if (!first_along(c, hop, reach, rest, chosen))
+            return false;
+        rest = mux_xp_hop_to(c, hop, rest);
+        reach = extent_of(hop, reach);
+    }
+    return true;
+}
+
+/* The first node of the route that is in `rest` is in `passes`, which lies within `rest`. */
+static mux_formula first_passes(xp_compiler *c, xp_expr *nodes, const xp_route *route,
+                                mux_formula rest, mux_formula passes) {
+    mux_formula chosen = passes;
+    if (!route->head && route->start == mux_xp_root(c) && first_of_hops(c, route, rest, &chosen))
+        return route->absolute ? at_start(c, route, chosen) : chosen;
+    if (!mux_xp_is_absolute(nodes))
+        return mux_xp_refuse(
+            c, nodes->source,
+            "this reads the first node of a set whose order is not supported; to "
+            "test any of its nodes, move the test into a predicate on its last step");
+    mux_formula set = mux_and(c->logic, forwards(c, route, MUX_FALSE), rest);
+    return mux_xp_anywhere(c, mux_and(c->logic, mux_xp_outermost(c, set, false), passes));
+}
+
+mux_formula mux_xp_first(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
+    mux_logic *logic = c->logic;
+    xp_route route = mux_xp_merge_union(c, *mux_xp_route(c, nodes));
+    mux_term subject = mux_xp_subject(&route);
+    mux_formula rest = mux_xp_exists(c, &subject);
+    mux_formula passes = mux_and(logic, rest, mux_xp_test(c, test, &subject));
+    mux_formula without = mux_xp_test(c, test, &(mux_term){.op = MUX_TERM_STRING});
+    mux_formula first = first_passes(c, nodes, &route, rest, passes);
+    if (without == MUX_FALSE)
+        return first;
+    return mux_or(logic, first,
+                  mux_and(logic, mux_not(logic, backwards(c, &route, rest)), without));
+}

@@ -1,0 +1,103 @@
+#include "ir/path/predicates.h"
+
+#include "ir/path/counting.h"
+#include "ir/path/paths.h"
+#include "ir/path/routes.h"
+#include "ir/path/values.h"
+
+/* Booleans compare as 0 and 1. */
+static mux_formula compare_truths(xp_compiler *c, xp_expr *test, const xp_place *place) {
+    mux_logic *logic = c->logic;
+    mux_formula left = mux_xp_truth(c, test->operands, place);
+    mux_formula right = mux_xp_truth(c, test->operands->next, place), holds = MUX_FALSE;
+    for (int value = 0; value <= 1; value++) {
+        mux_formula other =
+            mux_or(logic, mux_numbers_compare(test->op, value, 1) ? right : MUX_FALSE,
+                   mux_numbers_compare(test->op, value, 0) ? mux_not(logic, right) : MUX_FALSE);
+        holds = mux_or(logic, holds, mux_and(logic, value ? left : mux_not(logic, left), other));
+    }
+    return holds;
+}
+
+static bool compares_as_truth(unsigned op, const xp_expr *one, const xp_expr *other) {
+    return one->type == MUX_TYPE_BOOLEAN &&
+           (op == MUX_TERM_EQUAL || op == MUX_TERM_NOT_EQUAL || other->type == MUX_TYPE_BOOLEAN ||
+            other->type == MUX_TYPE_NODES);
+}
+
+static mux_formula count_holds(xp_compiler *c, xp_bound bound) {
+    bool only_emptiness =
+        bound.low > bound.high || bound.high < 1 || (bound.low <= 1 && bound.high >= MUX_UNBOUNDED);
+    if (!bound.modulus && only_emptiness)
+        return mux_xp_choose(c, mux_xp_some(c, bound.nodes, NULL), mux_xp_meets(bound, 1),
+                             mux_xp_meets(bound, 0));
+    return mux_xp_count_holds(c, mux_xp_merge_union(c, *mux_xp_route(c, bound.nodes)), bound);
+}
+
+static mux_formula bound_holds(xp_compiler *c, xp_bound bound, const xp_place *place) {
+    return bound.quantity == XP_COUNT ? count_holds(c, bound)
+                                      : mux_xp_position_holds(c, bound, place);
+}
+
+/* A test that is neither a connective nor a comparison of nodes with a constant. */
+static mux_formula value_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
+    xp_bound bound;
+    if (!(expr->uses & (XP_USES_OTHERS | XP_USES_POSITION)))
+        return mux_xp_test(c, expr, NULL);
+    if (mux_xp_bound(c, expr, false, &bound))
+        return bound_holds(c, bound, place);
+    if (expr->uses & XP_USES_POSITION)
+        return mux_xp_refuse_position(c, expr);
+    xp_expr *path = mux_xp_other_path(c, expr);
+    return path ? mux_xp_first(c, path, expr) : MUX_FALSE;
+}
+
+static mux_formula comparison(xp_compiler *c, xp_expr *test, const xp_place *place) {
+    xp_expr *left = test->operands, *right = left->next;
+    if (compares_as_truth(test->op, left, right) || compares_as_truth(test->op, right, left))
+        return compare_truths(c, test, place);
+    xp_expr *varying = !right->uses ? left : !left->uses ? right : NULL;
+    if (varying && varying->type == MUX_TYPE_NODES && (varying->uses & XP_USES_OTHERS))
+        return mux_xp_some(c, varying, test);
+    return value_truth(c, test, place);
+}
+
+static mux_formula connective(xp_compiler *c, xp_expr *chain, const xp_place *place) {
+    bool all = chain->op == MUX_TERM_AND;
+    mux_formula holds = all ? MUX_TRUE : MUX_FALSE;
+    for (xp_expr *operand = chain->operands; operand; operand = operand->next)
+        holds = (all ? mux_and : mux_or)(c->logic, holds, mux_xp_truth(c, operand, place));
+    return holds;
+}
+
+mux_formula mux_xp_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
+    if (expr->type == MUX_TYPE_NODES)
+        return mux_xp_some(c, expr, NULL);
+    switch (expr->op) {
+    case MUX_TERM_AND:
+    case MUX_TERM_OR:
+        return connective(c, expr, place);
+    case MUX_TERM_NOT:
+        return mux_not(c->logic, mux_xp_truth(c, expr->operands, place));
+    case MUX_TERM_TO_BOOLEAN:
+        return mux_xp_truth(c, expr->operands, place);
+    case XP_LANG:
+        return mux_xp_lang(c, expr);
+    default:
+        return mux_term_is_comparison(expr->op) ? comparison(c, expr, place)
+                                                : value_truth(c, expr, place);
+    }
+}
+
+mux_formula mux_xp_predicate(xp_compiler *c, xp_expr *predicate, const xp_place *place) {
+    xp_bound bound;
+    if (predicate->op == MUX_TERM_PARAMETER)
+        return mux_xp_refuse(c, predicate->source,
+                             "a parameter is a string and cannot be a position; to test that it "
+                             "is not empty, write %.*s != ''",
+                             MUX_STR_ARG(predicate->source));
+    if (predicate->type != MUX_TYPE_NUMBER)
+        return mux_xp_truth(c, predicate, place);
+    return mux_xp_bound(c, predicate, true, &bound) ? bound_holds(c, bound, place)
+                                                    : mux_xp_refuse_position(c, predicate);
+}

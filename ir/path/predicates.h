@@ -1,0 +1,8 @@
+/* Expressions as booleans: each goes to the simplest kind of formula that can say it. */
+#pragma once
+
+#include "ir/path/hop.h"
+
+/* `place` is NULL where there is no position. */
+mux_formula mux_xp_truth(xp_compiler *c, xp_expr *expr, const xp_place *place);
+mux_formula mux_xp_predicate(xp_compiler *c, xp_expr *predicate, const xp_place *place);

@@ -1,0 +1,37 @@
+/* Strings that XPath reads as numbers: white space, an optional minus, digits with at most one
+ * point, white space. */
+#pragma once
+
+#include "runtime/support/str.h"
+
+#define MUX_WHITE_SPACE " \t\n\r"
+
+enum {
+    MUX_FRACTION_DIGITS = 1075 /* of the halfway point between two of the smallest doubles */
+};
+
+/* Where in a decimal a text ends. */
+typedef enum mux_decimal_phase {
+    MUX_DECIMAL_BEFORE,
+    MUX_DECIMAL_SIGN,
+    MUX_DECIMAL_WHOLE,
+    MUX_DECIMAL_LONE_POINT,
+    MUX_DECIMAL_FRACTION,
+    MUX_DECIMAL_AFTER,
+    MUX_DECIMAL_BROKEN
+} mux_decimal_phase;
+
+typedef struct mux_decimal {
+    mux_decimal_phase phase;
+    bool negative;
+    mux_str whole, fraction; /* the first without leading zeros */
+} mux_decimal;
+
+/* Reads the start of a decimal too. The result borrows from the text. */
+mux_decimal mux_read_decimal(mux_str text);
+
+/* Counts from the first digit of the whole part; past the end, all are '0'. */
+char mux_decimal_digit(mux_decimal of, size_t index);
+
+/* XPath's number() of a string. */
+double mux_numeral_value(mux_str text);
