@@ -1,4 +1,4 @@
-/* Tells an input's format from its content. */
+/* The table of formats: how each is recognised, loaded whole and read in pieces. */
 #pragma once
 
 #include "runtime/stream/stream.h"

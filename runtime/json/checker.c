@@ -39,6 +39,8 @@ static size_t word_size(mux_str text) {
     return size;
 }
 
+#define SEVERAL_DOCUMENTS "; several documents must each start a line (after LF or CRLF), and not "
+
 static const char *hint(const step *at) {
     char first = at->text.data[0];
     mux_json_expectation expected = at->checker->expected;
@@ -50,8 +52,8 @@ static const char *hint(const step *at) {
         (first == ']' && expected == MUX_JSON_VALUE && at->checker->closers.size))
         return "; JSON allows no comma before a closing bracket";
     if (expected == MUX_JSON_SEPARATOR && !at->checker->closers.size && strchr("{[", first))
-        return "; several documents must each start a line (after LF or CRLF), and not with "
-               "--format json";
+        return at->checker->advises_flags ? SEVERAL_DOCUMENTS "with --format json"
+                                          : SEVERAL_DOCUMENTS "if the format is set to JSON";
     return "";
 }
 
@@ -189,8 +191,10 @@ mux_json_token mux_json_check_token(mux_json_checker *checker, mux_str text, boo
     }
 }
 
-bool mux_json_explain(mux_str text, mux_json_shape shape, mux_error *error) {
-    mux_json_checker checker = {.in_line = shape == MUX_JSON_LINES};
+bool mux_json_explain(mux_str text, mux_json_shape shape, const mux_load_options *options,
+                      mux_error *error) {
+    mux_json_checker checker = {.advises_flags = options->advises_flags,
+                                .in_line = shape == MUX_JSON_LINES};
     if (shape == MUX_JSON_ITEMS)
         mux_buffer_put(&checker.closers, ']');
     mux_json_token token;

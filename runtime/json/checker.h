@@ -17,7 +17,8 @@ typedef enum mux_json_expectation {
 typedef struct mux_json_checker {
     mux_buffer closers; /* the bracket that each open container needs */
     mux_json_expectation expected;
-    bool in_line; /* the text is one of many lines, as messages should say */
+    bool in_line;       /* the text is one of many lines, as messages should say */
+    bool advises_flags; /* as in mux_load_options */
 } mux_json_checker;
 
 typedef enum mux_json_token {
@@ -36,4 +37,5 @@ mux_json_token mux_json_check_token(mux_json_checker *checker, mux_str text, boo
 
 /* Fails with the first fault of a text that the scanner has refused: a document, one line without
  * its end, or items. */
-bool mux_json_explain(mux_str text, mux_json_shape shape, mux_error *error);
+bool mux_json_explain(mux_str text, mux_json_shape shape, const mux_load_options *options,
+                      mux_error *error);

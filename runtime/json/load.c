@@ -11,10 +11,11 @@ static size_t after_next_feed(mux_str text, size_t from) {
 }
 
 /* Explains the line at `start`, which is at `position`, and returns where the next line starts. */
-static size_t explain_line(mux_str text, size_t start, mux_position position, mux_error *error) {
+static size_t explain_line(mux_str text, size_t start, mux_position position,
+                           const mux_load_options *options, mux_error *error) {
     size_t next = after_next_feed(text, start), end = next ? next - 1 : text.size;
     end -= end > start && text.data[end - 1] == '\r';
-    mux_json_explain((mux_str){text.data + start, end - start}, MUX_JSON_LINES, error);
+    mux_json_explain((mux_str){text.data + start, end - start}, MUX_JSON_LINES, options, error);
     if (error)
         mux_position_shift(position, error);
     return next ? next : text.size;
@@ -22,17 +23,17 @@ static size_t explain_line(mux_str text, size_t start, mux_position position, mu
 
 bool mux_json_load(mux_str text, bool lines, const mux_load_options *options, mux_storage *storage,
                    mux_error *error) {
-    mux_json_scanner *scanner = mux_json_begin(storage, options, text, NULL, 0);
+    mux_json_scanner *scanner = mux_json_begin(storage, options, text);
     size_t good;
     if (!scanner)
         return mux_fail_memory(error);
     if (mux_json_scan(scanner, lines ? MUX_JSON_LINES : MUX_JSON_DOCUMENT, 0, text.size, &good))
         return mux_json_finish(scanner, 1, error);
     if (!lines)
-        return mux_json_explain(text, MUX_JSON_DOCUMENT, error);
+        return mux_json_explain(text, MUX_JSON_DOCUMENT, options, error);
     mux_position position = MUX_FIRST_POSITION;
     mux_position_advance(&position, (mux_str){text.data, good});
-    explain_line(text, good, position, error);
+    explain_line(text, good, position, options, error);
     return false;
 }
 
@@ -51,18 +52,19 @@ static size_t document_end(mux_str text, size_t start) {
 
 bool mux_json_load_sequence(mux_str text, const mux_load_options *options, mux_storage *storage,
                             mux_error *error) {
-    mux_json_scanner *scanner = mux_json_begin(storage, options, text, NULL, 0);
+    mux_json_scanner *scanner = mux_json_begin(storage, options, text);
     size_t good, start = 0;
     if (scanner && mux_json_scan(scanner, MUX_JSON_DOCUMENT, 0, text.size, &good))
         return mux_json_finish(scanner, 1, error); /* one alone needs no search for its end */
-    if (!(scanner = mux_json_begin(storage, options, text, NULL, 0)))
+    if (!(scanner = mux_json_begin(storage, options, text)))
         return mux_fail_memory(error);
     for (size_t end = document_end(text, 0);
          mux_json_scan(scanner, MUX_JSON_DOCUMENT, start, end, &good);
          start = end, end = document_end(text, start))
         if (end == text.size)
             return mux_json_finish(scanner, 1, error);
-    mux_json_explain((mux_str){text.data + start, text.size - start}, MUX_JSON_DOCUMENT, error);
+    mux_json_explain((mux_str){text.data + start, text.size - start}, MUX_JSON_DOCUMENT, options,
+                     error);
     mux_position position = MUX_FIRST_POSITION;
     mux_position_advance(&position, (mux_str){text.data, start});
     if (error)
@@ -124,13 +126,13 @@ static bool find_good_lines(const mux_stream *stream, mux_piece *piece, mux_stor
         mux_position_advance(&position, (mux_str){text.data + counted, good - counted});
         counted = good;
         mux_error error;
-        from = explain_line(text, good, position, &error);
+        from = explain_line(text, good, position, &stream->load, &error);
         if (!stream->options->keep_going || error.code != MUX_ERROR_DOCUMENT) {
             piece->failure = error;
             return true;
         }
         mux_piece_skip(piece, &error);
-        mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, text, NULL, 0);
+        mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, text);
         if (!scanner)
             return false;
         if (mux_json_scan(scanner, MUX_JSON_LINES, from, text.size, &good))
@@ -143,7 +145,7 @@ static mux_json_scanner *scan_good_lines(const mux_stream *stream, mux_piece *pi
                                          mux_storage *storage, size_t good) {
     offsets runs = {0};
     mux_json_scanner *scanner = find_good_lines(stream, piece, storage, good, &runs)
-                                    ? mux_json_begin(storage, &stream->load, piece->bytes, NULL, 0)
+                                    ? mux_json_begin(storage, &stream->load, piece->bytes)
                                     : NULL;
     for (size_t i = 0; scanner && i < runs.count; i += 2)
         mux_json_scan(scanner, MUX_JSON_LINES, runs.items[i], runs.items[i + 1], &good);
@@ -152,7 +154,7 @@ static mux_json_scanner *scan_good_lines(const mux_stream *stream, mux_piece *pi
 }
 
 static void load_lines(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
-    mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, piece->bytes, NULL, 0);
+    mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, piece->bytes);
     size_t good;
     if (scanner && !mux_json_scan(scanner, MUX_JSON_LINES, 0, piece->bytes.size, &good))
         scanner = scan_good_lines(stream, piece, storage, good);

@@ -14,13 +14,13 @@ static uint64_t index_of(mux_str key) {
 }
 
 /* pointer = { "/" { "~0" | "~1" | any other character } } */
-bool mux_json_pointer_parse(mux_json_pointer *pointer, const char *text, mux_error *error) {
+bool mux_json_pointer_parse(mux_json_pointer *pointer, const char *text, bool advises_flags,
+                            mux_error *error) {
     if (*text && *text != '/')
-        return mux_fail(
-            error, MUX_ERROR_ARGUMENT,
-            "for JSON, --records takes a JSON Pointer: '/%.200s' for the member of that "
-            "name, or '' for the top value",
-            text);
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "for JSON, %s a JSON Pointer: '/%.200s' for the member of that "
+                        "name, or '' for the top value",
+                        advises_flags ? "--records takes" : "records are given by", text);
     mux_buffer *keys = &pointer->keys;
     if (!mux_buffer_reserve(keys, strlen(text))) /* so that the keys never move */
         return mux_fail_memory(error);

@@ -16,5 +16,6 @@ typedef struct mux_json_pointer {
 } mux_json_pointer;
 
 /* Into a pointer of zeros, which must be freed even after a failure. */
-bool mux_json_pointer_parse(mux_json_pointer *pointer, const char *text, mux_error *error);
+bool mux_json_pointer_parse(mux_json_pointer *pointer, const char *text, bool advises_flags,
+                            mux_error *error);
 void mux_json_pointer_free(mux_json_pointer *pointer);

@@ -1,7 +1,5 @@
 /* Streams the items of an array. The checker walks up to the array and on from its end; between
  * the two, a skim finds commas to cut at, and the scanner checks the items as it loads them. */
-#include <inttypes.h>
-
 #include "runtime/json/checker.h"
 #include "runtime/json/json.h"
 #include "runtime/json/kernels.h"
@@ -10,10 +8,12 @@
 
 enum {
     LONG_TOKEN = 1 << 20,
-    SEEK_STEP = 4 << 20
+    SEEK_STEP = 4 << 20,
+    SHALLOW = 8 /* ancestors that each item of a whole piece can afford a copy of */
 };
 
-/* The next item's place. It starts a piece's notes, and the ancestors' labels follow. */
+/* The next item's place. It starts a piece's notes; the ancestors' labels follow, then their
+ * places. */
 typedef struct place {
     uint64_t item;  /* in its array */
     uint64_t value; /* among the values of its document */
@@ -21,19 +21,27 @@ typedef struct place {
 
 typedef struct records {
     mux_json_pointer pointer;
+    size_t pointer_size;
     mux_json_checker checker;
     mux_buffer key;
     place next;
     size_t on_path;      /* how many of the open containers the pointer leads through or to */
+    uint64_t *indexes;   /* of those, among the values of their document */
     uint64_t items_seen; /* in the innermost of those */
     bool key_matches;    /* the last key there is the pointer's */
-    bool at_item, on_new_line, at_end;
+    bool at_item, on_new_line, at_end, has_met_item;
     char found; /* how the value at the pointer starts, an array for choice; 0 if there is none */
 } records;
 
 static bool start(mux_stream *stream, mux_error *error) {
     records *state = stream->state;
-    return mux_json_pointer_parse(&state->pointer, stream->options->records, error);
+    const char *pointer = stream->options->records;
+    state->checker.advises_flags = stream->load.advises_flags;
+    state->pointer_size = strlen(pointer);
+    if (!mux_json_pointer_parse(&state->pointer, pointer, stream->load.advises_flags, error))
+        return false;
+    state->indexes = calloc(state->pointer.steps.count + 1, sizeof *state->indexes);
+    return state->indexes || mux_fail_memory(error);
 }
 
 static void end(mux_stream *stream) {
@@ -41,6 +49,7 @@ static void end(mux_stream *stream) {
     mux_json_pointer_free(&state->pointer);
     mux_buffer_free(&state->checker.closers);
     mux_buffer_free(&state->key);
+    free(state->indexes);
 }
 
 static void follow_value(records *state, size_t depth, char first) {
@@ -55,7 +64,7 @@ static void follow_value(records *state, size_t depth, char first) {
     if (arrived && state->found != '[')
         state->found = first;
     if (first == '[' || (first == '{' && !arrived)) {
-        state->on_path++;
+        state->indexes[state->on_path++] = state->next.value - 1;
         state->items_seen = state->next.item = 0;
     }
 }
@@ -84,12 +93,13 @@ static void follow(records *state, mux_json_token token, mux_str text, size_t de
 static bool check_found(const mux_stream *stream, mux_error *error) {
     const records *state = stream->state;
     const char *pointer = stream->options->records;
+    const char *subject = stream->load.advises_flags ? "--records" : "reading by records";
     if (!state->found)
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "--records: there is no value at '%.200s'%s",
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "%s: there is no value at '%.200s'%s", subject,
                         pointer, strcmp(pointer, "/") == 0 ? "; the top value is at ''" : "");
     return state->found == '[' ||
            mux_fail(error, MUX_ERROR_ARGUMENT,
-                    "--records needs an array, but the value at '%.200s' is of type %s", pointer,
+                    "%s needs an array, but the value at '%.200s' is of type %s", subject, pointer,
                     mux_json_type_name(state->found));
 }
 
@@ -136,6 +146,7 @@ static bool walk(mux_stream *stream, size_t most, mux_error *error) {
         bool closes = source->window.size && source->window.data[0] == ']';
         state->at_item = state->on_path > state->pointer.steps.count &&
                          (checker->expected == MUX_JSON_VALUE || !closes);
+        state->has_met_item |= state->at_item;
         if (state->at_item)
             break;
         if (!checker->closers.size && source->window.size && state->on_new_line &&
@@ -197,6 +208,22 @@ static void note_place(const records *state, mux_buffer *notes) {
             label.name = label.local = state->pointer.steps.items[depth - 1].key;
         mux_buffer_append(notes, &label, sizeof label);
     }
+    for (size_t depth = 0; depth < state->on_path; depth++) {
+        bool is_item = depth && state->checker.closers.data[depth - 1] == ']';
+        mux_node_place ancestor = {state->indexes[depth],
+                                   is_item ? state->pointer.steps.items[depth - 1].index + 1 : 1,
+                                   0};
+        mux_buffer_append(notes, &ancestor, sizeof ancestor);
+    }
+}
+
+/* Where each item has its own copy of deep ancestors, only a small piece keeps the tree small. */
+static size_t aimed_size(const mux_stream *stream) {
+    const records *state = stream->state;
+    if (stream->options->shares_ancestors)
+        return mux_aimed_piece_size(stream, state->pointer_size);
+    return state->on_path > SHALLOW ? stream->piece_size * SHALLOW / state->on_path + 1
+                                    : stream->piece_size;
 }
 
 static void cut(mux_stream *stream, mux_piece *piece) {
@@ -212,67 +239,105 @@ static void cut(mux_stream *stream, mux_piece *piece) {
         mux_fail_memory(&piece->failure);
         return;
     }
-    size_t target = comma_target(source, stream->limit, stream->piece_size);
+    size_t target = comma_target(source, stream->limit, aimed_size(stream));
     size_t size = skim(stream, target, &piece->failure);
     piece->is_last = state->at_end;
     mux_stream_take(stream, size, piece);
 }
 
-static bool list_records(const mux_stream *stream, mux_piece *piece, const mux_tree *tree,
-                         size_t ancestors) {
-    if (!MUX_RESERVE(piece->record_nodes, tree->root_count))
-        return false;
-    uint32_t above = (uint32_t)ancestors * (tree->view & MUX_ATTRIBUTE ? 2 : 1);
-    for (uint32_t root = 0; root < tree->root_count; root++)
-        piece->record_nodes.items[root] = tree->levels.order[root] + above;
-    piece->record_nodes.count = tree->root_count;
-    if (!stream->options->wants_places)
-        return true;
+typedef struct piece_notes {
+    place first;
+    size_t depth;
+    const mux_label *labels;
+    const mux_node_place *places; /* but for their nodes */
+} piece_notes;
 
-    /* The paths must not move: each has at most a slash and 20 digits more than the pointer. */
-    const char *pointer = stream->options->records;
-    mux_buffer *paths = &piece->paths;
-    if (!MUX_RESERVE(piece->places, tree->root_count) ||
-        !mux_buffer_reserve(paths, (strlen(pointer) + 21) * tree->root_count + 64))
+static piece_notes notes_of(const mux_piece *piece) {
+    piece_notes notes = {.labels = (const void *)(piece->notes.data + sizeof(place))};
+    memcpy(&notes.first, piece->notes.data, sizeof(place));
+    notes.depth =
+        (piece->notes.size - sizeof(place)) / (sizeof(mux_label) + sizeof(mux_node_place));
+    notes.places = (const void *)(notes.labels + notes.depth);
+    return notes;
+}
+
+/* An ancestor is one node, or two with its type. */
+static uint32_t ancestor_size(const mux_tree *tree) {
+    return tree->view & MUX_ATTRIBUTE ? 2 : 1;
+}
+
+/* In level order, the roots come first, and the items of a shared tree right after the nodes above
+ * them. */
+static bool list_records(const mux_tree *tree, size_t depth, bool is_shared, mux_record_map *map) {
+    const uint32_t *order = tree->levels.order;
+    uint32_t above = (uint32_t)depth * ancestor_size(tree), array = above - ancestor_size(tree);
+    uint32_t from = is_shared ? above : 0, to = is_shared ? above : tree->root_count;
+    while (is_shared && to < tree->node_count && mux_tree_parent(tree, order[to]) == array)
+        to++;
+    if (!MUX_RESERVE(map->records, to - from))
         return false;
-    place next;
-    memcpy(&next, piece->notes.data, sizeof next);
-    for (uint32_t root = 0; root < tree->root_count; root++) {
-        size_t start = paths->size;
-        mux_buffer_puts(paths, pointer);
-        mux_buffer_printf(paths, "/%" PRIu64, next.item++);
-        piece->places.items[piece->places.count++] =
-            (mux_record_place){next.value, {paths->data + start, paths->size - start}};
-        uint32_t stop =
-            root + 1 < tree->root_count ? tree->levels.order[root + 1] : tree->node_count;
-        for (uint32_t node = piece->record_nodes.items[root]; node < stop; node++)
+    for (uint32_t at = from; at < to; at++)
+        map->records.items[map->records.count++] = (mux_record_range){
+            order[at] + (is_shared ? 0 : above), at + 1 < to ? order[at + 1] : tree->node_count};
+    return true;
+}
+
+static bool list_places(const mux_tree *tree, const piece_notes *notes, mux_record_map *map) {
+    place next = notes->first;
+    uint32_t node = 0;
+    for (size_t i = 0; i < map->records.count; i++) {
+        mux_record_range record = map->records.items[i];
+        for (const mux_node_place *above = notes->places; node < record.first;
+             above++, node += ancestor_size(tree))
+            if (!MUX_PUSH(map->places, (mux_node_place){above->index, above->ordinal, node}))
+                return false;
+        next.item++;
+        if (!MUX_PUSH(map->places, (mux_node_place){next.value, next.item, node}))
+            return false;
+        for (; node < record.end; node++)
             next.value += mux_tree_label(tree, node)->kind == MUX_ELEMENT;
     }
     return true;
 }
 
+static bool map_records(const mux_stream *stream, mux_piece *piece, const mux_tree *tree) {
+    piece_notes notes = notes_of(piece);
+    return list_records(tree, notes.depth, stream->options->shares_ancestors, &piece->map) &&
+           (!stream->options->wants_places || list_places(tree, &notes, &piece->map));
+}
+
+/* NULL without memory. */
+static mux_json_scanner *begin(const mux_stream *stream, const mux_piece *piece,
+                               mux_storage *storage) {
+    piece_notes notes = notes_of(piece);
+    mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, piece->bytes);
+    return scanner && mux_json_set_ancestors(scanner, notes.labels, notes.depth,
+                                             stream->options->shares_ancestors)
+               ? scanner
+               : NULL;
+}
+
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     if (!piece->notes.size)
         return;
-    const mux_label *ancestors = (const void *)(piece->notes.data + sizeof(place));
-    size_t count = (piece->notes.size - sizeof(place)) / sizeof *ancestors, good;
+    size_t good;
     mux_str text = piece->bytes;
-    mux_json_scanner *scanner = mux_json_begin(storage, &stream->load, text, ancestors, count);
+    mux_json_scanner *scanner = begin(stream, piece, storage);
     bool refused = scanner && !mux_json_scan(scanner, MUX_JSON_ITEMS, 0, text.size, &good);
     if (refused || piece->is_last) { /* a last piece holds an array that never ends */
-        mux_json_explain(text, MUX_JSON_ITEMS, &piece->failure);
+        mux_json_explain(text, MUX_JSON_ITEMS, &stream->load, &piece->failure);
         mux_position_shift(mux_piece_position(stream, piece), &piece->failure);
     }
     if (refused) {
-        scanner = mux_json_begin(storage, &stream->load, text, ancestors, count);
+        scanner = begin(stream, piece, storage);
         if (scanner && good)
             mux_json_scan(scanner, MUX_JSON_ITEMS, 0, good, &good);
     }
     uint64_t line = stream->options->wants_places ? mux_piece_position(stream, piece).line : 1;
     if (scanner && !mux_json_finish(scanner, line, &piece->failure))
         return;
-    piece->has_tree = (scanner && list_records(stream, piece, &storage->tree, count)) ||
-                      mux_fail_memory(&piece->failure);
+    piece->has_tree =
+        (scanner && map_records(stream, piece, &storage->tree)) || mux_fail_memory(&piece->failure);
 }
 
 static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
@@ -282,7 +347,7 @@ static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
         if (state->at_item) {
             size_t size = skim(stream, comma_target(source, offset, SEEK_STEP), error);
             if (state->at_end) {
-                mux_json_explain(source->window, MUX_JSON_ITEMS, error);
+                mux_json_explain(source->window, MUX_JSON_ITEMS, &stream->load, error);
                 if (error)
                     mux_position_shift(mux_stream_position(stream), error);
                 return false;
@@ -294,6 +359,11 @@ static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
         mux_source_release(source, source->position);
     }
     return true;
+}
+
+/* Even the first seek goes as far as an item. */
+static bool lacks_records(mux_stream *stream) {
+    return !((const records *)stream->state)->has_met_item;
 }
 
 /* Nothing at the end; else the place in two numbers of eight bytes, and the open brackets. */
@@ -320,6 +390,8 @@ static bool restore(mux_stream *stream, mux_str saved) {
             (uint64_t)(unsigned char)saved.data[byte] << byte % 8 * 8;
     mux_buffer_append(&state->checker.closers, saved.data + 16, state->on_path);
     state->found = '[';
+    for (size_t depth = 1; depth < state->on_path; depth++)
+        state->indexes[depth] = MUX_UNKNOWN_INDEX;
     return !state->checker.closers.failed;
 }
 
@@ -330,5 +402,6 @@ const mux_piece_reader mux_json_records_reader = {.name = "json",
                                                   .cut = cut,
                                                   .load = load,
                                                   .seek = seek,
+                                                  .lacks_records = lacks_records,
                                                   .save = save,
                                                   .restore = restore};

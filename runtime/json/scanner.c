@@ -26,7 +26,8 @@ struct mux_json_scanner {
     uint64_t first_line;
     uint32_t item_label, type_label, text_label;
     MUX_ARRAY(uint32_t) ancestors;
-    mux_buffer closers; /* by depth: the bracket that ends the container above; 0 for none */
+    size_t shared_depth; /* how many of them stay open from one value to the next */
+    mux_buffer closers;  /* by depth: the bracket that ends the container above; 0 for none */
     mux_buffer decoded_key;
 
     mux_json_indexer indexer;
@@ -58,7 +59,9 @@ static bool reserve(mux_json_scanner *scanner, size_t tokens) {
     size_t ancestors = scanner->ancestors.count, depth = tokens + ancestors + 2;
     if (!mux_buffer_reserve(&scanner->closers, builder->depth + depth))
         builder->failure = MUX_ERROR_MEMORY;
-    return mux_tree_reserve(builder, tokens * (3 + 2 * ancestors), depth, scanner->text.size);
+    size_t chains = scanner->shared_depth ? 1 : tokens;
+    return mux_tree_reserve(builder, 3 * tokens + 2 * ancestors * chains, depth,
+                            scanner->text.size);
 }
 
 /* Moves the tokens from `next` on to the front, and adds more. */
@@ -254,11 +257,11 @@ INLINE bool scan_tree(cursor *at) {
     const char *start = *at->next;
     if (!*start)
         return false;
-    for (size_t i = 0; i < scanner->ancestors.count; i++)
+    for (size_t i = at->pen.depth; i < scanner->ancestors.count; i++)
         open_value(at, scanner->ancestors.items[i], start);
     if (!scan_value(at))
         return false;
-    at->pen.depth = 0;
+    at->pen.depth = scanner->shared_depth;
     return true;
 }
 
@@ -291,6 +294,7 @@ bool mux_json_scan(mux_json_scanner *scanner, mux_json_shape shape, size_t from,
     take_up(&at);
     *good = from;
     bool accepted = scan_trees(&at, shape, good);
+    at.pen.depth = 0;
     mux_pen_put_down(&at.pen, builder);
     return accepted || builder->failure;
 }
@@ -304,7 +308,7 @@ static void free_scanner(void *data) {
 }
 
 mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *options,
-                                 mux_str text, const mux_label *ancestors, size_t ancestor_count) {
+                                 mux_str text) {
     if (!storage->json.data)
         storage->json =
             (struct mux_loader_state){calloc(1, sizeof(mux_json_scanner)), free_scanner};
@@ -323,11 +327,18 @@ mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *o
     scanner->item_label = mux_tree_intern(builder, &(mux_label){MUX_ELEMENT, .unnamed = true});
     scanner->type_label = mux_tree_intern(builder, &mux_json_type_label);
     scanner->text_label = mux_tree_intern(builder, &(mux_label){.kind = MUX_TEXT});
-    scanner->ancestors.count = 0;
-    for (size_t i = 0; i < ancestor_count; i++)
-        if (!MUX_PUSH(scanner->ancestors, mux_tree_intern(builder, &ancestors[i])))
-            return NULL;
+    scanner->ancestors.count = scanner->shared_depth = 0;
     return scanner;
+}
+
+bool mux_json_set_ancestors(mux_json_scanner *scanner, const mux_label *ancestors, size_t count,
+                            bool is_shared) {
+    for (size_t i = 0; i < count; i++)
+        if (!MUX_PUSH(scanner->ancestors,
+                      mux_tree_intern(&scanner->storage->builder, &ancestors[i])))
+            return false;
+    scanner->shared_depth = is_shared ? count : 0;
+    return true;
 }
 
 bool mux_json_finish(mux_json_scanner *scanner, uint64_t first_line, mux_error *error) {

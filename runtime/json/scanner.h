@@ -13,10 +13,14 @@ typedef enum mux_json_shape {
 /* Lives in a storage, and remembers the labels of keys from one text to the next. */
 typedef struct mux_json_scanner mux_json_scanner;
 
-/* Starts a forest over `text`. Each tree of it will hang below a chain of `ancestors`.
- * NULL without memory. */
+/* Starts a forest over `text`. NULL without memory. */
 mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *options,
-                                 mux_str text, const mux_label *ancestors, size_t ancestor_count);
+                                 mux_str text);
+
+/* Before any scan: hangs the values below a chain of ancestors, one for all of them if it
+ * `is_shared`, and else one each. False without memory. */
+bool mux_json_set_ancestors(mux_json_scanner *scanner, const mux_label *ancestors, size_t count,
+                            bool is_shared);
 
 /* Adds the values of text[from, to) to the forest. If it refuses them, the forest must be begun
  * anew, and `*good` is the end of the last whole line or item, or `from`. Without memory it

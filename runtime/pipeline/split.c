@@ -21,8 +21,9 @@ bool mux_check_splittable(const mux_stream *stream, mux_error *error) {
     const mux_source *source = &stream->source;
     if (!stream->reader->seek)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "cannot split a single document; name its records with --records, or give "
-                        "--format jsonl if it is JSON Lines");
+                        "cannot split a single document; name its records%s if it is JSON Lines",
+                        stream->load.advises_flags ? " with --records, or give --format jsonl"
+                                                   : ", or set the format");
     if (source->decoder)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "cannot split %s data, which can be read only from its start; convert it "
@@ -106,6 +107,8 @@ bool mux_plan_splits(const char *path, const mux_read_options *options, mux_buff
             write_token(&stream, done + 1, out);
         planned = planned && (!out->failed || mux_fail_memory(error));
     }
+    *lacks_records =
+        planned && stream.reader->lacks_records && stream.reader->lacks_records(&stream);
     mux_stream_close(&stream);
     mux_source_free(&stream.source);
     if (!planned)
@@ -167,8 +170,8 @@ static bool resume(mux_stream *stream, mux_error *error) {
     if (!has_memory)
         return mux_fail_memory(error);
     return fits || mux_fail(error, MUX_ERROR_ARGUMENT,
-                            "the resume token was made for another file, split or --records; "
-                            "plan again");
+                            "the resume token was made for another file, split or %s; plan again",
+                            stream->load.advises_flags ? "--records" : "choice of records");
 }
 
 bool mux_enter_split(mux_stream *stream, mux_error *error) {

@@ -1,13 +1,34 @@
 /* A loaded piece of an input. */
 #pragma once
 
+#include "runtime/support/array.h"
 #include "runtime/tree/tree.h"
 
-/* Where one tree of a batch of records stood in its document. That tree is a chain of ancestors
- * (for XML from the document node down), then the record. */
+/* The nodes of a record: its own, up to but without `end`. */
+typedef struct mux_record_range {
+    uint32_t first, end;
+} mux_record_range;
+
+#define MUX_UNKNOWN_INDEX UINT64_MAX
+
+/* Where a record, or an element above one, stood in its document. */
+typedef struct mux_node_place {
+    uint64_t index;   /* among all elements; maybe unknown for one that was open at a plan token */
+    uint64_t ordinal; /* among its siblings of the same name, from 1 */
+    uint32_t node;
+} mux_node_place;
+
+/* The records of a forest, in which all other nodes are their ancestors or attributes of those.
+ * With `shares_ancestors` a tree has many records, and otherwise one. Both lists are in node order,
+ * and the second needs `wants_places`. Consumers read them through locator.h. */
+typedef struct mux_record_map {
+    MUX_ARRAY(mux_record_range) records;
+    MUX_ARRAY(mux_node_place) places;
+} mux_record_map;
+
 typedef struct mux_record_place {
-    uint64_t index; /* the record's own --index */
-    mux_str path;   /* the record's own --path */
+    uint64_t index;
+    mux_str path;
 } mux_record_place;
 
 typedef struct mux_tree_batch {
@@ -18,7 +39,10 @@ typedef struct mux_tree_batch {
     uint64_t file_offset; /* how far into the file as stored it reaches, for progress */
     bool ends_input;
 
-    /* For records only, one for each root; else NULL. Nodes before a tree's record never match. */
+    const mux_record_map *map; /* NULL unless the tree holds records */
+
+    /* What the map says of each record, spelt out for tests/support/reading.c. NULL with
+     * `shares_ancestors`. */
     const uint32_t *record_nodes;
     const mux_record_place *places;
 

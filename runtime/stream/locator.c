@@ -10,44 +10,71 @@ typedef struct mux_path_end {
 
 void mux_locator_start(mux_locator *locator, const mux_tree_batch *batch) {
     locator->tree = batch->tree;
-    locator->record_nodes = batch->record_nodes;
-    locator->places = batch->places;
-    locator->root = 0;
-    locator->numbers.count = locator->path_ends.count = 0;
-    locator->path.failed = false;
+    locator->places = batch->map ? batch->map->places.items : NULL;
+    locator->place_count = batch->map ? batch->map->places.count : 0;
+    locator->last_place = locator->root = 0;
+    locator->elements_before.count = locator->ordinals.count = locator->path_ends.count = 0;
 }
 
 void mux_locator_free(mux_locator *locator) {
-    free(locator->numbers.items);
+    free(locator->elements_before.items);
+    free(locator->ordinals.items);
     mux_buffer_free(&locator->path);
     free(locator->path_ends.items);
     free(locator->pending.items);
 }
 
-static uint32_t advance_root(const mux_tree *tree, uint32_t root, mux_node node) {
-    while (root + 1 < tree->root_count && tree->levels.order[root + 1] <= node)
-        root++;
-    return root;
-}
-
 void mux_keep_within_records(const mux_tree_batch *batch, mux_node *nodes, size_t *count) {
-    if (!batch->record_nodes)
+    if (!batch->map)
         return;
+    const mux_record_range *record = batch->map->records.items,
+                           *last = record + batch->map->records.count - 1;
     size_t kept = 0;
-    uint32_t root = 0;
     for (size_t i = 0; i < *count; i++) {
-        root = advance_root(batch->tree, root, nodes[i]);
-        if (nodes[i] >= batch->record_nodes[root])
+        while (record < last && record->end <= nodes[i])
+            record++;
+        if (nodes[i] >= record->first)
             nodes[kept++] = nodes[i];
     }
     *count = kept;
 }
 
-/* The node that indexes and paths count from: the record, or else the root. */
-static uint32_t origin_of(mux_locator *locator, uint32_t node) {
-    locator->root = advance_root(locator->tree, locator->root, node);
-    return (locator->record_nodes ? locator->record_nodes
-                                  : locator->tree->levels.order)[locator->root];
+typedef uint32_t node_list(const mux_locator *locator, size_t at);
+
+static uint32_t root_at(const mux_locator *locator, size_t at) {
+    return locator->tree->levels.order[at];
+}
+
+static uint32_t placed_at(const mux_locator *locator, size_t at) {
+    return locator->places[at].node;
+}
+
+/* The last entry of a rising list that is not after `node`, or else the first. It gallops from
+ * `from`, so the cost is the logarithm of the distance ahead. */
+static inline size_t search(const mux_locator *locator, node_list *entry, size_t count, size_t from,
+                            uint32_t node) {
+    size_t low = entry(locator, from) <= node ? from : 0, step = 1;
+    for (; low + step < count && entry(locator, low + step) <= node; step *= 2)
+        low += step;
+    while (step /= 2)
+        if (low + step < count && entry(locator, low + step) <= node)
+            low += step;
+    return low;
+}
+
+/* An element's own place, or that of the record around it. */
+static const mux_node_place *place_of(mux_locator *locator, uint32_t node) {
+    locator->last_place =
+        search(locator, placed_at, locator->place_count, locator->last_place, node);
+    return &locator->places[locator->last_place];
+}
+
+/* The node from which an element's index counts. */
+static mux_node_place origin_of(mux_locator *locator, uint32_t element) {
+    if (locator->place_count)
+        return *place_of(locator, element);
+    locator->root = search(locator, root_at, locator->tree->root_count, locator->root, element);
+    return (mux_node_place){.node = root_at(locator, locator->root)};
 }
 
 static bool is_element(const mux_tree *tree, uint32_t node) {
@@ -56,10 +83,10 @@ static bool is_element(const mux_tree *tree, uint32_t node) {
 
 static bool count_elements(mux_locator *locator) {
     const mux_tree *tree = locator->tree;
-    if (!MUX_RESERVE(locator->numbers, tree->node_count))
+    if (!MUX_RESERVE(locator->elements_before, tree->node_count))
         return false;
     for (uint32_t node = 0, elements = 0; node < tree->node_count; node++) {
-        locator->numbers.items[locator->numbers.count++] = elements;
+        locator->elements_before.items[locator->elements_before.count++] = elements;
         elements += is_element(tree, node);
     }
     return true;
@@ -67,21 +94,22 @@ static bool count_elements(mux_locator *locator) {
 
 bool mux_locate_index(mux_locator *locator, uint32_t node, int64_t *index) {
     const mux_tree *tree = locator->tree;
-    uint32_t origin = origin_of(locator, node);
+    *index = -1;
     if (!is_element(tree, node))
         node = mux_tree_parent(tree, node);
-    if (node == MUX_NONE || !is_element(tree, node)) {
-        *index = -1;
+    if (node == MUX_NONE || !is_element(tree, node))
         return true;
-    }
-    *index = locator->record_nodes ? (int64_t)locator->places[locator->root].index : 0;
+    mux_node_place origin = origin_of(locator, node);
+    if (origin.index == MUX_UNKNOWN_INDEX)
+        return true;
     if (tree->view == MUX_VIEW_BASE) {
-        *index += node - origin - !is_element(tree, origin);
+        *index = (int64_t)(origin.index + (node - origin.node) - !is_element(tree, origin.node));
         return true;
     }
-    if (!locator->numbers.count && !count_elements(locator))
+    if (!locator->elements_before.count && !count_elements(locator))
         return false;
-    *index += locator->numbers.items[node] - locator->numbers.items[origin];
+    const uint32_t *before = locator->elements_before.items;
+    *index = (int64_t)(origin.index + (before[node] - before[origin.node]));
     return true;
 }
 
@@ -115,23 +143,23 @@ static bool number_namesakes(mux_locator *locator) {
     namesakes table = {tree, .name_of_label = calloc(tree->label_count, sizeof(uint32_t)),
                        .tallies = calloc(tree->label_count, sizeof *table.tallies)};
     bool ok =
-        table.name_of_label && table.tallies && MUX_RESERVE(locator->numbers, tree->node_count);
+        table.name_of_label && table.tallies && MUX_RESERVE(locator->ordinals, tree->node_count);
     for (uint32_t place = tree->root_count; ok && place < tree->node_count; place++) {
         uint32_t node = tree->levels.order[place], parent = mux_tree_parent(tree, node);
         struct tally *tally = tally_for(&table, node);
         if ((ok = tally)) {
             *tally = (struct tally){parent, tally->parent == parent ? tally->count + 1 : 1};
-            locator->numbers.items[node] = tally->count;
+            locator->ordinals.items[node] = tally->count;
         }
     }
-    locator->numbers.count = ok ? tree->node_count : 0;
+    locator->ordinals.count = ok ? tree->node_count : 0;
     mux_intern_free(&table.names);
     free(table.name_of_label);
     free(table.tallies);
     return ok;
 }
 
-static void append_xml_step(const mux_label *label, uint32_t place, mux_buffer *path) {
+static void append_xml_step(const mux_label *label, uint64_t place, mux_buffer *path) {
     mux_buffer_puts(path, label->kind == MUX_ATTRIBUTE     ? "/@"
                           : label->kind == MUX_TEXT        ? "/text()"
                           : label->kind == MUX_COMMENT     ? "/comment()"
@@ -146,7 +174,7 @@ static void append_xml_step(const mux_label *label, uint32_t place, mux_buffer *
 }
 
 /* Only values have pointers: a value's type or text gets the value's own. */
-static void append_json_step(const mux_label *label, uint32_t place, mux_buffer *path) {
+static void append_json_step(const mux_label *label, uint64_t place, mux_buffer *path) {
     if (label->kind != MUX_ELEMENT)
         return;
     mux_buffer_put(path, '/');
@@ -161,44 +189,45 @@ static void append_json_step(const mux_label *label, uint32_t place, mux_buffer 
     }
 }
 
-/* Cuts the path back to the ancestor that it shares with `node`, and lists the way down. */
+static uint64_t ordinal_of(mux_locator *locator, uint32_t node) {
+    const mux_node_place *place = locator->place_count ? place_of(locator, node) : NULL;
+    return place && place->node == node ? place->ordinal : locator->ordinals.items[node];
+}
+
+/* Cuts the path back to the ancestor that it shares with `node`, and lists the way down. A root has
+ * no step. */
 static bool retreat(mux_locator *locator, uint32_t node) {
     const mux_path_end *ends = locator->path_ends.items;
+    size_t kept = locator->path.failed ? 0 : locator->path_ends.count;
     locator->pending.count = 0;
-    while (ends[locator->path_ends.count - 1].node != node) {
-        if (ends[locator->path_ends.count - 1].node > node) {
-            locator->path_ends.count--;
-            continue;
+    for (uint32_t parent;; node = parent) {
+        while (kept && ends[kept - 1].node > node)
+            kept--;
+        if (kept && ends[kept - 1].node == node)
+            break;
+        parent = mux_tree_parent(locator->tree, node);
+        if (parent == MUX_NONE) {
+            kept = 0;
+            break;
         }
         if (!MUX_PUSH(locator->pending, node))
             return false;
-        node = mux_tree_parent(locator->tree, node);
     }
-    locator->path.size = ends[locator->path_ends.count - 1].size;
+    locator->path_ends.count = kept;
+    locator->path.size = kept ? ends[kept - 1].size : 0;
+    locator->path.failed = false;
     return MUX_RESERVE(locator->path_ends, locator->pending.count);
-}
-
-static bool start_path(mux_locator *locator, uint32_t origin) {
-    locator->path.size = locator->path_ends.count = 0;
-    if (locator->record_nodes) {
-        mux_str start = locator->places[locator->root].path;
-        mux_buffer_append(&locator->path, start.data, start.size);
-    }
-    return MUX_PUSH(locator->path_ends, (mux_path_end){origin, locator->path.size});
 }
 
 bool mux_locate_path(mux_locator *locator, uint32_t node, mux_str *path) {
     const mux_tree *tree = locator->tree;
-    uint32_t origin = origin_of(locator, node);
-    bool is_started = locator->path_ends.count && locator->path_ends.items[0].node == origin;
-    if ((!locator->numbers.count && !number_namesakes(locator)) ||
-        (!is_started && !start_path(locator, origin)) || !retreat(locator, node))
+    if ((!locator->ordinals.count && !number_namesakes(locator)) || !retreat(locator, node))
         return false;
     bool is_xml = tree->syntax->format == MUX_FORMAT_XML;
     while (locator->pending.count) {
         uint32_t step = locator->pending.items[--locator->pending.count];
         (is_xml ? append_xml_step : append_json_step)(mux_tree_label(tree, step),
-                                                      locator->numbers.items[step], &locator->path);
+                                                      ordinal_of(locator, step), &locator->path);
         locator->path_ends.items[locator->path_ends.count++] =
             (mux_path_end){step, locator->path.size};
     }

@@ -1,4 +1,5 @@
-/* Says where the nodes of a batch stood in their documents. Ask in document order. */
+/* Says where the nodes of a batch stood in their documents. Any order of asking is right, and
+ * document order is the cheapest. */
 #pragma once
 
 #include "runtime/stream/batch.h"
@@ -7,12 +8,11 @@
 /* All zeros is a fresh one. Tables are built on first use, in one pass over the tree. */
 typedef struct mux_locator {
     const mux_tree *tree;
-    const uint32_t *record_nodes;
-    const mux_record_place *places;
-    uint32_t root; /* which tree of the forest the last node was in */
+    const mux_node_place *places;
+    size_t place_count;
+    size_t last_place, root; /* where the last searches ended */
 
-    /* A node: the elements before it, or its place among its namesakes, whichever is asked for. */
-    MUX_ARRAY(uint32_t) numbers;
+    MUX_ARRAY(uint32_t) elements_before, ordinals; /* of each node, within the batch */
 
     mux_buffer path;
     MUX_ARRAY(struct mux_path_end) path_ends; /* of the last node's ancestors, and its own */
@@ -22,10 +22,11 @@ typedef struct mux_locator {
 void mux_locator_start(mux_locator *locator, const mux_tree_batch *batch);
 void mux_locator_free(mux_locator *locator);
 
-/* Both are false without memory. A node that is no element has the index of the element around it,
- * or else -1. The path lasts until the next call. */
+/* Both are false without memory. Records need `wants_places`. A node that is no element has the
+ * index of the element around it, or else -1. So has an element between the root and a record if it
+ * was open where a plan token took up the reading. The path lasts until the next call. */
 bool mux_locate_index(mux_locator *locator, uint32_t node, int64_t *index);
 bool mux_locate_path(mux_locator *locator, uint32_t node, mux_str *path);
 
-/* Drops the nodes that stand before their tree's record. */
+/* Drops the nodes that are in no record from a list in document order. */
 void mux_keep_within_records(const mux_tree_batch *batch, mux_node *nodes, size_t *count);

@@ -1,8 +1,18 @@
 #include "runtime/stream/stream.h"
 
 enum {
-    COUNTING_SIZE = 4 << 20
+    COUNTING_SIZE = 4 << 20,
+    LARGE_ANCESTORS = 64 << 10
 };
+
+size_t mux_least_piece_size(size_t ancestors_size) {
+    return ancestors_size > LARGE_ANCESTORS ? ancestors_size : 0;
+}
+
+size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size) {
+    size_t least = mux_least_piece_size(ancestors_size);
+    return least > stream->piece_size ? least : stream->piece_size;
+}
 
 /* `at` points to the byte at `offset`, and the bytes since the mark lie before it. */
 static void catch_up(const mux_source *source, mux_bookmark *mark, const char *at,
@@ -74,7 +84,7 @@ bool mux_next_skipped(mux_str *skipped, mux_error *error) {
 }
 
 void mux_piece_clear(mux_piece *piece) {
-    mux_buffer *buffers[] = {&piece->notes, &piece->paths, &piece->skipped, &piece->copy};
+    mux_buffer *buffers[] = {&piece->notes, &piece->skipped, &piece->copy};
     for (size_t i = 0; i < MUX_COUNT_OF(buffers); i++) {
         buffers[i]->size = 0;
         buffers[i]->failed = false;
@@ -82,15 +92,14 @@ void mux_piece_clear(mux_piece *piece) {
     piece->bytes = mux_str_of("");
     piece->offset = piece->mark.offset = 0;
     piece->is_last = piece->has_tree = false;
-    piece->record_nodes.count = piece->places.count = 0;
+    piece->map.records.count = piece->map.places.count = 0;
     piece->failure.code = MUX_OK;
 }
 
 void mux_piece_free(mux_piece *piece) {
     mux_buffer_free(&piece->notes);
-    mux_buffer_free(&piece->paths);
     mux_buffer_free(&piece->skipped);
     mux_buffer_free(&piece->copy);
-    free(piece->record_nodes.items);
-    free(piece->places.items);
+    free(piece->map.records.items);
+    free(piece->map.places.items);
 }

@@ -45,10 +45,8 @@ typedef struct mux_piece {
     mux_buffer notes; /* whatever `load` and `confirm` should know */
 
     /* From `load` and `confirm`. Without `has_tree` the consumer sees nothing of the piece. */
-    bool has_tree;                    /* in the storage */
-    MUX_ARRAY(uint32_t) record_nodes; /* these two are as in mux_tree_batch */
-    MUX_ARRAY(mux_record_place) places;
-    mux_buffer paths; /* room for the text of `places` */
+    bool has_tree;      /* in the storage */
+    mux_record_map map; /* of its records, if it has any */
 
     /* From any step, if its code is set. It is reported after the tree, and ends the input. A piece
      * that fails in `cut` is still loaded if it has bytes; `confirm` may clear a failure. */
@@ -82,11 +80,22 @@ typedef struct mux_piece_reader {
      * the end, releasing pages on the way. Planning seeks again and again. */
     bool (*seek)(mux_stream *stream, uint64_t offset, mux_error *error);
 
+    /* After the last seek of a plan: whether the input is sure to have no record. It reads on only
+     * if no seek has met one. */
+    bool (*lacks_records)(mux_stream *stream);
+
     /* The state after a seek, as bytes for a token. `restore` follows `start`, with the source
      * already at the token's offset, and is false if the bytes make no sense. */
     void (*save)(const mux_stream *stream, mux_buffer *out);
     bool (*restore)(mux_stream *stream, mux_str saved);
 } mux_piece_reader;
+
+/* Each piece repeats the ancestors of its records. Once their text is large, a piece must be as
+ * large, even if that means waiting for a pipe, or the total would be quadratic. Else this is 0. */
+size_t mux_least_piece_size(size_t ancestors_size);
+
+/* What a cut should aim for below such ancestors. */
+size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size);
 
 /* Both consume `size` bytes of the window; the second makes them the piece's. */
 void mux_stream_skip(mux_stream *stream, size_t size);

@@ -64,7 +64,8 @@ bool mux_tree_check(const mux_tree_builder *builder, mux_error *error) {
     if (builder->failure == MUX_ERROR_LIMIT)
         return mux_fail(error, MUX_ERROR_LIMIT,
                         "the document has more than 4 billion nodes, 16 million distinct names "
-                        "or 1 TiB; read it with --records");
+                        "or 1 TiB; read it %s",
+                        builder->advises_flags ? "with --records" : "by records");
     return !builder->failure || mux_fail_memory(error);
 }
 

@@ -20,7 +20,8 @@ typedef struct mux_tree_builder {
     MUX_ARRAY(mux_open_level) levels; /* as deep as has been reserved; unused ones have size 0 */
     MUX_ARRAY(mux_long_node) long_nodes;
     uint32_t depth;
-    mux_code failure; /* once set, events are dropped and mux_tree_finish fails */
+    mux_code failure;   /* once set, events are dropped and mux_tree_finish fails */
+    bool advises_flags; /* as in mux_load_options */
 
     MUX_ARRAY(mux_label) labels;
     MUX_ARRAY(uint8_t) label_hashes;

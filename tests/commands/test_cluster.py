@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+import warnings
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -84,6 +86,35 @@ def test_a_failed_split_leaves_no_part(folder, client, tmp_path):
     assert not list((tmp_path / "out").iterdir())
     with pytest.raises(FileExistsError):
         job(folder).write(bad, tmp_path)
+
+
+@pytest.mark.parametrize("splits", [1, 3])
+@pytest.mark.parametrize("scheduler", [None, "synchronous"])
+def test_a_misspelt_record_name_warns_on_the_client(folder, client, splits, scheduler):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        rows = job(folder, records="rr").rows(folder / "a.xml", splits=splits)
+        assert rows.compute(scheduler=scheduler) == []
+        deadline = time.monotonic() + 30  # a worker's warning travels apart from its result
+        while not (found := [str(w.message) for w in caught if "named rr" in str(w.message)]):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+    assert len(found) == 1 and "a.xml: " in found[0]
+
+
+@pytest.mark.parametrize("loader", ["", "<!DOCTYPE l [<!ATTLIST l a CDATA 'b'>]>"])
+@pytest.mark.parametrize("splits", [1, 2, 50])
+@pytest.mark.parametrize("before, record, after", [
+    (0, "<r/>", 99), (50, "<r k='{}'/>".format("v" * 99), 50), (99, "<r/>", 0),
+    (50, "<!-- <r/> --><rr/>", 50)])
+def test_a_plan_warns_only_of_a_file_without_records(tmp_path, loader, splits, before, record,
+                                                     after):
+    path = tmp_path / "a.xml"
+    path.write_text(f"{loader}<l>{'<x/>' * before}{record}{'<x/>' * after}</l>")
+    done = run("muxq", "--records", "r", "--plan", splits, "-e", "r", path,
+               env={"MUX_PIECE_SIZE": "40"})
+    assert len(done.out.split()) == splits
+    assert ("no element named r" in done.err) == ("<rr/>" in record)
 
 
 def test_a_worker_is_killed_midway(folder, client, tmp_path):

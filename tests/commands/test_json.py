@@ -67,3 +67,15 @@ def test_suite(suite, isa, mode):
         value = json.loads((suite / name).read_bytes(), parse_int=str, parse_float=str,
                            object_pairs_hook=lambda pairs: [child for _, child in pairs])
         assert [row["text"] for row in rows if row["file"] == name] == texts_in_order(value), name
+
+
+@pytest.mark.parametrize("output", [["--index"], ["--path"], ["--jsonl"], [],
+                                    ["--field", "t=../../@type", "--field", "v=."]])
+def test_items_that_share_deep_ancestors_read_as_in_the_whole_file(output, tmp_path):
+    items = json.dumps([{"v": n, "w": [n, {"v": "x"}]} for n in range(300)], indent=1)
+    path = tmp_path / "deep.json"
+    path.write_text('{"z": 1, "a/b": [[], ' * 20 + items + "]}" * 20)
+    query = [*output, "-x", "//v[ancestor::*[@type = 'array']]", path]
+    done = run("muxq", "-j3", "--records", "/a~1b/1" * 20, *query, env={"MUX_PIECE_SIZE": "500"})
+    assert not done.err
+    assert done.out == run("muxq", *query).out and done.out.count("\n") == 600

@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 #include <unistd.h>
 
+#include "runtime/stream/locator.h"
 #include "runtime/support/utf8.h"
 #include "tests/support/reading.h"
 #include "tests/xml/compare.h"
@@ -231,6 +232,110 @@ Test(records, deep_ancestors_are_flushed_in_parts) {
                              : run.batches > 2 && records == 1000);
         reading_free(&run);
     }
+    mux_buffer_free(&text);
+}
+
+/* A consumer that holds every element of its batches, in random order, against the whole tree. */
+typedef struct surveyor {
+    const mux_tree *whole; /* NULL to count only */
+    rng random;
+    size_t nodes, record_elements;
+} surveyor;
+
+static void check_place(const surveyor *self, mux_locator *locator, uint32_t node) {
+    const mux_tree *tree = locator->tree;
+    int64_t index;
+    mux_str path;
+    cr_assert(mux_locate_index(locator, node, &index) && mux_locate_path(locator, node, &path));
+    cr_assert(index >= 0 && index + 1 < self->whole->node_count);
+    mux_buffer expected = {0}, ancestors = {0};
+    describe_way(self->whole, (uint32_t)index + 1, false, &expected, &ancestors);
+    cr_assert(mux_str_equal(path, mux_buffer_str(&expected)), "%.*s", MUX_STR_ARG(path));
+    mux_buffer same_path = {0}, same_ancestors = {0};
+    describe_way(tree, node, false, &same_path, &same_ancestors);
+    cr_assert(mux_str_equal(mux_buffer_str(&ancestors), mux_buffer_str(&same_ancestors)));
+    mux_buffer_free(&expected);
+    mux_buffer_free(&ancestors);
+    mux_buffer_free(&same_path);
+    mux_buffer_free(&same_ancestors);
+}
+
+static bool survey(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
+                   mux_error *error) {
+    (void)worker, (void)slot, (void)error;
+    surveyor *self = context;
+    MUX_ARRAY(mux_node) elements = {0};
+    for (uint32_t node = 0; node < batch->tree->node_count; node++)
+        if (mux_tree_label(batch->tree, node)->kind == MUX_ELEMENT && !MUX_PUSH(elements, node))
+            abort();
+    mux_locator locator = {0};
+    mux_locator_start(&locator, batch);
+    for (size_t i = 0; self->whole && i < 2 * elements.count; i++)
+        check_place(self, &locator, (uint32_t)elements.items[rng_below(&self->random, (uint32_t)elements.count)]);
+    mux_keep_within_records(batch, elements.items, &elements.count);
+    self->nodes += batch->tree->node_count;
+    self->record_elements += elements.count;
+    mux_locator_free(&locator);
+    free(elements.items);
+    return true;
+}
+
+static mux_next go_on(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch) {
+    (void)context, (void)worker, (void)slot, (void)batch;
+    return MUX_NEXT_GO_ON;
+}
+
+static void allow_no_report(void *context, size_t input, const mux_error *error) {
+    (void)context, (void)input;
+    cr_assert_fail("%s", error->message);
+}
+
+static size_t hold_nothing(void *context, unsigned worker, unsigned slot) {
+    (void)context, (void)worker, (void)slot;
+    return 0;
+}
+
+static void survey_text(surveyor *self, mux_str text, mux_read_options options) {
+    memory_file file = memory_file_of(text);
+    options.threads = 1;
+    options.wants_places = true;
+    options.load.view |= MUX_VIEW_BASE;
+    mux_consumer consumer = {.context = self, .process = survey, .commit = go_on, .report = allow_no_report, .held = hold_nothing};
+    cr_assert(mux_read_inputs((const char *[]){file.path}, 1, &options, &consumer));
+    close(file.descriptor);
+}
+
+static size_t count_record_elements(const mux_tree *whole) {
+    size_t count = 0, record_end = 0;
+    for (uint32_t node = 1; node < whole->node_count; node++) {
+        if (mux_tree_start(whole, node) >= record_end && is_named(whole, node, mux_str_of("r")))
+            record_end = mux_tree_end(whole, node);
+        count += mux_tree_start(whole, node) < record_end;
+    }
+    return count;
+}
+
+Test(records, nodes_and_ancestors_are_located_in_any_order, .timeout = 500) {
+    for (uint64_t seed = 0; seed < seed_count(150); seed++) {
+        trial test = trial_for(seed);
+        cr_assert(load_whole(&test, NULL));
+        surveyor found = {&test.whole.tree, {seed}};
+        test.run.options.shares_ancestors = rng_chance(&test.random, 70);
+        survey_text(&found, mux_buffer_str(&test.text), test.run.options);
+        cr_assert_eq(found.record_elements, count_record_elements(&test.whole.tree), "seed %d", (int)seed);
+        trial_free(&test);
+    }
+}
+
+Test(records, shared_ancestors_keep_the_nodes_linear) {
+    const size_t depth = 100000;
+    mux_buffer text = {0};
+    for (size_t i = 0; i < 2 * depth; i++)
+        mux_buffer_puts(&text, i < depth ? "<a k='v'><r/>" : "<r/></a>");
+    surveyor found = {0};
+    survey_text(&found, mux_buffer_str(&text), (mux_read_options){.load.view = MUX_VIEW_ALL, .records = "r", .shares_ancestors = true, .piece_size = 16 << 10});
+    cr_expect_eq(found.record_elements, 2 * depth);
+    cr_expect_lt(found.nodes, text.size, "%zu nodes", found.nodes);
     mux_buffer_free(&text);
 }
 

@@ -114,6 +114,11 @@ _from_delayed: Callable[[list[Any]], Bag] = from_delayed
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
 
 
+def _warn(message: str) -> None:
+    """On a worker of dask.distributed, the clients get the warning too."""
+    getattr(sys.modules.get("distributed"), "warn", warnings.warn)(message)
+
+
 def _run(image: bytes, arguments: list[str], stdout: IO[bytes] | int = subprocess.PIPE) -> bytes:
     """Runs the filter from memory, which leaves nothing behind and needs no executable disk."""
     with open(os.memfd_create("mux-filter"), "wb") as program:
@@ -126,8 +131,8 @@ def _run(image: bytes, arguments: list[str], stdout: IO[bytes] | int = subproces
     message = done.stderr.decode(errors="replace").strip()
     if done.returncode != 0:
         raise RuntimeError(message or f"the filter ended with status {done.returncode}")
-    if message:
-        warnings.warn(message)
+    for line in message.splitlines():
+        _warn(f"{arguments[-1]}: {line}")
     return done.stdout
 
 

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "runtime/stream/batch.h"
+
 typedef struct mux_xml_tally {
     uint64_t count;
     size_t depth;
@@ -96,9 +98,10 @@ bool mux_xml_census_restore(mux_xml_census *census, const char *saved) {
     uint64_t depth, count;
     if (!mux_xml_take_number(&saved, &census->elements) || !mux_xml_take_number(&saved, &depth))
         return false;
-    while (census->open.count < depth)
+    /* Of the open elements' indexes, only the root's is known. */
+    for (uint64_t index = 0; census->open.count < depth; index = MUX_UNKNOWN_INDEX)
         if (!mux_xml_take_number(&saved, &count) ||
-            !MUX_PUSH(census->open, (mux_xml_place){0, count}))
+            !MUX_PUSH(census->open, (mux_xml_place){index, count}))
             return false;
     while (mux_xml_take_number(&saved, &depth) && mux_xml_take_number(&saved, &count)) {
         mux_str name = {saved, strcspn(saved, " ")};

@@ -1,23 +1,26 @@
 #include "runtime/xml/records/forest.h"
 
-#include "runtime/support/decimal.h"
-
 enum {
     FULL_FOREST = 1 << 18 /* nodes */
 };
 
-/* An element on the way down to the current one. Its attribute nodes follow it. */
+/* An element on the way down to the current one. */
 typedef struct mux_xml_link {
-    const mux_node_record *element, *end; /* `end` is that of its array */
+    const mux_node_record *element;
+    size_t attribute_count; /* of the nodes that follow it */
     mux_xml_place place;
 } chain_link;
 
+/* The builder's open nodes are a document and then links of the chain, which are added only once a
+ * record turns up below them. An ancestor ends with its last record, and its text means nothing. */
 typedef struct planter {
     mux_xml_fragment *fragment;
     mux_piece *piece;
     mux_tree_builder *builder;
+    bool shares_ancestors;
     uint32_t document_label;
     size_t next_place;
+    size_t record_end; /* of the last one, in the text */
 } planter;
 
 static void take_nodes(mux_tree_builder *builder, mux_xml_nodes *nodes) {
@@ -29,18 +32,18 @@ static void take_nodes(mux_tree_builder *builder, mux_xml_nodes *nodes) {
 static void start_forest(planter *to) {
     mux_tree_restart(to->builder);
     to->fragment->scanner->source.ancestors.count = 0;
-    to->piece->record_nodes.count = to->piece->places.count = to->piece->paths.size = 0;
+    to->piece->map.records.count = to->piece->map.places.count = 0;
+}
+
+static void close_down_to(planter *to, size_t depth) {
+    while (to->builder->depth > depth && !to->builder->failure)
+        mux_tree_close(to->builder, to->record_end);
 }
 
 static bool finish_forest(planter *to) {
     mux_piece *piece = to->piece;
     mux_xml_scanner *scanner = to->fragment->scanner;
     mux_tree *tree = &to->fragment->storage->tree;
-    if (piece->paths.failed)
-        return mux_fail_memory(&piece->failure);
-    for (size_t i = 0, start = 0; i < piece->places.count;
-         start += piece->places.items[i++].path.size)
-        piece->places.items[i].path.data = piece->paths.data + start;
     mux_xml_attach(&scanner->source, mux_buffer_str(&to->fragment->text), scanner->view, tree);
     return piece->has_tree = mux_tree_finish(to->builder, tree, &piece->failure);
 }
@@ -55,68 +58,79 @@ static void copy_nodes(mux_tree_builder *builder, const mux_node_record *from, s
     builder->nodes.count = pen.count;
 }
 
-static size_t attribute_count(const mux_tree_builder *builder, const chain_link *link) {
-    const mux_node_record *node = link->element + 1;
-    while (node < link->end && builder->labels.items[mux_record_label(node)].kind == MUX_ATTRIBUTE)
+static size_t count_attributes(const mux_tree_builder *builder, const mux_xml_walk *walk) {
+    size_t node = walk->next;
+    while (node < walk->count &&
+           builder->labels.items[mux_record_label(&walk->nodes[node])].kind == MUX_ATTRIBUTE)
         node++;
-    return (size_t)(node - link->element - 1);
+    return node - walk->next;
 }
 
-/* An ancestor spans just the record, which is all the content that it has here. */
-static bool add_ancestor(planter *to, const chain_link *link, const mux_node_record *record) {
+/* For the node that is added next. */
+static bool add_place(planter *to, const chain_link *link) {
+    mux_node_place place = {link->place.index, link->place.ordinal,
+                            (uint32_t)to->builder->nodes.count};
+    return !to->fragment->places.count || MUX_PUSH(to->piece->map.places, place);
+}
+
+static bool add_ancestor(planter *to, const chain_link *link, size_t start) {
     mux_tree_builder *builder = to->builder;
-    size_t attributes = attribute_count(builder, link);
     mux_xml_ancestor ancestor = {(uint32_t)builder->nodes.count,
                                  (uint32_t)mux_record_start(link->element)};
-    mux_tree_open(builder, mux_record_label(link->element), mux_record_start(record));
-    if (builder->failure || !MUX_PUSH(to->fragment->scanner->source.ancestors, ancestor))
+    if (!add_place(to, link) ||
+        (ancestor.tag != start && !MUX_PUSH(to->fragment->scanner->source.ancestors, ancestor)))
         return false;
-    builder->nodes.items[ancestor.node].length = record->length;
-    if (attributes && mux_tree_reserve(builder, attributes, 1, 0))
-        copy_nodes(builder, link->element + 1, attributes);
-    return true;
+    mux_tree_open(builder, mux_record_label(link->element), start);
+    if (link->attribute_count && mux_tree_reserve(builder, link->attribute_count, 1, 0))
+        copy_nodes(builder, link->element + 1, link->attribute_count);
+    return !builder->failure;
 }
 
-static bool add_place(planter *to, size_t depth) {
+/* Opens the links above the record at `depth` that are not open yet. Offsets must rise within a
+ * tree, so a link from the prelude starts where the first link from the stretch does. Without
+ * sharing, all of them start with the record. */
+static bool open_ancestors(planter *to, size_t depth) {
     const chain_link *chain = to->fragment->chain.items;
-    mux_buffer *paths = &to->piece->paths;
-    size_t start = paths->size;
-    for (size_t i = 0; i <= depth; i++) {
-        mux_str name = to->builder->labels.items[mux_record_label(chain[i].element)].name;
-        mux_buffer_put(paths, '/');
-        mux_buffer_append(paths, name.data, name.size);
-        mux_buffer_put(paths, '[');
-        mux_buffer_decimal(paths, chain[i].place.ordinal);
-        mux_buffer_put(paths, ']');
-    }
-    mux_record_place place = {chain[depth].place.index, {NULL, paths->size - start}};
-    return MUX_PUSH(to->piece->places, place);
+    size_t level = to->builder->depth ? to->builder->depth - 1 : 0;
+    size_t first = to->shares_ancestors ? level : depth;
+    while (first < depth && mux_record_start(chain[first].element) >= to->fragment->stretch_end)
+        first++;
+    if (!to->builder->depth)
+        mux_tree_open(to->builder, to->document_label, mux_record_start(chain[first].element));
+    for (; level < depth; level++)
+        if (!add_ancestor(to, &chain[level],
+                          mux_record_start(chain[level > first ? level : first].element)))
+            return false;
+    return true;
 }
 
 static bool add_record(planter *to, const mux_xml_walk *walk) {
     mux_tree_builder *builder = to->builder;
     const mux_node_record *record = walk->element;
-    size_t count = walk->next - (size_t)(record - walk->nodes), root = builder->nodes.count;
-    mux_tree_open(builder, to->document_label, mux_record_start(record));
-    for (size_t depth = 0; depth < walk->depth; depth++)
-        if (!add_ancestor(to, &to->fragment->chain.items[depth], record))
-            return false;
-    if (!mux_tree_reserve(builder, count, walk->height, 0) ||
-        !MUX_PUSH(to->piece->record_nodes, (uint32_t)builder->nodes.count))
+    size_t count = walk->next - (size_t)(record - walk->nodes);
+    if (!open_ancestors(to, walk->depth) || !mux_tree_reserve(builder, count, walk->height, 0))
         return false;
-    builder->nodes.items[root].length = record->length;
+    mux_record_range range = {(uint32_t)builder->nodes.count,
+                              (uint32_t)(builder->nodes.count + count)};
+    if (!MUX_PUSH(to->piece->map.records, range) ||
+        !add_place(to, &to->fragment->chain.items[walk->depth]))
+        return false;
     copy_nodes(builder, record, count);
-    builder->depth = 0;
-    return !to->fragment->places.count || add_place(to, walk->depth);
+    to->record_end = mux_record_start(record) + record->length;
+    if (!to->shares_ancestors)
+        close_down_to(to, 0);
+    return true;
 }
 
 /* Adds the records that start in [first, limit), up to one that passes `end`. */
 static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t limit, size_t end) {
     mux_xml_fragment *fragment = to->fragment;
     while (mux_xml_walk_on(&walk) && mux_record_start(walk.element) < limit) {
-        chain_link link = {walk.element, walk.nodes + walk.count, {0, 0}};
+        chain_link link = {
+            walk.element, walk.is_record ? 0 : count_attributes(to->builder, &walk), {0, 0}};
         if (fragment->places.count)
             link.place = fragment->places.items[to->next_place++];
+        close_down_to(to, walk.depth + 1);
         fragment->chain.count = walk.depth;
         if (!MUX_PUSH(fragment->chain, link))
             return mux_fail_memory(&to->piece->failure);
@@ -125,7 +139,7 @@ static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t lim
             continue;
         if (start + walk.element->length > end)
             break;
-        if (to->builder->nodes.count >= FULL_FOREST) {
+        if (!to->shares_ancestors && to->builder->nodes.count >= FULL_FOREST) {
             if (!finish_forest(to) || !mux_piece_flush(to->piece))
                 return false;
             start_forest(to);
@@ -133,6 +147,7 @@ static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t lim
         if (!add_record(to, &walk))
             return mux_fail_memory(&to->piece->failure);
     }
+    close_down_to(to, 0);
     return true;
 }
 
@@ -147,20 +162,13 @@ static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
     return mux_xml_fragment_sort_labels(fragment, error);
 }
 
-static bool has_record_name(const mux_xml_fragment *fragment) {
-    const mux_tree_builder *builder = &fragment->storage->builder;
-    size_t count = fragment->from < fragment->to ? builder->nodes.count : 0;
-    for (size_t node = 0; node < count; node++)
-        if (mux_xml_role_of(fragment, &builder->nodes.items[node]) == MUX_XML_RECORD)
-            return true;
-    return false;
-}
-
-bool mux_xml_build_forest(mux_xml_fragment *fragment, mux_piece *piece) {
+bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    planter to = {fragment, piece, builder, mux_xml_nameless_label(builder, MUX_DOCUMENT), 0};
+    planter to = {fragment, piece, builder, shares_ancestors,
+                  .document_label = mux_xml_nameless_label(builder, MUX_DOCUMENT)};
     const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
-    bool may_have_records = fragment->has_prelude_record || has_record_name(fragment);
+    bool may_have_records = fragment->has_prelude_record ||
+                            (fragment->from < fragment->to && mux_xml_has_record_name(fragment));
     if (may_have_records) {
         take_nodes(builder, &fragment->nodes);
         if (!scan_prelude(fragment, &piece->failure))

@@ -80,6 +80,14 @@ bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) 
     return mux_xml_had_room(fragment->scanner, error);
 }
 
+bool mux_xml_has_record_name(const mux_xml_fragment *fragment) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    for (size_t node = 0; node < builder->nodes.count; node++)
+        if (mux_xml_role_of(fragment, &builder->nodes.items[node]) == MUX_XML_RECORD)
+            return true;
+    return false;
+}
+
 bool mux_xml_fail_too_large(mux_error *error) {
     return mux_fail(error, MUX_ERROR_LIMIT,
                     "a record, or a piece of markup between records, is 4 GiB or more");

@@ -73,6 +73,9 @@ bool mux_xml_fail_too_large(mux_error *error);
 /* After any scan: gives its new labels their roles. Fails if the scan or this ran out of room. */
 bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error);
 
+/* Whether the scan has met the start tag of a record. */
+bool mux_xml_has_record_name(const mux_xml_fragment *fragment);
+
 static inline mux_xml_role mux_xml_role_of(const mux_xml_fragment *fragment,
                                            const mux_node_record *node) {
     return fragment->roles.items[mux_record_label(node)];

@@ -45,10 +45,11 @@ static bool start(mux_stream *stream, mux_error *error) {
     for (mux_str names = state->record_names; names.data;) {
         mux_str name = mux_str_take_choice(&names);
         if (!is_qualified_name(name))
-            return mux_fail(error, MUX_ERROR_ARGUMENT,
-                            "for XML, --records takes the name of an element, or several as in "
-                            "'a|b', and '%.*s' is not one",
-                            MUX_STR_ARG(name));
+            return mux_fail(
+                error, MUX_ERROR_ARGUMENT,
+                "for XML, %s the name of an element, or several as in 'a|b', and '%.*s' is not one",
+                stream->load.advises_flags ? "--records takes" : "records are given by",
+                MUX_STR_ARG(name));
         if (!state->end_tag.size)
             mux_buffer_printf(&state->end_tag, "</%.*s>", MUX_STR_ARG(name));
     }
@@ -116,9 +117,11 @@ static size_t choose_size(const mux_stream *stream, mux_buffer *copy, size_t lea
     return from + convenient_size(stream->state, mux_buffer_str(copy));
 }
 
-static bool is_done(mux_xml_stream *state) {
+/* Both answers lag behind the cuts by the pieces that are on their way. */
+static bool is_done(mux_xml_stream *state, size_t *open_size) {
     pthread_mutex_lock(&state->lock);
     bool done = state->is_done;
+    *open_size = state->open_size;
     pthread_mutex_unlock(&state->lock);
     return done;
 }
@@ -128,10 +131,13 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     mux_source *source = &stream->source;
     if (state->needs_libxml2)
         mux_xml_read_rewritten(stream, piece);
-    if ((piece->is_last = state->needs_libxml2 || is_done(state)))
+    size_t open_size = 0;
+    if ((piece->is_last = state->needs_libxml2 || is_done(state, &open_size)))
         return;
     size_t least = source->position ? 0 : mux_xml_prolog_size(&state->prolog);
-    size_t most = least + stream->piece_size + sizeof(uint32_t), size = 0;
+    size_t most = least + mux_aimed_piece_size(stream, open_size) + sizeof(uint32_t), size = 0;
+    if (mux_least_piece_size(open_size)) /* a failure comes again, after the bytes before it */
+        mux_source_fill(source, open_size, most, NULL);
     for (size_t wanted = 1; !size; wanted = source->window.size + 1) {
         if (!mux_source_fill(source, wanted, most, &piece->failure))
             return;
@@ -271,6 +277,7 @@ static void advise_others(mux_xml_stream *state) {
     pthread_mutex_lock(&state->lock);
     state->guess.size = 0;
     mux_buffer_append(&state->guess, head.data, head.size);
+    state->open_size = state->context.tags.size;
     state->is_done = state->context.is_done;
     pthread_mutex_unlock(&state->lock);
 }
@@ -300,7 +307,9 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
 static void finish(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const mux_xml_stream *state = stream->state;
     storage->loader = state->needs_libxml2 ? "libxml2" : "scanner";
-    piece->has_tree = piece->has_tree && mux_xml_build_forest(storage->xml_records.data, piece);
+    piece->has_tree =
+        piece->has_tree &&
+        mux_xml_build_forest(storage->xml_records.data, stream->options->shares_ancestors, piece);
 }
 
 const mux_piece_reader mux_xml_records_reader = {.name = "xml",
@@ -313,5 +322,6 @@ const mux_piece_reader mux_xml_records_reader = {.name = "xml",
                                                  .confirm = confirm,
                                                  .finish = finish,
                                                  .seek = mux_xml_seek,
+                                                 .lacks_records = mux_xml_lacks_records,
                                                  .save = mux_xml_save,
                                                  .restore = mux_xml_restore};

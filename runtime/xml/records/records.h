@@ -29,9 +29,12 @@ typedef struct mux_xml_stream {
     size_t next_try;       /* its size at which to scan it again */
     mux_position position; /* after all that is scanned; line 0 until it is first needed */
 
+    bool has_met_record; /* while planning */
+
     /* From `confirm` to `cut` and `load`. */
     pthread_mutex_t lock;
     mux_buffer guess;
+    size_t open_size; /* of the open start tags */
     bool is_done;
 } mux_xml_stream;
 
@@ -54,6 +57,10 @@ void mux_xml_drop_start_line(mux_error *error);
 /* Reads all that is left of the stream through libxml2, flushing batches as it goes. */
 void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece);
 
+/* Reads through libxml2 only until `has_met_record`. False after a fault. */
+bool mux_xml_search_rewritten(mux_stream *stream, mux_storage *storage);
+
+bool mux_xml_lacks_records(mux_stream *stream);
 bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error);
 void mux_xml_save(const mux_stream *stream, mux_buffer *out);
 bool mux_xml_restore(mux_stream *stream, mux_str saved);

@@ -10,10 +10,11 @@ typedef struct relay {
     mux_piece *piece;
     mux_buffer out;
     mux_xml_line_marks marks;
-    uint64_t offset; /* of `out` in the rewritten stream */
-    uint64_t first;  /* the split's first byte in the file */
-    size_t lent;     /* bytes of the window that the parser is reading */
-    bool is_over;    /* nothing more is wanted, or the piece has failed */
+    uint64_t offset;    /* of `out` in the rewritten stream */
+    uint64_t first;     /* the split's first byte in the file */
+    size_t lent;        /* bytes of the window that the parser is reading */
+    bool only_searches; /* for a first record, and hands nothing on */
+    bool is_over;       /* nothing more is wanted, or the piece has failed */
 } relay;
 
 static mux_xml_context *context_of(const relay *self) {
@@ -55,9 +56,15 @@ static bool pass_on(relay *self) {
     if (fragment->verdict == MUX_XML_REFUSED)
         mux_xml_fail_rewritten(fragment->scanner, mux_buffer_str(&fragment->text), &refusal);
     mux_xml_rewriter_drain(&self->rewriter);
-    if (!mux_xml_build_forest(fragment, piece) || !mux_piece_flush(piece) ||
-        context_of(self)->is_done)
+    if (self->only_searches) {
+        mux_xml_stream *state = stream->state;
+        state->has_met_record = mux_xml_has_record_name(fragment);
+        if (state->has_met_record)
+            return false;
+    } else if (!mux_xml_build_forest(fragment, stream->options->shares_ancestors, piece) ||
+               !mux_piece_flush(piece) || context_of(self)->is_done) {
         return false;
+    }
     piece->failure = refusal;
     return !refusal.code;
 }
@@ -71,7 +78,7 @@ static void flush(relay *self) {
 
 static void after_event(mux_xml_rewriter *rewriter) {
     relay *self = (relay *)rewriter;
-    if (self->out.size >= self->stream->piece_size)
+    if (self->out.size >= mux_aimed_piece_size(self->stream, context_of(self)->tags.size))
         flush(self);
 }
 
@@ -100,7 +107,8 @@ static bool pull(void *context, mux_str *bytes, mux_error *error) {
     mux_source_consume(source, self->lent);
     mux_source_release(source, source->position);
     mux_source_fill(source, 0, step, NULL);
-    if (!source->window.size && !source->at_end)
+    if (!source->window.size && !source->at_end &&
+        self->out.size >= mux_least_piece_size(context_of(self)->tags.size))
         flush(self);
     self->lent = 0;
     if (self->is_over || !mux_source_fill(source, sizeof(uint32_t), step, error))
@@ -110,7 +118,7 @@ static bool pull(void *context, mux_str *bytes, mux_error *error) {
     return true;
 }
 
-void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
+static void read_all(mux_stream *stream, mux_piece *piece, bool only_searches) {
     relay self = {
         .rewriter = {.run = {.options = &stream->load, .pull = pull, .pull_context = &self},
                      .out = &self.out,
@@ -118,7 +126,8 @@ void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
                      .before_element = stream->options->splits ? before_element : NULL,
                      .after_event = after_event},
         .stream = stream,
-        .piece = piece};
+        .piece = piece,
+        .only_searches = only_searches};
     mux_xml_context *context = context_of(&self);
     self.first = context->first;
     context->first = stream->options->splits ? UINT64_MAX : 0;
@@ -134,4 +143,14 @@ void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
     }
     mux_buffer_free(&self.out);
     free(self.marks.items);
+}
+
+void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
+    read_all(stream, piece, false);
+}
+
+bool mux_xml_search_rewritten(mux_stream *stream, mux_storage *storage) {
+    mux_piece piece = {.storage = storage};
+    read_all(stream, &piece, true);
+    return !piece.failure.code;
 }

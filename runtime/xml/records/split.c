@@ -32,11 +32,11 @@ static mux_xml_fragment *skim(mux_stream *stream, mux_storage *storage, mux_str 
 }
 
 static bool skim_up_to(mux_stream *stream, mux_storage *storage, uint64_t offset,
-                       mux_error *error) {
+                       bool stops_at_record, mux_error *error) {
     mux_xml_stream *state = stream->state;
     mux_source *source = &stream->source;
-    size_t step = stream->piece_size + sizeof(uint32_t);
     for (size_t extra = 0;;) {
+        size_t step = mux_aimed_piece_size(stream, state->context.tags.size) + sizeof(uint32_t);
         size_t least = source->position ? 0 : mux_xml_prolog_size(&state->prolog);
         size_t left = offset - source->position, most = least + step + extra;
         size_t size = mux_xml_safe_size((mux_str){source->window.data, most < left ? most : left});
@@ -53,7 +53,8 @@ static bool skim_up_to(mux_stream *stream, mux_storage *storage, uint64_t offset
         size_t scanned = size - mux_xml_stored_size(&state->prolog.charset, rest);
         mux_stream_skip(stream, scanned);
         mux_source_release(source, source->position);
-        if (most >= left)
+        state->has_met_record = state->has_met_record || mux_xml_has_record_name(fragment);
+        if (most >= left || (stops_at_record && state->has_met_record))
             return true;
         extra = 2 * (size - scanned);
     }
@@ -64,10 +65,24 @@ bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_storage storage = {0};
     /* A plan is made without a split, and must serve any output. */
     state->context.wants_places = stream->options->wants_places || !stream->options->split;
-    bool reached = state->needs_libxml2 || skim_up_to(stream, &storage, offset, error);
+    bool reached = state->needs_libxml2 || skim_up_to(stream, &storage, offset, false, error);
     state->context.first = offset;
     mux_storage_free(&storage);
     return reached;
+}
+
+/* A fault on the way is left for its split to report. */
+bool mux_xml_lacks_records(mux_stream *stream) {
+    const mux_xml_stream *state = stream->state;
+    if (state->has_met_record)
+        return false;
+    mux_storage storage = {0};
+    mux_error fault;
+    uint64_t end = stream->source.position + stream->source.window.size;
+    bool is_sound = state->needs_libxml2 ? mux_xml_search_rewritten(stream, &storage)
+                                         : skim_up_to(stream, &storage, end, true, &fault);
+    mux_storage_free(&storage);
+    return is_sound && !state->has_met_record;
 }
 
 /* state = first " " head-size " " head census */
