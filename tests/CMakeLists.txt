@@ -43,5 +43,6 @@ target_include_directories(mux_example_hosts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}
 mux_warn(mux_example_hosts)
 
 add_subdirectory(bench)
+add_subdirectory(differential)
 add_subdirectory(fuzz)
 add_subdirectory(threads)
