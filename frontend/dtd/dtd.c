@@ -2,10 +2,15 @@
  * declares is one type. */
 #include <libxml/parser.h>
 #include <libxml/valid.h>
-#include <limits.h>
 
 #include "frontend/schema/readers.h"
 #include "runtime/support/buffer.h"
+
+/* libxml2 2.15 deprecates the fields of content models and enumerations, and has no functions that
+ * read them. */
+#if LIBXML_VERSION >= 21500
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+#endif
 
 typedef struct reader {
     mux_grammar *grammar;
@@ -24,11 +29,10 @@ static xmlDoc *load(const char *path, mux_error *error) {
     mux_buffer_printf(&text, "<!DOCTYPE x SYSTEM \"%s\"><x/>", (const char *)uri);
     xmlFree(uri);
     xmlDoc *holder = NULL;
-    if (text.failed || text.size > INT_MAX)
+    if (!mux_buffer_terminate(&text))
         mux_fail_memory(error);
     else
-        holder = xmlReadMemory(text.data, (int)text.size, NULL, NULL,
-                               XML_PARSE_DTDLOAD | XML_PARSE_NOENT | XML_PARSE_NONET);
+        holder = mux_libxml_read(NULL, text.data, XML_PARSE_DTDLOAD);
     mux_buffer_free(&text);
     if (holder && holder->extSubset && error->code == MUX_OK)
         return holder;

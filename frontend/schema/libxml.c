@@ -1,18 +1,11 @@
 #include <errno.h>
-#include <libxml/globals.h>
+#include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/uri.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "frontend/schema/readers.h"
-
-#if LIBXML_VERSION >= 21200
-typedef const xmlError libxml_error;
-#else
-typedef xmlError libxml_error;
-#endif
 
 bool mux_fail_in_uri(mux_error *error, mux_code code, const char *uri, long line,
                      const char *message) {
@@ -26,48 +19,83 @@ bool mux_fail_in_uri(mux_error *error, mux_code code, const char *uri, long line
 }
 
 /* To libxml2 these are mere warnings, but a part of the schema would be missing. */
-static bool loses_declarations(libxml_error *fault) {
+static bool loses_declarations(const xmlError *fault) {
     return fault->domain == XML_FROM_IO || fault->code == XML_WAR_UNDECLARED_ENTITY;
 }
 
-static void refuse_url(mux_error *error, const char *url) {
-    mux_fail(error, MUX_ERROR_IO,
-             "%s: not in the XML catalog, and schemas are never read from the network", url);
+static void keep_refusal(const mux_libxml_trap *trap) {
+    const mux_error *why = &trap->guard.refusal;
+    if (why->code == MUX_ERROR_UNSUPPORTED)
+        mux_fail(trap->error, MUX_ERROR_IO,
+                 "%s: not in the XML catalog, and schemas are never read from the network",
+                 why->message);
+    else
+        mux_fail(trap->error, why->code == MUX_ERROR_DOCUMENT ? trap->code : why->code, "%s",
+                 why->message);
 }
 
-static void keep_first(void *context, libxml_error *fault) {
-    const mux_libxml_trap *trap = context;
-    if (trap->error->code != MUX_OK || (fault->level < XML_ERR_ERROR && !loses_declarations(fault)))
+static void keep_first(mux_libxml_guard *guard, const xmlError *fault) {
+    const mux_libxml_trap *trap = (mux_libxml_trap *)guard;
+    if (trap->error->code != MUX_OK)
         return;
-    if (fault->code == XML_ERR_NO_MEMORY)
+    if (guard->refusal.code)
+        keep_refusal(trap);
+    else if (fault->code == XML_ERR_NO_MEMORY)
         mux_fail_memory(trap->error);
-    else if (fault->code == XML_IO_NETWORK_ATTEMPT)
-        refuse_url(trap->error, fault->str1 ? fault->str1 : "a URL");
-    else
+    else if (fault->level >= XML_ERR_ERROR || loses_declarations(fault))
         mux_fail_in_uri(trap->error, fault->domain == XML_FROM_IO ? MUX_ERROR_IO : trap->code,
                         fault->file, fault->line, fault->message ? fault->message : "not valid");
 }
 
-/* Everything that libxml2 reads by name comes through here, after the catalog has had its say. */
-static xmlParserInputBuffer *open_local(const char *uri, xmlCharEncoding encoding) {
-    const mux_libxml_trap *trap = xmlStructuredErrorContext;
-    if (!uri || (strncasecmp(uri, "http://", 7) != 0 && strncasecmp(uri, "ftp://", 6) != 0))
-        return trap->old_opener(uri, encoding);
-    if (trap->error->code == MUX_OK)
-        refuse_url(trap->error, uri);
-    return NULL;
-}
-
 void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code) {
-    xmlInitParser();
-    *trap = (mux_libxml_trap){error, code, xmlStructuredError, xmlStructuredErrorContext,
-                              xmlParserInputBufferCreateFilenameDefault(open_local)};
-    xmlSetStructuredErrorFunc(trap, keep_first);
+    *trap = (mux_libxml_trap){{.on_error = keep_first, .reads_files = true}, error, code};
+    mux_libxml_guard_begin(&trap->guard);
 }
 
-void mux_libxml_lift_trap(const mux_libxml_trap *trap) {
-    xmlSetStructuredErrorFunc(trap->old_context, trap->old_handler);
-    xmlParserInputBufferCreateFilenameDefault(trap->old_opener);
+void mux_libxml_lift_trap(mux_libxml_trap *trap) {
+    if (trap->error->code == MUX_OK && trap->guard.refusal.code)
+        keep_refusal(trap);
+    mux_libxml_guard_end(&trap->guard);
+}
+
+/* The entity, after a look at whether the host's loader, if it has one, will give its file. */
+static xmlEntity *if_loadable(xmlParserCtxt *parser, xmlEntity *entity, xmlEntityType external) {
+    mux_libxml_trap *trap = (mux_libxml_trap *)mux_libxml_current_guard();
+    mux_error why;
+    if (entity && entity->etype == external && trap->error->code == MUX_OK &&
+        !mux_libxml_can_load(&trap->guard, parser, entity, &why)) {
+        trap->guard.refusal = why;
+        keep_refusal(trap);
+    }
+    return entity;
+}
+
+static xmlEntity *get_entity(void *context, const xmlChar *name) {
+    xmlParserCtxt *parser = context;
+    xmlEntity *entity = xmlSAX2GetEntity(parser, name);
+    return parser->inSubset ? entity
+                            : if_loadable(parser, entity, XML_EXTERNAL_GENERAL_PARSED_ENTITY);
+}
+
+static xmlEntity *get_parameter_entity(void *parser, const xmlChar *name) {
+    xmlEntity *entity = xmlSAX2GetParameterEntity(parser, name);
+    /* libxml2 also asks at the end of a declaration, which is no reference. */
+    const xmlParserInput *input = ((xmlParserCtxt *)parser)->input;
+    bool ends_declaration = input->cur > input->base && input->cur[-1] == '>';
+    return ends_declaration ? entity : if_loadable(parser, entity, XML_EXTERNAL_PARAMETER_ENTITY);
+}
+
+xmlDoc *mux_libxml_read(const char *uri, const char *text, int options) {
+    xmlParserCtxt *parser = xmlNewParserCtxt();
+    if (!parser)
+        return NULL;
+    parser->sax->getEntity = get_entity;
+    parser->sax->getParameterEntity = get_parameter_entity;
+    options |= XML_PARSE_NOENT | XML_PARSE_NONET;
+    xmlDoc *document = text ? xmlCtxtReadDoc(parser, BAD_CAST text, NULL, NULL, options)
+                            : xmlCtxtReadFile(parser, uri, NULL, options);
+    xmlFreeParserCtxt(parser);
+    return document;
 }
 
 xmlChar *mux_libxml_locate(const char *path, mux_error *error) {

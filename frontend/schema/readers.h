@@ -2,12 +2,9 @@
  */
 #pragma once
 
-#include <libxml/tree.h>
-#include <libxml/xmlIO.h>
-#include <libxml/xmlerror.h>
-
 #include "ir/schema/grammar.h"
 #include "runtime/support/suggest.h"
+#include "runtime/xml/libxml/guard.h"
 
 /* The name that the user gave for the root, or none, and what has come of it. */
 typedef struct mux_root_filter {
@@ -28,20 +25,19 @@ mux_schema_reader mux_read_dtd, mux_read_xsd, mux_read_sdtd;
 bool mux_libxml_validate_dtd(const char *path, xmlDoc *document, mux_error *error);
 bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error);
 
-/* libxml2 prints what goes wrong outside a parser, unless the thread has a handler. A trap is that
- * handler for a while: it keeps the first error, and then puts the host's handler back. It also
- * keeps the thread off the network, since XML_PARSE_NONET reaches neither catalogs nor the parser
- * of XML Schema. */
+/* A guard that keeps libxml2's first error, or first loss of a part of the schema. It also keeps
+ * the thread off the network, which XML_PARSE_NONET does not do for catalogs and XML Schema. */
 typedef struct mux_libxml_trap {
-    mux_error *error; /* written only while its code is MUX_OK */
+    mux_libxml_guard guard; /* first, so that its hook can find the rest */
+    mux_error *error;       /* written only while its code is MUX_OK */
     mux_code code;
-    xmlStructuredErrorFunc old_handler;
-    void *old_context;
-    xmlParserInputBufferCreateFilenameFunc old_opener;
 } mux_libxml_trap;
 
 void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code);
-void mux_libxml_lift_trap(const mux_libxml_trap *trap);
+void mux_libxml_lift_trap(mux_libxml_trap *trap);
+
+/* Under a trap, parses `text`, or if that is NULL the file, with its entities replaced. */
+xmlDoc *mux_libxml_read(const char *uri, const char *text, int options);
 
 /* The URI by which libxml2 finds a path, to be freed with xmlFree(). A URL stays as it is, for the
  * catalog. NULL, with an error, for a path that cannot be read. */

@@ -205,8 +205,7 @@ static const xsd_document *open_document(xsd_reader *r, const xmlChar *uri, mux_
         mux_fail_memory(&r->grammar->error);
         return NULL;
     }
-    document->tree = xmlReadFile((const char *)uri, NULL,
-                                 XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_BIG_LINES);
+    document->tree = mux_libxml_read((const char *)uri, NULL, XML_PARSE_BIG_LINES);
     const xmlNode *top = document->tree ? xmlDocGetRootElement(document->tree) : NULL;
     if (!top) {
         if (mux_xsd_ok(r))

@@ -13,6 +13,8 @@ typedef struct mux_load_options {
     bool without_scanner;  /* all XML goes through libxml2 */
     const char *path;      /* the base of relative DTDs and entities; may be NULL */
     mux_bindings bindings; /* for the names of records */
+    /* With `load_dtd`, keeps a whole document's external files between loads; may be NULL. */
+    struct mux_externals *externals;
 } mux_load_options;
 
 /* The memory behind a loaded tree, which the next load into it reuses. All zeros is a fresh one. */

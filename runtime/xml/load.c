@@ -77,8 +77,11 @@ bool mux_xml_load(mux_str bytes, const mux_load_options *options, mux_storage *s
     failure.code = MUX_OK;
     bytes = bytes.size ? bytes : mux_str_of("");
     if ((!options->without_scanner && load_plain(bytes, options, storage, &failure)) ||
-        (!failure.code && load_rewritten(bytes, options, storage, &failure)))
+        (!failure.code && load_rewritten(bytes, options, storage, &failure))) {
+        if (options->externals && !options->externals->is_complete)
+            options->externals->is_complete = true;
         return true;
+    }
     if (error)
         *error = failure;
     return false;

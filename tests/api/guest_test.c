@@ -121,7 +121,9 @@ static void count_error(void *count, xmlError *error) {
 Test(guest, leaves_libxml2_as_the_host_set_it) {
     int errors = 0;
     xmlSetStructuredErrorFunc(&errors, (xmlStructuredErrorFunc)count_error);
+#if LIBXML_VERSION < 21200 /* later ones deprecate these defaults */
     xmlKeepBlanksDefault(0);
+#endif
     xmlExternalEntityLoader loader = xmlGetExternalEntityLoader();
 
     mux_doc *doc = parse_doc("<!DOCTYPE a [<!ENTITY e '<b/>'>]><a> &e; <b/></a>");
@@ -130,10 +132,17 @@ Test(guest, leaves_libxml2_as_the_host_set_it) {
     mux_doc_free(doc);
 
     cr_expect_eq(errors, 0);
-    cr_expect(xmlGetExternalEntityLoader() == loader && xmlSubstituteEntitiesDefault(0) == 0);
-    cr_expect_eq(xmlKeepBlanksDefault(1), 0);
+    cr_expect(xmlGetExternalEntityLoader() == loader && !xmlGetLastError());
+#if LIBXML_VERSION < 21200
+    cr_expect(xmlSubstituteEntitiesDefault(0) == 0 && xmlKeepBlanksDefault(1) == 0);
+#endif
     cr_expect_null(xmlReadMemory("<a>", 3, NULL, NULL, 0));
     cr_expect_gt(errors, 0);
+
+    xmlError last = *xmlGetLastError();
+    cr_expect_null(mux_doc_parse("<a></b>", 7, NULL, NULL));
+    const xmlError *kept = xmlGetLastError();
+    cr_expect(kept && kept->code == last.code && kept->message == last.message);
     xmlResetLastError();
 }
 

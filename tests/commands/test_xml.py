@@ -155,7 +155,7 @@ def test_an_ancestor_may_be_written_like_a_bound_record():
 @pytest.mark.parametrize("subset, words", [
     ("<!ELEMENT a " + "(" * 2049 + "b" + ")" * 2049 + "><!ENTITY e0 ''>", "2048 deep"),
     ("".join(f"<!ENTITY e{i} '&e{i + 1};'>" for i in range(512)) + "<!ENTITY e512 ''>",
-     "512 deep")], ids=["model", "entities"])
+     "in a loop, or more than")], ids=["model", "entities"])
 def test_limits_on_nesting_in_a_dtd_are_named(subset, words):
     assert words in run("muxq", "-e", "a", stdin=f"<!DOCTYPE a [{subset}]><a>&e0;</a>",
                         status=2).err
@@ -165,3 +165,90 @@ def test_limits_on_nesting_in_a_dtd_are_named(subset, words):
 def test_ascii_does_not_end_at_a_bad_byte(mode):
     document = b'<?xml version="1.0" encoding="US-ASCII"?>\n<r/>\n\xe9<r/>'
     assert ":3:1: byte 0xE9" in run("muxq", *mode, "-e", "r", stdin=document, status=2).err
+
+
+USES = {"subset": ('<!DOCTYPE l SYSTEM "part"><l><r>&d;</r></l>', "<!ENTITY d '{}'>"),
+        "parameter": ('<!DOCTYPE l [<!ENTITY % p SYSTEM "part">%p;]><l><r>&d;</r></l>',
+                      "<!ENTITY d '{}'>"),
+        "general": ('<!DOCTYPE l [<!ENTITY e SYSTEM "part">]><l><r>&e;</r></l>', "{}")}
+
+
+def declared(encoding):
+    return f'<?xml version="1.0" encoding="{encoding}"?>'
+
+
+# Each spoils a file after a start that would do as all of it.
+FAULTS = {
+    "missing": lambda path, text: None,
+    "folder": lambda path, text: path.mkdir(),
+    "ascii": lambda path, text: path.write_bytes((declared("US-ASCII") + text).encode() + b"\xe9"),
+    "code page": lambda path, text: path.write_bytes(
+        (declared("windows-1252") + text).encode() + b"\x81 "),
+    "cut Shift_JIS": lambda path, text: path.write_bytes(
+        (declared("Shift_JIS") + text).encode() + b"\x88"),
+    "cut UTF-8": lambda path, text: path.write_bytes(text.encode() + b"\xe2\x82"),
+    "cut UTF-16": lambda path, text: path.write_bytes((text + " ").encode("utf-16")[:-1]),
+    "NUL": lambda path, text: path.write_bytes(text.encode() + b"\0 "),
+    "cut gzip": lambda path, text: path.write_bytes(gzip.compress(text.encode())[:-6])}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("use", USES)
+def test_an_external_file_is_read_whole_or_not_at_all(use, fault, tmp_path):
+    document, text = USES[use]
+    FAULTS[fault](tmp_path / "part", text.format("one"))
+    for mode in MODES:
+        done = run("muxq", "--load-dtd", *mode, "-t", "-e", "r", stdin=document, cwd=tmp_path,
+                   status=2)
+        assert done.out == "" and "part" in done.err
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_so_is_a_part_of_a_schema(fault, tmp_path):
+    FAULTS[fault](tmp_path / "part", "<!-- one -->")
+    (tmp_path / "a.dtd").write_text('<!ELEMENT a EMPTY><!ENTITY % p SYSTEM "part">%p;')
+    (tmp_path / "a.xsd").write_text(
+        '<!DOCTYPE schema [<!ENTITY e SYSTEM "part">]>'
+        '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"/>&e;</schema>')
+    for schema in [["--dtd", "a.dtd"], ["--xsd", "a.xsd"], ["--dtd", "part"]]:
+        assert "part" in run("muxcheck", "sat", *schema, "-e", "a", cwd=tmp_path, status=2).err
+
+
+def test_a_parameter_entity_whose_name_is_no_uri_is_not_passed_over(tmp_path):
+    (tmp_path / "a b").write_text("<!ATTLIST r k CDATA 'd'>")
+    done = run("muxq", "--load-dtd", "-e", "r", cwd=tmp_path, status=None,
+               stdin='<!DOCTYPE r [<!ENTITY % p SYSTEM "a b">%p;]><r/>')
+    assert done.out == '<r k="d"/>\n' or (done.returncode == 2 and "%20" in done.err)
+
+
+MARKED = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
+
+
+@pytest.mark.parametrize("use", USES)
+def test_external_files_however_they_were_saved(use, tmp_path):
+    document, text = USES[use]
+    text = text.format("café\r\n€")
+    for saved in [gzip.compress(text.encode()), (declared("windows-1252") + text).encode("cp1252"),
+                  *[("\ufeff" + declared("KOI8-R") + text).encode(code) for code in MARKED]]:
+        (tmp_path / "part").write_bytes(saved)
+        assert run("muxq", "--load-dtd", "-t", "-e", "r", stdin="\ufeff" + document,
+                   cwd=tmp_path).out == "café\n€\n"
+
+
+@pytest.mark.parametrize("encoding", MARKED)
+@pytest.mark.parametrize("loader", ["auto", "libxml2"])
+def test_a_byte_order_mark_decides(loader, encoding):
+    for name in ["windows-1252", "UTF-8", "UTF-16", "Shift_JIS", "unknown"]:
+        document = f"\ufeff{declared(name)}\r\n<l><r>café</r></l>".encode(encoding)
+        for mode in MODES:
+            assert run("muxq", *mode, "-t", "-e", "r", stdin=document,
+                       env={"MUX_LOADER": loader}).out == "café\n"
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_carriage_return_in_an_entity_is_data(mode):
+    document = ('<!DOCTYPE l [<!ENTITY e "a&#13;&#10;b"><!ENTITY f "<b&#13;k=\'>&#13;&#10;&e;\'>'
+                '&#13;<![CDATA[<&#13;]]>&e;</b>">]><l><r k="&e;"> &e;&f; </r></l>')
+    done = run("muxq", *mode, "-x", "//r", "--field", "text=.", "--field", "k[]=.//@k",
+               stdin=document)
+    assert json.loads(done.out) == {"text": " a\r\nb\r<\ra\r\nb ", "k": ["a  b", ">  a  b"]}

@@ -132,8 +132,17 @@ static bool has(mux_str document, const char *word) {
     return memmem(document.data, document.size, word, strlen(word));
 }
 
+/* libxml2 reads one as a line end. */
+static bool may_have_return_in_entity(mux_str document) {
+    return has(document, "ENTITY") &&
+           (has(document, "&#13;") || has(document, "&#xD;") || has(document, "&#xd;") ||
+            has(document, "0D;") || has(document, "0d;"));
+}
+
 /* Left to itself libxml2 would read whatever a DTD names, and it takes a NUL for the end. */
 static bool suits_the_dom(const comparison *run, mux_str document) {
+    if (may_have_return_in_entity(document))
+        return false;
     return run->options.load_dtd ||
            !(has(document, "SYSTEM") || has(document, "PUBLIC") || has(document, "encoding") ||
              has(document, "ENTITY") || has(document, "Lo\xA7") ||

@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 #include <stdio.h>
 
+#include "runtime/xml/libxml/parser.h"
 #include "tests/support/cases.h"
 #include "tests/xml/compare.h"
 
@@ -30,7 +31,7 @@ static const char *written(const mux_tree *tree, uint32_t node, mux_buffer *out)
 
 Test(load, cases) {
     case_table table = cases_read("tests/cases/xml.tsv", 3);
-    comparison run = {.options.view = MUX_VIEW_ALL};
+    comparison run = {.options = {.view = MUX_VIEW_ALL, .advises_flags = true}};
     mux_buffer document = {0}, expected = {0}, got = {0};
     FOR_EACH_CASE (row, table) {
         const char *complaint = compare_loaders(&run, unescape(row->fields[0], &document));
@@ -94,6 +95,8 @@ Test(load, deep_wide_and_many_named) {
     for (int without_scanner = 0; without_scanner < 2; without_scanner++) {
         mux_storage storage = {0};
         const mux_tree *tree = &storage.tree;
+        if (without_scanner && (int)COUNT > MUX_XML_ELEMENT_DEPTH)
+            break;
         if (without_scanner) /* libxml2 seeks a prefix through all declarations in scope */
             for (char *at = text.data;
                  (at = memmem(at, text.size - (size_t)(at - text.data), "xmlns=", 6));)
@@ -148,4 +151,42 @@ Test(load, limits) {
     expect_limit(&text, "</a>", "expand past");
     repeat(&text, "<a", " k%d=''", 65536);
     expect_limit(&text, "/>", "65535 attributes");
+}
+
+static bool loads(mux_buffer *text, const char *end, mux_error *error) {
+    mux_storage storage = {0};
+    mux_buffer_puts(text, end);
+    bool is_loaded = mux_xml_load(mux_buffer_str(text),
+                                  &(mux_load_options){.without_scanner = true}, &storage, error);
+    mux_storage_free(&storage);
+    mux_buffer_free(text);
+    return is_loaded;
+}
+
+Test(load, nesting_up_to_the_limits_of_this_libxml2) {
+    mux_buffer text = {0};
+    mux_error error;
+    for (int past = 0; past < 2; past++) {
+        mux_buffer_puts(&text, "<!DOCTYPE a [<!ENTITY e1 'x'>");
+        for (int level = 1; level < MUX_XML_ENTITY_DEPTH + past; level++)
+            mux_buffer_printf(&text, "<!ENTITY e%d '&e%d;'>", level + 1, level);
+        mux_buffer_printf(&text, "]><a>&e%d;", MUX_XML_ENTITY_DEPTH + past);
+        cr_expect_eq(loads(&text, "</a>", &error), !past);
+        cr_expect(!past || strstr(error.message, "in a loop, or more than"), "%s", error.message);
+    }
+    for (int past = 0; MUX_XML_ELEMENT_DEPTH < INT32_MAX && past < 2; past++) {
+        repeat(&text, past ? "<a>" : "", "<a>", MUX_XML_ELEMENT_DEPTH);
+        repeat(&text, "", "</a>", MUX_XML_ELEMENT_DEPTH);
+        cr_expect_eq(loads(&text, past ? "</a>" : "", &error), !past);
+        cr_expect(!past || error.code == MUX_ERROR_LIMIT);
+    }
+}
+
+/* libxml2 2.11 has a lower limit of its own, and no way to raise it. */
+Test(load, expansion_within_the_limit, .disabled = LIBXML_VERSION / 100 == 211) {
+    mux_buffer text = {0};
+    mux_error error;
+    mux_buffer_printf(&text, "<!DOCTYPE a [<!ENTITY e '%030000d'>]>", 0);
+    repeat(&text, "<a>", "&e;", 1000);
+    cr_expect(loads(&text, "</a>", &error), "%s", error.message);
 }

@@ -4,17 +4,19 @@
 #include <libxml/catalog.h>
 #include <libxml/parserInternals.h>
 #include <libxml/uri.h>
-#include <pthread.h>
+#include <limits.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdio.h>
 
+#include "runtime/bytes/decoder.h"
+#include "runtime/xml/libxml/entities.h"
 #include "runtime/xml/text/markup.h"
 
-#if LIBXML_VERSION >= 21200
-typedef const xmlError reported_error;
-#else
-typedef xmlError reported_error;
-#endif
+/* libxml2 reads once and then looks this many characters ahead, whatever it was given. */
+enum {
+    LOOKAHEAD = 250
+};
 
 uint64_t mux_libxml_line(mux_libxml *run) {
     /* libxml2 counts in an int, which may wrap. */
@@ -57,22 +59,26 @@ bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
     return !run->error.code;
 }
 
+/* An entity that is not declared has been judged by then, when libxml2 asked for it. */
 static bool is_harmless(const xmlError *error) {
-    if (error->domain == XML_FROM_IO)
-        return error->code != XML_IO_LOAD_ERROR && error->code != XML_IO_NETWORK_ATTEMPT;
+    if (error->domain == XML_FROM_IO || error->code == XML_ERR_NO_MEMORY)
+        return error->code == XML_IO_ENCODER; /* which follows a better report */
     return error->level == XML_ERR_WARNING || error->domain == XML_FROM_VALID ||
            error->domain == XML_FROM_DTD || error->domain == XML_FROM_CATALOG ||
            error->code == XML_WAR_NS_URI ||
-           (error->level == XML_ERR_ERROR && error->domain != XML_FROM_NAMESPACE &&
-            error->code != XML_WAR_UNDECLARED_ENTITY && error->code != XML_ERR_NO_MEMORY);
+           (error->level == XML_ERR_ERROR && error->domain != XML_FROM_NAMESPACE);
 }
 
-/* libxml2's own converter from ASCII stops at a bad byte without a word. */
+/* Before 2.13, libxml2's own converter from ASCII stops at a bad byte without a word. */
 static void look_for_bad_ascii(mux_libxml *run) {
+#if LIBXML_VERSION < 21300
     const xmlParserInputBuffer *buffer = run->document ? run->document->buf : NULL;
     if (buffer && buffer->encoder && buffer->raw && strstr(buffer->encoder->name, "ASCII") &&
         xmlBufUse(buffer->raw) && *xmlBufContent(buffer->raw) > 0x7F)
         (void)snprintf(run->bad_byte, sizeof run->bad_byte, "0x%02X", *xmlBufContent(buffer->raw));
+#else
+    (void)run;
+#endif
 }
 
 static void fail_at_bad_byte(mux_libxml *run) {
@@ -82,7 +88,8 @@ static void fail_at_bad_byte(mux_libxml *run) {
 
 /* The position stays that of the document, so a fault in another file says where it is. */
 static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
-    mux_code code = error->domain == XML_FROM_IO ? MUX_ERROR_IO : MUX_ERROR_DOCUMENT;
+    bool is_io = error->domain == XML_FROM_IO && error->code != XML_ERR_INVALID_ENCODING;
+    mux_code code = is_io ? MUX_ERROR_IO : MUX_ERROR_DOCUMENT;
     if (error->file && run->document && run->document->filename &&
         strcmp(error->file, run->document->filename) != 0)
         mux_libxml_fail(run, code, "in %s, line %d: %s", error->file, error->line, error->message);
@@ -90,11 +97,10 @@ static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
         mux_libxml_fail(run, code, "%s", error->message);
 }
 
-static void note_error(void *context, reported_error *error) {
-    mux_libxml *run = context;
+static void note_error(mux_libxml_guard *guard, const xmlError *error) {
+    mux_libxml *run = (mux_libxml *)((char *)guard - offsetof(mux_libxml, guard));
     const xmlParserInput *input = run->parser ? run->parser->input : NULL;
-    bool undeclared =
-        error->code == XML_ERR_UNDECLARED_ENTITY || error->code == XML_WAR_UNDECLARED_ENTITY;
+    run->has_bad_uri |= error->code == XML_ERR_INVALID_URI || error->code == XML_ERR_URI_FRAGMENT;
     if (is_harmless(error))
         return;
     look_for_bad_ascii(run);
@@ -105,88 +111,35 @@ static void note_error(void *context, reported_error *error) {
                        error->str1 ? error->str1 : "?");
     else if (*run->bad_byte && input && input->end - input->cur < (ptrdiff_t)MUX_XML_CDATA_OPEN)
         fail_at_bad_byte(run);
-    else if (undeclared && !run->options->load_dtd && error->str1)
+    else if (error->code == XML_ERR_ENTITY_LOOP || strstr(error->message, "entity nesting depth"))
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
-                        "entity '%s' is not declared; if an external DTD declares it, use "
-                        "--load-dtd",
-                        error->str1);
-    else if (error->code == XML_ERR_ENTITY_LOOP)
-        mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
-                        "entities refer to each other in a loop, or more than 512 deep");
+                        "entities refer to each other in a loop, or more than %d deep",
+                        MUX_XML_ENTITY_DEPTH);
     else if (strstr(error->message, "too deep, use XML_PARSE_HUGE")) /* which is in use */
         mux_libxml_fail(run, MUX_ERROR_LIMIT, "a content model nests more than 2048 deep");
-    else if (error->code == XML_IO_NETWORK_ATTEMPT && error->str1)
-        mux_libxml_fail(run, MUX_ERROR_IO,
-                        "--load-dtd reads local files only, and the XML catalog has no copy of %s",
-                        error->str1);
+    else if (strstr(error->message, "Excessive depth"))
+        mux_libxml_fail(run, MUX_ERROR_LIMIT,
+                        "elements nest more than %d deep, which this libxml2 does not read",
+                        MUX_XML_ELEMENT_DEPTH);
+    else if (strstr(error->message, "amplification"))
+        mux_libxml_fail(run, MUX_ERROR_LIMIT, "entities expand past the limit of this libxml2");
     else
         fail_in_words_of(run, error);
 }
 
-static void ignore_message(void *context, const char *format, ...) {
-    (void)context;
-    (void)format;
-}
-
-static bool charge(xmlParserCtxt *parser, const xmlEntity *entity) {
-    if (mux_libxml_expand(mux_libxml_of(parser),
-                          entity ? MUX_XML_REFERENCE_COST + (size_t)entity->length : 0))
-        return true;
-    parser->wellFormed = 0;
-    parser->disableSAX = 1;
-    return false;
-}
-
-static xmlEntity *harmless_entity(void) {
-    return xmlGetPredefinedEntity((const xmlChar *)"gt");
-}
-
-static xmlEntity *get_entity(void *context, const xmlChar *name) {
-    xmlParserCtxt *parser = context;
-    mux_libxml *run = mux_libxml_of(parser);
-    if (run->prolog && !parser->inSubset &&
-        mux_xml_entity_text(&run->prolog->entities, mux_str_of((const char *)name)))
-        return harmless_entity();
-    const xmlEntity *declared = xmlGetDocEntity(parser->myDoc, name);
-    if (declared && declared->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset &&
-        !run->options->load_dtd)
-        mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
-                        "entity '%s' is in another file; use --load-dtd to read it", name);
-    xmlEntity *entity = run->error.code ? NULL : xmlSAX2GetEntity(parser, name);
-    if (entity && entity->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset) {
-        run->is_rereading = entity->_private || (run->is_rereading && parser != run->parser);
-        entity->_private = run;
-    }
-    if (charge(parser, entity))
-        return entity;
-    /* Given NULL within a value, libxml2 would look the entity up by itself. */
-    bool is_in_value = parser->instate == XML_PARSER_ATTRIBUTE_VALUE;
-    return is_in_value ? harmless_entity() : NULL;
-}
-
-static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
-    xmlEntity *entity = xmlSAX2GetParameterEntity(context, name);
-    return charge(context, entity) ? entity : NULL;
-}
-
-/* Like the external subset, an external parameter entity is passed over unless asked for. */
-static void declare_entity(void *context, const xmlChar *name, int type, const xmlChar *public_id,
-                           const xmlChar *system_id, xmlChar *content) {
-    xmlChar nothing[] = "";
-    if (type == XML_EXTERNAL_PARAMETER_ENTITY && !mux_libxml_of(context)->options->load_dtd)
-        xmlSAX2EntityDecl(context, name, XML_INTERNAL_PARAMETER_ENTITY, NULL, NULL, nothing);
-    else
-        xmlSAX2EntityDecl(context, name, type, public_id, system_id, content);
-}
-
-static void detect_unit(mux_libxml *run) {
-    int size = run->pending.size < 4 ? (int)run->pending.size : 4;
-    xmlCharEncoding encoding = xmlDetectCharEncoding((const xmlChar *)run->pending.data, size);
-    bool is_16 = encoding == XML_CHAR_ENCODING_UTF16LE || encoding == XML_CHAR_ENCODING_UTF16BE;
-    bool is_32 = encoding == XML_CHAR_ENCODING_UCS4LE || encoding == XML_CHAR_ENCODING_UCS4BE;
-    bool is_big = encoding == XML_CHAR_ENCODING_UTF16BE || encoding == XML_CHAR_ENCODING_UCS4BE;
-    run->unit = is_16 ? 2 : is_32 ? 4 : 1;
+/* True if there is a byte-order mark. */
+static bool detect_unit(mux_libxml *run) {
+    size_t mark;
+    mux_encoding encoding = mux_detect_encoding(run->pending, &mark);
+    bool is_16 = encoding == MUX_ENCODING_UTF16LE || encoding == MUX_ENCODING_UTF16BE;
+    bool is_big = encoding == MUX_ENCODING_UTF16BE || encoding == MUX_ENCODING_UTF32BE;
+    run->unit = encoding == MUX_ENCODING_BYTES ? 1 : is_16 ? 2 : 4;
     run->low_byte = is_big ? run->unit - 1 : 0;
+    if (run->unit == 4) { /* libxml2 does not know this mark, and is told the encoding instead */
+        run->pending = (mux_str){run->pending.data + mark, run->pending.size - mark};
+        run->bytes_read += mark;
+    }
+    return mark > 0;
 }
 
 static bool unit_is(const mux_libxml *run, const char *unit, char ascii) {
@@ -233,8 +186,13 @@ static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
     return size;
 }
 
-/* libxml2 compares a tag's attributes each with each, so too many are refused as they are read. */
+/* Before 2.12, libxml2 compares a tag's attributes each with each, so too many are refused as they
+ * are read. */
 static bool is_in_crowded_tag(mux_libxml *run) {
+#if LIBXML_VERSION >= 21200
+    (void)run;
+    return false;
+#else
     const xmlParserCtxt *parser = run->parser;
     if (parser->nameNr != run->depth || parser->nsNr < run->outer_namespaces) {
         run->depth = parser->nameNr;
@@ -243,15 +201,15 @@ static bool is_in_crowded_tag(mux_libxml *run) {
     /* An attribute has five slots in an array that doubles, and a declaration has two. */
     return parser->maxatts / 10 > MUX_XML_MAX_ATTRIBUTES + 8 ||
            (parser->nsNr - run->outer_namespaces) / 2 > MUX_XML_MAX_ATTRIBUTES;
+#endif
 }
 
 static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
     if (run->parser && is_in_crowded_tag(run))
         mux_libxml_refuse_attributes(run);
-    /* libxml2 reads once and then looks INPUT_CHUNK characters ahead, whatever it was given. */
     size_t size = 0, wanted = (size_t)room / run->unit * run->unit;
-    for (size_t part; size < wanted && size < (size_t)INPUT_CHUNK * run->unit &&
+    for (size_t part; size < wanted && size < (size_t)LOOKAHEAD * run->unit &&
                       (part = take_bytes(run, to + size, wanted - size));)
         size += normalise_line_ends(run, to + size, part);
     return (int)size;
@@ -261,12 +219,29 @@ static int read_input(void *context, char *to, int room) {
 static void start_doctype(void *context, const xmlChar *name, const xmlChar *public_id,
                           const xmlChar *system_id) {
     xmlParserCtxt *parser = context;
+#if LIBXML_VERSION >= 21400
+    xmlCatalogFreeLocal(xmlCtxtGetCatalogs(parser));
+    xmlCtxtSetCatalogs(parser, NULL);
+#else
     xmlCatalogFreeLocal(parser->catalogs);
     parser->catalogs = NULL;
+#endif
     xmlSAX2InternalSubset(parser, name, public_id, system_id);
 }
 
+/* The XML declaration has been read. Those of other files count, whatever became of this one. */
+static void start_document(void *context) {
+    xmlParserCtxt *parser = context;
+#if LIBXML_VERSION >= 21400
+    xmlCtxtSetOptions(parser, xmlCtxtGetOptions(parser) & ~XML_PARSE_IGNORE_ENC);
+#else
+    parser->options &= ~XML_PARSE_IGNORE_ENC;
+#endif
+    xmlSAX2StartDocument(parser);
+}
+
 static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
+    bool knows_encoding = detect_unit(run) || run->prolog || run->unit == 4;
     xmlParserCtxt *parser =
         xmlCreateIOParserCtxt(handlers, NULL, read_input, NULL, run, XML_CHAR_ENCODING_NONE);
     if (!parser) {
@@ -278,7 +253,13 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     parser->_private = run;
     xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
                                   (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0) |
-                                  (run->prolog ? XML_PARSE_IGNORE_ENC : 0));
+                                  (knows_encoding ? XML_PARSE_IGNORE_ENC : 0));
+#if LIBXML_VERSION >= 21200
+    xmlCtxtSetMaxAmplification(parser, UINT_MAX); /* mux_libxml_expand keeps the limit */
+#endif
+    if (run->unit == 4)
+        xmlSwitchToEncoding(parser,
+                            xmlFindCharEncodingHandler(run->low_byte ? "UTF-32BE" : "UTF-32LE"));
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
     xmlParseDocument(parser);
@@ -295,44 +276,24 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     xmlFreeParserCtxt(parser);
 }
 
-/* Neither is safe against itself: two threads that both start the catalog swap its lock. */
-static void start_libxml2(void) {
-    xmlInitParser();
-    xmlInitializeCatalog();
-}
-
 bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *error) {
     xmlSAXHandler handlers = *content;
     handlers.initialized = XML_SAX2_MAGIC;
-    handlers.startDocument = xmlSAX2StartDocument;
+    handlers.startDocument = start_document;
     handlers.internalSubset = start_doctype;
     handlers.externalSubset = run->options->load_dtd ? xmlSAX2ExternalSubset : NULL;
-    handlers.resolveEntity = xmlSAX2ResolveEntity;
-    handlers.entityDecl = declare_entity;
-    handlers.notationDecl = xmlSAX2NotationDecl;
-    handlers.unparsedEntityDecl = xmlSAX2UnparsedEntityDecl;
-    handlers.getEntity = get_entity;
-    handlers.getParameterEntity = get_parameter_entity;
+    mux_libxml_handle_entities(&handlers);
 
-    static pthread_once_t started = PTHREAD_ONCE_INIT;
-    pthread_once(&started, start_libxml2);
-
-    /* Errors of encodings and files reach no parser's handler, only these: they belong to the
-     * thread, and are put back. */
-    xmlStructuredErrorFunc structured = xmlStructuredError;
-    xmlGenericErrorFunc generic = xmlGenericError;
-    void *structured_context = xmlStructuredErrorContext, *generic_context = xmlGenericErrorContext;
-    xmlSetStructuredErrorFunc(run, note_error);
-    xmlSetGenericErrorFunc(NULL, ignore_message);
+    run->guard = (mux_libxml_guard){.on_error = note_error,
+                                    .reads_files = run->options->load_dtd,
+                                    .files = run->options->externals};
+    mux_libxml_guard_begin(&run->guard);
     unsigned char bad_byte =
         run->prolog ? mux_xml_stop_at_bad_byte(&run->prolog->charset, &run->pending) : 0;
     if (bad_byte)
         (void)snprintf(run->bad_byte, sizeof run->bad_byte, "0x%02X", bad_byte);
-    detect_unit(run);
     parse(run, &handlers);
-    xmlResetLastError();
-    xmlSetStructuredErrorFunc(structured_context, structured);
-    xmlSetGenericErrorFunc(generic_context, generic);
+    mux_libxml_guard_end(&run->guard);
     if (run->error.code && error)
         *error = run->error;
     return !run->error.code;

@@ -2,8 +2,7 @@
  * expansion, nothing printed, and the first error kept with its position. */
 #pragma once
 
-#include <libxml/parser.h>
-
+#include "runtime/xml/libxml/guard.h"
 #include "runtime/xml/libxml/prolog.h"
 
 enum {
@@ -11,6 +10,12 @@ enum {
     MUX_XML_FREE_EXPANSION = 32 << 20,
     MUX_XML_EXPANSION_FACTOR = 20,
     MUX_XML_REFERENCE_COST = 32 /* so that empty entities are not free */
+};
+
+/* How deep libxml2 lets entities and elements nest. Nothing in its interface changes that. */
+enum {
+    MUX_XML_ENTITY_DEPTH = LIBXML_VERSION < 21100 ? 512 : LIBXML_VERSION < 21300 ? 50 : 39,
+    MUX_XML_ELEMENT_DEPTH = LIBXML_VERSION < 21300 ? INT32_MAX : 2049
 };
 
 /* Gives the next bytes, valid until the next call; none at the end. */
@@ -26,6 +31,7 @@ typedef struct mux_libxml {
     const mux_xml_prolog *prolog; /* for a part of a document as the scanner had it; or NULL */
 
     mux_error error; /* the first; after it the parser winds down, and handlers do nothing */
+    mux_libxml_guard guard;
     xmlParserCtxt *parser;
     const xmlParserInput *document; /* the parser's own input may be a DTD or an entity */
     uint64_t bytes_read, bytes_expanded, line;
@@ -34,6 +40,9 @@ typedef struct mux_libxml {
     char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
     bool is_rereading;            /* an external entity, whose size only the handlers get to see */
     bool after_return;
+    bool is_declaring;    /* an entity with a text, until libxml2 has looked it up */
+    bool has_bad_uri;     /* for which libxml2 has dropped the declaration of an entity */
+    bool blank_is_return; /* the next text, if no tag comes first, stands for a CR */
 } mux_libxml;
 
 /* `content` has the handlers for elements, text, comments, instructions and attribute lists. */
@@ -41,6 +50,10 @@ bool mux_libxml_parse(mux_libxml *run, const xmlSAXHandler *content, mux_error *
 
 static inline mux_libxml *mux_libxml_of(void *parser) {
     return ((xmlParserCtxt *)parser)->_private;
+}
+
+static inline bool mux_libxml_is_in_entity(void *parser) {
+    return ((xmlParserCtxt *)parser)->input != mux_libxml_of(parser)->document;
 }
 
 /* The line of the document that the parser has reached. */

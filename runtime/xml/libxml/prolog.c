@@ -52,12 +52,39 @@ static bool take_setting(mux_str *rest, const char *name, mux_str *value) {
     return true;
 }
 
-/* XMLDecl = "<?xml" version encoding? standalone? S? "?>" */
-static bool is_plain_declaration(mux_str rest, mux_xml_charset *charset) {
+static bool has_only(mux_str text, const char *punctuation) {
+    for (size_t at = 0; at < text.size; at++) {
+        char byte = text.data[at];
+        if (!((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') && !(byte >= '0' && byte <= '9') &&
+            !(byte && strchr(punctuation, byte)))
+            return false;
+    }
+    return true;
+}
+
+/* EncName = [A-Za-z] ( [A-Za-z0-9._] | "-" )* */
+static bool is_encoding_name(mux_str name) {
+    return name.size && (*name.data | 0x20) >= 'a' && (*name.data | 0x20) <= 'z' &&
+           has_only(name, "._-");
+}
+
+mux_str mux_xml_declared_encoding(mux_str bytes) {
+    mux_str value;
+    if (!take(&bytes, "<?xml"))
+        return mux_str_of("");
+    take_setting(&bytes, "version", &value);
+    return take_setting(&bytes, "encoding", &value) && is_encoding_name(value) ? value
+                                                                               : mux_str_of("");
+}
+
+/* XMLDecl = "<?xml" version encoding? standalone? S? "?>"
+ * After a byte-order mark, the encoding that it names does not count. */
+static bool is_plain_declaration(mux_str rest, bool has_mark, mux_xml_charset *charset) {
     mux_str value;
     if (!take_setting(&rest, "version", &value) ||
         !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")) ||
-        (take_setting(&rest, "encoding", &value) && !mux_xml_charset_named(value, charset)) ||
+        (take_setting(&rest, "encoding", &value) &&
+         !(has_mark ? is_encoding_name(value) : mux_xml_charset_named(value, charset))) ||
         (take_setting(&rest, "standalone", &value) && !mux_str_is(value, "yes") &&
          !mux_str_is(value, "no")))
         return false;
@@ -90,16 +117,6 @@ static bool skip_doctype(mux_str *rest) {
         }
     }
     return false;
-}
-
-static bool has_only(mux_str text, const char *punctuation) {
-    for (size_t at = 0; at < text.size; at++) {
-        char byte = text.data[at];
-        if (!((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') && !(byte >= '0' && byte <= '9') &&
-            !(byte && strchr(punctuation, byte)))
-            return false;
-    }
-    return true;
 }
 
 /* Many small files have no more than this, and need not each start libxml2:
@@ -156,9 +173,9 @@ static bool add_entity(mux_xml_entities *entities, mux_str name, mux_str text) {
 
 static void sort_entity(void *declaration, void *context, const xmlChar *name) {
     inspection *found = context;
-    if (xmlGetPredefinedEntity(name) ||
+    if (xmlGetPredefinedEntity(name) || xmlStrchr(name, ':') ||
         xmlGetDocEntity(found->run.parser->myDoc, name) != declaration)
-        return; /* another declaration holds, or a standalone document may not use this one */
+        return; /* it is not the document's, another holds, or a standalone one may not use it */
     const xmlEntity *entity = declaration;
     bool is_internal = entity->etype == XML_INTERNAL_GENERAL_ENTITY && entity->content;
     mux_str key = mux_str_of((const char *)name);
@@ -208,8 +225,7 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
         const char *settings = rest.data;
         if (!take_through(&rest, "?>"))
             return MUX_XML_UNFINISHED;
-        if (!is_plain_declaration(mux_xml_span(settings, rest.data), &prolog->charset) ||
-            (has_mark && prolog->charset.is_single_byte))
+        if (!is_plain_declaration(mux_xml_span(settings, rest.data), has_mark, &prolog->charset))
             return MUX_XML_NOT_PLAIN;
     }
     prolog->start = bytes.size - rest.size;

@@ -27,6 +27,9 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
                                         mux_xml_prolog *prolog);
 void mux_xml_prolog_free(mux_xml_prolog *prolog);
 
+/* The encoding in the XML or text declaration with which `bytes` start; or empty. */
+mux_str mux_xml_declared_encoding(mux_str bytes);
+
 /* The bytes that the first scan must have, since it jumps over some of them. */
 static inline size_t mux_xml_prolog_size(const mux_xml_prolog *prolog) {
     return prolog->doctype_end ? prolog->doctype_end : prolog->start;

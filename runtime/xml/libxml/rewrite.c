@@ -8,7 +8,7 @@ typedef mux_xml_rewriter rewriter;
 static rewriter *begin_event(void *parser) {
     mux_libxml *run = mux_libxml_of(parser);
     rewriter *to = run->user;
-    run->is_rereading &= parser != run->parser;
+    run->is_rereading &= mux_libxml_is_in_entity(parser);
     to->event_start = to->out->size;
     return run->error.code || ((xmlParserCtxt *)parser)->inSubset ? NULL : to;
 }
@@ -54,7 +54,7 @@ static void mark_line(rewriter *to, uint64_t line) {
 /* Handlers run where markup ends, `lines` after its start. All of an entity is on one line. */
 static void begin_markup(rewriter *to, const xmlParserCtxt *parser, uint64_t lines) {
     to->text_line = mux_libxml_line(&to->run);
-    mark_line(to, to->text_line - (parser == to->run.parser ? lines : 0));
+    mark_line(to, to->text_line - (parser->input == to->run.document ? lines : 0));
 }
 
 static void end_event(rewriter *to, const char *closer) {
@@ -81,6 +81,7 @@ static void start_element(void *parser, const xmlChar *local, const xmlChar *pre
     if (!to)
         return;
     (void)uri;
+    to->run.blank_is_return = false;
     if (namespace_count + attribute_count > MUX_XML_MAX_ATTRIBUTES) {
         mux_libxml_refuse_attributes(&to->run);
         return;
@@ -132,7 +133,10 @@ static void characters(void *parser, const xmlChar *text, int size) {
     if (!to)
         return;
     begin_text(to);
-    mux_xml_append_escaped((mux_str){(const char *)text, (size_t)size}, MUX_XML_IN_TEXT, to->out);
+    mux_str data = {to->run.blank_is_return ? "\r" : (const char *)text,
+                    to->run.blank_is_return ? 1 : (size_t)size};
+    to->run.blank_is_return = false;
+    mux_xml_append_escaped(data, MUX_XML_IN_TEXT, to->out);
     end_event(to, "");
 }
 

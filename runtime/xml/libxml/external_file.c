@@ -1,0 +1,93 @@
+#include "runtime/xml/libxml/external_file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdio.h>
+
+#include "runtime/bytes/source.h"
+#include "runtime/xml/libxml/prolog.h"
+#include "runtime/xml/text/markup.h"
+#include "runtime/xml/text/source.h"
+
+enum {
+    LONGEST_NAME = 63, /* of an encoding */
+    STEP = 64 << 10
+};
+
+/* Converts up to the first byte that is no character, and leaves `bytes` at it. */
+static void convert(iconv_t converter, mux_str *bytes, mux_buffer *text) {
+    for (bool is_flushed = false; !is_flushed && mux_buffer_reserve(text, STEP);) {
+        char *in = (char *)bytes->data, *out = text->data + text->size;
+        size_t room = STEP;
+        /* Some converters hold a letter back, in case an accent follows. */
+        is_flushed = !bytes->size;
+        size_t status = iconv(converter, is_flushed ? NULL : &in, &bytes->size, &out, &room);
+        bytes->data = in;
+        text->size += STEP - room;
+        if (status == (size_t)-1 && errno != E2BIG)
+            return;
+    }
+}
+
+static void declare_utf8(mux_buffer *text) {
+    mux_str name = mux_xml_declared_encoding(mux_buffer_str(text)), utf8 = mux_str_of("UTF-8");
+    if (!name.size)
+        return;
+    size_t start = (size_t)(name.data - text->data), rest = text->size - start - name.size;
+    if (!mux_buffer_reserve(text, utf8.size))
+        return;
+    memmove(text->data + start + utf8.size, text->data + start + name.size, rest);
+    memcpy(text->data + start, utf8.data, utf8.size);
+    text->size = start + utf8.size + rest;
+}
+
+static bool fail_at_byte(const char *path, mux_str before, char byte, mux_error *error) {
+    return mux_fail(error, MUX_ERROR_DOCUMENT,
+                    "in %s, line %llu: byte 0x%02X is not valid in the file's encoding", path,
+                    (unsigned long long)mux_xml_count_lines(before) + 1, (unsigned char)byte);
+}
+
+/* `is_utf8` if a byte-order mark has decided, or the zeros of UTF-16 or UTF-32. */
+static bool decode(const char *path, mux_str bytes, bool is_utf8, mux_buffer *text,
+                   mux_error *error) {
+    bool is_ebcdic = bytes.size >= 4 && memcmp(bytes.data, "\x4C\x6F\xA7\x94", 4) == 0;
+    mux_str declared = mux_xml_declared_encoding(bytes);
+    char name[LONGEST_NAME + 1] = "UTF-8";
+    if (declared.size && !is_utf8)
+        (void)snprintf(name, sizeof name, "%.*s", MUX_STR_ARG(declared));
+    iconv_t converter = iconv_open("UTF-8", name);
+    bool has_converter = (intptr_t)converter != -1;
+    bool converts = has_converter && !is_ebcdic;
+    if (is_utf8 && bytes.size >= 3 && memcmp(bytes.data, "\xEF\xBB\xBF", 3) == 0)
+        mux_buffer_append(text, bytes.data, 3); /* a second mark is text, and libxml2 drops one */
+    if (converts)
+        convert(converter, &bytes, text);
+    else /* libxml2 knows a few more encodings, and refuses the rest */
+        mux_buffer_append(text, bytes.data, bytes.size);
+    if (has_converter)
+        iconv_close(converter);
+    if (converts && bytes.size && !text->failed)
+        return fail_at_byte(path, mux_buffer_str(text), *bytes.data, error);
+    if (converts)
+        declare_utf8(text);
+    if (text->failed)
+        return mux_fail_memory(error);
+    mux_str all = mux_buffer_str(text);
+    const char *nul = memchr(all.data, '\0', all.size);
+    return !nul || fail_at_byte(path, mux_xml_span(all.data, nul), '\0', error);
+}
+
+bool mux_xml_read_external_file(const char *path, mux_buffer *text, mux_error *error) {
+    mux_source source = {0};
+    mux_error fault;
+    size_t mark = 0;
+    bool is_read = mux_source_open(&source, path, &fault) && mux_source_fill(&source, 4, 0, &fault);
+    bool is_utf8 =
+        is_read && (mux_detect_encoding(source.window, &mark) != MUX_ENCODING_BYTES || mark);
+    is_read = is_read && mux_source_decode_unicode(&source, &fault) &&
+                      mux_source_fill_all(&source, &fault)
+                  ? decode(path, source.window, is_utf8, text, error)
+                  : mux_fail(error, fault.code, "%s: %s", path, fault.message);
+    mux_source_free(&source);
+    return is_read;
+}

@@ -1,0 +1,43 @@
+/* libxml2 keeps its handlers of errors, its opener of files and its last error for each thread, and
+ * they are the host's. A guard stands in for them for a while, and then puts them back. Under it
+ * nothing is printed or fetched, and a file is read whole or not at all. */
+#pragma once
+
+#include <libxml/parser.h>
+
+#include "runtime/xml/libxml/externals.h"
+
+/* The caller zeroes it and sets the first group. */
+typedef struct mux_libxml_guard {
+    void (*on_error)(struct mux_libxml_guard *guard, const xmlError *error);
+    bool reads_files;
+    mux_externals *files; /* NULL for a store that lasts as long as the guard */
+
+    mux_error refusal;  /* why the latest file was not opened, if the guard knows */
+    size_t latest_size; /* of that file, if it was */
+    bool is_loading;    /* within mux_libxml_load, whose result says more than any error */
+    bool is_unstored;   /* the latest file is one that a complete store does not have */
+    mux_externals own_files;
+    struct {
+        xmlStructuredErrorFunc structured;
+        xmlGenericErrorFunc generic;
+        void *structured_context, *generic_context;
+        xmlParserInputBufferCreateFilenameFunc open;
+        xmlError last_error, *last_error_home;
+    } host;
+} mux_libxml_guard;
+
+void mux_libxml_guard_begin(mux_libxml_guard *guard);
+void mux_libxml_guard_end(mux_libxml_guard *guard);
+
+/* The thread's guard, or NULL. */
+mux_libxml_guard *mux_libxml_current_guard(void);
+
+/* Opens an external entity through the host's loader, if it has one, and the catalog. NULL comes
+ * with an error, which is MUX_ERROR_UNSUPPORTED with the URL as its message for a remote file. */
+xmlParserInput *mux_libxml_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlChar *uri,
+                                const xmlChar *public_id, mux_error *error);
+
+/* libxml2 takes an entity that a loader does not give for an empty one, so this asks first. */
+bool mux_libxml_can_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlEntity *entity,
+                         mux_error *error);
