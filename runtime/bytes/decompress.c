@@ -126,6 +126,9 @@ static bool zstd_step(void *state, mux_flow *flow, mux_error *error) {
     zstd->in_member = status != 0;
     if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation)
         return mux_fail_memory(error);
+    if (ZSTD_getErrorCode(status) == ZSTD_error_frameParameter_windowTooLarge)
+        return mux_fail(error, MUX_ERROR_LIMIT, "the zstd data needs a window of more than %d GiB",
+                        1 << (ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound - 30));
     return !ZSTD_isError(status) || fail_damaged(error, "zstd", ZSTD_getErrorName(status));
 }
 
@@ -166,21 +169,29 @@ static const mux_decoder gzip_decoder = {"gzip", sizeof(gzip_state), gzip_step, 
 static const struct signature {
     const char *bytes;
     const mux_decoder *decoder;
+    unsigned char free_bits; /* of the first byte */
 } signatures[] = {
-    {"\x1F\x8B", &gzip_decoder},
-    {"BZh", &bzip2_decoder},
-    {"\x28\xB5\x2F\xFD", &zstd_decoder},
-    {"\x50\x2A\x4D\x18", &zstd_decoder}, /* the skippable frame with which pzstd starts */
-    {"\3757zXZ", &xz_decoder},
+    {"\x1F\x8B", &gzip_decoder, 0},
+    {"BZh", &bzip2_decoder, 0},
+    {"\x28\xB5\x2F\xFD", &zstd_decoder, 0},
+    {"\x50\x2A\x4D\x18", &zstd_decoder, 0x0F}, /* the sixteen kinds of skippable frame */
+    {"\3757zXZ", &xz_decoder, 0},
 };
+
+/* Whether they are the same as far as both go. */
+static bool agrees(const struct signature *signature, mux_str head) {
+    for (size_t at = 0; at < head.size && signature->bytes[at]; at++)
+        if ((head.data[at] ^ signature->bytes[at]) & ~(at ? 0 : signature->free_bits))
+            return false;
+    return true;
+}
 
 const mux_decoder *mux_archive_decoder(mux_str head, bool *undecided) {
     *undecided = false;
     for (size_t i = 0; i < MUX_COUNT_OF(signatures); i++) {
-        size_t size = strlen(signatures[i].bytes);
-        if (memcmp(head.data, signatures[i].bytes, head.size < size ? head.size : size) != 0)
+        if (!agrees(&signatures[i], head))
             continue;
-        if (head.size >= size)
+        if (head.size >= strlen(signatures[i].bytes))
             return signatures[i].decoder;
         *undecided = true;
     }

@@ -74,6 +74,24 @@ Test(source, an_archive_cut_anywhere_is_an_error) {
     }
 }
 
+Test(source, zstd_may_start_with_any_skippable_frame) {
+    for (char kind = 0x50; kind <= 0x5F; kind++) {
+        mux_buffer packed = {0};
+        mux_buffer_put(&packed, kind);
+        mux_buffer_append(&packed, "\x2A\x4D\x18\2\0\0\0ab", 9);
+        add_member("zstd", mux_str_of("[1]"), &packed);
+        cr_expect(unpacks_to(mux_buffer_str(&packed), mux_str_of("[1]"), NULL));
+        mux_buffer_free(&packed);
+    }
+}
+
+Test(source, a_zstd_window_of_4_gib_is_past_a_limit) {
+    static const char frame[] = "\x28\xB5\x2F\xFD\0\xB0\x09\0\0x"; /* a window of 2^(10 + 0xB0/8) */
+    mux_error error;
+    cr_assert(!unpacks_to((mux_str){frame, sizeof frame - 1}, mux_str_of(""), &error));
+    cr_expect(error.code == MUX_ERROR_LIMIT && strstr(error.message, "2 GiB"), "%s", error.message);
+}
+
 Test(source, members_that_end_within_lines_stream_from_a_pipe) {
     mux_buffer plain = {0}, expected = {0};
     for (unsigned line = 1; line <= 20000; line++) {
