@@ -17,6 +17,8 @@ enum {
     CHECK_DIGITS = 8
 };
 
+static const char digits[] = "0123456789abcdef";
+
 bool mux_check_splittable(const mux_stream *stream, mux_error *error) {
     const mux_source *source = &stream->source;
     if (!stream->reader->seek)
@@ -82,8 +84,10 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     size_t start = out->size;
     mux_buffer_printf(out, TOKEN_VERSION "%s-%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-",
                       stream->reader->name, offset, position.line, position.column);
-    for (size_t i = 0; i < state.size; i++)
-        mux_buffer_printf(out, "%02x", (unsigned char)state.data[i]);
+    for (size_t i = 0; i < state.size; i++) {
+        mux_buffer_put(out, digits[(unsigned char)state.data[i] >> 4]);
+        mux_buffer_put(out, digits[state.data[i] & 15]);
+    }
     mux_buffer_put(out, '-');
     out->failed |= state.failed;
     mux_buffer_free(&state);
@@ -118,7 +122,6 @@ bool mux_plan_splits(const char *path, const mux_read_options *options, mux_buff
 
 /* Reads up to `most` hexadecimal digits. */
 static uint64_t read_number(const char **at, size_t most) {
-    static const char digits[] = "0123456789abcdef";
     uint64_t number = 0;
     for (const char *digit; most-- && **at && (digit = strchr(digits, **at)); ++*at)
         number = number << 4 | (uint64_t)(digit - digits);

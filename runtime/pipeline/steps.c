@@ -94,7 +94,8 @@ static bool spell_records(mux_tree_batch *batch, spelt_records *spelt) {
             continue;
         int64_t index;
         mux_str path;
-        ok = ok && mux_locate_index(&locator, node, &index) && mux_locate_path(&locator, node, &path) &&
+        ok = ok && mux_locate_index(&locator, node, &index) &&
+             mux_locate_path(&locator, node, &path) &&
              MUX_PUSH(spelt->places, (mux_record_place){(uint64_t)index, path});
         if (ok)
             mux_buffer_append(&spelt->paths, path.data, path.size);
@@ -118,7 +119,9 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     batch.loader = out->batch.loader = self->storage.loader;
     batch.map = piece->map.records.count ? &piece->map : NULL;
     spelt_records spelt = {0};
-    out->has_batch = (!batch.map || self->pipeline->options->shares_ancestors || spell_records(&batch, &spelt) || mux_fail_memory(&out->failure)) && consumer->process(consumer->context, self->number,
+    out->has_batch = (!batch.map || self->pipeline->options->shares_ancestors ||
+                      spell_records(&batch, &spelt) || mux_fail_memory(&out->failure)) &&
+                     consumer->process(consumer->context, self->number,
                                        (unsigned)(out - self->slots), &batch, &out->failure);
     free(spelt.nodes.items);
     free(spelt.places.items);

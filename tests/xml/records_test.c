@@ -271,7 +271,8 @@ static bool survey(void *context, unsigned worker, unsigned slot, const mux_tree
     mux_locator locator = {0};
     mux_locator_start(&locator, batch);
     for (size_t i = 0; self->whole && i < 2 * elements.count; i++)
-        check_place(self, &locator, (uint32_t)elements.items[rng_below(&self->random, (uint32_t)elements.count)]);
+        check_place(self, &locator,
+                    (uint32_t)elements.items[rng_below(&self->random, (uint32_t)elements.count)]);
     mux_keep_within_records(batch, elements.items, &elements.count);
     self->nodes += batch->tree->node_count;
     self->record_elements += elements.count;
@@ -300,7 +301,11 @@ static void survey_text(surveyor *self, mux_str text, mux_read_options options) 
     options.threads = 1;
     options.wants_places = true;
     options.load.view |= MUX_VIEW_BASE;
-    mux_consumer consumer = {.context = self, .process = survey, .commit = go_on, .report = allow_no_report, .held = hold_nothing};
+    mux_consumer consumer = {.context = self,
+                             .process = survey,
+                             .commit = go_on,
+                             .report = allow_no_report,
+                             .held = hold_nothing};
     cr_assert(mux_read_inputs((const char *[]){file.path}, 1, &options, &consumer));
     close(file.descriptor);
 }
@@ -322,7 +327,8 @@ Test(records, nodes_and_ancestors_are_located_in_any_order, .timeout = 500) {
         surveyor found = {&test.whole.tree, {seed}};
         test.run.options.shares_ancestors = rng_chance(&test.random, 70);
         survey_text(&found, mux_buffer_str(&test.text), test.run.options);
-        cr_assert_eq(found.record_elements, count_record_elements(&test.whole.tree), "seed %d", (int)seed);
+        cr_assert_eq(found.record_elements, count_record_elements(&test.whole.tree), "seed %d",
+                     (int)seed);
         trial_free(&test);
     }
 }
@@ -333,7 +339,11 @@ Test(records, shared_ancestors_keep_the_nodes_linear) {
     for (size_t i = 0; i < 2 * depth; i++)
         mux_buffer_puts(&text, i < depth ? "<a k='v'><r/>" : "<r/></a>");
     surveyor found = {0};
-    survey_text(&found, mux_buffer_str(&text), (mux_read_options){.load.view = MUX_VIEW_ALL, .records = "r", .shares_ancestors = true, .piece_size = 16 << 10});
+    survey_text(&found, mux_buffer_str(&text),
+                (mux_read_options){.load.view = MUX_VIEW_ALL,
+                                   .records = "r",
+                                   .shares_ancestors = true,
+                                   .piece_size = 16 << 10});
     cr_expect_eq(found.record_elements, 2 * depth);
     cr_expect_lt(found.nodes, text.size, "%zu nodes", found.nodes);
     mux_buffer_free(&text);
