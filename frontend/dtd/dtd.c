@@ -1,6 +1,7 @@
 /* DTDs. libxml2 parses one as the external subset of an empty document; each element that it
  * declares is one type. */
 #include <libxml/parser.h>
+#include <libxml/uri.h>
 #include <libxml/valid.h>
 
 #include "frontend/schema/readers.h"
@@ -25,14 +26,21 @@ static xmlDoc *load(const char *path, mux_error *error) {
     xmlChar *uri = mux_libxml_locate(path, error);
     if (!uri)
         return NULL;
+    /* A system literal is always a URI. Given a base, libxml2 makes a path of it again. */
+    const char *base = MUX_LIBXML_ESCAPES_PATHS || strstr(path, "://") ? NULL : "-";
+    if (base) {
+        xmlFree(uri);
+        uri = xmlURIEscapeStr(BAD_CAST path, BAD_CAST "/");
+    }
     mux_buffer text = {0};
-    mux_buffer_printf(&text, "<!DOCTYPE x SYSTEM \"%s\"><x/>", (const char *)uri);
+    if (uri)
+        mux_buffer_printf(&text, "<!DOCTYPE x SYSTEM \"%s\"><x/>", (const char *)uri);
     xmlFree(uri);
     xmlDoc *holder = NULL;
-    if (!mux_buffer_terminate(&text))
+    if (!text.size || !mux_buffer_terminate(&text))
         mux_fail_memory(error);
     else
-        holder = mux_libxml_read(NULL, text.data, XML_PARSE_DTDLOAD);
+        holder = mux_libxml_read(base, text.data, XML_PARSE_DTDLOAD);
     mux_buffer_free(&text);
     if (holder && holder->extSubset && error->code == MUX_OK)
         return holder;

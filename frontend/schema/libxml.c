@@ -2,6 +2,8 @@
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/uri.h>
+#include <libxml/valid.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,7 +14,7 @@ bool mux_fail_in_uri(mux_error *error, mux_code code, const char *uri, long line
     int size = (int)strcspn(message, "\n");
     if (!uri)
         return mux_fail(error, code, "%.*s", size, message);
-    char *path = xmlURIUnescapeString(uri, 0, NULL);
+    char *path = MUX_LIBXML_ESCAPES_PATHS ? xmlURIUnescapeString(uri, 0, NULL) : NULL;
     mux_fail(error, code, "%s:%ld: %.*s", path ? path : uri, line, size, message);
     xmlFree(path);
     return false;
@@ -85,14 +87,32 @@ static xmlEntity *get_parameter_entity(void *parser, const xmlChar *name) {
     return ends_declaration ? entity : if_loadable(parser, entity, XML_EXTERNAL_PARAMETER_ENTITY);
 }
 
+/* Later versions of libxml2 pass over a second declaration without a word. */
+static void declare_element(void *context, const xmlChar *name, int type,
+                            xmlElementContent *content) {
+    xmlParserCtxt *parser = context;
+    const mux_libxml_trap *trap = (mux_libxml_trap *)mux_libxml_current_guard();
+    const xmlElement *known =
+        parser->myDoc ? xmlGetDtdElementDesc(parser->myDoc->extSubset, name) : NULL;
+    if (known && known->etype != XML_ELEMENT_TYPE_UNDEFINED && trap->error->code == MUX_OK) {
+        char message[sizeof trap->error->message];
+        (void)snprintf(message, sizeof message, "Redefinition of element %s", (const char *)name);
+        mux_fail_in_uri(trap->error, trap->code, parser->input->filename, parser->input->line,
+                        message);
+    }
+    xmlSAX2ElementDecl(parser, name, type, content);
+}
+
 xmlDoc *mux_libxml_read(const char *uri, const char *text, int options) {
     xmlParserCtxt *parser = xmlNewParserCtxt();
     if (!parser)
         return NULL;
+    if (LIBXML_VERSION >= 21400)
+        parser->sax->elementDecl = declare_element;
     parser->sax->getEntity = get_entity;
     parser->sax->getParameterEntity = get_parameter_entity;
     options |= XML_PARSE_NOENT | XML_PARSE_NONET;
-    xmlDoc *document = text ? xmlCtxtReadDoc(parser, BAD_CAST text, NULL, NULL, options)
+    xmlDoc *document = text ? xmlCtxtReadDoc(parser, BAD_CAST text, uri, NULL, options)
                             : xmlCtxtReadFile(parser, uri, NULL, options);
     xmlFreeParserCtxt(parser);
     return document;
@@ -109,7 +129,8 @@ xmlChar *mux_libxml_locate(const char *path, mux_error *error) {
         mux_fail_system(error, EISDIR, path);
         return NULL;
     }
-    xmlChar *uri = xmlURIEscapeStr(BAD_CAST path, BAD_CAST(is_url ? "/:%?&=" : "/"));
+    xmlChar *uri =
+        is_url ? xmlURIEscapeStr(BAD_CAST path, BAD_CAST "/:%?&=") : mux_libxml_name_of(path);
     if (!uri)
         mux_fail_memory(error);
     return uri;

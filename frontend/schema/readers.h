@@ -36,7 +36,7 @@ typedef struct mux_libxml_trap {
 void mux_libxml_set_trap(mux_libxml_trap *trap, mux_error *error, mux_code code);
 void mux_libxml_lift_trap(mux_libxml_trap *trap);
 
-/* Under a trap, parses `text`, or if that is NULL the file, with its entities replaced. */
+/* Under a trap, parses the file, or `text` in its place, with its entities replaced. */
 xmlDoc *mux_libxml_read(const char *uri, const char *text, int options);
 
 /* The URI by which libxml2 finds a path, to be freed with xmlFree(). A URL stays as it is, for the

@@ -103,13 +103,20 @@ static void describe_dom(const xmlNode *node, mux_view view, size_t depth, mux_b
     mux_buffer_free(&text);
 }
 
+static bool is_of_parameter_entity(const xmlError *error) {
+    const xmlParserInput *input = ((const xmlParserCtxt *)error->ctxt)->input;
+    ptrdiff_t size = (ptrdiff_t)strlen(error->str1) + 2;
+    return input->cur - input->base >= size && input->cur[-size] == '%';
+}
+
 /* Beyond libxml2's fatal errors: those of namespaces, and anything that could not be read. */
 static void note_fault(void *is_faulty, xmlError *error) {
-    *(bool *)is_faulty |=
-        (error->domain == XML_FROM_NAMESPACE && error->level >= XML_ERR_ERROR &&
-         error->code != XML_WAR_NS_URI) ||
-        (error->code == XML_WAR_UNDECLARED_ENTITY && error->level >= XML_ERR_ERROR) ||
-        error->code == XML_IO_LOAD_ERROR || error->domain == XML_FROM_I18N;
+    *(bool *)is_faulty |= (error->domain == XML_FROM_NAMESPACE && error->level >= XML_ERR_ERROR &&
+                           error->code != XML_WAR_NS_URI) ||
+                          (error->code == XML_WAR_UNDECLARED_ENTITY &&
+                           error->level >= XML_ERR_ERROR && !is_of_parameter_entity(error)) ||
+                          error->code == XML_IO_LOAD_ERROR || error->code == XML_IO_ENOENT ||
+                          error->domain == XML_FROM_I18N;
 }
 
 /* False if libxml2 rejects the document. */
@@ -132,11 +139,12 @@ static bool has(mux_str document, const char *word) {
     return memmem(document.data, document.size, word, strlen(word));
 }
 
-/* libxml2 reads one as a line end. */
+/* libxml2 reads one as a line end. From 2.13 on it also takes a line end there for one. */
 static bool may_have_return_in_entity(mux_str document) {
     return has(document, "ENTITY") &&
-           (has(document, "&#13;") || has(document, "&#xD;") || has(document, "&#xd;") ||
-            has(document, "0D;") || has(document, "0d;"));
+           ((LIBXML_VERSION >= 21300 && has(document, "\r")) ||
+            (has(document, "&#13;") || has(document, "&#xD;") || has(document, "&#xd;") ||
+             has(document, "0D;") || has(document, "0d;")));
 }
 
 /* Left to itself libxml2 would read whatever a DTD names, and it takes a NUL for the end. */

@@ -71,6 +71,13 @@ bool mux_xml_reads_as_utf8(const mux_xml_charset *charset, mux_str bytes) {
     return !charset->is_single_byte || skip_ascii(bytes, 0) == bytes.size;
 }
 
+size_t mux_xml_count_characters(const mux_xml_charset *charset, mux_str bytes) {
+    for (size_t at = 0; charset->is_single_byte && (at = skip_ascii(bytes, at)) < bytes.size; at++)
+        if (!charset->upper_half[(unsigned char)bytes.data[at] - 0x80])
+            return at;
+    return bytes.size;
+}
+
 static size_t encode(const mux_xml_charset *charset, unsigned char byte, char out[4]) {
     if (charset->upper_half[byte - 0x80])
         return mux_utf8_encode(charset->upper_half[byte - 0x80], out);

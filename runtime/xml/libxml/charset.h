@@ -15,6 +15,9 @@ bool mux_xml_charset_named(mux_str name, mux_xml_charset *charset);
 /* Whether these bytes mean the same in UTF-8. */
 bool mux_xml_reads_as_utf8(const mux_xml_charset *charset, mux_str bytes);
 
+/* How many of these stored bytes come before the first that is no character. For UTF-8, all. */
+size_t mux_xml_count_characters(const mux_xml_charset *charset, mux_str bytes);
+
 /* Makes `text` UTF-8 from `from` on. A byte that is no character becomes one that is not legal. */
 void mux_xml_transcode(const mux_xml_charset *charset, mux_buffer *text, size_t from);
 

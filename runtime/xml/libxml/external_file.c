@@ -41,6 +41,16 @@ static void declare_utf8(mux_buffer *text) {
     text->size = start + utf8.size + rest;
 }
 
+/* From 2.13 on, libxml2 would keep a CR in the text of an entity, as if it were &#13;. */
+static void normalise_line_ends(mux_buffer *text) {
+    if (!text->size || text->failed || !memchr(text->data, '\r', text->size))
+        return;
+    mux_buffer lines = {0};
+    mux_xml_append_lines(mux_buffer_str(text), &lines);
+    mux_buffer_free(text);
+    *text = lines;
+}
+
 static bool fail_at_byte(const char *path, mux_str before, char byte, mux_error *error) {
     return mux_fail(error, MUX_ERROR_DOCUMENT,
                     "in %s, line %llu: byte 0x%02X is not valid in the file's encoding", path,
@@ -68,8 +78,10 @@ static bool decode(const char *path, mux_str bytes, bool is_utf8, mux_buffer *te
         iconv_close(converter);
     if (converts && bytes.size && !text->failed)
         return fail_at_byte(path, mux_buffer_str(text), *bytes.data, error);
-    if (converts)
+    if (converts) {
         declare_utf8(text);
+        normalise_line_ends(text);
+    }
     if (text->failed)
         return mux_fail_memory(error);
     mux_str all = mux_buffer_str(text);

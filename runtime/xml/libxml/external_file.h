@@ -3,5 +3,6 @@
 
 #include "runtime/support/buffer.h"
 
-/* Appends all of the file, decompressed, as UTF-8 that says so. An error names the file. */
+/* Fills an empty `text` with all of the file, decompressed, as UTF-8 that says so and has LF for
+ * line ends. An error names the file. */
 bool mux_xml_read_external_file(const char *path, mux_buffer *text, mux_error *error);

@@ -84,6 +84,11 @@ static uint32_t store(mux_libxml_guard *guard, const char *uri, const char *path
     return MUX_NONE;
 }
 
+xmlChar *mux_libxml_name_of(const char *path) {
+    return MUX_LIBXML_ESCAPES_PATHS ? xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/")
+                                    : xmlCharStrdup(path);
+}
+
 /* The path of a file that exists, to be freed with xmlFree(). As in libxml2, a name is tried as it
  * is written before it is unescaped. */
 static char *find_file(const char *uri, struct stat *status) {
@@ -158,7 +163,8 @@ xmlParserInput *mux_libxml_load(mux_libxml_guard *guard, xmlParserCtxt *parser, 
 bool mux_libxml_can_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlEntity *entity,
                          mux_error *error) {
     if (!entity->URI)
-        return mux_fail(error, MUX_ERROR_IO, "entity '%s' does not name its file by a URI",
+        return mux_fail(error, MUX_ERROR_IO,
+                        "entity '%s' does not name its file by a URI; write a space as %%20",
                         (const char *)entity->name);
     xmlParserInput *input = mux_libxml_load(guard, parser, entity->URI, entity->ExternalID, error);
     xmlFreeInputStream(input);

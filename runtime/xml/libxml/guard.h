@@ -33,6 +33,12 @@ void mux_libxml_guard_end(mux_libxml_guard *guard);
 /* The thread's guard, or NULL. */
 mux_libxml_guard *mux_libxml_current_guard(void);
 
+/* From 2.13 on, libxml2 takes a name without a scheme for a path, and no longer for a URI. */
+#define MUX_LIBXML_ESCAPES_PATHS (LIBXML_VERSION < 21300)
+
+/* What libxml2 calls the file, to be freed with xmlFree(); NULL without memory. */
+xmlChar *mux_libxml_name_of(const char *path);
+
 /* Opens an external entity through the host's loader, if it has one, and the catalog. NULL comes
  * with an error, which is MUX_ERROR_UNSUPPORTED with the URL as its message for a remote file. */
 xmlParserInput *mux_libxml_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlChar *uri,

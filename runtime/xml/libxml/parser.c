@@ -3,7 +3,6 @@
 #include <libxml/SAX2.h>
 #include <libxml/catalog.h>
 #include <libxml/parserInternals.h>
-#include <libxml/uri.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -204,15 +203,31 @@ static bool is_in_crowded_tag(mux_libxml *run) {
 #endif
 }
 
+/* Versions of libxml2 differ in which bytes they take for characters, and in where they report one
+ * that is none. So in the encodings that the scanner knows, the input ends at such a byte. */
+static size_t end_at_bad_byte(mux_libxml *run, mux_str bytes, bool is_first) {
+    if (is_first && !run->prolog)
+        mux_xml_charset_named(mux_xml_declared_encoding(bytes), &run->charset);
+    size_t size = mux_xml_count_characters(&run->charset, bytes);
+    if (size < bytes.size) {
+        (void)snprintf(run->bad_byte, sizeof run->bad_byte, "0x%02X",
+                       (unsigned char)bytes.data[size]);
+        run->pending.size = 0;
+        run->pull = NULL;
+    }
+    return size;
+}
+
 static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
     if (run->parser && is_in_crowded_tag(run))
         mux_libxml_refuse_attributes(run);
+    bool is_first = !run->bytes_read;
     size_t size = 0, wanted = (size_t)room / run->unit * run->unit;
     for (size_t part; size < wanted && size < (size_t)LOOKAHEAD * run->unit &&
                       (part = take_bytes(run, to + size, wanted - size));)
         size += normalise_line_ends(run, to + size, part);
-    return (int)size;
+    return (int)end_at_bad_byte(run, (mux_str){to, size}, is_first);
 }
 
 /* An instruction in the prolog can name a catalog, which libxml2 would fetch from anywhere. */
@@ -261,7 +276,7 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
         xmlSwitchToEncoding(parser,
                             xmlFindCharEncodingHandler(run->low_byte ? "UTF-32BE" : "UTF-32LE"));
     const char *path = run->options->path ? run->options->path : "./-";
-    parser->input->filename = (char *)xmlURIEscapeStr((const xmlChar *)path, (const xmlChar *)"/");
+    parser->input->filename = (char *)mux_libxml_name_of(path);
     xmlParseDocument(parser);
     look_for_bad_ascii(run);
     if (*run->bad_byte)

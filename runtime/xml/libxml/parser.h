@@ -36,6 +36,7 @@ typedef struct mux_libxml {
     const xmlParserInput *document; /* the parser's own input may be a DTD or an entity */
     uint64_t bytes_read, bytes_expanded, line;
     unsigned unit, low_byte;      /* the encoding's code unit, and where ASCII lies in it */
+    mux_xml_charset charset;      /* if the declaration names one with a byte for each character */
     int depth, outer_namespaces;  /* at the last read, and the fewest since at that depth */
     char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
     bool is_rereading;            /* an external entity, whose size only the handlers get to see */
