@@ -1,7 +1,6 @@
 /* Reads nodes back out of JSON that the scanner has accepted. */
 #include "runtime/json/lexical.h"
 #include "runtime/json/scanner.h"
-#include "runtime/support/position.h"
 
 static mux_str written(const mux_tree *tree, uint32_t node) {
     size_t start = mux_tree_start(tree, node);
@@ -59,14 +58,8 @@ static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cu
 }
 
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
-    size_t offset = mux_tree_start(tree, node);
-    if (!cursor->line || cursor->offset > offset)
-        *cursor = (mux_line_cursor){0, *(const uint64_t *)tree->syntax_data};
-    mux_position position = {.line = cursor->line};
-    mux_position_advance(&position,
-                         (mux_str){tree->text.data + cursor->offset, offset - cursor->offset});
-    *cursor = (mux_line_cursor){offset, position.line};
-    return cursor->line;
+    uint64_t first_line = *(const uint64_t *)tree->syntax_data;
+    return first_line + mux_lines_between(cursor, tree->text, 0, mux_tree_start(tree, node));
 }
 
 const mux_syntax mux_json_syntax = {.format = MUX_FORMAT_JSON,

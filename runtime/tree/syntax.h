@@ -4,19 +4,13 @@
 #pragma once
 
 #include "runtime/support/buffer.h"
+#include "runtime/tree/lines.h"
 #include "runtime/tree/tree.h"
 
 typedef struct mux_attribute {
     mux_label label;
     mux_str value; /* decoded */
 } mux_attribute;
-
-/* Remembers the last answer, so that lines asked for in document order cost one pass in all. All
- * zeros is a fresh one; it serves one tree. */
-typedef struct mux_line_cursor {
-    size_t offset;
-    uint64_t line;
-} mux_line_cursor;
 
 /* What a format remembers between nodes of one tree written in document order, such as the
  * namespaces in scope. All zeros is a fresh one; free `memory` when done. */
@@ -47,7 +41,7 @@ typedef struct mux_syntax {
     /* Appends what a filter prints by default for the node, without the newline. */
     void (*write)(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
 
-    /* The line of the user's file on which the node starts, from 1. */
+    /* The line of the user's file on which the node starts, from 1. A cursor serves one tree. */
     uint64_t (*line)(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor);
 
     /* Skips as much of text[from, to) as it can be sure that no `needle` starts in, for the string

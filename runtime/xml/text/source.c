@@ -65,12 +65,7 @@ static mux_xml_line_mark mark_before(const mux_xml_line_marks *marks, size_t off
 uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,
                          mux_line_cursor *cursor) {
     mux_xml_line_mark mark = mark_before(&source->marks, offset);
-    if (!cursor->line || cursor->offset < mark.offset || cursor->offset > offset)
-        *cursor = (mux_line_cursor){mark.offset, mark.line};
-    cursor->line +=
-        mux_xml_count_lines(mux_xml_span(text.data + cursor->offset, text.data + offset));
-    cursor->offset = offset;
-    return cursor->line;
+    return mark.line + mux_lines_between(cursor, text, mark.offset, offset);
 }
 
 void mux_xml_source_restart(mux_xml_source *source) {
