@@ -70,7 +70,12 @@ bool mux_resolve_name_in(mux_str text, const mux_parse_options *options, uint32_
     if (mux_resolve_name(options, kinds, written, test))
         return true;
     mux_str prefix = prefix_of(written);
-    return mux_fail_at(error, MUX_ERROR_QUERY, text, (size_t)(written.data - text.data),
-                       prefix.size, "prefix '%.*s' is not bound; bind it with -N %.*s=URI",
-                       MUX_STR_ARG(prefix), MUX_STR_ARG(prefix));
+    size_t offset = (size_t)(written.data - text.data);
+    if (!mux_advises_flags(options))
+        return mux_fail_at(error, MUX_ERROR_QUERY, text, offset, prefix.size,
+                           "prefix '%.*s' is not bound; bind it with mux_options_set_namespace",
+                           MUX_STR_ARG(prefix));
+    return mux_fail_at(error, MUX_ERROR_QUERY, text, offset, prefix.size,
+                       "prefix '%.*s' is not bound; bind it with -N %.*s=URI", MUX_STR_ARG(prefix),
+                       MUX_STR_ARG(prefix));
 }

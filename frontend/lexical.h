@@ -6,6 +6,10 @@
 #include "runtime/support/name.h"
 #include "runtime/support/utf8.h"
 
+static inline bool mux_advises_flags(const mux_parse_options *options) {
+    return options && options->advises_flags;
+}
+
 /* Fails with MUX_ERROR_QUERY at the first byte that is not valid UTF-8. */
 bool mux_check_encoding(mux_str text, mux_error *error);
 

@@ -1,6 +1,7 @@
 /* From MSO to a selection: a minimal automaton for each subformula, from the atoms up, and from the
  * last of them a selecting automaton. Where a node variable's track does not mark exactly one node,
  * an atom's verdict is void; the connectives pass that on, and the quantifiers skip it. */
+#include "frontend/entry.h"
 #include "frontend/mso/syntax.h"
 #include "ir/automata/dta.h"
 
@@ -159,8 +160,8 @@ static bool open_for(compiler *c, mux_lexer *lexer, mux_logic *logic,
     return mux_workspace_open(&c->space, logic, &shape, lexer->error);
 }
 
-bool mux_parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                   mux_selection *selection, mux_error *error) {
+static bool parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                      mux_selection *selection, mux_error *error) {
     mux_lexer lexer;
     mux_mso_formula formula = {0};
     compiler c = {0};
@@ -178,4 +179,9 @@ bool mux_parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *opti
     free(formula.nodes.items);
     mux_lexer_free(&lexer);
     return ok;
+}
+
+bool mux_parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                   mux_selection *selection, mux_error *error) {
+    return mux_enter_parser(parse_mso, logic, text, options, selection, error);
 }

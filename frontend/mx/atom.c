@@ -2,6 +2,7 @@
 
 #include "frontend/lexical.h"
 #include "frontend/mx/value.h"
+#include "ir/logic/names.h"
 #include "ir/value/pattern.h"
 #include "ir/value/terms.h"
 #include "ir/value/words.h"
@@ -74,9 +75,13 @@ bool mux_read_kinds(mux_lexer *lexer, uint32_t *kinds) {
 }
 
 /* "is" "(" kinds [ "," pattern ] ")" */
-static bool read_kind_test(mux_lexer *lexer, mux_name_test *test) {
-    return mux_read_kinds(lexer, &test->kinds) && (!mux_lex_accept(lexer, MUX_LEX_COMMA) ||
-                                                   mux_read_name_pattern(lexer, test->kinds, test));
+static bool read_kind_test(mux_lexer *lexer, mux_atom *atom) {
+    if (!mux_read_kinds(lexer, &atom->name.kinds))
+        return false;
+    if (!mux_lex_accept(lexer, MUX_LEX_COMMA))
+        return true;
+    atom->is_quoted = mux_lex_sees(lexer, 0, MUX_LEX_STRING);
+    return mux_read_name_pattern(lexer, atom->name.kinds, &atom->name);
 }
 
 static bool keep_terms(mux_lexer *lexer, const mux_term *terms, size_t count, mux_atom *atom) {
@@ -154,7 +159,7 @@ static bool read_call(mux_lexer *lexer, mux_atom *atom) {
         return MUX_LEX_FAIL(lexer, name->span, "%s() can be used only in μXPath",
                             functions[function]);
     mux_lex_next(lexer);
-    bool ok = function == IS ? read_kind_test(lexer, &atom->name)
+    bool ok = function == IS ? read_kind_test(lexer, atom)
               : function == VALUE
                   ? mux_read_value_expression(lexer, &atom->value)
                   : read_string_test(lexer, (mux_term_op)(MUX_TERM_CONTAINS + function), atom);
@@ -182,9 +187,12 @@ bool mux_read_atom(mux_lexer *lexer, mux_atom *atom) {
         if (mux_lex_accept_word(lexer, "true"))
             return true;
     }
+    atom->is_quoted = mux_lex_sees(lexer, 0, MUX_LEX_STRING);
     return mux_read_label(lexer, MUX_ELEMENT, &atom->name);
 }
 
 mux_formula mux_atom_formula(mux_logic *logic, const mux_atom *atom) {
-    return atom->value.count ? mux_value_formula(logic, atom->value) : mux_name(logic, atom->name);
+    if (atom->value.count)
+        return mux_value_formula(logic, atom->value);
+    return (atom->is_quoted ? mux_name : mux_spelt_name)(logic, atom->name);
 }

@@ -9,6 +9,7 @@
 typedef struct mux_atom {
     mux_name_test name;
     mux_value_test value;
+    bool is_quoted; /* the name is exact, even with the prefix `_` */
 } mux_atom;
 
 /* Reads any `namespace`, `view` and `pick` declarations. The first go into the lexer's options and

@@ -64,6 +64,12 @@ bool mux_lex_fail_within(mux_lexer *lexer, const mux_lex_token *string, const mu
                        inner->message);
 }
 
+void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *doubt) {
+    mux_error *warning = lexer->options.warning;
+    if (doubt && warning && warning->code == MUX_OK)
+        mux_fail_at(warning, MUX_ERROR_QUERY, lexer->text, span.offset, span.length, "%s", doubt);
+}
+
 bool mux_lex_integer(mux_lexer *lexer, uint32_t *number) {
     const mux_lex_token *token = mux_lex_peek(lexer, 0);
     if (token->kind != MUX_LEX_NUMBER || token->number != floor(token->number) ||

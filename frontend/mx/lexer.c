@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "frontend/lexical.h"
+#include "ir/value/decimal.h"
 
 typedef struct scanner {
     mux_lexer *lexer;
@@ -159,7 +160,11 @@ static bool refuse_character(const scanner *s) {
     uint32_t character;
     size_t size = mux_decode_character(s->text, s->at, &character);
     if (character == '/')
-        return fail(s, s->at, 1, "unexpected '/'; XPath goes after -x, or inside xpath(\"...\")");
+        return fail(
+            s, s->at, 1,
+            s->lexer->options.advises_flags
+                ? "unexpected '/'; XPath goes after -x, or inside xpath(\"...\")"
+                : "unexpected '/'; XPath goes to mux_compile_xpath, or inside xpath(\"...\")");
     char message[64];
     if (character > ' ' && character < 0x7F)
         snprintf(message, sizeof message, "unexpected '%c'", (char)character);
@@ -228,6 +233,22 @@ static bool scan_text(scanner *s) {
     }
 }
 
+static bool equates(const mux_lex_token *token) {
+    return token->kind == MUX_LEX_EQUAL || token->kind == MUX_LEX_NOT_EQUAL;
+}
+
+static void doubt_numbers(mux_lexer *lexer) {
+    bool follows_equality = false;
+    for (const mux_lex_token *token = lexer->tokens.items; token->kind != MUX_LEX_END; token++) {
+        mux_str written = {lexer->text.data + token->span.offset, token->span.length};
+        if (token->kind == MUX_LEX_NUMBER)
+            mux_lex_warn(lexer, token->span,
+                         mux_doubt_integer(written, follows_equality || equates(token + 1)));
+        if (token->kind != MUX_LEX_MINUS)
+            follows_equality = equates(token);
+    }
+}
+
 bool mux_lexer_start(mux_lexer *lexer, mux_str text, const mux_parse_options *options,
                      mux_error *error) {
     *lexer = (mux_lexer){.text = text, .error = error};
@@ -239,6 +260,8 @@ bool mux_lexer_start(mux_lexer *lexer, mux_str text, const mux_parse_options *op
 
     scanner s = {lexer, text, .at = text.size - mux_skip_bom(text).size};
     bool ok = mux_check_encoding(text, error) && scan_text(&s);
+    if (ok)
+        doubt_numbers(lexer);
     mux_buffer_free(&s.scratch);
     free(s.open.items);
     return ok;

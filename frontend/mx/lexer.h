@@ -113,6 +113,9 @@ bool mux_lex_expected(mux_lexer *lexer, const char *what);
 /* Fails with `inner`, an error whose position is within the text of a string token. */
 bool mux_lex_fail_within(mux_lexer *lexer, const mux_lex_token *string, const mux_error *inner);
 
+/* Keeps the first warning, if the options have room for one. `doubt` may be NULL. */
+void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *doubt);
+
 #define MUX_LEX_FAIL(lexer, span, ...)                                                        \
     mux_fail_at((lexer)->error, MUX_ERROR_QUERY, (lexer)->text, (span).offset, (span).length, \
                 __VA_ARGS__)

@@ -1,5 +1,6 @@
 /* From checked syntax to core formulas. Each node is visited once, and formulas are shared, so the
  * result is linear in the text. */
+#include "frontend/entry.h"
 #include "frontend/mx/syntax.h"
 
 typedef struct translator {
@@ -15,17 +16,19 @@ static mux_formula translate(translator *t, const mux_phrase *node);
 
 static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
     mux_selection inner;
-    mux_error error;
+    mux_error error, warning = {0};
     if (t->failed)
         return MUX_FALSE;
     mux_parse_options options = t->lexer->options;
-    options.warning = NULL; /* its position would be one in the string */
+    options.warning = &warning;
     if (mux_parse_xpath(t->logic, string->text, &options, &inner, &error)) {
+        mux_lex_warn(t->lexer, string->span, warning.code ? warning.message : NULL);
         t->needed |= inner.outline.view;
         if (mux_picks_all(inner.outline.pick))
             return inner.selected;
         mux_fail(&error, MUX_ERROR_UNSUPPORTED,
-                 "a position among all the matches cannot be part of a formula; use -x");
+                 "a position among all the matches cannot be part of a formula; use %s",
+                 options.advises_flags ? "-x" : "mux_compile_xpath");
     }
     mux_lex_fail_within(t->lexer, string, &error);
     t->failed = true;
@@ -141,10 +144,15 @@ static bool translate_file(mux_logic *logic, mux_mx_file *file, mux_selection *s
            mux_keep_bindings(selection, &file->lexer.options, file->lexer.error);
 }
 
-bool mux_parse_mx(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                  mux_selection *selection, mux_error *error) {
+static bool parse_mx(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                     mux_selection *selection, mux_error *error) {
     mux_mx_file file;
     bool ok = mux_mx_read(&file, text, options, error) && translate_file(logic, &file, selection);
     mux_mx_free(&file);
     return ok;
+}
+
+bool mux_parse_mx(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                  mux_selection *selection, mux_error *error) {
+    return mux_enter_parser(parse_mx, logic, text, options, selection, error);
 }

@@ -1,6 +1,7 @@
 /* Reads a .nsta file. */
 #include "ir/automata/nsta.h"
 
+#include "frontend/entry.h"
 #include "frontend/wata/transition.h"
 #include "ir/print/wata.h"
 
@@ -56,8 +57,8 @@ static bool read_file(mux_automaton_reader *reader, mux_nsta *nsta) {
     return ok && mux_check_defined(reader, "has no rule and is not final");
 }
 
-bool mux_parse_nsta(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                    mux_selection *selection, mux_error *error) {
+static bool parse_nsta(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                       mux_selection *selection, mux_error *error) {
     mux_automaton_reader reader = {.logic = logic, .tests_only = true};
     mux_nsta nsta = {.logic = logic};
     bool ok = mux_automaton_start(&reader, text, "nsta", MUX_NSTA_VERSION, options, error) &&
@@ -66,4 +67,9 @@ bool mux_parse_nsta(mux_logic *logic, mux_str text, const mux_parse_options *opt
     mux_nsta_free(&nsta);
     mux_automaton_free(&reader);
     return ok;
+}
+
+bool mux_parse_nsta(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                    mux_selection *selection, mux_error *error) {
+    return mux_enter_parser(parse_nsta, logic, text, options, selection, error);
 }

@@ -1,6 +1,7 @@
 /* Reads a .2wata file. Each state becomes a variable, and each class of the weakness partition a
  * least or a greatest fixpoint. */
 #include "ir/print/wata.h"
+#include "frontend/entry.h"
 #include "frontend/wata/transition.h"
 
 /* STATE "=" transition */
@@ -66,11 +67,16 @@ static bool read_file(mux_automaton_reader *reader, mux_selection *selection) {
     return mux_logic_check(logic, lexer->error) && mux_automaton_finish(reader, selection);
 }
 
-bool mux_parse_wata(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                    mux_selection *selection, mux_error *error) {
+static bool parse_wata(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                       mux_selection *selection, mux_error *error) {
     mux_automaton_reader reader = {.logic = logic};
     bool ok = mux_automaton_start(&reader, text, "2wata", MUX_WATA_VERSION, options, error) &&
               read_file(&reader, selection);
     mux_automaton_free(&reader);
     return ok;
+}
+
+bool mux_parse_wata(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                    mux_selection *selection, mux_error *error) {
+    return mux_enter_parser(parse_wata, logic, text, options, selection, error);
 }

@@ -50,3 +50,9 @@ const char *mux_xp_doubt_comparison(const xp_expr *comparison) {
                    "translate(substring(., 1, 10), '-', '') > 20240131";
     return NULL;
 }
+
+const char *mux_xp_doubt_number(const xp_expr *operand, bool is_equated) {
+    if (operand->op == MUX_TERM_NEGATE)
+        operand = operand->operands;
+    return operand->op == MUX_TERM_NUMBER ? mux_doubt_integer(operand->source, is_equated) : NULL;
+}

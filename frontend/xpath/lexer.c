@@ -47,7 +47,7 @@ static size_t symbol_size(mux_str text, size_t start) {
     return 0;
 }
 
-static const char *advice_on(mux_str text, size_t at, uint32_t character) {
+static const char *advice_on(mux_str text, size_t at, uint32_t character, bool advises_flags) {
     switch (character) {
     case '&':
         return "; write 'and'";
@@ -58,7 +58,9 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character) {
     case '$':
         return byte_at(text, at + 1) == '.' ? XP_DOTTED_PATH : "; a parameter is $name";
     case '{':
-        return "; for a namespace, give -N p=URI and write p:name";
+        return advises_flags
+                   ? "; for a namespace, give -N p=URI and write p:name"
+                   : "; for a namespace, bind p with mux_options_set_namespace and write p:name";
     case ':':
         return at && text.data[at - 1] == '*' ? "; for any prefix write *[local-name() = 'name']"
                                               : "; an axis ends in '::'";
@@ -72,14 +74,14 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character) {
     }
 }
 
-static bool fail_character(mux_str text, size_t at, mux_error *error) {
+static bool fail_character(mux_str text, size_t at, bool advises_flags, mux_error *error) {
     uint32_t character = 0;
     size_t size = mux_decode_character(text, at, &character);
     if (character < ' ' || (character >= 0x7F && character <= 0xA0))
         return mux_fail_at(error, MUX_ERROR_QUERY, text, at, size, "unexpected character U+%04X",
                            character);
     return mux_fail_at(error, MUX_ERROR_QUERY, text, at, size, "unexpected character '%.*s'%s",
-                       (int)size, text.data + at, advice_on(text, at, character));
+                       (int)size, text.data + at, advice_on(text, at, character, advises_flags));
 }
 
 /* Operators of other languages, which would otherwise be read as two of XPath's. */
@@ -98,7 +100,8 @@ static bool take(xp_token *token, xp_token_kind kind, size_t size) {
     return size > 0;
 }
 
-bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error) {
+bool mux_xp_scan(mux_str text, size_t offset, bool advises_flags, xp_token *token,
+                 mux_error *error) {
     size_t at = skip_blanks(text, offset);
     *token = (xp_token){XP_TOKEN_END, {text.data + at, 0}};
     if (at == text.size)
@@ -117,5 +120,6 @@ bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error)
         return take(token, XP_TOKEN_PARAMETER, 1 + name_size(text, at + 1));
     return take(token, XP_TOKEN_NUMBER, number_size(text, at)) ||
            take(token, XP_TOKEN_NAME, name_size(text, at)) ||
-           take(token, XP_TOKEN_SYMBOL, symbol_size(text, at)) || fail_character(text, at, error);
+           take(token, XP_TOKEN_SYMBOL, symbol_size(text, at)) ||
+           fail_character(text, at, advises_flags, error);
 }

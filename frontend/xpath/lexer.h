@@ -18,4 +18,5 @@ typedef struct xp_token {
 } xp_token;
 
 /* The first token at or after `offset`. */
-bool mux_xp_scan(mux_str text, size_t offset, xp_token *token, mux_error *error);
+bool mux_xp_scan(mux_str text, size_t offset, bool advises_flags, xp_token *token,
+                 mux_error *error);

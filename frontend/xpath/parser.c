@@ -25,7 +25,7 @@ static const mux_name_test any_node = {.kinds = MUX_VIEW_ALL};
 
 static bool scan_after(const parser *p, xp_token *token, mux_error *error) {
     size_t end = (size_t)(p->token.source.data - p->text.data) + p->token.source.size;
-    return mux_xp_scan(p->text, end, token, error);
+    return mux_xp_scan(p->text, end, mux_advises_flags(p->options), token, error);
 }
 
 static bool advance(parser *p) {
@@ -147,7 +147,8 @@ static bool parse_test(parser *p, mux_axis axis, mux_name_test *test) {
         return mux_resolve_name_in(p->text, p->options, kind, p->token.source, test, p->error) &&
                advance(p);
     }
-    *test = (mux_name_test){.kinds = mux_xp_kinds(p->text, p->token.source, p->error)};
+    *test = (mux_name_test){
+        .kinds = mux_xp_kinds(p->text, p->token.source, mux_advises_flags(p->options), p->error)};
     if (!test->kinds || !advance(p) || !expect(p, "("))
         return false;
     if (test->kinds == MUX_INSTRUCTION && p->token.kind == XP_TOKEN_STRING) {
@@ -235,7 +236,8 @@ static xp_expr *parse_call(parser *p) {
             return NULL;
     }
     xp_function function;
-    if (!expect(p, ")") || !mux_xp_function(p->text, name, count, &function, p->error))
+    if (!expect(p, ")") ||
+        !mux_xp_function(p->text, name, count, mux_advises_flags(p->options), &function, p->error))
         return NULL;
     if (!count && function.most == 1)
         call.operands =
@@ -274,12 +276,15 @@ static xp_expr *parse_primary(parser *p) {
         fail_expected(p, "an expression");
         return NULL;
     }
-    return advance(p) ? finish(p, token.source.data, literal) : NULL;
+    xp_expr *kept = advance(p) ? finish(p, token.source.data, literal) : NULL;
+    if (kept)
+        warn(p, kept, mux_xp_doubt_number(kept, false));
+    return kept;
 }
 
 /* path = location | primary predicates steps */
 static xp_expr *parse_path(parser *p) {
-    bool call = at_name_before(p, "(") && !mux_xp_kinds(p->text, p->token.source, NULL);
+    bool call = at_name_before(p, "(") && !mux_xp_kinds(p->text, p->token.source, false, NULL);
     if (at(p, "/") || at(p, "//") || (starts_step(p->token) && !call))
         return parse_location(p);
     const char *start = p->token.source.data;
@@ -328,6 +333,12 @@ static bool at_operator(const parser *p, unsigned precedence, mux_term_op *op) {
     return false;
 }
 
+static void check_comparison(parser *p, const xp_expr *comparison) {
+    warn(p, comparison, mux_xp_doubt_comparison(comparison));
+    for (const xp_expr *side = comparison->operands; side; side = side->next)
+        warn(p, side, mux_xp_doubt_number(side, comparison->op <= MUX_TERM_NOT_EQUAL));
+}
+
 /* binary(n) = binary(n + 1) { operator(n) binary(n + 1) }, where the last level is unary */
 static xp_expr *parse_binary(parser *p, unsigned level) {
     if (level > mux_infix_precedence(MUX_TERM_MODULO))
@@ -342,7 +353,7 @@ static xp_expr *parse_binary(parser *p, unsigned level) {
         else if (last)
             last->joiner = op;
         if (last && mux_term_is_comparison(op))
-            warn(p, last, mux_xp_doubt_comparison(last));
+            check_comparison(p, last);
     }
     if (!last || last == first)
         return last;

@@ -47,21 +47,24 @@ static bool function_at(size_t place, xp_function *function) {
 }
 
 /* Functions that people bring from elsewhere. */
-static const char *const strangers[][2] = {
-    {"exists", "XPath 2.0; write boolean(...)"},
-    {"empty", "XPath 2.0; write not(...)"},
-    {"data", "XPath 2.0; write its argument alone"},
-    {"element", "XPath 2.0; write *"},
-    {"attribute", "XPath 2.0; write @*"},
-    {"root", "XPath 2.0; write /"},
-    {"replace", "XPath 2.0; test with matches()"},
-    {"tokenize", "XPath 2.0; test with matches()"},
-    {"string-join", "XPath 2.0; for a list, use --field 'NAME[]=...'"},
-    {"distinct-values", "XPath 2.0; pipe the matches through sort -u"},
-    {"key", "XSLT; write a predicate, as in //item[@id = 'x']"},
-    {"current", "XSLT"},
-    {"document", "XSLT; give the file as an argument"},
-    {"generate-id", "XSLT"},
+static const struct {
+    const char *name, *origin, *for_commands;
+} strangers[] = {
+    {"exists", "XPath 2.0; write boolean(...)", NULL},
+    {"empty", "XPath 2.0; write not(...)", NULL},
+    {"data", "XPath 2.0; write its argument alone", NULL},
+    {"element", "XPath 2.0; write *", NULL},
+    {"attribute", "XPath 2.0; write @*", NULL},
+    {"root", "XPath 2.0; write /", NULL},
+    {"replace", "XPath 2.0; test with matches()", NULL},
+    {"tokenize", "XPath 2.0; test with matches()", NULL},
+    {"string-join", "XPath 2.0; for a list, use a field NAME[]=...",
+     "XPath 2.0; for a list, use --field 'NAME[]=...'"},
+    {"distinct-values", "XPath 2.0", "XPath 2.0; pipe the matches through sort -u"},
+    {"key", "XSLT; write a predicate, as in //item[@id = 'x']", NULL},
+    {"current", "XSLT", NULL},
+    {"document", "XSLT", "XSLT; give the file as an argument"},
+    {"generate-id", "XSLT", NULL},
 };
 
 static bool fail_unknown(mux_str text, mux_suggestion name, const char *what, mux_error *error) {
@@ -102,7 +105,7 @@ static mux_suggestion nearest_node_test(mux_str name) {
     return suggestion;
 }
 
-uint32_t mux_xp_kinds(mux_str text, mux_str name, mux_error *error) {
+uint32_t mux_xp_kinds(mux_str text, mux_str name, bool advises_flags, mux_error *error) {
     for (size_t i = 0; i < MUX_COUNT_OF(node_tests); i++)
         if (mux_str_is(name, node_tests[i].name))
             return node_tests[i].kinds;
@@ -110,15 +113,19 @@ uint32_t mux_xp_kinds(mux_str text, mux_str name, mux_error *error) {
     if (find_function(name, &function))
         return mux_fail_at(
             error, MUX_ERROR_QUERY, text, (size_t)(name.data - text.data), name.size,
-            "a function cannot be a step in XPath 1.0; call it in a predicate or a --field");
+            "a function cannot be a step in XPath 1.0; call it in a predicate or a %s",
+            advises_flags ? "--field" : "field");
     return fail_unknown(text, nearest_node_test(name), "node test", error);
 }
 
-static bool fail_function(mux_str text, mux_str name, mux_error *error) {
+static bool fail_function(mux_str text, mux_str name, bool advises_flags, mux_error *error) {
     for (size_t i = 0; i < MUX_COUNT_OF(strangers); i++)
-        if (mux_str_is(name, strangers[i][0]))
+        if (mux_str_is(name, strangers[i].name))
             return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text, (size_t)(name.data - text.data),
-                               name.size, "%s() belongs to %s", strangers[i][0], strangers[i][1]);
+                               name.size, "%s() belongs to %s", strangers[i].name,
+                               advises_flags && strangers[i].for_commands
+                                   ? strangers[i].for_commands
+                                   : strangers[i].origin);
     mux_suggestion suggestion = nearest_node_test(name);
     xp_function function;
     for (size_t i = 0; i < FUNCTION_PLACES; i++)
@@ -141,10 +148,10 @@ static void fail_arity(mux_str text, mux_str name, const xp_function *function, 
                     function->least == 1 ? "" : "s", arguments);
 }
 
-bool mux_xp_function(mux_str text, mux_str name, size_t arguments, xp_function *function,
-                     mux_error *error) {
+bool mux_xp_function(mux_str text, mux_str name, size_t arguments, bool advises_flags,
+                     xp_function *function, mux_error *error) {
     if (!find_function(name, function))
-        return fail_function(text, name, error);
+        return fail_function(text, name, advises_flags, error);
     if (arguments >= (size_t)function->least &&
         (function->most < 0 || arguments <= (size_t)function->most))
         return true;

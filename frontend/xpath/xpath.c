@@ -1,4 +1,5 @@
 /* XPath as a query, and as a field of one. */
+#include "frontend/entry.h"
 #include "frontend/lexical.h"
 #include "frontend/xpath/parser.h"
 #include "ir/path/fields.h"
@@ -6,7 +7,11 @@
 
 static void refuse_value(xp_compiler *c, const xp_expr *expr) {
     const xp_expr *argument = expr->operands;
-    if (expr->op == MUX_TERM_COUNT)
+    if (!c->logic->advises_flags)
+        mux_xp_refuse(c, expr->source,
+                      "a query selects nodes; select those that this value depends on, and read "
+                      "them from the result");
+    else if (expr->op == MUX_TERM_COUNT)
         mux_xp_refuse(c, expr->source, "a query selects nodes; to count them, give -c and %.*s",
                       MUX_STR_ARG(argument->source));
     else if (expr->op == MUX_TERM_TO_STRING && argument->type == MUX_TYPE_NODES)
@@ -22,8 +27,8 @@ static void refuse_value(xp_compiler *c, const xp_expr *expr) {
                       MUX_STR_ARG(expr->source));
 }
 
-bool mux_parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                     mux_selection *selection, mux_error *error) {
+static bool parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                        mux_selection *selection, mux_error *error) {
     xp_compiler c = {logic, text, error, .view = MUX_VIEW_BASE};
     xp_expr *expr = mux_xp_parse(&c, text.size - mux_skip_bom(text).size, options);
     mux_selection result = {0};
@@ -54,17 +59,27 @@ static size_t read_name(mux_str text, const mux_outline *outline, mux_field *fie
     return end + 1;
 }
 
-bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
-                     mux_error *error) {
+static bool parse_field(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                        mux_selection *selection, mux_error *error) {
     mux_field field = {0};
     size_t start = read_name(text, &selection->outline, &field, error);
     if (!start)
         return false;
-    xp_compiler c = {selection->logic, text, error, .view = MUX_VIEW_BASE};
+    xp_compiler c = {logic, text, error, .view = MUX_VIEW_BASE};
     xp_expr *expr = mux_xp_parse(&c, start, options);
     mux_selection result = expr ? mux_xp_add_field(&c, *selection, field, expr) : *selection;
     if (!mux_xp_end(&c))
         return false;
     *selection = result;
     return true;
+}
+
+bool mux_parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options *options,
+                     mux_selection *selection, mux_error *error) {
+    return mux_enter_parser(parse_xpath, logic, text, options, selection, error);
+}
+
+bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
+                     mux_error *error) {
+    return mux_enter_parser(parse_field, selection->logic, text, options, selection, error);
 }

@@ -8,7 +8,9 @@ bool mux_plain_formula(const mux_selection *selection, mux_view view, uint32_t m
     *formula = selection->selected;
     if (!mux_unfold_counts(selection->logic, most_states, true, formula, 1, &cause))
         return mux_fail(error, cause.code, "%s%s", cause.message,
-                        cause.code == MUX_ERROR_LIMIT ? "; raise it with --max-states" : "");
+                        cause.code == MUX_ERROR_LIMIT && selection->logic->advises_flags
+                            ? "; raise it with --max-states"
+                            : "");
     return mux_fix_view(selection->logic, view, formula, 1, error);
 }
 

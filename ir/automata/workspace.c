@@ -58,9 +58,9 @@ bool mux_workspace_check(const mux_workspace *space, const char *what, mux_error
     if (mux_workspace_ok(space))
         return mux_logic_check(space->logic, error);
     return mux_fail(error, MUX_ERROR_LIMIT,
-                    "%s outgrows the limit of %u states and %zu transitions; raise it with "
-                    "--max-states",
-                    what, space->most_states, space->most_cells);
+                    "%s outgrows the limit of %u states and %zu transitions%s", what,
+                    space->most_states, space->most_cells,
+                    space->logic->advises_flags ? "; raise it with --max-states" : "");
 }
 
 bool mux_allocated(mux_workspace *space, bool allocated) {

@@ -84,6 +84,7 @@ typedef struct mux_logic {
     MUX_ARRAY(mux_variable) variables;
     mux_arena arena; /* the tests' strings, and anything else that should live as long */
     bool failed;
+    bool advises_flags; /* as in mux_parse_options, from which the front ends copy it */
 
     mux_intern node_keys, name_keys, value_keys, count_keys;
     mux_buffer key;

@@ -248,8 +248,8 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     if (expr->type == MUX_TYPE_NODES) {
         add_nodes(b, expr, NULL);
     } else if (expr->uses & XP_USES_POSITION) {
-        mux_xp_refuse(c, expr->source,
-                      "a field has no position; --index and --path give a match's");
+        mux_xp_refuse(c, expr->source, "a field has no position%s",
+                      c->logic->advises_flags ? "; --index and --path give a match's" : "");
     } else if (!(expr->uses & XP_USES_OTHERS)) {
         add_path(b, &b->match, MUX_TRUE, keep_terms(c->logic, mux_xp_terms(c, expr, NULL)));
     } else if (expr->type == MUX_TYPE_BOOLEAN) {

@@ -1,5 +1,6 @@
 #include "ir/path/routes.h"
 
+#include "ir/logic/names.h"
 #include "ir/path/closures.h"
 #include "ir/path/machine.h"
 #include "ir/path/order.h"
@@ -42,7 +43,7 @@ static xp_hop new_hop(xp_compiler *c, mux_axis axis, mux_name_test name, mux_str
     name.kinds &= kinds_on(axis);
     return (xp_hop){axis,
                     name,
-                    mux_name(c->logic, name),
+                    mux_spelt_name(c->logic, name),
                     MUX_TRUE,
                     .single = axis == MUX_AXIS_SELF || axis == MUX_AXIS_PARENT,
                     .source = source};

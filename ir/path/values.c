@@ -172,7 +172,8 @@ static void refuse_join(xp_compiler *c, const xp_expr *whole) {
     else if (whole->type != MUX_TYPE_BOOLEAN)
         mux_xp_refuse(c, whole->source,
                       "this joins the values of different nodes, which is not supported; give "
-                      "each path a test or a --field of its own");
+                      "each path a test or a %s of its own",
+                      c->logic->advises_flags ? "--field" : "field");
     else
         mux_xp_refuse(
             c, whole->source,

@@ -227,7 +227,8 @@ static bool print_wata(mux_buffer *out, const mux_wata *wata, const mux_outline 
 
 bool mux_print_mx(mux_buffer *out, const mux_selection *selection, mux_error *error) {
     if (selection->outline.field_count)
-        return mux_fail(error, MUX_ERROR_UNSUPPORTED, "μXPath has no fields; leave out --field");
+        return mux_fail(error, MUX_ERROR_UNSUPPORTED, "μXPath has no fields%s",
+                        selection->logic->advises_flags ? "; leave out --field" : "");
     mux_formula root = selection->selected;
     mux_wata wata = {0};
     bool ok = mux_fix_view(selection->logic, selection->outline.view, &root, 1, error) &&

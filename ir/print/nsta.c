@@ -77,18 +77,18 @@ static void print_marked(printer *p, const char *word, unsigned mark) {
     mux_buffer_puts(&p->body, " }\n");
 }
 
-static bool print(printer *p, mux_buffer *out, const mux_outline *outline, mux_error *error) {
+static bool print(printer *p, mux_buffer *out, const mux_selection *selection, mux_error *error) {
     print_marked(p, "initial", MUX_NSTA_INITIAL);
     print_marked(p, "final", MUX_NSTA_FINAL);
     print_marked(p, "selecting", MUX_NSTA_SELECTING);
     for (size_t i = 0; i < p->nsta->rules.count && going(p); i++)
         print_rule(p, p->nsta->rules.items[i]);
     if (p->body.size > p->most_bytes)
-        return mux_fail(error, MUX_ERROR_LIMIT,
-                        "the text of the NSTA outgrows %zu bytes; raise that with --max-states",
-                        p->most_bytes);
+        return mux_fail(error, MUX_ERROR_LIMIT, "the text of the NSTA outgrows %zu bytes%s",
+                        p->most_bytes,
+                        selection->logic->advises_flags ? "; raise that with --max-states" : "");
     mux_buffer_printf(out, "nsta %d\n", MUX_NSTA_VERSION);
-    mux_print_declarations(out, &p->uris, outline);
+    mux_print_declarations(out, &p->uris, &selection->outline);
     mux_buffer_append(out, p->body.data, p->body.size);
     return !(out->failed || p->body.failed) || mux_fail_memory(error);
 }
@@ -97,8 +97,7 @@ bool mux_print_nsta(mux_buffer *out, const mux_selection *selection, uint32_t mo
                     mux_error *error) {
     mux_nsta nsta;
     printer p = {&nsta, .most_bytes = (size_t)most_states * BYTES_PER_STATE};
-    bool ok = mux_nsta_of(selection, most_states, &nsta, error) &&
-              print(&p, out, &selection->outline, error);
+    bool ok = mux_nsta_of(selection, most_states, &nsta, error) && print(&p, out, selection, error);
     mux_nsta_free(&nsta);
     mux_buffer_free(&p.body);
     mux_intern_free(&p.uris);

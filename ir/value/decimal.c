@@ -65,3 +65,17 @@ double mux_numeral_value(mux_str text) {
     double value = strtod(digits, NULL);
     return read.negative ? -value : value;
 }
+
+const char *mux_doubt_integer(mux_str written, bool is_equated) {
+    const double all_exact_up_to = 0x1p53;
+    mux_decimal read = mux_read_decimal(written);
+    double value = mux_numeral_value(written);
+    if (read.phase != MUX_DECIMAL_WHOLE || value < all_exact_up_to)
+        return NULL;
+    char held[DBL_MAX_10_EXP + 2];
+    snprintf(held, sizeof held, "%.0f", value);
+    if (mux_str_is(read.whole, held) && (!is_equated || value == all_exact_up_to))
+        return NULL;
+    return "numbers are doubles, which cannot tell this integer from its neighbours; to match "
+           "its digits, put it in quotes";
+}

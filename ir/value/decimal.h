@@ -35,3 +35,7 @@ char mux_decimal_digit(mux_decimal of, size_t index);
 
 /* XPath's number() of a string. */
 double mux_numeral_value(mux_str text);
+
+/* A warning on a whole number, as a query spells it, that no double holds; or that `is_equated`
+ * and shares its double with its neighbours. Otherwise NULL. */
+const char *mux_doubt_integer(mux_str written, bool is_equated);

@@ -34,6 +34,12 @@ static size_t skip_posix_class(mux_str text, size_t at) {
     return has_at(text, end, ":]") ? end + 2 : at;
 }
 
+/* The first member of a class may be ], as in []a] and [^]a]. */
+static size_t skip_opening(mux_str text, size_t at) {
+    size_t first = at + 1 + has_at(text, at, "[^");
+    return first + has_at(text, first, "]");
+}
+
 /* XPath's flag x drops the blanks outside [...]. PCRE2's own would also read # as a comment.
  * Writes at most `room` bytes, and returns how much of the text they stand for. */
 static size_t drop_blanks(mux_str text, char *out, size_t room, size_t *size) {
@@ -49,8 +55,7 @@ static size_t drop_blanks(mux_str text, char *out, size_t room, size_t *size) {
             quoted = byte == 'Q';
         escaped = byte == '\\' && (quoted || !escaped);
         if (is_syntax && byte == '[') {
-            /* The first member of a class may be ], as in []a] and [^]a]. */
-            plain_until = in_class ? skip_posix_class(text, at) : at + 2 + has_at(text, at, "[^");
+            plain_until = in_class ? skip_posix_class(text, at) : skip_opening(text, at);
             in_class = true;
         } else if (is_syntax && byte == ']') {
             in_class = false;

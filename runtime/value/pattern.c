@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "runtime/support/regex.h"
+#include "runtime/support/stack.h"
 
 enum {
     KEPT_PATTERNS = 16,
@@ -39,6 +40,23 @@ static mux_str copy_to(char *out, mux_str text) {
     return (mux_str){out, text.size};
 }
 
+typedef struct compilation {
+    mux_pattern *pattern;
+    uint32_t options;
+    int status;
+} compilation;
+
+/* Both of PCRE2's compilers recurse into groups. */
+static void compile(void *address) {
+    compilation *job = address;
+    mux_pattern *pattern = job->pattern;
+    size_t offset, native_size = 0;
+    pattern->code = mux_regex_compile(pattern->text, job->options, &job->status, &offset);
+    if (pattern->code && pcre2_jit_compile(pattern->code, PCRE2_JIT_COMPLETE) == 0)
+        pcre2_pattern_info(pattern->code, PCRE2_INFO_JITSIZE, &native_size);
+    pattern->is_native = native_size > 0;
+}
+
 mux_pattern *mux_pattern_new(mux_str text, mux_str flags, mux_error *error) {
     uint32_t options;
     if (!mux_regex_options(flags, &options)) {
@@ -54,19 +72,13 @@ mux_pattern *mux_pattern_new(mux_str text, mux_str flags, mux_error *error) {
     }
     pattern->text = copy_to(pattern->copies, text);
     pattern->flags = copy_to(pattern->copies + text.size, flags);
-    int status;
-    size_t offset;
-    pattern->code = mux_regex_compile(text, options, &status, &offset);
-    if (!pattern->code) {
-        fail_with(error, MUX_ERROR_QUERY, "bad pattern", text, status);
-        free(pattern);
-        return NULL;
-    }
-    size_t native_size = 0;
-    if (pcre2_jit_compile(pattern->code, PCRE2_JIT_COMPLETE) == 0)
-        pcre2_pattern_info(pattern->code, PCRE2_INFO_JITSIZE, &native_size);
-    pattern->is_native = native_size > 0;
-    return pattern;
+    compilation job = {pattern, options, 0};
+    mux_call_with_stack(text, compile, &job);
+    if (pattern->code)
+        return pattern;
+    fail_with(error, MUX_ERROR_QUERY, "bad pattern", text, job.status);
+    free(pattern);
+    return NULL;
 }
 
 void mux_pattern_free(mux_pattern *pattern) {

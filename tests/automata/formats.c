@@ -27,7 +27,7 @@ static bool print(mux_buffer *out, const mux_selection *selection, format to, ui
 char *try_convert(const char *text, format from, format to, uint32_t most_states,
                   mux_error *error) {
     mux_logic *logic = mux_logic_new();
-    mux_parse_options options = {.most_states = most_states};
+    mux_parse_options options = {.advises_flags = true, .most_states = most_states};
     mux_selection selection;
     mux_buffer out = {0};
     bool ok = parsers[from](logic, mux_str_of(text), &options, &selection, error) &&

@@ -9,19 +9,21 @@
 #include "tests/support/interpret.h"
 
 static const mux_binding binding = {{"p", 1}, {"urn:p", 5}};
-static const mux_parse_options strict_names = {&binding, 1, .strict_namespaces = true};
+static const mux_parse_options strict_names = {&binding, 1, .strict_namespaces = true,
+                                               .advises_flags = true};
+static const mux_parse_options written_names = {.advises_flags = true};
 static const mux_parameter parameter = {{"v", 1}, {"1", 1}};
 static const mux_parameters parameters = {&parameter, 1};
 
 bool compiled_parse(compiled *query, const char *xpath, bool strict, mux_error *error) {
     *query = (compiled){.selection.logic = mux_logic_new()};
-    return mux_parse_xpath(query->selection.logic, mux_str_of(xpath), strict ? &strict_names : NULL,
-                           &query->selection, error);
+    return mux_parse_xpath(query->selection.logic, mux_str_of(xpath),
+                           strict ? &strict_names : &written_names, &query->selection, error);
 }
 
 bool compiled_add_field(compiled *query, const char *field, bool strict, mux_error *error) {
-    return mux_parse_field(mux_str_of(field), strict ? &strict_names : NULL, &query->selection,
-                           error);
+    return mux_parse_field(mux_str_of(field), strict ? &strict_names : &written_names,
+                           &query->selection, error);
 }
 
 void compiled_make_native(compiled *query) {

@@ -2,6 +2,7 @@
 
 #include "frontend/lexical.h"
 #include "ir/logic/mark.h"
+#include "ir/logic/names.h"
 #include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/axioms.h"
 #include "ir/solver/reductions.h"
@@ -61,7 +62,7 @@ static bool read_root(const request *asked, premises *p, mux_error *error) {
     if (!mux_resolve_name(&asked->reader.options, MUX_ELEMENT, name, &test))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--root: bind the prefix of '%s' with -N",
                         name.data);
-    assume(p, mux_at_root(p->logic, mux_name(p->logic, test)));
+    assume(p, mux_at_root(p->logic, mux_spelt_name(p->logic, test)));
     return true;
 }
 
