@@ -7,8 +7,7 @@ static bool read_namespace(mux_lexer *lexer) {
     const mux_lex_token *prefix = mux_lex_next(lexer), *uri = mux_lex_peek(lexer, 1);
     if (!mux_lex_expect(lexer, MUX_LEX_EQUAL) || !mux_lex_expect(lexer, MUX_LEX_STRING))
         return false;
-    if (mux_str_is(prefix->text, "xml") &&
-        !mux_str_is(uri->text, "http://www.w3.org/XML/1998/namespace"))
+    if (mux_str_is(prefix->text, "xml") && !mux_str_is(uri->text, MUX_XML_NAMESPACE))
         return MUX_LEX_FAIL(lexer, prefix->span, "XML reserves the prefix 'xml'; choose another");
     if (!MUX_PUSH(lexer->bindings, (mux_binding){prefix->text, uri->text}))
         return mux_fail_memory(lexer->error);

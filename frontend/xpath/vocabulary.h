@@ -8,7 +8,7 @@
 typedef struct xp_function {
     const char *name;
     unsigned op;
-    mux_value_type type;
+    mux_xpath_type type;
     int least, most; /* arguments; -1 for any number */
     bool takes_nodes;
 } xp_function;

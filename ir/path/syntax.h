@@ -37,7 +37,7 @@ typedef struct xp_step {
 
 typedef struct xp_expr {
     unsigned op; /* a mux_term_op or one of the above; `and` and `or` take any number of operands */
-    mux_value_type type;
+    mux_xpath_type type;
     unsigned uses, height;
     mux_str source;
 

@@ -4,7 +4,7 @@
 const mux_term_syntax mux_term_syntaxes[] = {MUX_TERM_OPS(X)};
 #undef X
 
-mux_value_type mux_term_type(mux_term_op op) {
+mux_xpath_type mux_term_type(mux_term_op op) {
     if (op >= MUX_TERM_TRUE && op <= MUX_TERM_GREATER_EQUAL)
         return MUX_TYPE_BOOLEAN;
     if (op >= MUX_TERM_ADD && op <= MUX_TERM_NEGATE)

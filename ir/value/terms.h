@@ -3,12 +3,12 @@
 
 #include "runtime/abi/conditions.h"
 
-typedef enum mux_value_type {
+typedef enum mux_xpath_type {
     MUX_TYPE_NODES,
     MUX_TYPE_BOOLEAN,
     MUX_TYPE_NUMBER,
     MUX_TYPE_STRING
-} mux_value_type;
+} mux_xpath_type;
 
 typedef struct mux_term_syntax {
     const char *spelling;
@@ -17,7 +17,7 @@ typedef struct mux_term_syntax {
 
 extern const mux_term_syntax mux_term_syntaxes[MUX_TERM_OP_COUNT];
 
-mux_value_type mux_term_type(mux_term_op op);
+mux_xpath_type mux_term_type(mux_term_op op);
 
 /* How tightly a binary operator binds, from 1; 0 for anything else. */
 unsigned mux_infix_precedence(mux_term_op op);

@@ -16,6 +16,8 @@ enum {
     MUX_VIEW_ALL = MUX_VIEW_BASE | MUX_ATTRIBUTE | MUX_VIEW_CONTENT
 };
 
+#define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
+
 typedef enum mux_name_match {
     MUX_NAME_ANY,     /* *, text(), node() */
     MUX_NAME_WRITTEN, /* `name` is the whole name as the document writes it: page, media:title */

@@ -45,10 +45,12 @@ static size_t skip_opening(mux_str text, size_t at) {
 static size_t drop_blanks(mux_str text, char *out, size_t room, size_t *size) {
     bool in_class = false, escaped = false, quoted = false;
     size_t at = 0, plain_until = 0; /* a bracket before this neither opens nor closes a class */
-    for (*size = 0; at < text.size && *size < room; at++) {
+    for (*size = 0; at < text.size; at++) {
         char byte = text.data[at];
         if (!in_class && byte && strchr(" \t\r\n", byte))
             continue;
+        if (*size == room)
+            break;
         out[(*size)++] = byte;
         bool is_syntax = !escaped && !quoted && at >= plain_until;
         if (escaped && (byte == 'Q' || byte == 'E'))

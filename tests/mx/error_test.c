@@ -22,7 +22,8 @@ Test(errors, point_at_the_fault_and_say_what_to_do) {
         mux_buffer query = {0};
         size_t start = 0, end = 0;
         cases_unmark(row->fields[0], &query, &start, &end);
-        mux_error error = refusal(mux_buffer_str(&query), NULL);
+        mux_error error =
+            refusal(mux_buffer_str(&query), &(mux_parse_options){.advises_flags = true});
         cr_expect(strstr(error.message, row->fields[1]) && error.line && error.offset == start &&
                       error.length == end - start,
                   "line %u: %d+%d: %s", row->line, (int)error.offset, (int)error.length,

@@ -32,7 +32,7 @@ static bool find_subject(mux_value_test test, mux_name_test *subject) {
         if (term->op != first->op ||
             (term->op == MUX_TERM_ATTRIBUTES &&
              (!mux_is_one_name(term->name) ||
-              mux_attribute_overlap(term->name, first->name) != MUX_ALWAYS)))
+              mux_attribute_overlap(term->name, first->name) != MUX_OVERLAP_ALWAYS)))
             return false;
     }
     if (first)
@@ -74,7 +74,7 @@ static constants constants_for(const premises *given, mux_name_test subject) {
         if (!subject.kinds)
             add_listed(&all, type->value);
         for (size_t k = 0; subject.kinds && k < type->attribute_count; k++)
-            if (mux_attribute_overlap(type->attributes[k].name, subject) != MUX_NEVER)
+            if (mux_attribute_overlap(type->attributes[k].name, subject) != MUX_OVERLAP_NEVER)
                 add_listed(&all, type->attributes[k].value);
     }
     return all;

@@ -81,14 +81,14 @@ mux_overlap mux_attribute_overlap(mux_name_test name, mux_name_test test) {
     mux_str has[MUX_PART_COUNT], needs[MUX_PART_COUNT];
     mux_attribute_parts(name, has);
     mux_attribute_parts(test, needs);
-    mux_overlap overlap = MUX_ALWAYS;
+    mux_overlap overlap = MUX_OVERLAP_ALWAYS;
     for (mux_name_part part = 0; part < MUX_PART_COUNT; part++) {
         if (!needs[part].data)
             continue;
         if (has[part].data ? !mux_str_equal(has[part], needs[part]) : !needs[part].size)
-            return MUX_NEVER;
+            return MUX_OVERLAP_NEVER;
         if (!has[part].data)
-            overlap = MUX_MAYBE;
+            overlap = MUX_OVERLAP_MAYBE;
     }
     return overlap;
 }
@@ -97,7 +97,7 @@ const mux_subject *mux_find_subject(const mux_alphabet *alphabet, mux_name_test 
     for (size_t i = 0; i < alphabet->subjects.count; i++) {
         const mux_subject *subject = &alphabet->subjects.items[i];
         if (subject->name.kinds && name.kinds
-                ? mux_attribute_overlap(subject->name, name) == MUX_ALWAYS
+                ? mux_attribute_overlap(subject->name, name) == MUX_OVERLAP_ALWAYS
                 : subject->name.kinds == name.kinds)
             return subject;
     }

@@ -86,9 +86,9 @@ void mux_name_parts(mux_name_test test, mux_str parts[MUX_PART_COUNT]);
 void mux_attribute_parts(mux_name_test test, mux_str parts[MUX_PART_COUNT]);
 
 typedef enum mux_overlap {
-    MUX_NEVER,
-    MUX_MAYBE, /* it depends on what a prefix is bound to */
-    MUX_ALWAYS
+    MUX_OVERLAP_NEVER,
+    MUX_OVERLAP_MAYBE, /* it depends on what a prefix is bound to */
+    MUX_OVERLAP_ALWAYS
 } mux_overlap;
 
 /* Whether an attribute that is called `name` passes `test`. */

@@ -5,8 +5,6 @@
 #include "ir/logic/formula.h"
 #include "ir/solver/alphabet/predicates.h"
 
-#define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
-
 /* As the subject of an atom: the node's own string value. Any other subject names one attribute. */
 #define MUX_OWN_VALUE ((mux_name_test){0})
 

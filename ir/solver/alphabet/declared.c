@@ -51,9 +51,9 @@ mux_bdd mux_outcomes_of_type(const mux_alphabet *alphabet, const mux_subject *su
 
 static bool may_match(mux_name_class wildcard, mux_name_test name) {
     for (size_t i = 0; i < wildcard.except_count; i++)
-        if (mux_attribute_overlap(name, wildcard.except[i]) == MUX_ALWAYS)
+        if (mux_attribute_overlap(name, wildcard.except[i]) == MUX_OVERLAP_ALWAYS)
             return false;
-    return mux_attribute_overlap(name, wildcard.test) != MUX_NEVER;
+    return mux_attribute_overlap(name, wildcard.test) != MUX_OVERLAP_NEVER;
 }
 
 static mux_bdd attribute_rule(const mux_alphabet *alphabet, const mux_element_type *type,
@@ -64,10 +64,10 @@ static mux_bdd attribute_rule(const mux_alphabet *alphabet, const mux_element_ty
     for (size_t i = 0; i < type->attribute_count; i++) {
         const mux_attribute_use *attribute = &type->attributes[i];
         mux_overlap overlap = mux_attribute_overlap(attribute->name, subject->name);
-        if (overlap != MUX_NEVER)
+        if (overlap != MUX_OVERLAP_NEVER)
             values = mux_bdd_or(alphabet->session, values,
                                 mux_outcomes_of_type(alphabet, subject, attribute->value));
-        if (overlap == MUX_ALWAYS && attribute->required)
+        if (overlap == MUX_OVERLAP_ALWAYS && attribute->required)
             absence = MUX_BDD_FALSE;
     }
     return mux_bdd_if(alphabet->session, mux_bdd_literal(subject->present, true), values, absence);

@@ -153,14 +153,14 @@ static bool is_tested(const mux_logic *logic, mux_name_test attribute) {
     for (size_t i = 0; i < logic->names.count; i++) {
         mux_name_test test = logic->names.items[i];
         if (test.kinds & MUX_ATTRIBUTE && mux_is_one_name(test) &&
-            mux_attribute_overlap(attribute, test) != MUX_NEVER)
+            mux_attribute_overlap(attribute, test) != MUX_OVERLAP_NEVER)
             return true;
     }
     for (size_t i = 0; i < logic->values.count; i++) {
         mux_value_test test = logic->values.items[i];
         for (const mux_term *term = test.terms; term < test.terms + test.count; term++)
             if (term->op == MUX_TERM_ATTRIBUTES &&
-                mux_attribute_overlap(attribute, term->name) != MUX_NEVER)
+                mux_attribute_overlap(attribute, term->name) != MUX_OVERLAP_NEVER)
                 return true;
     }
     return false;

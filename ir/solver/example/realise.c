@@ -137,14 +137,14 @@ static void merge_name(mux_example_node *attribute, mux_name_test declared) {
 static void find_declaration(mux_example_node *attribute, mux_name_test name) {
     const mux_element_type *type = attribute->parent->type;
     for (size_t i = 0; i < type->attribute_count; i++) {
-        if (mux_attribute_overlap(type->attributes[i].name, name) != MUX_NEVER) {
+        if (mux_attribute_overlap(type->attributes[i].name, name) != MUX_OVERLAP_NEVER) {
             attribute->datatype = &type->attributes[i].value;
             merge_name(attribute, type->attributes[i].name);
             return;
         }
     }
     for (size_t i = 0; i < type->wildcard_count; i++)
-        if (mux_attribute_overlap(name, type->wildcards[i].test) != MUX_NEVER)
+        if (mux_attribute_overlap(name, type->wildcards[i].test) != MUX_OVERLAP_NEVER)
             merge_name(attribute, type->wildcards[i].test);
 }
 
