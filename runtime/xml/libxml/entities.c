@@ -3,6 +3,7 @@
 #include <libxml/SAX2.h>
 #include <libxml/entities.h>
 #include <libxml/uri.h>
+#include <limits.h>
 
 /* No document can declare this, since it has a colon. */
 #define RETURN_ENTITY "mux:return"
@@ -70,7 +71,17 @@ static xmlEntity *stop(xmlParserCtxt *parser) {
 #endif
 }
 
-static bool charge(mux_libxml *run, const xmlEntity *entity) {
+void mux_libxml_lift_own_limit(xmlParserCtxt *parser) {
+#if LIBXML_VERSION >= 21200
+    xmlCtxtSetMaxAmplification(parser, UINT_MAX);
+#else
+    (void)parser;
+#endif
+}
+
+static bool charge(xmlParserCtxt *parser, const xmlEntity *entity) {
+    mux_libxml *run = mux_libxml_of(parser);
+    mux_libxml_lift_own_limit(parser); /* 2.12 starts another parser for each entity */
     return mux_libxml_expand(run, entity ? MUX_XML_REFERENCE_COST + (size_t)entity->length : 0);
 }
 
@@ -103,7 +114,7 @@ static xmlEntity *get_entity(void *context, const xmlChar *name) {
     xmlEntity *entity = run->error.code ? NULL : xmlSAX2GetEntity(parser, name);
     if (is_reference(run))
         check_reference(parser, (const char *)name, entity);
-    return charge(run, entity) ? entity : stop(parser);
+    return charge(parser, entity) ? entity : stop(parser);
 }
 
 static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
@@ -119,7 +130,7 @@ static xmlEntity *get_parameter_entity(void *context, const xmlChar *name) {
     if (is_used && entity && entity->etype == XML_EXTERNAL_PARAMETER_ENTITY &&
         prepare_to_read(parser, entity) && !entity->length)
         mux_libxml_expand(run, run->guard.latest_size);
-    if (charge(run, entity))
+    if (charge(parser, entity))
         return entity;
     stop(parser);
     return NULL;

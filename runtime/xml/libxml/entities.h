@@ -4,3 +4,6 @@
 #include "runtime/xml/libxml/parser.h"
 
 void mux_libxml_handle_entities(xmlSAXHandler *handlers);
+
+/* Lifts libxml2's own limit on expansion, where it can, since mux_libxml_expand keeps one. */
+void mux_libxml_lift_own_limit(xmlParserCtxt *parser);

@@ -3,7 +3,6 @@
 #include <libxml/SAX2.h>
 #include <libxml/catalog.h>
 #include <libxml/parserInternals.h>
-#include <limits.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdio.h>
@@ -110,6 +109,8 @@ static void note_error(mux_libxml_guard *guard, const xmlError *error) {
                        error->str1 ? error->str1 : "?");
     else if (*run->bad_byte && input && input->end - input->cur < (ptrdiff_t)MUX_XML_CDATA_OPEN)
         fail_at_bad_byte(run);
+    else if (strstr(error->message, "amplification"))
+        mux_libxml_fail(run, MUX_ERROR_LIMIT, "entities expand past the limit of this libxml2");
     else if (error->code == XML_ERR_ENTITY_LOOP || strstr(error->message, "entity nesting depth"))
         mux_libxml_fail(run, MUX_ERROR_DOCUMENT,
                         "entities refer to each other in a loop, or more than %d deep",
@@ -120,8 +121,6 @@ static void note_error(mux_libxml_guard *guard, const xmlError *error) {
         mux_libxml_fail(run, MUX_ERROR_LIMIT,
                         "elements nest more than %d deep, which this libxml2 does not read",
                         MUX_XML_ELEMENT_DEPTH);
-    else if (strstr(error->message, "amplification"))
-        mux_libxml_fail(run, MUX_ERROR_LIMIT, "entities expand past the limit of this libxml2");
     else
         fail_in_words_of(run, error);
 }
@@ -269,9 +268,7 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
                                   (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0) |
                                   (knows_encoding ? XML_PARSE_IGNORE_ENC : 0));
-#if LIBXML_VERSION >= 21200
-    xmlCtxtSetMaxAmplification(parser, UINT_MAX); /* mux_libxml_expand keeps the limit */
-#endif
+    mux_libxml_lift_own_limit(parser);
     if (run->unit == 4)
         xmlSwitchToEncoding(parser,
                             xmlFindCharEncodingHandler(run->low_byte ? "UTF-32BE" : "UTF-32LE"));

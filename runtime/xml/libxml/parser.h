@@ -14,7 +14,10 @@ enum {
 
 /* How deep libxml2 lets entities and elements nest. Nothing in its interface changes that. */
 enum {
-    MUX_XML_ENTITY_DEPTH = LIBXML_VERSION < 21100 ? 512 : LIBXML_VERSION < 21300 ? 50 : 39,
+    MUX_XML_ENTITY_DEPTH = LIBXML_VERSION < 21100   ? 512
+                           : LIBXML_VERSION < 21300 ? 100
+                           : LIBXML_VERSION < 21400 ? 40
+                                                    : 39,
     MUX_XML_ELEMENT_DEPTH = LIBXML_VERSION < 21300 ? INT32_MAX : 2049
 };
 
