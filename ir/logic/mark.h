@@ -3,7 +3,8 @@
 
 #include "ir/logic/formula.h"
 
-/* A proposition that no document shows. Replace it before a formula is evaluated. */
+/* A proposition that no document shows. Replace it before a formula is evaluated, unless it is the
+ * one named "context". */
 mux_formula mux_mark(mux_logic *logic, const char *name);
 
 bool mux_is_mark(mux_value_test test);

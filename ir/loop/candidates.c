@@ -3,6 +3,7 @@
 #include "ir/loop/candidates.h"
 
 #include "ir/wata/wata.h"
+#include "runtime/abi/plan.h"
 
 typedef struct facts {
     /* Value tests take turns in the order of their first states. These are the first and the last
@@ -129,7 +130,9 @@ static void spread_demand(analysis *an, mux_component component) {
         mux_formula demand = an->facts[id].demand;
         if (component.recursive)
             demand = an->facts[id].variable = mux_declare(an->logic, (mux_str){0}, MUX_LEAST);
-        if (state->transition == MUX_GO_VALUE)
+        /* The runtime knows the context node without trying any. */
+        if (state->transition == MUX_GO_VALUE &&
+            !mux_is_context_test(an->logic->values.items[state->index]))
             an->candidates[state->index] = mux_or(an->logic, an->candidates[state->index], demand);
         pass_demand(an, state, state->a, state->b, demand);
         pass_demand(an, state, state->b, state->a, demand);

@@ -1,6 +1,7 @@
 #include "ir/symbolic/bdd.h"
 
 #include <bdd.h>
+#include <pthread.h>
 #include <setjmp.h>
 
 #include "runtime/support/array.h"
@@ -37,6 +38,9 @@ struct mux_bdd_session {
 /* The session with an operation under way, since BuDDy's hooks take no context. It is as global as
  * BuDDy's own table. */
 static mux_bdd_session *working;
+
+/* Held from the opening of a session to its close, so that threads take turns at that table. */
+static pthread_mutex_t table_lock = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
 
 /* Takes the place of a handler that prints and exits. Left to go on, BuDDy would take exponential
  * time over a wrong result, or use memory that it has failed to get. */
@@ -115,17 +119,21 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
 }
 
 mux_bdd_session *mux_bdd_open(size_t variable_count, size_t most_bytes, mux_error *error) {
-    if (bdd_isrunning()) {
-        mux_fail(error, MUX_ERROR_INTERNAL, "a session of decision diagrams is already open");
-        return NULL;
-    }
     if (variable_count > MUX_BDD_MOST_VARIABLES) {
         mux_fail(error, MUX_ERROR_LIMIT, "the problem needs %zu Boolean variables; the limit is %d",
                  variable_count, MUX_BDD_MOST_VARIABLES);
         return NULL;
     }
+    bool is_locked = pthread_mutex_lock(&table_lock) == 0;
+    if (!is_locked || bdd_isrunning()) {
+        if (is_locked)
+            pthread_mutex_unlock(&table_lock);
+        mux_fail(error, MUX_ERROR_INTERNAL, "a session of decision diagrams is already open");
+        return NULL;
+    }
     mux_bdd_session *session = calloc(1, sizeof *session);
     if (!session || !start_buddy(variable_count + 1, most_bytes)) { /* it needs at least one */
+        pthread_mutex_unlock(&table_lock);
         free(session);
         mux_fail_memory(error);
         return NULL;
@@ -139,6 +147,7 @@ void mux_bdd_close(mux_bdd_session *session) {
     if (!session)
         return;
     stop_buddy();
+    pthread_mutex_unlock(&table_lock);
     free(session->held.items);
     free(session);
 }

@@ -1,5 +1,6 @@
 /* Binary decision diagrams: the only code that knows BuDDy. BuDDy has one table a process, so one
- * session is open at a time, on one thread. Variables are ordered by number, 0 at the top.
+ * session is open at a time, and another thread that opens one waits. Variables are ordered by
+ * number, 0 at the top.
  *
  * Ownership: every result is held by the session until a mux_bdd_release to an earlier mark, so
  * calls nest freely. What must outlive that goes into a slot, through mux_bdd_store. Closing the

@@ -33,6 +33,12 @@ typedef struct mux_field_path {
     mux_value_test value;
 } mux_field_path;
 
+/* The attributes that a path ends in, if it does. */
+static inline const mux_name_test *mux_path_attributes(const mux_field_path *path) {
+    const mux_term *terms = path->value.terms;
+    return path->value.count == 1 && terms->op == MUX_TERM_ATTRIBUTES ? &terms->name : NULL;
+}
+
 typedef struct mux_field {
     mux_str name;
     bool is_array;

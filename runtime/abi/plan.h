@@ -90,6 +90,12 @@ typedef enum mux_step_op {
     MUX_STEP_OP_COUNT
 } mux_step_op;
 
+/* The value test that holds at the context node alone: a parameter that no query can name. */
+static inline bool mux_is_context_test(mux_value_test test) {
+    return test.count == 1 && test.terms->op == MUX_TERM_PARAMETER &&
+           mux_str_is(test.terms->text, "#context");
+}
+
 const char *mux_step_name(mux_step_op op);
 
 typedef struct mux_step {

@@ -1,22 +1,10 @@
 #include "runtime/api/doc.h"
 
-#include <unistd.h>
-
-static mux_doc *new_doc(const mux_options *options, mux_error *error) {
-    options = mux_options_or_defaults(options);
-    mux_load_options load = {.load_dtd = options->load_dtd};
-    if (options->format > MUX_FORMAT_JSONL) {
-        mux_fail(error, MUX_ERROR_ARGUMENT, "the options name no known format");
-        return NULL;
-    }
-    if (!mux_isa_for_scanning(&load.isa, error))
-        return NULL;
+mux_doc *mux_doc_new(mux_error *error) {
     mux_doc *doc = malloc(sizeof *doc);
     if (doc)
-        *doc = (mux_doc){.format = options->format,
-                         .load = load,
-                         .building = PTHREAD_MUTEX_INITIALIZER,
-                         .lending = PTHREAD_MUTEX_INITIALIZER};
+        *doc =
+            (mux_doc){.building = PTHREAD_MUTEX_INITIALIZER, .lending = PTHREAD_MUTEX_INITIALIZER};
     else
         mux_fail_memory(error);
     return doc;
@@ -25,70 +13,91 @@ static mux_doc *new_doc(const mux_options *options, mux_error *error) {
 void mux_doc_free(mux_doc *doc) {
     if (!doc)
         return;
-    while (doc->idle) {
-        mux_doc_workspace *workspace = doc->idle;
-        doc->idle = workspace->next;
-        mux_doc_workspace_free(workspace);
-    }
+    mux_doc_retire_views(doc);
     for (size_t i = 0; i < MUX_DOC_VIEWS; i++)
-        mux_doc_view_free(doc->views[i]);
+        mux_doc_view_free(doc->spare_views[i]);
     mux_source_free(&doc->source);
     mux_buffer_free(&doc->copy);
     mux_host_tree_free(&doc->host);
+    mux_externals_free(&doc->externals);
     free((void *)doc->load.path);
     pthread_mutex_destroy(&doc->building);
     pthread_mutex_destroy(&doc->lending);
     free(doc);
 }
 
-/* Loading the base view is what finds the errors in a document. */
-static mux_doc *finish(mux_doc *doc, bool has_input, mux_error *error) {
-    if (has_input && mux_doc_view_for(doc, MUX_VIEW_BASE, error))
+static mux_doc *kept_if(bool is_loaded, mux_doc *doc) {
+    if (is_loaded)
         return doc;
     mux_doc_free(doc);
     return NULL;
 }
 
-/* Absolute, since the host may change its directory before another view is loaded. */
-static bool keep_path(mux_doc *doc, const char *path, mux_error *error) {
-    if (!doc->load.load_dtd)
-        return true;
-    char *directory = *path == '/' ? NULL : get_current_dir_name();
-    mux_buffer whole = {0};
-    mux_buffer_printf(&whole, "%s%s%s", directory ? directory : "", directory ? "/" : "", path);
-    free(directory);
-    bool ok = mux_buffer_terminate(&whole);
-    doc->load.path = whole.data;
-    return ok || mux_fail_memory(error);
+/* Loading the first view is what finds the errors in a document. */
+static bool load(mux_doc *doc, const mux_origin *origin, mux_view view, const mux_options *options,
+                 mux_error *error) {
+    options = mux_options_or_defaults(options);
+    mux_budget bounds, *budget = mux_options_start_budget(options, &bounds);
+    doc->format = options->format;
+    doc->source.budget = budget;
+    bool ok = mux_options_for_loading(options, &doc->load, error) &&
+              mux_source_open(&doc->source, origin, error) &&
+              mux_source_fill_all(&doc->source, error);
+    doc->source.budget = NULL;
+    mux_source_close_file(&doc->source);
+    if (!ok)
+        return false;
+    mux_externals_free(&doc->externals);
+    doc->load.externals = &doc->externals;
+    doc->load.path = origin->path ? strdup(origin->path) : NULL;
+    return (!origin->path || doc->load.path || mux_fail_memory(error)) &&
+           mux_doc_view_for(doc, view, budget, error);
 }
 
 mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_error *error) {
-    mux_doc *doc = mux_require(path, "path", error) ? new_doc(options, error) : NULL;
-    if (!doc)
-        return NULL;
-    bool has_input = keep_path(doc, path, error) && mux_source_open(&doc->source, path, error) &&
-                     mux_source_fill_all(&doc->source, error);
-    mux_source_close_file(&doc->source);
-    return finish(doc, has_input, error);
+    mux_doc *doc = mux_require(path, "path", error) ? mux_doc_new(error) : NULL;
+    return kept_if(doc && load(doc, &(mux_origin){.path = path}, MUX_VIEW_BASE, options, error),
+                   doc);
+}
+
+bool mux_doc_reparse(mux_doc *doc, mux_str bytes, mux_view view, const mux_options *options,
+                     mux_error *error) {
+    mux_doc_retire_views(doc);
+    mux_source_close(&doc->source);
+    mux_origin origin = {.bytes = bytes.size ? bytes : mux_str_of("")};
+    return mux_require(origin.bytes.data, "text", error) &&
+           load(doc, &origin, view, options, error);
+}
+
+mux_doc *mux_doc_parse_in_place(const void *bytes, size_t size, const mux_options *options,
+                                mux_error *error) {
+    mux_doc *doc = mux_doc_new(error);
+    return kept_if(
+        doc && mux_doc_reparse(doc, (mux_str){bytes, size}, MUX_VIEW_BASE, options, error), doc);
 }
 
 mux_doc *mux_doc_parse(const void *bytes, size_t size, const mux_options *options,
                        mux_error *error) {
-    mux_doc *doc = !size || mux_require(bytes, "text", error) ? new_doc(options, error) : NULL;
+    mux_doc *doc = !size || mux_require(bytes, "text", error) ? mux_doc_new(error) : NULL;
     if (!doc)
         return NULL;
     mux_buffer_append(&doc->copy, bytes, size);
-    bool has_input = (!doc->copy.failed || mux_fail_memory(error)) &&
-                     mux_source_open_memory(&doc->source, mux_buffer_str(&doc->copy), error) &&
-                     mux_source_fill_all(&doc->source, error);
-    return finish(doc, has_input, error);
+    return kept_if(
+        (!doc->copy.failed || mux_fail_memory(error)) &&
+            mux_doc_reparse(doc, mux_buffer_str(&doc->copy), MUX_VIEW_BASE, options, error),
+        doc);
 }
 
 mux_doc *mux_doc_adopt(mux_host_tree *host, mux_error *error) {
-    mux_doc *doc = new_doc(NULL, error);
+    mux_doc *doc = mux_doc_new(error);
     if (!doc)
         return NULL;
     doc->host = *host;
     *host = (mux_host_tree){0};
-    return finish(doc, true, error);
+    return kept_if(mux_doc_view_for(doc, MUX_VIEW_BASE, NULL, error), doc);
+}
+
+bool mux_doc_require_places(const mux_doc *doc, mux_error *error) {
+    return !doc->lacks_places ||
+           mux_fail(error, MUX_ERROR_ARGUMENT, "the reader's options turn MUX_DETAIL_PLACES off");
 }

@@ -11,7 +11,7 @@ static site find(const mux_doc *doc, mux_node node, mux_error *error) {
     site at = {0};
     at.view = mux_doc_find(doc, node, &at.place);
     if (at.view)
-        at.tree = &at.view->storage.tree;
+        at.tree = at.view->loaded.tree;
     else
         mux_fail(error, MUX_ERROR_ARGUMENT, "the node is not one of this document's");
     return at;
@@ -38,12 +38,82 @@ mux_node mux_node_parent(const mux_doc *doc, mux_node node) {
     return parent == MUX_NONE ? MUX_NO_NODE : mux_view_node(at.view, parent);
 }
 
+static bool is_element(site at, uint32_t place) {
+    return mux_tree_label(at.tree, place)->kind == MUX_ELEMENT;
+}
+
+/* Attributes and content have no children, so those before the first element are all in a row. */
+mux_node mux_node_first_child(const mux_doc *doc, mux_node node) {
+    site at = find(doc, node, NULL);
+    for (uint32_t child = at.place + 1;
+         at.tree && child < at.tree->node_count && mux_tree_parent(at.tree, child) == at.place;
+         child++)
+        if (is_element(at, child))
+            return mux_view_node(at.view, child);
+    return MUX_NO_NODE;
+}
+
+/* In level order siblings are neighbours. `step` is 1 or -1. */
+static mux_node sibling(const mux_doc *doc, mux_node node, int step) {
+    site at = find(doc, node, NULL);
+    if (!at.tree || !is_element(at, at.place))
+        return MUX_NO_NODE;
+    const uint32_t *order = at.tree->levels.order, parent = mux_tree_parent(at.tree, at.place);
+    for (int64_t next = (int64_t)mux_view_level_place(doc, at.view, at.place) + step;
+         next >= 0 && next < at.tree->node_count && mux_tree_parent(at.tree, order[next]) == parent;
+         next += step)
+        if (is_element(at, order[next]))
+            return mux_view_node(at.view, order[next]);
+    return MUX_NO_NODE;
+}
+
+mux_node mux_node_next_sibling(const mux_doc *doc, mux_node node) {
+    return sibling(doc, node, 1);
+}
+
+mux_node mux_node_previous_sibling(const mux_doc *doc, mux_node node) {
+    return sibling(doc, node, -1);
+}
+
+mux_node mux_doc_root(const mux_doc *doc) {
+    return mux_node_kind(doc, 0) == MUX_ELEMENT ? 0 : mux_node_first_child(doc, 0);
+}
+
+/* Borrows `*workspace` for the cursor. NULL, with nothing to give back, on failure. */
+static mux_cursor *borrow_cursor(const mux_doc *doc, site at, mux_doc_workspace **workspace,
+                                 mux_error *error) {
+    *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
+    if (!*workspace)
+        return NULL;
+    mux_cursor **cursor = &(*workspace)->cursors[at.view->number];
+    if (!*cursor && (*cursor = calloc(1, sizeof **cursor)))
+        mux_cursor_start(*cursor, &at.view->loaded);
+    if (*cursor)
+        return *cursor;
+    mux_doc_give_back(doc, *workspace);
+    mux_fail_memory(error);
+    return NULL;
+}
+
+static int64_t index_among_records(const mux_doc *doc, site at) {
+    mux_doc_workspace *workspace;
+    mux_cursor *cursor = doc->lacks_places ? NULL : borrow_cursor(doc, at, &workspace, NULL);
+    int64_t index;
+    if (!cursor)
+        return -1;
+    bool is_known = mux_locate_index(&cursor->locator, at.place, &index);
+    mux_doc_give_back(doc, workspace);
+    return is_known ? index : -1;
+}
+
 int64_t mux_node_index(const mux_doc *doc, mux_node node) {
     site at = find(doc, node, NULL);
-    if (!at.tree || mux_tree_label(at.tree, at.place)->kind != MUX_ELEMENT)
+    if (!at.tree || !is_element(at, at.place))
         return -1;
+    if (doc->is_from_reader)
+        return index_among_records(doc, at);
     uint32_t root = at.tree->levels.order[root_number(at)];
-    return at.place - root - (mux_tree_label(at.tree, root)->kind == MUX_DOCUMENT);
+    return (int64_t)(node - mux_view_node(at.view, root)) - !is_element(at, root);
 }
 
 const char *mux_node_name(const mux_doc *doc, mux_node node, size_t *size) {
@@ -66,13 +136,13 @@ void *mux_node_data(const mux_doc *doc, mux_node node) {
 
 uint64_t mux_node_line(const mux_doc *doc, mux_node node) {
     site at = find(doc, node, NULL);
-    if (!at.tree || !at.tree->syntax->line)
+    if (!at.tree || doc->lacks_places)
         return 0;
-    mux_doc_workspace *workspace = mux_doc_borrow(doc, NULL);
-    if (!workspace)
-        return at.tree->syntax->line(at.tree, at.place, &(mux_line_cursor){0});
-    uint64_t line =
-        at.tree->syntax->line(at.tree, at.place, &workspace->cursors[at.view->number].line);
+    mux_doc_workspace *workspace;
+    mux_cursor *cursor = borrow_cursor(doc, at, &workspace, NULL);
+    if (!cursor)
+        return mux_cursor_line(&(mux_cursor){.tree = at.tree}, at.place);
+    uint64_t line = mux_cursor_line(cursor, at.place);
     mux_doc_give_back(doc, workspace);
     return line;
 }
@@ -97,8 +167,21 @@ static void append_decoded(mux_buffer *out, mux_str value, const mux_buffer *scr
     out->failed |= scratch->failed;
 }
 
-char *mux_node_text(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
+/* Of an element above a record, a reader keeps only the start tag. */
+static site find_whole(const mux_doc *doc, mux_node node, mux_error *error) {
     site at = find(doc, node, error);
+    size_t kept = 1;
+    if (at.tree && (mux_tree_label(at.tree, at.place)->kind & MUX_VIEW_BASE))
+        mux_keep_within_records(&at.view->loaded, &(mux_node){at.place}, &kept);
+    if (kept)
+        return at;
+    mux_fail(error, MUX_ERROR_ARGUMENT,
+             "the node is above the records, so its content was not kept");
+    return (site){0};
+}
+
+char *mux_node_text(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
+    site at = find_whole(doc, node, error);
     if (!at.tree)
         return NULL;
     mux_buffer out = {0}, scratch = {0};
@@ -107,39 +190,31 @@ char *mux_node_text(const mux_doc *doc, mux_node node, size_t *size, mux_error *
     return hand_over(&out, size, error);
 }
 
-char *mux_node_source(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
-    site at = find(doc, node, error);
-    if (at.tree && !at.tree->syntax->write) {
-        mux_fail(error, MUX_ERROR_UNSUPPORTED, "a built tree has no source; see mux_node_data");
+static char *copy_from_cursor(const mux_doc *doc, site at,
+                              mux_str (*read)(mux_cursor *, uint32_t, mux_error *), size_t *size,
+                              mux_error *error) {
+    mux_doc_workspace *workspace;
+    mux_cursor *cursor = borrow_cursor(doc, at, &workspace, error);
+    if (!cursor)
         return NULL;
-    }
-    mux_doc_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
-    if (!workspace)
-        return NULL;
-    struct mux_view_cursors *cursors = &workspace->cursors[at.view->number];
-    if (at.place <= cursors->last_written || cursors->write.memory.failed)
-        mux_buffer_free(&cursors->write.memory);
-    cursors->last_written = at.place;
     mux_buffer out = {0};
-    at.tree->syntax->write(at.tree, at.place, &cursors->write, &out);
+    mux_str string = read(cursor, at.place, error);
+    if (string.data)
+        mux_buffer_append(&out, string.data, string.size);
+    else
+        mux_cursor_start(cursor, &at.view->loaded);
     mux_doc_give_back(doc, workspace);
-    return hand_over(&out, size, error);
+    return string.data ? hand_over(&out, size, error) : NULL;
+}
+
+char *mux_node_source(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
+    return copy_from_cursor(doc, find_whole(doc, node, error), mux_cursor_source, size, error);
 }
 
 char *mux_node_path(const mux_doc *doc, mux_node node, size_t *size, mux_error *error) {
-    site at = find(doc, node, error);
-    mux_doc_workspace *workspace = at.tree ? mux_doc_borrow(doc, error) : NULL;
-    if (!workspace)
+    if (doc && !mux_doc_require_places(doc, error))
         return NULL;
-    mux_locator *locator = &workspace->cursors[at.view->number].locator;
-    if (!locator->tree || locator->path.failed)
-        mux_locator_start(locator, &(mux_tree_batch){.tree = at.tree});
-    locator->root = root_number(at); /* by itself it only goes forward */
-    mux_str path = {0};
-    mux_buffer out = {.failed = !mux_locate_path(locator, at.place, &path)};
-    mux_buffer_append(&out, path.data, path.size);
-    mux_doc_give_back(doc, workspace);
-    return hand_over(&out, size, error);
+    return copy_from_cursor(doc, find(doc, node, error), mux_cursor_path, size, error);
 }
 
 char *mux_node_attribute(const mux_doc *doc, mux_node node, const char *name, mux_error *error) {

@@ -1,5 +1,9 @@
 #include "runtime/api/options.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "runtime/support/clock.h"
 #include "runtime/support/utf8.h"
 
 const char *mux_version(void) {
@@ -33,10 +37,14 @@ void mux_options_free(mux_options *options) {
         return;
     free_settings(&options->namespaces);
     free_settings(&options->parameters);
+    free_settings(&options->fields);
+    free(options->schema_root);
+    free(options->records);
+    free(options->token);
     free(options);
 }
 
-static bool set(mux_settings *settings, mux_str name, mux_str value, mux_error *error) {
+static bool add(mux_settings *settings, mux_str name, mux_str value, mux_error *error) {
     if (!name.size || !mux_is_utf8(name) || !mux_is_utf8(value))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "expected a name and a value, both in UTF-8");
     char *copy = MUX_RESERVE(*settings, 1) ? malloc(name.size + value.size) : NULL;
@@ -44,16 +52,86 @@ static bool set(mux_settings *settings, mux_str name, mux_str value, mux_error *
         return mux_fail_memory(error);
     memcpy(copy, name.data, name.size);
     memcpy(copy + name.size, value.data, value.size);
-
-    size_t at = 0;
-    while (at < settings->count && !mux_str_equal(settings->items[at].name, name))
-        at++;
-    if (at < settings->count)
-        free((void *)settings->items[at].name.data);
-    else
-        settings->count++;
-    settings->items[at] = (mux_parameter){{copy, name.size}, {copy + name.size, value.size}};
+    settings->items[settings->count++] =
+        (mux_parameter){{copy, name.size}, {copy + name.size, value.size}};
     return true;
+}
+
+/* Like `add`, but in place of an earlier entry with that name. */
+static bool set(mux_settings *settings, mux_str name, mux_str value, mux_error *error) {
+    if (!add(settings, name, value, error))
+        return false;
+    mux_parameter *same = settings->items, *added = &settings->items[settings->count - 1];
+    while (!mux_str_equal(same->name, name))
+        same++;
+    if (same != added) {
+        free((void *)same->name.data);
+        *same = settings->items[--settings->count];
+    }
+    return true;
+}
+
+static bool set_text(char **setting, const char *text, mux_error *error) {
+    char *copy = text ? strdup(text) : NULL;
+    if (text && !copy)
+        return mux_fail_memory(error);
+    free(*setting);
+    *setting = copy;
+    return true;
+}
+
+static bool add_all(mux_settings *to, const mux_settings *from, mux_error *error) {
+    for (size_t i = 0; i < from->count; i++)
+        if (!add(to, from->items[i].name, from->items[i].value, error))
+            return false;
+    return true;
+}
+
+mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
+    mux_options *copy = mux_options_new(error);
+    if (!copy)
+        return NULL;
+    *copy = *options;
+    copy->namespaces = copy->parameters = copy->fields = (mux_settings){0};
+    copy->schema_root = copy->records = copy->token = NULL;
+    if (add_all(&copy->namespaces, &options->namespaces, error) &&
+        add_all(&copy->parameters, &options->parameters, error) &&
+        add_all(&copy->fields, &options->fields, error) &&
+        set_text(&copy->schema_root, options->schema_root, error) &&
+        set_text(&copy->records, options->records, error) &&
+        set_text(&copy->token, options->token, error))
+        return copy;
+    mux_options_free(copy);
+    return NULL;
+}
+
+bool mux_options_for_loading(const mux_options *options, mux_load_options *load, mux_error *error) {
+    *load = (mux_load_options){.load_dtd = options->load_dtd,
+                               .advises_flags = options->advises_flags,
+                               .without_scanner = options->libxml2_only};
+    if (options->format > MUX_FORMAT_JSONL)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "the options name no known format");
+    return mux_isa_for_scanning(&load->isa, error);
+}
+
+mux_budget *mux_options_start_budget(const mux_options *options, mux_budget *budget) {
+    *budget = options->budget;
+    if (options->timeout_seconds > 0)
+        budget->deadline_ms = mux_clock_ms(CLOCK_MONOTONIC) + options->timeout_seconds * 1e3;
+    return budget->memory_limit || mux_budget_needs_watching(budget) ? budget : NULL;
+}
+
+void mux_options_warn(const mux_options *options, const char *format, ...) {
+    if (!options->warn)
+        return;
+    char message[2 * sizeof(mux_error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    mux_error warning;
+    mux_fail(&warning, MUX_ERROR_ARGUMENT, "%s", message);
+    options->warn(options->warn_context, &warning);
 }
 
 bool mux_options_set_namespace(mux_options *options, const char *prefix, const char *uri,
@@ -83,4 +161,107 @@ void mux_options_set_format(mux_options *options, mux_format format) {
 void mux_options_set_load_dtd(mux_options *options, bool load) {
     if (options)
         options->load_dtd = load;
+}
+
+bool mux_options_add_field(mux_options *options, const char *name, const char *xpath,
+                           mux_error *error) {
+    return mux_require(options, "options pointer", error) && mux_require(name, "name", error) &&
+           mux_require(xpath, "XPath", error) &&
+           (!strchr(name, '=') ||
+            mux_fail(error, MUX_ERROR_ARGUMENT, "a field's name cannot have a '='")) &&
+           add(&options->fields, mux_str_of(name), mux_str_of(xpath), error);
+}
+
+bool mux_options_set_schema_root(mux_options *options, const char *name, mux_error *error) {
+    return mux_require(options, "options pointer", error) &&
+           set_text(&options->schema_root, name, error);
+}
+
+bool mux_options_set_records(mux_options *options, const char *records, mux_error *error) {
+    return mux_require(options, "options pointer", error) &&
+           set_text(&options->records, records, error);
+}
+
+bool mux_options_set_split(mux_options *options, uint64_t split, uint64_t splits, const char *token,
+                           mux_error *error) {
+    if (splits ? split < 1 || split > splits : split || token)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a split K/N needs K from 1 to N");
+    if (!mux_require(options, "options pointer", error) || !set_text(&options->token, token, error))
+        return false;
+    options->split = split;
+    options->splits = splits;
+    return true;
+}
+
+void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted) {
+    if (options && (detail & MUX_DETAIL_PLACES))
+        options->lacks_places = !wanted;
+    if (options && (detail & MUX_DETAIL_TIMES))
+        options->has_times = wanted;
+}
+
+void mux_options_set_cancel(mux_options *options, bool (*cancelled)(void *context), void *context) {
+    if (!options)
+        return;
+    options->budget.cancelled = cancelled;
+    options->budget.context = context;
+}
+
+void mux_options_set_warning_handler(mux_options *options,
+                                     void (*warn)(void *context, const mux_error *warning),
+                                     void *context) {
+    if (!options)
+        return;
+    options->warn = warn;
+    options->warn_context = context;
+}
+
+void mux_options_set_max_states(mux_options *options, uint32_t states) {
+    if (options)
+        options->most_states = states;
+}
+
+void mux_options_set_context_kinds(mux_options *options, unsigned kinds) {
+    if (options)
+        options->context_kinds = kinds & MUX_VIEW_ALL;
+}
+
+void mux_options_set_elements_only(mux_options *options, bool elements_only) {
+    if (options)
+        options->elements_only = elements_only;
+}
+
+void mux_options_set_libxml2_only(mux_options *options, bool only) {
+    if (options)
+        options->libxml2_only = only;
+}
+
+void mux_options_set_threads(mux_options *options, unsigned threads) {
+    if (options)
+        options->threads = threads;
+}
+
+void mux_options_set_keep_going(mux_options *options, bool keep_going) {
+    if (options)
+        options->keep_going = keep_going;
+}
+
+void mux_options_set_piece_size(mux_options *options, size_t bytes) {
+    if (options)
+        options->piece_size = bytes;
+}
+
+void mux_options_set_timeout(mux_options *options, double seconds) {
+    if (options)
+        options->timeout_seconds = seconds;
+}
+
+void mux_options_set_memory_limit(mux_options *options, size_t bytes) {
+    if (options)
+        options->budget.memory_limit = bytes;
+}
+
+void mux_options_set_flag_advice(mux_options *options, bool advises) {
+    if (options)
+        options->advises_flags = advises;
 }

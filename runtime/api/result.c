@@ -1,42 +1,29 @@
-#include "runtime/api/doc.h"
+#include "runtime/api/request.h"
 
-/* Outputs past the first belong to an evaluator's fields, which only a filter prints. */
+/* Outputs past the first belong to an evaluator's fields, which only a batch reads. */
 struct mux_result {
     size_t output_count;
     mux_node_list outputs[];
 };
 
-static bool has_parameters(const mux_query *query, mux_parameters given, mux_error *error) {
-    for (size_t i = 0; i < mux_query_parameter_count(query); i++) {
-        mux_str name = mux_query_parameter(query, i);
-        if (!mux_parameter_find(given, name))
-            return mux_fail(error, MUX_ERROR_ARGUMENT,
-                            "$%.*s has no value; call mux_options_set_parameter and mux_eval_with",
-                            MUX_STR_ARG(name));
-    }
-    return true;
-}
-
-static bool evaluate(const mux_query *query, const mux_doc *doc, mux_parameters parameters,
+static bool evaluate(const mux_query *query, const mux_doc *doc, const mux_doc_request *asked,
                      mux_node_list *outputs, mux_error *error) {
-    const mux_doc_view *view = mux_doc_view_for(doc, mux_query_outline(query)->view, error);
-    mux_doc_workspace *workspace = view ? mux_doc_borrow(doc, error) : NULL;
+    const mux_doc_view *view = asked->view;
+    mux_doc_workspace *workspace = mux_doc_borrow(doc, error);
     if (!workspace)
         return false;
     bool ok =
-        mux_evaluate(query, &view->storage.tree, parameters, &workspace->scratch, outputs, error);
+        mux_evaluate(query, view->loaded.tree, &asked->request, &workspace->memory, outputs, error);
     mux_doc_give_back(doc, workspace);
     for (size_t i = 0; ok && view->ranks && i < outputs->count; i++)
         outputs->items[i] = mux_view_node(view, (uint32_t)outputs->items[i]);
     return ok;
 }
 
-mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc, const mux_options *options,
-                          mux_error *error) {
-    options = mux_options_or_defaults(options);
-    mux_parameters parameters = {options->parameters.items, options->parameters.count};
-    if (!mux_require(query, "query", error) || !mux_require(doc, "document", error) ||
-        !has_parameters(query, parameters, error))
+mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_node context,
+                        const mux_options *options, mux_error *error) {
+    mux_doc_request asked;
+    if (!mux_make_request(query, doc, context, options, &asked, error))
         return NULL;
     size_t output_count = mux_query_output_count(query);
     mux_result *result = malloc(sizeof *result + output_count * sizeof *result->outputs);
@@ -47,14 +34,19 @@ mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc, const mux_
     /* Not calloc, which in glibc passes the thread's cache by. */
     for (result->output_count = 0; result->output_count < output_count;)
         result->outputs[result->output_count++] = (mux_node_list){0};
-    if (evaluate(query, doc, parameters, result->outputs, error))
+    if (evaluate(query, doc, &asked, result->outputs, error))
         return result;
     mux_result_free(result);
     return NULL;
 }
 
+mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc, const mux_options *options,
+                          mux_error *error) {
+    return mux_eval_at(query, doc, MUX_NO_NODE, options, error);
+}
+
 mux_result *mux_eval(const mux_query *query, const mux_doc *doc, mux_error *error) {
-    return mux_eval_with(query, doc, NULL, error);
+    return mux_eval_at(query, doc, MUX_NO_NODE, NULL, error);
 }
 
 size_t mux_result_count(const mux_result *result) {

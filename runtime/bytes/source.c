@@ -14,6 +14,7 @@ enum {
     SMALLEST_MAPPED = 1 << 20,
     READ_SIZE = 128 << 10,
     PIPE_SIZE = 1 << 20,
+    WATCH_MS = 20,         /* how often a wait for a pipe looks at its budget */
     RELEASE_SIZE = 4 << 20 /* a multiple of every page size */
 };
 
@@ -31,10 +32,12 @@ static bool make_room(mux_source *source, size_t extra) {
         buffer->size = source->window.size;
         consumed = 0;
     }
-    bool reserved = mux_buffer_reserve(buffer, extra);
+    bool is_allowed =
+        mux_budget_hold(source->budget, MUX_MEMORY_INPUT, buffer->size, &source->failure);
+    bool reserved = is_allowed && mux_buffer_reserve(buffer, extra);
     if (buffer->data)
         source->window.data = buffer->data + consumed;
-    return reserved || mux_fail_memory(&source->failure);
+    return reserved || (is_allowed && mux_fail_memory(&source->failure));
 }
 
 static void extend_window(mux_source *source, size_t size) {
@@ -46,9 +49,13 @@ static void extend_window(mux_source *source, size_t size) {
 static bool await_bytes(mux_source *source, bool wait) {
     struct pollfd events[] = {{.fd = source->below ? -1 : source->file, .events = POLLIN},
                               {.fd = source->interrupt ? source->interrupt : -1, .events = POLLIN}};
-    while (poll(events, 2, wait ? -1 : 0) < 0)
-        if (errno != EINTR)
+    int timeout = !wait ? 0 : mux_budget_needs_watching(source->budget) ? WATCH_MS : -1;
+    for (int ready; (ready = poll(events, 2, timeout)) < 0 || (!ready && wait);) {
+        if (ready < 0 && errno != EINTR)
             return mux_fail_system(&source->failure, errno, "cannot read");
+        if (!mux_budget_check(source->budget, &source->failure))
+            return false;
+    }
     if (events[1].revents)
         return mux_fail_system(&source->failure, ECANCELED, "cannot read");
     return events[0].revents != 0;
@@ -88,6 +95,7 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
                         source->decoder->name);
     size_t held = below->window.size;
     below->interrupt = source->interrupt;
+    below->budget = source->budget;
     return mux_source_fill(below, wait ? held + 1 : 0, held + READ_SIZE, &source->failure) &&
            (below->window.size > held || below->at_end);
 }
@@ -181,6 +189,7 @@ static bool read_through(mux_source *source, const mux_decoder *decoder, mux_err
     *below = *source;
     *source = (mux_source){.window = mux_str_of(""),
                            .interrupt = below->interrupt,
+                           .budget = below->budget,
                            .buffer = below->spare,
                            .below = below,
                            .decoder = decoder,
@@ -233,9 +242,13 @@ static void take_regular_file(mux_source *source, size_t size) {
         lseek(source->file, 0, SEEK_END);
 }
 
-bool mux_source_open(mux_source *source, const char *path, mux_error *error) {
+bool mux_source_open(mux_source *source, const mux_origin *origin, mux_error *error) {
+    const char *path = origin->path;
+    if (!path && origin->bytes.data)
+        return mux_source_open_memory(source, origin->bytes, error);
     /* Without O_NONBLOCK, nothing could interrupt the wait for a named pipe's writer. */
-    source->file = path ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK) : STDIN_FILENO;
+    source->file =
+        path ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK) : origin->descriptor;
     source->owns_file = path && source->file >= 0;
     source->window = mux_str_of("");
     struct stat status;

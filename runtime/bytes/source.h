@@ -3,7 +3,16 @@
 #pragma once
 
 #include "runtime/bytes/decoder.h"
+#include "runtime/support/budget.h"
 #include "runtime/support/buffer.h"
+
+/* Where bytes come from: the file at `path`; without one, `bytes`; without those, `descriptor`. */
+typedef struct mux_origin {
+    const char *name; /* for messages */
+    const char *path;
+    mux_str bytes;
+    int descriptor;
+} mux_origin;
 
 typedef struct mux_source {
     mux_str window;    /* read, and not yet consumed */
@@ -18,6 +27,7 @@ typedef struct mux_source {
     /* If it is not 0, a wait for a pipe or a long decompression fails once this is readable. It
      * comes from mux_source_new_interrupt. */
     int interrupt;
+    mux_budget *budget; /* may be NULL */
 
     /* The rest is the source's own. */
     int file;
@@ -31,8 +41,8 @@ typedef struct mux_source {
     mux_error failure; /* held back until the bytes before it are used up */
 } mux_source;
 
-/* A NULL path is stdin. Close the source even if these fail. */
-bool mux_source_open(mux_source *source, const char *path, mux_error *error);
+/* Close the source even if these fail. */
+bool mux_source_open(mux_source *source, const mux_origin *origin, mux_error *error);
 bool mux_source_open_memory(mux_source *source, mux_str bytes, mux_error *error);
 
 /* Waits until the window holds `least` bytes or reaches the end, and reads on to about `wanted`

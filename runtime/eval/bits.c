@@ -59,6 +59,7 @@ static void give_back(mux_bits **list, mux_bits *bits) {
 }
 
 mux_bits *mux_bits_take(mux_bits_pool *pool) {
+    pool->taken++;
     return take(&pool->vectors, pool->blocks, MUX_BLOCK_WORDS);
 }
 
@@ -80,6 +81,7 @@ void mux_bits_give_back(mux_bits_pool *pool, mux_bits *bits, mux_wire_kind kind,
         }
         clear(bits->words + first, last - first + 1);
     }
+    pool->taken--;
     give_back(&pool->vectors, bits);
 }
 

@@ -16,6 +16,7 @@ typedef struct mux_bits {
 typedef struct mux_bits_pool {
     size_t blocks; /* that each vector has room for */
     mux_bits *vectors, *planes;
+    size_t taken; /* how many vectors are out */
 } mux_bits_pool;
 
 /* Makes the pool serve trees of this size. No vector may be out. */

@@ -39,21 +39,31 @@ static void mark_roots(const mux_tree *tree, mux_wire_kind kind, mux_bits *wire)
     }
 }
 
-static bool run_test(mux_run *run, const mux_step *step, mux_parameters parameters,
-                     mux_error *error) {
+static void mark_context(const mux_run *run, mux_bits *wire) {
+    uint32_t context = run->request->context;
+    if (run->request->has_context)
+        mux_bits_add(wire, context / 64, UINT64_C(1) << context % 64);
+    else
+        mark_roots(run->tree, MUX_WIRE_NODES, wire);
+}
+
+static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
+    if (mux_is_context_test(run->query->plan.values[step->index])) {
+        mark_context(run, run->wires[step->wire]);
+        return true;
+    }
     mux_eval_memory *scratch = run->scratch;
     mux_node_list *list = &scratch->candidates;
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
-    if (!mux_tester_filter(run->query->testers[step->index], run->tree, parameters,
+    if (!mux_tester_filter(run->query->testers[step->index], run->tree, run->request->parameters,
                            &scratch->values, list->items, &list->count, error))
         return false;
     return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||
            mux_fail_memory(error);
 }
 
-static bool run_step(mux_run *run, const mux_step *step, mux_parameters parameters,
-                     mux_node_list *outputs, mux_error *error) {
+static bool run_step(mux_run *run, const mux_step *step, mux_node_list *outputs, mux_error *error) {
     switch (step->op) {
     case MUX_STEP_SWEEP:
         return mux_run_sweep(run, step) || mux_fail_memory(error);
@@ -72,7 +82,7 @@ static bool run_step(mux_run *run, const mux_step *step, mux_parameters paramete
     if (!run->wires[step->wire])
         return mux_fail_memory(error);
     if (step->op == MUX_STEP_TEST)
-        return run_test(run, step, parameters, error);
+        return run_test(run, step, error);
     if (step->op == MUX_STEP_ROOTS) {
         mark_roots(run->tree, run->query->plan.wires[step->wire], run->wires[step->wire]);
         return true;
@@ -121,7 +131,19 @@ static void finish(mux_run *run) {
     mux_unbind_names(run);
 }
 
-bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,
+static bool is_within_budget(const mux_run *run, const mux_node_list *outputs, mux_error *error) {
+    if (!run->request->budget)
+        return true;
+    const mux_eval_memory *scratch = run->scratch;
+    size_t listed = scratch->candidates.count, vectors = scratch->pool.taken;
+    for (size_t i = 0; i < run->query->plan.output_count; i++)
+        listed += outputs[i].count;
+    return mux_budget_hold(
+        run->request->budget, MUX_MEMORY_EVALUATION,
+        listed * sizeof(mux_node) + vectors * run->tree->levels.words * sizeof(uint64_t), error);
+}
+
+bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_request *request,
                   mux_eval_memory **scratch, mux_node_list *outputs, mux_error *error) {
     const mux_plan *plan = &query->plan;
     for (size_t i = 0; i < plan->output_count; i++)
@@ -133,10 +155,11 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters p
     if (!*scratch)
         return mux_fail_memory(error);
 
-    mux_run run = {query, tree, *scratch, .frame = mux_frame_of(&tree->levels)};
+    mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
     bool ok = start(&run) || mux_fail_memory(error);
     for (size_t i = 0; ok && i < plan->step_count; i++)
-        ok = run_step(&run, &plan->steps[i], parameters, outputs, error);
+        ok = run_step(&run, &plan->steps[i], outputs, error) &&
+             is_within_budget(&run, outputs, error);
     finish(&run);
     if (ok)
         apply_pick(tree, plan->outline.pick, &outputs[0]);

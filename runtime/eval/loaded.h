@@ -1,4 +1,4 @@
-/* The inside of a mux_query, for the evaluator and the JIT. */
+/* The inside of a mux_query, for the runtime and the JIT. */
 #pragma once
 
 #include "runtime/abi/evaluator.h"
@@ -9,8 +9,11 @@ struct mux_query {
     mux_plan plan;
     mux_isa isa;
     mux_kernel_code **kernels;
-    uint8_t *name_hashes; /* one for each of the plan's name tests */
-    mux_tester **testers; /* one for each of the plan's value tests */
+    uint8_t *name_hashes;                 /* one for each of the plan's name tests */
+    mux_tester **testers;                 /* one for each of the plan's value tests */
+    MUX_ARRAY(mux_tester *) path_testers; /* for each path of the fields: its expression, or NULL */
+    mux_column columns;
+    unsigned context_kinds; /* of the nodes that it may start from; 0 if it takes none */
     mux_intern parameters;
     mux_arena arena;
 

@@ -1,4 +1,4 @@
-/* Meets an evaluator: checks its version, reads its plan and picks its variant. */
+/* Loads an evaluator: checks its version, reads its plan and picks its variant. */
 #include <inttypes.h>
 
 #include "runtime/eval/loaded.h"
@@ -24,7 +24,7 @@ static bool pick_variant(const mux_evaluator *evaluator, mux_query *query, mux_e
 }
 
 static bool note_parameters(mux_query *query, const mux_value_test *test) {
-    for (size_t i = 0; i < test->count; i++) {
+    for (size_t i = 0; !mux_is_context_test(*test) && i < test->count; i++) {
         mux_str name = test->terms[i].text;
         if (test->terms[i].op == MUX_TERM_PARAMETER &&
             mux_intern_add(&query->parameters, name.data, name.size) == MUX_NONE)
@@ -46,10 +46,44 @@ static bool prepare_tests(mux_query *query, mux_error *error) {
             return false;
         ok = note_parameters(query, &plan->values[i]);
     }
-    for (size_t f = 0; f < plan->outline.field_count; f++)
-        for (size_t p = 0; p < plan->outline.fields[f].path_count; p++)
-            ok = ok && note_parameters(query, &plan->outline.fields[f].paths[p].value);
     return ok || mux_fail_memory(error);
+}
+
+static bool prepare_path(mux_query *query, const mux_field_path *path, mux_error *error) {
+    mux_tester *tester = NULL;
+    if (!MUX_RESERVE(query->path_testers, 1) || !note_parameters(query, &path->value))
+        return mux_fail_memory(error);
+    if (path->value.count && !mux_path_attributes(path) &&
+        !(tester = mux_tester_new(&path->value, error)))
+        return false;
+    query->path_testers.items[query->path_testers.count++] = tester;
+    return true;
+}
+
+static const mux_column *column_of(const mux_field *field, mux_arena *arena) {
+    static const mux_column item = {.name = "", .type = MUX_COLUMN_STRING}, *const items = &item;
+    mux_column column = {.name = mux_arena_str(arena, field->name).data,
+                         .type = field->is_array ? MUX_COLUMN_LIST : MUX_COLUMN_STRING,
+                         .children = field->is_array ? &items : NULL,
+                         .child_count = field->is_array};
+    return mux_arena_copy(arena, &column, 1, sizeof column);
+}
+
+static bool prepare_fields(mux_query *query, mux_error *error) {
+    const mux_outline *outline = &query->plan.outline;
+    const mux_column **children = MUX_NEW(&query->arena, const mux_column *, outline->field_count);
+    query->columns = (mux_column){.name = "",
+                                  .type = MUX_COLUMN_OBJECT,
+                                  .children = children,
+                                  .child_count = outline->field_count};
+    for (size_t i = 0; children && i < outline->field_count; i++) {
+        const mux_field *field = &outline->fields[i];
+        children[i] = column_of(field, &query->arena);
+        for (size_t path = 0; path < field->path_count; path++)
+            if (!prepare_path(query, &field->paths[path], error))
+                return false;
+    }
+    return !query->arena.failed || mux_fail_memory(error);
 }
 
 mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
@@ -73,7 +107,8 @@ mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
     if (mux_plan_decode(evaluator->words, evaluator->plan_words, bytes, &query->arena, &query->plan,
                         error) &&
         mux_plan_verify(&query->plan, evaluator->kernel_count, error) &&
-        pick_variant(evaluator, query, error) && prepare_tests(query, error))
+        pick_variant(evaluator, query, error) && prepare_tests(query, error) &&
+        prepare_fields(query, error))
         return query;
     mux_query_free(query);
     return NULL;
@@ -84,6 +119,9 @@ void mux_query_free(mux_query *query) {
         return;
     for (size_t i = 0; query->testers && i < query->plan.value_count; i++)
         mux_tester_free(query->testers[i]);
+    for (size_t i = 0; i < query->path_testers.count; i++)
+        mux_tester_free(query->path_testers.items[i]);
+    free(query->path_testers.items);
     if (query->code)
         query->free_code(query->code);
     mux_intern_free(&query->parameters);
@@ -103,10 +141,11 @@ size_t mux_query_output_count(const mux_query *query) {
     return query->plan.output_count;
 }
 
-size_t mux_query_parameter_count(const mux_query *query) {
-    return query->parameters.keys.count;
+const char *mux_query_parameter(const mux_query *query, size_t index) {
+    return query && index < query->parameters.keys.count ? query->parameters.keys.items[index].data
+                                                         : NULL;
 }
 
-mux_str mux_query_parameter(const mux_query *query, size_t index) {
-    return query->parameters.keys.items[index];
+const mux_column *mux_query_columns(const mux_query *query) {
+    return query ? &query->columns : NULL;
 }

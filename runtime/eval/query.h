@@ -2,16 +2,13 @@
 #pragma once
 
 #include "runtime/abi/outline.h"
+#include "runtime/support/budget.h"
 #include "runtime/support/isa.h"
 #include "runtime/value/tester.h"
 
 const mux_outline *mux_query_outline(const mux_query *query);
 mux_isa mux_query_isa(const mux_query *query);
 size_t mux_query_output_count(const mux_query *query);
-
-/* The names of its $parameters, the fields' too, each once. */
-size_t mux_query_parameter_count(const mux_query *query);
-mux_str mux_query_parameter(const mux_query *query, size_t index);
 
 /* Places in a tree's document order, ascending. */
 typedef MUX_ARRAY(mux_node) mux_node_list;
@@ -20,7 +17,15 @@ typedef MUX_ARRAY(mux_node) mux_node_list;
 typedef struct mux_eval_memory mux_eval_memory;
 void mux_eval_memory_free(mux_eval_memory *scratch);
 
+/* What an evaluation is given beside the query and the tree. All zeros will do. */
+typedef struct mux_request {
+    mux_parameters parameters;
+    bool has_context; /* without one, relative paths start at each root */
+    uint32_t context; /* in level order */
+    mux_budget *budget;
+} mux_request;
+
 /* Replaces the contents of each of the query's `outputs`, the outline's pick applied to the first.
  * The tree's view must be the outline's. */
-bool mux_evaluate(const mux_query *query, const mux_tree *tree, mux_parameters parameters,
+bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_request *request,
                   mux_eval_memory **scratch, mux_node_list *outputs, mux_error *error);

@@ -42,6 +42,7 @@ struct mux_eval_memory {
 typedef struct mux_run {
     const mux_query *query;
     const mux_tree *tree;
+    const mux_request *request;
     mux_eval_memory *scratch;
     mux_frame frame;
     mux_bits **wires; /* NULL before a wire is written and after it is released */

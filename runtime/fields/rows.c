@@ -1,27 +1,48 @@
 #include "runtime/fields/rows.h"
 
+#include "runtime/eval/loaded.h"
+#include "runtime/fields/column.h"
 #include "runtime/fields/route.h"
 #include "runtime/support/decimal.h"
 #include "runtime/value/string_values.h"
 
+/* Few enough that the columns are still in the cache when they are written out. */
+enum {
+    MOST_ROWS = 1024,
+    MOST_BYTES = 64 << 10
+};
+
 typedef struct path_state {
     mux_route route;
     const mux_name_test *attributes; /* if the path ends in these */
-    mux_tester *expression;          /* if it ends in one */
+    const mux_tester *expression;    /* if it ends in one */
     mux_value_scratch *scratch;
 } path_state;
+
+typedef struct field_state {
+    mux_column_builder strings, lists;
+    const mux_column *items; /* the one child of `lists` */
+} field_state;
 
 /* A node that a path has led to. Sorted, hits are in document order. */
 typedef struct hit {
     uint32_t node, path;
 } hit;
 
+typedef struct kept_hit {
+    const mux_str *values;
+    size_t count;
+} kept_hit;
+
+/* `paths` and `fields` only grow, and may have more items than the query needs. */
 struct mux_rows {
-    const mux_outline *outline;
-    mux_arena arena;
-    mux_str *keys;     /* a field: all that comes before its value */
-    path_state *paths; /* of all the fields, in order */
-    size_t path_count;
+    const mux_query *query;
+    const mux_node_list *matches;
+    size_t next_match;
+    MUX_ARRAY(path_state) paths; /* of all the fields, in order */
+    MUX_ARRAY(field_state) fields;
+    MUX_ARRAY(const mux_column *) columns;
+    mux_column_builder objects;
 
     mux_step_space space;
     mux_strings strings;
@@ -30,95 +51,80 @@ struct mux_rows {
     mux_buffer scratch;
 
     /* Short values that took long to find, such as an attribute late in a parent's long tag. */
-    mux_intern kept_hits;
-    MUX_ARRAY(mux_str) kept_values;
+    mux_intern kept_keys;
+    MUX_ARRAY(kept_hit) kept;
 };
-
-static bool prepare_path(path_state *state, const mux_field_path *path, mux_error *error) {
-    const mux_term *terms = path->value.terms;
-    if (path->value.count == 1 && terms->op == MUX_TERM_ATTRIBUTES)
-        state->attributes = &terms->name;
-    else if (path->value.count > 0)
-        return (state->expression = mux_tester_new(&path->value, error));
-    return true;
-}
-
-static bool prepare(mux_rows *rows, mux_error *error) {
-    const mux_outline *outline = rows->outline;
-    size_t paths = 0;
-    for (size_t i = 0; i < outline->field_count; i++)
-        paths += outline->fields[i].path_count;
-    rows->keys = MUX_NEW(&rows->arena, mux_str, outline->field_count);
-    rows->paths = MUX_NEW(&rows->arena, path_state, paths);
-    for (size_t i = 0; !rows->arena.failed && i < outline->field_count; i++) {
-        const mux_field *field = &outline->fields[i];
-        rows->scratch.size = 0;
-        mux_buffer_put(&rows->scratch, i ? ',' : '{');
-        mux_buffer_quote(&rows->scratch, field->name);
-        mux_buffer_puts(&rows->scratch, field->is_array ? ":[" : ":");
-        rows->keys[i] = mux_arena_str(&rows->arena, mux_buffer_str(&rows->scratch));
-        for (size_t j = 0; j < field->path_count; j++)
-            if (!prepare_path(&rows->paths[rows->path_count++], &field->paths[j], error))
-                return false;
-    }
-    return (!rows->arena.failed && !rows->scratch.failed) || mux_fail_memory(error);
-}
-
-mux_rows *mux_rows_new(const mux_outline *outline, mux_error *error) {
-    mux_rows *rows = calloc(1, sizeof *rows);
-    if (!rows) {
-        mux_fail_memory(error);
-        return NULL;
-    }
-    rows->outline = outline;
-    if (prepare(rows, error))
-        return rows;
-    mux_rows_free(rows);
-    return NULL;
-}
 
 void mux_rows_free(mux_rows *rows) {
     if (!rows)
         return;
-    for (size_t i = 0; i < rows->path_count; i++) {
-        mux_tester_free(rows->paths[i].expression);
-        mux_value_scratch_free(rows->paths[i].scratch);
+    for (size_t i = 0; i < rows->paths.count; i++)
+        mux_value_scratch_free(rows->paths.items[i].scratch);
+    for (size_t i = 0; i < rows->fields.count; i++) {
+        mux_column_free(&rows->fields.items[i].strings);
+        mux_column_free(&rows->fields.items[i].lists);
     }
-    mux_arena_free(&rows->arena);
+    free(rows->paths.items);
+    free(rows->fields.items);
+    free(rows->columns.items);
+    mux_column_free(&rows->objects);
     mux_arena_free(&rows->space.arena);
     mux_strings_free(&rows->strings);
     mux_walk_free(&rows->walk);
     free(rows->hits.items);
     mux_buffer_free(&rows->scratch);
-    mux_intern_free(&rows->kept_hits);
-    free(rows->kept_values.items);
+    mux_intern_free(&rows->kept_keys);
+    free(rows->kept.items);
     free(rows);
 }
 
-bool mux_rows_start(mux_rows *rows, const mux_tree *tree, const mux_node_list *outputs,
-                    mux_parameters parameters, mux_error *error) {
-    mux_arena_free(&rows->space.arena);
-    rows->space = (mux_step_space){.tree = tree};
-    mux_strings_start(&rows->strings, tree);
-    mux_intern_free(&rows->kept_hits);
-    rows->kept_values.count = 0;
-    rows->scratch.failed = false;
+static bool make_room(mux_rows *rows, const mux_query *query) {
+    bool ok = MUX_RESERVE(rows->columns, query->columns.child_count);
+    while (ok && rows->paths.count < query->path_testers.count)
+        ok = MUX_PUSH(rows->paths, (path_state){0});
+    while (ok && rows->fields.count < query->columns.child_count)
+        ok = MUX_PUSH(rows->fields, (field_state){0});
+    return ok;
+}
 
-    path_state *state = rows->paths;
-    for (size_t i = 0; i < rows->outline->field_count; i++) {
-        const mux_field *field = &rows->outline->fields[i];
+static bool index_paths(mux_rows *rows, const mux_node_list *outputs, mux_parameters parameters,
+                        mux_error *error) {
+    const mux_outline *outline = &rows->query->plan.outline;
+    for (size_t i = 0, number = 0; i < outline->field_count; i++) {
+        const mux_field *field = &outline->fields[i];
         mux_route_goal goal = field->is_count   ? MUX_ROUTE_COUNT
                               : field->is_array ? MUX_ROUTE_ALL
                                                 : MUX_ROUTE_FIRST;
-        for (size_t j = 0; j < field->path_count; j++, state++) {
+        for (size_t j = 0; j < field->path_count; j++, number++) {
+            path_state *state = &rows->paths.items[number];
+            state->attributes = mux_path_attributes(&field->paths[j]);
+            state->expression = rows->query->path_testers.items[number];
             if (!mux_route_index(&state->route, &rows->space, &field->paths[j], outputs, goal))
                 return mux_fail_memory(error);
-            if (state->expression &&
-                !mux_tester_start(state->expression, tree, parameters, &state->scratch, error))
+            if (state->expression && !mux_tester_start(state->expression, rows->space.tree,
+                                                       parameters, &state->scratch, error))
                 return false;
         }
     }
     return true;
+}
+
+bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *tree,
+                    const mux_node_list *outputs, mux_parameters parameters, mux_error *error) {
+    if (!*memory)
+        *memory = calloc(1, sizeof **memory);
+    mux_rows *rows = *memory;
+    if (!rows || !make_room(rows, query))
+        return mux_fail_memory(error);
+    rows->query = query;
+    rows->matches = outputs;
+    rows->next_match = rows->kept.count = 0;
+    mux_arena_clear(&rows->space.arena);
+    rows->space = (mux_step_space){.tree = tree, .arena = rows->space.arena};
+    mux_strings_start(&rows->strings, tree);
+    mux_intern_clear(&rows->kept_keys);
+    rows->scratch.failed = false;
+    return !outputs->count || index_paths(rows, outputs, parameters, error);
 }
 
 static int compare_hits(const void *left, const void *right) {
@@ -130,7 +136,7 @@ static bool find_hits(mux_rows *rows, uint32_t match, size_t first_path, size_t 
     bool in_order = true;
     rows->hits.count = 0;
     for (size_t path = first_path; path < first_path + path_count; path++) {
-        if (!mux_route_walk(&rows->paths[path].route, match, &rows->walk) ||
+        if (!mux_route_walk(&rows->paths.items[path].route, match, &rows->walk) ||
             !MUX_RESERVE(rows->hits, rows->walk.ends.count))
             return false;
         /* Chains run backwards through the document. */
@@ -145,22 +151,16 @@ static bool find_hits(mux_rows *rows, uint32_t match, size_t first_path, size_t 
     return true;
 }
 
-static void write_value(mux_str value, mux_buffer *out) {
-    mux_buffer_quote(out, value);
-    mux_buffer_put(out, ',');
-}
-
-/* Appends each of the hit's values with a comma after it. */
-static bool write_hit(mux_rows *rows, hit at, mux_buffer *out, mux_error *error) {
+static bool add_hit(mux_rows *rows, hit at, mux_column_builder *out, mux_error *error) {
     const mux_tree *tree = rows->space.tree;
-    path_state *path = &rows->paths[at.path];
+    path_state *path = &rows->paths.items[at.path];
     if (path->attributes) {
         mux_attribute attribute;
         size_t cursor = 0;
         bool wants_more = true;
         while (wants_more && tree->syntax->next_attribute(tree, at.node, path->attributes, &cursor,
                                                           &rows->scratch, &attribute)) {
-            write_value(attribute.value, out);
+            mux_column_add_text(out, attribute.value);
             wants_more = path->route.goal == MUX_ROUTE_ALL;
         }
         return true;
@@ -168,77 +168,126 @@ static bool write_hit(mux_rows *rows, hit at, mux_buffer *out, mux_error *error)
     mux_str value;
     if (!path->expression && tree->syntax->special_field &&
         tree->syntax->special_field(tree, at.node, &value)) {
-        if (value.data)
-            write_value(value, out);
-        else
-            mux_buffer_puts(out, "null,");
+        mux_column_add_string(out, value);
         return true;
     }
     if (!path->expression)
         value = mux_strings_of(&rows->strings, at.node).text;
     else if (!mux_tester_string(path->scratch, at.node, &value, error))
         return false;
-    write_value(value, out);
+    mux_column_add_text(out, value);
     return true;
 }
 
-static bool write_kept_hit(mux_rows *rows, hit at, mux_buffer *out, mux_error *error) {
-    uint32_t kept = mux_intern_find(&rows->kept_hits, &at, sizeof at);
-    if (kept != MUX_NONE) {
-        mux_str values = rows->kept_values.items[kept];
-        mux_buffer_append(out, values.data, values.size);
-        return true;
-    }
-    size_t start = out->size;
-    if (!write_hit(rows, at, out, error))
+/* Remembers the values of `out` from number `first` on, if they are short. */
+static bool keep_hit(mux_rows *rows, hit at, mux_column_builder *out, size_t first) {
+    if (!mux_column_finish(out))
         return false;
-    if (out->size - start >= MUX_LONG_TEXT || out->failed)
+    size_t count = out->column.count - first;
+    if (out->values.size - (size_t)out->offsets.items[first] + count >= MUX_LONG_TEXT)
         return true;
-    mux_str values =
-        mux_arena_str(&rows->space.arena, (mux_str){out->data + start, out->size - start});
-    return (!rows->space.arena.failed && MUX_PUSH(rows->kept_values, values) &&
-            mux_intern_add(&rows->kept_hits, &at, sizeof at) != MUX_NONE) ||
-           mux_fail_memory(error);
+    mux_str *values = MUX_NEW(&rows->space.arena, mux_str, count);
+    for (size_t i = 0; values && i < count; i++)
+        if (mux_column_is_valid(&out->column, first + i))
+            values[i] =
+                mux_arena_str(&rows->space.arena, mux_column_string(&out->column, first + i));
+    return !rows->space.arena.failed && MUX_PUSH(rows->kept, (kept_hit){values, count}) &&
+           mux_intern_add(&rows->kept_keys, &at, sizeof at) != MUX_NONE;
 }
 
-static bool write_hits(mux_rows *rows, uint32_t match, bool is_array, mux_buffer *out,
-                       mux_error *error) {
+static bool add_kept_hit(mux_rows *rows, hit at, mux_column_builder *out, mux_error *error) {
+    uint32_t kept = mux_intern_find(&rows->kept_keys, &at, sizeof at);
+    size_t first = out->column.count;
+    if (kept == MUX_NONE)
+        return add_hit(rows, at, out, error) &&
+               (keep_hit(rows, at, out, first) || mux_fail_memory(error));
+    for (size_t i = 0; i < rows->kept.items[kept].count; i++)
+        mux_column_add_string(out, rows->kept.items[kept].values[i]);
+    return true;
+}
+
+static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_column_builder *out,
+                     mux_error *error) {
     const hit *hits = rows->hits.items;
-    size_t start = out->size;
-    for (size_t i = 0; i < rows->hits.count && (is_array || out->size == start); i++) {
+    size_t first = out->column.count;
+    for (size_t i = 0; i < rows->hits.count && (is_array || out->column.count == first); i++) {
         if (i > 0 && hits[i].node == hits[i - 1].node)
             continue;
         bool may_recur =
             hits[i].node != match && rows->space.tree->nodes[hits[i].node].length >= MUX_LONG_TEXT;
-        if (!(may_recur ? write_kept_hit : write_hit)(rows, hits[i], out, error))
+        if (!(may_recur ? add_kept_hit : add_hit)(rows, hits[i], out, error))
             return false;
     }
-    bool is_empty = out->size == start;
-    out->size -= !is_empty; /* the last comma */
-    if (is_array || is_empty)
-        mux_buffer_puts(out, is_array ? "]" : "null");
+    if (!is_array && out->column.count == first)
+        mux_column_add_string(out, (mux_str){0});
     return true;
 }
 
-static void write_count(uint32_t count, bool is_array, mux_buffer *out) {
-    mux_buffer_put(out, '"');
-    mux_buffer_decimal(out, count);
-    mux_buffer_puts(out, is_array ? "\"]" : "\"");
-}
-
-bool mux_rows_write(mux_rows *rows, uint32_t match, mux_buffer *out, mux_error *error) {
-    for (size_t i = 0, first_path = 0; i < rows->outline->field_count; i++) {
-        const mux_field *field = &rows->outline->fields[i];
-        mux_buffer_append(out, rows->keys[i].data, rows->keys[i].size);
-        if (field->is_count)
-            write_count(mux_route_count(&rows->paths[first_path].route, match), field->is_array,
-                        out);
-        else if (!find_hits(rows, match, first_path, field->path_count))
+/* Adds to `*bytes` all that the columns hold. */
+static bool add_row(mux_rows *rows, uint32_t match, size_t *bytes, mux_error *error) {
+    const mux_outline *outline = &rows->query->plan.outline;
+    for (size_t i = 0, first_path = 0; i < outline->field_count; i++) {
+        const mux_field *field = &outline->fields[i];
+        field_state *state = &rows->fields.items[i];
+        mux_column_builder *out = &state->strings;
+        if (field->is_count) {
+            mux_buffer_decimal(&out->values,
+                               mux_route_count(&rows->paths.items[first_path].route, match));
+            mux_column_add(out, out->values.size, true);
+        } else if (!find_hits(rows, match, first_path, field->path_count)) {
             return mux_fail_memory(error);
-        else if (!write_hits(rows, match, field->is_array, out, error))
+        } else if (!add_hits(rows, match, field->is_array, out, error)) {
             return false;
+        }
+        if (field->is_array)
+            mux_column_add(&state->lists, out->column.count, true);
+        *bytes += out->values.size + out->column.count;
         first_path += field->path_count;
     }
-    mux_buffer_put(out, '}');
-    return (!rows->scratch.failed && !mux_strings_failed(&rows->strings)) || mux_fail_memory(error);
+    mux_column_add(&rows->objects, 0, true);
+    return true;
+}
+
+static void start_columns(mux_rows *rows) {
+    const mux_column *shape = &rows->query->columns;
+    mux_column_start(&rows->objects, shape);
+    rows->objects.column.children = rows->columns.items;
+    rows->objects.column.child_count = shape->child_count;
+    for (size_t i = 0; i < shape->child_count; i++) {
+        const mux_column *field = shape->children[i];
+        field_state *state = &rows->fields.items[i];
+        mux_column_start(&state->strings, field->child_count ? field->children[0] : field);
+        rows->columns.items[i] = state->items = &state->strings.column;
+        if (field->type != MUX_COLUMN_LIST)
+            continue;
+        mux_column_start(&state->lists, field);
+        state->lists.column.children = &state->items;
+        state->lists.column.child_count = 1;
+        rows->columns.items[i] = &state->lists.column;
+    }
+}
+
+static bool finish_columns(mux_rows *rows) {
+    bool ok = mux_column_finish(&rows->objects);
+    for (size_t i = 0; i < rows->query->columns.child_count; i++) {
+        field_state *state = &rows->fields.items[i];
+        ok &= mux_column_finish(&state->strings);
+        if (rows->columns.items[i] == &state->lists.column)
+            ok &= mux_column_finish(&state->lists);
+    }
+    return ok && !rows->scratch.failed && !mux_strings_failed(&rows->strings);
+}
+
+const mux_column *mux_rows_next(mux_rows *rows, mux_error *error) {
+    const mux_node_list *matches = rows->matches;
+    start_columns(rows);
+    for (size_t taken = 0, bytes = 0;
+         rows->next_match < matches->count && taken < MOST_ROWS && bytes < MOST_BYTES; taken++) {
+        mux_prefetch_nodes(rows->space.tree, matches->items, rows->next_match, matches->count,
+                           MUX_PREFETCH_VALUE);
+        bytes = 0;
+        if (!add_row(rows, (uint32_t)matches->items[rows->next_match++], &bytes, error))
+            return NULL;
+    }
+    return finish_columns(rows) || mux_fail_memory(error) ? &rows->objects.column : NULL;
 }

@@ -1,16 +1,15 @@
-/* Writes the fields of each match as one JSON object. */
+/* Reads the fields of matches into columns. */
 #pragma once
 
 #include "runtime/eval/query.h"
 
-/* Belongs to one thread, and borrows the outline. */
+/* One thread's working memory, made on first use and good for any query: start with NULL. */
 typedef struct mux_rows mux_rows;
-
-mux_rows *mux_rows_new(const mux_outline *outline, mux_error *error);
 void mux_rows_free(mux_rows *rows);
 
-/* `outputs` are the evaluator's for that tree; all three are borrowed until the next start. */
-bool mux_rows_start(mux_rows *rows, const mux_tree *tree, const mux_node_list *outputs,
-                    mux_parameters parameters, mux_error *error);
+/* `outputs` are the query's for that tree. All is borrowed until the next start. */
+bool mux_rows_start(mux_rows **rows, const mux_query *query, const mux_tree *tree,
+                    const mux_node_list *outputs, mux_parameters parameters, mux_error *error);
 
-bool mux_rows_write(mux_rows *rows, uint32_t match, mux_buffer *out, mux_error *error);
+/* The rows of the next few matches, until the next call; none after the last. NULL on failure. */
+const mux_column *mux_rows_next(mux_rows *rows, mux_error *error);

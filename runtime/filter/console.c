@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "runtime/filter/stats.h"
+#include "runtime/support/clock.h"
 
 enum {
     QUIET_MS = 1000, /* a shorter run has no bar */
@@ -82,6 +82,12 @@ void mux_console_report(mux_console *console, const char *path, const mux_error 
                 error->column ? error->column : 1, error->message, advice);
 }
 
+void mux_console_warn(void *console, const mux_error *warning) {
+    mux_console *self = console;
+    erase_bar(self);
+    fprintf(stderr, "%s: warning: %s\n", self->filter->program, warning->message);
+}
+
 static void fail_to_write(mux_console *console) {
     mux_error error;
     mux_fail_system(&error, errno, "write error");
@@ -125,20 +131,20 @@ static uint64_t size_of_inputs(const mux_filter *filter, size_t from, size_t to)
 }
 
 /* From 0 to 1; negative if the inputs' size is not known. */
-static double share_done(mux_console *console, const mux_tree_batch *batch) {
+static double share_done(mux_console *console, const mux_progress *progress) {
     const mux_filter *filter = console->filter;
     if (!console->total_size)
         return -1;
-    console->passed_size += size_of_inputs(filter, console->input, batch->input);
-    console->input = batch->input;
+    console->passed_size += size_of_inputs(filter, console->input, progress->input_number);
+    console->input = progress->input_number;
     double share =
-        (double)(console->passed_size + batch->file_offset) / (double)console->total_size;
-    if (filter->read.splits && filter->paths.count == 1)
-        share = share * (double)filter->read.splits - (double)(filter->read.split - 1);
+        (double)(console->passed_size + progress->input_offset) / (double)console->total_size;
+    if (filter->splits && filter->paths.count == 1)
+        share = share * (double)filter->splits - (double)(filter->split - 1);
     return share < 0 ? 0 : share > 1 ? 1 : share;
 }
 
-void mux_console_progress(mux_console *console, const mux_tree_batch *batch, uint64_t bytes) {
+void mux_console_progress(mux_console *console, const mux_progress *progress) {
     double now = console->has_bar ? mux_clock_ms(CLOCK_MONOTONIC) : 0;
     if (now < console->next_draw_ms)
         return;
@@ -146,8 +152,8 @@ void mux_console_progress(mux_console *console, const mux_tree_batch *batch, uin
         console->total_size = size_of_inputs(console->filter, 0, console->filter->paths.count);
     console->next_draw_ms = now + REDRAW_MS;
 
-    double seconds = (now - console->started_ms) / 1e3, megabytes = (double)bytes / 1e6;
-    double share = share_done(console, batch);
+    double seconds = (now - console->started_ms) / 1e3, megabytes = (double)progress->bytes / 1e6;
+    double share = share_done(console, progress);
     char bar[BAR_WIDTH + 40] = "";
     if (share > 0) {
         int filled = (int)(share * BAR_WIDTH);

@@ -25,8 +25,10 @@ bool mux_console_close(mux_console *console);
 /* `path` is the input at fault, or NULL. */
 void mux_console_report(mux_console *console, const char *path, const mux_error *error);
 
-/* `bytes` counts all the input so far, after decompression. */
-void mux_console_progress(mux_console *console, const mux_tree_batch *batch, uint64_t bytes);
+/* A warning handler for the library. */
+void mux_console_warn(void *console, const mux_error *warning);
+
+void mux_console_progress(mux_console *console, const mux_progress *progress);
 
 /* The input that stdout writes to, which reading would chase for ever; NULL if there is none. */
 const char *mux_input_that_is_output(const mux_filter *filter);

@@ -1,8 +1,8 @@
 /* The filter program: what muxc links an evaluator with, and what muxq becomes once it has
- * compiled its query. Unlike the rest of the runtime it prints. */
+ * compiled its query. It is a host of the public library, and unlike the library it prints. */
 #pragma once
 
-#include "runtime/eval/query.h"
+#include "mux/mux.h"
 #include "runtime/support/flags.h"
 
 /* A filter's flags, --help and --version among them. Their ids are below 100. */

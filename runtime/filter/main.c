@@ -1,17 +1,17 @@
 #include "runtime/filter/console.h"
 
 static void describe_query(const mux_query *query, mux_buffer *out) {
-    const mux_outline *outline = mux_query_outline(query);
-    for (size_t i = 0; i < mux_query_parameter_count(query); i++)
-        mux_buffer_printf(out, "%s--param %.*s=VALUE", i ? " " : "\nThis filter needs ",
-                          MUX_STR_ARG(mux_query_parameter(query, i)));
-    if (mux_query_parameter_count(query))
+    const char *name;
+    for (size_t i = 0; (name = mux_query_parameter(query, i)); i++)
+        mux_buffer_printf(out, "%s--param %s=VALUE", i ? " " : "\nThis filter needs ", name);
+    if (mux_query_parameter(query, 0))
         mux_buffer_put(out, '\n');
-    for (size_t i = 0; i < outline->field_count; i++)
-        mux_buffer_printf(out, "%s%.*s%s", i ? ", " : "\nIt prints JSON Lines with the fields ",
-                          MUX_STR_ARG(outline->fields[i].name),
-                          outline->fields[i].is_array ? "[]" : "");
-    if (outline->field_count)
+    const mux_column *row = mux_query_columns(query);
+    for (size_t i = 0; i < row->child_count; i++)
+        mux_buffer_printf(out, "%s%s%s", i ? ", " : "\nIt prints JSON Lines with the fields ",
+                          row->children[i]->name,
+                          row->children[i]->type == MUX_COLUMN_LIST ? "[]" : "");
+    if (row->child_count)
         mux_buffer_put(out, '\n');
 }
 

@@ -1,8 +1,6 @@
 #include "runtime/filter/options.h"
 
-#include <sched.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "runtime/support/utf8.h"
 
@@ -74,16 +72,23 @@ const mux_flag_advice mux_filter_advice[] = {
 
 mux_filter *mux_filter_new(const char *program) {
     mux_filter *filter = malloc(sizeof *filter);
-    if (filter)
-        *filter = (mux_filter){.program = program, .terminator = '\n', .limit = MUX_NO_LIMIT};
-    return filter;
+    if (!filter)
+        return NULL;
+    *filter = (mux_filter){.program = program,
+                           .options = mux_options_new(NULL),
+                           .terminator = '\n',
+                           .limit = MUX_NO_LIMIT};
+    if (filter->options)
+        return filter;
+    free(filter);
+    return NULL;
 }
 
 void mux_filter_free(mux_filter *filter) {
     if (!filter)
         return;
     free(filter->paths.items);
-    free(filter->parameters.items);
+    mux_options_free(filter->options);
     free(filter);
 }
 
@@ -108,32 +113,38 @@ static bool add_parameter(mux_filter *filter, const char *text, mux_error *error
     if (!equals || equals == name)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--param: expected NAME=VALUE, found '%s'",
                         text);
-    mux_parameter parameter = {{name, (size_t)(equals - name)}, mux_str_of(equals + 1)};
-    if (!mux_is_utf8(parameter.value))
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "--param %.*s: the value is not UTF-8",
-                        MUX_STR_ARG(parameter.name));
-    return MUX_PUSH(filter->parameters, parameter) || mux_fail_memory(error);
+    char *copy = strndup(name, (size_t)(equals - name));
+    if (!copy)
+        return mux_fail_memory(error);
+    bool ok = mux_is_utf8(mux_str_of(equals + 1))
+                  ? mux_options_set_parameter(filter->options, copy, equals + 1, error)
+                  : mux_fail(error, MUX_ERROR_ARGUMENT, "--param %s: the value is not UTF-8", copy);
+    free(copy);
+    return ok;
 }
 
-static bool set_format(mux_read_options *read, const char *name, mux_error *error) {
+static bool set_format(mux_options *options, const char *name, mux_error *error) {
     static const char *const names[] = {
         [MUX_FORMAT_XML] = "xml", [MUX_FORMAT_JSON] = "json", [MUX_FORMAT_JSONL] = "jsonl"};
-    for (read->format = MUX_FORMAT_XML; read->format < MUX_COUNT_OF(names); read->format++)
-        if (strcmp(name, names[read->format]) == 0)
+    for (mux_format format = MUX_FORMAT_XML; format < MUX_COUNT_OF(names); format++)
+        if (strcmp(name, names[format]) == 0) {
+            mux_options_set_format(options, format);
             return true;
+        }
     return mux_fail(error, MUX_ERROR_ARGUMENT, "--format: expected xml, json or jsonl, found '%s'",
                     name);
 }
 
-static bool set_split(mux_read_options *read, const char *text, mux_error *error) {
+static bool set_split(mux_filter *filter, const char *text, mux_error *error) {
     char part[24];
     size_t size = strcspn(text, "/");
     if (!text[size] || size >= sizeof part)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--split: expected K/N, as in 1/8, found '%s'",
                         text);
     snprintf(part, sizeof part, "%.*s", (int)size, text);
-    return mux_flag_number("--split's N", text + size + 1, 1, MOST_SPLITS, &read->splits, error) &&
-           mux_flag_number("--split's K", part, 1, read->splits, &read->split, error);
+    return mux_flag_number("--split's N", text + size + 1, 1, MOST_SPLITS, &filter->splits,
+                           error) &&
+           mux_flag_number("--split's K", part, 1, filter->splits, &filter->split, error);
 }
 
 static bool set_value(mux_filter *filter, int flag, const char *value, mux_error *error) {
@@ -144,22 +155,22 @@ static bool set_value(mux_filter *filter, int flag, const char *value, mux_error
     case FLAG_PARAM:
         return add_parameter(filter, value, error);
     case FLAG_FORMAT:
-        return set_format(&filter->read, value, error);
+        return set_format(filter->options, value, error);
     case FLAG_SPLIT:
-        return set_split(&filter->read, value, error);
+        return set_split(filter, value, error);
     case FLAG_RECORDS:
-        if (filter->read.records && strcmp(filter->read.records, value) != 0)
+        if (filter->records && strcmp(filter->records, value) != 0)
             return mux_fail(error, MUX_ERROR_ARGUMENT,
                             "give --records once; for several names, write --records 'a|b'");
-        filter->read.records = value;
+        filter->records = value;
         return true;
     case FLAG_RESUME:
-        filter->read.resume = value;
+        filter->token = value;
         return true;
     case FLAG_THREADS:
         if (!mux_flag_number("-j", value, 1, MOST_THREADS, &threads, error))
             return false;
-        filter->read.threads = (unsigned)threads;
+        mux_options_set_threads(filter->options, (unsigned)threads);
         return true;
     case FLAG_OUTPUT + MUX_OUTPUT_PLAN:
         return mux_flag_number("--plan", value, 1, MOST_SPLITS, &filter->planned_splits, error) &&
@@ -179,58 +190,43 @@ bool mux_filter_set(mux_filter *filter, int flag, const char *value, mux_error *
     filter->quiet |= flag == FLAG_QUIET;
     filter->exit_status |= flag == FLAG_QUIET || flag == FLAG_EXIT_STATUS;
     filter->stats |= flag == FLAG_STATS;
-    filter->read.keep_going |= flag == FLAG_KEEP_GOING;
-    filter->read.load.load_dtd |= flag == FLAG_LOAD_DTD;
+    filter->keep_going |= flag == FLAG_KEEP_GOING;
+    if (flag == FLAG_LOAD_DTD)
+        mux_options_set_load_dtd(filter->options, true);
     return true;
 }
 
-static unsigned count_cores(void) {
-    cpu_set_t allowed;
-    long cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                     ? CPU_COUNT(&allowed)
-                     : sysconf(_SC_NPROCESSORS_ONLN);
-    return cores < 1 ? 1 : cores > MOST_THREADS ? MOST_THREADS : (unsigned)cores;
-}
-
-static bool choose_loader(mux_load_options *load, mux_error *error) {
-    const char *name = getenv("MUX_LOADER");
-    load->without_scanner = name && strcmp(name, "libxml2") == 0;
-    if (name && *name && !load->without_scanner && strcmp(name, "auto") != 0)
+static bool read_environment(mux_options *options, mux_error *error) {
+    const char *loader = getenv("MUX_LOADER"), *size = getenv("MUX_PIECE_SIZE");
+    bool is_libxml2 = loader && strcmp(loader, "libxml2") == 0;
+    if (loader && *loader && !is_libxml2 && strcmp(loader, "auto") != 0)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "MUX_LOADER: expected auto or libxml2, found '%s'", name);
-    return mux_isa_for_scanning(&load->isa, error);
+                        "MUX_LOADER: expected auto or libxml2, found '%s'", loader);
+    uint64_t piece_size = 0;
+    if (size && *size && !mux_flag_number("MUX_PIECE_SIZE", size, 1, 1 << 30, &piece_size, error))
+        return false;
+    mux_options_set_libxml2_only(options, is_libxml2);
+    mux_options_set_piece_size(options, piece_size);
+    return true;
 }
 
 static const char *find_conflict(const mux_filter *filter) {
     bool plans = filter->output == MUX_OUTPUT_PLAN;
-    if (filter->read.resume && !filter->read.splits)
+    if (filter->token && !filter->splits)
         return "--resume needs the --split K/N that its token was planned for";
-    if ((plans || filter->read.resume) && filter->paths.count > 1)
+    if ((plans || filter->token) && filter->paths.count > 1)
         return "a plan is for one file; give --plan and --resume one at a time";
-    if (plans && (filter->read.splits || filter->exit_status || filter->limit != MUX_NO_LIMIT))
+    if (plans && (filter->splits || filter->exit_status || filter->limit != MUX_NO_LIMIT))
         return "--plan only prints tokens; leave out --split, -m, -q and --exit-status";
     return NULL;
 }
 
-static bool has_parameters(const mux_filter *filter, const mux_query *query, mux_error *error) {
-    for (size_t i = 0; i < mux_query_parameter_count(query); i++)
-        if (!mux_parameter_require(mux_filter_parameters(filter), mux_query_parameter(query, i),
-                                   error))
-            return false;
-    return true;
-}
-
-static bool sees_outside(const mux_outline *outline, const char *records);
-
 bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error) {
-    const mux_outline *outline = mux_query_outline(query);
     const char *conflict = find_conflict(filter);
     if (conflict)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s", conflict);
-    if (outline->field_count && mux_output_is_per_match(filter->output) &&
+    if (mux_query_columns(query)->child_count && mux_output_is_per_match(filter->output) &&
         !set_output(filter, MUX_OUTPUT_ROWS, error))
-        return false;
-    if (filter->output != MUX_OUTPUT_PLAN && !has_parameters(filter, query, error))
         return false;
     if (!filter->paths.count && !MUX_PUSH(filter->paths, "-"))
         return mux_fail_memory(error);
@@ -238,64 +234,14 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
         filter->output = MUX_OUTPUT_NOTHING;
         filter->limit = filter->limit > 0;
     }
-    mux_read_options *read = &filter->read;
-    read->threads = read->threads ? read->threads : count_cores();
-    read->wants_places = filter->output >= MUX_OUTPUT_INDEX && filter->output <= MUX_OUTPUT_JSONL;
-    read->load.advises_flags = true;
-    read->shares_ancestors = read->records && !sees_outside(outline, read->records);
-    read->load.view = outline->view;
-    read->load.bindings = outline->bindings;
-    uint64_t piece_size = 0;
-    const char *size = getenv("MUX_PIECE_SIZE");
-    if (size && *size && !mux_flag_number("MUX_PIECE_SIZE", size, 1, 1 << 30, &piece_size, error))
-        return false;
-    read->piece_size = piece_size;
-    return choose_loader(&read->load, error);
-}
-
-static bool sees_outside_of_bound(const mux_reach *reach, const mux_name_test *record) {
-    for (size_t i = 0; i < reach->quiet_bound_count; i++)
-        if (mux_str_equal(reach->quiet_bound[i].name, record->name) &&
-            mux_str_equal(reach->quiet_bound[i].uri, record->uri))
-            return false;
-    return reach->bound_see_outside;
-}
-
-static bool sees_outside_of(const mux_outline *outline, mux_str name) {
-    const mux_reach *reach = &outline->reach;
-    mux_name_test record = mux_record_test(outline->bindings, name);
-    if (record.match == MUX_NAME_BOUND)
-        return sees_outside_of_bound(reach, &record);
-    for (size_t i = 0; i < reach->exception_count; i++)
-        if (mux_str_equal(reach->exceptions[i], name))
-            return !reach->others_see_outside;
-    return reach->others_see_outside;
-}
-
-static bool sees_outside(const mux_outline *outline, const char *records) {
-    /* The items of a JSON array have no name. */
-    for (mux_str names = mux_str_of(*records == '/' ? "" : records); names.data;)
-        if (sees_outside_of(outline, mux_str_take_choice(&names)))
-            return true;
-    return !mux_picks_all(outline->pick);
-}
-
-static bool uses_parameter(const mux_query *query, mux_str name) {
-    for (size_t i = 0; i < mux_query_parameter_count(query); i++)
-        if (mux_str_equal(mux_query_parameter(query, i), name))
-            return true;
-    return false;
-}
-
-void mux_filter_warn(const mux_filter *filter, const mux_query *query) {
-    const char *records = filter->read.records;
-    if (records && sees_outside(mux_query_outline(query), records))
-        fprintf(stderr,
-                "%s: warning: the query can see outside a record, so --records %s may change the "
-                "answer\n",
-                filter->program, *records ? records : "''");
-    for (size_t i = 0; i < filter->parameters.count; i++)
-        if (!uses_parameter(query, filter->parameters.items[i].name))
-            fprintf(stderr, "%s: warning: the query has no $%.*s\n", filter->program,
-                    MUX_STR_ARG(filter->parameters.items[i].name));
+    mux_options *options = filter->options;
+    mux_options_set_flag_advice(options, true);
+    mux_options_set_keep_going(options, filter->keep_going);
+    mux_options_set_detail(options, MUX_DETAIL_TIMES, filter->stats);
+    mux_options_set_detail(options, MUX_DETAIL_PLACES,
+                           filter->output >= MUX_OUTPUT_INDEX &&
+                               filter->output <= MUX_OUTPUT_JSONL);
+    return mux_options_set_records(options, filter->records, error) &&
+           mux_options_set_split(options, filter->split, filter->splits, filter->token, error) &&
+           read_environment(options, error);
 }

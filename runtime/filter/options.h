@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/filter/filter.h"
-#include "runtime/pipeline/read.h"
+#include "runtime/support/array.h"
 
 typedef enum mux_output {
     MUX_OUTPUT_NODES,
@@ -29,8 +29,10 @@ enum {
 struct mux_filter {
     const char *program;
     MUX_ARRAY(const char *) paths;
-    MUX_ARRAY(mux_parameter) parameters;
-    mux_read_options read;
+    mux_options *options; /* all that the library needs to know */
+    const char *records, *token;
+    uint64_t split, splits;
+    bool keep_going;
 
     mux_output output;
     char terminator;
@@ -40,13 +42,6 @@ struct mux_filter {
 
 /* Checks the options against each other and the query, and fills in what they leave open. */
 bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error);
-
-/* Says on stderr what is legal but may not be meant. */
-void mux_filter_warn(const mux_filter *filter, const mux_query *query);
-
-static inline mux_parameters mux_filter_parameters(const mux_filter *filter) {
-    return (mux_parameters){filter->parameters.items, filter->parameters.count};
-}
 
 static inline bool mux_output_is_per_match(mux_output output) {
     return output <= MUX_OUTPUT_ROWS;

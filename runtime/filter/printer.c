@@ -1,7 +1,23 @@
 #include "runtime/filter/printer.h"
 
+#include "runtime/filter/json_rows.h"
 #include "runtime/support/decimal.h"
 #include "runtime/support/utf8.h"
+
+/* Output is gathered up to this size, since a call for each match would cost more than its bytes.
+ */
+enum {
+    WRITE_SIZE = 16 << 10
+};
+
+typedef struct printer {
+    const mux_filter *filter;
+    mux_batch *batch;
+    mux_buffer out;
+    mux_buffer jsonl_start; /* what --jsonl prints before the line's number */
+    bool is_wanted;
+    mux_error *error;
+} printer;
 
 /* A file's name may be any bytes, but JSON must be UTF-8. */
 static void quote_file_name(mux_str name, mux_buffer *out) {
@@ -17,94 +33,118 @@ static void quote_file_name(mux_str name, mux_buffer *out) {
     mux_buffer_free(&mended);
 }
 
-bool mux_printer_start(mux_printer *printer, const mux_filter *filter, const mux_query *query,
-                       const mux_tree_batch *batch, const mux_node_list *outputs,
-                       mux_error *error) {
-    printer->filter = filter;
-    printer->tree = batch->tree;
-    printer->lines = (mux_line_cursor){0};
-    mux_buffer_free(&printer->writing.memory);
-    printer->writing = (mux_write_cursor){0};
-    mux_locator_start(&printer->locator, batch);
-    mux_strings_start(&printer->strings, batch->tree);
-    if (filter->output == MUX_OUTPUT_JSONL) {
-        mux_buffer_free(&printer->jsonl_start);
-        mux_buffer_puts(&printer->jsonl_start, "{\"file\":");
-        quote_file_name(mux_str_of(filter->paths.items[batch->input]), &printer->jsonl_start);
-        mux_buffer_puts(&printer->jsonl_start, ",\"line\":");
-        return !printer->jsonl_start.failed || mux_fail_memory(error);
+static void flush(printer *self) {
+    if (!self->out.failed && self->is_wanted)
+        self->is_wanted = mux_batch_write(self->batch, self->out.data, self->out.size);
+    self->out.size = 0;
+}
+
+static void end_match(printer *self) {
+    mux_buffer_put(&self->out, self->filter->terminator);
+    if (self->out.size >= WRITE_SIZE)
+        flush(self);
+}
+
+typedef const char *string_reader(mux_batch *batch, size_t match, size_t *size, mux_error *error);
+
+static bool print_string(printer *self, string_reader *read, size_t match) {
+    size_t size;
+    const char *string = read(self->batch, match, &size, self->error);
+    if (string && size < WRITE_SIZE) {
+        mux_buffer_append(&self->out, string, size);
+    } else if (string) {
+        flush(self);
+        self->is_wanted = self->is_wanted && mux_batch_write(self->batch, string, size);
     }
-    if (filter->output != MUX_OUTPUT_ROWS)
-        return true;
-    if (!printer->rows)
-        printer->rows = mux_rows_new(mux_query_outline(query), error);
-    return printer->rows && mux_rows_start(printer->rows, batch->tree, outputs,
-                                           mux_filter_parameters(filter), error);
+    return string;
 }
 
-void mux_printer_free(mux_printer *printer) {
-    mux_buffer_free(&printer->jsonl_start);
-    mux_locator_free(&printer->locator);
-    mux_strings_free(&printer->strings);
-    mux_buffer_free(&printer->writing.memory);
-    mux_rows_free(printer->rows);
+static bool print_quoted(printer *self, const char *key, string_reader *read, size_t match) {
+    mux_str string;
+    string.data = read(self->batch, match, &string.size, self->error);
+    mux_buffer_puts(&self->out, key);
+    if (string.data)
+        mux_buffer_quote(&self->out, string);
+    return string.data;
 }
 
-static bool print_index(mux_printer *printer, uint32_t node, mux_buffer *out) {
+static bool print_index(printer *self, size_t match) {
     int64_t index;
-    if (!mux_locate_index(&printer->locator, node, &index))
+    if (!mux_batch_index(self->batch, match, &index, self->error))
         return false;
     if (index < 0)
-        mux_buffer_puts(out, "-1");
+        mux_buffer_puts(&self->out, "-1");
     else
-        mux_buffer_decimal(out, (uint64_t)index);
+        mux_buffer_decimal(&self->out, (uint64_t)index);
     return true;
 }
 
-static bool print_jsonl(mux_printer *printer, uint32_t node, mux_buffer *out) {
-    mux_str path;
-    if (!mux_locate_path(&printer->locator, node, &path))
+static bool print_jsonl(printer *self, size_t match) {
+    uint64_t line;
+    if (!mux_batch_line(self->batch, match, &line, self->error))
         return false;
-    mux_buffer_append(out, printer->jsonl_start.data, printer->jsonl_start.size);
-    mux_buffer_decimal(out, printer->tree->syntax->line(printer->tree, node, &printer->lines));
-    mux_buffer_puts(out, ",\"path\":");
-    mux_buffer_quote(out, path);
-    mux_buffer_puts(out, ",\"text\":");
-    mux_buffer_quote(out, mux_strings_of(&printer->strings, node).text);
-    mux_buffer_put(out, '}');
-    return true;
+    mux_buffer *start = &self->jsonl_start;
+    if (match == 0) {
+        mux_buffer_puts(start, "{\"file\":");
+        quote_file_name(mux_str_of(mux_batch_input(self->batch)), start);
+        mux_buffer_puts(start, ",\"line\":");
+        self->out.failed |= start->failed;
+    }
+    mux_buffer_append(&self->out, start->data, start->size);
+    mux_buffer_decimal(&self->out, line);
+    bool ok = print_quoted(self, ",\"path\":", mux_batch_path, match) &&
+              print_quoted(self, ",\"text\":", mux_batch_text, match);
+    mux_buffer_put(&self->out, '}');
+    return ok;
 }
 
-/* False without memory. */
-static bool print_plain(mux_printer *printer, uint32_t node, mux_buffer *out) {
-    mux_str text;
-    switch (printer->filter->output) {
+static bool print_match(printer *self, size_t match) {
+    switch (self->filter->output) {
     case MUX_OUTPUT_INDEX:
-        return print_index(printer, node, out);
+        return print_index(self, match);
     case MUX_OUTPUT_JSONL:
-        return print_jsonl(printer, node, out);
+        return print_jsonl(self, match);
     case MUX_OUTPUT_TEXT:
-        text = mux_strings_of(&printer->strings, node).text;
-        break;
+        return print_string(self, mux_batch_text, match);
     case MUX_OUTPUT_PATH:
-        if (!mux_locate_path(&printer->locator, node, &text))
-            return false;
-        break;
+        return print_string(self, mux_batch_path, match);
     default:
-        printer->tree->syntax->write(printer->tree, node, &printer->writing, out);
-        return true;
+        return print_string(self, mux_batch_source, match);
     }
-    mux_buffer_append(out, text.data, text.size);
+}
+
+static bool print_matches(printer *self, size_t count) {
+    for (size_t match = 0; match < count && self->is_wanted; match++) {
+        if (!print_match(self, match))
+            return false;
+        end_match(self);
+    }
     return true;
 }
 
-bool mux_printer_print(mux_printer *printer, uint32_t node, mux_buffer *out, mux_error *error) {
-    if (printer->filter->output == MUX_OUTPUT_ROWS) {
-        if (!mux_rows_write(printer->rows, node, out, error))
+static bool print_rows(printer *self, const mux_json_shape *shape, size_t count) {
+    while (count && self->is_wanted) {
+        const mux_column *rows = mux_batch_next_rows(self->batch, self->error);
+        if (!rows)
             return false;
-    } else if (!print_plain(printer, node, out)) {
-        return mux_fail_memory(error);
+        for (size_t row = 0; row < rows->count && count; row++, count--) {
+            mux_write_json_value(shape, rows, row, &self->out);
+            end_match(self);
+        }
     }
-    mux_buffer_put(out, printer->filter->terminator);
-    return (!out->failed && !mux_strings_failed(&printer->strings)) || mux_fail_memory(error);
+    return true;
+}
+
+bool mux_print_batch(const mux_filter *filter, const mux_json_shape *shape, mux_batch *batch,
+                     size_t count, mux_error *error) {
+    printer self = {filter, batch, .is_wanted = true, .error = error};
+    mux_buffer_reserve(&self.out, 2 * WRITE_SIZE);
+    bool ok = filter->output == MUX_OUTPUT_ROWS ? print_rows(&self, shape, count)
+                                                : print_matches(&self, count);
+    ok = ok && (!self.out.failed || mux_fail_memory(error));
+    if (ok)
+        flush(&self);
+    mux_buffer_free(&self.out);
+    mux_buffer_free(&self.jsonl_start);
+    return ok;
 }

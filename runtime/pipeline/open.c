@@ -7,14 +7,14 @@ enum {
     PIECE_SIZE = 256 << 10, /* with its tree, about what a core's own cache holds */
 };
 
-bool mux_stream_open(mux_stream *stream, const char *path, const mux_read_options *options,
+bool mux_stream_open(mux_stream *stream, const mux_origin *origin, const mux_read_options *options,
                      mux_error *error) {
     stream->options = options;
     stream->load = options->load;
-    stream->load.path = strcmp(path, "-") == 0 ? NULL : path;
+    stream->load.path = origin->path;
     stream->piece_size = options->piece_size ? options->piece_size : PIECE_SIZE;
     stream->limit = UINT64_MAX;
-    if (!mux_source_open(&stream->source, stream->load.path, error))
+    if (!mux_source_open(&stream->source, origin, error))
         return false;
     const mux_piece_reader *reader = mux_choose_reader(&stream->source, options, error);
     if (!reader)

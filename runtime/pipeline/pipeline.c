@@ -26,6 +26,10 @@ static bool is_finished(const pipeline *line) {
     return line->stopped || (!line->first && line->opened == line->count);
 }
 
+static bool is_descriptor(const mux_origin *origin) {
+    return !origin->path && !origin->bytes.data;
+}
+
 /* `self` is NULL for a worker that has yet to be started. */
 static bool find_task(const pipeline *line, const worker *self, task *found) {
     input *in = line->unexhausted;
@@ -34,8 +38,8 @@ static bool find_task(const pipeline *line, const worker *self, task *found) {
     bool is_earliest = in == line->unexhausted;
     if (line->stopped || (in ? in->cutter != NULL : line->opened == line->count))
         return false;
-    if (!in && !is_earliest && strcmp(line->paths[line->opened], "-") == 0)
-        return false; /* an earlier input may be stdin too */
+    if (!in && !is_earliest && is_descriptor(&line->origins[line->opened]))
+        return false; /* an earlier input may be the same one */
     *found = (task){in, !is_earliest || (self && self->prompt.in_use == MUX_PROMPT_SLOTS)};
     if (!found->is_early || !self)
         return true;
@@ -58,7 +62,9 @@ static worker *new_worker(pipeline *line) {
     fresh->pipeline = line;
     fresh->number = line->started;
     fresh->roused = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
-    fresh->interrupt = line->most_workers > 1 ? mux_source_new_interrupt() : 0;
+    mux_read_control *control = line->consumer->control;
+    fresh->budget = control ? &control->budgets[fresh->number] : NULL;
+    fresh->interrupt = line->most_workers > 1 || control ? mux_source_new_interrupt() : 0;
     return fresh;
 }
 
@@ -298,9 +304,32 @@ static void *run_worker(void *argument) {
     return NULL;
 }
 
-bool mux_read_inputs(const char *const *paths, size_t count, const mux_read_options *options,
+void mux_stop_reading(mux_read_control *control) {
+    control->stopped = true;
+    pthread_mutex_lock(&control->lock);
+    pipeline *line = control->running;
+    if (line) {
+        pthread_mutex_lock(&line->lock);
+        stop(line);
+        pthread_mutex_unlock(&line->lock);
+    }
+    pthread_mutex_unlock(&control->lock);
+}
+
+/* Outside the lock. `line` is NULL once its workers have ended. */
+static void show_to(mux_read_control *control, pipeline *line) {
+    if (!control)
+        return;
+    pthread_mutex_lock(&control->lock);
+    control->running = line;
+    if (line)
+        line->stopped = control->stopped;
+    pthread_mutex_unlock(&control->lock);
+}
+
+bool mux_read_inputs(const mux_origin *origins, size_t count, const mux_read_options *options,
                      const mux_consumer *consumer) {
-    pipeline line = {.paths = paths,
+    pipeline line = {.origins = origins,
                      .count = count,
                      .options = options,
                      .consumer = consumer,
@@ -310,10 +339,12 @@ bool mux_read_inputs(const char *const *paths, size_t count, const mux_read_opti
     line.workers = calloc(line.most_workers, sizeof *line.workers);
     if (line.workers && (line.workers[0] = new_worker(&line))) {
         line.started = 1;
+        show_to(consumer->control, &line);
         run_worker(line.workers[0]);
     }
     for (unsigned i = 1; i < line.started; i++)
         pthread_join(line.workers[i]->thread, NULL);
+    show_to(consumer->control, NULL);
     if (count && (line.starved || !line.started)) {
         mux_error error;
         mux_fail_memory(&error);

@@ -54,6 +54,7 @@ typedef struct worker {
     pthread_cond_t roused;
     bool is_idle;
     int interrupt; /* an eventfd that ends its wait for a pipe */
+    mux_budget *budget;
     mux_source spare_source;
     mux_storage storage;
     mux_piece piece;
@@ -65,7 +66,7 @@ typedef struct worker {
 } worker;
 
 typedef struct pipeline {
-    const char *const *paths;
+    const mux_origin *origins;
     size_t count;
     const mux_read_options *options;
     const mux_consumer *consumer;

@@ -1,14 +1,11 @@
-/* Reads a filter's inputs, whole or by records, on several threads, and hands them on as trees. */
+/* Reads inputs, whole or by records, on several threads, and hands them on as trees. */
 #pragma once
 
+#include <pthread.h>
+
+#include "runtime/bytes/source.h"
 #include "runtime/stream/batch.h"
 #include "runtime/stream/options.h"
-
-typedef enum mux_next {
-    MUX_NEXT_GO_ON,
-    MUX_NEXT_INPUT, /* drop the rest of this input */
-    MUX_NEXT_STOP
-} mux_next;
 
 /* Each thread has a `worker` number below `threads`, and calls `process` for a batch side by side
  * with other threads. Later, if reading has not stopped, `commit` follows for that batch; commits
@@ -25,6 +22,17 @@ enum {
     MUX_WORKER_SLOTS = 1024
 };
 
+/* Bounds a reading, and lets any thread stop it. Set `lock` and `budgets`, and zero the rest. */
+typedef struct mux_read_control {
+    pthread_mutex_t lock;
+    mux_budget *budgets; /* one for each worker */
+    atomic_bool stopped;
+    struct pipeline *running;
+} mux_read_control;
+
+/* Before, during or after the reading. Nothing more is committed or reported. */
+void mux_stop_reading(mux_read_control *control);
+
 typedef struct mux_consumer {
     void *context;
     bool (*process)(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
@@ -34,6 +42,7 @@ typedef struct mux_consumer {
     void (*report)(void *context, size_t input, const mux_error *error);
     /* The bytes that a slot holds after `process`, which limit how far a worker reads ahead. */
     size_t (*held)(void *context, unsigned worker, unsigned slot);
+    mux_read_control *control; /* may be NULL */
 } mux_consumer;
 
 /* For a `process` with more to say than it should hold: waits until all earlier batches are
@@ -41,6 +50,6 @@ typedef struct mux_consumer {
  */
 bool mux_await_turn(const mux_tree_batch *batch);
 
-/* The path "-" is stdin. False if anything was reported. */
-bool mux_read_inputs(const char *const *paths, size_t count, const mux_read_options *options,
+/* False if anything was reported. */
+bool mux_read_inputs(const mux_origin *origins, size_t count, const mux_read_options *options,
                      const mux_consumer *consumer);

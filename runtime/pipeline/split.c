@@ -97,14 +97,14 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     }
 }
 
-bool mux_plan_splits(const char *path, const mux_read_options *options, mux_buffer *out,
+bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_buffer *out,
                      bool *lacks_records, mux_error *error) {
     *lacks_records = false;
     if (!options->splits)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a plan needs at least one split");
     mux_stream stream = {0};
     size_t old_size = out->size;
-    bool planned = mux_stream_open(&stream, path, options, error);
+    bool planned = mux_stream_open(&stream, origin, options, error);
     for (uint64_t done = 0; planned && done < options->splits; done++) {
         planned = stream.reader->seek(&stream, split_start(&stream, done + 1), error);
         if (planned)

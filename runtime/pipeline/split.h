@@ -11,5 +11,5 @@ bool mux_enter_split(mux_stream *stream, mux_error *error);
 
 /* Skims a file once, and appends `options->splits` lines: the `resume` token of each split, in
  * printable ASCII without blanks or quotes. `*lacks_records` is set if the file has none at all. */
-bool mux_plan_splits(const char *path, const mux_read_options *options, mux_buffer *out,
+bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_buffer *out,
                      bool *lacks_records, mux_error *error);

@@ -3,12 +3,6 @@
 
 #include "runtime/pipeline/pipeline.h"
 #include "runtime/pipeline/split.h"
-#include "runtime/stream/locator.h"
-
-/* A storage remembers names, and a stream may never run out of new ones. */
-enum {
-    MOST_KEPT_LABELS = 1 << 15
-};
 
 void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
     const pipeline *line = self->pipeline;
@@ -23,8 +17,11 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
         self->spare_source = (mux_source){0};
     }
     stream->source.interrupt = self->interrupt;
+    stream->source.budget = self->storage.builder.budget = self->budget;
+    if (!mux_budget_check(self->budget, &piece->failure))
+        return;
     if (opens &&
-        !(mux_stream_open(stream, line->paths[in->index], line->options, &piece->failure) &&
+        !(mux_stream_open(stream, &line->origins[in->index], line->options, &piece->failure) &&
           (!line->options->splits || mux_enter_split(stream, &piece->failure))))
         return;
     uint64_t before = opens && !line->options->splits ? 0 : stream->source.position;
@@ -77,39 +74,6 @@ bool mux_await_turn(const mux_tree_batch *batch) {
     return wanted;
 }
 
-typedef struct spelt_records {
-    MUX_ARRAY(uint32_t) nodes;
-    MUX_ARRAY(mux_record_place) places;
-    mux_buffer paths;
-} spelt_records;
-
-static bool spell_records(mux_tree_batch *batch, spelt_records *spelt) {
-    mux_locator locator = {0};
-    mux_locator_start(&locator, batch);
-    bool ok = true;
-    for (size_t i = 0; ok && i < batch->map->records.count; i++) {
-        uint32_t node = batch->map->records.items[i].first;
-        ok = MUX_PUSH(spelt->nodes, node);
-        if (!batch->map->places.count)
-            continue;
-        int64_t index;
-        mux_str path;
-        ok = ok && mux_locate_index(&locator, node, &index) &&
-             mux_locate_path(&locator, node, &path) &&
-             MUX_PUSH(spelt->places, (mux_record_place){(uint64_t)index, path});
-        if (ok)
-            mux_buffer_append(&spelt->paths, path.data, path.size);
-    }
-    mux_locator_free(&locator);
-    if (!ok || spelt->paths.failed)
-        return false;
-    for (size_t i = 0, at = 0; i < spelt->places.count; at += spelt->places.items[i++].path.size)
-        spelt->places.items[i].path.data = spelt->paths.data + at;
-    batch->record_nodes = spelt->nodes.items;
-    batch->places = spelt->places.items;
-    return true;
-}
-
 static mux_tree_batch process_tree(worker *self, slot *out) {
     const mux_consumer *consumer = self->pipeline->consumer;
     const mux_piece *piece = &self->piece;
@@ -118,16 +82,8 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     batch.tree = &self->storage.tree;
     batch.loader = out->batch.loader = self->storage.loader;
     batch.map = piece->map.records.count ? &piece->map : NULL;
-    spelt_records spelt = {0};
-    out->has_batch = (!batch.map || self->pipeline->options->shares_ancestors ||
-                      spell_records(&batch, &spelt) || mux_fail_memory(&out->failure)) &&
-                     consumer->process(consumer->context, self->number,
+    out->has_batch = consumer->process(consumer->context, self->number,
                                        (unsigned)(out - self->slots), &batch, &out->failure);
-    free(spelt.nodes.items);
-    free(spelt.places.items);
-    mux_buffer_free(&spelt.paths);
-    batch.record_nodes = NULL;
-    batch.places = NULL;
     return batch;
 }
 
@@ -167,8 +123,8 @@ static void process_piece(worker *self, slot *out) {
 void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
-    if (self->storage.builder.labels.count > MOST_KEPT_LABELS)
-        mux_storage_free(&self->storage);
+    mux_storage_trim(&self->storage);
+    self->storage.builder.budget = self->budget;
     self->storage.builder.advises_flags = stream->load.advises_flags;
     if (!piece->failure.code || piece->bytes.size) {
         stream->reader->load(stream, piece, &self->storage);

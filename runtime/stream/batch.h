@@ -26,11 +26,6 @@ typedef struct mux_record_map {
     MUX_ARRAY(mux_node_place) places;
 } mux_record_map;
 
-typedef struct mux_record_place {
-    uint64_t index;
-    mux_str path;
-} mux_record_place;
-
 typedef struct mux_tree_batch {
     const mux_tree *tree; /* one document, or a forest of JSON lines or records, maybe empty */
     size_t input;         /* which of the paths */
@@ -40,11 +35,6 @@ typedef struct mux_tree_batch {
     bool ends_input;
 
     const mux_record_map *map; /* NULL unless the tree holds records */
-
-    /* What the map says of each record, spelt out for tests/support/reading.c. NULL with
-     * `shares_ancestors`. */
-    const uint32_t *record_nodes;
-    const mux_record_place *places;
 
     struct mux_turn *turn; /* for mux_await_turn */
 } mux_tree_batch;

@@ -29,6 +29,14 @@ void mux_keep_within_records(const mux_tree_batch *batch, mux_node *nodes, size_
         return;
     const mux_record_range *record = batch->map->records.items,
                            *last = record + batch->map->records.count - 1;
+    /* Bisects to the first node's record, since a host may ask about one node at a time. */
+    for (const mux_record_range *high = last; *count && record < high;) {
+        const mux_record_range *middle = record + (high - record) / 2;
+        if (middle->end <= nodes[0])
+            record = middle + 1;
+        else
+            high = middle;
+    }
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         while (record < last && record->end <= nodes[i])

@@ -61,6 +61,18 @@ mux_str mux_arena_str(mux_arena *arena, mux_str text) {
     return (mux_str){copy, text.size};
 }
 
+void mux_arena_clear(mux_arena *arena) {
+    chunk *newest = arena->chunk;
+    if (!newest || newest->size > LARGEST_DOUBLING) {
+        mux_arena_free(arena);
+        return;
+    }
+    mux_arena_free(&(mux_arena){.chunk = newest->older});
+    newest->older = NULL;
+    memset(newest->bytes, 0, arena->used);
+    *arena = (mux_arena){.chunk = newest};
+}
+
 void mux_arena_free(mux_arena *arena) {
     while (arena->chunk) {
         chunk *older = arena->chunk->older;

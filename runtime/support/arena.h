@@ -17,4 +17,6 @@ void *mux_arena_copy(mux_arena *arena, const void *items, size_t count, size_t s
 /* A copy with a NUL after it; empty on failure. */
 mux_str mux_arena_str(mux_arena *arena, mux_str text);
 
+/* Forgets all that was allocated, and keeps some of the memory for what comes next. */
+void mux_arena_clear(mux_arena *arena);
 void mux_arena_free(mux_arena *arena);

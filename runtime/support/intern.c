@@ -72,6 +72,19 @@ uint32_t mux_intern_find(const mux_intern *table, const void *key, size_t size) 
     return table->slots ? probe(table, bytes, hash_bytes(bytes))->number_plus_one - 1 : MUX_NONE;
 }
 
+void mux_intern_clear(mux_intern *table) {
+    enum {
+        MOST_KEPT_SLOTS = 1024
+    };
+    if (table->slot_count > MOST_KEPT_SLOTS) {
+        mux_intern_free(table);
+    } else if (table->keys.count) {
+        memset(table->slots, 0, table->slot_count * sizeof *table->slots);
+        table->keys.count = 0;
+        mux_arena_clear(&table->copies);
+    }
+}
+
 void mux_intern_free(mux_intern *table) {
     free(table->keys.items);
     free(table->slots);

@@ -21,4 +21,6 @@ uint32_t mux_intern_add(mux_intern *table, const void *key, size_t size);
 /* MUX_NONE if the key is not there. */
 uint32_t mux_intern_find(const mux_intern *table, const void *key, size_t size);
 
+/* Forgets the keys, and keeps the memory unless it is large. */
+void mux_intern_clear(mux_intern *table);
 void mux_intern_free(mux_intern *table);

@@ -33,9 +33,21 @@ static bool fail(mux_tree_builder *builder, mux_code code) {
     return false;
 }
 
+static bool is_within_budget(mux_tree_builder *builder) {
+    enum {
+        LEVEL_ORDER_BYTES = 7 /* a node, once the tree is finished */
+    };
+    size_t bytes = builder->nodes.count * (sizeof(mux_node_record) + LEVEL_ORDER_BYTES) +
+                   builder->labels.count * sizeof(mux_label);
+    return !builder->budget || builder->failure ||
+           mux_budget_hold(builder->budget, MUX_MEMORY_TREE, bytes, &builder->overrun);
+}
+
 bool mux_tree_reserve(mux_tree_builder *builder, size_t nodes, size_t depth, size_t end) {
     if (nodes > MUX_MAX_NODES - builder->nodes.count || end > MUX_MAX_TEXT)
         return fail(builder, MUX_ERROR_LIMIT);
+    if (!is_within_budget(builder))
+        return fail(builder, MUX_ERROR_STOPPED);
     const size_t size = sizeof *builder->nodes.items, used = builder->nodes.count * size;
     if (!mux_pages_reserve(&builder->node_memory, used + nodes * size, used))
         return fail(builder, MUX_ERROR_MEMORY);
@@ -66,7 +78,11 @@ bool mux_tree_check(const mux_tree_builder *builder, mux_error *error) {
                         "the document has more than 4 billion nodes, 16 million distinct names "
                         "or 1 TiB; read it %s",
                         builder->advises_flags ? "with --records" : "by records");
-    return !builder->failure || mux_fail_memory(error);
+    if (builder->failure != MUX_ERROR_STOPPED)
+        return !builder->failure || mux_fail_memory(error);
+    if (error)
+        *error = builder->overrun;
+    return false;
 }
 
 void mux_tree_swap_nodes(mux_tree_builder *builder, mux_pages *spare) {

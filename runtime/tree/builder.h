@@ -2,6 +2,7 @@
  * owns the arrays and labels of the tree it finishes, until it is restarted or freed. */
 #pragma once
 
+#include "runtime/support/budget.h"
 #include "runtime/support/buffer.h"
 #include "runtime/tree/pages.h"
 #include "runtime/tree/tree.h"
@@ -22,6 +23,8 @@ typedef struct mux_tree_builder {
     uint32_t depth;
     mux_code failure;   /* once set, events are dropped and mux_tree_finish fails */
     bool advises_flags; /* as in mux_load_options */
+    mux_budget *budget; /* may be NULL */
+    mux_error overrun;  /* of the budget, if `failure` is MUX_ERROR_STOPPED */
 
     MUX_ARRAY(mux_label) labels;
     MUX_ARRAY(uint8_t) label_hashes;

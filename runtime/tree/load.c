@@ -1,5 +1,14 @@
 #include "runtime/tree/load.h"
 
+enum {
+    MOST_KEPT_LABELS = 1 << 15
+};
+
+void mux_storage_trim(mux_storage *storage) {
+    if (storage->builder.labels.count > MOST_KEPT_LABELS)
+        mux_storage_free(storage);
+}
+
 void mux_storage_free(mux_storage *storage) {
     if (storage->xml.data)
         storage->xml.free(storage->xml.data);

@@ -32,4 +32,6 @@ typedef struct mux_storage {
     } xml, xml_records, json, host;
 } mux_storage;
 
+/* Call between loads: a storage remembers names, and a stream may never run out of new ones. */
+void mux_storage_trim(mux_storage *storage);
 void mux_storage_free(mux_storage *storage);

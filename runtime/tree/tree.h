@@ -88,6 +88,9 @@ typedef struct mux_tree {
     mux_levels levels;
 } mux_tree;
 
+/* The memory that a tree takes beside its text. */
+uint64_t mux_tree_footprint(const mux_tree *tree);
+
 static inline uint32_t mux_tree_label_id(const mux_tree *tree, uint32_t node) {
     return (uint32_t)(tree->nodes[node].start_and_label >> 40);
 }

@@ -80,11 +80,8 @@ Test(doc, outlives_its_file_and_the_working_directory) {
 
     cr_assert(fchdir(inside) == 0);
     write_file("a.dtd", "wT", "<!ENTITY e 'd'>");
-    mux_error error;
-    mux_query *query = mux_compile_xpath("//text()", NULL, NULL);
-    cr_expect(!mux_eval(query, doc, &error) && strstr(error.message, "has changed"));
+    cr_expect_eq(count_matches("//b/text()", doc, NULL), 1);
     cr_expect(unlink("a.dtd") == 0 && rmdir(folder) == 0);
-    mux_query_free(query);
     mux_options_free(options);
     mux_doc_free(doc);
 }

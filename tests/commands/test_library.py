@@ -28,7 +28,7 @@ def needed_by(library):
 
 def test_shared_libraries_export_the_header_and_no_more():
     assert symbols("libmux.so", "-D", "--defined-only") == FUNCTIONS
-    compiler = {"mux_compile", "mux_compile_xpath"}
+    compiler = {"mux_compile", "mux_compile_xpath", "mux_compile_text", "mux_compile_file"}
     assert symbols("libmuxrt.so", "-D", "--defined-only") == FUNCTIONS - compiler
 
 
@@ -39,8 +39,8 @@ def test_archives_define_only_our_names():
 
 
 def test_libraries_need_no_more_than_they_use():
-    assert "LLVM" in needed_by("libmux.so") and "bdd" not in needed_by("libmux.so")
-    assert "LLVM" not in needed_by("libmuxrt.so")
+    assert "LLVM" in needed_by("libmux.so")
+    assert "LLVM" not in needed_by("libmuxrt.so") and "bdd" not in needed_by("libmuxrt.so")
 
 
 def test_library_cannot_exit_abort_or_print():

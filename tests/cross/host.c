@@ -31,7 +31,7 @@ int main(void) {
     mux_error error;
     mux_query *loaded = mux_query_load(&query, &error);
     if (!loaded || !read_tree(&builder, &tree, &error) ||
-        !mux_evaluate(loaded, &tree, (mux_parameters){0}, &scratch, &matches, &error)) {
+        !mux_evaluate(loaded, &tree, &(mux_request){0}, &scratch, &matches, &error)) {
         fprintf(stderr, "%s\n", error.message);
         return 2;
     }

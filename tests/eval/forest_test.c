@@ -40,7 +40,7 @@ static size_t try_query(const char *text, const mux_storage *forests, mux_eval_m
     size_t telling = 0;
     for (const mux_storage *forest = forests; forest < forests + FORESTS; forest++) {
         mux_node_list found = {0}, expected = {0};
-        cr_assert(mux_evaluate(query, &forest->tree, (mux_parameters){0}, scratch, &found, NULL));
+        cr_assert(mux_evaluate(query, &forest->tree, &(mux_request){0}, scratch, &found, NULL));
         interpret(&selection, &forest->tree, (mux_parameters){0}, &expected);
         expect_same(&found, &expected, text);
         telling += found.count && found.count < forest->tree.node_count;

@@ -13,6 +13,7 @@ static mux_read_options random_options(rng *random, const char *records) {
                               .format = records ? MUX_FORMAT_AUTO : MUX_FORMAT_JSONL,
                               .records = records,
                               .wants_places = true,
+                              .shares_ancestors = rng_chance(random, 60),
                               .threads = 1 + rng_below(random, 3),
                               .piece_size =
                                   1 + rng_below(random, rng_chance(random, 50) ? 30 : 600)};
@@ -32,8 +33,9 @@ static void read_in_splits(rng *random, reading *run, mux_str text) {
     mux_error error;
     run->options.splits = 1 + rng_below(random, rng_chance(random, 10) ? 60 : 7);
     if (rng_chance(random, 50))
-        cr_assert(mux_plan_splits(file.path, &run->options, &plan, &(bool){0}, &error), "%s",
-                  error.message);
+        cr_assert(mux_plan_splits(&(mux_origin){.path = file.path}, &run->options, &plan,
+                                  &(bool){0}, &error),
+                  "%s", error.message);
     char *tokens = plan.size ? (char *)mux_buffer_terminate(&plan) : NULL;
     for (run->options.split = 1; run->options.split <= run->options.splits; run->options.split++) {
         run->options.resume = strsep(&tokens, "\n");

@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "runtime/stream/locator.h"
 #include "runtime/tree/syntax.h"
 
 enum {
@@ -23,43 +24,50 @@ typedef struct consumer_state {
     } slots[MOST_THREADS][MUX_WORKER_SLOTS];
 } consumer_state;
 
-static void describe_ancestors(const mux_tree *tree, uint32_t root, uint32_t record,
-                               mux_buffer *out) {
+/* The node and those above it, outermost first. */
+static void describe_ancestors(const mux_tree *tree, uint32_t node, mux_buffer *out) {
+    if (node == MUX_NONE || mux_tree_label(tree, node)->kind != MUX_ELEMENT)
+        return;
+    describe_ancestors(tree, mux_tree_parent(tree, node), out);
+    const mux_label *label = mux_tree_label(tree, node);
+    mux_buffer_printf(out, "/%.*s", MUX_STR_ARG(label->unnamed ? mux_str_of("*") : label->name));
+    const mux_name_test any = {.kinds = MUX_ATTRIBUTE};
     mux_buffer scratch = {0};
-    for (uint32_t node = root; node < record; node++) {
-        const mux_label *label = mux_tree_label(tree, node);
-        if (label->kind != MUX_ELEMENT)
-            continue;
-        mux_buffer_printf(out, "/%.*s",
-                          MUX_STR_ARG(label->unnamed ? mux_str_of("*") : label->name));
-        const mux_name_test any = {.kinds = MUX_ATTRIBUTE};
-        mux_attribute attribute;
-        for (size_t cursor = 0;
-             tree->syntax->next_attribute(tree, node, &any, &cursor, &scratch, &attribute);)
-            mux_buffer_printf(out, "@%.*s", MUX_STR_ARG(attribute.value));
-    }
+    mux_attribute attribute;
+    for (size_t cursor = 0;
+         tree->syntax->next_attribute(tree, node, &any, &cursor, &scratch, &attribute);)
+        mux_buffer_printf(out, "@%.*s", MUX_STR_ARG(attribute.value));
     mux_buffer_free(&scratch);
 }
 
-static void describe(const mux_tree_batch *batch, mux_buffer *out) {
+/* A record counts as a tree. */
+static size_t tree_count(const mux_tree_batch *batch) {
+    return batch->map ? batch->map->records.count : batch->tree->root_count;
+}
+
+static void describe(const mux_tree_batch *batch, bool has_places, mux_buffer *out) {
     const mux_tree *tree = batch->tree;
     mux_line_cursor lines = {0};
     mux_write_cursor writer = {0};
-    for (uint32_t i = 0; i < tree->root_count; i++) {
-        uint32_t root = tree->levels.order[i];
-        uint32_t node = batch->record_nodes ? batch->record_nodes[i] : root;
+    mux_locator locator = {0};
+    mux_locator_start(&locator, batch);
+    for (size_t i = 0; i < tree_count(batch); i++) {
+        uint32_t node = batch->map ? batch->map->records.items[i].first : tree->levels.order[i];
         mux_buffer_printf(out, "%zu:", batch->input);
-        if (batch->places || !batch->record_nodes)
+        if (has_places || !batch->map)
             mux_buffer_printf(out, "%" PRIu64, tree->syntax->line(tree, node, &lines));
-        if (batch->places) {
-            mux_buffer_printf(out, " %" PRIu64 " %.*s ", batch->places[i].index,
-                              MUX_STR_ARG(batch->places[i].path));
-            describe_ancestors(tree, root, node, out);
+        int64_t index;
+        mux_str path;
+        if (has_places && batch->map && mux_locate_index(&locator, node, &index) &&
+            mux_locate_path(&locator, node, &path)) {
+            mux_buffer_printf(out, " %" PRId64 " %.*s ", index, MUX_STR_ARG(path));
+            describe_ancestors(tree, mux_tree_parent(tree, node), out);
         }
         mux_buffer_put(out, ' ');
         tree->syntax->write(tree, node, &writer, out);
         mux_buffer_put(out, '\n');
     }
+    mux_locator_free(&locator);
     mux_buffer_free(&writer.memory);
 }
 
@@ -68,8 +76,8 @@ static bool process(void *context, unsigned worker, unsigned slot, const mux_tre
     consumer_state *state = context;
     (void)error;
     state->slots[worker][slot].text.size = 0;
-    state->slots[worker][slot].trees = batch->tree->root_count;
-    describe(batch, &state->slots[worker][slot].text);
+    state->slots[worker][slot].trees = tree_count(batch);
+    describe(batch, state->run->options.wants_places, &state->slots[worker][slot].text);
     return !state->run->awaits_turns || mux_await_turn(batch);
 }
 
@@ -104,7 +112,11 @@ bool read_paths(reading *run, const char *const *paths, size_t count) {
     consumer_state state = {.run = run};
     mux_consumer consumer = {&state, process, commit, report, held};
     run->options.load.view |= MUX_VIEW_BASE;
-    bool clean = mux_read_inputs(paths, count, &run->options, &consumer);
+    mux_origin *origins = calloc(count + 1, sizeof *origins);
+    for (size_t i = 0; i < count; i++)
+        origins[i].path = strcmp(paths[i], "-") == 0 ? NULL : paths[i];
+    bool clean = mux_read_inputs(origins, count, &run->options, &consumer);
+    free(origins);
     for (size_t worker = 0; worker < MOST_THREADS; worker++)
         for (size_t slot = 0; slot < MUX_WORKER_SLOTS; slot++)
             mux_buffer_free(&state.slots[worker][slot].text);

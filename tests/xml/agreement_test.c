@@ -123,7 +123,8 @@ static int compare_and_count(const char *path, const struct stat *status, int ty
     if (type != FTW_F || !extension || strcmp(extension, ".xml") != 0)
         return 0;
     mux_source file = {0};
-    cr_assert(mux_source_open(&file, path, NULL) && mux_source_fill_all(&file, NULL));
+    cr_assert(mux_source_open(&file, &(mux_origin){.path = path}, NULL) &&
+              mux_source_fill_all(&file, NULL));
     for (int load_dtd = 0; load_dtd < 2; load_dtd++) {
         suite.run.options = (mux_load_options){MUX_VIEW_ALL, .load_dtd = load_dtd, .path = path};
         const char *complaint = compare_loaders(&suite.run, file.window);

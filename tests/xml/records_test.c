@@ -91,6 +91,7 @@ static trial trial_for(uint64_t seed) {
                            .format = MUX_FORMAT_XML,
                            .records = "r",
                            .wants_places = rng_chance(random, 70),
+                           .shares_ancestors = seed % 4 != 3,
                            .threads = 1 + rng_below(random, 3),
                            .piece_size = 1 + rng_below(random, RNG_PICK(random, piece_sizes))};
     cr_assert(mux_isa_for_scanning(&test.run.options.load.isa, NULL));
@@ -156,8 +157,9 @@ Test(records, splits_add_up, .timeout = 500) {
         mux_buffer plan = {0};
         mux_read_options planning = *options;
         planning.wants_places = false;
-        cr_assert(mux_plan_splits(file.path, &planning, &plan, &(bool){0}, NULL) &&
-                  mux_buffer_terminate(&plan));
+        cr_assert(
+            mux_plan_splits(&(mux_origin){.path = file.path}, &planning, &plan, &(bool){0}, NULL) &&
+            mux_buffer_terminate(&plan));
         char *tokens = plan.data;
         bool is_plain = strcmp(test.whole.loader, "scanner") == 0 && !options->load.without_scanner;
         for (options->split = 1; options->split <= options->splits; options->split++) {
@@ -306,7 +308,7 @@ static void survey_text(surveyor *self, mux_str text, mux_read_options options) 
                              .commit = go_on,
                              .report = allow_no_report,
                              .held = hold_nothing};
-    cr_assert(mux_read_inputs((const char *[]){file.path}, 1, &options, &consumer));
+    cr_assert(mux_read_inputs(&(mux_origin){.path = file.path}, 1, &options, &consumer));
     close(file.descriptor);
 }
 

@@ -4,7 +4,9 @@
 #include <inttypes.h>
 
 #include "codegen/jit.h"
+#include "runtime/eval/loaded.h"
 #include "runtime/fields/rows.h"
+#include "runtime/filter/json_rows.h"
 #include "runtime/xml/xml.h"
 #include "tests/support/interpret.h"
 
@@ -37,16 +39,45 @@ void compiled_free(compiled *query) {
     mux_logic_free(query->selection.logic);
 }
 
-static void write_rows(const mux_outline *outline, const mux_tree *tree,
-                       const mux_node_list *outputs, mux_buffer *answer) {
+/* Rows need a query's outline but none of its code, which would take long to compile. */
+static mux_query *query_without_steps(const mux_selection *selection) {
+    static mux_kernel_code *const no_kernels[1];
+    mux_plan plan = {selection->outline, 1 + (uint32_t)selection->field_output_count};
+    mux_encoded_plan encoded = {0};
+    cr_assert(mux_plan_encode(&plan, &encoded, NULL));
+    mux_evaluator evaluator = {MUX_ABI_VERSION,
+                               0,
+                               (uint32_t)encoded.words.count,
+                               (uint32_t)encoded.bytes.size,
+                               encoded.words.items,
+                               encoded.bytes.data,
+                               {no_kernels}};
     mux_error error;
-    mux_rows *rows = mux_rows_new(outline, &error);
-    bool written = rows && mux_rows_start(rows, tree, outputs, parameters, &error);
-    for (size_t i = 0; written && i < outputs->count; i++)
-        written = mux_rows_write(rows, (uint32_t)outputs->items[i], answer, &error);
-    if (!written)
+    mux_query *query = mux_query_load(&evaluator, &error);
+    cr_assert(query, "%s", error.message);
+    mux_encoded_plan_free(&encoded);
+    return query;
+}
+
+static void write_rows(const mux_selection *selection, const mux_tree *tree,
+                       const mux_node_list *outputs, mux_buffer *answer) {
+    mux_query *query = query_without_steps(selection);
+    mux_arena arena = {0};
+    mux_json_shape shape;
+    mux_rows *rows = NULL;
+    mux_error error;
+    if (!mux_json_shape_of(mux_query_columns(query), &arena, &shape) ||
+        !mux_rows_start(&rows, query, tree, outputs, parameters, &error))
+        cr_assert_fail("%s", error.message);
+    const mux_column *some;
+    while ((some = mux_rows_next(rows, &error)) && some->count)
+        for (size_t row = 0; row < some->count; row++)
+            mux_write_json_value(&shape, some, row, answer);
+    if (!some)
         cr_assert_fail("%s", error.message);
     mux_rows_free(rows);
+    mux_arena_free(&arena);
+    mux_query_free(query);
 }
 
 char *compiled_answer(const compiled *query, mux_str xml) {
@@ -60,12 +91,13 @@ char *compiled_answer(const compiled *query, mux_str xml) {
         cr_assert_fail("%s", error.message);
     if (!query->native)
         interpret(&query->selection, &storage.tree, parameters, outputs);
-    else if (!mux_evaluate(query->native, &storage.tree, parameters, &scratch, outputs, &error))
+    else if (!mux_evaluate(query->native, &storage.tree, &(mux_request){parameters}, &scratch,
+                           outputs, &error))
         cr_assert_fail("%s", error.message);
 
     mux_buffer answer = {0};
     if (outline->field_count)
-        write_rows(outline, &storage.tree, outputs, &answer);
+        write_rows(&query->selection, &storage.tree, outputs, &answer);
     for (size_t i = 0; !outline->field_count && i < outputs->count; i++)
         mux_buffer_printf(&answer, "%" PRIu64 " ", outputs->items[i]);
     for (size_t i = 0; i < count; i++)

@@ -5,7 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "runtime/filter/stats.h"
+#include "runtime/support/clock.h"
 #include "runtime/support/file.h"
 
 bool complain(const char *program, const mux_error *error) {

@@ -1,7 +1,7 @@
 #include "tools/common/job.h"
 
+#include "codegen/setup.h"
 #include "ir/logic/mark.h"
-#include "ir/schema/constraint.h"
 
 const mux_flag job_flags[] = {
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
@@ -49,11 +49,8 @@ static bool find_source(query_job *job, query_source *source, mux_error *error) 
 static bool select_valid_roots(query_job *job, mux_error *error) {
     if (job->reader.sources.count)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a schema is the query here; drop -e and -x");
-    mux_schema *schema = mux_schema_read(&job->schema, error);
-    mux_schema_scope scope = job->elements_only ? MUX_SCHEMA_ELEMENTS : MUX_SCHEMA_STRUCTURE;
-    bool ok = schema && mux_schema_constraint(job->logic, schema, scope, &job->selection, error);
-    mux_schema_free(schema);
-    return ok;
+    return mux_select_by_schema(job->logic, &job->schema, job->elements_only, &job->selection,
+                                error);
 }
 
 bool read_job(query_job *job) {

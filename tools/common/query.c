@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
+#include "codegen/setup.h"
 #include "frontend/diagnostic.h"
 #include "ir/automata/limit.h"
-#include "runtime/bytes/source.h"
 #include "runtime/support/file.h"
 
 const mux_flag query_flags[] = {
@@ -14,14 +14,6 @@ const mux_flag query_flags[] = {
     {FLAG_STRICT_NAMESPACES, 0, "strict-ns", NULL, "no prefix means no namespace, as in XPath 1.0"},
     {FLAG_MAX_STATES, 0, "max-states", "N", "the limit for MSO and tree automata (10000)"},
     {0}};
-
-static const struct language {
-    const char *ending;
-    mux_parser *parse;
-} languages[] = {
-    {".mx", mux_parse_mx},     {".xpath", mux_parse_xpath}, {".2wata", mux_parse_wata},
-    {".nsta", mux_parse_nsta}, {".mso", mux_parse_mso},
-};
 
 void query_reader_free(query_reader *reader) {
     free(reader->bindings.items);
@@ -75,28 +67,27 @@ static bool show(const query_reader *reader, const char *name, mux_str text, boo
     return false;
 }
 
-static bool parse(const query_reader *reader, mux_parser *parser, const char *name, mux_str text,
-                  mux_logic *logic, mux_selection *selection) {
-    mux_error error, warning = {.code = MUX_OK};
+static mux_parse_options options_of(const query_reader *reader, mux_error *warning) {
     mux_parse_options options = reader->options;
-    options.warning = &warning;
+    warning->code = MUX_OK;
+    options.warning = warning;
     options.advises_flags = true;
-    /* Only μXPath keeps its bindings itself, with those that it declares. */
-    if (!parser(logic, text, &options, selection, &error) ||
-        (!selection->outline.bindings.count && !mux_keep_bindings(selection, &options, &error)))
-        return show(reader, name, text, false, &error);
-    if (warning.code != MUX_OK)
-        show(reader, name, text, true, &warning);
-    return true;
+    return options;
 }
 
-/* Any other ending is μXPath, so that a query can come through a pipe. */
-static mux_parser *parser_for(const char *path) {
-    const char *ending = strrchr(path, '.');
-    for (size_t i = 0; ending && i < MUX_COUNT_OF(languages); i++)
-        if (strcmp(ending, languages[i].ending) == 0)
-            return languages[i].parse;
-    return mux_parse_mx;
+static bool show_outcome(const query_reader *reader, const char *name, mux_str text, bool ok,
+                         const mux_error *error, const mux_error *warning) {
+    if (!ok || warning->code)
+        show(reader, name, text, ok, ok ? warning : error);
+    return ok;
+}
+
+static bool parse(const query_reader *reader, mux_language language, const char *name, mux_str text,
+                  mux_logic *logic, mux_selection *selection) {
+    mux_error error, warning;
+    mux_parse_options options = options_of(reader, &warning);
+    bool ok = mux_select_by_text(logic, language, text, &options, selection, &error);
+    return show_outcome(reader, name, text, ok, &error, &warning);
 }
 
 static bool explain_missing_file(const query_reader *reader, const char *path, mux_error *error) {
@@ -119,16 +110,6 @@ static bool names_a_document(const char *path) {
     return false;
 }
 
-/* Windows tools save text as UTF-16. A selection may point into the text, so `logic` keeps it. */
-static bool keep_as_utf8(mux_str bytes, mux_logic *logic, mux_str *text, mux_error *error) {
-    mux_source source = {0};
-    bool ok = mux_source_open_memory(&source, bytes, error) &&
-              mux_source_decode_unicode(&source, error) && mux_source_fill_all(&source, error);
-    *text = mux_arena_str(&logic->arena, ok ? source.window : mux_str_of(""));
-    mux_source_free(&source);
-    return ok && mux_logic_check(logic, error);
-}
-
 static bool read_query_file(const query_reader *reader, const char *path, mux_logic *logic,
                             mux_selection *selection) {
     mux_buffer bytes = {0};
@@ -141,9 +122,9 @@ static bool read_query_file(const query_reader *reader, const char *path, mux_lo
         return complain(reader->program, &error);
     }
     bool ok = (mux_read_file(path, &bytes, &error) || explain_missing_file(reader, path, &error)) &&
-              (keep_as_utf8(mux_buffer_str(&bytes), logic, &text, &error) ||
+              (mux_decode_query_file(logic, mux_buffer_str(&bytes), &text, &error) ||
                show(reader, path, text, false, &error)) &&
-              parse(reader, parser_for(path), path, text, logic, selection);
+              parse(reader, mux_language_of_file(path), path, text, logic, selection);
     mux_buffer_free(&bytes);
     return ok;
 }
@@ -154,16 +135,13 @@ bool read_query(const query_reader *reader, query_source source, mux_logic *logi
         return read_query_file(reader, source.text, logic, selection);
     bool is_xpath = source.form == QUERY_XPATH;
     const char *flag = reader->expression_flag ? reader->expression_flag : "-e";
-    return parse(reader, is_xpath ? mux_parse_xpath : mux_parse_mx, is_xpath ? "-x" : flag,
+    return parse(reader, is_xpath ? MUX_LANGUAGE_XPATH : MUX_LANGUAGE_MX, is_xpath ? "-x" : flag,
                  mux_str_of(source.text), logic, selection);
 }
 
-static bool parse_field(mux_logic *logic, mux_str text, const mux_parse_options *options,
-                        mux_selection *selection, mux_error *error) {
-    (void)logic;
-    return mux_parse_field(text, options, selection, error);
-}
-
 bool read_field(const query_reader *reader, const char *text, mux_selection *selection) {
-    return parse(reader, parse_field, "--field", mux_str_of(text), selection->logic, selection);
+    mux_error error, warning;
+    mux_parse_options options = options_of(reader, &warning);
+    bool ok = mux_select_field(mux_str_of(text), &options, selection, &error);
+    return show_outcome(reader, "--field", mux_str_of(text), ok, &error, &warning);
 }

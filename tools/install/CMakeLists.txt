@@ -5,7 +5,7 @@ include(CMakePackageConfigHelpers)
 set(header ${PROJECT_SOURCE_DIR}/runtime/include/mux/mux.h)
 configure_file(${header} ${PROJECT_BINARY_DIR}/include/mux/mux.h COPYONLY)
 file(STRINGS ${header} mux_functions REGEX "^MUX_API ")
-list(TRANSFORM mux_functions REPLACE "^[^(]*(mux_[a-z_]+)\\(.*" "\\1")
+list(TRANSFORM mux_functions REPLACE "^[^(]*(mux_[a-z0-9_]+)\\(.*" "\\1")
 set(muxrt_functions ${mux_functions})
 list(FILTER muxrt_functions EXCLUDE REGEX "^mux_compile")
 
@@ -31,8 +31,8 @@ endfunction()
 if(MUX_SANITIZE)
     set(sanitize -fsanitize=${MUX_SANITIZE})
 endif()
-set(mux_links ${MUX_LLVM_LINKS} ${MUX_RUNTIME_LINKS})
-mux_library(mux "Compile and run tree queries" "${MUX_LLVM_LINKS};${MUX_RUNTIME_STATIC_LINKS}"
+set(mux_links ${MUX_LLVM_LINKS} -lbdd ${MUX_RUNTIME_LINKS})
+mux_library(mux "Compile and run tree queries" "${MUX_LLVM_LINKS};-lbdd;${MUX_RUNTIME_STATIC_LINKS}"
             mux_codegen mux_frontend mux_ir mux_runtime mux_support)
 mux_library(muxrt "Run tree queries that were compiled ahead of time" "${MUX_RUNTIME_STATIC_LINKS}"
             mux_runtime mux_support)

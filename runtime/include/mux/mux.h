@@ -30,7 +30,8 @@ typedef enum mux_code {
     MUX_ERROR_ARGUMENT = 7,    /* a call or an option was used wrongly */
     MUX_ERROR_VERSION = 8,     /* an evaluator was made for another ABI */
     MUX_ERROR_INTERNAL = 9,    /* a fault in mux */
-    MUX_ERROR_NOT_FOUND = 10   /* the node has no such attribute */
+    MUX_ERROR_NOT_FOUND = 10,  /* the node has no such attribute */
+    MUX_ERROR_STOPPED = 11     /* the time ran out, or the host cancelled the call */
 } mux_code;
 
 /* Filled in on failure only. Every function accepts NULL in its place. */
@@ -57,11 +58,27 @@ typedef enum mux_format {
     MUX_FORMAT_JSONL = 3
 } mux_format;
 
+typedef enum mux_language {
+    MUX_LANGUAGE_AUTO = 0, /* by a file's ending */
+    MUX_LANGUAGE_MX = 1,
+    MUX_LANGUAGE_XPATH = 2,
+    MUX_LANGUAGE_WATA = 3,
+    MUX_LANGUAGE_NSTA = 4,
+    MUX_LANGUAGE_MSO = 5,
+    /* A schema selects the root of each valid document. */
+    MUX_LANGUAGE_DTD = 6,
+    MUX_LANGUAGE_XSD = 7,
+    MUX_LANGUAGE_SDTD = 8
+} mux_language;
+
 typedef struct mux_options mux_options;
 typedef struct mux_query mux_query;
 typedef struct mux_doc mux_doc;
 typedef struct mux_result mux_result;
 typedef struct mux_evaluator mux_evaluator;
+typedef struct mux_batch mux_batch;
+typedef struct mux_scratch mux_scratch;
+typedef struct mux_reader mux_reader;
 
 /* Names a node of one document, the same in every result. Among elements, a lower number comes
  * earlier in the document. */
@@ -80,24 +97,76 @@ MUX_API void mux_options_free(mux_options *options);
 MUX_API bool mux_options_set_namespace(mux_options *options, const char *prefix, const char *uri,
                                        mux_error *error);
 MUX_API void mux_options_set_strict_namespaces(mux_options *options, bool strict);
+MUX_API void mux_options_set_max_states(mux_options *options, uint32_t states);
+
+/* Adds a field to each match's row. A name that ends in [] gives a list. */
+MUX_API bool mux_options_add_field(mux_options *options, const char *name, const char *xpath,
+                                   mux_error *error);
+
+/* Relative XPaths start at the node given to mux_eval_at. `kinds` is a mask of the mux_kind that it
+ * may have; the fewer, the less a document must load. */
+MUX_API void mux_options_set_context_kinds(mux_options *options, unsigned kinds);
+
+/* For a schema: the name of the root element, and whether to ignore attributes and text. */
+MUX_API bool mux_options_set_schema_root(mux_options *options, const char *name, mux_error *error);
+MUX_API void mux_options_set_elements_only(mux_options *options, bool elements_only);
 
 /* For loading. */
 MUX_API void mux_options_set_format(mux_options *options, mux_format format);
 MUX_API void mux_options_set_load_dtd(mux_options *options, bool load);
+MUX_API void mux_options_set_libxml2_only(mux_options *options, bool only);
 
-/* For mux_eval_with: the value of $name. */
+/* For a reader. `records` is a name, several joined by |, or a JSON Pointer. `split` counts from 1,
+ * and `token` is NULL or its line of mux_reader_plan. 0 threads, the default, is one a core. */
+MUX_API bool mux_options_set_records(mux_options *options, const char *records, mux_error *error);
+MUX_API bool mux_options_set_split(mux_options *options, uint64_t split, uint64_t splits,
+                                   const char *token, mux_error *error);
+MUX_API void mux_options_set_threads(mux_options *options, unsigned threads);
+MUX_API void mux_options_set_keep_going(mux_options *options, bool keep_going);
+MUX_API void mux_options_set_piece_size(mux_options *options, size_t bytes);
+
+/* What a reader provides beside matches and rows. Each costs time. */
+typedef enum mux_detail {
+    MUX_DETAIL_PLACES = 1, /* indexes, paths and lines; on by default */
+    MUX_DETAIL_TIMES = 2   /* those of mux_progress */
+} mux_detail;
+MUX_API void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted);
+
+/* For loading, evaluating and reading: bounds on each call, or on a reader's whole run. 0 and NULL
+ * mean none. `cancelled` is asked now and then, on any thread that works for the call. */
+MUX_API void mux_options_set_timeout(mux_options *options, double seconds);
+MUX_API void mux_options_set_cancel(mux_options *options, bool (*cancelled)(void *context),
+                                    void *context);
+MUX_API void mux_options_set_memory_limit(mux_options *options, size_t bytes);
+
+/* For every call: `warn` hears of what is legal but may not be meant. */
+MUX_API void mux_options_set_warning_handler(mux_options *options,
+                                             void (*warn)(void *context, const mux_error *warning),
+                                             void *context);
+
+/* Lets messages recommend the flags of mux's commands, for a host that has the same ones. */
+MUX_API void mux_options_set_flag_advice(mux_options *options, bool advises);
+
+/* For evaluating and reading: the value of $name. */
 MUX_API bool mux_options_set_parameter(mux_options *options, const char *name, const char *value,
                                        mux_error *error);
 
-/* Queries. The first two are in libmux only; all else is in libmuxrt too. */
+/* Queries. Those named mux_compile are in libmux only; all else is in libmuxrt too. */
 
 MUX_API mux_query *mux_compile(const char *text, const mux_options *options, mux_error *error);
 MUX_API mux_query *mux_compile_xpath(const char *text, const mux_options *options,
                                      mux_error *error);
+MUX_API mux_query *mux_compile_text(mux_language language, const char *text,
+                                    const mux_options *options, mux_error *error);
+MUX_API mux_query *mux_compile_file(mux_language language, const char *path,
+                                    const mux_options *options, mux_error *error);
 
 /* A query over an evaluator that muxc compiled ahead of time. */
 MUX_API mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error);
 MUX_API void mux_query_free(mux_query *query);
+
+/* The name of each $parameter, from 0; NULL after the last. */
+MUX_API const char *mux_query_parameter(const mux_query *query, size_t index);
 
 /* Documents: XML, JSON or JSON Lines, compressed or not. */
 
@@ -107,6 +176,10 @@ MUX_API mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_
 /* The bytes are copied. */
 MUX_API mux_doc *mux_doc_parse(const void *bytes, size_t size, const mux_options *options,
                                mux_error *error);
+
+/* They are not: keep them as they are while the document lives. */
+MUX_API mux_doc *mux_doc_parse_in_place(const void *bytes, size_t size, const mux_options *options,
+                                        mux_error *error);
 MUX_API void mux_doc_free(mux_doc *doc);
 
 /* Evaluation. A result needs neither its query nor its document to stay. */
@@ -114,6 +187,11 @@ MUX_API void mux_doc_free(mux_doc *doc);
 MUX_API mux_result *mux_eval(const mux_query *query, const mux_doc *doc, mux_error *error);
 MUX_API mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc,
                                   const mux_options *options, mux_error *error);
+
+/* For a query compiled with context kinds. MUX_NO_NODE stands for the top of the document. */
+MUX_API mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_node context,
+                                const mux_options *options, mux_error *error);
+
 MUX_API size_t mux_result_count(const mux_result *result);
 MUX_API const mux_node *mux_result_nodes(const mux_result *result); /* in document order */
 MUX_API void mux_result_free(mux_result *result);
@@ -124,6 +202,14 @@ MUX_API void mux_result_free(mux_result *result);
 MUX_API mux_kind mux_node_kind(const mux_doc *doc, mux_node node);
 MUX_API mux_node mux_node_parent(const mux_doc *doc, mux_node node); /* MUX_NO_NODE at the top */
 MUX_API uint64_t mux_node_line(const mux_doc *doc, mux_node node);   /* from 1; 0 in a built tree */
+
+/* Among elements; MUX_NO_NODE where there is none. */
+MUX_API mux_node mux_node_first_child(const mux_doc *doc, mux_node node);
+MUX_API mux_node mux_node_next_sibling(const mux_doc *doc, mux_node node);
+MUX_API mux_node mux_node_previous_sibling(const mux_doc *doc, mux_node node);
+
+/* The first root element; in JSON Lines the other lines are its siblings. */
+MUX_API mux_node mux_doc_root(const mux_doc *doc);
 
 /* An element's place among the elements of its document, the root being 0; -1 for anything else. */
 MUX_API int64_t mux_node_index(const mux_doc *doc, mux_node node);
@@ -169,6 +255,154 @@ MUX_API void mux_doc_builder_free(mux_doc_builder *builder);
 
 /* NULL for anything but an element of a built document. */
 MUX_API void *mux_node_data(const mux_doc *doc, mux_node node);
+
+/* Columns: the fields of some matches, laid out as Arrow has them. The library makes these, and may
+ * add members at the end. */
+
+typedef enum mux_column_type {
+    MUX_COLUMN_STRING = 0, /* value i is the bytes from offsets[i] to offsets[i + 1] of `values` */
+    MUX_COLUMN_LIST = 1,   /* value i is that range of the one child's values */
+    MUX_COLUMN_OBJECT = 2  /* value i is value i of each child */
+} mux_column_type;
+
+typedef struct mux_column {
+    const char *name; /* "" for the rows themselves, and for a list's items */
+    mux_column_type type;
+    size_t count, null_count;
+    const uint8_t *valid; /* bit i % 8 of byte i / 8 is 0 if value i is null */
+    const int64_t *offsets;
+    const void *values;
+    const struct mux_column *const *children;
+    size_t child_count;
+} mux_column;
+
+/* The shape of a query's rows, without values: an object with a child for each field. */
+MUX_API const mux_column *mux_query_columns(const mux_query *query);
+
+/* Batches: one tree, and a query's matches in it. A batch belongs to one thread at a time, and
+ * comes from a scratch or a reader, which says how long it lasts. */
+
+MUX_API size_t mux_batch_count(const mux_batch *batch);
+MUX_API const mux_node *mux_batch_nodes(const mux_batch *batch); /* in document order */
+
+/* For the mux_node functions. A reader's has only what its query needs, and takes no other query.
+ */
+MUX_API const mux_doc *mux_batch_doc(const mux_batch *batch);
+
+/* The name of the input that a reader has the batch from; NULL for a scratch's. */
+MUX_API const char *mux_batch_input(const mux_batch *batch);
+
+/* Like the mux_node functions, for match number `match`, and quicker. A string has no NUL after it,
+ * and lasts until the next of these calls. A node that is no element has its element's index. */
+MUX_API const char *mux_batch_text(mux_batch *batch, size_t match, size_t *size, mux_error *error);
+MUX_API const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size,
+                                     mux_error *error);
+MUX_API const char *mux_batch_path(mux_batch *batch, size_t match, size_t *size, mux_error *error);
+MUX_API bool mux_batch_index(mux_batch *batch, size_t match, int64_t *index, mux_error *error);
+MUX_API bool mux_batch_line(mux_batch *batch, size_t match, uint64_t *line, mux_error *error);
+
+/* The rows of the next few matches, shaped like mux_query_columns, until the next call. Their count
+ * is 0 after the last. */
+MUX_API const mux_column *mux_batch_next_rows(mux_batch *batch, mux_error *error);
+
+/* Scratch: one thread's memory for message after message. Once it has grown, nothing is allocated.
+ */
+
+MUX_API mux_scratch *mux_scratch_new(mux_error *error);
+MUX_API void mux_scratch_free(mux_scratch *scratch);
+
+/* Like mux_doc_parse_in_place. The document is the scratch's, and lasts until its next parse. */
+MUX_API const mux_doc *mux_scratch_parse(mux_scratch *scratch, const void *bytes, size_t size,
+                                         const mux_options *options, mux_error *error);
+
+/* Like mux_eval_at, on any document. The batch borrows the query, the document and the options, and
+ * lasts until the scratch is next used. */
+MUX_API mux_batch *mux_scratch_eval(mux_scratch *scratch, const mux_query *query,
+                                    const mux_doc *doc, mux_node context,
+                                    const mux_options *options, mux_error *error);
+
+/* Readers: a query over inputs of any length, on several threads, as a filter runs it. Add the
+ * inputs, then read them once: with mux_reader_next, mux_reader_run or mux_reader_start. */
+
+/* Copies the options, and borrows the query. */
+MUX_API mux_reader *mux_reader_new(const mux_query *query, const mux_options *options,
+                                   mux_error *error);
+
+/* Stops the reader, and waits for its threads. */
+MUX_API void mux_reader_free(mux_reader *reader);
+
+/* A descriptor is read from where it stands, and left open. Memory is borrowed. */
+MUX_API bool mux_reader_add_file(mux_reader *reader, const char *path, mux_error *error);
+MUX_API bool mux_reader_add_descriptor(mux_reader *reader, int descriptor, const char *name,
+                                       mux_error *error);
+MUX_API bool mux_reader_add_memory(mux_reader *reader, const void *bytes, size_t size,
+                                   const char *name, mux_error *error);
+
+/* One input whose bytes the host pushes, in parts of any size, while another thread reads. A push
+ * waits while the reader is behind, and fails once it wants no more. */
+MUX_API bool mux_reader_add_pushed(mux_reader *reader, const char *name, mux_error *error);
+MUX_API bool mux_reader_push(mux_reader *reader, const void *bytes, size_t size, mux_error *error);
+MUX_API void mux_reader_end_push(mux_reader *reader);
+
+/* Gives each batch that has matches, in input order, until the next call; NULL at the end. False
+ * for a bad input or line. With keep_going, call it again after that. */
+MUX_API bool mux_reader_next(mux_reader *reader, mux_batch **batch, mux_error *error);
+
+typedef enum mux_next {
+    MUX_NEXT_GO_ON = 0,
+    MUX_NEXT_INPUT = 1, /* drop the rest of this input */
+    MUX_NEXT_STOP = 2
+} mux_next;
+
+/* Any of the functions may be NULL. They run on the reader's threads. */
+typedef struct mux_handler {
+    void *context;
+
+    /* Works on a batch that has matches, side by side with others. It lasts until this returns. */
+    bool (*prepare)(void *context, mux_batch *batch, mux_error *error);
+
+    /* These two run one at a time, in input order. `commit` gets the bytes that `prepare` wrote, in
+     * one part or more, and with the last part the batch's number of matches. */
+    mux_next (*commit)(void *context, const char *bytes, size_t size, size_t matches);
+    void (*report)(void *context, const mux_error *error);
+} mux_handler;
+
+/* For `prepare`. The first keeps bytes for `commit`. The second waits until all earlier batches are
+ * committed, and `prepare` may then do what `commit` may. False if no more of the batch is wanted.
+ */
+MUX_API bool mux_batch_write(mux_batch *batch, const void *bytes, size_t size);
+MUX_API bool mux_batch_await_turn(mux_batch *batch);
+
+/* Reads to the end. False, with the first error, if any was reported. */
+MUX_API bool mux_reader_run(mux_reader *reader, const mux_handler *handler, mux_error *error);
+
+/* The same in two halves, between which the caller is free, as to push. */
+MUX_API bool mux_reader_start(mux_reader *reader, const mux_handler *handler, mux_error *error);
+MUX_API bool mux_reader_wait(mux_reader *reader, mux_error *error);
+
+/* Ends the reading soon, without an error, even if it waits for a pipe. Any thread may call it. */
+MUX_API void mux_reader_stop(mux_reader *reader);
+
+/* How far a reader has come. The library may add members at the end. */
+typedef struct mux_progress {
+    const char *input;     /* the name of the input of the last batch or error */
+    size_t input_number;   /* from 0, in the order added */
+    uint64_t input_offset; /* how much of it, as stored, has been read */
+    uint64_t bytes;        /* of all inputs, decompressed */
+    uint64_t nodes, batches;
+    uint64_t tree_bytes;           /* the memory of the largest tree, beside its text */
+    double evaluate_ms, output_ms; /* CPU time in the query and in the handler, once it has ended */
+    const char *loader;            /* "scanner", "libxml2", "json", "mixed" or "none" */
+    const char *isa;
+    unsigned threads;
+} mux_progress;
+
+/* Read it in `commit` or `report`, between calls of mux_reader_next, or after the end. */
+MUX_API const mux_progress *mux_reader_progress(const mux_reader *reader);
+
+/* In place of reading: skims the one input, and gives a token for each split, one a line. Give them
+ * to mux_free. */
+MUX_API char *mux_reader_plan(mux_reader *reader, uint64_t splits, mux_error *error);
 
 #ifdef __cplusplus
 }

@@ -93,7 +93,8 @@ bool mux_xml_read_external_file(const char *path, mux_buffer *text, mux_error *e
     mux_source source = {0};
     mux_error fault;
     size_t mark = 0;
-    bool is_read = mux_source_open(&source, path, &fault) && mux_source_fill(&source, 4, 0, &fault);
+    bool is_read = mux_source_open(&source, &(mux_origin){.path = path}, &fault) &&
+                   mux_source_fill(&source, 4, 0, &fault);
     bool is_utf8 =
         is_read && (mux_detect_encoding(source.window, &mark) != MUX_ENCODING_BYTES || mark);
     is_read = is_read && mux_source_decode_unicode(&source, &fault) &&

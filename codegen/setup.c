@@ -1,0 +1,65 @@
+#include "codegen/setup.h"
+
+#include "ir/schema/constraint.h"
+#include "runtime/bytes/source.h"
+
+static const struct language {
+    const char *ending;
+    mux_parser *parse;
+} languages[] = {
+    [MUX_LANGUAGE_MX] = {".mx", mux_parse_mx},
+    [MUX_LANGUAGE_XPATH] = {".xpath", mux_parse_xpath},
+    [MUX_LANGUAGE_WATA] = {".2wata", mux_parse_wata},
+    [MUX_LANGUAGE_NSTA] = {".nsta", mux_parse_nsta},
+    [MUX_LANGUAGE_MSO] = {".mso", mux_parse_mso},
+};
+
+mux_language mux_language_of_file(const char *path) {
+    const char *ending = strrchr(path, '.');
+    for (mux_language language = MUX_LANGUAGE_MX; ending && language < MUX_COUNT_OF(languages);
+         language++)
+        if (strcmp(ending, languages[language].ending) == 0)
+            return language;
+    return MUX_LANGUAGE_MX;
+}
+
+bool mux_decode_query_file(mux_logic *logic, mux_str bytes, mux_str *text, mux_error *error) {
+    mux_source source = {0};
+    bool ok = mux_source_open_memory(&source, bytes, error) &&
+              mux_source_decode_unicode(&source, error) && mux_source_fill_all(&source, error);
+    *text = mux_arena_str(&logic->arena, ok ? source.window : mux_str_of(""));
+    mux_source_free(&source);
+    return ok && mux_logic_check(logic, error);
+}
+
+/* Only μXPath keeps its bindings itself, with those that it declares. */
+static bool keep_bindings(mux_selection *selection, const mux_parse_options *options,
+                          mux_error *error) {
+    return selection->outline.bindings.count || mux_keep_bindings(selection, options, error);
+}
+
+bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
+                        const mux_parse_options *options, mux_selection *selection,
+                        mux_error *error) {
+    if (language >= MUX_COUNT_OF(languages) || !languages[language].parse)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        mux_is_schema_language(language) ? "a schema is read from a file"
+                                                         : "name the query's language");
+    return languages[language].parse(logic, text, options, selection, error) &&
+           keep_bindings(selection, options, error);
+}
+
+bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, bool elements_only,
+                          mux_selection *selection, mux_error *error) {
+    mux_schema *schema = mux_schema_read(source, error);
+    mux_schema_scope scope = elements_only ? MUX_SCHEMA_ELEMENTS : MUX_SCHEMA_STRUCTURE;
+    bool ok = schema && mux_schema_constraint(logic, schema, scope, selection, error);
+    mux_schema_free(schema);
+    return ok;
+}
+
+bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
+                      mux_error *error) {
+    return mux_parse_field(text, options, selection, error) &&
+           keep_bindings(selection, options, error);
+}

@@ -1,0 +1,25 @@
+/* The inside of a mux_batch. All zeros is a fresh one, and each evaluation reuses its memory. */
+#pragma once
+
+#include "runtime/api/doc.h"
+#include "runtime/fields/rows.h"
+
+struct mux_batch {
+    const mux_query *query;
+    const mux_doc *doc;
+    mux_parameters parameters;
+    const char *input;
+    struct mux_delivery *delivery; /* while a reader's handler prepares it */
+
+    mux_eval_memory *memory;
+    MUX_ARRAY(mux_node_list) outputs; /* places in the tree; the matches come first */
+    mux_node_list nodes;              /* the matches, unless their places are their nodes */
+    bool has_nodes;
+    mux_cursor cursor;
+    mux_rows *rows;
+    bool has_begun_rows;
+};
+
+bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc *doc,
+                        const mux_doc_view *view, const mux_request *request, mux_error *error);
+void mux_batch_release(mux_batch *batch);

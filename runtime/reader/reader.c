@@ -1,0 +1,203 @@
+/* Making a reader, and giving it its inputs. */
+#include "runtime/reader/reader.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "runtime/api/checks.h"
+#include "runtime/pipeline/split.h"
+
+enum {
+    MOST_THREADS = 1024
+};
+
+static unsigned count_threads(unsigned wanted) {
+    cpu_set_t allowed;
+    long count = wanted ? wanted
+                 : sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                     ? CPU_COUNT(&allowed)
+                     : sysconf(_SC_NPROCESSORS_ONLN);
+    return count < 1 ? 1 : count > MOST_THREADS ? MOST_THREADS : (unsigned)count;
+}
+
+static bool settle_options(mux_reader *reader, mux_error *error) {
+    const mux_options *options = reader->options;
+    mux_read_options *read = &reader->read;
+    *read = (mux_read_options){
+        .format = options->format,
+        .records = options->records,
+        .split = options->split,
+        .splits = options->splits,
+        .resume = options->token,
+        .wants_places = !options->lacks_places,
+        .keep_going = options->keep_going,
+        .shares_ancestors = options->records && !mux_sees_outside(reader->query, options->records),
+        .threads = count_threads(options->threads),
+        .piece_size = options->piece_size};
+    if (!mux_options_for_loading(options, &read->load, error))
+        return false;
+    read->load.view = mux_query_outline(reader->query)->view;
+    read->load.bindings = mux_query_outline(reader->query)->bindings;
+    reader->progress = (mux_progress){.loader = "none",
+                                      .isa = mux_isa_name(mux_query_isa(reader->query)),
+                                      .threads = read->threads};
+    return true;
+}
+
+static void warn_of_options(const mux_reader *reader) {
+    const mux_options *options = reader->options;
+    if (options->records && !reader->read.shares_ancestors)
+        mux_options_warn(options,
+                         "the query can see outside a record, so %s %s may change the answer",
+                         options->advises_flags ? "--records" : "reading by the records",
+                         *options->records ? options->records : "''");
+    mux_warn_of_spare_parameters(reader->query, options);
+}
+
+/* A misspelt name would pass for a lack of matches. A JSON Pointer that leads nowhere is an error
+ * already. */
+void mux_reader_warn_of_no_records(const mux_reader *reader) {
+    const mux_options *options = reader->options;
+    if (options->records && *options->records && *options->records != '/')
+        mux_options_warn(options, "%srecords: the input has no element named %s",
+                         options->advises_flags ? "--" : "", options->records);
+}
+
+mux_reader *mux_reader_new(const mux_query *query, const mux_options *options, mux_error *error) {
+    if (!mux_require(query, "query", error))
+        return NULL;
+    mux_reader *reader = malloc(sizeof *reader);
+    if (!reader) {
+        mux_fail_memory(error);
+        return NULL;
+    }
+    *reader = (mux_reader){query, mux_options_copy(mux_options_or_defaults(options), error),
+                           .control.lock = PTHREAD_MUTEX_INITIALIZER,
+                           .handover = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER}};
+    if (!reader->options || !settle_options(reader, error)) {
+        mux_reader_free(reader);
+        return NULL;
+    }
+    warn_of_options(reader);
+    return reader;
+}
+
+void mux_reader_free(mux_reader *reader) {
+    if (!reader)
+        return;
+    mux_reader_stop(reader);
+    mux_reader_join(reader);
+    for (size_t i = 0; reader->has_pushed_input && i < 2; i++)
+        close(reader->push_ends[i]);
+    mux_options_free(reader->options);
+    free(reader->inputs.items);
+    mux_arena_free(&reader->names);
+    pthread_mutex_destroy(&reader->control.lock);
+    pthread_mutex_destroy(&reader->handover.lock);
+    pthread_cond_destroy(&reader->handover.changed);
+    free(reader);
+}
+
+static bool is_unread(const mux_reader *reader, mux_error *error) {
+    return mux_require(reader, "reader", error) &&
+           (!reader->has_begun ||
+            mux_fail(error, MUX_ERROR_ARGUMENT, "the reader has begun already"));
+}
+
+static bool add(mux_reader *reader, mux_origin origin, mux_error *error) {
+    if (!is_unread(reader, error))
+        return false;
+    origin.name = mux_arena_str(&reader->names, mux_str_of(origin.name ? origin.name : "-")).data;
+    origin.path = origin.path ? origin.name : NULL;
+    return (!reader->names.failed && MUX_PUSH(reader->inputs, origin)) || mux_fail_memory(error);
+}
+
+bool mux_reader_add_file(mux_reader *reader, const char *path, mux_error *error) {
+    return mux_require(path, "path", error) && add(reader, (mux_origin){path, .path = path}, error);
+}
+
+bool mux_reader_add_descriptor(mux_reader *reader, int descriptor, const char *name,
+                               mux_error *error) {
+    return add(reader, (mux_origin){name, .descriptor = descriptor}, error);
+}
+
+bool mux_reader_add_memory(mux_reader *reader, const void *bytes, size_t size, const char *name,
+                           mux_error *error) {
+    mux_str all = {size ? bytes : "", size};
+    return mux_require(all.data, "text", error) &&
+           add(reader, (mux_origin){name, .bytes = all}, error);
+}
+
+/* Through a socket, pushed bytes are read like any pipe, and a push never raises SIGPIPE. */
+bool mux_reader_add_pushed(mux_reader *reader, const char *name, mux_error *error) {
+    if (!is_unread(reader, error))
+        return false;
+    if (reader->has_pushed_input)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a reader has one pushed input at most");
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, reader->push_ends) != 0)
+        return mux_fail_system(error, errno, "cannot make a channel for pushed bytes");
+    reader->has_pushed_input = true;
+    return mux_reader_add_descriptor(reader, reader->push_ends[0], name, error);
+}
+
+bool mux_reader_push(mux_reader *reader, const void *bytes, size_t size, mux_error *error) {
+    if (!reader || !reader->has_pushed_input)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "call mux_reader_add_pushed first");
+    for (size_t done = 0; done < size;) {
+        ssize_t sent =
+            send(reader->push_ends[1], (const char *)bytes + done, size - done, MSG_NOSIGNAL);
+        if (sent >= 0)
+            done += (size_t)sent;
+        else if (errno == EPIPE)
+            return mux_fail(error, MUX_ERROR_STOPPED, "the reader wants no more");
+        else if (errno != EINTR)
+            return mux_fail_system(error, errno, "cannot push");
+    }
+    return true;
+}
+
+void mux_reader_end_push(mux_reader *reader) {
+    if (reader && reader->has_pushed_input)
+        shutdown(reader->push_ends[1], SHUT_WR);
+}
+
+bool mux_reader_begin(mux_reader *reader, const mux_handler *handler, mux_error *error) {
+    if (!is_unread(reader, error) || !mux_require(handler, "handler", error) ||
+        !mux_check_parameters(reader->query, reader->options, error))
+        return false;
+    if (reader->read.resume && reader->inputs.count > 1)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a split's token is for one input");
+    reader->handler = *handler;
+    reader->has_begun = true;
+    return true;
+}
+
+void mux_reader_stop(mux_reader *reader) {
+    if (reader)
+        mux_stop_reading(&reader->control);
+}
+
+const mux_progress *mux_reader_progress(const mux_reader *reader) {
+    return reader ? &reader->progress : NULL;
+}
+
+char *mux_reader_plan(mux_reader *reader, uint64_t splits, mux_error *error) {
+    if (!is_unread(reader, error))
+        return NULL;
+    if (reader->inputs.count != 1) {
+        mux_fail(error, MUX_ERROR_ARGUMENT, "a plan is for one input");
+        return NULL;
+    }
+    mux_read_options options = reader->read;
+    options.splits = splits;
+    mux_buffer tokens = {0};
+    bool lacks_records;
+    if (!mux_plan_splits(reader->inputs.items, &options, &tokens, &lacks_records, error) ||
+        !(mux_buffer_terminate(&tokens) || mux_fail_memory(error)))
+        mux_buffer_free(&tokens);
+    else if (lacks_records)
+        mux_reader_warn_of_no_records(reader);
+    return tokens.data;
+}

@@ -1,0 +1,223 @@
+/* A reader at work. Its threads evaluate and prepare batches side by side, and what they have
+ * written is committed in input order. */
+#include <sys/socket.h>
+
+#include "runtime/reader/reader.h"
+#include "runtime/support/clock.h"
+
+/* A batch that has written MOST_HELD bytes waits for its turn, and then commits as it goes. */
+enum {
+    MOST_HELD = 4 << 20,
+    COMMIT_SIZE = 128 << 10
+};
+
+/* What a batch leaves for its commit. */
+typedef struct result {
+    uint64_t matches, nodes, footprint;
+    mux_buffer text;
+    mux_next verdict; /* the handler's, on the parts that were committed early */
+} result;
+
+typedef struct mux_delivery {
+    mux_reader *reader;
+    const mux_tree_batch *loaded;
+    result *out;
+    bool has_turn;
+} mux_delivery;
+
+typedef struct worker {
+    mux_batch batch;
+    mux_doc *doc;
+    double evaluate_ms, output_ms;
+    size_t slots_touched;
+    result results[MUX_WORKER_SLOTS];
+} worker;
+
+typedef struct work {
+    mux_reader *reader;
+    worker *workers;
+} work;
+
+static double thread_ms(const mux_reader *reader) {
+    return reader->options->has_times ? mux_clock_ms(CLOCK_THREAD_CPUTIME_ID) : 0;
+}
+
+static void note_input(mux_reader *reader, size_t number) {
+    mux_progress *progress = &reader->progress;
+    if (progress->input_number != number)
+        progress->input_offset = 0;
+    progress->input_number = number;
+    progress->input = number < reader->inputs.count ? reader->inputs.items[number].name : NULL;
+}
+
+static void hand_over(const mux_reader *reader, result *done, size_t matches) {
+    const mux_handler *handler = &reader->handler;
+    if (handler->commit && done->verdict == MUX_NEXT_GO_ON)
+        done->verdict = handler->commit(handler->context, mux_buffer_str(&done->text).data,
+                                        done->text.size, matches);
+    done->text.size = 0;
+}
+
+bool mux_batch_await_turn(mux_batch *batch) {
+    mux_delivery *delivery = batch ? batch->delivery : NULL;
+    if (!delivery || delivery->out->verdict != MUX_NEXT_GO_ON)
+        return false;
+    if (!delivery->has_turn && mux_await_turn(delivery->loaded)) {
+        delivery->has_turn = true;
+        note_input(delivery->reader, delivery->loaded->input);
+    }
+    return delivery->has_turn;
+}
+
+bool mux_batch_write(mux_batch *batch, const void *bytes, size_t size) {
+    mux_delivery *delivery = batch ? batch->delivery : NULL;
+    if (!delivery)
+        return false;
+    result *out = delivery->out;
+    mux_buffer_append(&out->text, bytes, size);
+    if (out->text.size >= (delivery->has_turn ? COMMIT_SIZE : MOST_HELD) && !out->text.failed) {
+        if (!mux_batch_await_turn(batch))
+            return false;
+        hand_over(delivery->reader, out, 0);
+    }
+    return !out->text.failed && out->verdict == MUX_NEXT_GO_ON;
+}
+
+static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch *loaded,
+                     mux_budget *budget, mux_error *error) {
+    if (!own->doc)
+        own->doc = mux_doc_new(error);
+    if (!own->doc || !mux_doc_borrow_tree(own->doc, loaded, error))
+        return false;
+    own->doc->lacks_places = reader->options->lacks_places;
+    own->batch.input = reader->inputs.items[loaded->input].name;
+    mux_request request = {mux_options_parameters(reader->options), .budget = budget};
+    return mux_batch_evaluate(&own->batch, reader->query, own->doc, own->doc->views[0], &request,
+                              error);
+}
+
+static bool prepare(mux_batch *batch, mux_delivery delivery, mux_error *error) {
+    const mux_handler *handler = &delivery.reader->handler;
+    batch->delivery = &delivery;
+    mux_error failure;
+    failure.code = MUX_OK;
+    bool ok = handler->prepare(handler->context, batch, &failure);
+    batch->delivery = NULL;
+    if (delivery.out->text.failed)
+        return mux_fail_memory(error);
+    if (!ok && !failure.code)
+        return mux_fail(error, MUX_ERROR_STOPPED, "the handler gave up");
+    if (!ok)
+        *error = failure;
+    return ok;
+}
+
+static bool process(void *context, unsigned number, unsigned slot, const mux_tree_batch *loaded,
+                    mux_error *error) {
+    const work *self = context;
+    mux_reader *reader = self->reader;
+    worker *own = &self->workers[number];
+    result *out = &own->results[slot];
+    if (slot >= own->slots_touched)
+        own->slots_touched = slot + 1;
+    *out = (result){.nodes = loaded->tree->node_count,
+                    .footprint = mux_tree_footprint(loaded->tree),
+                    .text = {.data = out->text.data, .capacity = out->text.capacity}};
+
+    double started = thread_ms(reader);
+    bool ok = evaluate(reader, own, loaded, &reader->control.budgets[number], error);
+    double evaluated = thread_ms(reader);
+    out->matches = ok ? mux_batch_count(&own->batch) : 0;
+    if (out->matches && reader->handler.prepare)
+        ok = prepare(&own->batch, (mux_delivery){reader, loaded, out, false}, error);
+    own->evaluate_ms += evaluated - started;
+    own->output_ms += thread_ms(reader) - evaluated;
+    return ok;
+}
+
+static size_t held(void *context, unsigned number, unsigned slot) {
+    return ((const work *)context)->workers[number].results[slot].text.capacity;
+}
+
+static void add_progress(mux_progress *progress, const mux_tree_batch *loaded, const result *done) {
+    bool is_same_loader = !progress->batches || strcmp(progress->loader, loaded->loader) == 0;
+    progress->loader = is_same_loader ? loaded->loader : "mixed";
+    progress->input_offset = loaded->file_offset;
+    progress->bytes += loaded->bytes;
+    progress->nodes += done->nodes;
+    progress->batches++;
+    if (done->footprint > progress->tree_bytes)
+        progress->tree_bytes = done->footprint;
+}
+
+static mux_next commit(void *context, unsigned number, unsigned slot,
+                       const mux_tree_batch *loaded) {
+    const work *self = context;
+    mux_reader *reader = self->reader;
+    result *done = &self->workers[number].results[slot];
+    double started = thread_ms(reader);
+    note_input(reader, loaded->input);
+    add_progress(&reader->progress, loaded, done);
+    hand_over(reader, done, done->matches);
+    if (slot >= MUX_PROMPT_SLOTS)
+        mux_buffer_free(&done->text);
+    reader->progress.output_ms += thread_ms(reader) - started;
+    if (done->verdict == MUX_NEXT_STOP)
+        mux_reader_stop(reader); /* so that other threads give up their long loads */
+    return done->verdict;
+}
+
+static void report(void *context, size_t input, const mux_error *error) {
+    mux_reader *reader = ((const work *)context)->reader;
+    if (reader->control.stopped)
+        return;
+    note_input(reader, input);
+    if (!reader->first_error.code)
+        reader->first_error = *error;
+    if (reader->handler.report)
+        reader->handler.report(reader->handler.context, error);
+    if (error->code == MUX_ERROR_STOPPED)
+        mux_reader_stop(reader);
+}
+
+static void retire(mux_progress *progress, worker *own) {
+    progress->evaluate_ms += own->evaluate_ms;
+    progress->output_ms += own->output_ms;
+    mux_batch_release(&own->batch);
+    mux_doc_free(own->doc);
+    for (size_t slot = 0; slot < own->slots_touched; slot++)
+        mux_buffer_free(&own->results[slot].text);
+}
+
+static void read_inputs(work *self) {
+    mux_reader *reader = self->reader;
+    mux_budget *budgets = reader->control.budgets;
+    mux_options_start_budget(reader->options, budgets);
+    budgets->stopped = &reader->control.stopped;
+    for (unsigned i = 1; i < reader->read.threads; i++)
+        budgets[i] = budgets[0];
+    const mux_consumer consumer = {self, process, commit, report, held, &reader->control};
+    mux_read_inputs(reader->inputs.items, reader->inputs.count, &reader->read, &consumer);
+    for (unsigned i = 0; i < reader->read.threads; i++)
+        retire(&reader->progress, &self->workers[i]);
+}
+
+void mux_reader_work(mux_reader *reader) {
+    work self = {reader, calloc(reader->read.threads, sizeof(worker))};
+    reader->control.budgets = calloc(reader->read.threads, sizeof(mux_budget));
+    if (self.workers && reader->control.budgets) {
+        read_inputs(&self);
+    } else {
+        mux_error error;
+        mux_fail_memory(&error);
+        report(&self, reader->inputs.count, &error);
+    }
+    free(self.workers);
+    free(reader->control.budgets);
+    if (reader->has_pushed_input)
+        shutdown(reader->push_ends[0], SHUT_RD);
+    /* A split may well be empty. */
+    if (!reader->progress.nodes && !reader->first_error.code && !reader->control.stopped &&
+        !reader->read.splits)
+        mux_reader_warn_of_no_records(reader);
+}
