@@ -9,13 +9,14 @@ void mux_cursor_start(mux_cursor *cursor, const mux_tree_batch *batch) {
     cursor->tree = batch->tree;
     mux_locator_start(&cursor->locator, batch);
     mux_strings_start(&cursor->strings, batch->tree);
-    cursor->lines = (mux_line_cursor){0};
+    mux_line_cursor_free(&cursor->lines);
     empty(&cursor->writing.memory);
 }
 
 void mux_cursor_free(mux_cursor *cursor) {
     mux_locator_free(&cursor->locator);
     mux_strings_free(&cursor->strings);
+    mux_line_cursor_free(&cursor->lines);
     mux_buffer_free(&cursor->writing.memory);
     mux_buffer_free(&cursor->source);
 }

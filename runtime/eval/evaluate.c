@@ -53,10 +53,12 @@ static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
         return true;
     }
     mux_eval_memory *scratch = run->scratch;
+    mux_parameters parameters = run->request->parameters;
+    parameters.budget = run->request->budget;
     mux_node_list *list = &scratch->candidates;
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
-    if (!mux_tester_filter(run->query->testers[step->index], run->tree, run->request->parameters,
+    if (!mux_tester_filter(run->query->testers[step->index], run->tree, parameters,
                            &scratch->values, list->items, &list->count, error))
         return false;
     return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||

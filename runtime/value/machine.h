@@ -84,6 +84,12 @@ mux_string mux_value_string(mux_machine *machine, const mux_value *value);
 bool mux_values_compare(mux_machine *machine, mux_term_op op, const mux_value *left,
                         const mux_value *right);
 
+/* For a loop over nodes, at each index. */
+static inline bool mux_machine_may_go_on(const mux_machine *machine, size_t index,
+                                         mux_error *error) {
+    return index % 4096 != 4095 || mux_budget_check(machine->parameters.budget, error);
+}
+
 static inline bool mux_is_comparison(mux_term_op op) {
     return op >= MUX_TERM_EQUAL && op <= MUX_TERM_GREATER_EQUAL;
 }

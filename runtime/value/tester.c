@@ -9,8 +9,7 @@ const mux_parameter *mux_parameter_find(mux_parameters parameters, mux_str name)
 
 bool mux_parameter_require(mux_parameters parameters, mux_str name, mux_error *error) {
     return mux_parameter_find(parameters, name) ||
-           mux_fail(error, MUX_ERROR_ARGUMENT, "$%.*s has no value; give --param %.*s=VALUE",
-                    MUX_STR_ARG(name), MUX_STR_ARG(name));
+           mux_fail(error, MUX_ERROR_ARGUMENT, "$%.*s has no value", MUX_STR_ARG(name));
 }
 
 void mux_value_scratch_free(mux_value_scratch *scratch) {
@@ -111,7 +110,8 @@ static bool filter_each(mux_machine *machine, mux_node *nodes, size_t *count, mu
         char verdict;
         mux_prefetch_nodes(machine->tree, nodes, i, *count,
                            machine->tester->reads_value ? MUX_PREFETCH_VALUE : MUX_PREFETCH_TAG);
-        if (!try_node(machine, nodes[i], &verdict, error))
+        if (!mux_machine_may_go_on(machine, i, error) ||
+            !try_node(machine, nodes[i], &verdict, error))
             return false;
         nodes[kept] = nodes[i];
         kept += verdict == PASSES;

@@ -1,6 +1,7 @@
 /* Runs value tests on nodes. */
 #pragma once
 
+#include "runtime/support/budget.h"
 #include "runtime/tree/syntax.h"
 
 typedef struct mux_parameter {
@@ -10,6 +11,7 @@ typedef struct mux_parameter {
 typedef struct mux_parameters {
     const mux_parameter *items;
     size_t count;
+    const mux_budget *budget; /* of the call that they came with; may be NULL */
 } mux_parameters;
 
 /* The last one with that name, or NULL. */

@@ -215,10 +215,11 @@ WAYS = {
         Way("file names", file_names, needs="filter", bars="split", every=3),
     ],
     "engine": [
-        Way("JIT", compiles_itself(MUXQ), gives="filter"),
-        Way("compiled filter", compiled_filter, gives="filter", every=2),
-        Way("emitted C", emitted_c, gives="filter", bars="forced-isa", every=3),
+        Way("JIT", compiles_itself(MUXQ), gives="filter reader"),
+        Way("compiled filter", compiled_filter, gives="filter reader", every=2),
+        Way("emitted C", emitted_c, gives="filter reader", bars="forced-isa", every=3),
         Way("library", compiles_itself(HOST, "library")),
+        Way("library's reader", compiles_itself(HOST, "reader"), gives="reader", times=2),
     ],
     "compression": [
         Way("plain"),
@@ -240,14 +241,14 @@ WAYS = {
     "pieces": [
         Way("default pieces", bars="stream"),
         Way("default pieces of a stream", needs="stream"),
-        Way("tiny pieces", pieces(1, 100), needs="filter stream", bars="large"),
-        Way("small pieces", pieces(100, 1500), needs="filter stream"),
-        Way("pieces of many records", pieces(1500, 8000), needs="filter stream"),
+        Way("tiny pieces", pieces(1, 100), needs="reader stream", bars="large"),
+        Way("small pieces", pieces(100, 1500), needs="reader stream"),
+        Way("pieces of many records", pieces(1500, 8000), needs="reader stream"),
     ],
     "reading": [
         Way("whole", bars="jsonl"),
         Way("lines", gives="stream", needs="jsonl"),
-        Way("records", records, gives="stream", needs="filter", bars="jsonl"),
+        Way("records", records, gives="stream", needs="reader", bars="jsonl"),
     ],
     "parts": [
         Way("at once", at_once),
