@@ -45,7 +45,6 @@ function(mux_warn target)
 endfunction()
 
 add_subdirectory(runtime)
-target_link_libraries(mux_support PUBLIC PkgConfig::PCRE Threads::Threads)
 add_subdirectory(ir)
 add_subdirectory(frontend)
 add_subdirectory(codegen)

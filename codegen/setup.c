@@ -2,6 +2,7 @@
 
 #include "ir/schema/constraint.h"
 #include "runtime/bytes/source.h"
+#include "runtime/support/stack.h"
 
 static const struct language {
     const char *ending;
@@ -49,13 +50,30 @@ bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
            keep_bindings(selection, options, error);
 }
 
+typedef struct schema_call {
+    mux_logic *logic;
+    const mux_schema_source *source;
+    mux_schema_scope scope;
+    mux_selection *selection;
+    mux_error *error;
+    bool ok;
+} schema_call;
+
+static void select_by_schema(void *argument) {
+    schema_call *call = argument;
+    mux_schema *schema = mux_schema_read(call->source, call->error);
+    call->ok = schema && mux_schema_constraint(call->logic, schema, call->scope, call->selection,
+                                               call->error);
+    mux_schema_free(schema);
+}
+
 bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, bool elements_only,
                           mux_selection *selection, mux_error *error) {
-    mux_schema *schema = mux_schema_read(source, error);
-    mux_schema_scope scope = elements_only ? MUX_SCHEMA_ELEMENTS : MUX_SCHEMA_STRUCTURE;
-    bool ok = schema && mux_schema_constraint(logic, schema, scope, selection, error);
-    mux_schema_free(schema);
-    return ok;
+    schema_call call = {
+        logic,     source, elements_only ? MUX_SCHEMA_ELEMENTS : MUX_SCHEMA_STRUCTURE,
+        selection, error,  false};
+    mux_call_with_stack((mux_str){0}, select_by_schema, &call);
+    return call.ok;
 }
 
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,

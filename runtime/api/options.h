@@ -42,7 +42,7 @@ bool mux_options_for_loading(const mux_options *options, mux_load_options *load,
 mux_budget *mux_options_start_budget(const mux_options *options, mux_budget *budget);
 
 static inline mux_parameters mux_options_parameters(const mux_options *options) {
-    return (mux_parameters){options->parameters.items, options->parameters.count};
+    return (mux_parameters){.items = options->parameters.items, .count = options->parameters.count};
 }
 
 MUX_PRINTF(2) void mux_options_warn(const mux_options *options, const char *format, ...);

@@ -18,7 +18,7 @@ static bool is_shallow(mux_str text) {
     size_t levels = 0;
     for (size_t at = 0; at < text.size && levels <= SHALLOW_LEVELS; at++)
         levels += !opens_no_level(text.data[at]);
-    return levels <= SHALLOW_LEVELS;
+    return text.data && levels <= SHALLOW_LEVELS;
 }
 
 typedef struct call {

@@ -3,6 +3,7 @@
  * its input. */
 #pragma once
 
+#include "runtime/abi/conditions.h"
 #include "runtime/support/buffer.h"
 #include "runtime/xml/text/entities.h"
 
@@ -17,8 +18,6 @@ typedef enum mux_xml_escapes {
     MUX_XML_IN_TEXT,
     MUX_XML_IN_VALUE
 } mux_xml_escapes;
-
-#define MUX_XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
 
 #define MUX_XML_CROWDED_TAG "an element has more than 65535 attributes"
 
