@@ -117,6 +117,7 @@ static xmlParserInputBuffer *open_file(const char *uri, xmlCharEncoding encoding
     mux_libxml_guard *guard = mux_libxml_current_guard();
     if (!uri || !guard)
         return NULL;
+    mux_code earlier_refusal = guard->refusal.code;
     guard->refusal.code = MUX_OK;
     guard->is_unstored = false;
     if (starts_with(uri, "http://") || starts_with(uri, "ftp://")) {
@@ -133,9 +134,13 @@ static xmlParserInputBuffer *open_file(const char *uri, xmlCharEncoding encoding
     if (!is_for_host && (!S_ISREG(status.st_mode) || host_allows(guard, uri)))
         number = store(guard, uri, path);
     xmlFree(path);
-    if (is_for_host)
-        return guard->host.open(uri, encoding);
-    return number == MUX_NONE ? NULL : open_stored(guard, number);
+    if (!is_for_host)
+        return number == MUX_NONE ? NULL : open_stored(guard, number);
+    xmlParserInputBuffer *buffer = guard->host.open(uri, encoding);
+    /* A remote catalog that was just refused may be why the file is missing. */
+    if (!buffer && earlier_refusal == MUX_ERROR_UNSUPPORTED)
+        guard->refusal.code = earlier_refusal;
+    return buffer;
 }
 
 xmlParserInput *mux_libxml_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlChar *uri,
