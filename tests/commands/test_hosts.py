@@ -1,4 +1,4 @@
-"""What the library promises about memory, and about hosts that were built for an earlier release."""
+"""What the library promises about memory, and about hosts built for an earlier release."""
 import os
 import subprocess
 
@@ -30,8 +30,9 @@ def test_rows_stream_from_a_gzip_pipe_in_constant_memory(tmp_path):
     program = build(HOSTS / "rows.c", tmp_path / "rows")
 
     def peak_kb(tasks):
-        script = (f"(echo '<l>'; yes '<task id=\"1\"><note>some words</note></task>' | head -{tasks};"
-                  " echo '</l>') | gzip -1 | /usr/bin/time -f %M \"$0\" | uniq -c")
+        task = '<task id="1"><note>some words</note></task>'
+        script = (f"(echo '<l>'; yes '{task}' | head -{tasks}; echo '</l>') | gzip -1 |"
+                  ' /usr/bin/time -f %M "$0" | uniq -c')
         done = run("/bin/bash", "-c", script, program)
         assert done.out.split() == [str(tasks), "task", "id=1", "note=some", "words"]
         return int(done.err)
