@@ -13,7 +13,8 @@ pkg_check_modules(ICU REQUIRED IMPORTED_TARGET GLOBAL icu-uc)
 pkg_check_modules(ARCHIVES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblzma)
 find_package(BZip2 REQUIRED)
 
-mux_sources(sources api bytes eval fields filter format json pipeline reader simd stream tree value xml)
+mux_sources(sources .)
+list(FILTER sources EXCLUDE REGEX "/runtime/(\\./)?(abi|support)/")
 add_library(mux_runtime STATIC ${sources})
 target_link_libraries(mux_runtime PUBLIC mux_support Threads::Threads
                       PRIVATE PkgConfig::XML PkgConfig::PCRE PkgConfig::ICU

@@ -2,6 +2,7 @@ pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 add_compile_options(-O1 -Wall)
 add_compile_definitions(MUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MUX_BUILD_DIR="${PROJECT_BINARY_DIR}")
 set(environment MUX_DATA=${MUX_DATA} MUX_BUILD=${PROJECT_BINARY_DIR} MUX_SANITIZE=${MUX_SANITIZE})
+set(MUX_PYTHON ${PROJECT_SOURCE_DIR}/build/venv/bin/python3) # from tests/make-venv
 set(reports ${CMAKE_CURRENT_BINARY_DIR}/reports)
 file(MAKE_DIRECTORY ${reports})
 
@@ -28,7 +29,7 @@ file(GLOB scripts CONFIGURE_DEPENDS commands/test_*.py)
 foreach(script ${scripts})
     get_filename_component(name ${script} NAME_WE)
     string(REPLACE test_ commands. name ${name})
-    add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -rs -p no:cacheprovider
+    add_test(NAME ${name} COMMAND ${MUX_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
              --junitxml=${reports}/${name}.xml ${script})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
 endforeach()

@@ -4,6 +4,7 @@
 #include "ir/logic/rewrite.h"
 #include "ir/loop/candidates.h"
 #include "ir/loop/schedule.h"
+#include "ir/wata/guide.h"
 #include "ir/wata/reach.h"
 
 /* Up to here a sweep for each number beats one scalar pass that counts. */
@@ -56,6 +57,7 @@ bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
               mux_find_reach(selection, &program->plan.outline.reach, error) &&
+              mux_find_guide(selection, &program->plan.outline.guide, error) &&
               mux_rewrite(logic, name_local_names, NULL, roots, outputs, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&

@@ -5,7 +5,7 @@
 #include "mux/mux.h"
 
 enum {
-    MUX_ABI_VERSION = 1
+    MUX_ABI_VERSION = 2
 };
 
 /* The tree's level-order arrays (see mux_levels) and, for CPUs that lack them, three instructions.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "runtime/abi/bindings.h"
+#include "runtime/abi/guide.h"
 
 /* Keeps some of a list of nodes by place, the first being 1 (the last, if `from_end`). */
 typedef struct mux_pick {
@@ -65,4 +66,6 @@ typedef struct mux_outline {
     size_t field_count;
     mux_reach reach;
     mux_bindings bindings; /* for --records */
+    mux_guide guide;
+    bool uses_places; /* it may ask for a node's line or path, if only for an error */
 } mux_outline;

@@ -138,8 +138,8 @@ bool mux_plan_encode(const mux_plan *plan, mux_encoded_plan *encoded, mux_error 
 void mux_encoded_plan_free(mux_encoded_plan *encoded);
 
 /* The plan's arrays and strings go into `arena`. */
-bool mux_plan_decode(const uint32_t *words, size_t word_count, mux_str bytes, mux_arena *arena,
-                     mux_plan *plan, mux_error *error);
+bool mux_plan_decode(uint32_t version, const uint32_t *words, size_t word_count, mux_str bytes,
+                     mux_arena *arena, mux_plan *plan, mux_error *error);
 
 /* Checks every index, and that each wire is written, read and released in that order. */
 bool mux_plan_verify(const mux_plan *plan, size_t kernel_count, mux_error *error);

@@ -1,5 +1,6 @@
 /* The stored form of a plan, described once for both directions: each function below writes its
  * record when encoding and fills it in when decoding. */
+#include "runtime/abi/evaluator.h"
 #include "runtime/abi/plan.h"
 
 typedef struct codec {
@@ -8,6 +9,7 @@ typedef struct codec {
     size_t words_left;
     mux_str bytes;
     mux_arena *arena;
+    uint32_t version;
     bool failed;
 } codec;
 
@@ -163,6 +165,27 @@ static void binding(codec *c, void *item) {
     string(c, &binding->uri);
 }
 
+static void guide_state(codec *c, void *item) {
+    mux_guide_state *state = item;
+    uint32_t both = below(c, state->need * 2 + state->is_closed, MUX_NEED_COUNT * 2);
+    *state = (mux_guide_state){both / 2, both & 1};
+}
+
+static void number(codec *c, void *item) {
+    *(uint32_t *)item = word(c, *(uint32_t *)item);
+}
+
+static void guide(codec *c, mux_guide *guide) {
+    heading(c, "guide");
+    LIST(c, guide->names, guide->name_count, string);
+    LIST(c, guide->states, guide->state_count, guide_state);
+    LIST(c, guide->next, guide->next_count, number);
+    c->failed |= guide->state_count == 1 ||
+                 guide->next_count != guide->state_count * (guide->name_count + 1);
+    for (size_t i = 0; i < guide->next_count; i++)
+        c->failed |= guide->next[i] >= guide->state_count;
+}
+
 static void outline(codec *c, mux_outline *outline) {
     heading(c, "outline");
     outline->view = word(c, outline->view);
@@ -173,6 +196,10 @@ static void outline(codec *c, mux_outline *outline) {
     LIST(c, outline->reach.quiet_bound, outline->reach.quiet_bound_count, name_test);
     LIST(c, outline->bindings.items, outline->bindings.count, binding);
     LIST(c, outline->fields, outline->field_count, field);
+    if (c->version < 2)
+        return;
+    outline->uses_places = word(c, outline->uses_places);
+    guide(c, &outline->guide);
 }
 
 static void wire(codec *c, void *item) {
@@ -244,7 +271,7 @@ static void whole_plan(codec *c, mux_plan *plan) {
 
 bool mux_plan_encode(const mux_plan *plan, mux_encoded_plan *encoded, mux_error *error) {
     *encoded = (mux_encoded_plan){0};
-    codec c = {.out = encoded};
+    codec c = {.out = encoded, .version = MUX_ABI_VERSION};
     mux_plan copy = *plan;
     whole_plan(&c, &copy);
     bool fits = encoded->words.count <= UINT32_MAX && encoded->bytes.size <= UINT32_MAX;
@@ -257,9 +284,13 @@ void mux_encoded_plan_free(mux_encoded_plan *encoded) {
     mux_buffer_free(&encoded->bytes);
 }
 
-bool mux_plan_decode(const uint32_t *words, size_t word_count, mux_str bytes, mux_arena *arena,
-                     mux_plan *plan, mux_error *error) {
-    codec c = {.words = words, .words_left = word_count, .bytes = bytes, .arena = arena};
+bool mux_plan_decode(uint32_t version, const uint32_t *words, size_t word_count, mux_str bytes,
+                     mux_arena *arena, mux_plan *plan, mux_error *error) {
+    codec c = {.words = words,
+               .words_left = word_count,
+               .bytes = bytes,
+               .arena = arena,
+               .version = version};
     *plan = (mux_plan){0};
     whole_plan(&c, plan);
     if (arena->failed)

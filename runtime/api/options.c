@@ -38,6 +38,9 @@ void mux_options_free(mux_options *options) {
     free_settings(&options->namespaces);
     free_settings(&options->parameters);
     free_settings(&options->fields);
+    for (size_t i = 0; i < options->includes.count; i++)
+        free(options->includes.items[i]);
+    free(options->includes.items);
     free(options->schema_root);
     free(options->records);
     free(options->token);
@@ -94,7 +97,11 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
     *copy = *options;
     copy->namespaces = copy->parameters = copy->fields = (mux_settings){0};
     copy->schema_root = copy->records = copy->token = NULL;
-    if (add_all(&copy->namespaces, &options->namespaces, error) &&
+    memset(&copy->includes, 0, sizeof copy->includes);
+    bool ok = true;
+    for (size_t i = 0; ok && i < options->includes.count; i++)
+        ok = mux_options_add_include(copy, options->includes.items[i], error);
+    if (ok && add_all(&copy->namespaces, &options->namespaces, error) &&
         add_all(&copy->parameters, &options->parameters, error) &&
         add_all(&copy->fields, &options->fields, error) &&
         set_text(&copy->schema_root, options->schema_root, error) &&
@@ -107,9 +114,10 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
 
 bool mux_options_for_loading(const mux_options *options, mux_load_options *load, mux_error *error) {
     *load = (mux_load_options){.load_dtd = options->load_dtd,
+                               .recovers = options->recovers,
                                .advises_flags = options->advises_flags,
                                .without_scanner = options->libxml2_only};
-    if (options->format > MUX_FORMAT_JSONL)
+    if (options->format > MUX_FORMAT_HTML)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "the options name no known format");
     return mux_isa_for_scanning(&load->isa, error);
 }
@@ -182,6 +190,18 @@ bool mux_options_set_records(mux_options *options, const char *records, mux_erro
            set_text(&options->records, records, error);
 }
 
+bool mux_options_add_include(mux_options *options, const char *glob, mux_error *error) {
+    if (!mux_require(options, "options pointer", error) || !mux_require(glob, "glob", error))
+        return false;
+    char *copy = MUX_RESERVE(options->includes, 1) ? strdup(glob) : NULL;
+    return (copy && MUX_PUSH(options->includes, copy)) || mux_fail_memory(error);
+}
+
+void mux_options_set_recover(mux_options *options, bool recover) {
+    if (options)
+        options->recovers = recover;
+}
+
 bool mux_options_set_split(mux_options *options, uint64_t split, uint64_t splits, const char *token,
                            mux_error *error) {
     if (splits ? split < 1 || split > splits : split || token)
@@ -196,6 +216,8 @@ bool mux_options_set_split(mux_options *options, uint64_t split, uint64_t splits
 void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted) {
     if (options && (detail & MUX_DETAIL_PLACES))
         options->lacks_places = !wanted;
+    if (options && (detail & MUX_DETAIL_SUBTREES))
+        options->lacks_subtrees = !wanted;
     if (options && (detail & MUX_DETAIL_TIMES))
         options->has_times = wanted;
 }

@@ -19,9 +19,10 @@ struct mux_options {
 
     /* For loading and reading. */
     mux_format format;
-    bool load_dtd, libxml2_only, keep_going;
-    bool lacks_places, has_times;
+    bool load_dtd, libxml2_only, recovers, keep_going;
+    bool lacks_places, lacks_subtrees, has_times;
     char *records, *token;
+    MUX_ARRAY(char *) includes;
     uint64_t split, splits;
     unsigned threads;
     size_t piece_size;
@@ -43,6 +44,11 @@ mux_budget *mux_options_start_budget(const mux_options *options, mux_budget *bud
 
 static inline mux_parameters mux_options_parameters(const mux_options *options) {
     return (mux_parameters){.items = options->parameters.items, .count = options->parameters.count};
+}
+
+static inline void mux_options_pass_warning(const mux_options *options, const mux_error *warning) {
+    if (options->warn)
+        options->warn(options->warn_context, warning);
 }
 
 MUX_PRINTF(2) void mux_options_warn(const mux_options *options, const char *format, ...);

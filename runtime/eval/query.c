@@ -91,9 +91,9 @@ mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
         mux_fail(error, MUX_ERROR_ARGUMENT, "the evaluator is NULL");
         return NULL;
     }
-    if (evaluator->abi_version != MUX_ABI_VERSION) {
+    if (evaluator->abi_version < 1 || evaluator->abi_version > MUX_ABI_VERSION) {
         mux_fail(error, MUX_ERROR_VERSION,
-                 "the evaluator has ABI version %" PRIu32 " and this runtime reads version %d; "
+                 "the evaluator has ABI version %" PRIu32 " and this runtime reads up to %d; "
                  "link a newer runtime, or compile the query again",
                  evaluator->abi_version, MUX_ABI_VERSION);
         return NULL;
@@ -104,8 +104,8 @@ mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
         return NULL;
     }
     mux_str bytes = {evaluator->bytes, evaluator->plan_bytes};
-    if (mux_plan_decode(evaluator->words, evaluator->plan_words, bytes, &query->arena, &query->plan,
-                        error) &&
+    if (mux_plan_decode(evaluator->abi_version, evaluator->words, evaluator->plan_words, bytes,
+                        &query->arena, &query->plan, error) &&
         mux_plan_verify(&query->plan, evaluator->kernel_count, error) &&
         pick_variant(evaluator, query, error) && prepare_tests(query, error) &&
         prepare_fields(query, error))

@@ -59,8 +59,6 @@ static const char *advice_on(const char *path, const mux_error *error) {
         return "; name its files, or use find and xargs";
     if (error->code != MUX_ERROR_DOCUMENT)
         return "";
-    if (mux_str_is_among(kind, mux_str_of(".html|.htm")))
-        return "; " MUX_HTML_ADVICE;
     if (mux_str_is_among(kind, mux_str_of(".zip|.jar|.docx|.xlsx|.odt|.epub")))
         return "; pipe in a member with unzip -p";
     if (mux_str_is_among(kind, mux_str_of(".tar|.tgz")) || strstr(path, ".tar."))
@@ -85,7 +83,13 @@ void mux_console_report(mux_console *console, const char *path, const mux_error 
 void mux_console_warn(void *console, const mux_error *warning) {
     mux_console *self = console;
     erase_bar(self);
-    fprintf(stderr, "%s: warning: %s\n", self->filter->program, warning->message);
+    const char *input = self->progress ? self->progress->input : NULL;
+    if (input && warning->line)
+        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": warning: %s\n",
+                strcmp(input, "-") ? input : "<stdin>", warning->line,
+                warning->column ? warning->column : 1, warning->message);
+    else
+        fprintf(stderr, "%s: warning: %s\n", self->filter->program, warning->message);
 }
 
 static void fail_to_write(mux_console *console) {

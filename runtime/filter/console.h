@@ -6,7 +6,8 @@
 
 typedef struct mux_console {
     const mux_filter *filter;
-    bool failed; /* stdout could not be written, and that has been said */
+    const mux_progress *progress; /* names the input that a warning with a line is about */
+    bool failed;                  /* stdout could not be written, and that has been said */
 
     bool has_bar, bar_is_drawn, output_is_terminal;
     double started_ms, next_draw_ms;

@@ -21,6 +21,8 @@ enum {
     FLAG_RESUME,
     FLAG_KEEP_GOING,
     FLAG_LOAD_DTD,
+    FLAG_RECOVER,
+    FLAG_INCLUDE,
     FLAG_THREADS,
     FLAG_STATS,
     FLAG_OUTPUT /* plus a mux_output */
@@ -39,13 +41,16 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_LIMIT, 'm', "max-count", "N", "stop after N matches in all"},
     {FLAG_EXIT_STATUS, 0, "exit-status", NULL, "exit with 1 if nothing matches"},
     {FLAG_PARAM, 0, "param", "NAME=VALUE", "set the query's $NAME"},
-    {FLAG_FORMAT, 0, "format", "FORMAT", "read as xml, json or jsonl, whatever it looks like"},
+    {FLAG_FORMAT, 0, "format", "FORMAT",
+     "read as xml, json, jsonl or html, whatever it looks like"},
     {FLAG_RECORDS, 0, "records", "NAME",
      "stream the NAME (or A|B) elements, or a JSON Pointer's items"},
     {FLAG_SPLIT, 0, "split", "K/N", "take the records in the K-th of N byte ranges"},
     {FLAG_OUTPUT + MUX_OUTPUT_PLAN, 0, "plan", "N", "print a --resume token for each of N splits"},
     {FLAG_RESUME, 0, "resume", "TOKEN", "with --split: go straight to the split's start"},
     {FLAG_KEEP_GOING, 0, "keep-going", NULL, "report bad files and JSON lines, and carry on"},
+    {FLAG_RECOVER, 0, "recover", NULL, "repair or skip damaged input, and say so"},
+    {FLAG_INCLUDE, 0, "include", "GLOB", "read these members of folders and archives"},
     {FLAG_LOAD_DTD, 0, "load-dtd", NULL, "read external DTDs and entities from local files"},
     {FLAG_THREADS, 'j', "jobs", "N", "use N threads (default: one a core)"},
     {FLAG_STATS, 0, "stats", NULL, "print times and sizes as JSON on stderr"},
@@ -56,8 +61,7 @@ const mux_flag mux_filter_flags[] = {
 const mux_flag_advice mux_filter_advice[] = {
     {"-x|--xpath|-e|--expression|--field|-N|--namespace|--strict-ns",
      "that belongs to the query: give it to muxc or muxq"},
-    {"-r|-R|--raw-output|--recursive",
-     "-t prints bare text; for a tree of files, use find and xargs"},
+    {"-r|-R|--raw-output|--recursive", "-t prints bare text; a folder stands for the files in it"},
     {"-n|-H|--line-number|--with-filename", "--jsonl prints each match's file and line"},
     {"-i|--ignore-case", "test with lower-case(.), or with matches(., 'pattern', 'i')"},
     {"-v|--invert-match", "-t prints values, not(...) inverts a test, and there is --version"},
@@ -67,7 +71,7 @@ const mux_flag_advice mux_filter_advice[] = {
      "entities and defaults always apply; --load-dtd reads external ones"},
     {"--stream", "--records NAME streams"},
     {"--csv|--tsv", "--field prints rows, as JSON Lines"},
-    {"--html", MUX_HTML_ADVICE},
+    {"--html", "give --format html"},
     {0}};
 
 mux_filter *mux_filter_new(const char *program) {
@@ -124,15 +128,17 @@ static bool add_parameter(mux_filter *filter, const char *text, mux_error *error
 }
 
 static bool set_format(mux_options *options, const char *name, mux_error *error) {
-    static const char *const names[] = {
-        [MUX_FORMAT_XML] = "xml", [MUX_FORMAT_JSON] = "json", [MUX_FORMAT_JSONL] = "jsonl"};
+    static const char *const names[] = {[MUX_FORMAT_XML] = "xml",
+                                        [MUX_FORMAT_JSON] = "json",
+                                        [MUX_FORMAT_JSONL] = "jsonl",
+                                        [MUX_FORMAT_HTML] = "html"};
     for (mux_format format = MUX_FORMAT_XML; format < MUX_COUNT_OF(names); format++)
         if (strcmp(name, names[format]) == 0) {
             mux_options_set_format(options, format);
             return true;
         }
-    return mux_fail(error, MUX_ERROR_ARGUMENT, "--format: expected xml, json or jsonl, found '%s'",
-                    name);
+    return mux_fail(error, MUX_ERROR_ARGUMENT,
+                    "--format: expected xml, json, jsonl or html, found '%s'", name);
 }
 
 static bool set_split(mux_filter *filter, const char *text, mux_error *error) {
@@ -164,6 +170,8 @@ static bool set_value(mux_filter *filter, int flag, const char *value, mux_error
                             "give --records once; for several names, write --records 'a|b'");
         filter->records = value;
         return true;
+    case FLAG_INCLUDE:
+        return mux_options_add_include(filter->options, value, error);
     case FLAG_RESUME:
         filter->token = value;
         return true;
@@ -191,6 +199,7 @@ bool mux_filter_set(mux_filter *filter, int flag, const char *value, mux_error *
     filter->exit_status |= flag == FLAG_QUIET || flag == FLAG_EXIT_STATUS;
     filter->stats |= flag == FLAG_STATS;
     filter->keep_going |= flag == FLAG_KEEP_GOING;
+    filter->recovers |= flag == FLAG_RECOVER;
     if (flag == FLAG_LOAD_DTD)
         mux_options_set_load_dtd(filter->options, true);
     return true;
@@ -236,6 +245,8 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     }
     mux_options *options = filter->options;
     mux_options_set_flag_advice(options, true);
+    mux_options_set_recover(options, filter->recovers);
+    mux_options_set_detail(options, MUX_DETAIL_SUBTREES, false);
     mux_options_set_keep_going(options, filter->keep_going);
     mux_options_set_detail(options, MUX_DETAIL_TIMES, filter->stats);
     mux_options_set_detail(options, MUX_DETAIL_PLACES,

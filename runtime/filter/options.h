@@ -24,7 +24,6 @@ enum {
 };
 
 #define MUX_NO_LIMIT UINT64_MAX
-#define MUX_HTML_ADVICE "HTML must be made XML first, as by xmllint --html --xmlout"
 
 struct mux_filter {
     const char *program;
@@ -32,7 +31,7 @@ struct mux_filter {
     mux_options *options; /* all that the library needs to know */
     const char *records, *token;
     uint64_t split, splits;
-    bool keep_going;
+    bool keep_going, recovers;
 
     mux_output output;
     char terminator;

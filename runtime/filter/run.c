@@ -91,7 +91,7 @@ static bool print_matches(run *self) {
     bool ok = filter->limit == 0 || mux_reader_run(self->reader, &handler, &error);
     if (!ok && !self->has_reported)
         return fail(self, NULL, &error);
-    if (filter->output != MUX_OUTPUT_COUNT || (!ok && !filter->keep_going))
+    if (filter->output != MUX_OUTPUT_COUNT || (!ok && !filter->keep_going && !filter->recovers))
         return ok;
     return write_count(self) && ok;
 }
@@ -102,6 +102,7 @@ static bool set_up(run *self, mux_filter *filter, const mux_query *query, mux_er
               (mux_json_shape_of(mux_query_columns(query), &self->arena, &self->row_shape) ||
                mux_fail_memory(error)) &&
               (self->reader = mux_reader_new(query, filter->options, error));
+    self->console.progress = mux_reader_progress(self->reader);
     for (size_t i = 0; ok && i < filter->paths.count; i++) {
         const char *path = filter->paths.items[i];
         ok = strcmp(path, "-") == 0

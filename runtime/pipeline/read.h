@@ -38,7 +38,8 @@ typedef struct mux_consumer {
     bool (*process)(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
                     mux_error *error);
     mux_next (*commit)(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch);
-    /* A bad input or JSON line, or a failed `process`. Reading stops there without `keep_going`. */
+    /* A bad input or JSON line, or a failed `process`. Reading stops there without `keep_going`.
+     * With the code MUX_OK it is only a warning. */
     void (*report)(void *context, size_t input, const mux_error *error);
     /* The bytes that a slot holds after `process`, which limit how far a worker reads ahead. */
     size_t (*held)(void *context, unsigned worker, unsigned slot);

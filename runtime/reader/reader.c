@@ -24,6 +24,8 @@ static unsigned count_threads(unsigned wanted) {
 
 static bool settle_options(mux_reader *reader, mux_error *error) {
     const mux_options *options = reader->options;
+    const mux_outline *outline = mux_query_outline(reader->query);
+    const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
     mux_read_options *read = &reader->read;
     *read = (mux_read_options){
         .format = options->format,
@@ -31,15 +33,19 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
         .split = options->split,
         .splits = options->splits,
         .resume = options->token,
-        .wants_places = !options->lacks_places,
+        .wants_places = !options->lacks_places || outline->uses_places,
         .keep_going = options->keep_going,
-        .shares_ancestors = options->records && !mux_sees_outside(reader->query, options->records),
+        .cutting = options->records ? NULL : guide,
+        .includes = (const char *const *)options->includes.items,
+        .include_count = options->includes.count,
+        .shares_ancestors = !options->records || !mux_sees_outside(reader->query, options->records),
         .threads = count_threads(options->threads),
         .piece_size = options->piece_size};
     if (!mux_options_for_loading(options, &read->load, error))
         return false;
-    read->load.view = mux_query_outline(reader->query)->view;
-    read->load.bindings = mux_query_outline(reader->query)->bindings;
+    read->load.view = outline->view;
+    read->load.bindings = outline->bindings;
+    read->load.pruning = options->lacks_subtrees && !read->wants_places ? guide : NULL;
     reader->progress = (mux_progress){.loader = "none",
                                       .isa = mux_isa_name(mux_query_isa(reader->query)),
                                       .threads = read->threads};

@@ -172,6 +172,10 @@ static void report(void *context, size_t input, const mux_error *error) {
     if (reader->control.stopped)
         return;
     note_input(reader, input);
+    if (!error->code) {
+        mux_options_pass_warning(reader->options, error);
+        return;
+    }
     if (!reader->first_error.code)
         reader->first_error = *error;
     if (reader->handler.report)

@@ -12,6 +12,10 @@ typedef struct mux_read_options {
     bool wants_places;  /* batches need `places`, and lines must be right */
     bool keep_going;
     bool shares_ancestors; /* the query cannot see outside a record, so records may share a tree */
+    const mux_guide
+        *cutting; /* without `records`: its outermost closed elements may serve as such */
+    const char *const *includes; /* patterns for the members of folders and archives */
+    size_t include_count;
     unsigned threads;
     size_t piece_size; /* bytes in a batch of lines or records; 0 for the best */
 } mux_read_options;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/abi/bindings.h"
+#include "runtime/abi/guide.h"
 #include "runtime/support/isa.h"
 #include "runtime/tree/builder.h"
 
@@ -9,10 +10,12 @@ typedef struct mux_load_options {
     mux_view view; /* at least MUX_VIEW_BASE */
     mux_isa isa;
     bool load_dtd;
-    bool advises_flags;    /* a message may recommend a flag of the commands */
-    bool without_scanner;  /* all XML goes through libxml2 */
-    const char *path;      /* the base of relative DTDs and entities; may be NULL */
-    mux_bindings bindings; /* for the names of records */
+    bool recovers;            /* reads past damage, and says so */
+    bool advises_flags;       /* a message may recommend a flag of the commands */
+    bool without_scanner;     /* all XML goes through libxml2 */
+    const char *path;         /* the base of relative DTDs and entities; may be NULL */
+    mux_bindings bindings;    /* for the names of records */
+    const mux_guide *pruning; /* if not NULL, what it does not need may be left out */
     /* With `load_dtd`, keeps a whole document's external files between loads; may be NULL. */
     struct mux_externals *externals;
 } mux_load_options;

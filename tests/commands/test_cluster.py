@@ -132,7 +132,7 @@ def test_a_worker_is_killed_midway(folder, client, tmp_path):
                     licence.unlink()
                     os.kill(os.getpid(), signal.SIGKILL)
 
-    client.register_worker_plugin(KillOneAtItsThirdSplit())
+    client.register_plugin(KillOneAtItsThirdSplit())
     parts = job(folder, records="r").write(folder / "a.xml", tmp_path, splits=8)
     assert len(client.nthreads()) == 1
     assert sorted(tmp_path.iterdir()) == [tmp_path / "_SUCCESS", *parts]

@@ -35,7 +35,6 @@ def test_warnings(arguments, warning):
 
 
 @pytest.mark.parametrize("name, content, advice", [
-    ("page.html", "<p>a<br></p>", "xmllint --html"),
     ("book.docx", "PK\3\4", "unzip -p"),
     ("all.tar", "a.xml\0\0", "tar -xOf"),
 ])

@@ -88,7 +88,7 @@ Test(evaluator, is_refused_if_newer_or_cut_short) {
                                .words = unit.plan.words.items, .bytes = unit.plan.bytes.data};
     mux_error error;
     cr_assert_null(mux_query_load(&evaluator, &error));
-    cr_expect(error.code == MUX_ERROR_VERSION && strstr(error.message, "ABI version 2"));
+    cr_expect(error.code == MUX_ERROR_VERSION && strstr(error.message, "ABI version 3"));
 
     evaluator.abi_version = MUX_ABI_VERSION;
     for (; evaluator.plan_words < unit.plan.words.count; evaluator.plan_words++)

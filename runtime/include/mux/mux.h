@@ -55,7 +55,8 @@ typedef enum mux_format {
     MUX_FORMAT_AUTO = 0,
     MUX_FORMAT_XML = 1,
     MUX_FORMAT_JSON = 2,
-    MUX_FORMAT_JSONL = 3
+    MUX_FORMAT_JSONL = 3,
+    MUX_FORMAT_HTML = 4
 } mux_format;
 
 typedef enum mux_language {
@@ -114,6 +115,7 @@ MUX_API void mux_options_set_elements_only(mux_options *options, bool elements_o
 /* For loading. */
 MUX_API void mux_options_set_format(mux_options *options, mux_format format);
 MUX_API void mux_options_set_load_dtd(mux_options *options, bool load);
+MUX_API void mux_options_set_recover(mux_options *options, bool recover);
 MUX_API void mux_options_set_libxml2_only(mux_options *options, bool only);
 
 /* For a reader. `records` is a name, several joined by |, or a JSON Pointer. `split` counts from 1,
@@ -125,10 +127,14 @@ MUX_API void mux_options_set_threads(mux_options *options, unsigned threads);
 MUX_API void mux_options_set_keep_going(mux_options *options, bool keep_going);
 MUX_API void mux_options_set_piece_size(mux_options *options, size_t bytes);
 
+/* Takes the members of folders and archives that match this glob, in place of the usual endings. */
+MUX_API bool mux_options_add_include(mux_options *options, const char *glob, mux_error *error);
+
 /* What a reader provides beside matches and rows. Each costs time. */
 typedef enum mux_detail {
-    MUX_DETAIL_PLACES = 1, /* indexes, paths and lines; on by default */
-    MUX_DETAIL_TIMES = 2   /* those of mux_progress */
+    MUX_DETAIL_PLACES = 1,  /* indexes, paths and lines; on by default */
+    MUX_DETAIL_TIMES = 2,   /* those of mux_progress */
+    MUX_DETAIL_SUBTREES = 4 /* nodes for all the elements in a match; on by default */
 } mux_detail;
 MUX_API void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted);
 

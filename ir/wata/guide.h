@@ -1,0 +1,7 @@
+/* Works out a query's guide. */
+#pragma once
+
+#include "ir/logic/selection.h"
+
+/* It lives in the logic's arena. It has no states if it would be too large. */
+bool mux_find_guide(const mux_selection *selection, mux_guide *guide, mux_error *error);
