@@ -1,0 +1,24 @@
+#include "runtime/stream/lookahead.h"
+
+bool mux_ahead_has_byte(mux_lookahead *ahead, size_t offset) {
+    ahead->failed = ahead->failed || !mux_source_fill(ahead->source, offset + 1, 0, ahead->error);
+    return offset < ahead->source->window.size;
+}
+
+char mux_ahead_byte(mux_lookahead *ahead, size_t offset) {
+    return *(mux_ahead_has_byte(ahead, offset) ? ahead->source->window.data + offset : "");
+}
+
+size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset) {
+    for (;; offset++) {
+        char byte = mux_ahead_byte(ahead, offset);
+        if (byte != ' ' && byte != '\t' && byte != '\n' && byte != '\r')
+            return offset;
+    }
+}
+
+mux_recognition mux_ahead_verdict(const mux_lookahead *ahead, bool is_recognised) {
+    if (is_recognised)
+        return MUX_RECOGNISED;
+    return ahead->failed ? MUX_UNREADABLE : MUX_NOT_RECOGNISED;
+}

@@ -1,0 +1,22 @@
+/* Reading ahead in a source without consuming it, as recognisers do. Offsets are the window's, and
+ * its size stands for the end. */
+#pragma once
+
+#include "runtime/stream/row.h"
+
+typedef struct mux_lookahead {
+    mux_source *source;
+    mux_error *error; /* may be NULL */
+    bool failed;
+} mux_lookahead;
+
+bool mux_ahead_has_byte(mux_lookahead *ahead, size_t offset);
+
+/* NUL at the end. */
+char mux_ahead_byte(mux_lookahead *ahead, size_t offset);
+
+/* Blanks are the same four in XML and JSON. */
+size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset);
+
+/* A format that was not recognised may only have been unreadable. */
+mux_recognition mux_ahead_verdict(const mux_lookahead *ahead, bool is_recognised);

@@ -1,0 +1,6 @@
+/* XML's rows in the table of formats. */
+#pragma once
+
+#include "runtime/stream/row.h"
+
+extern const mux_format_row mux_xml_row;
