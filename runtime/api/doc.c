@@ -33,6 +33,33 @@ static mux_doc *kept_if(bool is_loaded, mux_doc *doc) {
     return NULL;
 }
 
+typedef struct hearing {
+    const mux_options *options;
+    mux_error *error;
+    bool has_skipped;
+} hearing;
+
+static void hear(void *context, const mux_error *notice) {
+    hearing *self = context;
+    if (!notice->code)
+        mux_options_pass_warning(self->options, notice);
+    else if (!self->has_skipped && self->error)
+        *self->error = *notice;
+    self->has_skipped |= notice->code != MUX_OK;
+}
+
+/* A whole document has no way to be in part a failure, so one that lacks a part is refused. */
+static bool tell_notices(const mux_doc_view *view, const mux_options *options, mux_error *error) {
+    const mux_buffer *notices = &view->storage.notices;
+    if (!notices->size)
+        return !notices->failed || mux_fail_memory(error);
+    hearing listener = {options, error, false};
+    mux_notice_tally tally = {0};
+    mux_tell_notices(notices, &tally, hear, &listener);
+    mux_tell_total(&tally, hear, &listener);
+    return !listener.has_skipped && (!notices->failed || mux_fail_memory(error));
+}
+
 /* Loading the first view is what finds the errors in a document. */
 static bool load(mux_doc *doc, const mux_origin *origin, mux_view view, const mux_options *options,
                  mux_error *error) {
@@ -50,8 +77,10 @@ static bool load(mux_doc *doc, const mux_origin *origin, mux_view view, const mu
     mux_externals_free(&doc->externals);
     doc->load.externals = &doc->externals;
     doc->load.path = origin->path ? strdup(origin->path) : NULL;
-    return (!origin->path || doc->load.path || mux_fail_memory(error)) &&
-           mux_doc_view_for(doc, view, budget, error);
+    if (origin->path && !doc->load.path)
+        return mux_fail_memory(error);
+    const mux_doc_view *first = mux_doc_view_for(doc, view, budget, error);
+    return first && tell_notices(first, options, error);
 }
 
 mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_error *error) {

@@ -82,6 +82,8 @@ static void build_view(mux_doc *doc, unsigned number, mux_budget *budget, mux_er
     if (!view)
         return;
     mux_storage_trim(&view->storage);
+    view->storage.notices.size = 0;
+    view->storage.notices.failed = false;
     view->storage.builder.budget = budget;
     view->storage.builder.advises_flags = doc->load.advises_flags;
     if (load(doc, view, error) && rank_nodes(view, error) && agrees_with_others(doc, view, error))

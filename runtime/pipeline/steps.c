@@ -9,6 +9,7 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
     mux_piece_clear(piece);
+    mux_storage_trim(&self->storage);
     self->turn = (mux_turn){in, out};
     piece->turn = &self->turn;
     piece->storage = &self->storage;
@@ -87,6 +88,26 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     return batch;
 }
 
+typedef struct audience {
+    pipeline *line;
+    size_t input;
+} audience;
+
+static void report(void *context, const mux_error *error) {
+    const audience *to = context;
+    to->line->consumer->report(to->line->consumer->context, to->input, error);
+    to->line->reported |= error->code != MUX_OK;
+}
+
+/* Moves the storage's notices into the slot, where they can wait for the commit. */
+static void take_notices(worker *self, slot *out) {
+    mux_buffer spare = {.data = out->skipped.data, .capacity = out->skipped.capacity};
+    out->skipped = self->storage.notices;
+    self->storage.notices = spare;
+    if (out->skipped.failed)
+        mux_fail_memory(&self->piece.failure);
+}
+
 bool mux_piece_flush(mux_piece *piece) {
     slot *out = piece->turn->out;
     worker *self = out->worker;
@@ -97,9 +118,14 @@ bool mux_piece_flush(mux_piece *piece) {
                          .file_offset = whole.file_offset ? whole.file_offset : piece->progress};
     mux_tree_batch part = process_tree(self, out);
     bool is_wanted = out->has_batch && mux_await_turn(&part);
-    if (is_wanted)
+    take_notices(self, out);
+    if (is_wanted) {
+        input *in = self->pipeline->first;
+        mux_tell_notices(&out->skipped, &in->stream.tally, report,
+                         &(audience){self->pipeline, in->index});
         out->after_flush =
             consumer->commit(consumer->context, self->number, (unsigned)(out - self->slots), &part);
+    }
     out->batch = whole;
     out->has_batch = piece->has_tree = false;
     return is_wanted && out->after_flush == MUX_NEXT_GO_ON;
@@ -108,9 +134,7 @@ bool mux_piece_flush(mux_piece *piece) {
 static void process_piece(worker *self, slot *out) {
     const mux_consumer *consumer = self->pipeline->consumer;
     mux_piece *piece = &self->piece;
-    mux_buffer spare = out->skipped;
-    out->skipped = piece->skipped;
-    piece->skipped = spare;
+    take_notices(self, out);
     out->held = out->skipped.capacity;
     if (piece->failure.code)
         out->failure = piece->failure;
@@ -123,7 +147,6 @@ static void process_piece(worker *self, slot *out) {
 void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
-    mux_storage_trim(&self->storage);
     self->storage.builder.budget = self->budget;
     self->storage.builder.advises_flags = stream->load.advises_flags;
     if (!piece->failure.code || piece->bytes.size) {
@@ -138,11 +161,8 @@ void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
 
 mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
     const mux_consumer *consumer = line->consumer;
-    mux_error error;
-    for (mux_str rest = mux_buffer_str(&done->skipped); mux_next_skipped(&rest, &error);) {
-        consumer->report(consumer->context, in->index, &error);
-        line->reported = true;
-    }
+    audience user = {line, in->index};
+    mux_tell_notices(&done->skipped, &in->stream.tally, report, &user);
     mux_next next = done->after_flush;
     in->unseen_size += done->batch.bytes;
     if (done->has_batch) {
@@ -151,9 +171,11 @@ mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
         next = consumer->commit(consumer->context, done->worker->number,
                                 (unsigned)(done - done->worker->slots), &done->batch);
     }
-    if (next != MUX_NEXT_GO_ON || !done->failure.code)
+    bool fails = next == MUX_NEXT_GO_ON && done->failure.code;
+    if (line->options->load.recovers && (fails || next != MUX_NEXT_GO_ON || done->batch.ends_input))
+        mux_tell_total(&in->stream.tally, report, &user);
+    if (!fails)
         return next;
-    consumer->report(consumer->context, in->index, &done->failure);
-    line->reported = true;
+    report(&user, &done->failure);
     return line->options->keep_going ? MUX_NEXT_INPUT : MUX_NEXT_STOP;
 }

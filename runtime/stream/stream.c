@@ -41,7 +41,7 @@ static bool counts_lines(const mux_stream *stream) {
     if (stream->reader->counts_own_lines)
         return false;
     return !stream->source.is_stable || stream->options->wants_places ||
-           stream->options->keep_going;
+           stream->options->keep_going || stream->load.recovers;
 }
 
 void mux_stream_skip(mux_stream *stream, size_t size) {
@@ -66,25 +66,12 @@ void mux_stream_take(mux_stream *stream, size_t size, mux_piece *piece) {
     }
 }
 
-/* An error is stored up to the end of its message, since a piece may have one every few bytes. */
 void mux_piece_skip(mux_piece *piece, const mux_error *error) {
-    size_t size = offsetof(mux_error, message) + strlen(error->message) + 1;
-    mux_buffer_append(&piece->skipped, error, size);
-    if (piece->skipped.failed)
-        mux_fail_memory(&piece->failure);
-}
-
-bool mux_next_skipped(mux_str *skipped, mux_error *error) {
-    if (!skipped->size)
-        return false;
-    size_t head = offsetof(mux_error, message), size = head + strlen(skipped->data + head) + 1;
-    memcpy(error, skipped->data, size);
-    *skipped = (mux_str){skipped->data + size, skipped->size - size};
-    return true;
+    mux_add_notice(&piece->storage->notices, MUX_NOTICE_SKIP, error);
 }
 
 void mux_piece_clear(mux_piece *piece) {
-    mux_buffer *buffers[] = {&piece->notes, &piece->skipped, &piece->copy};
+    mux_buffer *buffers[] = {&piece->notes, &piece->copy};
     for (size_t i = 0; i < MUX_COUNT_OF(buffers); i++) {
         buffers[i]->size = 0;
         buffers[i]->failed = false;
@@ -98,7 +85,6 @@ void mux_piece_clear(mux_piece *piece) {
 
 void mux_piece_free(mux_piece *piece) {
     mux_buffer_free(&piece->notes);
-    mux_buffer_free(&piece->skipped);
     mux_buffer_free(&piece->copy);
     free(piece->map.records.items);
     free(piece->map.places.items);

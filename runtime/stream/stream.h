@@ -31,6 +31,7 @@ typedef struct mux_stream {
     size_t piece_size;     /* what a cut should aim for */
     uint64_t limit;        /* records that start here or later belong to another split */
     mux_bookmark mark;
+    mux_notice_tally tally; /* of what has been committed */
     const struct mux_piece_reader *reader;
     void *state; /* the reader's */
 } mux_stream;
@@ -52,8 +53,7 @@ typedef struct mux_piece {
      * that fails in `cut` is still loaded if it has bytes; `confirm` may clear a failure. */
     mux_error failure;
 
-    mux_buffer skipped; /* see mux_piece_skip */
-    mux_buffer copy;    /* holds `bytes` unless the source is stable */
+    mux_buffer copy; /* holds `bytes` unless the source is stable */
 
     /* For mux_piece_flush. */
     mux_storage *storage;
@@ -101,8 +101,9 @@ size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size);
 void mux_stream_skip(mux_stream *stream, size_t size);
 void mux_stream_take(mux_stream *stream, size_t size, mux_piece *piece);
 
-/* Where the window starts, and where a piece does. Quick with `wants_places` or `keep_going`, or if
- * the source is not stable; otherwise they count from the start, so leave them for errors. */
+/* Where the window starts, and where a piece does. Quick with `wants_places`, `keep_going` or
+ * `recovers`, or if the source is not stable; otherwise they count from the start, so leave them
+ * for errors. */
 mux_position mux_stream_position(mux_stream *stream);
 mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece);
 
@@ -110,12 +111,9 @@ mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece);
  * committed now, after all earlier ones. False if no more is wanted. */
 bool mux_piece_flush(mux_piece *piece);
 
-/* Notes a bad line that `keep_going` passes over, to be reported before the piece's tree. */
+/* Notes a bad line or record that is passed over. Like all the storage's notices, it is told before
+ * the piece's tree. */
 void mux_piece_skip(mux_piece *piece, const mux_error *error);
-
-/* Takes the first error off `skipped`, which is what is left of a piece's. False if there is none.
- */
-bool mux_next_skipped(mux_str *skipped, mux_error *error);
 
 void mux_piece_clear(mux_piece *piece);
 void mux_piece_free(mux_piece *piece);

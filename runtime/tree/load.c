@@ -21,5 +21,6 @@ void mux_storage_free(mux_storage *storage) {
     mux_tree_builder_free(&storage->builder);
     mux_buffer_free(&storage->rewritten);
     mux_buffer_free(&storage->decoded);
+    mux_buffer_free(&storage->notices);
     *storage = (mux_storage){0};
 }

@@ -5,12 +5,14 @@
 #include "runtime/abi/guide.h"
 #include "runtime/support/isa.h"
 #include "runtime/tree/builder.h"
+#include "runtime/tree/notices.h"
 
 typedef struct mux_load_options {
     mux_view view; /* at least MUX_VIEW_BASE */
     mux_isa isa;
     bool load_dtd;
     bool recovers;            /* reads past damage, and says so */
+    bool is_lenient;          /* also reads the forms beyond the standard that lose nothing */
     bool advises_flags;       /* a message may recommend a flag of the commands */
     bool without_scanner;     /* all XML goes through libxml2 */
     const char *path;         /* the base of relative DTDs and entities; may be NULL */
@@ -26,6 +28,7 @@ typedef struct mux_storage {
     mux_tree_builder builder;
     mux_buffer rewritten; /* the tree's text, where the input itself could not serve */
     mux_buffer decoded;   /* the input itself, where mux_load_bytes had to decompress it */
+    mux_buffer notices;   /* see notices.h; whoever passes them on empties it */
     const char *loader;   /* which one ran, for --stats: "scanner", "libxml2" or "json" */
 
     /* Whatever else a loader keeps from one document to the next. */
