@@ -316,6 +316,9 @@ static void visit(analyser *an, site at, uint32_t round) {
     if (!at.kinds || must_stop(an))
         return;
     take_demands(an, at);
+    /* A document node is printed and read through its children, not from its source. */
+    if (at.kinds == MUX_DOCUMENT && (at.node->may_match || at.node->reads_text))
+        at.node->states[0] |= NEEDS_CHILDREN;
     if (at.kinds & MUX_VIEW_BASE)
         find_children(an, at.node, round);
 }
