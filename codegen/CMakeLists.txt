@@ -29,9 +29,10 @@ target_link_libraries(mux_codegen PUBLIC mux_frontend mux_runtime INTERFACE
 mux_warn(mux_codegen)
 
 # What a filter or a host links after our archives. ICU, under libxml2, is written in C++.
-set(dynamic ${XML_LDFLAGS} ${PCRE_LDFLAGS} ${ICU_LDFLAGS} ${ARCHIVES_LDFLAGS} -lbz2 -lm -pthread)
+set(dynamic ${XML_LDFLAGS} ${PCRE_LDFLAGS} ${ICU_LDFLAGS} ${ARCHIVES_LDFLAGS} -lbz2 -ldl -lm
+    -pthread)
 set(static ${XML_STATIC_LDFLAGS} ${PCRE_STATIC_LDFLAGS} ${ICU_STATIC_LDFLAGS}
-    ${ARCHIVES_STATIC_LDFLAGS} -lbz2 -lstdc++ -lm -pthread)
+    ${ARCHIVES_STATIC_LDFLAGS} -lbz2 -lstdc++ -ldl -lm -pthread)
 set(MUX_LLVM_LINKS -L${llvm_libdir} ${llvm_libs} PARENT_SCOPE)
 set(MUX_RUNTIME_LINKS ${dynamic} PARENT_SCOPE)
 set(MUX_RUNTIME_STATIC_LINKS ${static} PARENT_SCOPE)

@@ -12,11 +12,16 @@ endif()
 pkg_check_modules(ICU REQUIRED IMPORTED_TARGET GLOBAL icu-uc)
 pkg_check_modules(ARCHIVES REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblzma)
 find_package(BZip2 REQUIRED)
+pkg_check_modules(ISAL libisal)
 
 mux_sources(sources .)
 list(FILTER sources EXCLUDE REGEX "/runtime/(\\./)?(abi|support)/")
 add_library(mux_runtime STATIC ${sources})
 target_link_libraries(mux_runtime PUBLIC mux_support Threads::Threads
                       PRIVATE PkgConfig::XML PkgConfig::PCRE PkgConfig::ICU
-                      PkgConfig::ARCHIVES BZip2::BZip2)
+                      PkgConfig::ARCHIVES BZip2::BZip2 ${CMAKE_DL_LIBS})
+if(ISAL_FOUND)
+    set_source_files_properties(bytes/gzip.c PROPERTIES COMPILE_DEFINITIONS MUX_HAS_ISAL
+                                INCLUDE_DIRECTORIES "${ISAL_INCLUDE_DIRS}")
+endif()
 mux_warn(mux_runtime)

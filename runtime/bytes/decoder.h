@@ -1,7 +1,7 @@
 /* Streaming conversions of bytes: decompressors and transcoders. */
 #pragma once
 
-#include "runtime/support/error.h"
+#include "runtime/bytes/crew.h"
 
 /* A step moves `in` and `out` past what it has read and written. */
 typedef struct mux_flow {
@@ -10,6 +10,10 @@ typedef struct mux_flow {
     char *out;
     size_t room;
     bool finished; /* set by the step that has written the last byte */
+
+    mux_crew *crew; /* may decode ahead; NULL if there is none */
+    const mux_budget *budget;
+    size_t wanted; /* set by a step that could use so much input, if it takes no waiting */
 } mux_flow;
 
 /* A step that neither reads, writes nor finishes asks for more input. */
@@ -22,7 +26,7 @@ typedef struct mux_decoder {
 
 /* The decompressor for input that starts with `head`, or NULL. Sets `*undecided` if a longer head
  * could change the answer. */
-const mux_decoder *mux_archive_decoder(mux_str head, bool *undecided);
+const mux_decoder *mux_decompressor(mux_str head, bool *undecided);
 
 typedef enum mux_encoding {
     MUX_ENCODING_BYTES, /* UTF-8, or anything else that extends ASCII */

@@ -78,11 +78,20 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
     mux_source *below = source->below;
     if (source->interrupt && source->window.size >= PIPE_SIZE)
         await_bytes(source, false);
+    mux_source_serve(below, source);
+    mux_source_fill(below, 0, source->lookahead, NULL);
     if (source->failure.code || !make_room(source, size))
         return false;
-    mux_flow flow = {below->window, below->at_end, source->buffer.data + source->buffer.size, size,
-                     false};
+    /* What other threads decode ahead would escape a limit on memory. */
+    bool is_limited = source->budget && source->budget->memory_limit;
+    mux_flow flow = {below->window,
+                     below->at_end,
+                     source->buffer.data + source->buffer.size,
+                     size,
+                     .crew = is_limited ? NULL : source->crew,
+                     .budget = source->budget};
     bool decoded = source->decoder->step(source->decoder_state, &flow, &source->failure);
+    source->lookahead = flow.wanted;
     size_t used = below->window.size - flow.in.size;
     mux_source_consume(below, used);
     mux_source_release(below, below->position);
@@ -94,8 +103,6 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
         return mux_fail(&source->failure, MUX_ERROR_DOCUMENT, "the %s data is cut short",
                         source->decoder->name);
     size_t held = below->window.size;
-    below->interrupt = source->interrupt;
-    below->budget = source->budget;
     return mux_source_fill(below, wait ? held + 1 : 0, held + READ_SIZE, &source->failure) &&
            (below->window.size > held || below->at_end);
 }
@@ -188,12 +195,11 @@ static bool read_through(mux_source *source, const mux_decoder *decoder, mux_err
     }
     *below = *source;
     *source = (mux_source){.window = mux_str_of(""),
-                           .interrupt = below->interrupt,
-                           .budget = below->budget,
                            .buffer = below->spare,
                            .below = below,
                            .decoder = decoder,
                            .decoder_state = state};
+    mux_source_serve(source, below);
     below->spare = (mux_buffer){0};
     return true;
 }
@@ -216,7 +222,7 @@ bool mux_source_decode_unicode(mux_source *source, mux_error *error) {
 static bool unpack(mux_source *source, mux_error *error) {
     for (;;) {
         bool undecided;
-        const mux_decoder *decoder = mux_archive_decoder(source->window, &undecided);
+        const mux_decoder *decoder = mux_decompressor(source->window, &undecided);
         if (decoder)
             return read_through(source, decoder, error);
         if (!undecided || source->at_end)

@@ -28,6 +28,7 @@ typedef struct mux_source {
      * comes from mux_source_new_interrupt. */
     int interrupt;
     mux_budget *budget; /* may be NULL */
+    mux_crew *crew;     /* threads that may decompress ahead, or NULL */
 
     /* The rest is the source's own. */
     int file;
@@ -38,6 +39,7 @@ typedef struct mux_source {
     struct mux_source *below; /* what `decoder` reads */
     const mux_decoder *decoder;
     void *decoder_state;
+    size_t lookahead;  /* what the decoder would like to find in `below` */
     mux_error failure; /* held back until the bytes before it are used up */
 } mux_source;
 
@@ -48,6 +50,13 @@ bool mux_source_open_memory(mux_source *source, mux_str bytes, mux_error *error)
 /* Waits until the window holds `least` bytes or reaches the end, and reads on to about `wanted`
  * for as long as that takes no waiting. After a failure it holds all that could be read. */
 bool mux_source_fill(mux_source *source, size_t least, size_t wanted, mux_error *error);
+
+/* Gives a source the interrupt, budget and crew of one that reads from it. */
+static inline void mux_source_serve(mux_source *source, const mux_source *reader) {
+    source->interrupt = reader->interrupt;
+    source->budget = reader->budget;
+    source->crew = reader->crew;
+}
 
 /* Reads to the end, for a caller that will look at every byte. */
 bool mux_source_fill_all(mux_source *source, mux_error *error);

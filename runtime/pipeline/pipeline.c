@@ -5,16 +5,20 @@
  * That cannot starve it. Work on the earliest input has slots of its own, and the last worker to
  * cut an input passes it over only if another is cutting it, so one always comes back for it.
  *
+ * A worker without a task decompresses ahead for the earliest input, where its format allows.
+ *
  * All here runs under the lock, except where it says otherwise. */
 #include "runtime/pipeline/pipeline.h"
 
+#include <sched.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "runtime/pipeline/thread.h"
 
 enum {
-    MOST_HELD_EARLY = 4 << 20 /* bytes that a worker may hold from reading ahead */
+    MOST_HELD_EARLY = 4 << 20, /* bytes that a worker may hold from reading ahead */
+    MOST_YIELDS = 400
 };
 
 typedef struct task {
@@ -82,13 +86,16 @@ static void free_worker(worker *self) {
     free(self);
 }
 
+static bool has_work_for(const pipeline *line, const worker *some) {
+    return find_task(line, some, &(task){0}) || (line->crew.has_work && !line->stopped);
+}
+
 /* If there is work to be had, wakes or starts one worker, who will do the same in turn. */
 static void share_work(pipeline *line) {
-    task next;
-    if (!find_task(line, NULL, &next))
+    if (!has_work_for(line, NULL))
         return;
     for (unsigned i = 0; i < line->started; i++)
-        if (line->workers[i]->is_idle && find_task(line, line->workers[i], &next)) {
+        if (line->workers[i]->is_idle && has_work_for(line, line->workers[i])) {
             wake(line->workers[i]);
             return;
         }
@@ -101,6 +108,14 @@ static void share_work(pipeline *line) {
         free_worker(fresh);
         line->most_workers = line->started;
     }
+}
+
+/* Outside the lock. */
+static void rouse_crew(void *context) {
+    pipeline *line = context;
+    pthread_mutex_lock(&line->lock);
+    share_work(line);
+    pthread_mutex_unlock(&line->lock);
 }
 
 /* The link to `in` in the list of unexhausted inputs; for NULL, its end. */
@@ -264,6 +279,8 @@ static void work_on(worker *self, task next) {
     begin_cut(self, in, out);
     share_work(line);
     pthread_mutex_unlock(&line->lock);
+    (opens ? &self->spare_source : &in->stream.source)->crew =
+        line->crew.size > 1 && !next.is_early ? &line->crew : NULL;
     mux_cut_piece(self, in, opens, out);
 
     pthread_mutex_lock(&line->lock);
@@ -281,6 +298,36 @@ static void work_on(worker *self, task next) {
     commit_ready_slots(line);
 }
 
+/* A decompressor that passes from worker to worker would stand still while the next one wakes. So
+ * that one stays awake for about as long as a piece takes. */
+static void rest(worker *self) {
+    pipeline *line = self->pipeline;
+    const input *in = line->unexhausted;
+    self->is_idle = true;
+    if (in && in->cuts && in->cuts_slowly && !line->has_lingerer) {
+        line->has_lingerer = true;
+        pthread_mutex_unlock(&line->lock);
+        for (unsigned yields = 0; self->is_idle && yields < MOST_YIELDS; yields++)
+            sched_yield();
+        pthread_mutex_lock(&line->lock);
+        line->has_lingerer = false;
+    }
+    while (self->is_idle)
+        pthread_cond_wait(&self->roused, &line->lock);
+}
+
+static void work_without_task(worker *self) {
+    pipeline *line = self->pipeline;
+    share_work(line);
+    if (!line->crew.has_work) {
+        rest(self);
+        return;
+    }
+    pthread_mutex_unlock(&line->lock);
+    mux_crew_work(&line->crew, self->budget);
+    pthread_mutex_lock(&line->lock);
+}
+
 static void *run_worker(void *argument) {
     worker *self = argument;
     pipeline *line = self->pipeline;
@@ -288,9 +335,7 @@ static void *run_worker(void *argument) {
     while (!is_finished(line)) {
         task next;
         if (!find_task(line, self, &next)) {
-            share_work(line);
-            for (self->is_idle = true; self->is_idle;)
-                pthread_cond_wait(&self->roused, &line->lock);
+            work_without_task(self);
         } else if (next.in || (next.in = add_input(line))) {
             work_on(self, next);
         } else {
@@ -336,6 +381,7 @@ bool mux_read_inputs(const mux_origin *origins, size_t count, const mux_read_opt
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .advanced = PTHREAD_COND_INITIALIZER,
                      .most_workers = options->threads ? options->threads : 1};
+    line.crew = (mux_crew)MUX_CREW(line.most_workers, rouse_crew, .context = &line);
     line.workers = calloc(line.most_workers, sizeof *line.workers);
     if (line.workers && (line.workers[0] = new_worker(&line))) {
         line.started = 1;

@@ -52,8 +52,8 @@ typedef struct worker {
     unsigned number;
     pthread_t thread;
     pthread_cond_t roused;
-    bool is_idle;
-    int interrupt; /* an eventfd that ends its wait for a pipe */
+    atomic_bool is_idle; /* changed under the lock, but also watched without it */
+    int interrupt;       /* an eventfd that ends its wait for a pipe */
     mux_budget *budget;
     mux_source spare_source;
     mux_storage storage;
@@ -74,12 +74,14 @@ typedef struct pipeline {
     pthread_mutex_t lock;
     pthread_cond_t advanced; /* a piece was confirmed or committed, or an input abandoned */
     worker **workers;
+    mux_crew crew; /* the same threads, for when they find no task */
     unsigned started, most_workers;
     size_t opened;
     input *first, *last; /* opened, and not yet wholly committed */
     input *unexhausted;
     bool committing, stopped, reported;
-    bool starved; /* there was no memory to open an input */
+    bool has_lingerer; /* an idle worker is staying awake */
+    bool starved;      /* there was no memory to open an input */
 } pipeline;
 
 /* Under the lock: no more of the input is cut or confirmed, and a wait for its pipe ends. */
