@@ -12,6 +12,7 @@
 
 enum {
     AFTER_HEADER = 128, /* in zlib's `data_type` */
+    LONGEST_MATCH = 258,
     TRAILER_SIZE = 8
 };
 
@@ -56,8 +57,12 @@ static bool step_isal(gzip_state *gzip, mux_flow *flow, mux_error *error) {
     body->next_out = (uint8_t *)flow->out;
     body->avail_out = mux_clamp_size(flow->room);
     int status = gzip->isal.inflate(body);
-    size_t read = mux_clamp_size(flow->in.size) - body->avail_in;
-    mux_flow_advance(flow, read, mux_clamp_size(flow->room) - body->avail_out);
+    /* After a fault only the pointers are right, and not the counts. */
+    size_t read = (size_t)((const char *)body->next_in - flow->in.data);
+    size_t written = (size_t)((char *)body->next_out - flow->out);
+    if (status == ISAL_INVALID_LOOKBACK) /* it counts the match that it could not copy */
+        written -= written < LONGEST_MATCH ? written : LONGEST_MATCH;
+    mux_flow_advance(flow, read, written);
     gzip->in_member = gzip->is_isals_turn = body->block_state != ISAL_BLOCK_FINISH;
     return status >= 0 || mux_fail_damaged(error, "gzip", fault_of(body, status, read));
 }
@@ -80,7 +85,18 @@ static bool step_zlib(gzip_state *gzip, mux_flow *flow, mux_error *error) {
         return mux_fail_memory(error);
     if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR)
         return mux_fail_damaged(error, "gzip", stream->msg ? stream->msg : zError(status));
-    return !gzip->has_isal || !(stream->data_type & AFTER_HEADER) || step_isal(gzip, flow, error);
+    return true;
+}
+
+/* zlib says more about a fault. If ISA-L meets one at once, zlib still stands where ISA-L began. */
+static bool begin_body(gzip_state *gzip, mux_flow *flow, mux_error *error) {
+    mux_flow trial = *flow;
+    if (step_isal(gzip, &trial, NULL) && !(gzip->in_member && trial.in_ends && trial.room)) {
+        *flow = trial;
+        return true;
+    }
+    gzip->has_isal = gzip->is_isals_turn = false;
+    return step_zlib(gzip, flow, error);
 }
 
 static bool begin_member(gzip_state *gzip) {
@@ -97,7 +113,11 @@ static bool step(void *state, mux_flow *flow, mux_error *error) {
         return true;
     if (!gzip->in_member && !begin_member(gzip))
         return mux_fail_memory(error);
-    return gzip->is_isals_turn ? step_isal(gzip, flow, error) : step_zlib(gzip, flow, error);
+    if (gzip->is_isals_turn)
+        return step_isal(gzip, flow, error);
+    return step_zlib(gzip, flow, error) &&
+           (!gzip->has_isal || !(gzip->stream.data_type & AFTER_HEADER) ||
+            begin_body(gzip, flow, error));
 }
 
 static void end(void *state) {
