@@ -31,7 +31,8 @@ mux_warn(mux_codegen)
 # What a filter or a host links after our archives. ICU, under libxml2, is written in C++.
 set(dynamic ${XML_LDFLAGS} ${PCRE_LDFLAGS} ${ICU_LDFLAGS} ${ARCHIVES_LDFLAGS} -lbz2 -ldl -lm
     -pthread)
-set(static ${XML_STATIC_LDFLAGS} ${PCRE_STATIC_LDFLAGS} ${ICU_STATIC_LDFLAGS}
+set(static ${MUX_LIBARCHIVE_STATIC_LINKS}
+    ${XML_STATIC_LDFLAGS} ${PCRE_STATIC_LDFLAGS} ${ICU_STATIC_LDFLAGS}
     ${ARCHIVES_STATIC_LDFLAGS} -lbz2 -lstdc++ -ldl -lm -pthread)
 set(MUX_LLVM_LINKS -L${llvm_libdir} ${llvm_libs} PARENT_SCOPE)
 set(MUX_RUNTIME_LINKS ${dynamic} PARENT_SCOPE)

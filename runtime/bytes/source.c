@@ -61,7 +61,7 @@ static bool await_bytes(mux_source *source, bool wait) {
     return events[0].revents != 0;
 }
 
-/* This and `decode_some` are false after a failure, and where they would have to wait. */
+/* This and the next two are false after a failure, and where they would have to wait. */
 static bool read_some(mux_source *source, size_t size, bool wait) {
     if (!make_room(source, size) || (source->may_block && !await_bytes(source, wait)))
         return false;
@@ -72,6 +72,17 @@ static bool read_some(mux_source *source, size_t size, bool wait) {
     extend_window(source, (size_t)got);
     source->at_end = got == 0;
     return true;
+}
+
+static bool feed_some(mux_source *source, size_t size, bool wait) {
+    if ((!wait && source->feed->may_block) || !make_room(source, size))
+        return false;
+    mux_flow flow = {mux_str_of(""), .out = source->buffer.data + source->buffer.size,
+                     .room = size};
+    bool fed = source->feed->read(source->feed->context, source, &flow, &source->failure);
+    extend_window(source, size - flow.room);
+    source->at_end = fed && flow.finished;
+    return fed;
 }
 
 static bool decode_some(mux_source *source, size_t size, bool wait) {
@@ -113,7 +124,9 @@ bool mux_source_fill(mux_source *source, size_t least, size_t wanted, mux_error 
         size_t missing = wanted - source->window.size;
         size_t size = missing < READ_SIZE ? READ_SIZE : missing < PIPE_SIZE ? missing : PIPE_SIZE;
         bool wait = source->window.size < least;
-        if (!(source->below ? decode_some(source, size, wait) : read_some(source, size, wait)))
+        if (!(source->below  ? decode_some
+              : source->feed ? feed_some
+                             : read_some)(source, size, wait))
             break;
     }
     if (source->window.size >= least || source->at_end)
@@ -195,6 +208,8 @@ static bool read_through(mux_source *source, const mux_decoder *decoder, mux_err
     }
     *below = *source;
     *source = (mux_source){.window = mux_str_of(""),
+                           .is_open = true,
+                           .path = below->path,
                            .buffer = below->spare,
                            .below = below,
                            .decoder = decoder,
@@ -249,17 +264,22 @@ static void take_regular_file(mux_source *source, size_t size) {
 }
 
 bool mux_source_open(mux_source *source, const mux_origin *origin, mux_error *error) {
-    const char *path = origin->path;
+    const char *path = source->path = origin->path;
+    source->is_open = true;
+    source->window = mux_str_of("");
+    source->feed = origin->feed;
+    if (source->feed)
+        return unpack(source, error);
     if (!path && origin->bytes.data)
         return mux_source_open_memory(source, origin->bytes, error);
     /* Without O_NONBLOCK, nothing could interrupt the wait for a named pipe's writer. */
     source->file =
         path ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK) : origin->descriptor;
     source->owns_file = path && source->file >= 0;
-    source->window = mux_str_of("");
     struct stat status;
     if (source->file < 0 || fstat(source->file, &status) != 0)
         return mux_fail_system(error, errno, "cannot open");
+    source->is_folder = path && S_ISDIR(status.st_mode);
     source->may_block = !S_ISREG(status.st_mode);
     if (S_ISFIFO(status.st_mode) && fcntl(source->file, F_GETPIPE_SZ) < PIPE_SIZE)
         fcntl(source->file, F_SETPIPE_SZ, PIPE_SIZE);
@@ -273,10 +293,20 @@ bool mux_source_open_memory(mux_source *source, mux_str bytes, mux_error *error)
     return unpack(source, error);
 }
 
-uint64_t mux_source_stored_position(const mux_source *source) {
+static const mux_source *lowest(const mux_source *source) {
     while (source->below)
         source = source->below;
-    return source->position;
+    return source;
+}
+
+bool mux_source_may_block(const mux_source *source) {
+    source = lowest(source);
+    return source->feed ? source->feed->may_block : source->may_block;
+}
+
+uint64_t mux_source_stored_position(const mux_source *source) {
+    source = lowest(source);
+    return source->feed ? source->feed->stored_position : source->position;
 }
 
 static void remove_decoder(mux_source *source) {

@@ -6,12 +6,25 @@
 #include "runtime/support/budget.h"
 #include "runtime/support/buffer.h"
 
-/* Where bytes come from: the file at `path`; without one, `bytes`; without those, `descriptor`. */
+struct mux_source;
+
+/* Bytes that other code makes, such as those of an archive's member. */
+typedef struct mux_feed {
+    /* Writes some output, or finishes. `reader` lends its interrupt, budget and crew. */
+    bool (*read)(void *context, const struct mux_source *reader, mux_flow *flow, mux_error *error);
+    void *context;
+    bool may_block;
+    uint64_t stored_position; /* in the input that they are made from */
+} mux_feed;
+
+/* Where bytes come from: the first that is set of `feed`, `path` and `bytes`, or else `descriptor`.
+ */
 typedef struct mux_origin {
     const char *name; /* for messages */
     const char *path;
     mux_str bytes;
     int descriptor;
+    mux_feed *feed;
 } mux_origin;
 
 typedef struct mux_source {
@@ -24,6 +37,10 @@ typedef struct mux_source {
      */
     bool is_stable;
 
+    bool is_open;
+    bool is_folder;   /* which is why opening has failed */
+    const char *path; /* its origin's */
+
     /* If it is not 0, a wait for a pipe or a long decompression fails once this is readable. It
      * comes from mux_source_new_interrupt. */
     int interrupt;
@@ -33,6 +50,7 @@ typedef struct mux_source {
     /* The rest is the source's own. */
     int file;
     bool owns_file, may_block;
+    mux_feed *feed;
     mux_str mapping;
     size_t released; /* bytes of the mapping whose pages were given back */
     mux_buffer buffer, spare;
@@ -86,6 +104,9 @@ int mux_source_new_interrupt(void);
 
 /* Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. */
 bool mux_source_decode_unicode(mux_source *source, mux_error *error);
+
+/* Whether a fill may have to wait for another program. */
+bool mux_source_may_block(const mux_source *source);
 
 /* How much of the input as stored has been consumed. */
 uint64_t mux_source_stored_position(const mux_source *source);

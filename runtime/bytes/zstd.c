@@ -40,7 +40,9 @@ static bool step_frames(void *state, mux_flow *flow, mux_error *error) {
     frames *self = state;
     if (!self->in_frame && !mux_another_member_follows(flow))
         return true;
-    if (!self->context) {
+    if (!self->in_frame) {
+        /* The buffers of an earlier frame would change how far a damaged one is read. */
+        ZSTD_freeDCtx(self->context);
         self->context = ZSTD_createDCtx();
         if (!self->context)
             return mux_fail_memory(error);

@@ -47,28 +47,15 @@ static void erase_bar(mux_console *console) {
     console->bar_is_drawn = false;
 }
 
-/* What to add to an error, if the path is of a kind that no filter reads. */
-static const char *advice_on(const char *path, const mux_error *error) {
-    const char *ending = strrchr(path, '.');
-    mux_str kind = mux_str_of(ending ? ending : "");
-    struct stat status;
-    if (stat(path, &status) != 0)
-        return strstr(path, "://") ? "; a filter reads only files and pipes, so fetch it first"
-                                   : "";
-    if (S_ISDIR(status.st_mode))
-        return "; name its files, or use find and xargs";
-    if (error->code != MUX_ERROR_DOCUMENT)
-        return "";
-    if (mux_str_is_among(kind, mux_str_of(".zip|.jar|.docx|.xlsx|.odt|.epub")))
-        return "; pipe in a member with unzip -p";
-    if (mux_str_is_among(kind, mux_str_of(".tar|.tgz")) || strstr(path, ".tar."))
-        return "; pipe in a member with tar -xOf";
-    return "";
+static const char *advice_on(const char *path) {
+    return strstr(path, "://") && access(path, F_OK) != 0
+               ? "; a filter reads only files and pipes, so fetch it first"
+               : "";
 }
 
 void mux_console_report(mux_console *console, const char *path, const mux_error *error) {
     erase_bar(console);
-    const char *program = console->filter->program, *advice = path ? advice_on(path, error) : "";
+    const char *program = console->filter->program, *advice = path ? advice_on(path) : "";
     if (path && strcmp(path, "-") == 0)
         path = "<stdin>";
     if (!path)

@@ -1,5 +1,6 @@
 #include "runtime/pipeline/open.h"
 
+#include "runtime/container/container.h"
 #include "runtime/format/format.h"
 #include "runtime/pipeline/split.h"
 
@@ -7,15 +8,24 @@ enum {
     PIECE_SIZE = 256 << 10, /* with its tree, about what a core's own cache holds */
 };
 
+static bool open_source(mux_source *source, const mux_origin *origin,
+                        const mux_read_options *options, mux_error *error) {
+    bool is_open = mux_source_open(source, origin, error);
+    if (options->splits && (is_open || source->is_folder) && mux_is_container(source))
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "cannot split a folder or an archive; share out its files instead");
+    return is_open;
+}
+
 bool mux_stream_open(mux_stream *stream, const mux_origin *origin, const mux_read_options *options,
                      mux_error *error) {
     stream->options = options;
     stream->load = options->load;
-    stream->load.path = origin->path;
     stream->piece_size = options->piece_size ? options->piece_size : PIECE_SIZE;
     stream->limit = UINT64_MAX;
-    if (!mux_source_open(&stream->source, origin, error))
+    if (!stream->source.is_open && !open_source(&stream->source, origin, options, error))
         return false;
+    stream->load.path = stream->source.path;
     const mux_piece_reader *reader = mux_choose_reader(&stream->source, options, error);
     if (!reader)
         return false;

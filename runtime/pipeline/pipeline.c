@@ -5,6 +5,9 @@
  * That cannot starve it. Work on the earliest input has slots of its own, and the last worker to
  * cut an input passes it over only if another is cutting it, so one always comes back for it.
  *
+ * A folder or an archive stays among the inputs until its end. To cut it is to take its next
+ * member, which becomes an input just before it.
+ *
  * A worker without a task decompresses ahead for the earliest input, where its format allows.
  *
  * All here runs under the lock, except where it says otherwise. */
@@ -34,10 +37,14 @@ static bool is_descriptor(const mux_origin *origin) {
     return !origin->path && !origin->bytes.data;
 }
 
+static bool takes_long(const input *in) {
+    return in->cutter ? in->cuts_slowly : in->container && mux_container_is_busy(in->container);
+}
+
 /* `self` is NULL for a worker that has yet to be started. */
 static bool find_task(const pipeline *line, const worker *self, task *found) {
     input *in = line->unexhausted;
-    while (in && in->cutter && in->cuts_slowly)
+    while (in && takes_long(in))
         in = in->next_unexhausted;
     bool is_earliest = in == line->unexhausted;
     if (line->stopped || (in ? in->cutter != NULL : line->opened == line->count))
@@ -135,7 +142,9 @@ static void exhaust(pipeline *line, input *in) {
 void mux_abandon_input(pipeline *line, input *in) {
     exhaust(line, in);
     in->abandoned = true;
-    if (in->cutter && in->cutter->interrupt)
+    /* The pipe under an archive's member has the later members too. */
+    bool shares_pipe = in->member && in->member->origin.feed && !line->stopped;
+    if (in->cutter && in->cutter->interrupt && !shares_pipe)
         eventfd_write(in->cutter->interrupt, 1);
     pthread_cond_broadcast(&line->advanced);
 }
@@ -146,13 +155,17 @@ static void stop(pipeline *line) {
         mux_abandon_input(line, in);
 }
 
-static input *add_input(pipeline *line) {
+/* A member goes before its container; with NULL for that, the next origin goes last. */
+static input *add_input(pipeline *line, input *container) {
     input *in = calloc(1, sizeof *in);
     if (!in)
         return NULL;
-    in->index = line->opened++;
-    *(line->first ? &line->last->next : &line->first) = in;
-    line->last = *link_to(line, NULL) = in;
+    in->index = container ? container->index : line->opened++;
+    input **previous = container ? &container->previous : &line->last;
+    in->previous = *previous;
+    in->next = in->next_unexhausted = container;
+    *(in->previous ? &in->previous->next : &line->first) = in;
+    *previous = *link_to(line, container) = in;
     in->cuts_slowly = true;
     return in;
 }
@@ -199,7 +212,7 @@ static uint64_t end_cut(worker *self, input *in) {
         eventfd_read(self->interrupt, &unused);
     in->cutter = NULL;
     in->cut_to = in->stream.source.position;
-    in->cuts_slowly = in->stream.source.decoder != NULL;
+    in->cuts_slowly = in->stream.source.decoder || in->stream.source.feed;
     if (self->piece.is_last || self->piece.failure.code)
         exhaust(self->pipeline, in);
     return in->cuts++;
@@ -223,6 +236,7 @@ static void put_down(worker *self, input *in) {
         return;
     pthread_mutex_unlock(&line->lock);
     mux_stream_close(&in->stream);
+    mux_member_close(in->member);
     mux_source_free(&self->spare_source);
     self->spare_source = in->stream.source;
     in->stream.source = (mux_source){0};
@@ -232,12 +246,16 @@ static void put_down(worker *self, input *in) {
 static void free_input(input *in) {
     mux_stream_close(&in->stream);
     mux_source_free(&in->stream.source);
+    mux_container_close(in->container);
+    mux_member_free(in->member);
     free(in);
 }
 
 static void commit_first_slot(pipeline *line, input *in) {
     slot *done = in->first;
     pthread_mutex_unlock(&line->lock);
+    if (done->has_warning)
+        line->consumer->report(line->consumer->context, in->index, &done->failure);
     mux_next next = in->dropped ? MUX_NEXT_GO_ON : mux_deliver_piece(line, in, done);
     pthread_mutex_lock(&line->lock);
     in->dropped |= next != MUX_NEXT_GO_ON;
@@ -263,6 +281,7 @@ static void commit_ready_slots(pipeline *line) {
             continue;
         }
         line->first = in->next;
+        *(in->next ? &in->next->previous : &line->last) = NULL;
         pthread_mutex_unlock(&line->lock);
         free_input(in);
         pthread_mutex_lock(&line->lock);
@@ -271,16 +290,89 @@ static void commit_ready_slots(pipeline *line) {
     pthread_cond_broadcast(&line->advanced);
 }
 
+static void lend_means(worker *self, task next, mux_source *source) {
+    pipeline *line = self->pipeline;
+    source->interrupt = self->interrupt;
+    source->budget = self->budget;
+    source->crew = line->crew.size > 1 && !next.is_early ? &line->crew : NULL;
+}
+
+/* Ends an input that has no pieces. The slot may hold an error or a warning. */
+static void end_without_piece(worker *self, input *in, slot *out) {
+    in->cutter = NULL;
+    self->reading = NULL;
+    exhaust(self->pipeline, in);
+    out->has_warning = !out->failure.code && out->failure.message[0];
+    out->ready = true;
+    commit_ready_slots(self->pipeline);
+}
+
+/* Outside the lock, which it takes. For an input that is not to be read, or is a container. */
+static void set_aside(worker *self, input *in, slot *out, mux_container *container) {
+    if (!container)
+        mux_member_close(in->member);
+    pthread_mutex_lock(&self->pipeline->lock);
+    if (!container) {
+        end_without_piece(self, in, out);
+        return;
+    }
+    in->container = container;
+    in->cuts_slowly = mux_container_is_slow(container);
+    in->cutter = NULL;
+    in->first = NULL;
+    self->reading = NULL;
+    return_slot(out);
+}
+
+/* The input for the container's next member; NULL if the container has ended. */
+static input *take_member(worker *self, task next) {
+    pipeline *line = self->pipeline;
+    input *outer = next.in;
+    outer->cutter = self;
+    share_work(line);
+    pthread_mutex_unlock(&line->lock);
+    mux_error ending = {0};
+    mux_source means;
+    lend_means(self, next, &means);
+    mux_member *member = mux_container_next(outer->container, &means, &ending);
+    if (!member) {
+        mux_container_close(outer->container);
+        outer->container = NULL;
+    }
+
+    pthread_mutex_lock(&line->lock);
+    input *in = member && !line->stopped ? add_input(line, outer) : NULL;
+    if (in) {
+        in->member = member;
+        outer->cutter = NULL;
+        return in;
+    }
+    if (member)
+        mux_fail_memory(&ending);
+    mux_member_free(member);
+    slot *out = take_slot(self, next.is_early);
+    out->failure = ending;
+    begin_cut(self, outer, out);
+    end_without_piece(self, outer, out);
+    return NULL;
+}
+
 static void work_on(worker *self, task next) {
     pipeline *line = self->pipeline;
-    input *in = next.in;
+    input *in = next.in->container ? take_member(self, next) : next.in;
+    if (!in)
+        return;
     bool opens = in->cuts == 0;
     slot *out = take_slot(self, next.is_early);
     begin_cut(self, in, out);
     share_work(line);
     pthread_mutex_unlock(&line->lock);
-    (opens ? &self->spare_source : &in->stream.source)->crew =
-        line->crew.size > 1 && !next.is_early ? &line->crew : NULL;
+    lend_means(self, next, opens ? &self->spare_source : &in->stream.source);
+    mux_container *container = NULL;
+    if (opens && !mux_open_input(self, in, &container, &out->failure)) {
+        set_aside(self, in, out, container);
+        return;
+    }
     mux_cut_piece(self, in, opens, out);
 
     pthread_mutex_lock(&line->lock);
@@ -336,7 +428,7 @@ static void *run_worker(void *argument) {
         task next;
         if (!find_task(line, self, &next)) {
             work_without_task(self);
-        } else if (next.in || (next.in = add_input(line))) {
+        } else if (next.in || (next.in = add_input(line, NULL))) {
             work_on(self, next);
         } else {
             stop(line);

@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 
+#include "runtime/container/container.h"
 #include "runtime/pipeline/open.h"
 #include "runtime/pipeline/read.h"
 
@@ -16,13 +17,17 @@ typedef struct slot {
     size_t held; /* bytes that wait for the commit */
     mux_buffer skipped;
     mux_error failure;
+    bool has_warning;     /* in `failure` */
     mux_next after_flush; /* what the consumer said to a part that was flushed */
 } slot;
 
 typedef struct input {
     mux_stream stream;
-    size_t index;
-    struct input *next, *next_unexhausted;
+    size_t index;       /* of its origin, or of the origin that it lies within */
+    mux_member *member; /* what it is of a container, or NULL */
+    mux_container
+        *container; /* if it is one: then it has no pieces, and its members go before it */
+    struct input *previous, *next, *next_unexhausted;
     slot *first, *last;    /* its pieces that await their commit */
     struct worker *cutter; /* the worker that is opening or cutting it */
     uint64_t cuts;
@@ -86,6 +91,10 @@ typedef struct pipeline {
 
 /* Under the lock: no more of the input is cut or confirmed, and a wait for its pipe ends. */
 void mux_abandon_input(pipeline *line, input *in);
+
+/* Without the lock: true if the input has pieces to cut from the worker's spare source. Otherwise
+ * it is a `container`, or has an `obstacle`. */
+bool mux_open_input(worker *self, const input *in, mux_container **container, mux_error *obstacle);
 
 /* The steps of a piece, in order and without the lock. The first fills the worker's piece, the
  * second takes it as far as `process`, and the third is for the one thread that commits. */

@@ -51,6 +51,12 @@ typedef struct mux_consumer {
  */
 bool mux_await_turn(const mux_tree_batch *batch);
 
-/* False if anything was reported. */
+/* The name of the member that a batch is from, during `process`; and of the one whose turn it is,
+ * during `commit` or `report`. NULL for an input that is no member. */
+const char *mux_member_of_batch(const mux_tree_batch *batch);
+const char *mux_member_in_turn(const mux_read_control *control);
+
+/* A folder or an archive stands for its members, whose batches and errors have its number. False if
+ * anything was reported. */
 bool mux_read_inputs(const mux_origin *origins, size_t count, const mux_read_options *options,
                      const mux_consumer *consumer);

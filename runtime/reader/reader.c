@@ -100,6 +100,7 @@ void mux_reader_free(mux_reader *reader) {
     mux_options_free(reader->options);
     free(reader->inputs.items);
     mux_arena_free(&reader->names);
+    mux_buffer_free(&reader->member);
     pthread_mutex_destroy(&reader->control.lock);
     pthread_mutex_destroy(&reader->handover.lock);
     pthread_cond_destroy(&reader->handover.changed);

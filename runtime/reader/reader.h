@@ -24,6 +24,7 @@ struct mux_reader {
     mux_handler handler;
     mux_read_control control;
     mux_progress progress;
+    mux_buffer member;     /* the name that `progress` shows, if it is a member's */
     mux_error first_error; /* MUX_OK until there is one */
 
     bool has_begun, has_thread, is_pulled;

@@ -48,6 +48,13 @@ static void note_input(mux_reader *reader, size_t number) {
         progress->input_offset = 0;
     progress->input_number = number;
     progress->input = number < reader->inputs.count ? reader->inputs.items[number].name : NULL;
+    const char *member = mux_member_in_turn(&reader->control);
+    if (!member)
+        return;
+    reader->member.size = 0;
+    mux_buffer_puts(&reader->member, member);
+    if (mux_buffer_terminate(&reader->member))
+        progress->input = reader->member.data;
 }
 
 static void hand_over(const mux_reader *reader, result *done, size_t matches) {
@@ -90,7 +97,8 @@ static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch
     if (!own->doc || !mux_doc_borrow_tree(own->doc, loaded, error))
         return false;
     own->doc->lacks_places = reader->options->lacks_places;
-    own->batch.input = reader->inputs.items[loaded->input].name;
+    const char *member = mux_member_of_batch(loaded);
+    own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
     mux_request request = {mux_options_parameters(reader->options), .budget = budget};
     return mux_batch_evaluate(&own->batch, reader->query, own->doc, own->doc->views[0], &request,
                               error);

@@ -89,10 +89,6 @@ def test_stdin_is_read_from_where_it_stands(ids, tmp_path):
         assert subprocess.check_output([ids], stdin=file, text=True) == IDS
 
 
-def test_a_folder_is_no_input(ids, tmp_path):
-    assert "Is a directory" in run(ids, tmp_path, status=2).err
-
-
 def cap_memory():
     resource.setrlimit(resource.RLIMIT_DATA, (40 << 20, 40 << 20))
 

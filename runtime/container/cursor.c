@@ -1,0 +1,240 @@
+#include "runtime/container/cursor.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+enum {
+    SLICE_SIZE = 256 << 10,
+    TAR_BLOCK = 512,
+
+    /* The record that ends a zip, before its comment. */
+    END_SIZE = 22,
+    END_COUNT_AT = 10,
+    END_COMMENT_SIZE_AT = 20,
+    END_REACH = END_SIZE + UINT16_MAX
+};
+
+static unsigned two_bytes_at(const char *at) {
+    return (unsigned char)at[0] | (unsigned)(unsigned char)at[1] << 8;
+}
+
+/* NULL if the bytes do not end with that record and its comment, but for some padding. */
+static const char *find_end_of_zip(mux_str bytes, size_t *padding) {
+    for (size_t back = END_SIZE; back <= bytes.size && back <= END_REACH; back++) {
+        const char *record = bytes.data + bytes.size - back;
+        size_t size = END_SIZE + two_bytes_at(record + END_COMMENT_SIZE_AT);
+        if (memcmp(record, "PK\5\6", 4) == 0 && size <= back) {
+            *padding = back - size;
+            return record;
+        }
+    }
+    return NULL;
+}
+
+bool mux_archive_start(mux_archive *archive, mux_error *error) {
+    const mux_source *source = archive->source;
+    size_t padding;
+    archive->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    const char *end =
+        source->is_stable && archive->is_zip ? find_end_of_zip(source->window, &padding) : NULL;
+    bool has_directory = end && end != source->window.data && !padding;
+    archive->can_seek = source->is_stable && (!archive->is_zip || has_directory);
+    return mux_load_libarchive(&archive->library, error);
+}
+
+void mux_archive_end(mux_archive *archive) {
+    if (archive->utf8)
+        freelocale(archive->utf8);
+}
+
+/* A window that moves keeps enough of the past to find the end of a zip in. */
+static bool await_bytes(mux_archive_cursor *self) {
+    mux_source *source = self->archive->source;
+    if (source->is_stable)
+        return true;
+    size_t past = self->offset > END_REACH ? self->offset - END_REACH : 0;
+    mux_source_consume(source, past);
+    self->offset -= past;
+    return mux_source_fill(source, self->offset + 1, self->offset + SLICE_SIZE, &self->failure);
+}
+
+static void move_to(mux_archive_cursor *self, size_t offset) {
+    mux_source_release_range(self->archive->source, self->offset, offset);
+    self->offset = offset;
+}
+
+static la_ssize_t give_bytes(struct archive *handle, void *cursor, const void **bytes) {
+    (void)handle;
+    mux_archive_cursor *self = cursor;
+    if (!await_bytes(self))
+        return -1;
+    mux_str window = self->archive->source->window;
+    size_t size = window.size - self->offset < SLICE_SIZE ? window.size - self->offset : SLICE_SIZE;
+    *bytes = window.data + self->offset;
+    move_to(self, self->offset + size);
+    self->has_met_end = !size;
+    return (la_ssize_t)size;
+}
+
+static la_int64_t seek(struct archive *handle, void *cursor, la_int64_t offset, int whence) {
+    (void)handle;
+    mux_archive_cursor *self = cursor;
+    size_t size = self->archive->source->window.size;
+    uint64_t to = (whence == SEEK_SET   ? 0
+                   : whence == SEEK_CUR ? self->offset
+                                        : size) +
+                  (uint64_t)offset;
+    if (to > size)
+        return ARCHIVE_FATAL;
+    move_to(self, to);
+    return (la_int64_t)to;
+}
+
+/* libarchive reads its way over whatever this does not skip. */
+static la_int64_t skip(struct archive *handle, void *cursor, la_int64_t size) {
+    return seek(handle, cursor, size, SEEK_CUR) < 0 ? 0 : size;
+}
+
+static const char *name_of(const mux_archive_cursor *self) {
+    return self->archive->is_zip ? "zip" : "tar";
+}
+
+static bool fail_cut(const mux_archive_cursor *self, mux_error *error) {
+    return mux_fail(error, MUX_ERROR_DOCUMENT, "the %s archive is cut short", name_of(self));
+}
+
+static bool fail_damaged(const mux_archive_cursor *self, const char *why, mux_error *error) {
+    return mux_fail(error, MUX_ERROR_DOCUMENT, "the %s archive is damaged: %.*s", name_of(self),
+                    (int)strcspn(why, "\n"), why);
+}
+
+/* After a call of libarchive has failed. */
+static bool explain(const mux_archive_cursor *self, mux_error *error) {
+    const mux_libarchive *library = &self->archive->library;
+    const char *why = library->archive_error_string(self->handle);
+    if (self->failure.code) {
+        *error = self->failure;
+        return false;
+    }
+    if (library->archive_errno(self->handle) == ENOMEM)
+        return mux_fail_memory(error);
+    if (why && strcasestr(why, "unsupported"))
+        return mux_fail(error, MUX_ERROR_DOCUMENT, "cannot read the %s archive: %s", name_of(self),
+                        why);
+    bool has_directory = self->archive->is_zip && self->archive->can_seek;
+    if (self->has_met_end && !has_directory)
+        return fail_cut(self, error);
+    return fail_damaged(self, why ? why : "bad header", error);
+}
+
+static bool fail(mux_archive_cursor *self) {
+    return !self->failure.code && explain(self, &self->failure);
+}
+
+static int choose_format(const mux_archive *archive, struct archive *handle) {
+    const mux_libarchive *library = &archive->library;
+    if (archive->is_zip)
+        return archive->can_seek ? library->archive_read_support_format_zip_seekable(handle)
+                                 : library->archive_read_support_format_zip_streamable(handle);
+    int status = library->archive_read_support_format_tar(handle);
+    /* Or all that follows the first of several tars in a row would be lost. */
+    return status ? status
+                  : library->archive_read_set_format_option(handle, "tar",
+                                                            "read_concatenated_archives", "1");
+}
+
+static bool open_handle(mux_archive_cursor *self) {
+    const mux_archive *archive = self->archive;
+    const mux_libarchive *library = &archive->library;
+    self->handle = library->archive_read_new();
+    if (!self->handle || choose_format(archive, self->handle) != ARCHIVE_OK)
+        return mux_fail_memory(&self->failure);
+    if (archive->can_seek)
+        library->archive_read_set_seek_callback(self->handle, seek);
+    return library->archive_read_open2(self->handle, self, NULL, give_bytes,
+                                       archive->can_seek ? skip : NULL, NULL) == ARCHIVE_OK ||
+           fail(self);
+}
+
+mux_archive_cursor *mux_archive_cursor_new(const mux_archive *archive) {
+    mux_archive_cursor *self = calloc(1, sizeof *self);
+    if (self)
+        self->archive = archive;
+    return self;
+}
+
+void mux_archive_cursor_free(mux_archive_cursor *cursor) {
+    if (cursor && cursor->handle)
+        cursor->archive->library.archive_read_free(cursor->handle);
+    free(cursor);
+}
+
+/* libarchive is content with a tar that stops between members. */
+static bool check_end_of_tar(mux_archive_cursor *self) {
+    const mux_libarchive *library = &self->archive->library;
+    la_int64_t zeros = library->archive_filter_bytes(self->handle, 0) -
+                       library->archive_read_header_position(self->handle);
+    return zeros >= TAR_BLOCK || fail_cut(self, &self->failure);
+}
+
+/* In a stream it stops at a zip's directory, and passes over a member whose header it misses. */
+static bool check_end_of_zip(mux_archive_cursor *self) {
+    const mux_source *source = self->archive->source;
+    for (const void *unused; !source->at_end;)
+        if (give_bytes(NULL, self, &unused) < 0)
+            return false;
+    size_t padding;
+    const char *record = find_end_of_zip(source->window, &padding);
+    if (!record)
+        return fail_cut(self, &self->failure);
+    unsigned count = two_bytes_at(record + END_COUNT_AT);
+    return count == UINT16_MAX || count == (uint16_t)self->entries ||
+           fail_damaged(self, "its directory does not match its members", &self->failure);
+}
+
+const char *mux_archive_cursor_next(mux_archive_cursor *cursor) {
+    const mux_archive *archive = cursor->archive;
+    if (cursor->failure.code)
+        return NULL;
+    /* libarchive drops a name that the thread's locale cannot spell. */
+    locale_t usual = uselocale(archive->utf8);
+    int status = cursor->handle || open_handle(cursor)
+                     ? archive->library.archive_read_next_header(cursor->handle, &cursor->entry)
+                     : ARCHIVE_FATAL;
+    const char *path = status == ARCHIVE_OK || status == ARCHIVE_WARN
+                           ? archive->library.archive_entry_pathname(cursor->entry)
+                           : NULL;
+    uselocale(usual);
+    if (path)
+        cursor->entries++;
+    else if (status != ARCHIVE_EOF)
+        fail(cursor);
+    else if (!cursor->failure.code)
+        (archive->is_zip ? check_end_of_zip : check_end_of_tar)(cursor);
+    return path;
+}
+
+bool mux_archive_cursor_read(mux_archive_cursor *cursor, mux_str *data, uint64_t *offset,
+                             bool *has_ended, mux_error *error) {
+    const void *bytes = NULL;
+    size_t size = 0;
+    la_int64_t at = 0;
+    int status =
+        cursor->archive->library.archive_read_data_block(cursor->handle, &bytes, &size, &at);
+    *has_ended = status == ARCHIVE_EOF;
+    if (status == ARCHIVE_OK || *has_ended) {
+        *data = (mux_str){bytes, *has_ended ? 0 : size};
+        *offset = at > 0 ? (uint64_t)at : 0;
+        return true;
+    }
+    if (status == ARCHIVE_FATAL)
+        fail(cursor);
+    return explain(cursor, error);
+}
+
+uint64_t mux_archive_cursor_stored_position(const mux_archive_cursor *cursor) {
+    const mux_archive *archive = cursor->archive;
+    if (!archive->source->is_stable)
+        return mux_source_stored_position(archive->source);
+    return (uint64_t)archive->library.archive_filter_bytes(cursor->handle, 0);
+}
