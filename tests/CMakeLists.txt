@@ -24,11 +24,11 @@ foreach(suite ${suites})
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 300)
 endforeach()
 
-# The commands are tested from outside, with pytest.
-file(GLOB scripts CONFIGURE_DEPENDS commands/test_*.py)
+# The commands and the Python package are tested from outside, with pytest. The tests in python/slow
+# are left to .ci/run.
+file(GLOB scripts CONFIGURE_DEPENDS commands/test_*.py python/test_*.py)
 foreach(script ${scripts})
-    get_filename_component(name ${script} NAME_WE)
-    string(REPLACE test_ commands. name ${name})
+    string(REGEX REPLACE ".*/([a-z]+)/test_([^/]+)\\.py$" "\\1.\\2" name ${script})
     add_test(NAME ${name} COMMAND ${MUX_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
              --junitxml=${reports}/${name}.xml ${script})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)

@@ -15,3 +15,4 @@ target_link_libraries(muxc PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(muxq muxcheck PROPERTIES MUX_EMBEDS_LLVM ON)
 
 add_subdirectory(install)
+add_subdirectory(python)

@@ -1,0 +1,132 @@
+"""Rows from inputs of any size."""
+from __future__ import annotations
+
+import errno
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import TYPE_CHECKING, Any, Union
+
+from . import _native, _tables
+from ._document import AnyPath, Format, Query, loading
+from ._errors import Code
+from ._progress import Bar, Progress, follow
+from ._source import XPATH, Pairs, Param, Source, bind, compiled, pairs
+
+if TYPE_CHECKING:
+    import pandas
+    import pyarrow
+
+    from ._native import QueryHandle, Settings
+
+Input = Union[AnyPath, bytes]
+Inputs = Union[Input, Iterable[Input]]
+
+DICTS_AT_ONCE = 1024
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Rows:
+    """What `read` returns. Each use reads the inputs anew, in bounded memory."""
+
+    _inputs: tuple[str | bytes, ...]
+    _source: Source
+    _casts: Pairs
+    _settings: Settings
+    _passed_codes: int  # a bit for each Code that is only a warning
+    _progress: Progress | bool
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        query = self._query()
+        for array in self._arrays():
+            for first in count(0, DICTS_AT_ONCE):
+                if not (dicts := _native.dicts(query, array, first, first + DICTS_AT_ONCE, {})):
+                    break
+                yield from dicts
+
+    def __arrow_c_schema__(self) -> object:
+        return _native.schema(self._query())
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        tell = Bar() if self._progress is True else self._progress
+        return _native.open_stream(self._query(), self._inputs, self._settings, self._passed_codes,
+                                   follow(self._inputs, tell) if tell else None)
+
+    def __repr__(self) -> str:
+        names = ", ".join(name for name, _ in self._source.fields)
+        return f"<muxpath.Rows of {self._source.text}: {names}>"
+
+    @property
+    def schema(self) -> pyarrow.Schema:
+        """It is known before any row."""
+        return _tables.arrow().schema(self)
+
+    def to_batches(self) -> Iterator[pyarrow.RecordBatch]:
+        for array in self._arrays():
+            yield _tables.batch_of(self.__arrow_c_schema__(), array)
+
+    def to_arrow(self) -> pyarrow.Table:
+        return _tables.arrow().Table.from_batches(self.to_batches(), self.schema)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """With types that lose nothing: an integer column stays one, even with nulls."""
+        return _tables.frame_of(self.to_arrow())
+
+    def to_parquet(self, path: AnyPath, **options: Any) -> None:
+        """The file appears whole or not at all. `options` go to pyarrow's ParquetWriter."""
+        _tables.write_parquet(self.to_batches(), self.schema, path, options)
+
+    def _query(self) -> QueryHandle:
+        return compiled(self._source, self._casts)
+
+    def _arrays(self) -> Iterator[object]:
+        stream = self.__arrow_c_stream__()
+        while (array := _native.next_array(stream)) is not None:
+            yield array
+
+
+def expand(inputs: Inputs) -> Iterator[str | bytes]:
+    """Paths become absolute, since the reading comes later, and perhaps in another process."""
+    for each in [inputs] if isinstance(inputs, (str, bytes, os.PathLike)) else inputs:
+        if isinstance(each, bytes):
+            yield each
+        elif os.path.exists(each):
+            yield os.path.abspath(each)
+        elif matches := sorted(glob.glob(os.fspath(each), recursive=True)):
+            yield from (os.path.abspath(match) for match in matches)
+        else:
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(each))
+
+
+def read(paths: Inputs, query: str | Query, fields: Mapping[str, str], *,
+         types: Mapping[str, str] | None = None, params: Mapping[str, Param] | None = None,
+         namespaces: Mapping[str, str] | None = None, records: str | None = None,
+         format: Format | None = None, include: str | Iterable[str] = (), load_dtd: bool = False,
+         recover: bool = False, keep_going: bool = False, threads: int | None = None,
+         progress: Progress | bool = False) -> Rows:
+    """A row for each match of the query, with a column for each field: a name and an XPath.
+
+    `paths` is a file, folder, archive or glob, or bytes with the content, or several of those.
+    `progress` is True for a bar, or a function of the bytes read and their total. The other options
+    are those of muxq. Nothing is read until the rows are used.
+    """
+    if threads is not None and threads < 1:
+        raise ValueError("threads must be at least 1")
+    settings, casts = bind(params or {})
+    settings += loading(format, load_dtd, recover)
+    settings += [("keep_going", (keep_going,)), ("threads", (threads or 0,)), ("places", (False,)),
+                 ("subtrees", (False,))]
+    settings += [("records", (records,))] * (records is not None)
+    settings += [("include", (each,))
+                 for each in ([include] if isinstance(include, str) else include)]
+    passed = [Code.DOCUMENT] * recover + [Code.DOCUMENT, Code.IO, Code.LIMIT] * keep_going
+
+    source = query._source if isinstance(query, Query) else Source(query, XPATH)
+    source = source._replace(namespaces=source.namespaces + pairs(namespaces),
+                             fields=pairs(fields), types=pairs(types))
+    rows = Rows(tuple(expand(paths)), source, casts, settings,
+                sum(1 << code for code in set(passed)), progress)
+    rows.__arrow_c_schema__()  # so that a faulty query fails here
+    return rows

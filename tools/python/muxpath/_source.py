@@ -1,0 +1,92 @@
+"""What a query is compiled from, and the cache of what has been compiled."""
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple, Union
+
+from . import _native
+from ._errors import QueryError
+
+if TYPE_CHECKING:
+    from ._native import QueryHandle, Settings
+
+Param = Union[str, int, float, Decimal, bool]
+Pairs = tuple[tuple[str, str], ...]
+
+MX, XPATH = 1, 2  # as in mux_language
+VARIABLE = re.compile(r"""'[^']*'|"[^"]*"|\(:.*?:\)|\$([^\W\d][\w.-]*)""", re.DOTALL)
+
+
+class Source(NamedTuple):
+    text: str
+    language: int = XPATH
+    namespaces: Pairs = ()
+    strict_namespaces: bool = False
+    fields: Pairs = ()
+    types: Pairs = ()
+
+
+def pairs(mapping: Mapping[str, str] | None) -> Pairs:
+    return tuple(mapping.items()) if mapping else ()
+
+
+def bind(params: Mapping[str, Param]) -> tuple[Settings, Pairs]:
+    """The library's parameters are strings. So with their settings comes, for each number and
+    Boolean, an XPath that gives it its type back."""
+    settings: Settings = []
+    casts = []
+    for name, value in params.items():
+        if isinstance(value, bool):
+            casts.append((name, f"(${name} = 'True')"))
+        elif isinstance(value, str):
+            pass
+        elif not hasattr(value, "__float__"):
+            raise TypeError(f"${name} is a {type(value).__name__}, not a str, number or bool")
+        elif (number := Decimal(str(value))).is_infinite():
+            casts.append((name, f"(number(${name}) div 0)"))
+            value = -1 if number < 0 else 1
+        else:
+            casts.append((name, f"number(${name})"))
+            value = format(number, "f")  # XPath's numbers have no exponent
+        settings.append(("param", (name, str(value))))
+    return settings, tuple(casts)
+
+
+def with_casts(xpath: str, casts: Pairs) -> str:
+    return VARIABLE.sub(lambda found: dict(casts).get(found[1], found[0]), xpath)
+
+
+def compile_source(source: Source, context_kinds: int) -> QueryHandle:
+    settings: Settings = [("strict_namespaces", (source.strict_namespaces,)),
+                          ("context_kinds", (context_kinds,))]
+    settings += [("namespace", pair) for pair in source.namespaces]
+    settings += [("field", pair) for pair in source.fields]
+    settings += [("type", pair) for pair in source.types]
+    return _native.compile(source.language, source.text, settings)
+
+
+@lru_cache(maxsize=512)
+def compiled(source: Source, casts: Pairs = (), context_kinds: int = 0) -> QueryHandle:
+    typed = source._replace(
+        text=with_casts(source.text, casts) if source.language == XPATH else source.text,
+        fields=tuple((name, with_casts(xpath, casts)) for name, xpath in source.fields))
+    try:
+        return compile_source(typed, context_kinds)
+    except QueryError as error:
+        if typed != source:
+            compiled(source, (), context_kinds)  # whose fault has its place in the user's text
+        else:
+            point_at(error, source)
+        raise
+
+
+def point_at(error: QueryError, source: Source) -> None:
+    """Adds the faulty line, and a caret, to the traceback."""
+    text = next((xpath for name, xpath in source.fields
+                 if error.message.startswith(f"field {name}: ")), source.text)
+    lines = text.split("\n")
+    if error.line and error.column and error.line <= len(lines):
+        error.add_note(f"    {lines[error.line - 1]}\n    {'^':>{error.column}}")
