@@ -103,6 +103,7 @@ static void append_shifted(bits in, uint64_t at, size_t size, mux_buffer *out) {
 typedef struct bzip2_state {
     mux_parts blocks;
     uint64_t consumed;    /* bytes before the flow's input */
+    uint64_t passed;      /* the output of the blocks before the queue */
     mux_bzip2_place next; /* after the blocks in the queue */
     uint64_t searched;    /* the block at `next` does not end before this bit */
 } bzip2_state;
@@ -207,6 +208,7 @@ static bool deliver(bzip2_state *self, mux_flow *flow, mux_error *error) {
                    ? mux_fail(error, MUX_ERROR_DOCUMENT, "the bzip2 data is cut short")
                    : mux_fail_damaged(error, "bzip2", "bad block");
     if (self->blocks.first->size) {
+        self->passed += self->blocks.first->size;
         mux_parts_drop_first(&self->blocks);
         return true;
     }
@@ -214,6 +216,18 @@ static bool deliver(bzip2_state *self, mux_flow *flow, mux_error *error) {
     self->searched = first->end + 1;
     mux_parts_free(&self->blocks);
     return mux_budget_check(flow->budget, error);
+}
+
+mux_landmark mux_bzip2_landmark(const void *state) {
+    const bzip2_state *self = state;
+    const mux_part *first = self->blocks.first;
+    return (mux_landmark){self->passed, first ? ((const block *)first->state)->start : self->next};
+}
+
+void mux_bzip2_restart(void *state, mux_landmark landmark) {
+    bzip2_state *self = state;
+    mux_parts_free(&self->blocks);
+    *self = (bzip2_state){.consumed = landmark.place.bit / 8, landmark.position, landmark.place};
 }
 
 /* Input is consumed only up to the first block in the queue, which may have to be read again. */
@@ -227,11 +241,10 @@ static bool step(void *state, mux_flow *flow, mux_error *error) {
         if (!deliver(self, flow, error))
             return false;
     }
-    const mux_part *first = self->blocks.first;
-    uint64_t needed = (first ? ((const block *)first->state)->start : self->next).bit / 8;
+    uint64_t needed = mux_bzip2_landmark(self).place.bit / 8;
     mux_flow_advance(flow, needed - self->consumed, 0);
     self->consumed = needed;
-    flow->finished = !first && !self->next.level && !flow->in.size && flow->in_ends;
+    flow->finished = !self->blocks.first && !self->next.level && !flow->in.size && flow->in_ends;
     flow->wanted = flow->crew ? (size_t)(flow->crew->size + 2) * LOOKAHEAD : 0;
     return true;
 }

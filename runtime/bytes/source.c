@@ -314,6 +314,7 @@ static void remove_decoder(mux_source *source) {
     if (source->decoder->end)
         source->decoder->end(source->decoder_state);
     free(source->decoder_state);
+    free(source->landmarks.items);
     mux_buffer_free(&source->spare);
     below->spare = source->buffer;
     *source = *below;

@@ -2,7 +2,9 @@
  * All zeros is a closed source. Closing keeps its buffers for the next input. */
 #pragma once
 
+#include "runtime/bytes/bzip2.h"
 #include "runtime/bytes/decoder.h"
+#include "runtime/support/array.h"
 #include "runtime/support/budget.h"
 #include "runtime/support/buffer.h"
 
@@ -57,7 +59,9 @@ typedef struct mux_source {
     struct mux_source *below; /* what `decoder` reads */
     const mux_decoder *decoder;
     void *decoder_state;
-    size_t lookahead;  /* what the decoder would like to find in `below` */
+    size_t lookahead; /* what the decoder would like to find in `below` */
+    uint64_t size;    /* see seek.h */
+    MUX_ARRAY(mux_landmark) landmarks;
     mux_error failure; /* held back until the bytes before it are used up */
 } mux_source;
 

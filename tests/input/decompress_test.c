@@ -6,7 +6,8 @@
 #include <zlib.h>
 #include <zstd.h>
 
-#include "runtime/bytes/source.h"
+#include "runtime/bytes/seek.h"
+#include "runtime/pipeline/hired.h"
 #include "tests/support/random.h"
 
 TestSuite(decompress, .timeout = 300);
@@ -260,5 +261,35 @@ Test(decompress, a_part_may_be_larger_than_is_decoded_ahead) {
     mux_buffer_free(&helped.text);
     mux_buffer_free(&packed);
     mux_buffer_free(&expected);
+    mux_buffer_free(&text);
+}
+
+Test(decompress, bzip2_can_be_entered_anywhere) {
+    rng random = {18};
+    mux_buffer packed = {0}, text = random_text(&random, 900000);
+    cr_assert(mux_buffer_reserve(&packed, ROOM));
+    add_bzip2((mux_str){text.data, 500000}, &packed);
+    add_bzip2((mux_str){text.data + 500000, text.size - 500000}, &packed);
+    mux_source planner = {.crew = mux_hire_crew(3)}, entered = {0};
+    mux_crew *crew = planner.crew;
+    cr_assert(mux_source_open_memory(&planner, mux_buffer_str(&packed), NULL) &&
+              mux_source_can_seek(&planner) && mux_source_survey(&planner, NULL) &&
+              mux_source_fill_all(&planner, NULL));
+    cr_assert_eq(mux_source_size(&planner), text.size);
+    while (planner.window.size) {
+        size_t step = rng_below(&random, 200000);
+        mux_source_consume(&planner, step < planner.window.size ? step : planner.window.size);
+        mux_route route = mux_source_route(&planner);
+        cr_assert_lt(planner.position - route.landmark.position, 300000);
+        cr_assert(mux_source_open_memory(&entered, mux_buffer_str(&packed), NULL) &&
+                  mux_source_jump(&entered, planner.position, route, NULL) &&
+                  mux_source_fill_all(&entered, NULL));
+        cr_assert(mux_str_equal(entered.window, planner.window));
+        mux_source_close(&entered);
+    }
+    mux_source_free(&entered);
+    mux_source_free(&planner);
+    mux_dismiss_crew(crew);
+    mux_buffer_free(&packed);
     mux_buffer_free(&text);
 }
