@@ -123,6 +123,22 @@ static mux_datatype read_enumeration(reader *r, const xmlEnumeration *first) {
     return type;
 }
 
+/* A DTD's names may have colons. */
+static const mux_simple_type *lexical_type(xmlAttributeType declared) {
+    static const mux_simple_type name = {.white_space = MUX_COLLAPSE, .name = "Name"},
+                                 names = {.white_space = MUX_COLLAPSE, .name = "DTD Names"},
+                                 token = {.white_space = MUX_COLLAPSE, .name = "NMTOKEN"},
+                                 tokens = {.white_space = MUX_COLLAPSE, .name = "NMTOKENS"},
+                                 entity = {.white_space = MUX_COLLAPSE, .name = "ENTITY"},
+                                 entities = {.white_space = MUX_COLLAPSE, .name = "ENTITIES"};
+    static const mux_simple_type *const types[XML_ATTRIBUTE_NOTATION + 1] = {
+        [XML_ATTRIBUTE_ID] = &name,           [XML_ATTRIBUTE_IDREF] = &name,
+        [XML_ATTRIBUTE_IDREFS] = &names,      [XML_ATTRIBUTE_ENTITY] = &entity,
+        [XML_ATTRIBUTE_ENTITIES] = &entities, [XML_ATTRIBUTE_NMTOKEN] = &token,
+        [XML_ATTRIBUTE_NMTOKENS] = &tokens};
+    return types[declared];
+}
+
 static mux_datatype read_datatype(reader *r, const xmlAttribute *declared) {
     switch (declared->atype) {
     case XML_ATTRIBUTE_ID:
@@ -157,6 +173,8 @@ static mux_attribute_use read_attribute(reader *r, const xmlAttribute *declared)
         value->kind = MUX_VALUE_LISTED;
         value->values = mux_arena_copy(arena, &value->sample, 1, sizeof(mux_str));
         value->value_count = 1;
+    } else {
+        value->simple = lexical_type(declared->atype);
     }
     return attribute;
 }
@@ -225,15 +243,16 @@ void mux_read_dtd(const char *path, mux_root_filter *roots, mux_grammar *grammar
     xmlFreeDoc(holder);
 }
 
-bool mux_libxml_validate_dtd(const char *path, xmlDoc *document, mux_error *error) {
-    xmlDoc *holder = load(path, error);
+bool mux_libxml_validate_dtd(mux_validator *validator, xmlDoc *document, mux_error *error) {
+    if (!validator->loaded)
+        validator->loaded = load(validator->source.path, error);
+    const xmlDoc *holder = validator->loaded;
     if (!holder)
         return false;
-    xmlValidCtxt *validator = xmlNewValidCtxt();
-    bool valid = validator ? xmlValidateDtd(validator, document, holder->extSubset) == 1
-                           : mux_fail_memory(error);
-    if (validator)
-        xmlFreeValidCtxt(validator);
-    xmlFreeDoc(holder);
+    xmlValidCtxt *context = xmlNewValidCtxt();
+    bool valid = context ? xmlValidateDtd(context, document, holder->extSubset) == 1
+                         : mux_fail_memory(error);
+    if (context)
+        xmlFreeValidCtxt(context);
     return valid;
 }

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "frontend/schema/schemas.h"
 #include "ir/schema/grammar.h"
 #include "runtime/support/suggest.h"
 #include "runtime/xml/libxml/guard.h"
@@ -22,8 +23,8 @@ typedef void mux_schema_reader(const char *path, mux_root_filter *roots, mux_gra
 mux_schema_reader mux_read_dtd, mux_read_xsd, mux_read_sdtd;
 
 /* Whether libxml2 accepts the document. If not, the trap that the caller has set knows why. */
-bool mux_libxml_validate_dtd(const char *path, xmlDoc *document, mux_error *error);
-bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error);
+bool mux_libxml_validate_dtd(mux_validator *validator, xmlDoc *document, mux_error *error);
+bool mux_libxml_validate_xsd(mux_validator *validator, xmlDoc *document, mux_error *error);
 
 /* A guard that keeps libxml2's first error, or first loss of a part of the schema. It also keeps
  * the thread off the network, which XML_PARSE_NONET does not do for catalogs and XML Schema. */

@@ -1,13 +1,14 @@
 #include "frontend/schema/schemas.h"
 
 #include <libxml/parser.h>
+#include <libxml/xmlschemas.h>
 #include <limits.h>
 
 #include "frontend/schema/readers.h"
 
 static const struct {
     mux_schema_reader *read;
-    bool (*validate)(const char *path, xmlDoc *document, mux_error *error);
+    bool (*validate)(mux_validator *validator, xmlDoc *document, mux_error *error);
 } languages[] = {
     [MUX_SCHEMA_DTD] = {mux_read_dtd, mux_libxml_validate_dtd},
     [MUX_SCHEMA_XSD] = {mux_read_xsd, mux_libxml_validate_xsd},
@@ -37,7 +38,7 @@ static void fail_root(const char *path, const mux_root_filter *roots, mux_error 
 }
 
 mux_schema *mux_schema_read(const mux_schema_source *source, mux_error *error) {
-    mux_grammar grammar = {0};
+    mux_grammar grammar = {.has_odd_casts = source->with_odd_casts};
     mux_root_filter roots = {.wanted = source->root};
     mux_libxml_trap trap;
     mux_libxml_set_trap(&trap, &grammar.error, MUX_ERROR_QUERY);
@@ -56,7 +57,8 @@ mux_schema *mux_schema_read(const mux_schema_source *source, mux_error *error) {
     return schema;
 }
 
-bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_error *error) {
+bool mux_validate(mux_validator *validator, mux_str document, mux_error *error) {
+    const mux_schema_source *source = &validator->source;
     if (document.size > INT_MAX)
         return mux_fail(error, MUX_ERROR_LIMIT, "the document is too large to validate");
     mux_error fault = {0};
@@ -65,7 +67,7 @@ bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_
     xmlDoc *tree = xmlReadMemory(document.data, (int)document.size, NULL, NULL,
                                  XML_PARSE_NONET | XML_PARSE_HUGE);
     bool valid = tree && (!languages[source->language].validate ||
-                          languages[source->language].validate(source->path, tree, &fault));
+                          languages[source->language].validate(validator, tree, &fault));
     xmlFreeDoc(tree);
     mux_libxml_lift_trap(&trap);
     if (valid)
@@ -73,4 +75,19 @@ bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_
     if (fault.code == MUX_OK)
         return mux_fail(error, MUX_ERROR_DOCUMENT, "the document is not valid");
     return mux_fail(error, fault.code, "%s", fault.message);
+}
+
+void mux_validator_free(mux_validator *validator) {
+    if (validator->loaded && validator->source.language == MUX_SCHEMA_XSD)
+        xmlSchemaFree(validator->loaded);
+    else if (validator->loaded)
+        xmlFreeDoc(validator->loaded);
+    validator->loaded = NULL;
+}
+
+bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_error *error) {
+    mux_validator validator = {.source = *source};
+    bool valid = mux_validate(&validator, document, error);
+    mux_validator_free(&validator);
+    return valid;
 }

@@ -190,8 +190,8 @@ static void add_xsi(xsd_reader *r, collector *c, const char *name, mux_datatype 
 
 static void add_instance_attributes(xsd_reader *r, collector *c, const xsd_pending *element) {
     static const mux_str truths[] = {{"true", 4}, {"1", 1}, {"false", 5}, {"0", 1}};
-    const xsd_type *type = element->type;
-    if (type->is_simple || type == &r->any_type) {
+    const xsd_type *type = element->type == &r->skipped ? &r->any_type : element->type;
+    if (!element->cast && (type->is_simple || type == &r->any_type)) {
         add_xsi(r, c, "type", mux_xsd_simple_type_names(r), false);
     } else if (type->name.local.size) {
         const mux_str *name =
@@ -215,7 +215,7 @@ void mux_xsd_set_attributes(xsd_reader *r, const xsd_pending *element, mux_eleme
     collector c = {0};
     for (size_t i = 0; i < own.count; i++)
         add_use(r, &c, own.uses[i]);
-    if (!skipped)
+    if (!skipped || element->cast)
         add_instance_attributes(r, &c, element);
 
     /* A wildcard that is not skipped holds attributes to their global declarations. */

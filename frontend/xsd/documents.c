@@ -324,6 +324,7 @@ void mux_xsd_free(xsd_reader *r) {
     free(r->globals.items);
     free(r->pending.items);
     free(r->complex_types.items);
+    free(r->simple_types.items);
     mux_intern_free(&r->document_keys);
     mux_intern_free(&r->global_keys);
     mux_intern_free(&r->type_keys);

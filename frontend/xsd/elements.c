@@ -23,8 +23,9 @@ static void key_name(mux_buffer *key, mux_name_test name) {
 static mux_particle variant(xsd_reader *r, mux_name_class name, xsd_pending element) {
     static const char *const traits[] = {"nillable", "fixed", "default"};
     r->key.size = 0;
-    mux_buffer_printf(&r->key, "%p %d %d %zu ", (void *)element.type, element.cast, element.nil,
-                      name.except_count);
+    mux_buffer_printf(&r->key, "%p %p %d %d %zu ", (void *)element.type,
+                      mux_xsd_has_keys(element.declaration) ? (void *)element.declaration : NULL,
+                      element.cast, element.nil, name.except_count);
     key_name(&r->key, name.test);
     for (size_t i = 0; i < name.except_count; i++)
         key_name(&r->key, name.except[i]);
@@ -74,6 +75,32 @@ static void add_variants(xsd_reader *r, mux_numbers *choices, mux_name_class nam
         mux_grammar_push(r->grammar, choices, variant(r, name, element));
 }
 
+/* Whether a value of the derived type may have a spelling that the declared one refuses: " v" is
+ * the token v, and 01 the integer 1. The members of a union escape its facets. */
+static bool may_respell(const xsd_type *derived, const xsd_type *type, bool is_fixed) {
+    const mux_simple_type *rules = type->value.simple;
+    if (!is_fixed && (!rules || rules->variety != MUX_RESTRICTION))
+        return false;
+    return type->member_count ||
+           mux_white_space_of(derived->value.simple) != mux_white_space_of(rules);
+}
+
+static void add_respellings(xsd_reader *r, mux_numbers *choices, mux_name_class name,
+                            const xsd_type *type, xmlNode *declaration) {
+    bool is_fixed = mux_xsd_raw(declaration, "fixed").data;
+    if (!type->name.local.size || !(type->is_simple || type == &r->any_type) ||
+        (mux_white_space_of(type->value.simple) == MUX_COLLAPSE) ||
+        !(is_fixed || type->value.simple))
+        return;
+    xsd_type *other;
+    for (size_t i = 0; (other = mux_xsd_simple_type(r, i)); i++) {
+        xsd_pending element = {0, other, declaration, .cast = true, .is_odd_cast = true};
+        if (other != type && may_respell(other, type, is_fixed) &&
+            derives(other, type, mux_xsd_blocked(declaration), false))
+            mux_grammar_push(r->grammar, choices, variant(r, name, element));
+    }
+}
+
 static mux_particle variants(xsd_reader *r, mux_name_class name, xsd_type *type,
                              xmlNode *declaration) {
     mux_numbers choices = {0};
@@ -85,6 +112,8 @@ static mux_particle variants(xsd_reader *r, mux_name_class name, xsd_type *type,
             add_variants(r, &choices, name,
                          (xsd_pending){.type = other, .declaration = declaration, .cast = true});
     }
+    if (declaration && r->grammar->has_odd_casts)
+        add_respellings(r, &choices, name, type, declaration);
     return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
 }
 
@@ -159,13 +188,17 @@ mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
         if (!MUX_PUSH(known, name_of(global)))
             mux_fail_memory(&r->grammar->error);
     }
-    if (wildcard->process != XSD_STRICT) {
+    if (wildcard->process != XSD_STRICT || r->grammar->has_odd_casts) {
         size_t count;
         const mux_name_class *others =
             mux_xsd_name_classes(r, wildcard, MUX_ELEMENT, known.items, known.count, &count);
         xsd_type *type = wildcard->process == XSD_SKIP ? &r->skipped : &r->any_type;
+        /* Any type will do for a strict one, so one that checks nothing stands for them all. */
+        xsd_pending cast = {.type = &r->skipped, .cast = true, .is_odd_cast = true};
         for (size_t i = 0; i < count; i++)
-            mux_grammar_push(r->grammar, &choices, variants(r, others[i], type, NULL));
+            mux_grammar_push(r->grammar, &choices,
+                             wildcard->process == XSD_STRICT ? variant(r, others[i], cast)
+                                                             : variants(r, others[i], type, NULL));
     }
     free(known.items);
     return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
@@ -183,7 +216,9 @@ static void define(xsd_reader *r, xsd_pending element) {
     if (out->text == MUX_TEXT_VALUE)
         out->value =
             element.declaration ? mux_xsd_constrain(r, type, element.declaration) : type->value;
+    out->is_odd_cast = element.is_odd_cast;
     mux_xsd_set_attributes(r, &element, out);
+    mux_xsd_read_keys(r, element.declaration, out);
 }
 
 /* Lists what references do not lead to: derived types, and members of substitution groups. */
@@ -192,6 +227,8 @@ static void link_globals(xsd_reader *r) {
         xsd_global *global = &r->globals.items[i];
         if (mux_xsd_is(global->node, "complexType") &&
             !MUX_PUSH(r->complex_types, mux_xsd_type_at(r, global->node)))
+            mux_fail_memory(&r->grammar->error);
+        if (mux_xsd_is(global->node, "simpleType") && !MUX_PUSH(r->simple_types, global->node))
             mux_fail_memory(&r->grammar->error);
         if (!mux_xsd_raw(global->node, "substitutionGroup").data)
             continue;
@@ -226,7 +263,7 @@ void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar
     mux_xsd_free(&r);
 }
 
-bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *error) {
+static xmlSchema *load_for_validation(const char *path, mux_error *error) {
     xmlChar *uri = mux_libxml_locate(path, error);
     xmlSchemaParserCtxt *parser = uri ? xmlSchemaNewParserCtxt((const char *)uri) : NULL;
     xmlSchema *schema = parser ? xmlSchemaParse(parser) : NULL;
@@ -234,11 +271,17 @@ bool mux_libxml_validate_xsd(const char *path, xmlDoc *document, mux_error *erro
         mux_error cause = *error;
         mux_fail(error, cause.code, "libxml2 refuses the schema itself: %s", cause.message);
     }
-    xmlSchemaValidCtxt *validator = schema ? xmlSchemaNewValidCtxt(schema) : NULL;
-    bool valid = validator && xmlSchemaValidateDoc(validator, document) == 0;
-    xmlSchemaFreeValidCtxt(validator);
-    xmlSchemaFree(schema);
     xmlSchemaFreeParserCtxt(parser);
     xmlFree(uri);
+    return schema;
+}
+
+bool mux_libxml_validate_xsd(mux_validator *validator, xmlDoc *document, mux_error *error) {
+    if (!validator->loaded)
+        validator->loaded = load_for_validation(validator->source.path, error);
+    xmlSchemaValidCtxt *context =
+        validator->loaded ? xmlSchemaNewValidCtxt(validator->loaded) : NULL;
+    bool valid = context && xmlSchemaValidateDoc(context, document) == 0;
+    xmlSchemaFreeValidCtxt(context);
     return valid;
 }

@@ -1,4 +1,4 @@
-/* Simple types. Enumerations of text are kept exactly; of other facets only a sample remains. */
+/* Simple types. Each gets a description for the solver, a sample and, if it lists texts, those. */
 #include "frontend/xsd/xsd.h"
 
 enum {
@@ -63,7 +63,16 @@ static bool is_among(const char *name, const char *list) {
     return word.size != 0;
 }
 
-static void describe_builtin(const struct builtin *builtin, xsd_type *type) {
+static const mux_simple_type *describe(xsd_reader *r, mux_simple_type description) {
+    mux_arena *arena = &r->grammar->arena;
+    description.parts = mux_arena_copy(arena, description.parts, description.part_count,
+                                       sizeof(const mux_simple_type *));
+    description.facets =
+        mux_arena_copy(arena, description.facets, description.facet_count, sizeof(mux_facet));
+    return arena->failed ? NULL : mux_arena_copy(arena, &description, 1, sizeof description);
+}
+
+static void describe_builtin(xsd_reader *r, const struct builtin *builtin, xsd_type *type) {
     static const mux_str truths[] = {{"true", 4}, {"false", 5}, {"1", 1}, {"0", 1}};
     const char *name = builtin->name;
     type->name = (xsd_name){mux_str_of(XSD_URI), mux_str_of(name)};
@@ -82,6 +91,11 @@ static void describe_builtin(const struct builtin *builtin, xsd_type *type) {
                                                                          : MUX_VALUE_OTHER;
     if (is_among(name, "boolean"))
         type->value = (mux_datatype){MUX_VALUE_LISTED, true, truths, 4, .sample = truths[0]};
+    mux_white_space rule = type->value.collapsed                ? MUX_COLLAPSE
+                           : is_among(name, "normalizedString") ? MUX_REPLACE
+                                                                : MUX_PRESERVE;
+    if (rule != MUX_PRESERVE)
+        type->value.simple = describe(r, (mux_simple_type){MUX_BUILT_IN, rule, .name = name});
 }
 
 static xsd_type *find_builtin(xsd_type *types, mux_str name) {
@@ -97,10 +111,17 @@ xsd_type *mux_xsd_builtin(xsd_reader *r, mux_str name) {
         for (size_t i = 0; r->builtins && i < MUX_COUNT_OF(builtins); i++) {
             r->builtins[i].base =
                 i ? find_builtin(r->builtins, mux_str_of(builtins[i].base)) : &r->any_type;
-            describe_builtin(&builtins[i], &r->builtins[i]);
+            describe_builtin(r, &builtins[i], &r->builtins[i]);
         }
     }
     return find_builtin(r->builtins, name);
+}
+
+xsd_type *mux_xsd_simple_type(xsd_reader *r, size_t index) {
+    if (index < MUX_COUNT_OF(builtins))
+        return mux_xsd_builtin(r, mux_str_of(builtins[index].name));
+    index -= MUX_COUNT_OF(builtins);
+    return index < r->simple_types.count ? mux_xsd_type_at(r, r->simple_types.items[index]) : NULL;
 }
 
 mux_datatype mux_xsd_simple_type_names(xsd_reader *r) {
@@ -141,12 +162,22 @@ static mux_str normalise(xsd_reader *r, mux_str text, bool collapsed) {
     return keep_sample(r, &out);
 }
 
+static mux_str as_value(xsd_reader *r, mux_str text, mux_white_space rule) {
+    if (rule != MUX_REPLACE)
+        return normalise(r, text, rule == MUX_COLLAPSE);
+    mux_buffer out = {0};
+    for (size_t i = 0; i < text.size; i++)
+        mux_buffer_append(&out, strchr("\t\n\r", text.data[i]) ? " " : text.data + i, 1);
+    return keep_sample(r, &out);
+}
+
 /* 1 and 01 are one integer, so only a list of texts can be checked as text. */
 static void list_values(const xsd_type *type, mux_datatype *value, const mux_str *values,
                         size_t count) {
     if (!values)
         return;
-    *value = (mux_datatype){MUX_VALUE_OTHER, value->collapsed, .sample = values[0]};
+    *value = (mux_datatype){MUX_VALUE_OTHER, value->collapsed, .sample = values[0],
+                            .simple = value->simple, .may_be_empty = value->may_be_empty};
     if (type->is_textual) {
         value->kind = MUX_VALUE_LISTED;
         value->values = values;
@@ -218,7 +249,39 @@ static void apply_facet(xsd_reader *r, const xmlNode *facet, xsd_type *type) {
     mux_buffer_free(&out);
 }
 
+static void describe_restriction(xsd_reader *r, const xmlNode *restriction, mux_datatype *value) {
+#define X(kind, name) name,
+    static const char *const names[] = {MUX_FACETS(X)};
+#undef X
+    const xmlNode *spacing = mux_xsd_child(restriction, "whiteSpace");
+    mux_str word = spacing ? mux_xsd_get(spacing, "value") : mux_str_of("");
+    mux_white_space inherited = mux_white_space_of(value->simple);
+    mux_white_space rule = mux_str_is(word, "collapse")  ? MUX_COLLAPSE
+                           : mux_str_is(word, "replace") ? MUX_REPLACE
+                                                         : inherited;
+    MUX_ARRAY(mux_facet) facets = {0};
+    XSD_EACH_CHILD (node, restriction) {
+        for (mux_facet_kind kind = 0; kind < MUX_FACET_COUNT; kind++) {
+            if (!mux_xsd_is(node, names[kind]))
+                continue;
+            /* An enumeration is a value of the base, so the base's rule for blanks applies. */
+            mux_str text = mux_xsd_raw(node, "value");
+            mux_facet facet = {kind, as_value(r, text,
+                                              kind == MUX_FACET_ENUMERATION ? inherited
+                                              : kind == MUX_FACET_PATTERN   ? MUX_PRESERVE
+                                                                            : MUX_COLLAPSE)};
+            if (!MUX_PUSH(facets, facet))
+                mux_fail_memory(&r->grammar->error);
+        }
+    }
+    if (facets.count || rule != inherited)
+        value->simple = describe(r, (mux_simple_type){MUX_RESTRICTION, rule, NULL, &value->simple,
+                                                      1, facets.items, facets.count});
+    free(facets.items);
+}
+
 void mux_xsd_apply_facets(xsd_reader *r, const xmlNode *restriction, xsd_type *type) {
+    describe_restriction(r, restriction, &type->value);
     XSD_EACH_CHILD (facet, restriction) {
         mux_str value = mux_xsd_get(facet, "value");
         if (mux_xsd_is(facet, "whiteSpace")) {
@@ -255,6 +318,13 @@ static void read_members(xsd_reader *r, xmlNode *how, xsd_type *type) {
         mux_arena_copy(&r->scratch, members.items, members.count, sizeof(const xsd_type *));
     type->member_count = type->members ? members.count : 0;
     free(members.items);
+    const mux_simple_type **parts =
+        MUX_NEW(&r->scratch, const mux_simple_type *, type->member_count);
+    for (size_t i = 0; parts && i < type->member_count; i++)
+        parts[i] = type->members[i]->value.simple;
+    if (parts)
+        type->value.simple = describe(
+            r, (mux_simple_type){MUX_UNION, .parts = parts, .part_count = type->member_count});
 }
 
 void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
@@ -285,7 +355,11 @@ void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
         type->value = (mux_datatype){refers ? MUX_VALUE_IDREF : MUX_VALUE_OTHER, true,
                                      .sample = from->value.sample};
         type->is_list = lists;
-        if (!lists)
+        if (lists)
+            type->value.simple =
+                describe(r, (mux_simple_type){MUX_LIST, MUX_COLLAPSE, .parts = &from->value.simple,
+                                              .part_count = 1});
+        else
             read_members(r, how, type);
     }
 }
@@ -303,10 +377,16 @@ mux_datatype mux_xsd_constrain(xsd_reader *r, const xsd_type *type, const xmlNod
     if (!given.data)
         return value;
     value.sample = normalise(r, given, value.collapsed);
-    if (fixed.data)
+    value.may_be_empty = mux_xsd_is(declaration, "element");
+    if (fixed.data) {
+        mux_white_space rule = mux_white_space_of(value.simple);
+        mux_facet only = {MUX_FACET_ENUMERATION, as_value(r, fixed, rule)};
+        value.simple =
+            describe(r, (mux_simple_type){MUX_RESTRICTION, rule, NULL, &value.simple, 1, &only, 1});
         list_values(type, &value,
                     mux_arena_copy(&r->grammar->arena, &value.sample, 1, sizeof(mux_str)), 1);
-    if (value.kind != MUX_VALUE_LISTED || !mux_xsd_is(declaration, "element"))
+    }
+    if (value.kind != MUX_VALUE_LISTED || !value.may_be_empty)
         return value;
 
     /* An empty element takes the given value. */

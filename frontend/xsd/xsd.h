@@ -4,6 +4,7 @@
  *   simple.c      simple types, with a sample of each (patterns: pattern.c)
  *   attributes.c  attribute uses and wildcards
  *   complex.c     complex types and their content models
+ *   keys.c        identity constraints
  *   elements.c    element declarations and wildcards, as the grammar's types
  *
  * Components are read when a root first reaches them. A failure goes into the grammar's `error`,
@@ -93,6 +94,7 @@ typedef struct xsd_pending {
     xsd_type *type;
     xmlNode *declaration; /* NULL for an element that a wildcard lets in */
     bool cast, nil;       /* it has xsi:type; it has xsi:nil="true" */
+    bool is_odd_cast;
 } xsd_pending;
 
 typedef struct xsd_reader {
@@ -109,6 +111,7 @@ typedef struct xsd_reader {
     xsd_type any_type, skipped; /* the second is what processContents="skip" lets in */
     xsd_type *builtins;
     MUX_ARRAY(xsd_type *) complex_types; /* the named ones */
+    MUX_ARRAY(xmlNode *) simple_types;
 
     mux_intern type_keys; /* numbered as the grammar's types are */
     MUX_ARRAY(xsd_pending) pending;
@@ -163,6 +166,10 @@ xsd_global *mux_xsd_follow(xsd_reader *r, xmlNode *node, const char *attribute, 
 
 /* NULL if XML Schema has no simple type of that name. */
 xsd_type *mux_xsd_builtin(xsd_reader *r, mux_str name);
+
+/* Counts through the built-in and the named simple types; NULL after the last. */
+xsd_type *mux_xsd_simple_type(xsd_reader *r, size_t index);
+
 void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type);
 void mux_xsd_take_values(xsd_type *type, const xsd_type *from);
 void mux_xsd_apply_facets(xsd_reader *r, const xmlNode *restriction, xsd_type *type);
@@ -195,6 +202,11 @@ void mux_xsd_set_attributes(xsd_reader *r, const xsd_pending *element, mux_eleme
 xsd_type *mux_xsd_type_named(xsd_reader *r, xmlNode *at, mux_str qualified_name);
 xsd_type *mux_xsd_type_at(xsd_reader *r, xmlNode *definition);
 void mux_xsd_complete(xsd_reader *r, xsd_type *type);
+
+/* keys.c */
+
+bool mux_xsd_has_keys(const xmlNode *declaration);
+void mux_xsd_read_keys(xsd_reader *r, const xmlNode *declaration, mux_element_type *out);
 
 /* elements.c */
 

@@ -24,6 +24,8 @@ typedef struct encoder {
     rules demands; /* each must hold at the element */
     rules permits; /* at each of its attributes, one must hold */
     MUX_ARRAY(mux_term) terms;
+    mux_intern repeated_names;
+    MUX_ARRAY(mux_formula) repeated;
     bool failed;
 } encoder;
 
@@ -32,23 +34,6 @@ static mux_formula named(mux_logic *logic, mux_name_class names) {
     for (size_t i = 0; i < names.except_count; i++)
         excepted = mux_or(logic, excepted, mux_name(logic, names.except[i]));
     return mux_and(logic, mux_name(logic, names.test), mux_not(logic, excepted));
-}
-
-static bool covers(mux_name_test wide, mux_name_test name) {
-    return wide.match == MUX_NAME_ANY ||
-           (mux_str_equal(wide.uri, name.uri) &&
-            (wide.match == MUX_NAME_URI || mux_str_equal(wide.name, name.name)));
-}
-
-static bool class_has(mux_name_class names, mux_name_test name) {
-    bool has = covers(names.test, name);
-    for (size_t i = 0; has && i < names.except_count; i++)
-        has = !covers(names.except[i], name);
-    return has;
-}
-
-static bool is_wildcard(const mux_element_type *type) {
-    return type->name.test.match == MUX_NAME_ANY || type->name.test.match == MUX_NAME_URI;
 }
 
 static void find_local_types(encoder *e) {
@@ -60,10 +45,11 @@ static void find_local_types(encoder *e) {
     for (size_t t = 0; uses && t < count; t++)
         uses[e->types[t]]++;
     for (size_t t = 0; uses && t < count; t++)
-        e->is_local[t] = uses[e->types[t]] == 1 && !is_wildcard(&types[t]);
+        e->is_local[t] = uses[e->types[t]] == 1 && !mux_is_wildcard(&types[t]);
     for (size_t wide = 0; wide < count; wide++)
-        for (size_t t = 0; is_wildcard(&types[wide]) && t < count; t++)
-            e->is_local[t] = e->is_local[t] && !class_has(types[wide].name, types[t].name.test);
+        for (size_t t = 0; mux_is_wildcard(&types[wide]) && t < count; t++)
+            e->is_local[t] =
+                e->is_local[t] && !mux_name_class_has(types[wide].name, types[t].name.test);
 }
 
 /* The sequence that starts one move away is in the state. */
@@ -166,6 +152,39 @@ static mux_formula text_fits(encoder *e, const mux_element_type *type) {
     return mux_not(logic, mux_some(logic, MUX_MOVE_CHILD, wrong));
 }
 
+/* Holds at an element whose name some later sibling has too. */
+static mux_formula is_repeated(encoder *e, mux_formula name) {
+    uint32_t index = MUX_RESERVE(e->repeated, 1)
+                         ? mux_intern_add(&e->repeated_names, &name, sizeof name)
+                         : MUX_NONE;
+    e->failed |= index == MUX_NONE;
+    if (index == e->repeated.count) {
+        mux_formula later = mux_declare(e->logic, mux_str_of("Later"), MUX_LEAST);
+        mux_define(e->logic, later,
+                   mux_some_element(e->logic, MUX_MOVE_RIGHT, mux_or(e->logic, name, later)));
+        e->repeated.items[e->repeated.count++] = mux_and(e->logic, name, later);
+    }
+    return e->failed ? MUX_FALSE : e->repeated.items[index];
+}
+
+static mux_formula obeys_all_group(encoder *e, mux_all_group all) {
+    mux_logic *logic = e->logic;
+    mux_formula repeats = MUX_FALSE, complete = MUX_TRUE;
+    for (const mux_all_member *member = all.members; member < all.members + all.count; member++) {
+        mux_formula name = MUX_FALSE;
+        for (size_t i = 0; i < member->choice.count; i++)
+            name =
+                mux_or(logic, name, named(logic, e->schema->types[member->choice.types[i]].name));
+        repeats = mux_or(logic, repeats, is_repeated(e, name));
+        if (member->required)
+            complete = mux_and(logic, complete, mux_some_element(logic, MUX_MOVE_CHILD, name));
+    }
+    if (all.may_be_empty)
+        complete = mux_or(logic, complete, mux_all_elements(logic, MUX_MOVE_CHILD, MUX_FALSE));
+    return mux_and(logic, complete,
+                   mux_not(logic, mux_some_element(logic, MUX_MOVE_CHILD, repeats)));
+}
+
 static int compare_rules(const void *a, const void *b) {
     const rule *left = a, *right = b;
     if (left->given != right->given)
@@ -193,6 +212,8 @@ static mux_formula encode_types(encoder *e) {
     mux_formula checked = MUX_FALSE, allowed = MUX_FALSE, broken = MUX_FALSE;
     for (size_t t = 0; t < e->schema->type_count; t++) {
         demand(e, t, sequence_in(e, MUX_MOVE_FCHILD, e->schema->types[t].content));
+        if (e->schema->types[t].all.count)
+            demand(e, t, obeys_all_group(e, e->schema->types[t].all));
         if (e->scope == MUX_SCHEMA_ELEMENTS)
             continue;
         encode_attributes(e, t);
@@ -269,6 +290,8 @@ bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schem
     free(e.demands.items);
     free(e.permits.items);
     free(e.terms.items);
+    free(e.repeated.items);
+    mux_intern_free(&e.repeated_names);
     mux_arena_free(&e.arena);
     return ok ? mux_logic_check(logic, error) : mux_fail_memory(error);
 }

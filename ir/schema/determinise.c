@@ -85,8 +85,8 @@ static uint32_t expand_repeat(builder *b, mux_particle_node node, uint32_t next)
 static uint32_t expand_all(builder *b, mux_particle_node node, uint32_t next) {
     if (node.count > MUX_MAX_ALL_MEMBERS) {
         mux_fail(&b->grammar->error, MUX_ERROR_LIMIT,
-                 "an all group has %zu members, and the limit is %d", node.count,
-                 MUX_MAX_ALL_MEMBERS);
+                 "an all group within another group has %zu members, and the limit is %d",
+                 node.count, MUX_MAX_ALL_MEMBERS);
         return REJECT;
     }
     mux_particle members[MUX_MAX_ALL_MEMBERS];

@@ -34,6 +34,9 @@ uint32_t mux_draft_add_choice(mux_draft *draft, const mux_numbers *types);
 /* Sorts edges by `next`, and makes one of those that share it. Returns how many are left. */
 uint32_t mux_draft_join_edges(mux_draft *draft, mux_schema_edge *edges, uint32_t count);
 
+/* Gives each large all group a content model of one state, and its type the rest of its rules. */
+void mux_loosen_all_groups(mux_grammar *grammar);
+
 /* A deterministic automaton for each content model that the roots reach. */
 bool mux_draft_determinise(mux_draft *draft);
 

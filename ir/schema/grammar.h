@@ -10,7 +10,7 @@
 enum {
     MUX_MAX_TYPES = 100000,
     MUX_MAX_MODEL_DEPTH = 256,
-    MUX_MAX_ALL_MEMBERS = 12, /* each one doubles the states */
+    MUX_MAX_ALL_MEMBERS = 12, /* of one that must be spelt out: each doubles the states */
     MUX_MAX_SCHEMA_STATES = 100000
 };
 
@@ -42,6 +42,7 @@ typedef struct mux_grammar {
     MUX_ARRAY(mux_element_type) types; /* here `content` is a particle */
     mux_numbers roots;                 /* types */
     mux_arena arena;                   /* all that the types point to; the schema takes it over */
+    bool has_odd_casts;                /* for the reader: whether to make such types */
     mux_error error;
     mux_intern particles;
 } mux_grammar;

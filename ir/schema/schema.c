@@ -65,6 +65,21 @@ static mux_choice pack_choice(packer *p, mux_arena *arena, uint32_t old) {
     return (mux_choice){types.items, types.count};
 }
 
+/* A member keeps the types that are of use. */
+static void pack_all_group(const packer *p, mux_arena *arena, mux_all_group *all) {
+    mux_all_member *members = mux_arena_copy(arena, all->members, all->count, sizeof *members);
+    for (size_t i = 0; members && i < all->count; i++) {
+        mux_choice old = members[i].choice;
+        mux_numbers types = {.items = MUX_NEW(arena, uint32_t, old.count)};
+        for (size_t k = 0; types.items && k < old.count; k++)
+            if (p->types.new_of[old.types[k]])
+                types.items[types.count++] = p->types.new_of[old.types[k]] - 1;
+        mux_numbers_sort(&types);
+        members[i].choice = (mux_choice){types.items, types.count};
+    }
+    all->members = members;
+}
+
 static void pack_parts(packer *p, mux_schema *schema) {
     const mux_draft *draft = p->draft;
     mux_arena *arena = &schema->arena;
@@ -77,6 +92,8 @@ static void pack_parts(packer *p, mux_schema *schema) {
         uint32_t old = p->types.old_of[schema->type_count];
         types[schema->type_count] = draft->grammar->types.items[old];
         types[schema->type_count].content = number(&p->states, draft->contents[old]);
+        if (types[schema->type_count].all.count)
+            pack_all_group(p, arena, &types[schema->type_count].all);
     }
     for (; schema->choice_count < p->choices.count; schema->choice_count++)
         choices[schema->choice_count] =
@@ -113,6 +130,7 @@ static mux_schema *pack(const mux_draft *draft) {
 mux_schema *mux_grammar_compile(mux_grammar *grammar, mux_error *error) {
     mux_draft draft = {.grammar = grammar};
     mux_schema *schema = NULL;
+    mux_loosen_all_groups(grammar);
     if (mux_grammar_ok(grammar) && mux_draft_determinise(&draft) && mux_draft_prune(&draft) &&
         mux_draft_minimise(&draft))
         schema = pack(&draft);
@@ -129,4 +147,17 @@ void mux_schema_free(mux_schema *schema) {
     if (schema)
         mux_arena_free(&schema->arena);
     free(schema);
+}
+
+static bool covers(mux_name_test wide, mux_name_test name) {
+    return wide.match == MUX_NAME_ANY ||
+           (mux_str_equal(wide.uri, name.uri) &&
+            (wide.match == MUX_NAME_URI || mux_str_equal(wide.name, name.name)));
+}
+
+bool mux_name_class_has(mux_name_class names, mux_name_test name) {
+    bool has = covers(names.test, name);
+    for (size_t i = 0; has && i < names.except_count; i++)
+        has = !covers(names.except[i], name);
+    return has;
 }

@@ -13,6 +13,7 @@
 
 #include <stdint.h>
 
+#include "ir/schema/simple.h"
 #include "runtime/abi/conditions.h"
 #include "runtime/support/arena.h"
 
@@ -30,7 +31,7 @@ typedef enum mux_value_kind {
     MUX_VALUE_ID,     /* a name that no other ID in the document has */
     MUX_VALUE_IDREF,  /* the name of some ID in the document; also IDREFS */
     MUX_VALUE_TYPE,   /* xsi:type: a QName, its local part in `values`; the first is in `uri` */
-    MUX_VALUE_OTHER   /* some strings and not others: only a validator can tell */
+    MUX_VALUE_OTHER   /* some strings and not others, as `simple` says */
 } mux_value_kind;
 
 /* What an attribute, or the text of an element, may be. */
@@ -41,6 +42,8 @@ typedef struct mux_datatype {
     size_t value_count;
     mux_str uri;
     mux_str sample; /* a best try at a valid value; of no use for ID, IDREF and TYPE */
+    const mux_simple_type *simple; /* the whole of its rules; if NULL, `values` are all there is */
+    bool may_be_empty;             /* all the same: an empty element takes its default */
 } mux_datatype;
 
 /* One that is not required may be absent, even if it has a default or a fixed value. */
@@ -57,6 +60,39 @@ typedef enum mux_text_rule {
     MUX_TEXT_VALUE  /* as `value` says; with child elements, that is always MUX_VALUE_ANY */
 } mux_text_rule;
 
+/* Any one of some types, in rising order. */
+typedef struct mux_choice {
+    const uint32_t *types;
+    size_t count;
+} mux_choice;
+
+typedef struct mux_all_member {
+    mux_choice choice;
+    bool required;
+} mux_all_member;
+
+/* An all group that is too large to spell out in states: each member occurs at most once. */
+typedef struct mux_all_group {
+    const mux_all_member *members;
+    size_t count;
+    bool may_be_empty; /* though some member is required */
+} mux_all_group;
+
+typedef enum mux_key_role {
+    MUX_KEY_UNIQUE,
+    MUX_KEY_REQUIRED,
+    MUX_KEY_REFERENCE
+} mux_key_role;
+
+/* A field of an identity constraint, known by the local names that its paths end in. An empty name
+ * stands for any. */
+typedef struct mux_key_field {
+    mux_key_role role;
+    bool is_attribute;
+    mux_str name, owner; /* of the field, and of what the selector finds */
+    mux_str text;        /* the whole constraint, for comparing one schema with another */
+} mux_key_field;
+
 typedef struct mux_element_type {
     mux_name_class name;
     uint32_t content; /* the state of its children */
@@ -72,13 +108,21 @@ typedef struct mux_element_type {
     /* The xmlns and xmlns:p that a DTD declares, which queries do not see as attributes. */
     const mux_attribute_use *namespaces;
     size_t namespace_count;
+
+    /* If it has members, `content` allows any number of them, and this narrows it. */
+    mux_all_group all;
+
+    const mux_key_field *keys; /* of the constraints on what is within it */
+    size_t key_count;
+
+    /* Its xsi:type respells a value, or gets an undeclared name past a strict wildcard. XML Schema
+     * allows both, but libxml2 does not. */
+    bool is_odd_cast;
 } mux_element_type;
 
-/* Any one of some types, in rising order. */
-typedef struct mux_choice {
-    const uint32_t *types;
-    size_t count;
-} mux_choice;
+static inline bool mux_is_wildcard(const mux_element_type *type) {
+    return type->name.test.match == MUX_NAME_ANY || type->name.test.match == MUX_NAME_URI;
+}
 
 typedef struct mux_schema_edge {
     uint32_t choice, next;
@@ -106,3 +150,6 @@ typedef struct mux_schema {
 } mux_schema;
 
 void mux_schema_free(mux_schema *schema);
+
+/* For a name with a URI and a local part. */
+bool mux_name_class_has(mux_name_class names, mux_name_test name);

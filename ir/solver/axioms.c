@@ -96,7 +96,7 @@ static size_t find_own_predicates(const mux_logic *logic, mux_predicate found[MO
     for (size_t i = 0; i < logic->values.count && count < MOST_TIED_TESTS; i++) {
         mux_value_atom atom = mux_value_atom_of(logic->values.items[i]);
         if (atom.kind == MUX_ATOM_PREDICATE && !atom.subject.kinds &&
-            !mux_predicate_holds(atom.predicate, mux_str_of("")))
+            (atom.predicate.relation != MUX_EQUALS || atom.predicate.text.size))
             found[count++] = atom.predicate;
     }
     return count;
@@ -112,7 +112,7 @@ mux_formula mux_text_axioms(mux_logic *logic, mux_view view) {
         all = mux_and(logic, all, mux_implies(logic, inner, text_below));
     }
     for (size_t i = 0; i < count; i++) {
-        if (predicates[i].relation == MUX_AT_LEAST)
+        if (predicates[i].relation >= MUX_AT_LEAST)
             continue;
         mux_formula contains =
             own_value(logic, (mux_predicate){MUX_CONTAINS, .text = predicates[i].text});

@@ -22,27 +22,32 @@ enum {
     DOUBT_TEXT = 1,
     DOUBT_VALIDITY = 2,
     DOUBT_OPAQUE = 4,
-    DOUBT_MARK = 8
+    DOUBT_MARK = 8,
+    DOUBT_GROUPS = 16
 };
 
-/* The first remedy is true of all documents. The others narrow the search, so that finding nothing
- * proves nothing. */
+/* The first two remedies are true of all documents. The others narrow the search, so that finding
+ * nothing proves nothing. */
 enum {
     TEXT_AXIOMS = 1,
-    TEXT_FROM_ONE_CHILD = 2,
-    SOME_ID = 4,
-    WITHOUT_OPAQUE = 8
+    COUNT_MORE = 2,
+    TEXT_FROM_ONE_CHILD = 4,
+    SOME_ID = 8,
+    WITHOUT_OPAQUE = 16,
+    IN_ORDER = 32 /* every remedy that narrows the search brings this one with it */
 };
 
 static bool can_prove(unsigned remedies) {
-    return remedies <= TEXT_AXIOMS;
+    return remedies <= (TEXT_AXIOMS | COUNT_MORE);
 }
 
 static const struct attempt {
     unsigned doubts, remedies;
 } attempts[] = {{0, 0},
+                {DOUBT_VALIDITY | DOUBT_GROUPS, IN_ORDER},
                 {DOUBT_TEXT, TEXT_AXIOMS},
                 {DOUBT_TEXT, TEXT_AXIOMS | TEXT_FROM_ONE_CHILD},
+                {DOUBT_VALIDITY | DOUBT_GROUPS, COUNT_MORE},
                 {DOUBT_VALIDITY, SOME_ID},
                 {DOUBT_VALIDITY | DOUBT_TEXT, SOME_ID | TEXT_AXIOMS | TEXT_FROM_ONE_CHILD},
                 {DOUBT_OPAQUE, WITHOUT_OPAQUE},
@@ -52,8 +57,9 @@ typedef struct solver {
     const mux_problem *problem;
     mux_solution *solution;
     mux_error *error;
+    mux_regulars *pool;
     mux_formula goal;
-    unsigned doubts;
+    unsigned doubts, remedies;
     mux_error invalidity;
 } solver;
 
@@ -81,11 +87,13 @@ static bool state_goal(solver *s) {
     const mux_problem *problem = s->problem;
     mux_logic *logic = problem->logic;
     s->goal = mux_and(logic, problem->assumed, mux_somewhere(logic, problem->sought));
-    if (!mux_split_values(logic, problem->view, &s->goal, 1, s->error) ||
+    if (!mux_split_values(logic, s->pool, problem->view, &s->goal, 1, s->error) ||
         !remove_counts(logic, &s->goal, s->error))
         return false;
     if (problem->view & MUX_ATTRIBUTE)
         s->goal = mux_and(logic, s->goal, mux_attribute_axioms(logic, problem->schema != NULL));
+    for (size_t i = 0; problem->schema && i < problem->schema->type_count; i++)
+        s->doubts |= problem->schema->types[i].all.count ? DOUBT_GROUPS : 0;
     if (problem->schema)
         s->goal = mux_and(logic, s->goal, mux_namespace_axioms(logic, problem->schema));
     return true;
@@ -133,13 +141,15 @@ static mux_judgement judge(solver *s, const mux_realisation *realisation) {
     const mux_problem *problem = s->problem;
     mux_buffer xml = {0};
     mux_example_write(&realisation->example, &xml);
-    mux_formula context =
-        realisation->context ? mux_example_locate(problem->logic, realisation->context) : MUX_FALSE;
+    mux_candidate candidate = {
+        mux_buffer_str(&xml),
+        realisation->context ? mux_example_locate(problem->logic, realisation->context) : MUX_FALSE,
+        realisation->parameters.items, realisation->parameters.count};
     mux_judgement judgement = MUX_NOT_JUDGED;
     if (xml.failed)
         mux_fail_memory(s->error);
     else
-        judgement = problem->judge(problem->caller, mux_buffer_str(&xml), context, s->error);
+        judgement = problem->judge(problem->caller, &candidate, s->error);
     if (judgement == MUX_NOT_VALID) {
         s->doubts |= DOUBT_VALIDITY;
         s->invalidity = *s->error;
@@ -169,13 +179,27 @@ static bool judge_guesses(solver *s, const mux_alphabet *alphabet, mux_realisati
     return ok;
 }
 
+static void note_wildcard_name(solver *s, const mux_alphabet *alphabet,
+                               const mux_example *example) {
+    const mux_intern *tested = &alphabet->fields[MUX_PART_LOCAL].words;
+    s->solution->wildcard_name = (mux_str){0};
+    for (size_t i = example->nodes.count; s->problem->schema && i--;) {
+        const mux_example_node *node = example->nodes.items[i];
+        mux_str name = node->name[MUX_PART_LOCAL];
+        if (node->type && mux_is_wildcard(node->type) &&
+            mux_intern_find(tested, name.data, name.size) != MUX_NONE)
+            s->solution->wildcard_name = mux_arena_str(&s->problem->logic->arena, name);
+    }
+}
+
 static bool try_example(solver *s, mux_search *search) {
     const mux_alphabet *alphabet = &search->nta->alphabet;
     mux_sketch sketch = {0};
     mux_realisation realisation = {0};
     bool ok = mux_sketch_tree(search, &sketch, s->error) &&
               mux_realise(alphabet, &sketch, s->problem->context_mark, &realisation, s->error) &&
-              judge_guesses(s, alphabet, &realisation);
+              (!s->problem->judge || judge_guesses(s, alphabet, &realisation));
+    note_wildcard_name(s, alphabet, &realisation.example);
     mux_realisation_free(&realisation);
     free(sketch.items);
     return ok;
@@ -188,9 +212,13 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
     mux_nta nta;
     mux_universe universe = {0};
     mux_search search = {0};
-    bool ok = mux_nta_build(wata, problem->view, ordering, bytes, &nta, s->error);
+    bool ok = mux_nta_build(wata, s->pool, problem->view, ordering, bytes, &nta, s->error);
     nta.alphabet.any_spacing = problem->any_spacing;
-    ok = ok && mux_universe_build(&nta.alphabet, problem->schema, &universe, s->error) &&
+    mux_universe_options options = {!can_prove(s->remedies)    ? MUX_OTHERS_IN_ORDER
+                                    : s->remedies & COUNT_MORE ? MUX_COUNT_MORE
+                                                               : MUX_OTHERS_REPEAT,
+                                    problem->with_odd_casts, problem->declared_name};
+    ok = ok && mux_universe_build(&nta.alphabet, problem->schema, options, &universe, s->error) &&
          mux_search_start(&search, &nta, &universe, s->error);
     while (ok && (!search.round || !search.done)) {
         ok = mux_search_round(&search, s->error);
@@ -200,7 +228,8 @@ static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering
             problem->on_round(problem->caller, search.round);
     }
     *found = search.found;
-    ok = ok && (!search.found || !problem->judge || try_example(s, &search));
+    ok = ok && (!search.found || !(problem->judge || problem->notes_wildcards) ||
+                try_example(s, &search));
     *outgrown =
         !ok && s->error->code == MUX_ERROR_LIMIT && nta.session && mux_bdd_failed(nta.session);
     mux_search_free(&search);
@@ -231,7 +260,11 @@ static bool search_in_turns(solver *s, const mux_wata *wata, bool *found) {
 static bool run_attempt(solver *s, unsigned remedies) {
     mux_wata wata = {0};
     bool found = false;
+    s->remedies = remedies;
     bool ok = build_automaton(s, remedies, &wata) && search_in_turns(s, &wata, &found);
+    ok = ok && (!s->pool->failed || mux_fail_memory(s->error));
+    s->solution->is_plausible =
+        ok && found && !(s->doubts & (DOUBT_OPAQUE | DOUBT_MARK | DOUBT_TEXT));
     if (ok && !found && can_prove(remedies))
         s->solution->verdict = MUX_UNSATISFIABLE;
     mux_wata_free(&wata);
@@ -240,7 +273,7 @@ static bool run_attempt(solver *s, unsigned remedies) {
 
 static void explain(const solver *s, mux_error *reason) {
     const char *culprit =
-        s->doubts & DOUBT_OPAQUE ? "a regular expression, a parameter or a computed value"
+        s->doubts & DOUBT_OPAQUE ? "a computed value, or a pattern that is not regular"
         : s->doubts & DOUBT_MARK ? "a count or a position that is too large to reason about"
         : s->doubts & DOUBT_TEXT ? "how an element's text is made up of its descendants'"
                                  : "names and values that no example found could meet together";
@@ -255,13 +288,15 @@ static void explain(const solver *s, mux_error *reason) {
 
 bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error) {
     mux_error failure = {0};
-    solver s = {.problem = problem, .solution = solution, .error = &failure};
+    mux_regulars own_pool = {0};
+    solver s = {problem, solution, &failure, .pool = problem->pool ? problem->pool : &own_pool};
     *solution = (mux_solution){.verdict = MUX_UNDECIDED};
     bool ok = state_goal(&s);
     for (size_t i = 0; ok && i < MUX_COUNT_OF(attempts) && solution->verdict == MUX_UNDECIDED; i++)
         if ((s.doubts & attempts[i].doubts) == attempts[i].doubts &&
             (problem->judge || can_prove(attempts[i].remedies)))
             ok = run_attempt(&s, attempts[i].remedies);
+    mux_regulars_free(&own_pool);
     if (!ok)
         solution->reason = failure;
     else if (solution->verdict == MUX_UNDECIDED)
@@ -271,4 +306,11 @@ bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *er
     if (error)
         *error = failure;
     return false;
+}
+
+bool mux_is_soon_refuted(mux_problem problem) {
+    problem.judge = NULL;
+    problem.is_brief = true;
+    mux_solution solution;
+    return mux_solve(&problem, &solution, NULL) && solution.verdict == MUX_UNSATISFIABLE;
 }

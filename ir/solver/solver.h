@@ -1,13 +1,14 @@
 /* Is there an XML document in which some node satisfies a formula?
  *
  * The solver decides this for an abstraction that has every real document, and is exact but for
- * opaque value tests, marks, large counts, datatypes and nested string values. So "no" is a proof.
- * "Yes" rests on an example that the caller's judge has confirmed. It uses the process's one
+ * opaque value tests, marks, large counts, some facets, keys and nested string values. So "no" is a
+ * proof. "Yes" rests on an example that the caller's judge has confirmed. It uses the process's one
  * session of decision diagrams. */
 #pragma once
 
 #include "ir/logic/formula.h"
 #include "ir/schema/schema.h"
+#include "ir/solver/example/realise.h"
 
 typedef enum mux_judgement {
     MUX_CONFIRMED,
@@ -16,6 +17,13 @@ typedef enum mux_judgement {
     MUX_NOT_JUDGED    /* `error` says why */
 } mux_judgement;
 
+typedef struct mux_candidate {
+    mux_str xml;
+    mux_formula context; /* holds where the context mark does; for that, use MUX_VIEW_ALL */
+    const mux_setting *parameters; /* any other has its own name for a value */
+    size_t parameter_count;
+} mux_candidate;
+
 typedef struct mux_problem {
     mux_logic *logic;
     mux_view view;            /* what the formulas need, widened by mux_view_for_atoms */
@@ -23,15 +31,18 @@ typedef struct mux_problem {
     mux_formula sought;       /* at some node */
     mux_formula context_mark; /* one that `assumed` puts at a single node, or MUX_FALSE */
     const mux_schema *schema; /* or NULL */
-    bool any_spacing;     /* a listed value that is compared collapsed may have further blanks */
-    bool is_brief;        /* give up soon, since the answer is only for a remark */
-    size_t most_bytes;    /* of decision diagrams; 0 for no limit */
-    const mux_str *hints; /* strings that may pass opaque tests */
+    bool any_spacing;    /* a listed value that is compared collapsed may have further blanks */
+    bool with_odd_casts; /* see mux_element_type */
+    const mux_str *declared_name; /* no wildcard admits an element of this local name; or NULL */
+    mux_regulars *pool;           /* to share among problems; or NULL */
+    bool notes_wildcards;         /* find `wildcard_name` even without a judge */
+    bool is_brief;                /* give up soon, since the answer is only for a remark */
+    size_t most_bytes;            /* of decision diagrams; 0 for no limit */
+    const mux_str *hints;         /* strings that may pass opaque tests */
     size_t hint_count;
 
-    /* `context` holds where the context mark does in this document; for that, use MUX_VIEW_ALL.
-     * Without a judge, what is not disproved is undecided. */
-    mux_judgement (*judge)(void *caller, mux_str xml, mux_formula context, mux_error *error);
+    /* Without a judge, what is not disproved is undecided. */
+    mux_judgement (*judge)(void *caller, const mux_candidate *candidate, mux_error *error);
     void (*on_round)(void *caller, uint32_t round); /* may be NULL */
     void *caller;
 } mux_problem;
@@ -46,6 +57,11 @@ typedef struct mux_solution {
     mux_verdict verdict;
     mux_error reason; /* why it is undecided; limits and lack of memory end here */
     const mux_attribute_use *omitted_default; /* in the example; see example.h */
+    bool is_plausible;     /* though undecided: the search found a tree, and abstracted no test */
+    mux_str wildcard_name; /* a tested name that a wildcard admits in that tree; in the logic */
 } mux_solution;
 
 bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *error);
+
+/* Whether a brief search, without the judge, proves that there is no document. */
+bool mux_is_soon_refuted(mux_problem problem);

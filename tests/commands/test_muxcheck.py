@@ -81,6 +81,67 @@ def test_decisions(question, schema, a, b, answer, _, request):
         xmllint(reply["witness"], "--noout", "--dtdvalid", dtd)
 
 
+@pytest.mark.parametrize("answer, arguments, schema", table("cases/typed-decisions.tsv"))
+def test_typed_decisions(answer, arguments, schema, write):
+    options = [] if schema == "-" else ["--xsd", write("schema.xsd", schema)]
+    reply = ask(*json.loads(arguments), *options)
+    if "assumes_types" in reply:
+        # Such an example is valid, but libxml2 2.9 does not confirm it.
+        assert ask(*json.loads(arguments), *options, "--any-type")["answer"] in (answer, "unknown")
+        assert "--any-type" in run("muxcheck", *json.loads(arguments), *options, status=1).err
+        return
+    assert reply["answer"] == answer
+    if options and "witness" in reply:
+        xmllint(reply["witness"], "--noout", "--schema", options[1])
+
+
+def test_many_words_in_one_value():
+    def having(*words):
+        return "//a" + "".join(f"[contains(concat(' ', @class, ' '), ' w{n} ')]" for n in words)
+    assert ask("subset", "-x", having(*range(40)), "-x", "//a[contains(@class, 'w39')]")[
+        "answer"] == "yes"
+    assert ask("subset", "-x", having(*range(40)), "-x", having(40))["answer"] == "no"
+
+
+def test_an_example_says_what_its_parameters_are():
+    assert ask("sat", "-x", "//a[$p = 7][@k = $q]")["parameters"] == {"p": "7"}
+    assert '\n$p: "7"\n' in run("muxcheck", "sat", "-x", "//a[$p = 7]").out
+
+
+def test_keys_are_distinct_and_present(write):
+    schema = write("keys.xsd", """<schema xmlns="http://www.w3.org/2001/XMLSchema">
+        <element name="r"><complexType><sequence><element name="e" maxOccurs="9"><complexType>
+          <attribute name="n" type="byte"/></complexType></element></sequence></complexType>
+          <key name="k"><selector xpath="e"/><field xpath="@n"/></key></element></schema>""")
+    for query in "/r/e[4]", "/r[e[3]][not(e[not(@n > 124)])]":
+        xmllint(ask("sat", "--xsd", schema, "-x", query)["witness"], "--noout", "--schema", schema)
+
+
+def test_a_large_all_group(write):
+    members = "".join(f'<element name="e{n}" type="int" minOccurs="{int(n % 10 == 9)}"/>'
+                      for n in range(30))
+    schema = ["--xsd", write("all.xsd", f"""<schema xmlns="http://www.w3.org/2001/XMLSchema">
+        <element name="r"><complexType><all>{members}</all></complexType></element></schema>""")]
+    for answer, query in [("yes", "/r/e20/following-sibling::e3[. > 5]"), ("no", "/r/e7[2]"),
+                          ("no", "/r[not(e19)]"), ("yes", "/r/*[12]")]:
+        assert ask("sat", *schema, "-x", query)["answer"] == answer
+    for count, names in (1, [29, 4, 9, 19]), (0, [29, 9]), (0, [4, 29, 9, 19, 4]):
+        document = "<r>" + "".join(f"<e{n}>1</e{n}>" for n in names) + "</r>"
+        assert run("muxq", "-c", *schema, stdin=document).out == f"{count}\n"
+
+
+def test_a_name_that_only_a_wildcard_admits_is_noted(write):
+    schema = ["--xsd", write("wiki.xsd", """<schema xmlns="http://www.w3.org/2001/XMLSchema">
+        <element name="wiki"><complexType><sequence><element name="user" type="string"/>
+          <element name="page"><complexType><sequence><element name="text" type="string"/>
+            <element name="extra" minOccurs="0"/></sequence></complexType></element>
+        </sequence></complexType></element></schema>""")]
+    for query, name in [("//page/txet", "txet"), ("//page/user", "page"), ("//*[@idd]", "idd"),
+                        ("//page/text", None), ("//extra/*", None)]:
+        assert ask("sat", *schema, "-x", query).get("wildcard_only") == name
+    assert "'txet'" in run("muxcheck", "sat", *schema, "-x", "//page/txet").err
+
+
 @pytest.mark.parametrize("flag, validator, name", [("--dtd", "--dtdvalid", "4.5/docbookx.dtd"),
                                                    ("--xsd", "--schema", "5.0/docbook.xsd")])
 def test_docbook(flag, validator, name):
@@ -106,7 +167,7 @@ def test_prefixes_under_xml_schema(write):
     assert bound["answer"] == "yes" and "assumes_prefixes" not in bound
     assert ask("sat", "--xsd", schema, "-x", "//item[4]")["answer"] == "no"
     assert ask("sat", "--xsd", schema, "-x", "//item[. > 7]")["answer"] == "yes"
-    assert ask("sat", "--xsd", schema, "-x", "//item[. = 'ten']")["answer"] == "unknown"
+    assert ask("sat", "--xsd", schema, "-x", "//item[. = 'ten']")["answer"] == "no"
 
 
 def test_spacing_under_xml_schema(write):

@@ -58,7 +58,8 @@ static bool is_example(const oracle *o, const test_tree *tree) {
            count_selected(o->queries[IDENTIFIER], tree, NULL, size) == 1;
 }
 
-static mux_judgement judge(void *caller, mux_str xml, mux_formula context, mux_error *error) {
+static mux_judgement judge(void *caller, const mux_candidate *candidate, mux_error *error) {
+    mux_str xml = candidate->xml;
     oracle *o = caller;
     char *text = strndup(xml.data, xml.size);
     test_tree *tree = tree_parse(text);
@@ -66,7 +67,7 @@ static mux_judgement judge(void *caller, mux_str xml, mux_formula context, mux_e
     if (judgement == MUX_CONFIRMED && o->schema.path &&
         !mux_schema_validate(&o->schema, xml, error))
         judgement = MUX_NOT_VALID;
-    cr_assert_eq(context, MUX_FALSE);
+    cr_assert_eq(candidate->context, MUX_FALSE);
     o->reply.example_size = tree->nodes.count;
     o->reply.rejections += judgement != MUX_CONFIRMED;
     tree_free(tree);

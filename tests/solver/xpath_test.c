@@ -101,8 +101,8 @@ static bool exceeds(char *const *pair, xmlDoc *doc) {
     return found;
 }
 
-static mux_judgement judge(void *pair, mux_str xml, mux_formula context, mux_error *error) {
-    (void)context;
+static mux_judgement judge(void *pair, const mux_candidate *candidate, mux_error *error) {
+    mux_str xml = candidate->xml;
     (void)error;
     xmlDoc *doc = xmlReadMemory(xml.data, (int)xml.size, NULL, NULL, 0);
     cr_assert(doc && exceeds(pair, doc), "%s\n%s\n%.*s", ((char **)pair)[0], ((char **)pair)[1],

@@ -19,9 +19,26 @@ static void add_detail(mux_buffer *out, bool json, const char *label, const char
     mux_buffer_quote(out, mux_str_of(value));
 }
 
+static void add_parameters(mux_buffer *out, bool json, mux_str all) {
+    for (const char *name = all.data; name < all.data + all.size;) {
+        const char *value = name + strlen(name) + 1;
+        if (json) {
+            mux_buffer_puts(out, name == all.data ? ",\"parameters\":{" : ",");
+            mux_buffer_quote(out, mux_str_of(name));
+            mux_buffer_put(out, ':');
+        } else {
+            mux_buffer_printf(out, "$%s: ", name);
+        }
+        mux_buffer_quote(out, mux_str_of(value));
+        name = value + strlen(value) + 1;
+        mux_buffer_puts(out, !json ? "\n" : name == all.data + all.size ? "}" : "");
+    }
+}
+
 static void add_details(mux_buffer *out, bool json, const answer *found) {
     add_detail(out, json, "path", found->example.path);
     add_detail(out, json, "context", found->example.context_path);
+    add_parameters(out, json, mux_buffer_str(&found->example.parameters));
     add_detail(out, json, "only_in", found->only_in);
     add_detail(out, json, "reason", found->verdict == UNKNOWN ? found->reason.message : NULL);
 }
@@ -54,6 +71,8 @@ static void write_json(mux_buffer *out, const answer *found) {
     }
     mux_buffer_puts(out, found->assumes_prefixes ? ",\"assumes_prefixes\":true" : "");
     mux_buffer_puts(out, found->assumes_spacing ? ",\"assumes_spacing\":true" : "");
+    mux_buffer_puts(out, found->assumes_types ? ",\"assumes_types\":true" : "");
+    add_detail(out, true, "wildcard_only", found->wildcard_name);
     mux_buffer_puts(out, found->is_vacuous ? ",\"vacuous\":true" : "");
     add_detail(out, true, "omits_default", found->omitted_default);
     add_details(out, true, found);
@@ -64,7 +83,13 @@ static void write_json(mux_buffer *out, const answer *found) {
 
 static void add_notes(const answer *found) {
     if (found->has_parameters && found->example.xml.size)
-        fputs(NOTE "in this example, each $parameter has its own name for a value\n", stderr);
+        fprintf(stderr, NOTE "in this example, each %s$parameter has its own name for a value\n",
+                found->example.parameters.size ? "other " : "");
+    if (found->wildcard_name)
+        fprintf(stderr,
+                NOTE "the schema admits '%s' here only through a wildcard or an untyped "
+                     "element; is it misspelt?\n",
+                found->wildcard_name);
     if (found->omitted_default)
         fprintf(stderr,
                 NOTE "this example leaves out @%s, and may fail where the schema's default is "
@@ -77,6 +102,10 @@ static void add_notes(const answer *found) {
     if (found->assumes_spacing)
         fputs(NOTE "this assumes that enumerated, fixed and Boolean values have no extra blanks; "
                    "--any-spacing drops that\n",
+              stderr);
+    if (found->assumes_types)
+        fputs(NOTE "this assumes that no xsi:type respells a value, or gets an undeclared element "
+                   "past a strict wildcard; --any-type drops that\n",
               stderr);
     if (found->is_vacuous)
         fputs(NOTE "no document meets the constraints, so this says nothing about the queries\n",

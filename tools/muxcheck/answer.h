@@ -18,11 +18,12 @@ typedef struct answer {
     witness example;     /* if its XML is not empty */
     const char *only_in; /* for equiv: the query that selects its node, "A" or "B"; or NULL */
     bool has_parameters;
+    const char *wildcard_name;   /* one that only a wildcard of the schema admits; or NULL */
     const char *omitted_default; /* an attribute that the example leaves out; or NULL */
 
-    /* Without an example: the proof may fail under --any-prefix or --any-spacing; or it holds
-     * because no document meets the constraints. */
-    bool assumes_prefixes, assumes_spacing, is_vacuous;
+    /* Without an example: the proof may fail under --any-prefix, --any-spacing or --any-type; or it
+     * holds because no document meets the constraints. */
+    bool assumes_prefixes, assumes_spacing, assumes_types, is_vacuous;
 
     bool is_list; /* for certain without --node */
     argument_list certain;

@@ -1,9 +1,9 @@
 #include "tools/muxcheck/decide.h"
 
 #include "frontend/xsd/pattern.h"
-#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 #include "tools/muxcheck/lemmas.h"
+#include "tools/muxcheck/wildcards.h"
 
 typedef struct inquiry {
     const request *asked;
@@ -13,13 +13,15 @@ typedef struct inquiry {
     mux_error *error;
     MUX_ARRAY(mux_str) hints;
     judge judge;
+    mux_validator validator;
+    mux_regulars pool;
     mux_formula lemmas; /* MUX_TRUE until some search has needed them */
     bool has_proof;
     bool failed;
 } inquiry;
 
-static mux_judgement ask_judge(void *caller, mux_str xml, mux_formula context, mux_error *error) {
-    return judge_example(&((inquiry *)caller)->judge, xml, context, error);
+static mux_judgement ask_judge(void *caller, const mux_candidate *candidate, mux_error *error) {
+    return judge_example(&((inquiry *)caller)->judge, candidate, error);
 }
 
 static void show_round(void *caller, uint32_t round) {
@@ -54,8 +56,7 @@ static void survey_tests(inquiry *q) {
     for (size_t i = 0; i < logic->values.count; i++) {
         mux_value_test test = logic->values.items[i];
         for (const mux_term *term = test.terms; term < test.terms + test.count; term++) {
-            q->found->has_parameters |=
-                term->op == MUX_TERM_PARAMETER && mux_value_atom_of(test).kind != MUX_ATOM_MARK;
+            q->found->has_parameters |= is_parameter(term);
             const mux_term *pattern =
                 term - (term->op == MUX_TERM_MATCHES ? term->operands - 1 : 0);
             if (pattern != term && pattern->op == MUX_TERM_STRING)
@@ -87,6 +88,8 @@ static mux_problem problem_of(inquiry *q, search_goal goal, mux_formula prefixes
                          .context_mark = given->context_mark,
                          .schema = given->schema,
                          .any_spacing = q->asked->any_spacing && is_xsd(q->asked),
+                         .with_odd_casts = q->asked->any_type,
+                         .pool = &q->pool,
                          .most_bytes = q->asked->most_bytes,
                          .hints = q->hints.items,
                          .hint_count = q->hints.count,
@@ -95,26 +98,37 @@ static mux_problem problem_of(inquiry *q, search_goal goal, mux_formula prefixes
                          .caller = q};
 }
 
-static bool is_soon_refuted(mux_problem problem) {
-    problem.judge = NULL;
-    problem.is_brief = true;
-    mux_solution solution;
-    return mux_solve(&problem, &solution, NULL) && solution.verdict == MUX_UNSATISFIABLE;
+static bool has_odd_casts(const mux_schema *schema) {
+    for (size_t i = 0; schema && i < schema->type_count; i++)
+        if (schema->types[i].is_odd_cast)
+            return true;
+    return false;
 }
 
-/* Tries a proof again without each assumption, and keeps only those that it may need. */
+/* Whether the proof still stands with the option set. If not, it is cleared again. */
+static bool stands_with(mux_problem *problem, bool *option) {
+    *option = true;
+    return *option = mux_is_soon_refuted(*problem);
+}
+
+/* Tries a proof again without each assumption, and keeps only those that it may need. Mostly it
+ * needs none, so that is tried first. */
 static void note_assumptions(inquiry *q, search_goal goal) {
     const premises *given = q->given;
-    mux_problem wider = problem_of(q, goal, given->prefixes);
-    bool any_spacing = wider.any_spacing;
-    if (is_xsd(q->asked) && !any_spacing && given->logic->values.count) {
-        wider.any_spacing = true;
-        any_spacing = is_soon_refuted(wider);
-        q->found->assumes_spacing |= !any_spacing;
-    }
-    wider = problem_of(q, goal, MUX_TRUE);
-    wider.any_spacing = any_spacing;
-    q->found->assumes_prefixes |= given->prefixes != MUX_TRUE && !is_soon_refuted(wider);
+    mux_problem wider = problem_of(q, goal, given->prefixes),
+                widest = problem_of(q, goal, MUX_TRUE);
+    bool spacing = is_xsd(q->asked) && !wider.any_spacing && given->logic->values.count;
+    bool types = !wider.with_odd_casts && has_odd_casts(given->schema);
+    bool prefixes = given->prefixes != MUX_TRUE;
+    mux_formula without_prefixes = widest.assumed;
+    widest.any_spacing |= spacing;
+    widest.with_odd_casts |= types;
+    if (spacing + types + prefixes > 1 && mux_is_soon_refuted(widest))
+        return;
+    q->found->assumes_spacing |= spacing && !stands_with(&wider, &wider.any_spacing);
+    q->found->assumes_types |= types && !stands_with(&wider, &wider.with_odd_casts);
+    wider.assumed = without_prefixes;
+    q->found->assumes_prefixes |= prefixes && !mux_is_soon_refuted(wider);
 }
 
 static mux_solution solve(inquiry *q, search_goal goal) {
@@ -128,10 +142,10 @@ static mux_solution solve(inquiry *q, search_goal goal) {
 static verdict look_for(inquiry *q, search_goal goal) {
     answer *found = q->found;
     goal.assumed = mux_and(q->given->logic, goal.assumed, q->given->assumed);
-    q->judge = (judge){q->asked, q->given, .goal = goal};
+    q->judge = (judge){q->asked, q->given, &q->validator, .goal = goal};
     mux_solution solution = solve(q, goal);
     if (solution.reason.code == MUX_ERROR_UNSUPPORTED && q->lemmas == MUX_TRUE) {
-        q->lemmas = computed_lemmas(q->given);
+        q->lemmas = computed_lemmas(q->given, &q->pool);
         if (q->lemmas != MUX_TRUE)
             solution = solve(q, goal);
     }
@@ -141,6 +155,10 @@ static verdict look_for(inquiry *q, search_goal goal) {
     found->omitted_default =
         solution.omitted_default ? solution.omitted_default->name.name.data : NULL;
     found->confirm_ms += q->judge.milliseconds;
+    if (solution.verdict == MUX_SATISFIABLE && q->asked->question == QUESTION_SAT)
+        found->wildcard_name =
+            wildcard_only_name(problem_of(q, goal, q->given->prefixes), solution.wildcard_name)
+                .data;
     if (solution.verdict == MUX_SATISFIABLE)
         return YES;
     if (solution.verdict == MUX_UNDECIDED) {
@@ -227,7 +245,7 @@ static bool is_vacuous(inquiry *q) {
         return true;
     search_goal any_document = {.assumed = q->given->assumed};
     return (asked->constraints.count || asked->identifiers.count || asked->views.count) &&
-           is_soon_refuted(problem_of(q, any_document, q->given->prefixes));
+           mux_is_soon_refuted(problem_of(q, any_document, q->given->prefixes));
 }
 
 bool decide(const request *asked, const premises *given, watchdog *dog, answer *found,
@@ -235,14 +253,22 @@ bool decide(const request *asked, const premises *given, watchdog *dog, answer *
     double start = milliseconds_now();
     atomic_store(&dog->solving_since, start);
     *found = (answer){0};
-    inquiry q = {asked, given, dog, found, .error = error, .lemmas = MUX_TRUE};
+    inquiry q = {asked,
+                 given,
+                 dog,
+                 found,
+                 .error = error,
+                 .validator.source = asked->schema,
+                 .lemmas = MUX_TRUE};
     survey_tests(&q);
     found->verdict = ask(&q);
     if (!q.has_proof || found->verdict == UNKNOWN || found->example.xml.size)
-        found->assumes_prefixes = found->assumes_spacing = false;
+        found->assumes_prefixes = found->assumes_spacing = found->assumes_types = false;
     else
         found->is_vacuous = asked->question != QUESTION_CONSISTENT && is_vacuous(&q);
     found->solve_ms = milliseconds_now() - start;
     free(q.hints.items);
+    mux_validator_free(&q.validator);
+    mux_regulars_free(&q.pool);
     return !q.failed;
 }

@@ -3,7 +3,6 @@
 #include "codegen/jit.h"
 #include "ir/logic/mark.h"
 #include "ir/schema/constraint.h"
-#include "ir/solver/alphabet/atoms.h"
 #include "ir/solver/reductions.h"
 
 /* What is evaluated, in this order. */
@@ -18,6 +17,7 @@ typedef enum part {
 
 typedef struct trial {
     judge *judge;
+    const mux_candidate *candidate;
     mux_formula context;
     mux_doc *doc;
     mux_result *results[PART_COUNT];
@@ -25,8 +25,9 @@ typedef struct trial {
     bool failed;
 } trial;
 
-static bool set_parameters(judge *j, mux_error *error) {
+static bool set_parameters(judge *j, const mux_candidate *candidate, mux_error *error) {
     const mux_logic *logic = j->given->logic;
+    mux_options_free(j->options);
     j->options = mux_options_new(error);
     if (!j->options)
         return false;
@@ -34,9 +35,14 @@ static bool set_parameters(judge *j, mux_error *error) {
     for (size_t i = 0; i < logic->values.count; i++) {
         mux_value_test test = logic->values.items[i];
         for (const mux_term *term = test.terms; term < test.terms + test.count; term++)
-            if (term->op == MUX_TERM_PARAMETER && mux_value_atom_of(test).kind != MUX_ATOM_MARK &&
+            if (is_parameter(term) &&
                 !mux_options_set_parameter(j->options, term->text.data, term->text.data, error))
                 return false;
+    }
+    for (size_t i = 0; i < candidate->parameter_count; i++) {
+        mux_setting given = candidate->parameters[i];
+        if (!mux_options_set_parameter(j->options, given.name.data, given.value.data, error))
+            return false;
     }
     return true;
 }
@@ -103,7 +109,7 @@ static bool meets_assumptions(trial *t) {
 static bool is_valid(trial *t, mux_str xml) {
     const judge *j = t->judge;
     if (!j->given->schema || j->asked->schema.language != MUX_SCHEMA_SDTD)
-        return !j->given->schema || mux_schema_validate(&j->asked->schema, xml, t->error);
+        return !j->given->schema || mux_validate(j->validator, xml, t->error);
     mux_selection roots;
     if (!mux_schema_constraint(j->given->logic, j->given->schema, MUX_SCHEMA_STRUCTURE, &roots,
                                t->error) ||
@@ -123,6 +129,12 @@ static void keep_witness(trial *t, mux_str xml, mux_node node) {
     witness *kept = &t->judge->confirmed;
     mux_buffer_append(&kept->xml, xml.data, xml.size);
     mux_buffer_put(&kept->xml, '\n');
+    for (size_t i = 0; i < t->candidate->parameter_count; i++) {
+        mux_setting given = t->candidate->parameters[i];
+        if (!mux_str_equal(given.name, given.value))
+            mux_buffer_printf(&kept->parameters, "%s%c%s%c", given.name.data, 0, given.value.data,
+                              0);
+    }
     if (t->context != MUX_FALSE && selects_something(t, CONTEXT, t->context))
         kept->context_path = path_of(t, mux_result_nodes(t->results[CONTEXT])[0]);
     if (node == MUX_NO_NODE)
@@ -147,18 +159,17 @@ static mux_judgement run_trial(trial *t, mux_str xml) {
     return MUX_CONFIRMED;
 }
 
-mux_judgement judge_example(void *context, mux_str xml, mux_formula context_node,
-                            mux_error *error) {
+mux_judgement judge_example(void *context, const mux_candidate *candidate, mux_error *error) {
     judge *j = context;
     double start = milliseconds_now();
-    if (!j->options && !set_parameters(j, error))
+    if (!set_parameters(j, candidate, error))
         return MUX_NOT_JUDGED;
-    trial t = {j, context_node, .error = error};
-    mux_judgement judgement = run_trial(&t, xml);
+    trial t = {j, candidate, candidate->context, .error = error};
+    mux_judgement judgement = run_trial(&t, candidate->xml);
     for (part which = 0; which < PART_COUNT; which++)
         mux_result_free(t.results[which]);
     mux_doc_free(t.doc);
-    if (j->confirmed.xml.failed)
+    if (j->confirmed.xml.failed || j->confirmed.parameters.failed)
         t.failed = !mux_fail_memory(error);
     j->milliseconds += milliseconds_now() - start;
     return t.failed ? MUX_NOT_JUDGED : judgement;
@@ -172,6 +183,7 @@ void judge_free(judge *j) {
 
 void witness_free(witness *w) {
     mux_buffer_free(&w->xml);
+    mux_buffer_free(&w->parameters);
     mux_free(w->path);
     mux_free(w->context_path);
     *w = (witness){0};

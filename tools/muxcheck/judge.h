@@ -2,6 +2,7 @@
  * and through the schema's validator. */
 #pragma once
 
+#include "ir/logic/mark.h"
 #include "ir/solver/solver.h"
 #include "tools/muxcheck/premises.h"
 
@@ -18,12 +19,14 @@ typedef struct witness {
     mux_buffer xml; /* ends in a newline */
     char *path, *context_path;
     int64_t index;
+    mux_buffer parameters; /* the name and the value of each that is not its own value, with NULs */
 } witness;
 
-/* Set the first three and zero the rest. */
+/* Set the first four and zero the rest. */
 typedef struct judge {
     const request *asked;
     const premises *given;
+    mux_validator *validator;
     search_goal goal;
     witness confirmed;
     double milliseconds;
@@ -35,9 +38,14 @@ typedef struct judge {
     } compiled[5];
 } judge;
 
-/* For mux_problem. Each $parameter has its own name for a value. */
-mux_judgement judge_example(void *context, mux_str xml, mux_formula context_node, mux_error *error);
+/* For mux_problem. */
+mux_judgement judge_example(void *context, const mux_candidate *candidate, mux_error *error);
 
 /* All but `confirmed`. */
 void judge_free(judge *j);
 void witness_free(witness *w);
+
+/* Marks, and the solver's other terms of its own, have names that start with #. */
+static inline bool is_parameter(const mux_term *term) {
+    return term->op == MUX_TERM_PARAMETER && !mux_is_mark((mux_value_test){term, 1});
+}

@@ -1,6 +1,7 @@
 #include "tools/muxcheck/lemmas.h"
 
 #include "codegen/jit.h"
+#include "ir/regular/condition.h"
 #include "ir/solver/alphabet/alphabet.h"
 #include "ir/solver/example/example.h"
 #include "ir/solver/reductions.h"
@@ -23,7 +24,8 @@ static bool reads_node(mux_term term) {
 static bool find_subject(mux_value_test test, mux_name_test *subject) {
     const mux_term *first = NULL;
     for (const mux_term *term = test.terms; term < test.terms + test.count; term++) {
-        if (term->op == MUX_TERM_PARAMETER ||
+        /* A term that came after round() may read other nodes. */
+        if (term->op == MUX_TERM_PARAMETER || term->op > MUX_TERM_ROUND ||
             (term->op >= MUX_TERM_NAME && term->op <= MUX_TERM_NAMESPACE_URI))
             return false;
         if (!reads_node(*term))
@@ -46,6 +48,11 @@ static bool computes(mux_value_test test) {
             term->op == MUX_TERM_CONCAT || term->op >= MUX_TERM_MATCHES)
             return true;
     return false;
+}
+
+static bool is_regular(mux_regulars *pool, mux_value_test test) {
+    const mux_term *subject;
+    return mux_regular_of_test(pool, test, &subject) != MUX_NO_LANGUAGE;
 }
 
 static void add_constant(constants *all, mux_str text) {
@@ -154,14 +161,14 @@ static mux_formula lemma_for(const premises *given, mux_value_test test, mux_nam
                    mux_implies(logic, known[false], mux_not(logic, passes)));
 }
 
-mux_formula computed_lemmas(const premises *given) {
+mux_formula computed_lemmas(const premises *given, mux_regulars *pool) {
     mux_logic *logic = given->logic;
     mux_formula all = MUX_TRUE;
     for (size_t i = 0, count = logic->values.count, probes = 0; i < count && probes < MOST_TESTS;
          i++) {
         mux_value_test test = logic->values.items[i];
         mux_name_test subject;
-        if (computes(test) && find_subject(test, &subject)) {
+        if (computes(test) && find_subject(test, &subject) && !is_regular(pool, test)) {
             all = mux_and(logic, all, lemma_for(given, test, subject));
             probes++;
         }

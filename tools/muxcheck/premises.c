@@ -25,6 +25,8 @@ static bool read_queries(const request *asked, premises *p) {
     query_reader reader = asked->reader;
     if (asked->any_context)
         reader.options.context = mux_mark(p->logic, "context");
+    if (asked->are_patterns) /* a node matches if any context leads to it */
+        reader.options.context = MUX_TRUE;
     for (size_t i = 0; i < reader.sources.count; i++) {
         if (!read_part(&reader, reader.sources.items[i], p, &p->queries[i]))
             return false;

@@ -10,6 +10,8 @@ enum {
     FLAG_ANY_CONTEXT,
     FLAG_ANY_PREFIX,
     FLAG_ANY_SPACING,
+    FLAG_ANY_TYPE,
+    FLAG_PATTERN,
     FLAG_VIEW,
     FLAG_HAS,
     FLAG_NODE,
@@ -24,9 +26,12 @@ enum {
 static const mux_flag constraint_flags[] = {
     {FLAG_CONSTRAINT, 0, "constraint", "FILE", "this query selects the root; may repeat"},
     {FLAG_ID, 0, "id", "EXPR", "this μXPath holds at exactly one element; may repeat"},
+    {FLAG_PATTERN, 0, "pattern", NULL, "XPaths are XSLT match patterns"},
     {FLAG_ANY_CONTEXT, 0, "any-context", NULL, "relative XPaths start at one arbitrary node"},
     {FLAG_ANY_PREFIX, 0, "any-prefix", NULL, "with --xsd: prefixes may differ from the queries'"},
     {FLAG_ANY_SPACING, 0, "any-spacing", NULL, "with --xsd: listed values may have extra blanks"},
+    {FLAG_ANY_TYPE, 0, "any-type", NULL,
+     "with --xsd: xsi:type may respell a value or admit a name"},
     {0}};
 
 static const mux_flag view_flags[] = {
@@ -151,6 +156,10 @@ static bool take_flag(request *r, int flag, const char *value, mux_error *error)
         return r->any_prefix = true;
     case FLAG_ANY_SPACING:
         return r->any_spacing = true;
+    case FLAG_ANY_TYPE:
+        return r->any_type = true;
+    case FLAG_PATTERN:
+        return r->are_patterns = true;
     case FLAG_JSON:
         return r->json = true;
     case FLAG_TIMEOUT:
@@ -177,6 +186,8 @@ static bool check_request(const request *r, mux_error *error) {
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s takes %s, not %zu%s", form->name,
                         amounts[form->query_count], r->reader.sources.count,
                         form->query_count ? "" : "; give constraints with --constraint");
+    if (r->are_patterns && r->any_context)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "give only one of --pattern and --any-context");
     if (r->question != QUESTION_CERTAIN && (r->views.count || r->node))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--view, --has and --node go with certain only");
     if (r->question == QUESTION_CERTAIN && !r->entries.count && !r->node)
@@ -185,7 +196,8 @@ static bool check_request(const request *r, mux_error *error) {
 }
 
 int read_request(char **arguments, request *out) {
-    *out = (request){.question = QUESTION_COUNT, .reader.program = PROGRAM};
+    *out = (request){
+        .question = QUESTION_COUNT, .reader.program = PROGRAM, .schema.with_odd_casts = true};
     mux_flag_reader flags = {tables, .arguments = arguments};
     mux_error error;
     const char *value, *last_bare_entry = NULL;

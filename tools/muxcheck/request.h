@@ -38,7 +38,8 @@ typedef struct request {
     MUX_ARRAY(view_entry) entries;
     const char *node;         /* or NULL */
     mux_schema_source schema; /* a NULL path for none */
-    bool any_context, any_prefix, any_spacing, json;
+    bool any_context, any_prefix, any_spacing, any_type, json;
+    bool are_patterns;
     const char *witness_path; /* or NULL */
     double most_seconds;      /* these two are 0 for no limit */
     size_t most_bytes;

@@ -49,8 +49,10 @@ static void add_name(mux_alphabet *alphabet, mux_name_test test) {
     }
 }
 
-void mux_alphabet_init(mux_alphabet *alphabet, const mux_logic *logic, mux_view view) {
-    *alphabet = (mux_alphabet){.logic = logic, .view = view, .first_kind_bit = MUX_NONE};
+void mux_alphabet_init(mux_alphabet *alphabet, const mux_logic *logic, mux_regulars *pool,
+                       mux_view view) {
+    *alphabet =
+        (mux_alphabet){.logic = logic, .pool = pool, .view = view, .first_kind_bit = MUX_NONE};
     for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
         add_word(alphabet, part, mux_str_of(""));
 }
@@ -58,8 +60,13 @@ void mux_alphabet_init(mux_alphabet *alphabet, const mux_logic *logic, mux_view 
 void mux_alphabet_free(mux_alphabet *alphabet) {
     for (mux_name_part part = 0; part < MUX_PART_COUNT; part++)
         mux_intern_free(&alphabet->fields[part].words);
-    for (size_t i = 0; i < alphabet->subjects.count; i++)
-        free(alphabet->subjects.items[i].predicates.items);
+    for (size_t i = 0; i < alphabet->subjects.count; i++) {
+        mux_subject *subject = &alphabet->subjects.items[i];
+        free(subject->predicates.items);
+        mux_intern_free(&subject->cache->languages);
+        free(subject->cache->outcomes.items);
+        free(subject->cache);
+    }
     free(alphabet->subjects.items);
     free(alphabet->values.items);
     mux_intern_free(&alphabet->value_keys);
@@ -96,9 +103,10 @@ mux_overlap mux_attribute_overlap(mux_name_test name, mux_name_test test) {
 const mux_subject *mux_find_subject(const mux_alphabet *alphabet, mux_name_test name) {
     for (size_t i = 0; i < alphabet->subjects.count; i++) {
         const mux_subject *subject = &alphabet->subjects.items[i];
-        if (subject->name.kinds && name.kinds
-                ? mux_attribute_overlap(subject->name, name) == MUX_OVERLAP_ALWAYS
-                : subject->name.kinds == name.kinds)
+        if (subject->name.kinds == name.kinds &&
+            (name.kinds == MUX_ATTRIBUTE
+                 ? mux_attribute_overlap(subject->name, name) == MUX_OVERLAP_ALWAYS
+                 : mux_str_equal(subject->name.name, name.name)))
             return subject;
     }
     return NULL;
@@ -108,8 +116,10 @@ static uint32_t add_subject(mux_alphabet *alphabet, mux_name_test name) {
     const mux_subject *known = mux_find_subject(alphabet, name);
     if (known)
         return (uint32_t)(known - alphabet->subjects.items);
-    if (MUX_PUSH(alphabet->subjects, (mux_subject){.name = name, .present = MUX_NONE}))
+    mux_subject added = {name, .present = MUX_NONE, .cache = calloc(1, sizeof *added.cache)};
+    if (added.cache && MUX_PUSH(alphabet->subjects, added))
         return (uint32_t)alphabet->subjects.count - 1;
+    free(added.cache);
     alphabet->failed = true;
     return MUX_NONE;
 }
@@ -119,7 +129,7 @@ static uint32_t add_predicate(mux_alphabet *alphabet, mux_subject *subject,
     for (uint32_t i = 0; i < subject->predicates.count; i++) {
         mux_predicate known = subject->predicates.items[i];
         if (known.relation == predicate.relation && known.number == predicate.number &&
-            mux_str_equal(known.text, predicate.text))
+            known.language == predicate.language && mux_str_equal(known.text, predicate.text))
             return i;
     }
     alphabet->failed |= !MUX_PUSH(subject->predicates, predicate);
@@ -268,20 +278,25 @@ static bool declares_namespace(mux_name_test attribute) {
 
 static void build_subject(mux_alphabet *alphabet, mux_subject *subject) {
     mux_bdd_session *s = alphabet->session;
-    mux_predicates predicates = mux_predicates_of(subject);
+    mux_predicates predicates = mux_predicates_of(alphabet, subject);
     mux_bdd there = mux_bdd_literal(subject->present, true), missing = MUX_BDD_FALSE, rule;
-    if (subject->name.kinds) {
+    if (subject->name.kinds == MUX_PARAMETER_SUBJECT) {
+        rule = MUX_BDD_TRUE;
+    } else if (subject->name.kinds) {
         missing = mux_bdd_number(s, predicates.first, (uint32_t)predicates.count, 0);
         rule = mux_bdd_implies(s, there, mux_letters_of_kind(alphabet, MUX_ELEMENT));
     } else {
-        rule = MUX_BDD_TRUE;
-        for (uint32_t i = 0; i < predicates.count; i++)
-            if (predicates.items[i].relation == MUX_EQUALS && !predicates.items[i].text.size)
-                rule = mux_bdd_implies(s, mux_letters_of_kind(alphabet, MUX_TEXT),
-                                       mux_bdd_literal(predicates.first + i, false));
+        mux_bdd text = mux_letters_of_kind(alphabet, MUX_TEXT);
+        rule = text == MUX_BDD_FALSE
+                   ? MUX_BDD_TRUE
+                   : mux_bdd_implies(
+                         s, text,
+                         mux_possible_outcomes(s, predicates,
+                                               mux_regular_not(alphabet->pool, MUX_EMPTY_STRING)));
     }
-    mux_bdd outcomes =
-        declares_namespace(subject->name) ? MUX_BDD_FALSE : mux_possible_outcomes(s, predicates);
+    mux_bdd outcomes = subject->name.kinds == MUX_ATTRIBUTE && declares_namespace(subject->name)
+                           ? MUX_BDD_FALSE
+                           : mux_possible_outcomes(s, predicates, MUX_ANY_STRING);
     subject->possible = mux_bdd_if(s, there, outcomes, missing);
     alphabet->real = mux_bdd_and(s, alphabet->real, mux_bdd_and(s, rule, subject->possible));
     alphabet->variables = mux_bdd_and(

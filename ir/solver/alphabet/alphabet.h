@@ -21,13 +21,20 @@ typedef struct mux_name_field {
     uint32_t first, width;
 } mux_name_field;
 
+/* The outcomes of each language that a schema has asked about. */
+struct mux_outcome_cache {
+    mux_intern languages;
+    MUX_ARRAY(mux_bdd) outcomes;
+};
+
 /* A string that atoms test. The variables of its predicates follow the one that says it is there.
  */
 typedef struct mux_subject {
-    mux_name_test name; /* MUX_OWN_VALUE, or an attribute */
+    mux_name_test name; /* as in an atom */
     MUX_ARRAY(mux_predicate) predicates;
     uint32_t present;
     mux_bdd possible;
+    struct mux_outcome_cache *cache;
 } mux_subject;
 
 /* Where to find a value test: a predicate of a subject, or without a subject its own variable. */
@@ -38,7 +45,8 @@ typedef struct mux_alphabet_value {
 } mux_alphabet_value;
 
 typedef struct mux_alphabet {
-    const mux_logic *logic; /* borrowed */
+    const mux_logic *logic; /* both borrowed */
+    mux_regulars *pool;
     mux_view view;
     mux_name_field fields[MUX_PART_COUNT];
     MUX_ARRAY(mux_subject) subjects;
@@ -54,7 +62,8 @@ typedef struct mux_alphabet {
     mux_bdd variables;
 } mux_alphabet;
 
-void mux_alphabet_init(mux_alphabet *alphabet, const mux_logic *logic, mux_view view);
+void mux_alphabet_init(mux_alphabet *alphabet, const mux_logic *logic, mux_regulars *pool,
+                       mux_view view);
 void mux_alphabet_free(mux_alphabet *alphabet);
 
 /* `test` is a name or value test, and may repeat. */
@@ -97,7 +106,8 @@ mux_overlap mux_attribute_overlap(mux_name_test name, mux_name_test test);
 /* NULL if no test reads it. */
 const mux_subject *mux_find_subject(const mux_alphabet *alphabet, mux_name_test name);
 
-static inline mux_predicates mux_predicates_of(const mux_subject *subject) {
+static inline mux_predicates mux_predicates_of(const mux_alphabet *alphabet,
+                                               const mux_subject *subject) {
     return (mux_predicates){subject->predicates.items, subject->predicates.count,
-                            subject->present + 1};
+                            subject->present + 1, alphabet->pool};
 }

@@ -1,12 +1,17 @@
 /* Atoms: the few shapes of value test that the solver understands, and the pass that breaks value
- * tests into them. An atom is still a value test, with its usual meaning. */
+ * tests into them. An atom is still a value test, with its usual meaning; but one that names a
+ * language cannot be run. The empty string is in no such language, unless a parameter is tested. */
 #pragma once
 
 #include "ir/logic/formula.h"
 #include "ir/solver/alphabet/predicates.h"
 
-/* As the subject of an atom: the node's own string value. Any other subject names one attribute. */
+/* The subject of an atom is the node's own string value, one of its attributes, or a parameter. The
+ * top of the tree holds the parameters, and their names have these kinds. */
 #define MUX_OWN_VALUE ((mux_name_test){0})
+enum {
+    MUX_PARAMETER_SUBJECT = MUX_DOCUMENT
+};
 
 typedef enum mux_value_atom_kind {
     MUX_ATOM_PRESENT,    /* the subject is there */
@@ -36,5 +41,5 @@ mux_view mux_view_for_atoms(const mux_logic *logic, mux_view view);
 
 /* Replaces each value test with a Boolean combination of atoms. If the view has attribute nodes,
  * the tests of attributes become moves to them. Run it before the view is fixed. */
-bool mux_split_values(mux_logic *logic, mux_view view, mux_formula *roots, size_t count,
-                      mux_error *error);
+bool mux_split_values(mux_logic *logic, mux_regulars *pool, mux_view view, mux_formula *roots,
+                      size_t count, mux_error *error);

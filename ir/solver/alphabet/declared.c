@@ -1,5 +1,7 @@
 #include "ir/solver/alphabet/declared.h"
 
+#include "ir/schema/datatype.h"
+
 mux_bdd mux_letters_of_class(const mux_alphabet *alphabet, mux_name_class names) {
     bool exact;
     mux_bdd letters = mux_letters_named(alphabet, names.test, &exact);
@@ -34,18 +36,36 @@ mux_bdd mux_declared_uris(const mux_alphabet *alphabet, const mux_schema *schema
     return uris;
 }
 
+static mux_bdd outcomes_within(const mux_alphabet *alphabet, const mux_subject *subject,
+                               mux_regular language) {
+    if (language == MUX_ANY_STRING || !subject->predicates.count)
+        return MUX_BDD_TRUE;
+    struct mux_outcome_cache *cache = subject->cache;
+    uint32_t index = MUX_RESERVE(cache->outcomes, 1)
+                         ? mux_intern_add(&cache->languages, &language, sizeof language)
+                         : MUX_NONE;
+    alphabet->pool->failed |= index == MUX_NONE;
+    if (index == cache->outcomes.count) {
+        mux_bdd *slot = &cache->outcomes.items[cache->outcomes.count++];
+        *slot = MUX_BDD_FALSE;
+        mux_bdd_store(slot, mux_possible_outcomes(alphabet->session,
+                                                  mux_predicates_of(alphabet, subject), language));
+    }
+    return index == MUX_NONE ? MUX_BDD_TRUE : cache->outcomes.items[index];
+}
+
 mux_bdd mux_outcomes_of_type(const mux_alphabet *alphabet, const mux_subject *subject,
                              mux_datatype type) {
-    if (!subject || type.kind != MUX_VALUE_LISTED)
+    if (!subject || !subject->predicates.count)
         return MUX_BDD_TRUE;
-    mux_bdd_session *session = alphabet->session;
+    if (type.kind != MUX_VALUE_LISTED || (type.collapsed && alphabet->any_spacing))
+        return outcomes_within(alphabet, subject, mux_datatype_language(alphabet->pool, &type));
     mux_bdd outcomes = MUX_BDD_FALSE;
-    mux_predicates predicates = mux_predicates_of(subject);
     for (size_t i = 0; i < type.value_count; i++)
-        outcomes = mux_bdd_or(session, outcomes,
-                              type.collapsed && alphabet->any_spacing
-                                  ? mux_padded_outcomes(session, predicates, type.values[i])
-                                  : mux_outcomes_of(session, predicates, type.values[i]));
+        outcomes =
+            mux_bdd_or(alphabet->session, outcomes,
+                       mux_outcomes_of(alphabet->session, mux_predicates_of(alphabet, subject),
+                                       type.values[i]));
     return outcomes;
 }
 
@@ -79,9 +99,9 @@ mux_bdd mux_letters_of_type(const mux_alphabet *alphabet, const mux_element_type
     mux_bdd letters = MUX_BDD_TRUE;
     for (size_t i = alphabet->subjects.count; i--;) {
         const mux_subject *subject = &alphabet->subjects.items[i];
-        if (subject->name.kinds)
+        if (subject->name.kinds == MUX_ATTRIBUTE)
             letters = mux_bdd_and(session, attribute_rule(alphabet, type, subject), letters);
-        else if (type->text == MUX_TEXT_VALUE)
+        else if (!subject->name.kinds && type->text == MUX_TEXT_VALUE)
             letters =
                 mux_bdd_and(session, mux_outcomes_of_type(alphabet, subject, type->value), letters);
     }
@@ -110,6 +130,7 @@ mux_bdd mux_blank_letters(const mux_alphabet *alphabet, bool empty) {
     const mux_subject *own = mux_find_subject(alphabet, MUX_OWN_VALUE);
     if (!own)
         return MUX_BDD_TRUE;
-    return empty ? mux_outcomes_of(alphabet->session, mux_predicates_of(own), mux_str_of(""))
-                 : mux_blank_outcomes(alphabet->session, mux_predicates_of(own));
+    mux_regular blanks =
+        mux_regular_repeat(alphabet->pool, mux_regular_blank(alphabet->pool), 0, MUX_ANY_TIMES);
+    return outcomes_within(alphabet, own, empty ? MUX_EMPTY_STRING : blanks);
 }

@@ -2,21 +2,23 @@
  * for each. */
 #pragma once
 
+#include "ir/regular/regular.h"
 #include "ir/symbolic/bdd.h"
-#include "runtime/support/buffer.h"
 
 typedef enum mux_relation {
     MUX_EQUALS,
     MUX_STARTS_WITH, /* in these three, `text` is not empty */
     MUX_ENDS_WITH,
     MUX_CONTAINS,
-    MUX_AT_LEAST /* with minus infinity: the string is a number */
+    MUX_AT_LEAST, /* with minus infinity: the string is a number */
+    MUX_IN_LANGUAGE
 } mux_relation;
 
 typedef struct mux_predicate {
     mux_relation relation;
     mux_str text;
     double number;
+    mux_regular language;
 } mux_predicate;
 
 /* Distinct predicates of one string. If any is numeric, one is "at least minus infinity". The
@@ -25,28 +27,25 @@ typedef struct mux_predicates {
     const mux_predicate *items;
     size_t count;
     uint32_t first;
+    mux_regulars *pool;
 } mux_predicates;
 
 /* Whether XML can hold all its characters. */
 bool mux_is_xml_text(mux_str text);
 
-bool mux_predicate_holds(mux_predicate predicate, mux_str text);
+bool mux_predicate_holds(mux_regulars *pool, mux_predicate predicate, mux_str text);
 
 /* The outcomes of one string, as a cube. */
 mux_bdd mux_outcomes_of(mux_bdd_session *session, mux_predicates predicates, mux_str text);
 
-/* The outcomes of all strings. There may be more, if a string is tested both as a number and for
- * so many runs of digits that the combinations cannot be gone through. */
-mux_bdd mux_possible_outcomes(mux_bdd_session *session, mux_predicates predicates);
+/* The outcomes of the strings of a language. If there are too many to go through, only pairs of
+ * predicates are looked at, and so there may be more. */
+mux_bdd mux_possible_outcomes(mux_bdd_session *session, mux_predicates predicates,
+                              mux_regular within);
 
-/* Holds for every string of white space, and for no string with anything else in a true test. */
-mux_bdd mux_blank_outcomes(mux_bdd_session *session, mux_predicates predicates);
+mux_regular mux_predicate_language(mux_regulars *pool, mux_predicate predicate);
 
-/* Holds for every string that is `text` once its white space is collapsed, and for some more. */
-mux_bdd mux_padded_outcomes(mux_bdd_session *session, mux_predicates predicates, mux_str text);
-
-/* Whether the string has these outcomes, one for each predicate. */
-bool mux_has_outcomes(mux_predicates predicates, const bool *outcomes, mux_str text);
-
-/* Replaces `out` with a short string that has these outcomes. It is empty only if it must be. */
-bool mux_find_string(mux_predicates predicates, const bool *outcomes, mux_buffer *out);
+/* Replaces `out` with a short string of the language that has these outcomes, one for each
+ * predicate. It is empty only if it must be. */
+bool mux_find_string(mux_predicates predicates, const bool *outcomes, mux_regular within,
+                     mux_buffer *out);

@@ -1,7 +1,9 @@
 /* Breaks value tests into atoms, by running their terms on a stack of descriptions. */
 #include <math.h>
 
+#include "ir/logic/mark.h"
 #include "ir/logic/rewrite.h"
+#include "ir/regular/condition.h"
 #include "ir/solver/alphabet/atoms.h"
 #include "ir/value/decimal.h"
 #include "ir/value/fold.h"
@@ -30,6 +32,7 @@ typedef struct operand {
 
 typedef struct splitter {
     mux_logic *logic;
+    mux_regulars *pool;
     bool has_attribute_nodes;
 } splitter;
 
@@ -148,6 +151,47 @@ static mux_formula has_name(mux_logic *logic, mux_term_op function, mux_str text
     return mux_or(logic, mux_name(logic, test), nameless);
 }
 
+/* The string of some attributes is that of the first. */
+static mux_formula at_first(const splitter *s, const operand *nodes, mux_formula test) {
+    if (nodes->subject.kinds && !mux_is_one_name(nodes->subject)) {
+        mux_formula earlier =
+            mux_eventually(s->logic, MUX_MOVE_LEFT, mux_name(s->logic, nodes->subject));
+        test =
+            mux_and(s->logic, test, mux_all(s->logic, MUX_MOVE_LEFT, mux_not(s->logic, earlier)));
+    }
+    return at_some(s, nodes, test);
+}
+
+static mux_formula at_top(mux_logic *logic, mux_formula test) {
+    mux_formula is_top = mux_all(logic, MUX_MOVE_PARENT, MUX_FALSE);
+    return mux_eventually(logic, MUX_MOVE_PARENT, mux_and(logic, is_top, test));
+}
+
+static operand read_leaf(const splitter *s, const mux_term *term);
+
+/* As an atom if the strings that pass are a regular language, and otherwise as it stands. */
+static mux_formula whole_test(const splitter *s, mux_value_test test) {
+    mux_logic *logic = s->logic;
+    const mux_term *read;
+    mux_regular passing =
+        mux_is_mark(test) ? MUX_NO_LANGUAGE : mux_regular_of_test(s->pool, test, &read);
+    if (passing == MUX_NO_LANGUAGE)
+        return mux_value_formula(logic, test);
+    mux_predicate predicate = {MUX_IN_LANGUAGE, .language = passing};
+    if (read->op == MUX_TERM_PARAMETER)
+        return at_top(
+            logic, passes(logic, mux_value_atom_of((mux_value_test){read, 1}).subject, predicate));
+    operand nodes = read_leaf(s, read);
+    if (nodes.shape != NODES)
+        return mux_value_formula(logic, test);
+    /* A missing node is the empty string, so the atom is of those that fare otherwise. */
+    bool negated = mux_regular_has_empty(s->pool, passing);
+    if (negated)
+        predicate.language = mux_regular_not(s->pool, passing);
+    mux_formula differs = at_first(s, &nodes, passes(logic, tested_subject(s, &nodes), predicate));
+    return negated ? mux_not(logic, differs) : differs;
+}
+
 static mux_term literal_of(const operand *constant) {
     return constant->shape == STRING ? (mux_term){MUX_TERM_STRING, .text = constant->text}
                                      : (mux_term){MUX_TERM_NUMBER, .number = constant->number};
@@ -169,7 +213,7 @@ static mux_formula as_boolean(const splitter *s, const operand *value) {
     case NAME_OF:
         return mux_not(s->logic, has_name(s->logic, last_op(value), mux_str_of("")));
     default:
-        return mux_value_formula(s->logic, value->source);
+        return whole_test(s, value->source);
     }
 }
 
@@ -185,10 +229,10 @@ static bool is_boolean(const operand *value) {
     return mux_term_type(last_op(value)) == MUX_TYPE_BOOLEAN;
 }
 
-/* All that can be said is that no attribute passes that is not there. */
+/* No attribute passes that is not there. */
 static mux_formula compare_blindly(const splitter *s, const operand *a, const operand *b) {
     mux_value_test whole = {a->source.terms, a->source.count + b->source.count + 1};
-    mux_formula holds = mux_value_formula(s->logic, whole);
+    mux_formula holds = whole_test(s, whole);
     if (a->shape == NODES && !is_boolean(b))
         holds = mux_and(s->logic, some_exist(s, a), holds);
     if (b->shape == NODES && !is_boolean(a))
@@ -315,8 +359,8 @@ static mux_formula split(mux_logic *logic, mux_formula_node node, void *context)
                                    : mux_rebuild(logic, node);
 }
 
-bool mux_split_values(mux_logic *logic, mux_view view, mux_formula *roots, size_t count,
-                      mux_error *error) {
-    splitter s = {logic, view & MUX_ATTRIBUTE};
+bool mux_split_values(mux_logic *logic, mux_regulars *pool, mux_view view, mux_formula *roots,
+                      size_t count, mux_error *error) {
+    splitter s = {logic, pool, view & MUX_ATTRIBUTE};
     return mux_rewrite(logic, split, &s, roots, count, error);
 }

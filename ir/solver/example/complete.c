@@ -1,7 +1,9 @@
 /* Makes an example whose structure is valid pass a validator. */
+#include "ir/regular/search.h"
+#include "ir/schema/datatype.h"
 #include "ir/solver/example/example.h"
 
-mux_str mux_example_sample(mux_example *example, const mux_datatype *type) {
+static mux_str usual_sample(mux_example *example, const mux_datatype *type) {
     if (type->kind == MUX_VALUE_ID || type->kind == MUX_VALUE_IDREF)
         return mux_example_printf(example, "id%u",
                                   type->kind == MUX_VALUE_ID ? ++example->id_count : 1);
@@ -9,6 +11,19 @@ mux_str mux_example_sample(mux_example *example, const mux_datatype *type) {
         return mux_example_printf(example, "%s%.*s", type->uri.size ? "type:" : "",
                                   MUX_STR_ARG(type->values[0]));
     return type->sample.data ? type->sample : mux_str_of("");
+}
+
+mux_str mux_example_sample(mux_example *example, const mux_datatype *type) {
+    mux_str sample = usual_sample(example, type);
+    if (!type->simple)
+        return sample;
+    mux_regular valid = mux_datatype_language(example->pool, type);
+    mux_buffer found = {0};
+    if (!mux_regular_has(example->pool, valid, sample) &&
+        mux_regular_find(example->pool, valid, &found) == MUX_STRING_FOUND)
+        sample = mux_arena_str(&example->arena, mux_buffer_str(&found));
+    mux_buffer_free(&found);
+    return sample;
 }
 
 static void add_declared(mux_example *example, mux_example_node *element,
@@ -54,7 +69,8 @@ static bool has_text(const mux_example_node *element) {
 }
 
 static bool is_lacking(const mux_example_node *element, const mux_attribute_use *declared) {
-    return declared->required && !mux_example_attribute(element, declared->name);
+    return (declared->required || mux_example_needs_key(element, declared->name)) &&
+           !mux_example_attribute(element, declared->name);
 }
 
 /* But for IDs, which wait until it is known what references need. */
@@ -106,14 +122,11 @@ static void ensure_id(mux_example *example, id_table *ids, mux_str id) {
     }
 }
 
-static void add_required_ids(mux_example *example, const id_table *ids, mux_example_node *node) {
+static void add_required_ids(mux_example *example, mux_example_node *node) {
     for (size_t i = 0; node->type && i < node->type->attribute_count; i++) {
         const mux_attribute_use *declared = &node->type->attributes[i];
-        while (is_lacking(node, declared) && !example->failed) {
-            mux_str id = mux_example_sample(example, &declared->value);
-            if (mux_intern_find(&ids->known, id.data, id.size) == MUX_NONE)
-                add_declared(example, node, declared, id);
-        }
+        if (is_lacking(node, declared))
+            add_declared(example, node, declared, mux_example_sample(example, &declared->value));
     }
 }
 
@@ -136,7 +149,7 @@ static void resolve_references(mux_example *example) {
         }
     }
     for (size_t i = 0; i < count; i++)
-        add_required_ids(example, &ids, example->nodes.items[i]);
+        add_required_ids(example, example->nodes.items[i]);
     mux_intern_free(&ids.known);
 }
 

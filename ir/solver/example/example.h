@@ -30,6 +30,7 @@ typedef struct mux_declaration {
 typedef struct mux_example {
     mux_example_node document, spare;
     MUX_ARRAY(mux_example_node *) nodes; /* each after its parent */
+    mux_regulars *pool;                  /* borrowed; needed only under a schema */
     uint32_t id_count;
     mux_arena arena;
     bool failed;
@@ -68,6 +69,12 @@ mux_formula mux_example_locate(mux_logic *logic, const mux_example_node *node);
 /* Adds what the types of its elements ask for beyond structure: required attributes and namespace
  * declarations, typed text, and an ID for each reference. */
 void mux_example_complete(mux_example *example);
+
+/* Gives keys and IDs that are equal other values, which fare alike in the alphabet's tests. */
+void mux_example_separate_keys(mux_example *example, const mux_alphabet *alphabet);
+
+/* Whether a key of the schema needs this attribute of the element. */
+bool mux_example_needs_key(const mux_example_node *element, mux_name_test attribute);
 
 /* An attribute or xmlns that some element lacks, though it has a default and a test of the logic
  * may read it; or NULL. */

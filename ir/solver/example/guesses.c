@@ -57,11 +57,14 @@ bool mux_guesser_init(mux_guesser *guesser, const mux_alphabet *alphabet, const 
     *guesser = (mux_guesser){.realisation = realisation};
     if (!realisation->guesses.count)
         return true;
+    for (size_t i = 0; i < realisation->parameters.count; i++)
+        offer(guesser, realisation->parameters.items[i].value);
     for (size_t i = 0; i < hint_count; i++)
         offer(guesser, hints[i]);
     for (size_t i = 0; i < alphabet->values.count; i++) {
         uint32_t index = mux_node_of(alphabet->logic, alphabet->values.items[i].test).index;
-        if (alphabet->values.items[i].atom.kind != MUX_ATOM_MARK)
+        mux_value_atom atom = alphabet->values.items[i].atom;
+        if (atom.kind != MUX_ATOM_MARK && atom.predicate.relation != MUX_IN_LANGUAGE)
             offer_constants(guesser, alphabet->logic->values.items[index]);
     }
     for (size_t i = 0; i < MUX_COUNT_OF(usual); i++)

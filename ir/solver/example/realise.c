@@ -3,8 +3,9 @@
 
 #include <math.h>
 
+#include "ir/schema/datatype.h"
 #include "ir/solver/alphabet/declared.h"
-#include "ir/solver/alphabet/numerals.h"
+#include "ir/value/decimal.h"
 
 typedef struct draft {
     mux_example_node *node;
@@ -77,18 +78,26 @@ static void choose_name(const realiser *r, draft *d, mux_name_class names) {
 
 static bool narrow_to_value(const realiser *r, draft *d, const mux_subject *subject,
                             mux_str value) {
-    return !subject || narrow(r, d, mux_outcomes_of(r->session, mux_predicates_of(subject), value));
+    return !subject ||
+           narrow(r, d,
+                  mux_outcomes_of(r->session, mux_predicates_of(r->alphabet, subject), value));
 }
 
 /* Leaves it in `r->text`. */
-static void invent_value(realiser *r, draft *d, const mux_subject *subject, bool numeric) {
-    mux_predicates predicates = mux_predicates_of(subject);
+static void invent_value(realiser *r, draft *d, const mux_subject *subject,
+                         const mux_datatype *type, bool numeric) {
+    if (type)
+        narrow(r, d, mux_outcomes_of_type(r->alphabet, subject, *type));
+    mux_predicates predicates = mux_predicates_of(r->alphabet, subject);
     for (uint32_t i = 0; numeric && i < predicates.count; i++)
         if (predicates.items[i].relation == MUX_AT_LEAST &&
             narrow(r, d, mux_bdd_literal(predicates.first + i, true)))
             break;
     mux_bdd_solve(mux_bdd_pick(r->session, d->letters, r->alphabet->variables), r->bits);
-    mux_find_string(predicates, r->bits + predicates.first, &r->text);
+    const bool *outcomes = r->bits + predicates.first;
+    mux_regular valid = type ? mux_datatype_language(predicates.pool, type) : MUX_ANY_STRING;
+    if (!mux_find_string(predicates, outcomes, valid, &r->text) && valid != MUX_ANY_STRING)
+        mux_find_string(predicates, outcomes, MUX_ANY_STRING, &r->text);
 }
 
 /* A NULL `data` if none will do. */
@@ -120,7 +129,7 @@ static mux_str choose_value(realiser *r, draft *d, const mux_subject *subject,
         if (listed.data)
             return listed;
     }
-    invent_value(r, d, subject, !isnan(mux_numeral_value(sample)));
+    invent_value(r, d, subject, type, !isnan(mux_numeral_value(sample)));
     narrow_to_value(r, d, subject, mux_buffer_str(&r->text));
     return mux_arena_str(&r->example->arena, mux_buffer_str(&r->text));
 }
@@ -151,7 +160,8 @@ static void find_declaration(mux_example_node *attribute, mux_name_test name) {
 static void choose_attributes(realiser *r, draft *d) {
     for (size_t i = 0; i < r->alphabet->subjects.count; i++) {
         const mux_subject *subject = &r->alphabet->subjects.items[i];
-        if (!subject->name.kinds || narrow(r, d, mux_bdd_literal(subject->present, false)))
+        if (subject->name.kinds != MUX_ATTRIBUTE ||
+            narrow(r, d, mux_bdd_literal(subject->present, false)))
             continue;
         mux_example_node *attribute =
             mux_example_add_attribute(r->example, d->node, subject->name, mux_str_of(""));
@@ -285,6 +295,19 @@ static mux_str find_common_uri(const realiser *r, const mux_sketch *sketch) {
     return (mux_str){0};
 }
 
+/* A parameter has its own name for a value, where that will do. */
+static void choose_parameters(realiser *r, draft *top) {
+    for (size_t i = 0; i < r->alphabet->subjects.count; i++) {
+        const mux_subject *subject = &r->alphabet->subjects.items[i];
+        if (subject->name.kinds != MUX_PARAMETER_SUBJECT)
+            continue;
+        mux_setting chosen = {
+            subject->name.name,
+            .value = choose_value(r, top, subject, &(mux_datatype){.sample = subject->name.name})};
+        r->example->failed |= !MUX_PUSH(r->out->parameters, chosen);
+    }
+}
+
 static void realise_all(realiser *r, const mux_sketch *sketch, mux_bdd unmarked, draft *drafts) {
     mux_example *example = r->example;
     for (size_t i = 0; i < sketch->count && !example->failed; i++) {
@@ -303,7 +326,10 @@ static void realise_all(realiser *r, const mux_sketch *sketch, mux_bdd unmarked,
     for (size_t i = sketch->count; i-- && !example->failed;)
         if (r->own && drafts[i].node->type && !(r->alphabet->view & MUX_TEXT))
             choose_text(r, &drafts[i]);
+    if (!example->failed)
+        choose_parameters(r, drafts);
     mux_example_complete(example);
+    mux_example_separate_keys(example, r->alphabet);
     for (size_t i = 0; i < sketch->count && !example->failed; i++)
         note_guesses(r, &drafts[i]);
     mux_example_declare(example);
@@ -311,7 +337,8 @@ static void realise_all(realiser *r, const mux_sketch *sketch, mux_bdd unmarked,
 
 bool mux_realise(const mux_alphabet *alphabet, const mux_sketch *sketch, mux_formula context_mark,
                  mux_realisation *realisation, mux_error *error) {
-    *realisation = (mux_realisation){.example.document.kind = MUX_DOCUMENT};
+    *realisation =
+        (mux_realisation){.example = {.document.kind = MUX_DOCUMENT, .pool = alphabet->pool}};
     realiser r = {alphabet, alphabet->session, realisation, &realisation->example,
                   .own = mux_find_subject(alphabet, MUX_OWN_VALUE)};
     r.common_uri = find_common_uri(&r, sketch);
@@ -335,4 +362,5 @@ bool mux_realise(const mux_alphabet *alphabet, const mux_sketch *sketch, mux_for
 void mux_realisation_free(mux_realisation *realisation) {
     mux_example_free(&realisation->example);
     free(realisation->guesses.items);
+    free(realisation->parameters.items);
 }

@@ -6,10 +6,16 @@
 
 typedef MUX_ARRAY(mux_example_node *) mux_example_nodes;
 
+/* The value of a parameter. Both end in a NUL. */
+typedef struct mux_setting {
+    mux_str name, value;
+} mux_setting;
+
 typedef struct mux_realisation {
     mux_example example;
     mux_example_node *context; /* where the mark given holds, or NULL */
     mux_example_nodes guesses; /* leaves whose values an opaque test reads, where it matters */
+    MUX_ARRAY(mux_setting) parameters; /* those that an atom tests */
 } mux_realisation;
 
 /* The result may still fail the query, where the alphabet was too generous. It borrows from the

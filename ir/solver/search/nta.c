@@ -187,10 +187,10 @@ static bool build_in_order(mux_nta *nta, const mux_state_id *order, size_t most_
     return mux_bdd_check(nta->session, error);
 }
 
-bool mux_nta_build(const mux_wata *wata, mux_view view, mux_ordering ordering, size_t most_bytes,
-                   mux_nta *nta, mux_error *error) {
+bool mux_nta_build(const mux_wata *wata, mux_regulars *pool, mux_view view, mux_ordering ordering,
+                   size_t most_bytes, mux_nta *nta, mux_error *error) {
     *nta = (mux_nta){.wata = wata};
-    mux_alphabet_init(&nta->alphabet, wata->logic, view);
+    mux_alphabet_init(&nta->alphabet, wata->logic, pool, view);
     if (!mux_find_detours(wata, &nta->detours))
         return mux_fail_memory(error);
     nta->shown = calloc(wata->states.count, sizeof *nta->shown);

@@ -47,6 +47,6 @@ typedef struct mux_nta {
 
 /* The moves must be binary, and no count be left. It opens the process's one session of decision
  * diagrams. Free `nta` even after a failure. */
-bool mux_nta_build(const mux_wata *wata, mux_view view, mux_ordering ordering, size_t most_bytes,
-                   mux_nta *nta, mux_error *error);
+bool mux_nta_build(const mux_wata *wata, mux_regulars *pool, mux_view view, mux_ordering ordering,
+                   size_t most_bytes, mux_nta *nta, mux_error *error);
 void mux_nta_free(mux_nta *nta);

@@ -31,8 +31,22 @@ typedef struct mux_universe {
     uint32_t start;
 } mux_universe;
 
+/* A large all group has too many states, so only some members are counted: those that a test names,
+ * and all of a small group. */
+typedef enum mux_counting {
+    MUX_OTHERS_REPEAT,   /* every document, and some more */
+    MUX_OTHERS_IN_ORDER, /* only valid documents, but not all */
+    MUX_COUNT_MORE       /* like the first, but larger groups pass for small */
+} mux_counting;
+
+typedef struct mux_universe_options {
+    mux_counting counting;
+    bool with_odd_casts;
+    const mux_str *declared_name; /* as in mux_problem */
+} mux_universe_options;
+
 /* A NULL schema allows every document. The alphabet's session holds the letters. Free `universe`
  * even after a failure. */
 bool mux_universe_build(const mux_alphabet *alphabet, const mux_schema *schema,
-                        mux_universe *universe, mux_error *error);
+                        mux_universe_options options, mux_universe *universe, mux_error *error);
 void mux_universe_free(mux_universe *universe);
