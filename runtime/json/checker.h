@@ -2,7 +2,8 @@
  * errors, and walks what lies around the records of a stream. */
 #pragma once
 
-#include "runtime/json/scanner.h"
+#include "runtime/json/form.h"
+#include "runtime/tree/load.h"
 
 typedef enum mux_json_expectation {
     MUX_JSON_VALUE,
@@ -17,9 +18,13 @@ typedef enum mux_json_expectation {
 typedef struct mux_json_checker {
     mux_buffer closers; /* the bracket that each open container needs */
     mux_json_expectation expected;
-    bool in_line;       /* the text is one of many lines, as messages should say */
-    bool advises_flags; /* as in mux_load_options */
+    bool in_line;                 /* the text is one of many lines, as messages should say */
+    bool allows_nan, allows_many; /* documents */
+    bool recovers, advises_flags; /* as in mux_load_options; it passes what repair.h can mend */
 } mux_json_checker;
+
+/* One that expects the start of a text of this form; for lines, of one line without its end. */
+mux_json_checker mux_json_new_checker(mux_json_form form, const mux_load_options *options);
 
 typedef enum mux_json_token {
     MUX_JSON_TOKEN_FAULT,
@@ -30,12 +35,20 @@ typedef enum mux_json_token {
     MUX_JSON_TOKEN_PUNCTUATION
 } mux_json_token;
 
-/* Takes the token with which `text` starts, and sets `*size` to its size. There must be no blank
- * before it. `ends` says that nothing follows the text. A fault's position is within the text. */
-mux_json_token mux_json_check_token(mux_json_checker *checker, mux_str text, bool ends,
-                                    size_t *size, mux_error *error);
+/* Takes the next token from `*at` on, and moves `*at` past it, or else to its start. `ends` says
+ * that nothing follows the text. A fault's position is within the text; `error` may be NULL. */
+mux_json_token mux_json_check_token(mux_json_checker *checker, mux_str text, bool ends, size_t *at,
+                                    mux_error *error);
 
-/* Fails with the first fault of a text that the scanner has refused: a document, one line without
- * its end, or items. */
-bool mux_json_explain(mux_str text, mux_json_shape shape, const mux_load_options *options,
-                      mux_error *error);
+/* The same for a whole item or member with the comma or bracket after it, or for a whole document,
+ * after which no such punctuation may stand. Gives MUX_JSON_TOKEN_VALUE if all is well. */
+mux_json_token mux_json_check_item(mux_json_checker *checker, mux_str text, bool ends, size_t *at,
+                                   mux_error *error);
+
+/* Checks a text from `*good` on, where a document, an item or a member starts, and moves `*good`
+ * past each whole one. Of lines it takes one, without its end. False at the first fault. */
+bool mux_json_check(mux_str text, mux_json_form form, const mux_load_options *options, size_t *good,
+                    mux_error *error);
+
+/* Adds to the message of a fault that recovery would skip the `part` with it, if that is advice. */
+void mux_json_advise_skipping(const mux_load_options *options, const char *part, mux_error *error);

@@ -3,7 +3,8 @@
 #if defined(__x86_64__)
 #include "runtime/simd/avx2.h"
 
-#include "runtime/json/kernels_generic.h"
+#include "runtime/json/skim_generic.h"
+#include "runtime/json/tokens_generic.h"
 
-const mux_json_kernels mux_json_avx2 = {index_tokens, skim_items};
+const mux_json_kernels mux_json_avx2 = {tokenise, skim_items};
 #endif

@@ -1,10 +1,10 @@
 #include "runtime/json/kernels.h"
 
 #if defined(__x86_64__)
-#include "runtime/simd/avx512.h"
+#include "runtime/simd/vbmi2.h"
 
-#define MUX_SIMD_COMPRESSES
-#include "runtime/json/kernels_generic.h"
+#include "runtime/json/skim_generic.h"
+#include "runtime/json/tokens_generic.h"
 
-const mux_json_kernels mux_json_avx512 = {index_tokens, skim_items};
+const mux_json_kernels mux_json_avx512 = {tokenise, skim_items};
 #endif

@@ -1,5 +1,6 @@
 #include "runtime/simd/portable.h"
 
-#include "runtime/json/kernels_generic.h"
+#include "runtime/json/skim_generic.h"
+#include "runtime/json/tokens_generic.h"
 
-const mux_json_kernels mux_json_portable = {index_tokens, skim_items};
+const mux_json_kernels mux_json_portable = {tokenise, skim_items};

@@ -1,9 +1,20 @@
 #include "runtime/json/lexical.h"
 
+#include "runtime/support/array.h"
 #include "runtime/support/utf8.h"
 
 static const char simple_escapes[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
                                          ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+
+const char *mux_json_non_finite_end(const char *start, const char *end) {
+    static const char *const words[] = {"NaN", "Infinity", "-Infinity"};
+    for (size_t i = 0; i < MUX_COUNT_OF(words); i++) {
+        size_t size = strlen(words[i]);
+        if ((size_t)(end - start) >= size && !memcmp(start, words[i], size))
+            return start + size;
+    }
+    return NULL;
+}
 
 /* Above 0xFFFF if they are not four hexadecimal digits. */
 static uint32_t read_unit(const char *digits) {

@@ -13,6 +13,21 @@ static inline size_t mux_json_skip_blanks(mux_str text, size_t at) {
     return at;
 }
 
+static inline mux_str mux_json_from(mux_str text, size_t start) {
+    return (mux_str){text.data + start, text.size - start};
+}
+
+/* The first `size` bytes, or all. */
+static inline mux_str mux_json_up_to(mux_str text, size_t size) {
+    return (mux_str){text.data, size < text.size ? size : text.size};
+}
+
+/* Whether the next token from `at` on could only stand within a document. */
+static inline bool mux_json_is_continued(mux_str text, size_t at) {
+    at = mux_json_skip_blanks(text, at);
+    return at < text.size && text.data[at] && strchr(",:]}", text.data[at]);
+}
+
 /* Whether a number or a word stops before this byte. */
 static inline bool mux_json_ends_word(char byte) {
     static const bool ends[256] = {
@@ -57,8 +72,11 @@ static inline const char *mux_json_number_end(const char *start, const char *end
     return at;
 }
 
+/* The end of the NaN, Infinity or -Infinity at `start`; NULL if it is none of them. */
+const char *mux_json_non_finite_end(const char *start, const char *end);
+
 /* The end of the number, true, false or null at `start`; NULL if it is none of them. */
-static inline const char *mux_json_word_end(const char *start, const char *end) {
+static inline const char *mux_json_word_end(const char *start, const char *end, bool allows_nan) {
     const char *at = NULL;
     if (*start <= '9')
         at = mux_json_number_end(start, end);
@@ -66,6 +84,8 @@ static inline const char *mux_json_word_end(const char *start, const char *end) 
         at = start + 4;
     else if (end - start >= 5 && !memcmp(start, "false", 5))
         at = start + 5;
+    if (!at && allows_nan)
+        at = mux_json_non_finite_end(start, end);
     return at && (at == end || mux_json_ends_word(*at)) ? at : NULL;
 }
 

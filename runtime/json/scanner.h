@@ -1,34 +1,35 @@
 /* The fast way from JSON to nodes. It only accepts or refuses: checker.h says what is wrong. */
 #pragma once
 
+#include "runtime/json/tokens.h"
 #include "runtime/tree/load.h"
 #include "runtime/tree/syntax.h"
 
-typedef enum mux_json_shape {
-    MUX_JSON_DOCUMENT, /* value */
-    MUX_JSON_LINES,    /* { [value] LF } [value] */
-    MUX_JSON_ITEMS     /* { value "," } value ("," | "]"), a stretch of an array */
-} mux_json_shape;
+/* A text, and where it stands in its document. */
+typedef struct mux_json_stretch {
+    mux_str text;
+    mux_json_form form;
+    uint64_t first_line;
 
-/* Lives in a storage, and remembers the labels of keys from one text to the next. */
-typedef struct mux_json_scanner mux_json_scanner;
+    /* Its items or members hang below a chain of ancestors: one for all of them, or one each. */
+    const mux_label *ancestors;
+    size_t depth;
+    bool shares_ancestors;
+} mux_json_stretch;
 
-/* Starts a forest over `text`. NULL without memory. */
-mux_json_scanner *mux_json_begin(mux_storage *storage, const mux_load_options *options,
-                                 mux_str text);
+typedef enum mux_json_outcome {
+    MUX_JSON_FAILED, /* for lack of memory or at a limit, with the error */
+    MUX_JSON_REFUSED,
+    MUX_JSON_LOADED
+} mux_json_outcome;
 
-/* Before any scan: hangs the values below a chain of ancestors, one for all of them if it
- * `is_shared`, and else one each. False without memory. */
-bool mux_json_set_ancestors(mux_json_scanner *scanner, const mux_label *ancestors, size_t count,
-                            bool is_shared);
+/* Loads the stretch into `storage->tree`. Its outermost values get nodes, and those within them as
+ * `options->pruning` needs. If it is refused, `*good` is as in mux_json_verify. */
+mux_json_outcome mux_json_scan(const mux_json_stretch *stretch, const mux_load_options *options,
+                               mux_storage *storage, size_t *good, mux_error *error);
 
-/* Adds the values of text[from, to) to the forest. If it refuses them, the forest must be begun
- * anew, and `*good` is the end of the last whole line or item, or `from`. Without memory it
- * accepts, and leaves the failure to mux_json_finish. */
-bool mux_json_scan(mux_json_scanner *scanner, mux_json_shape shape, size_t from, size_t to,
-                   size_t *good);
-
-bool mux_json_finish(mux_json_scanner *scanner, uint64_t first_line, mux_error *error);
+/* The tokens of a storage that has scanned, for other uses. */
+mux_json_tokens *mux_json_tokens_of(mux_storage *storage);
 
 /* The one attribute. */
 extern const mux_label mux_json_type_label;

@@ -16,12 +16,17 @@ MUX_SIMD_INLINE mux_block mux_block_load_padded(const char *bytes, size_t size, 
 /* Each bit becomes the parity of those up to it, which fills the space between pairs:
  * 0100010 becomes 0011110. */
 MUX_SIMD_INLINE uint64_t mux_prefix_parity(uint64_t bits) {
+#ifdef MUX_SIMD_VBMI2
+    return (uint64_t)_mm_cvtsi128_si64(
+        _mm_clmulepi64_si128(_mm_cvtsi64_si128((int64_t)bits), _mm_set1_epi8(-1), 0));
+#else
     bits ^= bits << 1;
     bits ^= bits << 2;
     bits ^= bits << 4;
     bits ^= bits << 8;
     bits ^= bits << 16;
     return bits ^ bits << 32;
+#endif
 }
 
 /* What the end of one block demands of the first bytes of the next. All zeros at the start. */

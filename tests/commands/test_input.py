@@ -57,10 +57,9 @@ def test_threads_and_splits_change_nothing(ids, text, mode, tmp_path):
 @pytest.mark.parametrize("content, reason", [
     (gzip.compress(b"[1]\n[2]\n"), "cannot split gzip data"),
     ("[1]\n[2]\n".encode("utf-16"), "cannot split UTF-16 data"),
-    (b"[1,\n2]\n", "cannot split a single document"),
     (b"<a/>", "cannot split a single document"),
     (None, "cannot split a pipe"),
-], ids=["gzip", "UTF-16", "JSON", "XML", "pipe"])
+], ids=["gzip", "UTF-16", "XML", "pipe"])
 def test_what_cannot_be_split(ids, content, reason, tmp_path):
     (tmp_path / "input").write_bytes(content or b"")
     done = run(ids, "--split", "1/2", "input" if content else "-", stdin="[1]\n[2]\n",
@@ -111,7 +110,7 @@ def test_ever_new_keys_do_not_pile_up(ids):
 
 @unsanitized
 @pytest.mark.parametrize("make", [
-    lambda: b"[" + b"0," * 4000000 + b"0]",
+    lambda: b'{"id":{' + b'"id":0,' * 4000000 + b'"id":0}}',
     lambda: b"[" * 4000000 + b"]" * 4000000,
     lambda: gzip.compress(b'["') + gzip.compress(b"x" * 1000000) * 100,
 ], ids=["wide", "deep", "packed"])

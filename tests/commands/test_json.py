@@ -7,13 +7,17 @@ import pytest
 from conftest import SOURCE, run
 
 CASES = [json.loads(line) for line in (SOURCE / "tests/cases/json.jsonl").open(encoding="utf-8")]
+READ_WHEN_GUESSED = {
+    "n_number_NaN.json", "n_number_infinity.json", "n_number_minus_infinity.json",
+    "n_structure_double_array.json", "n_structure_object_with_trailing_garbage.json"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
 def test_case(case):
-    done = run("muxq", *case["args"], stdin=case["stdin"], status=2 if "error" in case else 0)
+    done = run("muxq", *case["args"], stdin=case["stdin"].encode(errors="surrogateescape"),
+               status=2 if "error" in case else 0)
     assert done.out == case.get("stdout", "")
-    assert case.get("error", "") in done.err
+    assert case.get("error", case.get("warning", "")) in done.err
 
 
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
@@ -62,7 +66,8 @@ def test_suite(suite, isa, mode):
     valid = [name for name in names if name.startswith("y_")]
     invalid = {name for name in names if name.startswith("n_")}
     assert len(valid) > 90 and len(invalid) > 180
-    assert invalid - refused == set() and refused.isdisjoint(valid)
+    assert invalid - refused == (set() if mode else READ_WHEN_GUESSED)
+    assert refused.isdisjoint(valid)
     for name in valid:
         value = json.loads((suite / name).read_bytes(), parse_int=str, parse_float=str,
                            object_pairs_hook=lambda pairs: [child for _, child in pairs])
@@ -79,3 +84,10 @@ def test_items_that_share_deep_ancestors_read_as_in_the_whole_file(output, tmp_p
     done = run("muxq", "-j3", "--records", "/a~1b/1" * 20, *query, env={"MUX_PIECE_SIZE": "500"})
     assert not done.err
     assert done.out == run("muxq", *query).out and done.out.count("\n") == 600
+
+
+def test_one_document_that_the_query_needs_whole_cannot_be_split(tmp_path):
+    (tmp_path / "one").write_text("[1,\n2]\n")
+    for mode in [], ["--format", "json"]:
+        done = run("muxq", *mode, "--split=1/2", "-x", "/*[last()]", tmp_path / "one", status=2)
+        assert "cannot split a single document" in done.err

@@ -28,12 +28,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     bool is_json = parse_json(text, 0, size, &values);
     for (mux_isa isa = 0; isa < MUX_ISA_COUNT && mux_isa_available(isa); isa++) {
         mux_load_options options = {MUX_VIEW_BASE, .isa = isa};
-        require(mux_json_load(text, false, &options, &storage, &error) == is_json,
+        require(mux_json_load(text, (mux_json_form){MUX_JSON_DOCUMENT}, &options, &storage,
+                              &error) == is_json,
                 "the verdict differs");
         if (is_json)
             compare(&storage.tree, &values);
         options.view = MUX_VIEW_ALL;
-        require(mux_json_load(text, true, &options, &storage, &error) || error.line,
+        require(mux_json_load(text, (mux_json_form){MUX_JSON_LINES}, &options, &storage, &error) ||
+                    error.line,
                 "a bad line has no position");
     }
     mux_storage_free(&storage);

@@ -78,7 +78,9 @@ static bool agrees(mux_str text, bool lines, mux_view view, mux_storage *storage
     bool valid = lines ? parse_lines(text, &values) : parse_json(text, 0, text.size, &values);
     for (mux_isa isa = 0; isa < MUX_ISA_COUNT && mux_isa_available(isa); isa++) {
         mux_error error = {0};
-        bool loaded = mux_json_load(text, lines, &(mux_load_options){view, isa}, storage, &error);
+        bool loaded =
+            mux_json_load(text, (mux_json_form){lines ? MUX_JSON_LINES : MUX_JSON_DOCUMENT},
+                          &(mux_load_options){view, isa}, storage, &error);
         if (loaded != valid || (!loaded && (error.code != MUX_ERROR_DOCUMENT || !error.column)))
             cr_assert_fail("%s, '%s' on: %.*s", mux_isa_name(isa), error.message, (int)text.size,
                            text.data);
@@ -102,8 +104,8 @@ Test(json, damaged_texts_at_every_alignment_before_an_unreadable_page) {
     for (rng random = {1}; rounds; rounds--) {
         bool lines = rng_chance(&random, 30);
         text.size = 0;
-        /* Some texts straddle the 4 KiB at which the scanner fetches more tokens. */
-        mux_buffer_printf(&text, "%*s", (int)rng_below(&random, 64) + (rounds % 8 ? 0 : 4000), "");
+        /* Some texts straddle the first KiB, after which the scanner fetches more tokens. */
+        mux_buffer_printf(&text, "%*s", (int)rng_below(&random, 64) + (rounds % 4 ? 0 : 950), "");
         for (uint32_t left = lines ? rng_below(&random, 4) : 1; left; left--) {
             random_json(&random, rng_below(&random, rounds % 50 ? 3 : 5), lines, &text);
             mux_buffer_puts(&text, left > 1 || rng_chance(&random, 20) ? "\n" : "");
@@ -159,9 +161,11 @@ Test(json, a_million_levels) {
     const mux_load_options options = {.view = MUX_VIEW_BASE};
     mux_storage storage = {0};
     mux_error error;
-    cr_assert(mux_json_load((mux_str){text, 2 * DEPTH}, false, &options, &storage, &error));
+    cr_assert(mux_json_load((mux_str){text, 2 * DEPTH}, (mux_json_form){MUX_JSON_DOCUMENT},
+                            &options, &storage, &error));
     cr_assert_eq(mux_tree_parent(&storage.tree, DEPTH - 1), DEPTH - 2);
-    cr_assert(!mux_json_load((mux_str){text, 2 * DEPTH - 1}, false, &options, &storage, &error));
+    cr_assert(!mux_json_load((mux_str){text, 2 * DEPTH - 1}, (mux_json_form){MUX_JSON_DOCUMENT},
+                             &options, &storage, &error));
     cr_assert_eq(error.column, 2 * DEPTH);
     mux_storage_free(&storage);
     free(text);

@@ -139,7 +139,7 @@ static void expect_records(mux_str text, const json_values *values, mux_str poin
     for (size_t at = 0, top = 0; at < values->count; at++) {
         const json_value *value = &values->items[at];
         top = value->parent == SIZE_MAX ? at : top;
-        if (top == at || value->has_key)
+        if (top == at)
             continue;
         path.size = 0;
         put_pointer(values, value->parent, &path);
@@ -155,7 +155,7 @@ static void expect_records(mux_str text, const json_values *values, mux_str poin
     mux_buffer_free(&path);
 }
 
-/* One document or several lines, with an array at `pointer`. */
+/* One document or several lines, with a container at `pointer`. */
 static void random_records(rng *random, mux_buffer *text, json_values *values,
                            mux_buffer *pointer) {
     for (;;) {
@@ -169,7 +169,7 @@ static void random_records(rng *random, mux_buffer *text, json_values *values,
         }
         size_t chosen = rng_below(random, (uint32_t)values->count);
         put_pointer(values, chosen, pointer);
-        if (!strcmp(values->items[chosen].type, "array") &&
+        if (strchr("[{", text->data[values->items[chosen].start]) &&
             strlen(mux_buffer_terminate(pointer)) == pointer->size)
             return;
         json_values_free(values);

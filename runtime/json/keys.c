@@ -1,0 +1,103 @@
+#include "runtime/json/keys.h"
+
+void mux_json_keys_free(mux_json_keys *keys) {
+    mux_buffer_free(&keys->decoded);
+    mux_buffer_free(&keys->guide_names);
+    free(keys->classes.items);
+}
+
+uint32_t mux_json_intern_key(mux_json_keys *keys, mux_str written) {
+    keys->decoded.failed = false;
+    mux_str name = mux_json_unescape(written, &keys->decoded);
+    if (keys->decoded.failed)
+        keys->builder->failure = MUX_ERROR_MEMORY;
+    return mux_tree_intern(keys->builder,
+                           &(mux_label){.kind = MUX_ELEMENT, .name = name, .local = name});
+}
+
+/* Keys that differ only in their middle share a slot, which the first keeps. */
+uint32_t mux_json_look_up_key(mux_json_keys *keys, mux_str written) {
+    const mux_tree_builder *builder = keys->builder;
+    mux_json_known_key key = mux_json_fingerprint(written);
+    size_t slot = mux_json_first_slot(key);
+    for (const mux_json_known_key *known; (known = &keys->known[slot])->size;
+         slot = (slot + 1) % MUX_JSON_KEY_SLOTS)
+        if (mux_json_keys_are_alike(known, key))
+            return key.size <= 16 ||
+                           mux_str_equal(builder->labels.items[known->label].name, written)
+                       ? known->label
+                       : mux_json_intern_key(keys, written);
+    key.label = mux_json_intern_key(keys, written);
+    if (++keys->known_count > MUX_JSON_KEY_SLOTS / 2) {
+        memset(keys->known, 0, sizeof keys->known);
+        keys->known_count = 0;
+    } else if (!builder->failure &&
+               (key.size <= 16 || builder->labels.items[key.label].name.size == key.size)) {
+        keys->known[slot] = key;
+    }
+    return key.label;
+}
+
+static size_t ending_of(char before, char last) {
+    return (size_t)(unsigned char)last << 8 | (unsigned char)before;
+}
+
+static void note_ending(mux_json_keys *keys, char before, char last) {
+    size_t ending = ending_of(before, last);
+    keys->endings[ending / 64] |= UINT64_C(1) << ending % 64;
+}
+
+/* A guide's address would not do, as another may come to lie there. */
+static bool has_same_names(const mux_json_keys *keys, const mux_guide *guide) {
+    const mux_buffer *saved = &keys->guide_names;
+    size_t at = 0;
+    for (const mux_str *name = guide->names; name < guide->names + guide->name_count; name++) {
+        if (saved->size - at < sizeof name->size + name->size ||
+            memcmp(saved->data + at, &name->size, sizeof name->size) != 0 ||
+            memcmp(saved->data + at + sizeof name->size, name->data, name->size) != 0)
+            return false;
+        at += sizeof name->size + name->size;
+    }
+    return at == saved->size && !saved->failed;
+}
+
+void mux_json_keys_follow(mux_json_keys *keys, const mux_guide *guide) {
+    keys->guide = guide;
+    if (has_same_names(keys, guide))
+        return;
+    keys->classes.count = keys->guide_names.size = 0;
+    keys->guide_names.failed = false;
+    memset(keys->endings, 0, sizeof keys->endings);
+    for (const mux_str *name = guide->names; name < guide->names + guide->name_count; name++) {
+        mux_buffer_append(&keys->guide_names, &name->size, sizeof name->size);
+        mux_buffer_append(&keys->guide_names, name->data, name->size);
+        if (name->size > 1) {
+            note_ending(keys, name->data[name->size - 2], name->data[name->size - 1]);
+        } else if (name->size) {
+            note_ending(keys, '"', name->data[0]);
+            note_ending(keys, ':', name->data[0]);
+        }
+    }
+}
+
+/* The ending spares most names a search of the guide's. */
+static size_t class_of_name(const mux_json_keys *keys, mux_str name) {
+    if (name.size > 1) {
+        size_t ending = ending_of(name.data[name.size - 2], name.data[name.size - 1]);
+        if (!(keys->endings[ending / 64] >> ending % 64 & 1))
+            return keys->guide->name_count;
+    }
+    return mux_guide_class(keys->guide, name);
+}
+
+size_t mux_json_classify_labels(mux_json_keys *keys, uint32_t last) {
+    mux_tree_builder *builder = keys->builder;
+    if (!builder->failure && !MUX_RESERVE(keys->classes, last + 1 - keys->classes.count))
+        builder->failure = MUX_ERROR_MEMORY;
+    if (builder->failure)
+        return keys->guide->name_count;
+    for (size_t label = keys->classes.count; label <= last; label++)
+        keys->classes.items[keys->classes.count++] =
+            (uint32_t)class_of_name(keys, builder->labels.items[label].name);
+    return keys->classes.items[last];
+}

@@ -1,0 +1,87 @@
+/* From a key as written to its label, and to its class in a guide. Both are remembered from one
+ * text to the next. */
+#pragma once
+
+#include "runtime/abi/guide.h"
+#include "runtime/json/lexical.h"
+#include "runtime/tree/builder.h"
+
+enum {
+    MUX_JSON_KEY_BITS = 12,
+    MUX_JSON_KEY_SLOTS = 1 << MUX_JSON_KEY_BITS
+};
+
+/* A key as written. Its first and last eight bytes are all of it, up to a size of 16. */
+typedef struct mux_json_known_key {
+    uint64_t head, tail;
+    uint32_t size, label; /* a free slot has size 0 */
+} mux_json_known_key;
+
+/* All zeros but for the builder is a fresh one. A failure is left in the builder. */
+typedef struct mux_json_keys {
+    mux_tree_builder *builder;
+    mux_buffer decoded;
+
+    const mux_guide *guide;
+    mux_buffer guide_names;      /* for which the next two hold */
+    MUX_ARRAY(uint32_t) classes; /* by label */
+    uint64_t endings[1 << 10];   /* a bit for the last two bytes of any key that has a class */
+
+    size_t known_count;
+    mux_json_known_key known[MUX_JSON_KEY_SLOTS];
+} mux_json_keys;
+
+void mux_json_keys_free(mux_json_keys *keys);
+
+/* Call before each text that is read with a guide. */
+void mux_json_keys_follow(mux_json_keys *keys, const mux_guide *guide);
+
+/* The slow paths of the functions below. */
+uint32_t mux_json_intern_key(mux_json_keys *keys, mux_str written);
+uint32_t mux_json_look_up_key(mux_json_keys *keys, mux_str written);
+size_t mux_json_classify_labels(mux_json_keys *keys, uint32_t last);
+
+/* Of a key that is not empty, and has eight readable bytes. */
+static inline mux_json_known_key mux_json_fingerprint(mux_str key) {
+    size_t part = key.size < 8 ? key.size : 8;
+    unsigned excess = 64 - 8 * (unsigned)part;
+    return (mux_json_known_key){mux_json_eight_bytes(key.data) << excess,
+                                mux_json_eight_bytes(key.data + key.size - part) << excess,
+                                (uint32_t)key.size, 0};
+}
+
+static inline size_t mux_json_first_slot(mux_json_known_key key) {
+    return (__builtin_bswap64(key.head) + key.tail + key.size) * 0x9E3779B97F4A7C15 >>
+           (64 - MUX_JSON_KEY_BITS);
+}
+
+static inline bool mux_json_keys_are_alike(const mux_json_known_key *a, mux_json_known_key b) {
+    return !((a->head ^ b.head) | (a->tail ^ b.tail) | (a->size ^ b.size));
+}
+
+/* `end` is that of the text. */
+static inline uint32_t mux_json_key_label(mux_json_keys *keys, mux_str written, const char *end) {
+    if (__builtin_expect(end - written.data < 8 || written.size - 1 >= UINT16_MAX, 0))
+        return mux_json_intern_key(keys, written);
+    mux_json_known_key key = mux_json_fingerprint(written);
+    const mux_json_known_key *known = &keys->known[mux_json_first_slot(key)];
+    if (__builtin_expect(mux_json_keys_are_alike(known, key) && written.size <= 16, 1))
+        return known->label;
+    return mux_json_look_up_key(keys, written);
+}
+
+static inline size_t mux_json_label_class(mux_json_keys *keys, uint32_t label) {
+    return __builtin_expect(label < keys->classes.count, 1) ? keys->classes.items[label]
+                                                            : mux_json_classify_labels(keys, label);
+}
+
+/* False if the key that ends at this quote is surely none of the guide's names. `start` is that of
+ * the text. With no backslash among eight bytes, the last two are no part of an escape. */
+static inline bool mux_json_key_may_be_named(const mux_json_keys *keys, const char *quote,
+                                             const char *start) {
+    if (__builtin_expect(quote - start < 8, 0))
+        return true;
+    uint64_t tail = mux_json_eight_bytes(quote - 8), zeros = tail ^ 0x5C5C5C5C5C5C5C5C;
+    uint64_t backslashes = (zeros - 0x0101010101010101) & ~zeros & 0x8080808080808080;
+    return backslashes | (keys->endings[tail >> 54] >> (tail >> 48 & 63) & 1);
+}

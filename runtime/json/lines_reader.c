@@ -1,0 +1,127 @@
+/* JSON Lines in pieces, which a search for the end of a line is enough to cut. */
+#include "runtime/json/checker.h"
+#include "runtime/json/json.h"
+#include "runtime/json/kernels.h"
+#include "runtime/json/lexical.h"
+#include "runtime/json/lines.h"
+
+typedef struct lines {
+    mux_json_form form;
+    bool cuts_at_any_line; /* and not only between documents */
+} lines;
+
+static bool start(mux_stream *stream, mux_error *error) {
+    lines *state = stream->state;
+    (void)error;
+    bool is_guessed = stream->options->format == MUX_FORMAT_AUTO;
+    state->form = (mux_json_form){
+        MUX_JSON_LINES, is_guessed,
+        is_guessed && mux_json_lines_end_with_cr(stream->source.window, stream->load.isa)};
+    state->cuts_at_any_line = !is_guessed;
+    return true;
+}
+
+/* The first place to cut after `from`, or 0. */
+static size_t next_cut(const lines *state, mux_str text, size_t from) {
+    char line_end = mux_json_line_end(state->form);
+    if (!state->cuts_at_any_line)
+        return mux_json_next_break(text, from, line_end);
+    const char *end =
+        from < text.size ? memchr(text.data + from, line_end, text.size - from) : NULL;
+    return end ? (size_t)(end + 1 - text.data) : 0;
+}
+
+/* The last place to cut in what a pipe has given so far, or 0. A line that nothing follows yet ends
+ * a document if its brackets close. */
+static size_t last_cut(const mux_stream *stream, size_t from, mux_json_skim *skim) {
+    const lines *state = stream->state;
+    mux_str text = stream->source.window;
+    char line_end = mux_json_line_end(state->form);
+    const char *end = memrchr(text.data + from, line_end, text.size - from);
+    size_t size = end ? (size_t)(end + 1 - text.data) : 0;
+    if (state->cuts_at_any_line)
+        return size;
+    size_t last_break = mux_json_last_break(text, from, line_end);
+    if (last_break || !size)
+        return last_break;
+    mux_json_kernels_for(stream->load.isa)->skim(skim, text, SIZE_MAX);
+    return skim->whole.size <= size && mux_json_skip_blanks(text, skim->whole.size) >= size ? size
+                                                                                            : 0;
+}
+
+/* Reads until the window holds a whole line, and returns the size of about `wanted` bytes of lines.
+ * At the end of the input the last line needs no end. */
+static size_t await_lines(mux_stream *stream, size_t wanted, mux_error *error) {
+    mux_source *source = &stream->source;
+    mux_json_skim skim = {.is_at_top = true};
+    for (size_t searched = 0;; searched = source->window.size) {
+        if (!mux_source_fill(source, searched + 1, searched + wanted, error))
+            return 0;
+        mux_str window = source->window;
+        if (window.size <= wanted && source->at_end)
+            return window.size;
+        size_t size =
+            next_cut(stream->state, window, searched > wanted - 1 ? searched : wanted - 1);
+        if (size || source->at_end)
+            return size ? size : window.size;
+        if ((size = last_cut(stream, searched, &skim)))
+            return size;
+    }
+}
+
+static void cut(mux_stream *stream, mux_piece *piece) {
+    mux_source *source = &stream->source;
+    uint64_t left = stream->limit > source->position ? stream->limit - source->position : 0;
+    size_t wanted = left < stream->piece_size ? left : stream->piece_size;
+    size_t size = wanted ? await_lines(stream, wanted, &piece->failure) : 0;
+    piece->is_last = size >= left || (size == source->window.size && source->at_end);
+    mux_stream_take(stream, size, piece);
+}
+
+static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
+    const lines *state = stream->state;
+    uint64_t line = stream->options->wants_places ? mux_piece_position(stream, piece).line : 1;
+    mux_json_stretch stretch = {piece->bytes, mux_json_form_to_scan(state->form),
+                                .first_line = line};
+    mux_json_outcome outcome =
+        mux_json_scan(&stretch, &stream->load, storage, &(size_t){0}, &piece->failure);
+    piece->has_tree = outcome == MUX_JSON_LOADED;
+    if (outcome != MUX_JSON_REFUSED)
+        return;
+    stretch.form = state->form;
+    bool skips = stream->options->keep_going || stream->load.recovers;
+    piece->has_tree = mux_json_salvage_lines(stretch, mux_piece_position(stream, piece), skips,
+                                             &stream->load, storage, &piece->failure);
+    mux_json_advise_skipping(&stream->load, "line", &piece->failure);
+}
+
+/* A line starts after the end of another, whatever blanks follow. */
+static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
+    const mux_source *source = &stream->source;
+    (void)error;
+    if (offset > source->position) {
+        size_t size = next_cut(stream->state, source->window, offset - source->position - 1);
+        mux_stream_skip(stream, size ? size : source->window.size);
+    }
+    return true;
+}
+
+/* A split must end by the rule by which the plan started the next one. */
+static void save(const mux_stream *stream, mux_buffer *out) {
+    if (!((const lines *)stream->state)->cuts_at_any_line)
+        mux_buffer_put(out, 1);
+}
+
+static bool restore(mux_stream *stream, mux_str saved) {
+    ((lines *)stream->state)->cuts_at_any_line = !saved.size;
+    return saved.size <= 1;
+}
+
+const mux_piece_reader mux_json_lines_reader = {.name = "jsonl",
+                                                .state_size = sizeof(lines),
+                                                .start = start,
+                                                .cut = cut,
+                                                .load = load,
+                                                .seek = seek,
+                                                .save = save,
+                                                .restore = restore};

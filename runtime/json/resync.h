@@ -1,0 +1,23 @@
+/* Finds where good items start again after a broken one.
+ *
+ * Brackets and quotes can no longer be trusted, so each comma is tried in turn. One inside the
+ * broken item gives itself away: what follows it runs into the same fault, or closes the container
+ * and then makes no sense. Between documents, each opening bracket is tried. */
+#pragma once
+
+#include "runtime/json/checker.h"
+
+typedef struct mux_json_damage {
+    mux_str text;
+    bool ends;    /* nothing follows the text */
+    size_t fault; /* the start of the token that did not fit */
+
+    /* What it allows, and the containers around the items: none for documents. */
+    const mux_json_checker *around;
+} mux_json_damage;
+
+#define MUX_JSON_NEEDS_MORE SIZE_MAX
+
+/* Sets `*start` to that of the next good item, to the text's size if there is none, or to
+ * MUX_JSON_NEEDS_MORE. False without memory. */
+bool mux_json_resync(const mux_json_damage *damage, size_t *start);

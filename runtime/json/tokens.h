@@ -1,0 +1,67 @@
+/* Checks JSON and lists its tokens, a chunk at a time. A token is a bracket, a comma, a colon, a
+ * string or a word, and among lines the end of a line. It only accepts or refuses: checker.h says
+ * what is wrong. */
+#pragma once
+
+#include "runtime/json/form.h"
+#include "runtime/support/array.h"
+#include "runtime/support/isa.h"
+
+enum {
+    MUX_JSON_CHUNK = 8192,    /* bytes, and so tokens at most */
+    MUX_JSON_FIRST_TOKEN = 8, /* of a chunk; the places before it are the reader's to use */
+    MUX_JSON_TOKEN_ROOM = MUX_JSON_FIRST_TOKEN + MUX_JSON_CHUNK + 64
+};
+
+/* What a block of 64 bytes inherits from the one before. All zeros outside a string and a word. */
+typedef struct mux_json_carry {
+    uint64_t in_string; /* all ones or none */
+    uint64_t escaped, in_word;
+} mux_json_carry;
+
+/* What the last token calls for, or was. Each is 0 or 1. */
+typedef struct mux_json_context {
+    uint64_t key_is_due, colon_is_due, value_is_due, has_opened, has_ended;
+} mux_json_context;
+
+/* All zeros is a fresh one; free `open.items` when done. */
+typedef struct mux_json_tokens {
+    const struct mux_json_kernels *kernels;
+    mux_json_form form;
+    const char *start, *at, *end; /* `at` is where the next chunk starts */
+    bool has_fault;
+    bool lacks_memory;
+
+    /* Just after the last whole line, item or member, or at the start of the last document. */
+    const char *good;
+
+    mux_json_carry carry;
+    uint64_t utf8[2]; /* a mux_utf8_carry */
+    uint64_t hex_due; /* the digits of a \u escape that fall into the next block */
+    mux_json_context context;
+
+    /* The open containers from 1 to `depth`: a token's number, or 0 if it was in an earlier chunk,
+     * and below that its byte. Entry 0 stands for what is around the text. */
+    MUX_ARRAY(uint32_t) open;
+    size_t depth;
+
+    /* The last chunk. Its tokens are numbered from MUX_JSON_FIRST_TOKEN up to `count`. */
+    const char *chunk;
+    size_t count;
+    char kinds[MUX_JSON_TOKEN_ROOM];        /* the first byte */
+    uint16_t offsets[MUX_JSON_TOKEN_ROOM];  /* from `chunk` */
+    uint16_t partners[MUX_JSON_TOKEN_ROOM]; /* an opening bracket's closing one; 0 if not here */
+    char words[MUX_JSON_CHUNK + 128];       /* the chunk's words alone, a blank after each */
+} mux_json_tokens;
+
+void mux_json_start_tokens(mux_json_tokens *tokens, mux_str text, mux_json_form form, mux_isa isa);
+
+/* False at the end of the text, at a fault and without memory. */
+bool mux_json_next_chunk(mux_json_tokens *tokens);
+
+/* After the last chunk: whether the text had its form. */
+bool mux_json_tokens_are_whole(const mux_json_tokens *tokens);
+
+/* All three steps, for the verdict alone. Sets `*good` to the offset of `good`. */
+bool mux_json_verify(mux_json_tokens *tokens, mux_str text, mux_json_form form, mux_isa isa,
+                     size_t *good);

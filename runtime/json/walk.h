@@ -1,0 +1,85 @@
+/* Where a stream stands in JSON that is read as runs of items.
+ *
+ * A run is some items of one array, members of one object, or documents in a row. A skim finds
+ * where it ends, and the scanner checks it later. The containers above a run are said to be
+ * entered, and the checker walks over all that lies between runs. With a pointer, the containers on
+ * its way are entered. With a guide, those are that are too large for a piece, unless they are
+ * closed. */
+#pragma once
+
+#include "runtime/json/checker.h"
+#include "runtime/json/pointer.h"
+#include "runtime/json/tokens.h"
+#include "runtime/stream/stream.h"
+
+/* An entered container. Its bracket is among the checker's, at the same depth. */
+typedef struct mux_json_level {
+    size_t key_start, key_size; /* in `keys` */
+    uint64_t index;             /* among the values of its document */
+    uint64_t items;             /* that have started so far */
+    uint32_t state;             /* in the guide */
+} mux_json_level;
+
+typedef struct mux_json_walk {
+    bool has_pointer;
+    mux_json_pointer pointer;
+    const mux_guide *guide; /* NULL if no document may be cut */
+
+    mux_json_checker checker;
+    MUX_ARRAY(mux_json_level) levels;
+    mux_buffer keys;
+    uint64_t values; /* that have started in this document */
+    bool at_item, at_end;
+
+    /* For the pointer. */
+    mux_buffer key;
+    bool key_matches; /* the last key in the innermost entered object is the pointer's */
+    bool on_new_line, has_met_item;
+    char
+        found; /* how the value at the pointer starts, a container for choice; 0 if there is none */
+
+    mux_json_tokens *tokens; /* with `recovers`, which must check a run before it trusts a skim */
+} mux_json_walk;
+
+/* In walk.c. `notices` is NULL while seeking, when all that is passed over is another split's. */
+
+/* Of a run that starts here. */
+mux_json_form mux_json_walk_form(const mux_stream *stream);
+
+/* Adds a level; the caller sees to its bracket. False without memory. */
+bool mux_json_push_level(mux_json_walk *walk, mux_str key, uint64_t index);
+
+/* Drops the levels whose brackets have closed. */
+void mux_json_pop_levels(mux_json_walk *walk);
+
+/* Walks to the first byte of a run, to the end, or for about `most` bytes. */
+bool mux_json_walk_to_run(mux_stream *stream, size_t most, mux_buffer *notices, mux_error *error);
+
+/* In runs.c. */
+
+typedef struct mux_json_goal {
+    size_t size;    /* to aim for */
+    uint64_t limit; /* no item of the run starts here or later */
+    bool counts;    /* indexes and ordinals must be right */
+} mux_json_goal;
+
+/* At the start of a run, returns its size, and moves the walk but not the source past it. It is 0
+ * after a failure, and where a container was entered or damage skipped instead. */
+size_t mux_json_pass_run(mux_stream *stream, mux_json_goal goal, mux_buffer *notices,
+                         mux_error *error);
+
+/* In skips.c. */
+
+/* Whether, with `recovers`, reading can go on after a fault here. */
+bool mux_json_can_skip(const mux_stream *stream);
+
+/* Skips from the start of the window to the next good record, or else document. `fault` lies at
+ * `offset` in the window, and has its position in the input. */
+bool mux_json_skip_damage(mux_stream *stream, size_t offset, mux_error *fault, mux_buffer *notices,
+                          mux_error *error);
+
+/* In resume.c: `save` and `restore` for each of the two readers. */
+void mux_json_save_records(const mux_stream *stream, mux_buffer *out);
+bool mux_json_restore_records(mux_stream *stream, mux_str saved);
+void mux_json_save_documents(const mux_stream *stream, mux_buffer *out);
+bool mux_json_restore_documents(mux_stream *stream, mux_str saved);
