@@ -1,15 +1,16 @@
 /* The members of a zip or a tar, in stored order.
  *
  * Where the archive can seek, one cursor lists them and each is read through another, side by side.
- * Otherwise there is only the one. Then a small member is taken out at once, so that the listing
- * can go on, and a large one keeps the container busy while it streams. */
+ * Otherwise there is only the one, and a member keeps the container busy while it streams. A small
+ * member is taken out at once, so that its cursor can go on. */
 #include <pthread.h>
 
 #include "runtime/container/cursor.h"
 #include "runtime/container/kind.h"
 
 enum {
-    SMALL_MEMBER = 1 << 20
+    SMALL_MEMBER = 1 << 20,
+    WORTH_A_HEADER = 4 << 10 /* bytes that take as long to unpack as one header does to read */
 };
 
 typedef struct archive {
@@ -57,7 +58,7 @@ static void return_cursor(member *user) {
     user->cursor = NULL;
     if (cursor == self->lister) {
         self->base.is_busy = false;
-    } else if (cursor && !user->failure.code) {
+    } else if (cursor && !cursor->failure.code) {
         pthread_mutex_lock(&self->lock);
         cursor->next = self->idle;
         self->idle = cursor;
@@ -134,14 +135,22 @@ static bool feed(void *context, const mux_source *reader, mux_flow *flow, mux_er
     return false;
 }
 
-/* In a zip that streams, the size is often not known, and shows as 0. */
-static void take_out_if_small(member *self, la_int64_t size) {
+/* Every cursor reads every header, so more cursors than one pay only for larger members. In a zip
+ * that streams, the size is often not known, and shows as 0. */
+static bool is_small(const archive *self) {
+    la_int64_t size = self->shared.library.archive_entry_size(self->lister->entry);
+    la_int64_t most = self->shared.can_seek
+                          ? (la_int64_t)self->base.options->threads * WORTH_A_HEADER
+                          : SMALL_MEMBER;
+    return size <= most;
+}
+
+static void take_out(member *self) {
     enum {
-        STEP = 64 << 10
+        STEP = 16 << 10
     };
     mux_buffer *out = &self->taken_out;
-    while (size <= SMALL_MEMBER && self->cursor && out->size <= SMALL_MEMBER &&
-           mux_buffer_reserve(out, STEP)) {
+    while (self->cursor && out->size <= SMALL_MEMBER && mux_buffer_reserve(out, STEP)) {
         mux_flow flow = {mux_str_of(""), .out = out->data + out->size, .room = STEP};
         read_from_cursor(self, &flow);
         out->size += STEP - flow.room;
@@ -156,8 +165,8 @@ static bool begin_reading(archive *self, member *fresh) {
     fresh->cursor = borrow_cursor(self);
     if (!fresh->cursor)
         return mux_fail_memory(&fresh->base.obstacle);
-    if (!self->shared.can_seek)
-        take_out_if_small(fresh, self->shared.library.archive_entry_size(self->lister->entry));
+    if (is_small(self))
+        take_out(fresh);
     fresh->feed.may_block = fresh->cursor && mux_source_may_block(&self->base.source);
     return true;
 }

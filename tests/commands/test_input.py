@@ -41,6 +41,18 @@ def test_archives_of_the_usual_tools(ids, tool, tmp_path):
     assert f"the {tool} data is cut short" in cut.err and IDS.startswith(cut.out)
 
 
+@pytest.mark.parametrize("packer", [["bzip2", "-1"], ["xz", "-0", "-T2", "--block-size=100000"],
+                                    ["pzstd", "-1"]], ids=lambda packer: packer[0])
+def test_blocks_and_frames_on_several_threads(ids, packer, tmp_path):
+    packed = subprocess.run(packer, input=LINES * 2, capture_output=True, check=True).stdout * 4
+    (tmp_path / "whole").write_bytes(packed)
+    (tmp_path / "cut").write_bytes(packed[:-len(packed) // 9])
+    assert run(ids, "-j4", "whole", "-", stdin=packed, cwd=tmp_path).out == IDS * 16
+    alone, shared = (run(ids, f"-j{n}", "cut", cwd=tmp_path, status=2) for n in (1, 4))
+    assert (shared.out, shared.err) == (alone.out, alone.err) and "is cut short" in alone.err
+    assert alone.out.startswith(IDS * 6)
+
+
 @pytest.mark.parametrize("text, mode", SHAPES)
 def test_threads_and_splits_change_nothing(ids, text, mode, tmp_path):
     path = tmp_path / "input"

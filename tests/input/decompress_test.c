@@ -200,9 +200,9 @@ static void damage_at_random(compression kind) {
                         ? 6 + rng_below(&random, (uint32_t)packed.size - 6)
                         : ends[rng_below(&random, 4)] + rng_below(&random, 50) - 30;
         char flip = (char)(round % 3 ? 1 << rng_below(&random, 8) : 0);
-        packed.data[at] ^= flip;
+        packed.data[at] = (char)(packed.data[at] ^ flip);
         compare(&kind, (mux_str){packed.data, flip ? packed.size : at}, &expected);
-        packed.data[at] ^= flip;
+        packed.data[at] = (char)(packed.data[at] ^ flip);
     }
     mux_buffer_free(&packed);
     mux_buffer_free(&expected);

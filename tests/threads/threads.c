@@ -1,5 +1,6 @@
 /* Threads share queries and documents, and compile side by side. CI runs this under
  * ThreadSanitizer. */
+#include <bzlib.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -146,8 +147,45 @@ static void *make_first_calls(void *argument) {
     return NULL;
 }
 
+static mux_next add_matches(void *total, const char *bytes, size_t size, size_t matches) {
+    (void)bytes, (void)size;
+    *(size_t *)total += matches;
+    return MUX_NEXT_GO_ON;
+}
+
+/* A reader's threads decode the blocks of one input for each other. */
+static void share_decompression(void) {
+    enum {
+        LINES = 100000,
+        ROOM = 16 * LINES
+    };
+    char *text = malloc(ROOM), *packed = malloc(ROOM);
+    require(text && packed, "out of memory");
+    unsigned size = 0, packed_size = ROOM;
+    for (unsigned line = 0; line < LINES; line++)
+        size += (unsigned)snprintf(text + size, ROOM - size, "{\"b\":%u}\n", line);
+    require(BZ2_bzBuffToBuffCompress(packed, &packed_size, text, size, 1, 0, 0) == BZ_OK,
+            "cannot compress");
+    mux_query *query = mux_compile("b", NULL, NULL);
+    mux_options *options = mux_options_new(NULL);
+    mux_options_set_threads(options, THREADS);
+    mux_reader *reader = mux_reader_new(query, options, NULL);
+    size_t total = 0;
+    require(mux_reader_add_memory(reader, packed, packed_size, "first", NULL) &&
+                mux_reader_add_memory(reader, packed, packed_size, "second", NULL) &&
+                mux_reader_run(reader, &(mux_handler){&total, .commit = add_matches}, NULL) &&
+                total == (size_t)2 * LINES,
+            "a reader of bzip2 got a wrong answer");
+    mux_reader_free(reader);
+    mux_options_free(options);
+    mux_query_free(query);
+    free(text);
+    free(packed);
+}
+
 int main(void) {
     run_team(&(team){0}, make_first_calls);
     compare_with_one_thread();
+    share_decompression();
     return EXIT_SUCCESS;
 }
