@@ -11,8 +11,21 @@ if(NOT MUX_SELF_CONTAINED)
     return()
 endif()
 
-# auditwheel brings in the shared libraries. Those that muxc links into a filter are merged into its
-# runtime here, so that it needs only a C compiler.
+# auditwheel brings in the shared libraries that a program names, but not those that the runtime
+# loads when an input needs them. So libarchive is named, and ISA-L is put where it will be found.
+pkg_check_modules(LIBARCHIVE REQUIRED libarchive)
+find_library(MUX_ISAL libisal.so.2 REQUIRED)
+file(REAL_PATH ${MUX_ISAL} isal)
+install(FILES ${isal} DESTINATION muxpath/lib RENAME libisal.so.2 COMPONENT wheel)
+foreach(target mux_python ${MUX_COMMANDS})
+    target_link_options(${target} PRIVATE
+                        LINKER:--push-state,--no-as-needed,${LIBARCHIVE_LINK_LIBRARIES},--pop-state)
+endforeach()
+set_target_properties(mux_python PROPERTIES INSTALL_RPATH $ORIGIN/lib)
+set_target_properties(${MUX_COMMANDS} PROPERTIES INSTALL_RPATH $ORIGIN/../lib)
+
+# The libraries that muxc links into a filter are merged into its runtime, so that it needs only a C
+# compiler.
 set(flags ${MUX_RUNTIME_STATIC_LINKS})
 list(FILTER flags INCLUDE REGEX "^-l")
 list(REMOVE_ITEM flags -lc -ldl -lm -lpthread -lrt)
@@ -26,13 +39,16 @@ foreach(flag ${flags})
     string(APPEND script "addlib ${MUX_ARCHIVE_${name}}\n")
 endforeach()
 file(CONFIGURE OUTPUT merge.ar CONTENT "${script}save\nend\n")
+set(links ${MUX_RUNTIME_STATIC_LINKS})
+list(FILTER links INCLUDE REGEX "^-Wl,")
+string(JOIN " " links ${links} -ldl -lm -pthread)
 set_property(SOURCE ${PROJECT_SOURCE_DIR}/codegen/link.c TARGET_DIRECTORY mux_codegen
-    PROPERTY COMPILE_DEFINITIONS MUX_LIB_FROM_BIN="../lib" "MUX_LINK_FLAGS=\"-lm -pthread\""
-                                 "MUX_STATIC_LINK_FLAGS=\"-static -s -lm -pthread\"")
+    PROPERTY COMPILE_DEFINITIONS MUX_LIB_FROM_BIN="../lib" "MUX_LINK_FLAGS=\"${links}\""
+                                 "MUX_STATIC_LINK_FLAGS=\"-static -s ${links}\"")
 
 add_custom_target(mux_wheel_libraries VERBATIM
     COMMAND sh -c "\"$0\" -M <merge.ar" ${CMAKE_AR}
-    COMMAND ${PROJECT_SOURCE_DIR}/tools/notices NOTICES ${archives} --loaded-by
+    COMMAND ${PROJECT_SOURCE_DIR}/tools/notices NOTICES ${archives} ${MUX_ISAL} --loaded-by
             $<TARGET_FILE:mux_python> $<TARGET_FILE:muxc> $<TARGET_FILE:muxcheck>)
 add_dependencies(mux_wheel_libraries muxrt_static mux_python ${MUX_COMMANDS})
 add_dependencies(mux_wheel mux_wheel_libraries)
