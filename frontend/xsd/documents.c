@@ -328,6 +328,8 @@ void mux_xsd_free(xsd_reader *r) {
     mux_intern_free(&r->document_keys);
     mux_intern_free(&r->global_keys);
     mux_intern_free(&r->type_keys);
+    mux_intern_free(&r->wildcard_keys);
+    free(r->wildcards.items);
     mux_buffer_free(&r->key);
     mux_arena_free(&r->scratch);
 }

@@ -23,12 +23,11 @@ static void key_name(mux_buffer *key, mux_name_test name) {
 static mux_particle variant(xsd_reader *r, mux_name_class name, xsd_pending element) {
     static const char *const traits[] = {"nillable", "fixed", "default"};
     r->key.size = 0;
-    mux_buffer_printf(&r->key, "%p %p %d %d %zu ", (void *)element.type,
+    mux_buffer_printf(&r->key, "%p %p %d %d %p ", (void *)element.type,
                       mux_xsd_has_keys(element.declaration) ? (void *)element.declaration : NULL,
-                      element.cast, element.nil, name.except_count);
+                      element.cast, element.nil,
+                      name.except_count ? (const void *)name.except : NULL);
     key_name(&r->key, name.test);
-    for (size_t i = 0; i < name.except_count; i++)
-        key_name(&r->key, name.except[i]);
     for (size_t i = 0; element.declaration && i < MUX_COUNT_OF(traits); i++)
         key_text(&r->key, mux_xsd_raw(element.declaration, traits[i]));
     if (!mux_xsd_ok(r))
@@ -177,7 +176,7 @@ static mux_name_test name_of(const xsd_global *element) {
     return (mux_name_test){MUX_ELEMENT, MUX_NAME_BOUND, element->name.local, element->name.uri};
 }
 
-mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
+static mux_particle admitted(xsd_reader *r, const xsd_wildcard *wildcard) {
     mux_numbers choices = {0};
     MUX_ARRAY(mux_name_test) known = {0};
     for (size_t i = 0; wildcard->process != XSD_SKIP && i < r->globals.count; i++) {
@@ -202,6 +201,21 @@ mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
     }
     free(known.items);
     return mux_particle_group(r->grammar, MUX_PARTICLE_CHOICE, &choices);
+}
+
+/* Wildcards that say the same share their types, of which each may have thousands. */
+mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
+    r->key.size = 0;
+    mux_buffer_printf(&r->key, "%d %d", wildcard->negated, wildcard->process);
+    for (size_t i = 0; i < wildcard->count; i++)
+        key_text(&r->key, wildcard->uris[i]);
+    uint32_t number =
+        mux_xsd_ok(r) ? mux_intern_add(&r->wildcard_keys, r->key.data, r->key.size) : MUX_NONE;
+    if (number == r->wildcards.count)
+        mux_grammar_push(r->grammar, &r->wildcards, admitted(r, wildcard));
+    if (number == MUX_NONE && mux_xsd_ok(r))
+        mux_fail_memory(&r->grammar->error);
+    return mux_xsd_ok(r) ? r->wildcards.items[number] : MUX_VOID;
 }
 
 static void define(xsd_reader *r, xsd_pending element) {

@@ -115,6 +115,8 @@ typedef struct xsd_reader {
 
     mux_intern type_keys; /* numbered as the grammar's types are */
     MUX_ARRAY(xsd_pending) pending;
+    mux_intern wildcard_keys;
+    mux_numbers wildcards;          /* their particles */
     mux_datatype simple_type_names; /* for xsi:type */
 } xsd_reader;
 

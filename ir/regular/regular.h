@@ -25,6 +25,9 @@ enum {
 
 typedef MUX_ARRAY(uint32_t) mux_words;
 
+/* Sorts, and drops repeats. */
+void mux_words_sort(mux_words *words);
+
 typedef struct mux_regulars {
     mux_intern terms;
     mux_words distances; /* by term: see mux_regular_distance */

@@ -26,6 +26,3 @@ mux_regular_term mux_regular_term_of(const mux_regulars *pool, mux_regular a);
 
 /* For a set. */
 bool mux_regular_set_has(mux_regular_term set, uint32_t character);
-
-/* Sorts, and drops repeats. */
-void mux_words_sort(mux_words *words);

@@ -40,16 +40,21 @@ static void find_local_types(encoder *e) {
     const mux_element_type *types = e->schema->types;
     size_t count = e->schema->type_count;
     for (size_t t = 0; t < count; t++)
-        e->types[t] = named(e->logic, types[t].name);
+        e->types[t] = t && mux_is_same_wildcard(&types[t - 1], &types[t])
+                          ? e->types[t - 1]
+                          : named(e->logic, types[t].name);
     uint32_t *uses = MUX_NEW(&e->arena, uint32_t, e->logic->nodes.count);
     for (size_t t = 0; uses && t < count; t++)
         uses[e->types[t]]++;
     for (size_t t = 0; uses && t < count; t++)
         e->is_local[t] = uses[e->types[t]] == 1 && !mux_is_wildcard(&types[t]);
-    for (size_t wide = 0; wide < count; wide++)
-        for (size_t t = 0; mux_is_wildcard(&types[wide]) && t < count; t++)
+    for (size_t wide = 0; wide < count; wide++) {
+        bool is_new =
+            mux_is_wildcard(&types[wide]) && (!wide || e->types[wide] != e->types[wide - 1]);
+        for (size_t t = 0; is_new && t < count; t++)
             e->is_local[t] =
                 e->is_local[t] && !mux_name_class_has(types[wide].name, types[t].name.test);
+    }
 }
 
 /* The sequence that starts one move away is in the state. */

@@ -151,5 +151,13 @@ typedef struct mux_schema {
 
 void mux_schema_free(mux_schema *schema);
 
+/* The many types of one wildcard share its exceptions, which makes this a quick way to spot them.
+ */
+static inline bool mux_is_same_wildcard(const mux_element_type *a, const mux_element_type *b) {
+    return mux_is_wildcard(a) && a->name.except == b->name.except &&
+           a->name.test.match == b->name.test.match &&
+           mux_str_equal(a->name.test.uri, b->name.test.uri);
+}
+
 /* For a name with a URI and a local part. */
 bool mux_name_class_has(mux_name_class names, mux_name_test name);

@@ -73,6 +73,26 @@ def against_recorded(setting: Setting, report: Report) -> None:
                   "machine.", ["question", "schema", "answer", "muxcheck", "peer", "ratio"], rows)
 
 
+def whole_files(setting: Setting, report: Report) -> None:
+    def seconds(*arguments: str | Path) -> float:
+        start = time.perf_counter()
+        output_of([MUXCHECK, *arguments], statuses=(0, 1))
+        return time.perf_counter() - start
+
+    docbooks = [present(DOCBOOK / f"dtd/{version}/docbookx.dtd", "docbook-xml")
+                for version in ("4.4", "4.5")]
+    xhtmls = [present(DTDS["xhtml1-strict.dtd"] / f"xhtml1-{kind}.dtd", "w3c-sgml-lib")
+              for kind in ("strict", "transitional")]
+    for name, (old, new) in ("DocBook 4.4 and 4.5", docbooks), ("two XHTMLs", xhtmls):
+        report.at_most(f"compatible on {name}, the slower way",
+                       max(seconds("compatible", "--dtd", a, "--dtd", b)
+                           for a, b in ((old, new), (new, old))), 10, " s")
+    if not setting.quick:
+        sheet = present(DOCBOOK.parent / "stylesheet/docbook-xsl/fo/docbook.xsl", "docbook-xsl")
+        report.at_most("lint on DocBook's FO stylesheets, under the 4.5 DTD",
+                       seconds("lint", sheet, "--dtd", docbooks[1]), 30, " s")
+
+
 def docbook(setting: Setting, report: Report) -> None:
     schemas = {"4.5 DTD": ("--dtd", present(DOCBOOK / "dtd/4.5/docbookx.dtd", "docbook-xml")),
                "5.0 XSD": ("--xsd", present(DOCBOOK / "xsd/5.0/docbook.xsd", "docbook5-xml"))}
@@ -91,6 +111,7 @@ def docbook(setting: Setting, report: Report) -> None:
                        2000, " ms")
     report.detail("DocBook", "In ms. The whole process also reads the schema and validates any "
                   "example.", ["question", "schema", "answer", "solve", "process"], rows)
+    whole_files(setting, report)
 
 
 def against_mona(setting: Setting, report: Report) -> None:

@@ -39,6 +39,7 @@ static void add_details(mux_buffer *out, bool json, const answer *found) {
     add_detail(out, json, "path", found->example.path);
     add_detail(out, json, "context", found->example.context_path);
     add_parameters(out, json, mux_buffer_str(&found->example.parameters));
+    add_detail(out, json, "violation", found->violation.code ? found->violation.message : NULL);
     add_detail(out, json, "only_in", found->only_in);
     add_detail(out, json, "reason", found->verdict == UNKNOWN ? found->reason.message : NULL);
 }
@@ -71,7 +72,8 @@ static void write_json(mux_buffer *out, const answer *found) {
     }
     mux_buffer_puts(out, found->assumes_prefixes ? ",\"assumes_prefixes\":true" : "");
     mux_buffer_puts(out, found->assumes_spacing ? ",\"assumes_spacing\":true" : "");
-    mux_buffer_puts(out, found->assumes_types ? ",\"assumes_types\":true" : "");
+    mux_buffer_puts(out,
+                    found->assumes_types || found->assumes_plain ? ",\"assumes_types\":true" : "");
     add_detail(out, true, "wildcard_only", found->wildcard_name);
     mux_buffer_puts(out, found->is_vacuous ? ",\"vacuous\":true" : "");
     add_detail(out, true, "omits_default", found->omitted_default);
@@ -106,6 +108,10 @@ static void add_notes(const answer *found) {
     if (found->assumes_types)
         fputs(NOTE "this assumes that no xsi:type respells a value, or gets an undeclared element "
                    "past a strict wildcard; --any-type drops that\n",
+              stderr);
+    if (found->assumes_plain)
+        fputs(NOTE "this assumes that documents have xsi:type only where the old schema needs it, "
+                   "and against a DTD no xmlns, xsi or comment in an empty element\n",
               stderr);
     if (found->is_vacuous)
         fputs(NOTE "no document meets the constraints, so this says nothing about the queries\n",

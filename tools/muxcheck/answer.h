@@ -25,6 +25,11 @@ typedef struct answer {
      * holds because no document meets the constraints. */
     bool assumes_prefixes, assumes_spacing, assumes_types, is_vacuous;
 
+    /* For compatible: a yes is of documents without needless xsi attributes; why the new schema
+     * rejects the example. */
+    bool assumes_plain;
+    mux_error violation;
+
     bool is_list; /* for certain without --node */
     argument_list certain;
 } answer;

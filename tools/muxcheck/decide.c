@@ -65,14 +65,6 @@ static void survey_tests(inquiry *q) {
     }
 }
 
-static mux_formula sought_by(mux_logic *logic, search_goal goal) {
-    mux_formula sought = goal.first ? mux_picked(goal.first) : MUX_TRUE;
-    if (!goal.second)
-        return sought;
-    mux_formula second = mux_picked(goal.second);
-    return mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
-}
-
 static bool is_xsd(const request *asked) {
     return asked->schema.path && asked->schema.language == MUX_SCHEMA_XSD;
 }

@@ -25,6 +25,14 @@ typedef struct trial {
     bool failed;
 } trial;
 
+mux_formula sought_by(mux_logic *logic, search_goal goal) {
+    mux_formula sought = goal.first ? mux_picked(goal.first) : MUX_TRUE;
+    if (!goal.second)
+        return sought;
+    mux_formula second = mux_picked(goal.second);
+    return mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
+}
+
 static bool set_parameters(judge *j, const mux_candidate *candidate, mux_error *error) {
     const mux_logic *logic = j->given->logic;
     mux_options_free(j->options);

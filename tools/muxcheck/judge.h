@@ -14,6 +14,9 @@ typedef struct search_goal {
     bool in_second;
 } search_goal;
 
+/* Holds at such a node. */
+mux_formula sought_by(mux_logic *logic, search_goal goal);
+
 /* Its strings are for mux_free, and NULL where there is nothing to say. */
 typedef struct witness {
     mux_buffer xml; /* ends in a newline */

@@ -1,21 +1,32 @@
 /* muxcheck: answers questions about queries, for all XML documents at once. */
+#include "tools/muxcheck/compatible.h"
 #include "tools/muxcheck/decide.h"
+#include "tools/muxcheck/lint/lint.h"
+
+static int answer_question(const request *asked, watchdog *dog) {
+    mux_error error;
+    premises given = {0};
+    answer found = {0};
+    bool compares = asked->question == QUESTION_COMPATIBLE;
+    bool read = compares || read_premises(asked, &given);
+    bool decided = compares ? decide_compatible(asked, &found, &error)
+                            : read && decide(asked, &given, dog, &found, &error);
+    watchdog_stop(dog);
+    int status = decided ? give_answer(asked, &found)
+                 : read  ? fail_with(PROGRAM, &error)
+                         : EXIT_TROUBLE;
+    answer_free(&found);
+    premises_free(&given);
+    return status;
+}
 
 static int run(const request *asked) {
     watchdog dog;
     mux_error error;
     if (!watchdog_start(&dog, asked, &error))
         return fail_with(PROGRAM, &error);
-    premises given;
-    answer found = {0};
-    bool read = read_premises(asked, &given);
-    bool decided = read && decide(asked, &given, &dog, &found, &error);
+    int status = asked->question == QUESTION_LINT ? lint(asked) : answer_question(asked, &dog);
     watchdog_stop(&dog);
-    int status = decided ? give_answer(asked, &found)
-                 : read  ? fail_with(PROGRAM, &error)
-                         : EXIT_TROUBLE;
-    answer_free(&found);
-    premises_free(&given);
     return status;
 }
 

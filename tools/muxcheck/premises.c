@@ -80,9 +80,11 @@ static bool read_constraints(const request *asked, premises *p) {
         if (!read_identifier(asked, "--id", asked->identifiers.items[i], p, &selection))
             return false;
     mux_error error;
-    if (asked->schema.path)
-        return (p->schema = mux_schema_read(&asked->schema, &error)) || complain(PROGRAM, &error);
-    return !asked->schema.root || read_root(asked, p, &error) || complain(PROGRAM, &error);
+    if (asked->schema.path && !p->schema)
+        return (p->schema = p->owned_schema = mux_schema_read(&asked->schema, &error)) ||
+               complain(PROGRAM, &error);
+    return p->schema || !asked->schema.root || read_root(asked, p, &error) ||
+           complain(PROGRAM, &error);
 }
 
 /* path = step { ";" step }    step = "self" | "fchild" | "right"
@@ -160,13 +162,21 @@ static bool read_views(const request *asked, premises *p) {
     return true;
 }
 
-bool read_premises(const request *asked, premises *out) {
-    *out = (premises){.logic = mux_logic_new(), .view = MUX_VIEW_ELEMENTS, .assumed = MUX_TRUE};
+static bool start(const mux_schema *schema, premises *out) {
+    *out = (premises){mux_logic_new(), MUX_VIEW_ELEMENTS, .assumed = MUX_TRUE, .schema = schema};
     mux_error error;
     mux_fail_memory(&error);
-    if (!out->logic)
-        return complain(PROGRAM, &error);
-    if (!read_queries(asked, out) || !read_views(asked, out) || !read_constraints(asked, out))
+    return out->logic || complain(PROGRAM, &error);
+}
+
+bool start_premises(const request *asked, const mux_schema *schema, premises *out) {
+    return start(schema, out) && read_constraints(asked, out);
+}
+
+bool read_premises(const request *asked, premises *out) {
+    mux_error error;
+    if (!start(NULL, out) || !read_queries(asked, out) || !read_views(asked, out) ||
+        !read_constraints(asked, out))
         return false;
     out->prefixes = out->schema && !asked->any_prefix
                         ? mux_prefixes_as_tested(out->logic, out->schema)
@@ -177,6 +187,6 @@ bool read_premises(const request *asked, premises *out) {
 
 void premises_free(premises *given) {
     mux_logic_free(given->logic);
-    mux_schema_free(given->schema);
+    mux_schema_free(given->owned_schema);
     free(given->candidates.items);
 }

@@ -18,9 +18,14 @@ typedef struct premises {
     mux_formula assumed;             /* the constraints and views, at the top of a tree */
     mux_formula context_mark;        /* MUX_FALSE unless a query starts at an arbitrary node */
     mux_formula prefixes;            /* what is assumed of them, likewise */
-    mux_schema *schema;              /* or NULL */
+    const mux_schema *schema;        /* or NULL */
+    mux_schema *owned_schema;
 } premises;
 
 /* Prints its own errors. Free `out` even after a failure. */
 bool read_premises(const request *asked, premises *out);
+
+/* Likewise, but with only the constraints, and with a schema that is borrowed. */
+bool start_premises(const request *asked, const mux_schema *schema, premises *out);
+
 void premises_free(premises *given);

@@ -41,7 +41,7 @@ static const mux_flag view_flags[] = {
     {0}};
 
 static const mux_flag output_flags[] = {
-    {FLAG_JSON, 0, "json", NULL, "print one JSON object"},
+    {FLAG_JSON, 0, "json", NULL, "print one JSON object; for lint, one a finding"},
     {FLAG_WITNESS, 0, "witness", "FILE", "also save the example document, if there is one"},
     {FLAG_TIMEOUT, 0, "timeout", "SECONDS", "answer unknown after this long"},
     {FLAG_MAX_MEMORY, 0, "max-memory", "SIZE",
@@ -74,7 +74,8 @@ static int print_usage(void) {
         &text,
         "\nA QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
         "A REF names one element: self for the root, steps (fchild;right) or a test (@id=\"x\").\n"
-        "The answer is yes, no or unknown, with the exit status 0, 1 or 3; an error is 2.\n");
+        "The answer is yes, no or unknown, with the exit status 0, 1 or 3; an error is 2.\n"
+        "lint prints its findings instead, and exits with 1 if there are any.\n");
     int status = mux_buffer_terminate(&text) ? print_help(PROGRAM, text.data, tables)
                                              : print_text(PROGRAM, &text);
     mux_buffer_free(&text);
@@ -131,6 +132,12 @@ static bool take_entry(request *r, const char *reference, mux_error *error) {
            mux_fail_memory(error);
 }
 
+static bool take_schema(request *r, int flag, const char *value, mux_error *error) {
+    if (r->new_schema.path)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "give one schema, or for compatible two");
+    return take_schema_flag(r->schema.path ? &r->new_schema : &r->schema, flag, value, error);
+}
+
 static bool take_flag(request *r, int flag, const char *value, mux_error *error) {
     switch (flag) {
     case FLAG_CONSTRAINT:
@@ -142,6 +149,7 @@ static bool take_flag(request *r, int flag, const char *value, mux_error *error)
     case FLAG_DTD:
     case FLAG_XSD:
     case FLAG_SDTD:
+        return take_schema(r, flag, value, error);
     case FLAG_ROOT:
         return take_schema_flag(&r->schema, flag, value, error);
     case FLAG_HAS:
@@ -177,9 +185,31 @@ static bool take_operand(request *r, const char *value, mux_error *error) {
     return MUX_PUSH(r->reader.sources, (query_source){QUERY_FILE, value}) || mux_fail_memory(error);
 }
 
+static bool check_compatible(const request *r, mux_error *error) {
+    if (!r->new_schema.path || r->reader.sources.count || r->schema.language == MUX_SCHEMA_SDTD ||
+        r->new_schema.language == MUX_SCHEMA_SDTD)
+        return mux_fail(
+            error, MUX_ERROR_ARGUMENT,
+            "compatible takes the old schema and then the new, each with --dtd or --xsd");
+    if (r->constraints.count || r->identifiers.count || r->views.count || r->node || r->any_type)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "compatible takes no constraints, views or --any-type");
+    return true;
+}
+
 static bool check_request(const request *r, mux_error *error) {
     if (r->question == QUESTION_COUNT)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "no question given; --help lists them");
+    if (r->question == QUESTION_COMPATIBLE)
+        return check_compatible(r, error);
+    if (r->new_schema.path)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "give only one of --dtd, --xsd and --sdtd");
+    if (r->question == QUESTION_LINT &&
+        (r->reader.sources.count != 1 || r->reader.sources.items[0].form != QUERY_FILE))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "lint takes one file");
+    if (r->question == QUESTION_LINT && r->witness_path)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "lint has its examples in its findings; leave out --witness");
     static const char *const amounts[] = {"no query", "one query", "two queries"};
     const struct question_form *form = &forms[r->question];
     if (r->reader.sources.count != form->query_count)

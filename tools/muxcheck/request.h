@@ -7,14 +7,16 @@
 #define PROGRAM "muxcheck"
 
 /* name, its queries, its meaning */
-#define QUESTIONS(X)                                                               \
-    X(SAT, "sat", 1, "Q", "does Q select a node in some document?")                \
-    X(SUBSET, "subset", 2, "A B", "does B select every node that A does?")         \
-    X(EQUIV, "equiv", 2, "A B", "do A and B select the same nodes?")               \
-    X(DISJOINT, "disjoint", 2, "A B", "is no node selected by both?")              \
-    X(CONSISTENT, "consistent", 0, "", "can a document meet all the constraints?") \
-    X(IMPLIES, "implies", 1, "Q", "do the constraints make Q select the root?")    \
-    X(CERTAIN, "certain", 1, "Q", "given what the views have, must Q select the node?")
+#define QUESTIONS(X)                                                                    \
+    X(SAT, "sat", 1, "Q", "does Q select a node in some document?")                     \
+    X(SUBSET, "subset", 2, "A B", "does B select every node that A does?")              \
+    X(EQUIV, "equiv", 2, "A B", "do A and B select the same nodes?")                    \
+    X(DISJOINT, "disjoint", 2, "A B", "is no node selected by both?")                   \
+    X(CONSISTENT, "consistent", 0, "", "can a document meet all the constraints?")      \
+    X(IMPLIES, "implies", 1, "Q", "do the constraints make Q select the root?")         \
+    X(CERTAIN, "certain", 1, "Q", "given what the views have, must Q select the node?") \
+    X(LINT, "lint", 1, "FILE", "which rules of this stylesheet do nothing, or clash?")  \
+    X(COMPATIBLE, "compatible", 0, "", "does the second schema accept all that the first does?")
 
 typedef enum question {
 #define X(id, name, count, operands, meaning) QUESTION_##id,
@@ -36,8 +38,9 @@ typedef struct request {
     query_reader reader; /* its sources are the question's queries */
     argument_list constraints, identifiers, views;
     MUX_ARRAY(view_entry) entries;
-    const char *node;         /* or NULL */
-    mux_schema_source schema; /* a NULL path for none */
+    const char *node;             /* or NULL */
+    mux_schema_source schema;     /* a NULL path for none */
+    mux_schema_source new_schema; /* for compatible: the second */
     bool any_context, any_prefix, any_spacing, any_type, json;
     bool are_patterns;
     const char *witness_path; /* or NULL */

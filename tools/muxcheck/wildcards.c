@@ -1,5 +1,12 @@
 #include "tools/muxcheck/wildcards.h"
 
+bool has_wildcards(const mux_schema *schema) {
+    for (size_t i = 0; schema && i < schema->type_count; i++)
+        if (mux_is_wildcard(&schema->types[i]) || schema->types[i].wildcard_count)
+            return true;
+    return false;
+}
+
 static mux_str local_part(mux_name_test test) {
     mux_str parts[MUX_PART_COUNT];
     mux_name_parts(test, parts);
@@ -12,8 +19,6 @@ static bool is_undeclared(const mux_schema *schema, mux_name_test test) {
     mux_str name = local_part(test);
     for (const mux_element_type *type = schema->types; type < schema->types + schema->type_count;
          type++) {
-        if (type->is_odd_cast)
-            continue;
         if (test.kinds == MUX_ELEMENT && mux_str_equal(local_part(type->name.test), name))
             return false;
         for (size_t i = 0; test.kinds == MUX_ATTRIBUTE && i < type->attribute_count; i++)

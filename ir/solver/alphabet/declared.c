@@ -105,7 +105,6 @@ mux_bdd mux_letters_of_type(const mux_alphabet *alphabet, const mux_element_type
             letters =
                 mux_bdd_and(session, mux_outcomes_of_type(alphabet, subject, type->value), letters);
     }
-    letters = mux_bdd_and(session, mux_letters_of_class(alphabet, type->name), letters);
     return mux_bdd_release_but(session, mark, letters);
 }
 

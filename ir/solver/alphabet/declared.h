@@ -19,7 +19,7 @@ mux_bdd mux_declared_uris(const mux_alphabet *alphabet, const mux_schema *schema
 mux_bdd mux_outcomes_of_type(const mux_alphabet *alphabet, const mux_subject *subject,
                              mux_datatype type);
 
-/* For an element: its name, its attributes, and its value. */
+/* For an element, whatever its name: its attributes and its value. */
 mux_bdd mux_letters_of_type(const mux_alphabet *alphabet, const mux_element_type *type);
 
 /* For the attribute nodes of such an element. */

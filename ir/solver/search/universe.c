@@ -106,10 +106,10 @@ static bool may_be_childless(const mux_schema *schema, const mux_element_type *t
     return schema->states[type->content].final;
 }
 
-static void add_type(builder *b, const mux_element_type *type, mux_bdd uris) {
+static void add_type(builder *b, const mux_element_type *type, mux_bdd names) {
     mux_bdd_session *session = b->alphabet->session;
     mux_bdd letters = real_letters(
-        b, MUX_ELEMENT, mux_bdd_and(session, uris, mux_letters_of_type(b->alphabet, type)));
+        b, MUX_ELEMENT, mux_bdd_and(session, names, mux_letters_of_type(b->alphabet, type)));
     if (mux_is_wildcard(type))
         letters = mux_bdd_and(session, letters, b->undeclared);
     if (type->is_odd_cast && !b->options.with_odd_casts)
@@ -296,8 +296,14 @@ static void add_classes(builder *b) {
     b->text[MUX_TEXT_SPACE] = real_letters(b, MUX_TEXT, mux_blank_letters(b->alphabet, false));
     b->remarks = real_letters(b, MUX_COMMENT | MUX_INSTRUCTION, MUX_BDD_TRUE);
     mux_bdd uris = mux_declared_uris(b->alphabet, b->schema);
-    for (size_t i = 0; i < b->schema->type_count; i++)
-        add_type(b, &b->schema->types[i], uris);
+    mux_bdd names = MUX_BDD_FALSE;
+    for (size_t i = 0; i < b->schema->type_count; i++) {
+        const mux_element_type *type = &b->schema->types[i];
+        if (!i || !mux_is_same_wildcard(type - 1, type))
+            names = mux_bdd_and(b->alphabet->session, uris,
+                                mux_letters_of_class(b->alphabet, type->name));
+        add_type(b, type, names);
+    }
     for (size_t i = 0; i < b->schema->choice_count; i++)
         add_schema_choice(b, b->schema->choices[i]);
     for (size_t i = 0; i < b->schema->type_count; i++)

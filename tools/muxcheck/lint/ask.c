@@ -1,0 +1,84 @@
+#include "tools/muxcheck/lint/ask.h"
+
+#include "codegen/setup.h"
+#include "ir/solver/reductions.h"
+#include "tools/muxcheck/wildcards.h"
+
+/* A variable of a stylesheet can be any value, where mux's parameters are strings. */
+static bool read_pattern(premises *given, const rule *r, mux_str text, mux_selection *selection) {
+    mux_parse_options options = {r->bindings.items, r->bindings.count, .strict_namespaces = true,
+                                 .context = MUX_TRUE};
+    mux_error ignored;
+    if (r->is_unreadable || memchr(text.data, '$', text.size) ||
+        !mux_select_by_text(given->logic, MUX_LANGUAGE_XPATH, text, &options, selection, &ignored))
+        return false;
+    given->view |= selection->outline.view;
+    return true;
+}
+
+static mux_selection any_rival(premises *given, const lint_question *q) {
+    mux_formula any = MUX_FALSE;
+    for (size_t i = 0; i < q->rivals.count; i++) {
+        const rule *r = q->rivals.items[i];
+        mux_selection one;
+        if (read_pattern(given, r, q->by_last_steps && r->step_count ? r->steps->test : r->pattern,
+                         &one))
+            any = mux_or(given->logic, any, mux_picked(&one));
+    }
+    return mux_select(given->logic, any, given->view);
+}
+
+static verdict solve(asker *a, const lint_question *q, const premises *given, search_goal goal) {
+    judge j = {a->asked, given, &a->validator, .goal = goal};
+    /* With every spelling allowed, no finding rests on an assumption. */
+    mux_problem problem = {given->logic,
+                           given->view,
+                           goal.assumed,
+                           sought_by(given->logic, goal),
+                           .schema = a->schema,
+                           .any_spacing = a->asked->schema.language == MUX_SCHEMA_XSD,
+                           .with_odd_casts = true,
+                           .pool = &a->pool,
+                           .notes_wildcards = q->wildcard && has_wildcards(a->schema),
+                           .is_brief = true,
+                           .caller = &j};
+    mux_solution solution;
+    mux_error error;
+    bool ok = mux_solve(&problem, &solution, &error);
+    if (ok && solution.verdict == MUX_UNDECIDED && (q->example || !solution.is_plausible)) {
+        problem.judge = judge_example;
+        ok = mux_solve(&problem, &solution, &error);
+        solution.is_plausible = false;
+    }
+    a->failed |= !ok && !complain(PROGRAM, &error);
+    judge_free(&j);
+    if (q->example)
+        *q->example = j.confirmed;
+    else
+        witness_free(&j.confirmed);
+    if (solution.verdict != MUX_SATISFIABLE && !solution.is_plausible)
+        return solution.verdict == MUX_UNSATISFIABLE ? NO : UNKNOWN;
+    if (problem.notes_wildcards) {
+        mux_str name = wildcard_only_name(problem, solution.wildcard_name);
+        mux_buffer_append(q->wildcard, name.data, name.size);
+    }
+    return YES;
+}
+
+verdict ask_about(asker *a, lint_question asked) {
+    premises given;
+    verdict found = UNKNOWN;
+    if (a->failed)
+        return found;
+    a->failed = !start_premises(a->asked, a->schema, &given);
+    mux_selection *first = &given.queries[0], *second = first + 1;
+    if (!a->failed && read_pattern(&given, asked.subject, asked.subject->pattern, first) &&
+        (!asked.also || read_pattern(&given, asked.also, asked.also->pattern, second))) {
+        if (!asked.also)
+            *second = any_rival(&given, &asked);
+        given.view = mux_view_for_atoms(given.logic, given.view);
+        found = solve(a, &asked, &given, (search_goal){given.assumed, first, second, asked.also});
+    }
+    premises_free(&given);
+    return found;
+}

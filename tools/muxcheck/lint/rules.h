@@ -1,0 +1,51 @@
+/* What lint checks, whatever kind of file it came from. A kind of file is one reader. */
+#pragma once
+
+#include "tools/muxcheck/request.h"
+
+/* One step of a pattern, as far as its text shows: the kinds of node, and a local name or none. */
+typedef struct step {
+    uint32_t kinds;
+    mux_str name;
+    mux_str test; /* its text without predicates */
+} step;
+
+enum {
+    MOST_STEPS = 4
+};
+
+/* One alternative of a pattern. Within a group, a node goes to the matching rule that ranks
+ * highest, first by precedence and then by priority. */
+typedef struct rule {
+    const char *file;
+    long line;
+    size_t source; /* alternatives of one pattern share it */
+    mux_str pattern;
+    mux_bindings bindings;
+
+    mux_str group;
+    uint32_t precedence;
+    double priority;
+    bool passes_on;     /* the rules that it beats may still be run */
+    bool is_unreadable; /* its meaning hangs on what the reader does not know */
+
+    step steps[MOST_STEPS]; /* from the last, and while each is a child of the next */
+    size_t step_count;
+
+    bool is_dead, is_undecided;
+} rule;
+
+typedef struct rule_set {
+    MUX_ARRAY(rule) rules;
+    size_t source_count;
+    mux_arena arena; /* all that the rules point to */
+} rule_set;
+
+typedef bool rule_reader(const char *path, rule_set *set, mux_error *error);
+rule_reader read_stylesheet;
+
+/* Adds a rule for each alternative of the pattern. A priority of NaN becomes XSLT's default. */
+void add_alternatives(rule_set *set, rule whole);
+
+/* False if their last steps show that no node matches both. */
+bool may_overlap(const rule *a, const rule *b);
