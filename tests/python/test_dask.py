@@ -45,6 +45,18 @@ def test_small_files_share_a_partition_and_a_compressed_one_is_read_whole(dump, 
         muxpath.dask.read(archive, "//item", **ITEMS, records="item", splits=2).compute()
 
 
+@pytest.mark.parametrize("include, count", [((), 6), (["*.txt", "[x].xml"], 2), ("a/*", 4)])
+def test_a_folder_is_shared_out_as_the_library_reads_it(tmp_path, include, count):
+    for name in "a/b.xml a/b/c.HTM a/b.xml.gz a/c.txt a-b.xml ._a.xml .d.json [x].xml e".split():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(f"<item id='{name}'/>")
+    (tmp_path / "a" / "up").symlink_to(tmp_path)
+    frame = muxpath.dask.read(tmp_path, "//item", **ITEMS, include=include, split_bytes=100)
+    alone = muxpath.read(tmp_path, "//item", **ITEMS, include=include)
+    assert frame.npartitions == count
+    assert frame.compute()["id"].tolist() == [row["id"] for row in alone]
+
+
 def test_an_error_reaches_the_client_with_its_position(tmp_path):
     (tmp_path / "a.jsonl").write_text('{"a": 1}\n' * 99 + '{"a": oops}\n')
     with pytest.raises(muxpath.DocumentError) as caught:

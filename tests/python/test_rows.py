@@ -119,6 +119,13 @@ def test_keeping_going_warns_and_counts_what_it_does_not_show():
         rows.to_arrow()
 
 
+def test_recovering_reads_on_past_what_it_cannot_mend():
+    inputs = [b'{"a": "caf\xe9"}', b"\x00\x01", b'{"a": "last"}']
+    with pytest.warns(muxpath.MuxWarning):
+        assert [row["a"] for row in muxpath.read(inputs, "/a", {"a": "."}, recover=True)] == [
+            "caf\ufffd", "last"]
+
+
 def test_parquet_is_whole_or_absent(dump, tmp_path):
     bad = muxpath.read([dump, b"<item>"], "//item", **ITEMS)
     with pytest.raises(muxpath.DocumentError):
@@ -137,7 +144,11 @@ def test_progress(dump, capsys):
                  ).to_arrow()
     assert calls == sorted(calls) and calls[-1] == (total, total) and len(calls) > 1
     muxpath.read(dump, "//item", **ITEMS, progress=True).to_arrow()
-    assert capsys.readouterr().err.endswith("100% of 0 MB\n")
+    assert capsys.readouterr().err.endswith("] 100% 0 MB\n")
+    calls.clear()
+    muxpath.read(dump.parent, "//item", **ITEMS, progress=lambda *both: calls.append(both)
+                 ).to_arrow()
+    assert calls[0][1] is None and calls[-1] == (total // 2, total // 2)
     with pytest.raises(ZeroDivisionError):
         muxpath.read(dump, "//item", **ITEMS, progress=lambda *_: 1 / 0).to_arrow()
 

@@ -6,24 +6,35 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import Optional
 
-Progress = Callable[[int, int], object]
+Progress = Callable[[int, Optional[int]], object]
 
 
-def size_of(input: str | bytes) -> int:
-    """0 for a pipe, a folder or a file that has gone."""
+def size_of(input: str | bytes) -> int | None:
+    """None for a pipe or a folder."""
     if isinstance(input, bytes):
         return len(input)
-    return os.path.getsize(input) if os.path.isfile(input) else 0
+    return os.path.getsize(input) if os.path.isfile(input) else None
 
 
-def follow(inputs: Sequence[str | bytes], tell: Progress) -> Callable[..., None]:
-    """The extension calls the result with a place in one input, and at the end with nothing."""
-    starts = [0, *accumulate(map(size_of, inputs))]
+class Follower:
+    """The extension calls it with members of mux_progress, and at the end with nothing."""
 
-    def on_progress(number: int = len(inputs), offset: int = 0) -> None:
-        tell(min(starts[number] + offset, starts[-1]), starts[-1])
-    return on_progress
+    def __init__(self, inputs: Sequence[str | bytes], tell: Progress) -> None:
+        sizes = [size_of(each) for each in inputs]
+        self.starts = [0, *accumulate(size or 0 for size in sizes)]
+        self.total = None if None in sizes else self.starts[-1]
+        self.tell, self.done = tell, 0
+
+    def __call__(self, number: int | None = None, offset: int = 0, unpacked: int = 0) -> None:
+        if number is None:
+            self.done = self.total = self.done if self.total is None else self.total
+        elif self.total is None:
+            self.done = unpacked
+        else:
+            self.done = min(self.starts[number] + offset, self.total)
+        self.tell(self.done, self.total)
 
 
 class Bar:
@@ -33,10 +44,10 @@ class Bar:
         self.next_draw = 0.0
         self.has_ended = False
 
-    def __call__(self, done: int, total: int) -> None:
-        if self.has_ended or done < total and time.monotonic() < self.next_draw:
+    def __call__(self, done: int, total: int | None) -> None:
+        if self.has_ended or done != total and time.monotonic() < self.next_draw:
             return
         self.next_draw, self.has_ended = time.monotonic() + 0.2, done == total
-        share = done / total if total else 1
-        print(f"\r[{'#' * int(share * 24):24}] {share:4.0%} of {total / 1e6:,.0f} MB",
-              end="\n" * self.has_ended, file=sys.stderr, flush=True)
+        share = f"[{'#' * (24 * done // total):24}] {100 * done // total:3}% " if total else ""
+        print(f"\r{share}{done / 1e6:,.0f} MB", end="\n" * self.has_ended, file=sys.stderr,
+              flush=True)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Union
 from . import _native, _tables
 from ._document import AnyPath, Format, Query, loading
 from ._errors import Code
-from ._progress import Bar, Progress, follow
+from ._progress import Bar, Follower, Progress
 from ._source import XPATH, Pairs, Param, Source, bind, compiled, pairs
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Rows:
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         tell = Bar() if self._progress is True else self._progress
         return _native.open_stream(self._query(), self._inputs, self._settings, self._passed_codes,
-                                   follow(self._inputs, tell) if tell else None)
+                                   Follower(self._inputs, tell) if tell else None)
 
     def __repr__(self) -> str:
         names = ", ".join(name for name, _ in self._source.fields)
@@ -116,12 +116,13 @@ def read(paths: Inputs, query: str | Query, fields: Mapping[str, str], *,
         raise ValueError("threads must be at least 1")
     settings, casts = bind(params or {})
     settings += loading(format, load_dtd, recover)
-    settings += [("keep_going", (keep_going,)), ("threads", (threads or 0,)), ("places", (False,)),
-                 ("subtrees", (False,))]
+    settings += [("threads", (threads or 0,)), ("places", (False,)), ("subtrees", (False,))]
     settings += [("records", (records,))] * (records is not None)
     settings += [("include", (each,))
                  for each in ([include] if isinstance(include, str) else include)]
+    # Whatever is only a warning must not end the reading.
     passed = [Code.DOCUMENT] * recover + [Code.DOCUMENT, Code.IO, Code.LIMIT] * keep_going
+    settings += [("keep_going", (bool(passed),))]
 
     source = query._source if isinstance(query, Query) else Source(query, XPATH)
     source = source._replace(namespaces=source.namespaces + pairs(namespaces),

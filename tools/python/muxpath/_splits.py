@@ -2,7 +2,10 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 from . import _native
 from ._errors import Error
@@ -11,6 +14,7 @@ from ._rows import Rows
 
 SPLIT_BYTES = 128 << 20
 BYTES_TO_OPEN = 64 << 10  # what a file costs beside its bytes, so that tiny ones are shared out too
+USUAL_NAME = re.compile(r"(?!\._).*\.(xml|jsonl?|ndjson|html?)(\.(gz|zst|xz|bz2))?", re.I | re.S)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,36 @@ class Share:
                 for number, token in enumerate(tokens.split(), 1)]
 
 
+def files_below(folder: str, entered: set[str]) -> Iterator[str]:
+    if (real := os.path.realpath(folder)) in entered:
+        return
+    entered.add(real)
+    for entry in sorted(os.scandir(folder), key=lambda e: os.fsencode(e.name) + b"/" * e.is_dir()):
+        if entry.is_dir():
+            yield from files_below(entry.path, entered)
+        elif entry.is_file() or not os.path.exists(entry):
+            yield entry.path
+
+
+def members(folder: str, globs: list[str]) -> list[str]:
+    """The files that the library would read, in its order."""
+    def is_chosen(path: str) -> bool:
+        name, within = os.path.basename(path), os.path.relpath(path, folder)
+        parts = [(within if "/" in glob else name, glob) for glob in globs]
+        return (any(part == glob or fnmatchcase(part, glob) for part, glob in parts) if globs
+                else bool(USUAL_NAME.fullmatch(name)))
+    return list(filter(is_chosen, files_below(folder, set())))
+
+
+def files_of(rows: Rows) -> Iterator[str]:
+    globs = [str(arguments[0]) for name, arguments in rows._settings if name == "include"]
+    for path in rows._inputs:
+        if isinstance(path, bytes):
+            raise TypeError("tasks read files, not bytes")
+        # The library says what is wrong with a folder that has no members.
+        yield from os.path.isdir(path) and members(path, globs) or [path]
+
+
 def share_out(rows: Rows, splits: int | None, split_bytes: int) -> list[Share]:
     """With `splits`, each file is cut into that many. Otherwise each task gets about `split_bytes`:
     a part of a large file, or several small ones."""
@@ -43,10 +77,8 @@ def share_out(rows: Rows, splits: int | None, split_bytes: int) -> list[Share]:
         raise ValueError("splits and split_bytes must be at least 1")
     groups: list[tuple[list[str], int]] = []
     room = 0
-    for path in rows._inputs:
-        if isinstance(path, bytes):
-            raise TypeError("tasks read files, not bytes")
-        size = size_of(path)
+    for path in files_of(rows):
+        size = size_of(path) or 0
         count = splits or max(1, -(-size // split_bytes))
         if splits or size > room or not room:
             groups.append(([], count))

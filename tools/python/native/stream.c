@@ -63,11 +63,11 @@ static bool tell_python(stream *self, const mux_progress *progress) {
     self->is_from_signal = PyErr_CheckSignals() != 0;
     bool ok = !self->is_from_signal && issue_warnings(&self->warnings, !progress);
     if (ok && self->on_progress != Py_None) {
+        typedef unsigned long long wide;
         PyObject *done =
-            progress
-                ? PyObject_CallFunction(self->on_progress, "nK", (Py_ssize_t)progress->input_number,
-                                        (unsigned long long)progress->input_offset)
-                : PyObject_CallNoArgs(self->on_progress);
+            progress ? PyObject_CallFunction(self->on_progress, "KKK", (wide)progress->input_number,
+                                             (wide)progress->input_offset, (wide)progress->bytes)
+                     : PyObject_CallNoArgs(self->on_progress);
         ok = done;
         Py_XDECREF(done);
     }
