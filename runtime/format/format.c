@@ -1,13 +1,14 @@
 #include "runtime/format/format.h"
 
+#include "runtime/html/html.h"
 #include "runtime/json/rows.h"
 #include "runtime/stream/lookahead.h"
 #include "runtime/xml/rows.h"
 
 /* The first row that fits is taken. Those that look at the bytes as they came must stand first. */
 static const mux_format_row *const formats[] = {
-    &mux_xml_row,  &mux_guessed_json_lines_row, &mux_guessed_json_row, &mux_json_lines_row,
-    &mux_json_row,
+    &mux_guessed_html_row,       &mux_html_row,         &mux_guessed_xml_row, &mux_xml_row,
+    &mux_guessed_json_lines_row, &mux_guessed_json_row, &mux_json_lines_row,  &mux_json_row,
 };
 
 static void fail_unrecognised(mux_source *source, const mux_read_options *options,

@@ -22,10 +22,7 @@ static const char digits[] = "0123456789abcdef";
 bool mux_check_splittable(const mux_stream *stream, mux_error *error) {
     const mux_source *source = &stream->source;
     if (!stream->reader->seek)
-        return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "cannot split a single document; name its records%s if it is JSON Lines",
-                        stream->load.advises_flags ? " with --records, or give --format jsonl"
-                                                   : ", or set the format");
+        return mux_refuse_to_split(stream, error);
     if (source->decoder)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "cannot split %s data, which can be read only from its start; convert it "

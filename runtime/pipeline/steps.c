@@ -26,6 +26,7 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
           (!line->options->splits || mux_enter_split(stream, &piece->failure))))
         return;
     uint64_t before = opens && !line->options->splits ? 0 : stream->source.position;
+    self->storage.builder.advises_flags = stream->load.advises_flags;
     stream->reader->cut(stream, piece);
     out->batch = (mux_tree_batch){.input = in->index,
                                   .bytes = stream->source.position - before,
@@ -147,9 +148,7 @@ static void process_piece(worker *self, slot *out) {
 void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
-    self->storage.builder.budget = self->budget;
-    self->storage.builder.advises_flags = stream->load.advises_flags;
-    if (!piece->failure.code || piece->bytes.size) {
+    if (!piece->failure.code || piece->bytes.size || piece->has_tree) {
         stream->reader->load(stream, piece, &self->storage);
         if (stream->reader->confirm)
             confirm_piece(self, in, number);

@@ -14,6 +14,13 @@ size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size) {
     return least > stream->piece_size ? least : stream->piece_size;
 }
 
+bool mux_refuse_to_split(const mux_stream *stream, mux_error *error) {
+    return mux_fail(error, MUX_ERROR_ARGUMENT,
+                    "cannot split a single document; name its records%s if it is JSON Lines",
+                    stream->load.advises_flags ? " with --records, or give --format jsonl"
+                                               : ", or set the format");
+}
+
 /* `at` points to the byte at `offset`, and the bytes since the mark lie before it. */
 static void catch_up(const mux_source *source, mux_bookmark *mark, const char *at,
                      uint64_t offset) {
@@ -79,6 +86,7 @@ void mux_piece_clear(mux_piece *piece) {
     piece->bytes = mux_str_of("");
     piece->offset = piece->mark.offset = 0;
     piece->is_last = piece->has_tree = false;
+    piece->hints = 0;
     piece->map.records.count = piece->map.places.count = 0;
     piece->failure.code = MUX_OK;
 }

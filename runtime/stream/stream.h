@@ -43,6 +43,7 @@ typedef struct mux_piece {
     uint64_t offset; /* of `bytes` in the source */
     mux_bookmark mark;
     bool is_last;
+    unsigned hints;   /* the reader's own flags */
     mux_buffer notes; /* whatever `load` and `confirm` should know */
 
     /* From `load` and `confirm`. Without `has_tree` the consumer sees nothing of the piece. */
@@ -96,6 +97,9 @@ size_t mux_least_piece_size(size_t ancestors_size);
 
 /* What a cut should aim for below such ancestors. */
 size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size);
+
+/* The error for a split of what is one piece. Returns false. */
+bool mux_refuse_to_split(const mux_stream *stream, mux_error *error);
 
 /* Both consume `size` bytes of the window; the second makes them the piece's. */
 void mux_stream_skip(mux_stream *stream, size_t size);

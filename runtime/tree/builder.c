@@ -72,6 +72,16 @@ void mux_tree_set_end(mux_tree_builder *builder, uint32_t node, size_t end) {
         fail(builder, MUX_ERROR_MEMORY);
 }
 
+void mux_tree_drop_last(mux_tree_builder *builder) {
+    uint32_t root = builder->levels.items[0].node;
+    while (builder->nodes.count > root)
+        builder->levels.items[builder->nodes.items[--builder->nodes.count].parent].size--;
+    while (builder->long_nodes.count &&
+           builder->long_nodes.items[builder->long_nodes.count - 1].node >= root)
+        builder->long_nodes.count--;
+    builder->depth = 0;
+}
+
 bool mux_tree_check(const mux_tree_builder *builder, mux_error *error) {
     if (builder->failure == MUX_ERROR_LIMIT)
         return mux_fail(error, MUX_ERROR_LIMIT,

@@ -47,6 +47,9 @@ void mux_tree_set_end(mux_tree_builder *builder, uint32_t node, size_t end);
 static inline void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start);
 static inline void mux_tree_close(mux_tree_builder *builder, size_t end);
 
+/* Takes back the last tree of the forest, which is still open. */
+void mux_tree_drop_last(mux_tree_builder *builder);
+
 /* False, with the error, after a failure. */
 bool mux_tree_check(const mux_tree_builder *builder, mux_error *error);
 

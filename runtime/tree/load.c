@@ -14,6 +14,8 @@ void mux_storage_free(mux_storage *storage) {
         storage->xml.free(storage->xml.data);
     if (storage->xml_records.data)
         storage->xml_records.free(storage->xml_records.data);
+    if (storage->html.data)
+        storage->html.free(storage->html.data);
     if (storage->json.data)
         storage->json.free(storage->json.data);
     if (storage->host.data)

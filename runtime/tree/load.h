@@ -29,13 +29,13 @@ typedef struct mux_storage {
     mux_buffer rewritten; /* the tree's text, where the input itself could not serve */
     mux_buffer decoded;   /* the input itself, where mux_load_bytes had to decompress it */
     mux_buffer notices;   /* see notices.h; whoever passes them on empties it */
-    const char *loader;   /* which one ran, for --stats: "scanner", "libxml2" or "json" */
+    const char *loader;   /* which one ran, for --stats: "scanner", "libxml2", "html" or "json" */
 
     /* Whatever else a loader keeps from one document to the next. */
     struct mux_loader_state {
         void *data;
         void (*free)(void *data);
-    } xml, xml_records, json, host;
+    } xml, xml_records, html, json, host;
 } mux_storage;
 
 /* Call between loads: a storage remembers names, and a stream may never run out of new ones. */

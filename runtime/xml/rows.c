@@ -23,9 +23,26 @@ static mux_recognition recognise(mux_source *source, const mux_read_options *opt
     return mux_ahead_verdict(&ahead, is_xml(&ahead));
 }
 
-static const mux_piece_reader *choose_reader(const mux_read_options *options) {
-    return options->records ? &mux_xml_records_reader : NULL;
+static bool load_leniently(mux_str text, const mux_load_options *options, mux_storage *storage,
+                           mux_error *error) {
+    mux_load_options lenient = *options;
+    lenient.is_lenient = true;
+    return mux_xml_load(text, &lenient, storage, error);
 }
 
-const mux_format_row mux_xml_row = {MUX_WHOLE_READER, MUX_FORMAT_XML, recognise,
-                                    .load = mux_xml_load, .choose_reader = choose_reader};
+static bool load_as_named(mux_str text, const mux_load_options *options, mux_storage *storage,
+                          mux_error *error) {
+    return (options->recovers ? load_leniently : mux_xml_load)(text, options, storage, error);
+}
+
+static const mux_piece_reader *choose_reader(const mux_read_options *options) {
+    return options->format == MUX_FORMAT_AUTO || mux_xml_has_records(options)
+               ? &mux_xml_piece_reader
+               : NULL;
+}
+
+const mux_format_row mux_guessed_xml_row = {MUX_WHOLE_READER, MUX_FORMAT_AUTO, recognise,
+                                            .load = load_leniently, .choose_reader = choose_reader};
+
+const mux_format_row mux_xml_row = {MUX_WHOLE_READER, MUX_FORMAT_XML, .load = load_as_named,
+                                    .choose_reader = choose_reader};

@@ -3,4 +3,4 @@
 
 #include "runtime/stream/row.h"
 
-extern const mux_format_row mux_xml_row;
+extern const mux_format_row mux_guessed_xml_row, mux_xml_row;

@@ -3,7 +3,7 @@
 
 #include "runtime/tree/load.h"
 
-/* Loads one document, in any encoding, into `storage->tree`, which may point into `bytes`. Nothing
- * is read past their end. */
+/* Loads one document, or with `is_lenient` several in a row, into `storage->tree`, which may point
+ * into `bytes`. Nothing is read past their end. */
 bool mux_xml_load(mux_str bytes, const mux_load_options *options, mux_storage *storage,
                   mux_error *error);

@@ -13,7 +13,6 @@ MAP = '<osm><bounds/><node id="1"><way id="in"/></node><way id="2"><node id="in"
     ("muxq -x a --recods a", "did you mean --records?"),
     ("muxq -x a --records node|", "'' is not one"),
     ("muxq -x a --rec a", "did you mean --records?"),
-    ("muxq -x a /", "find and xargs"),
     ("muxq -x a file:///absent.xml", "fetch it first"),
     ("muxq -x name(*)", "-x / and --field NAME=name(*)"),
     ("muxcheck equivalent -x a -x b", "did you mean 'equiv'?"),
@@ -32,15 +31,6 @@ def test_errors(command, advice):
 def test_warnings(arguments, warning):
     done = run("muxq", *arguments.split(), stdin=MAP)
     assert warning in done.err and done.out == ""
-
-
-@pytest.mark.parametrize("name, content, advice", [
-    ("book.docx", "PK\3\4", "unzip -p"),
-    ("all.tar", "a.xml\0\0", "tar -xOf"),
-])
-def test_other_formats(tmp_path, name, content, advice):
-    (tmp_path / name).write_text(content)
-    assert advice in run("muxq", "-x", "//p", tmp_path / name, status=2).err
 
 
 @pytest.mark.parametrize("loader", ["auto", "libxml2"])

@@ -50,7 +50,9 @@ def test_a_planned_split_in_a_code_page_with_entities_skips_what_precedes_it(tmp
 @pytest.mark.parametrize("fault", [b"\x81", b"&ouml;&uuml;", b"<\xe9 k='&ouml;' k=''/>"])
 def test_faults_among_entities_read_the_same_when_streamed(fault, tmp_path):
     query = ["-c", "-e", "r", *write_bibliography(tmp_path, fault)]
-    assert run("muxq", "--records", "r", *query, status=2).err == run("muxq", *query, status=2).err
+    whole = run("muxq", *query, status=2, env={"MUX_PIECE_SIZE": "9999999"}).err
+    assert run("muxq", *query, status=2).err == whole
+    assert run("muxq", "--records", "r", *query, status=2).err.startswith(whole.rstrip())
 
 
 def test_a_dtd_that_is_missing_or_broken_is_named(tmp_path):

@@ -87,6 +87,7 @@ static bool charge(xmlParserCtxt *parser, const xmlEntity *entity) {
 
 static void check_reference(xmlParserCtxt *parser, const char *name, xmlEntity *entity) {
     mux_libxml *run = mux_libxml_of(parser);
+    bool had_failed = run->error.code;
     bool is_external =
         entity && entity->etype == XML_EXTERNAL_GENERAL_PARSED_ENTITY && !parser->inSubset;
     if (!entity && run->options->load_dtd)
@@ -102,6 +103,8 @@ static void check_reference(xmlParserCtxt *parser, const char *name, xmlEntity *
     else if (is_external && !run->error.code)
         run->is_rereading = prepare_to_read(parser, entity) ||
                             (run->is_rereading && mux_libxml_is_in_entity(parser));
+    if (!entity && !had_failed)
+        mux_xml_advise_recovery(run->options, "reads past this", &run->error);
     run->blank_is_return = strcmp(name, RETURN_ENTITY) == 0;
 }
 

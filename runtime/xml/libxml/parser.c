@@ -1,5 +1,6 @@
 #include "runtime/xml/libxml/parser.h"
 
+#include <inttypes.h>
 #include <libxml/SAX2.h>
 #include <libxml/catalog.h>
 #include <libxml/parserInternals.h>
@@ -43,6 +44,43 @@ void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...) {
     }
 }
 
+/* A fault in another file starts "in FILE, line N", and that line is not the document's. */
+static const char *start_line_in(const char *message) {
+    const char *words = strncmp(message, "in ", 3) == 0 ? NULL : strstr(message, " line ");
+    return words && strspn(words + strlen(" line "), "0123456789") ? words : NULL;
+}
+
+uint64_t mux_xml_start_line(const mux_error *error) {
+    const char *words = start_line_in(error->message);
+    return words ? strtoull(words + strlen(" line "), NULL, 10) : 0;
+}
+
+void mux_xml_set_start_line(mux_error *error, uint64_t line) {
+    const char *words = start_line_in(error->message);
+    if (!words)
+        return;
+    const char *digits = words + strlen(" line "), *rest = digits + strspn(digits, "0123456789");
+    mux_error reworded;
+    mux_fail(&reworded, error->code, "%.*s%.0" PRIu64 "%s",
+             (int)((line ? digits : words) - error->message), error->message, line, rest);
+    memcpy(error->message, reworded.message, sizeof error->message);
+}
+
+void mux_xml_shift_error(mux_position start, mux_error *error) {
+    mux_position_shift(start, error);
+    mux_xml_set_start_line(error, mux_xml_start_line(error) + start.line - 1);
+}
+
+void mux_xml_advise_recovery(const mux_load_options *options, const char *what, mux_error *error) {
+    if (options->recovers || !(options->advises_flags || options->is_lenient) ||
+        error->code != MUX_ERROR_DOCUMENT || strstr(error->message, "recover "))
+        return;
+    mux_error advised;
+    mux_fail(&advised, error->code, "%s; %s %s", error->message,
+             options->advises_flags ? "--recover" : "mux_options_set_recover", what);
+    memcpy(error->message, advised.message, sizeof error->message);
+}
+
 void mux_libxml_refuse_attributes(mux_libxml *run) {
     mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_CROWDED_TAG);
 }
@@ -80,8 +118,11 @@ static void look_for_bad_ascii(mux_libxml *run) {
 }
 
 static void fail_at_bad_byte(mux_libxml *run) {
+    if (run->error.code)
+        return;
     mux_libxml_fail(run, MUX_ERROR_DOCUMENT, "byte %s is not valid in the document's encoding",
                     run->bad_byte);
+    mux_xml_advise_recovery(run->options, "reads past this", &run->error);
 }
 
 /* The position stays that of the document, so a fault in another file says where it is. */
@@ -95,11 +136,40 @@ static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
         mux_libxml_fail(run, code, "%s", error->message);
 }
 
+/* What a lenient reading takes. A part of a document is parsed only to word another fault. */
+static bool is_tolerated(const mux_libxml *run, const xmlError *error) {
+    if (error->code == XML_NS_ERR_UNDEFINED_NAMESPACE)
+        return run->options->is_lenient;
+    return run->prolog && (run->prolog->allows_controls || run->options->recovers) &&
+           error->code == XML_ERR_INVALID_CHAR && error->message &&
+           strstr(error->message, "CharRef") && error->int1 > 0 && error->int1 < ' ';
+}
+
+static bool is_mendable(const mux_libxml *run, const xmlError *error) {
+    switch (error->code) {
+    case XML_ERR_INVALID_CHAR:
+    case XML_ERR_INVALID_CHARREF:
+    case XML_ERR_INVALID_DEC_CHARREF:
+    case XML_ERR_INVALID_HEX_CHARREF:
+    case XML_ERR_INVALID_ENCODING:
+    case XML_ERR_ENTITYREF_SEMICOL_MISSING:
+    case XML_ERR_MISPLACED_CDATA_END:
+        return true;
+    case XML_ERR_CDATA_NOT_FINISHED:
+    case XML_ERR_PI_NOT_FINISHED:
+        return run->parser && run->parser->input->cur < run->parser->input->end;
+    default:
+        return (run->parser && run->parser->inSubset) ||
+               strstr(error->message, "EntityRef: no name") ||
+               strstr(error->message, "invalid character in attribute");
+    }
+}
+
 static void note_error(mux_libxml_guard *guard, const xmlError *error) {
     mux_libxml *run = (mux_libxml *)((char *)guard - offsetof(mux_libxml, guard));
     const xmlParserInput *input = run->parser ? run->parser->input : NULL;
     run->has_bad_uri |= error->code == XML_ERR_INVALID_URI || error->code == XML_ERR_URI_FRAGMENT;
-    if (is_harmless(error))
+    if (is_harmless(error) || is_tolerated(run, error) || run->error.code)
         return;
     look_for_bad_ascii(run);
     if (error->code == XML_ERR_NO_MEMORY || !error->message)
@@ -123,21 +193,42 @@ static void note_error(mux_libxml_guard *guard, const xmlError *error) {
                         MUX_XML_ELEMENT_DEPTH);
     else
         fail_in_words_of(run, error);
+    if (run->error.code && error->message && is_mendable(run, error))
+        mux_xml_advise_recovery(run->options, "reads past this", &run->error);
 }
 
-/* True if there is a byte-order mark. */
-static bool detect_unit(mux_libxml *run) {
+static void pass_over(mux_libxml *run, size_t size) {
+    run->pending = (mux_str){run->pending.data + size, run->pending.size - size};
+    run->bytes_read += size;
+}
+
+/* libxml2 takes no blanks before an XML declaration. Returns where it then starts. */
+static mux_position pass_over_blanks(mux_libxml *run, const mux_xml_skim *units, size_t mark) {
+    mux_position start = MUX_FIRST_POSITION;
+    size_t at = mark;
+    for (char byte; mux_xml_is_space(byte = mux_xml_ascii_at(units, run->pending, at));
+         at += units->unit)
+        mux_position_advance(&start, (mux_str){&byte, 1});
+    if (at == mark || !mux_xml_has_word(units, run->pending, at, "<?xml"))
+        return MUX_FIRST_POSITION;
+    pass_over(run, at);
+    return start;
+}
+
+/* True if the declaration does not decide the encoding. */
+static bool detect_unit(mux_libxml *run, mux_position *start) {
     size_t mark;
-    mux_encoding encoding = mux_detect_encoding(run->pending, &mark);
-    bool is_16 = encoding == MUX_ENCODING_UTF16LE || encoding == MUX_ENCODING_UTF16BE;
-    bool is_big = encoding == MUX_ENCODING_UTF16BE || encoding == MUX_ENCODING_UTF32BE;
-    run->unit = encoding == MUX_ENCODING_BYTES ? 1 : is_16 ? 2 : 4;
-    run->low_byte = is_big ? run->unit - 1 : 0;
-    if (run->unit == 4) { /* libxml2 does not know this mark, and is told the encoding instead */
-        run->pending = (mux_str){run->pending.data + mark, run->pending.size - mark};
-        run->bytes_read += mark;
-    }
-    return mark > 0;
+    mux_detect_encoding(run->pending, &mark);
+    mux_xml_skim units = mux_xml_start_skim(run->pending);
+    run->unit = units.unit;
+    run->low_byte = units.low_byte;
+    *start = run->options->is_lenient ? pass_over_blanks(run, &units, mark) : MUX_FIRST_POSITION;
+    if (run->unit == 4 && !run->bytes_read)
+        pass_over(run,
+                  mark); /* libxml2 does not know this mark, and is told the encoding instead */
+    if (!mark && !run->prolog)
+        mux_xml_charset_named(mux_xml_declared_encoding(run->pending), &run->charset);
+    return mark || (run->options->is_lenient && mux_xml_is_mislabelled(run->pending));
 }
 
 static bool unit_is(const mux_libxml *run, const char *unit, char ascii) {
@@ -205,7 +296,7 @@ static bool is_in_crowded_tag(mux_libxml *run) {
 /* Versions of libxml2 differ in which bytes they take for characters, and in where they report one
  * that is none. So in the encodings that the scanner knows, the input ends at such a byte. */
 static size_t end_at_bad_byte(mux_libxml *run, mux_str bytes, bool is_first) {
-    if (is_first && !run->prolog)
+    if (is_first && !run->prolog && !run->charset.is_single_byte)
         mux_xml_charset_named(mux_xml_declared_encoding(bytes), &run->charset);
     size_t size = mux_xml_count_characters(&run->charset, bytes);
     if (size < bytes.size) {
@@ -255,7 +346,8 @@ static void start_document(void *context) {
 }
 
 static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
-    bool knows_encoding = detect_unit(run) || run->prolog || run->unit == 4;
+    mux_position start;
+    bool knows_encoding = detect_unit(run, &start) || run->prolog || run->unit == 4;
     xmlParserCtxt *parser =
         xmlCreateIOParserCtxt(handlers, NULL, read_input, NULL, run, XML_CHAR_ENCODING_NONE);
     if (!parser) {
@@ -274,7 +366,10 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
                             xmlFindCharEncodingHandler(run->low_byte ? "UTF-32BE" : "UTF-32LE"));
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)mux_libxml_name_of(path);
+    parser->input->line = (int)start.line;
+    parser->input->col = (int)start.column;
     xmlParseDocument(parser);
+    run->end = (mux_position){.line = mux_libxml_line(run), .column = (uint32_t)run->document->col};
     look_for_bad_ascii(run);
     if (*run->bad_byte)
         fail_at_bad_byte(run);

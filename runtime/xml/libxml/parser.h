@@ -46,6 +46,7 @@ typedef struct mux_libxml {
     bool after_return;
     bool is_declaring;    /* an entity with a text, until libxml2 has looked it up */
     bool has_bad_uri;     /* for which libxml2 has dropped the declaration of an entity */
+    mux_position end;     /* where the parser stopped */
     bool blank_is_return; /* the next text, if no tag comes first, stands for a CR */
 } mux_libxml;
 
@@ -67,6 +68,17 @@ uint64_t mux_libxml_line(mux_libxml *run);
 MUX_PRINTF(3) void mux_libxml_fail(mux_libxml *run, mux_code code, const char *format, ...);
 
 void mux_libxml_refuse_attributes(mux_libxml *run);
+
+/* The line of a start tag that libxml2's words name, or 0; and the same words with another, or for
+ * 0 without one. */
+uint64_t mux_xml_start_line(const mux_error *error);
+void mux_xml_set_start_line(mux_error *error, uint64_t line);
+
+/* mux_position_shift, which also moves that line. */
+void mux_xml_shift_error(mux_position start, mux_error *error);
+
+/* Adds that reading with recovery would get past the error, unless that is on already. */
+void mux_xml_advise_recovery(const mux_load_options *options, const char *what, mux_error *error);
 
 /* Counts bytes that the DTD adds to the document. False past the limit. */
 bool mux_libxml_expand(mux_libxml *run, size_t bytes);

@@ -1,5 +1,7 @@
 #include "runtime/xml/libxml/prolog.h"
 
+#include <strings.h>
+
 #include "runtime/support/name.h"
 #include "runtime/xml/libxml/parser.h"
 #include "runtime/xml/text/markup.h"
@@ -70,6 +72,7 @@ static bool is_encoding_name(mux_str name) {
 
 mux_str mux_xml_declared_encoding(mux_str bytes) {
     mux_str value;
+    take_space(&bytes);
     if (!take(&bytes, "<?xml"))
         return mux_str_of("");
     take_setting(&bytes, "version", &value);
@@ -77,14 +80,52 @@ mux_str mux_xml_declared_encoding(mux_str bytes) {
                                                                                : mux_str_of("");
 }
 
+static bool begins_like(mux_str name, const char *start) {
+    return name.size >= strlen(start) && strncasecmp(name.data, start, strlen(start)) == 0;
+}
+
+static bool is_wide(mux_str name) {
+    return begins_like(name, "UTF-16") || begins_like(name, "UTF16") || begins_like(name, "UTF-32");
+}
+
+bool mux_xml_is_mislabelled(mux_str bytes) {
+    return is_wide(mux_xml_declared_encoding(bytes));
+}
+
+mux_xml_skim mux_xml_skim_for(mux_str bytes) {
+    mux_str name = mux_xml_declared_encoding(bytes);
+    mux_xml_skim skim = mux_xml_start_skim(bytes);
+    skim.is_lost = begins_like(name, "ISO-2022") || begins_like(name, "UTF-7") ||
+                   begins_like(name, "HZ") || begins_like(name, "JOHAB") || take(&bytes, "Lo");
+    return skim;
+}
+
+bool mux_xml_is_version_1_1(mux_str bytes) {
+    char narrow[128];
+    mux_xml_skim skim = mux_xml_start_skim(bytes);
+    mux_str head = {narrow, 0}, version;
+    for (size_t at = 0; at < bytes.size && head.size < sizeof narrow; at += skim.unit) {
+        char byte = mux_xml_ascii_at(&skim, bytes, at);
+        if (head.size || byte == '<')
+            narrow[head.size++] = byte;
+    }
+    return take(&head, "<?xml") && take_setting(&head, "version", &version) &&
+           mux_str_is(version, "1.1");
+}
+
 /* XMLDecl = "<?xml" version encoding? standalone? S? "?>"
  * After a byte-order mark, the encoding that it names does not count. */
-static bool is_plain_declaration(mux_str rest, bool has_mark, mux_xml_charset *charset) {
+static bool is_plain_declaration(mux_str rest, bool has_mark, bool is_lenient,
+                                 mux_xml_prolog *prolog) {
     mux_str value;
     if (!take_setting(&rest, "version", &value) ||
-        !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")) ||
-        (take_setting(&rest, "encoding", &value) &&
-         !(has_mark ? is_encoding_name(value) : mux_xml_charset_named(value, charset))) ||
+        !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")))
+        return false;
+    prolog->allows_controls = is_lenient && mux_str_is(value, "1.1");
+    if ((take_setting(&rest, "encoding", &value) &&
+         !(has_mark || (is_lenient && is_wide(value))
+               ? is_encoding_name(value)
+               : mux_xml_charset_named(value, &prolog->charset))) ||
         (take_setting(&rest, "standalone", &value) && !mux_str_is(value, "yes") &&
          !mux_str_is(value, "no")))
         return false;
@@ -120,7 +161,8 @@ static bool skip_doctype(mux_str *rest) {
 }
 
 /* Many small files have no more than this, and need not each start libxml2:
- *   "<!DOCTYPE" S Name ( S ( "SYSTEM" | "PUBLIC" S Literal ) S Literal )? S? ">" */
+ *   "<!DOCTYPE" S Name ( S ( "SYSTEM" | "PUBLIC" S Literal ) S Literal )? S?
+ *   ( "[" S? "]" S? )? ">" */
 static bool is_bare_doctype(mux_str rest) {
     mux_str literal;
     if (!take(&rest, "<!DOCTYPE") || !take_space(&rest) || !mux_name_size(rest, 0))
@@ -132,6 +174,12 @@ static bool is_bare_doctype(mux_str rest) {
         if (!take_space(&rest) || !take_literal(&rest, &literal) || !has_only(literal, " +-./:_"))
             return false;
     take_space(&rest);
+    if (take(&rest, "[")) {
+        take_space(&rest);
+        if (!take(&rest, "]"))
+            return false;
+        take_space(&rest);
+    }
     return take(&rest, ">");
 }
 
@@ -181,6 +229,7 @@ static void sort_entity(void *declaration, void *context, const xmlChar *name) {
     mux_str key = mux_str_of((const char *)name);
     mux_str text = mux_str_of(is_internal ? (const char *)entity->content : "");
     found->has_other_entities |=
+        mux_intern_add(&found->prolog->declared, key.data, key.size) == MUX_NONE ||
         !is_short_and_plain(key, text) || !add_entity(&found->prolog->entities, key, text);
 }
 
@@ -209,10 +258,66 @@ static mux_xml_prolog_kind inspect_dtd(mux_str head, const mux_load_options *opt
     bool done = false;
     inspection found = {.run = {options, head, pull_empty_root, &done, .user = &found},
                         .prolog = prolog};
-    if (!mux_libxml_parse(&found.run, &handlers, NULL) || found.changes_content)
+    mux_error error;
+    bool is_sound = mux_libxml_parse(&found.run, &handlers, &error);
+    prolog->has_broken_doctype = !is_sound && options->recovers && error.code != MUX_ERROR_MEMORY;
+    if (!is_sound || found.changes_content)
         return MUX_XML_NOT_PLAIN;
     return found.has_other_entities || prolog->token_lists.keys.count ? MUX_XML_PLAIN_SO_FAR
                                                                       : MUX_XML_PLAIN;
+}
+
+/* Where the quotes of a DOCTYPE cannot be trusted: past the first "]>" that a start tag follows. */
+static bool skip_broken_doctype(mux_str *rest) {
+    for (mux_str after = *rest; take_through(&after, "]");) {
+        take_space(&after);
+        if (take(&after, ">") && mux_xml_starts_element(after.data, after.data + after.size)) {
+            *rest = after;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void skip_misc(mux_str *rest) {
+    while (take_space(rest) || take_comment_or_instruction(rest))
+        continue;
+}
+
+static void forget_dtd(mux_xml_prolog *prolog) {
+    mux_intern_free(&prolog->declared);
+    mux_intern_free(&prolog->token_lists);
+    mux_xml_entities_free(&prolog->entities);
+    prolog->declared = prolog->token_lists = (mux_intern){0};
+}
+
+/* `doctype` is the rest of `bytes` from its start on. */
+static mux_xml_prolog_kind read_doctype(mux_str bytes, mux_str doctype,
+                                        const mux_load_options *options, mux_xml_prolog *prolog) {
+    mux_str rest = {doctype.data + strlen("<!DOCTYPE"), doctype.size - strlen("<!DOCTYPE")};
+    mux_str after_broken = rest;
+    bool has_end = skip_doctype(&rest);
+    if (!has_end && !(options->recovers && skip_broken_doctype(&after_broken)))
+        return MUX_XML_UNFINISHED;
+    prolog->doctype_start = bytes.size - doctype.size;
+    prolog->has_broken_doctype = !has_end;
+    mux_str head = mux_xml_span(bytes.data, rest.data);
+    mux_xml_prolog_kind kind = MUX_XML_PLAIN;
+    if (has_end && (options->load_dtd || !is_bare_doctype(doctype)))
+        kind = inspect_dtd(head, options, prolog);
+    if (prolog->has_broken_doctype) {
+        forget_dtd(prolog);
+        kind = MUX_XML_PLAIN;
+        if (has_end)
+            after_broken = mux_xml_span(doctype.data, rest.data + rest.size);
+        if (!has_end || (!mux_xml_starts_element(rest.data, rest.data + rest.size) &&
+                         skip_broken_doctype(&after_broken)))
+            rest = after_broken;
+    }
+    head.size = prolog->doctype_end = bytes.size - rest.size;
+    skip_misc(&rest);
+    prolog->root = bytes.size - rest.size;
+    return mux_xml_reads_as_utf8(&prolog->charset, head) ? kind : MUX_XML_NOT_PLAIN;
 }
 
 /* prolog = XMLDecl? Misc* ( doctypedecl Misc* )? */
@@ -221,38 +326,31 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
     mux_xml_prolog_free(prolog);
     mux_str rest = bytes;
     bool has_mark = take(&rest, "\xEF\xBB\xBF");
+    if (options->is_lenient)
+        take_space(&rest);
     if (rest.size > 5 && mux_xml_is_space(rest.data[5]) && take(&rest, "<?xml")) {
         const char *settings = rest.data;
         if (!take_through(&rest, "?>"))
             return MUX_XML_UNFINISHED;
-        if (!is_plain_declaration(mux_xml_span(settings, rest.data), has_mark, &prolog->charset))
+        if (!is_plain_declaration(mux_xml_span(settings, rest.data), has_mark, options->is_lenient,
+                                  prolog))
             return MUX_XML_NOT_PLAIN;
     }
     prolog->start = bytes.size - rest.size;
-    while (take_space(&rest) || take_comment_or_instruction(&rest))
-        continue;
+    skip_misc(&rest);
+    prolog->root = bytes.size - rest.size;
     if (rest.size < 3 || (rest.size < 9 && rest.data[1] == '!'))
         return MUX_XML_UNFINISHED;
     mux_str doctype = rest;
-    if (!take(&rest, "<!DOCTYPE"))
-        return rest.data[0] == '<' && rest.data[1] ? MUX_XML_PLAIN : MUX_XML_NOT_PLAIN;
-    if (!skip_doctype(&rest))
-        return MUX_XML_UNFINISHED;
-    prolog->doctype_start = bytes.size - doctype.size;
-    prolog->doctype_end = bytes.size - rest.size;
-    mux_str head = {bytes.data, prolog->doctype_end};
-    if (!mux_xml_reads_as_utf8(&prolog->charset, head))
-        return MUX_XML_NOT_PLAIN;
-    if (!options->load_dtd && is_bare_doctype(doctype))
-        return MUX_XML_PLAIN;
-    return inspect_dtd(head, options, prolog);
+    prolog->is_readable = rest.data[0] == '<' && rest.data[1];
+    if (take(&rest, "<!DOCTYPE"))
+        return read_doctype(bytes, doctype, options, prolog);
+    return prolog->is_readable ? MUX_XML_PLAIN : MUX_XML_NOT_PLAIN;
 }
 
 void mux_xml_prolog_free(mux_xml_prolog *prolog) {
-    mux_intern_free(&prolog->token_lists);
-    mux_intern_free(&prolog->entities.names);
-    free(prolog->entities.texts.items);
-    mux_arena_free(&prolog->entities.copies);
+    if (prolog->doctype_end)
+        forget_dtd(prolog);
     *prolog = (mux_xml_prolog){0};
 }
 

@@ -1,5 +1,7 @@
 #include "runtime/xml/libxml/rewrite.h"
 
+#include "runtime/support/utf8.h"
+#include "runtime/xml/libxml/mend.h"
 #include "runtime/xml/text/markup.h"
 
 typedef mux_xml_rewriter rewriter;
@@ -29,9 +31,23 @@ static void put_name(rewriter *to, const xmlChar *prefix, const xmlChar *local) 
     put(to, local);
 }
 
+static void put_escaped(rewriter *to, mux_str text, mux_xml_escapes escapes) {
+    size_t copied = 0;
+    for (size_t at = 0; to->has_stand_ins && at < text.size; at++) {
+        uint32_t code = 0;
+        size_t size = text.data[at] == '\xEF' ? mux_decode_character(text, at, &code) : 0;
+        if (code <= MUX_XML_FIRST_STAND_IN || code >= MUX_XML_FIRST_STAND_IN + ' ')
+            continue;
+        mux_xml_append_escaped((mux_str){text.data + copied, at - copied}, escapes, to->out);
+        mux_buffer_printf(to->out, "&#%u;", code - MUX_XML_FIRST_STAND_IN);
+        copied = at + size;
+    }
+    mux_xml_append_escaped((mux_str){text.data + copied, text.size - copied}, escapes, to->out);
+}
+
 static void put_value(rewriter *to, mux_str value) {
     mux_buffer_puts(to->out, "=\"");
-    mux_xml_append_escaped(value, MUX_XML_IN_VALUE, to->out);
+    put_escaped(to, value, MUX_XML_IN_VALUE);
     mux_buffer_put(to->out, '"');
 }
 
@@ -45,6 +61,7 @@ static void count_lines(rewriter *to) {
 /* Says that what is written next stood on `line`. */
 static void mark_line(rewriter *to, uint64_t line) {
     count_lines(to);
+    line += to->lines_before;
     if (to->counted.line != line) {
         to->counted.line = line;
         to->out->failed |= !MUX_PUSH(*to->marks, to->counted);
@@ -136,7 +153,7 @@ static void characters(void *parser, const xmlChar *text, int size) {
     mux_str data = {to->run.blank_is_return ? "\r" : (const char *)text,
                     to->run.blank_is_return ? 1 : (size_t)size};
     to->run.blank_is_return = false;
-    mux_xml_append_escaped(data, MUX_XML_IN_TEXT, to->out);
+    put_escaped(to, data, MUX_XML_IN_TEXT);
     end_event(to, "");
 }
 
@@ -190,9 +207,7 @@ bool mux_xml_rewrite(rewriter *to, mux_error *error) {
                                            .comment = comment,
                                            .processingInstruction = instruction};
     to->run.user = to;
-    to->counted = (mux_xml_line_mark){0, 1};
-    to->out->size = 0;
-    to->out->failed = false;
+    to->counted = (mux_xml_line_mark){to->out->size, to->lines_before + 1};
     return mux_libxml_parse(&to->run, &handlers, error);
 }
 

@@ -8,8 +8,10 @@
 /* The caller zeroes it, and sets the first group of this and of `run`, but for its `user`. */
 typedef struct mux_xml_rewriter {
     mux_libxml run;
-    mux_buffer *out;
+    mux_buffer *out; /* is appended to */
     mux_xml_line_marks *marks;
+    uint64_t lines_before; /* the document */
+    bool has_stand_ins;    /* from the mender, which become references to control characters */
     /* If set, these are called before each start tag, and after each piece of markup or text. */
     void (*before_element)(struct mux_xml_rewriter *to, const xmlParserCtxt *parser);
     void (*after_event)(struct mux_xml_rewriter *to);

@@ -36,6 +36,12 @@ static inline tally *tally_for(mux_xml_census *census, size_t depth, uint32_t nu
     return &census->tallies.items[*latest - 1];
 }
 
+void mux_xml_census_restart(mux_xml_census *census) {
+    while (census->tallies.count)
+        census->latest.items[census->tallies.items[--census->tallies.count].name] = 0;
+    census->elements = census->open.count = 0;
+}
+
 static void count_elements(mux_xml_census *census, const mux_xml_walk *walk, size_t *counted,
                            size_t end) {
     uint64_t elements = 0;
@@ -58,6 +64,8 @@ bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, siz
     mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
     while (mux_xml_walk_on(&walk)) {
         count_elements(census, &walk, &counted, (size_t)(walk.element - walk.nodes));
+        if (fragment->is_series && !walk.depth)
+            mux_xml_census_restart(census);
         uint32_t label = mux_record_label(walk.element),
                  *number = &fragment->name_numbers.items[label];
         if (!*number)

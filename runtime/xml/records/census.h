@@ -25,4 +25,6 @@ bool mux_xml_census_restore(mux_xml_census *census, const char *saved);
 /* Reads a decimal number and the space after it. */
 bool mux_xml_take_number(const char **at, uint64_t *number);
 
+/* For the next document. */
+void mux_xml_census_restart(mux_xml_census *census);
 void mux_xml_census_free(mux_xml_census *census);

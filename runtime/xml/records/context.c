@@ -108,8 +108,17 @@ static void continue_record(mux_xml_context *context, mux_xml_fragment *fragment
         context->record_level = 0;
 }
 
-static bool push_tag(mux_xml_context *context, const char *tag) {
-    mux_xml_open_tag open = {context->tags.size, declaring_depth(context)};
+static uint32_t state_at(const mux_xml_context *context, size_t depth) {
+    return depth ? context->open.items[depth - 1].state : MUX_GUIDE_DOCUMENT;
+}
+
+static bool push_tag(mux_xml_context *context, const mux_xml_fragment *fragment,
+                     const mux_node_record *node) {
+    mux_xml_open_tag open = {
+        context->tags.size, declaring_depth(context),
+        mux_xml_state_of(fragment, state_at(context, context->open.count), node),
+        mux_record_start(node), 0};
+    const char *tag = fragment->text.data + open.offset;
     const char *at = tag + 1 + mux_xml_name_at(tag + 1).size;
     for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);)
         if (mux_xml_declares_namespace(attribute.name))
@@ -122,15 +131,15 @@ static bool push_tag(mux_xml_context *context, const char *tag) {
 static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t kept) {
     const mux_tree_builder *builder = &fragment->storage->builder;
     context->tags.size = tags_down_to(context, kept).size;
-    context->open.count = kept;
+    context->open.count = context->kept = kept;
     for (size_t level = fragment->is_guessed ? fragment->head_depth : kept; level < builder->depth;
          level++) {
         const mux_node_record *node = &builder->nodes.items[builder->levels.items[level].node];
         size_t start = mux_record_start(node);
-        if (!push_tag(context, fragment->text.data + start))
+        if (!push_tag(context, fragment, node))
             return false;
         if (context->record_level || start >= fragment->to ||
-            mux_xml_role_of(fragment, node) != MUX_XML_RECORD)
+            !fragment->choice.guide->states[state_at(context, context->open.count)].is_closed)
             continue;
         context->record_level = context->open.count;
         fragment->to = start;
@@ -144,8 +153,20 @@ static size_t place_in_text(const mux_xml_fragment *fragment, uint64_t offset) {
     uint64_t ahead = offset > fragment->offset ? offset - fragment->offset : 0;
     mux_str stretch = {mux_buffer_str(&fragment->text).data + fragment->head_size,
                        fragment->stretch_end - fragment->head_size};
+    if (ahead < UINT32_MAX)
+        ahead = mux_xml_mended_offset(&fragment->mender, ahead);
     ahead = mux_xml_transcoded_offset(&fragment->prolog->charset, stretch, ahead);
     return fragment->head_size + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
+}
+
+/* With room for any walk. */
+static bool copy_states(const mux_xml_context *context, mux_xml_fragment *fragment) {
+    size_t depth = context->open.count;
+    if (!MUX_RESERVE(fragment->states, depth + fragment->storage->builder.levels.count + 2))
+        return false;
+    for (size_t level = 0; level <= depth; level++)
+        fragment->states.items[level] = state_at(context, level);
+    return true;
 }
 
 bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_error *error) {
@@ -156,7 +177,8 @@ bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_erro
     size_t kept = kept_depth(fragment), level = context->record_level;
     continue_record(context, fragment, kept);
     size_t prelude_depth = level ? level - !fragment->has_prelude_record : fragment->depth;
-    if ((context->wants_places &&
+    if (!copy_states(context, fragment) ||
+        (context->wants_places &&
          !mux_xml_census_take(&context->census, fragment, prelude_depth)) ||
         !reopen(context, fragment, kept) || fragment->text.failed || context->record.failed)
         return mux_fail_memory(error);
@@ -164,6 +186,32 @@ bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_erro
     context->is_done = fragment->stop >= fragment->limit && !context->record.size;
     return (fragment->text.size < UINT32_MAX && context->record.size < UINT32_MAX) ||
            mux_xml_fail_too_large(error);
+}
+
+bool mux_xml_join_series(mux_xml_fragment *fragment, bool wants_places, mux_error *error) {
+    if (fragment->series.text.size >= UINT32_MAX)
+        return mux_xml_fail_too_large(error);
+    fragment->head_nodes = fragment->first = 0;
+    fragment->stretch_end = fragment->to = fragment->limit = fragment->series.text.size;
+    if (!mux_xml_fragment_sort_labels(fragment, error))
+        return false;
+    mux_xml_context fresh = {0};
+    bool ok = copy_states(&fresh, fragment) &&
+              (!wants_places || mux_xml_census_take(&fresh.census, fragment, 0));
+    mux_xml_context_free(&fresh);
+    return ok || mux_fail_memory(error);
+}
+
+void mux_xml_close_down_to(mux_xml_context *context, size_t depth) {
+    context->tags.size = tags_down_to(context, depth).size;
+    context->open.count = depth;
+    context->record_level = context->record.size = context->record_marks.count = 0;
+}
+
+void mux_xml_context_restart(mux_xml_context *context) {
+    mux_xml_close_down_to(context, 0);
+    context->has_root = false;
+    mux_xml_census_restart(&context->census);
 }
 
 void mux_xml_context_free(mux_xml_context *context) {

@@ -7,6 +7,9 @@
 typedef struct mux_xml_open_tag {
     size_t start;           /* in `tags` */
     size_t declaring_depth; /* how many of the tags up to this one it takes to bind all prefixes */
+    uint32_t state;         /* in the guide */
+    uint64_t offset;        /* in the fragment's text, until the reader makes that the input's */
+    uint64_t line;          /* from the reader; 0 if it is not known */
 } mux_xml_open_tag;
 
 /* Zero it, and set the first group. */
@@ -18,6 +21,7 @@ typedef struct mux_xml_context {
     bool is_done;    /* the limit is passed, and no wanted record is open */
     mux_buffer tags; /* the start tags of the open elements */
     MUX_ARRAY(mux_xml_open_tag) open;
+    size_t kept;         /* how many of them were open before the last fragment */
     size_t record_level; /* the open record's depth plus one; or 0 */
 
     /* The open record so far, if it is wanted. */
@@ -38,4 +42,12 @@ bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment 
  * `wants_places` its source must have its line marks. Fails only for want of room. */
 bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_error *error);
 
+/* The same for a fragment that holds whole documents, which owe nothing to what came before. */
+bool mux_xml_join_series(mux_xml_fragment *fragment, bool wants_places, mux_error *error);
+
+/* Forgets the elements that are open below `depth`, and with them any open record. */
+void mux_xml_close_down_to(mux_xml_context *context, size_t depth);
+
+/* For the next document. */
+void mux_xml_context_restart(mux_xml_context *context);
 void mux_xml_context_free(mux_xml_context *context);

@@ -44,7 +44,9 @@ static bool finish_forest(planter *to) {
     mux_piece *piece = to->piece;
     mux_xml_scanner *scanner = to->fragment->scanner;
     mux_tree *tree = &to->fragment->storage->tree;
-    mux_xml_attach(&scanner->source, mux_buffer_str(&to->fragment->text), scanner->view, tree);
+    mux_str text =
+        to->fragment->is_series ? to->fragment->series.text : mux_buffer_str(&to->fragment->text);
+    mux_xml_attach(&scanner->source, text, scanner->view, tree);
     return piece->has_tree = mux_tree_finish(to->builder, tree, &piece->failure);
 }
 
@@ -130,7 +132,7 @@ static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t lim
             walk.element, walk.is_record ? 0 : count_attributes(to->builder, &walk), {0, 0}};
         if (fragment->places.count)
             link.place = fragment->places.items[to->next_place++];
-        close_down_to(to, walk.depth + 1);
+        close_down_to(to, walk.depth ? walk.depth + 1 : 0);
         fragment->chain.count = walk.depth;
         if (!MUX_PUSH(fragment->chain, link))
             return mux_fail_memory(&to->piece->failure);
@@ -155,23 +157,26 @@ static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
     mux_xml_scanner *scanner = fragment->scanner;
     mux_tree_restart(scanner->builder);
     scanner->floor = 0;
-    scanner->is_fragment = true;
+    scanner->is_fragment = scanner->allows_controls = true;
     if (mux_xml_names_restart(&scanner->names, &scanner->source))
         mux_xml_scan(scanner, mux_buffer_str(&fragment->text), fragment->stretch_end);
     take_nodes(scanner->builder, &fragment->prelude_nodes);
-    return mux_xml_fragment_sort_labels(fragment, error);
+    return mux_xml_fragment_sort_labels(fragment, error) &&
+           (MUX_RESERVE(fragment->states, scanner->builder->levels.count + 2) ||
+            mux_fail_memory(error));
 }
 
 bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
     planter to = {fragment, piece, builder, shares_ancestors,
-                  .document_label = mux_xml_nameless_label(builder, MUX_DOCUMENT)};
+                  .document_label = fragment->scanner->document_label};
     const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
     bool may_have_records = fragment->has_prelude_record ||
                             (fragment->from < fragment->to && mux_xml_has_record_name(fragment));
     if (may_have_records) {
         take_nodes(builder, &fragment->nodes);
-        if (!scan_prelude(fragment, &piece->failure))
+        fragment->prelude_nodes.count = 0;
+        if (!fragment->is_series && !scan_prelude(fragment, &piece->failure))
             return false;
     }
     start_forest(&to);

@@ -1,9 +1,39 @@
 #include "runtime/xml/records/fragment.h"
 
+void mux_xml_hold_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other) {
+    mux_xml_shared_prolog *old = *held;
+    if (other)
+        other->holders++;
+    *held = other;
+    if (old && !--old->holders) {
+        mux_xml_prolog_free(&old->prolog);
+        free(old);
+    }
+}
+
+enum {
+    NAMED_CLASS,
+    OTHER_CLASS
+};
+
+mux_xml_choice mux_xml_choice_of(const char *records, const mux_guide *guide) {
+    static const mux_guide_state states[] = {{MUX_NEED_NODE, false}, {MUX_NEED_NODE, true}};
+    static const uint32_t next[] = {1, 0, 1, 1};
+    static const mux_guide by_name = {
+        .name_count = 1, states, MUX_COUNT_OF(states), next, MUX_COUNT_OF(next)};
+    if (records || !guide || !guide->state_count)
+        return (mux_xml_choice){&by_name, mux_str_of(records ? records : "")};
+    return (mux_xml_choice){.guide = guide};
+}
+
 static void free_fragment(void *data) {
     mux_xml_fragment *fragment = data;
     mux_buffer_free(&fragment->text);
+    mux_xml_hold_prolog(&fragment->document, NULL);
+    mux_xml_mender_free(&fragment->mender);
     free(fragment->roles.items);
+    free(fragment->classes.items);
+    free(fragment->states.items);
     free(fragment->name_numbers.items);
     free(fragment->places.items);
     free(fragment->chain.items);
@@ -13,7 +43,8 @@ static void free_fragment(void *data) {
 }
 
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         const mux_xml_prolog *prolog, mux_str record_names) {
+                                         mux_xml_shared_prolog *document, mux_xml_choice choice) {
+    static const mux_xml_prolog fresh;
     if (!storage->xml_records.data)
         storage->xml_records =
             (struct mux_loader_state){calloc(1, sizeof(mux_xml_fragment)), free_fragment};
@@ -22,10 +53,11 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
         return NULL;
     fragment->storage = storage;
     fragment->options = options;
-    fragment->prolog = prolog;
-    if (fragment->record_names.data != record_names.data)
-        fragment->roles.count = 0;
-    fragment->record_names = record_names;
+    mux_xml_hold_prolog(&fragment->document, document);
+    fragment->prolog = document ? &document->prolog : &fresh;
+    fragment->choice = choice;
+    fragment->is_series = fragment->is_mended = false;
+    fragment->mender.edits.count = 0;
     fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
     fragment->from = fragment->to = fragment->places.count = 0;
     fragment->text.failed = fragment->is_guessed = fragment->has_prelude_record = false;
@@ -43,7 +75,9 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
     if (text.size >= UINT32_MAX)
         return mux_xml_fail_too_large(error);
     scanner->source.entities = mux_xml_prolog_entities(fragment->prolog);
+    scanner->allows_controls = true; /* the head has been checked */
     mux_xml_scan(scanner, (mux_str){text.data, fragment->head_size}, 0);
+    scanner->allows_controls = fragment->is_mended || fragment->prolog->allows_controls;
     fragment->head_nodes = scanner->builder->nodes.count;
     fragment->head_depth = scanner->builder->depth;
     fragment->stretch_end = text.size;
@@ -53,12 +87,26 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
     fragment->verdict = mux_xml_scan(
         scanner, text, starts_document ? fragment->prolog->start : fragment->head_size);
     fragment->stop = (size_t)(scanner->stop - text.data);
+    const char *prefix = scanner->names.undeclared.data;
+    fragment->undeclared = prefix ? (size_t)(prefix - text.data) : SIZE_MAX;
     scanner->prolog = NULL;
     return mux_xml_fragment_sort_labels(fragment, error);
 }
 
-static bool is_record(const mux_xml_fragment *fragment, const mux_label *label) {
-    for (mux_str names = fragment->record_names; names.data;) {
+size_t mux_xml_untranscoded_offset(const mux_xml_fragment *fragment, size_t offset) {
+    mux_str text = mux_buffer_str(&fragment->text);
+    return mux_xml_stored_size(
+        &fragment->prolog->charset,
+        (mux_str){text.data + fragment->head_size, offset - fragment->head_size});
+}
+
+size_t mux_xml_stored_offset(const mux_xml_fragment *fragment, size_t offset) {
+    return mux_xml_unmended_offset(&fragment->mender,
+                                   mux_xml_untranscoded_offset(fragment, offset));
+}
+
+static bool has_record_name(const mux_xml_fragment *fragment, const mux_label *label) {
+    for (mux_str names = fragment->choice.names; names.data;) {
         mux_name_test test =
             mux_record_test(fragment->options->bindings, mux_str_take_choice(&names));
         if (mux_label_matches(label, &test))
@@ -67,14 +115,31 @@ static bool is_record(const mux_xml_fragment *fragment, const mux_label *label) 
     return false;
 }
 
+static size_t class_of(const mux_xml_fragment *fragment, const mux_label *label) {
+    if (!fragment->choice.names.data)
+        return mux_guide_class(fragment->choice.guide, label->name);
+    return has_record_name(fragment, label) ? NAMED_CLASS : OTHER_CLASS;
+}
+
+static bool may_start_record(const mux_guide *guide, size_t name_class) {
+    for (uint32_t state = 0; state < guide->state_count; state++)
+        if (!guide->states[state].is_closed &&
+            guide->states[mux_guide_next(guide, state, name_class)].is_closed)
+            return true;
+    return false;
+}
+
 bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) {
     const mux_tree_builder *builder = &fragment->storage->builder;
     while (fragment->roles.count < builder->labels.count) {
         const mux_label *label = &builder->labels.items[fragment->roles.count];
-        uint8_t role = label->kind != MUX_ELEMENT   ? MUX_XML_LEAF
-                       : is_record(fragment, label) ? MUX_XML_RECORD
-                                                    : MUX_XML_OTHER_ELEMENT;
-        if (!MUX_PUSH(fragment->roles, role))
+        size_t name_class = class_of(fragment, label);
+        uint8_t role = label->kind != MUX_ELEMENT ? MUX_XML_LEAF
+                       : may_start_record(fragment->choice.guide, name_class)
+                           ? MUX_XML_RECORD
+                           : MUX_XML_OTHER_ELEMENT;
+        if (!MUX_RESERVE(fragment->roles, 1) ||
+            !MUX_PUSH(fragment->classes, (uint32_t)name_class) || !MUX_PUSH(fragment->roles, role))
             return mux_fail_memory(error);
     }
     return mux_xml_had_room(fragment->scanner, error);
@@ -104,5 +169,14 @@ mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_no
         walk.strays_end = walk.stray + scanner->strays.count;
     }
     walk.lift = fragment->is_guessed ? fragment->depth - fragment->head_depth : 0;
+    walk.lift -= fragment->is_series; /* whose document nodes do not count */
     return walk;
+}
+
+void mux_xml_find_record_depth(const mux_xml_fragment *fragment, size_t *level) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
+    while (mux_xml_walk_on(&walk))
+        if (walk.is_record)
+            *level = walk.depth + 1;
 }

@@ -2,8 +2,27 @@
  * may start and end anywhere, even inside a record. Each worker's storage has one. */
 #pragma once
 
-#include "runtime/support/position.h"
-#include "runtime/xml/scanner/scanner.h"
+#include <stdatomic.h>
+
+#include "runtime/xml/scanner/series.h"
+
+/* Trees that are still being read may outlast their document's turn, and need its entities. */
+typedef struct mux_xml_shared_prolog {
+    mux_xml_prolog prolog;
+    atomic_size_t holders;
+} mux_xml_shared_prolog;
+
+/* Lets go of what `*held` was, which is freed with its last holder. Either may be NULL. */
+void mux_xml_hold_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other);
+
+/* Records are the outermost elements that the guide calls closed. With `names`, its classes are the
+ * elements that have one of them, and all others. */
+typedef struct mux_xml_choice {
+    const mux_guide *guide;
+    mux_str names; /* a|b|c; or no data */
+} mux_xml_choice;
+
+mux_xml_choice mux_xml_choice_of(const char *records, const mux_guide *guide);
 
 /* Where an element stands in its document. */
 typedef struct mux_xml_place {
@@ -21,15 +40,25 @@ typedef struct mux_xml_nodes {
 typedef enum mux_xml_role {
     MUX_XML_LEAF, /* any node but an element */
     MUX_XML_OTHER_ELEMENT,
-    MUX_XML_RECORD /* unless it is inside one */
+    MUX_XML_RECORD /* or it may be, below other ancestors */
 } mux_xml_role;
 
 typedef struct mux_xml_fragment {
     mux_storage *storage;
     const mux_load_options *options;
-    const mux_xml_prolog *prolog; /* the document's; a fresh one for what libxml2 has rewritten */
-    mux_str record_names;
-    MUX_ARRAY(uint8_t) roles; /* of each label */
+    mux_xml_shared_prolog *document; /* may be NULL */
+    const mux_xml_prolog *prolog;    /* the document's, or else a fresh one */
+    mux_xml_choice choice;
+    MUX_ARRAY(uint8_t) roles;    /* of each label */
+    MUX_ARRAY(uint32_t) classes; /* likewise, in the guide */
+
+    /* In place of a stretch, it may hold whole documents. */
+    bool is_series;
+    mux_xml_series series;
+
+    /* Between the bytes of the input and the stretch. Without edits, they are the same. */
+    bool is_mended;
+    mux_xml_mender mender;
 
     /* A head of start tags that stand for what came before, the stretch itself, and in the end a
      * prelude: the true ancestors, and the record that was open at the start, if it has ended. */
@@ -43,6 +72,7 @@ typedef struct mux_xml_fragment {
     mux_xml_verdict verdict;
     size_t stop;         /* in the text */
     mux_position extent; /* of `stop` from the stretch's start, if the reader counts lines */
+    size_t undeclared;   /* where the scanner's prefix of that kind is, in the text */
     size_t head_nodes, head_depth; /* the nodes of the head come first */
 
     /* From mux_xml_join. Its records lie within text[from, to), and start in [first, limit). */
@@ -51,6 +81,7 @@ typedef struct mux_xml_fragment {
     bool has_prelude_record;
     MUX_ARRAY(mux_xml_place) places; /* of the elements that walks of prelude and stretch visit */
 
+    MUX_ARRAY(uint32_t) states; /* in the guide, of the parent at each depth, as a walk goes */
     MUX_ARRAY(uint32_t) name_numbers; /* of each label, in the census, plus one */
 
     /* For building the forest. */
@@ -60,12 +91,17 @@ typedef struct mux_xml_fragment {
 
 /* The storage's fragment, emptied; NULL without memory. */
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         const mux_xml_prolog *prolog, mux_str record_names);
+                                         mux_xml_shared_prolog *document, mux_xml_choice choice);
 
 /* Scans `text`, once the caller has put in the head and the stretch.
  * Fails only for want of room: see `verdict` for the rest. */
 bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool starts_document,
                            mux_error *error);
+
+/* How many bytes of the input made the stretch up to an offset in the text; and how many of what
+ * the mender made of them. */
+size_t mux_xml_stored_offset(const mux_xml_fragment *fragment, size_t offset);
+size_t mux_xml_untranscoded_offset(const mux_xml_fragment *fragment, size_t offset);
 
 /* Nodes of a fragment have 32-bit lengths. Returns false. */
 bool mux_xml_fail_too_large(mux_error *error);
@@ -80,6 +116,15 @@ static inline mux_xml_role mux_xml_role_of(const mux_xml_fragment *fragment,
                                            const mux_node_record *node) {
     return fragment->roles.items[mux_record_label(node)];
 }
+
+static inline uint32_t mux_xml_state_of(const mux_xml_fragment *fragment, uint32_t parent_state,
+                                        const mux_node_record *element) {
+    return mux_guide_next(fragment->choice.guide, parent_state,
+                          fragment->classes.items[mux_record_label(element)]);
+}
+
+/* If the joined stretch has a record, gives the depth of the last one, plus one. */
+void mux_xml_find_record_depth(const mux_xml_fragment *fragment, size_t *level);
 
 /* Visits the elements that are not inside a record, records among them. */
 typedef struct mux_xml_walk {
@@ -110,7 +155,9 @@ static inline bool mux_xml_walk_on(mux_xml_walk *walk) {
         walk->lift--;
     const mux_node_record *element = walk->element = &nodes[at++];
     walk->depth = element->parent + walk->lift;
-    walk->is_record = mux_xml_role_of(walk->fragment, element) == MUX_XML_RECORD;
+    uint32_t *states = walk->fragment->states.items + walk->depth;
+    states[1] = mux_xml_state_of(walk->fragment, states[0], element);
+    walk->is_record = walk->fragment->choice.guide->states[states[1]].is_closed;
     uint32_t top = element->parent, bottom = top;
     for (; walk->is_record && at < walk->count && nodes[at].parent > top; at++)
         bottom = nodes[at].parent > bottom ? nodes[at].parent : bottom;

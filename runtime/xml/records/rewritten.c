@@ -1,8 +1,12 @@
 /* Records of XML that needs libxml2. Its parser pulls its input and cannot be left and resumed, so
- * the whole stream is read within one cut, and batches are flushed from its handlers. */
+ * the whole document is read within one cut, and batches are flushed from its handlers. */
 #include "runtime/xml/libxml/rewrite.h"
-#include "runtime/xml/records/forest.h"
 #include "runtime/xml/records/records.h"
+
+enum {
+    LARGE_MARKUP = 64 << 10,
+    FIRST_STEP = 1 << 10 /* libxml2's first bytes are searched for its declaration */
+};
 
 typedef struct relay {
     mux_xml_rewriter rewriter; /* first, so that its hooks can find the rest */
@@ -12,6 +16,7 @@ typedef struct relay {
     mux_xml_line_marks marks;
     uint64_t offset;    /* of `out` in the rewritten stream */
     uint64_t first;     /* the split's first byte in the file */
+    mux_xml_skim skim;  /* finds the document's end, past which libxml2 must not read */
     size_t lent;        /* bytes of the window that the parser is reading */
     bool only_searches; /* for a first record, and hands nothing on */
     bool is_over;       /* nothing more is wanted, or the piece has failed */
@@ -45,7 +50,7 @@ static bool scan_output(relay *self, mux_xml_fragment *fragment) {
 static bool pass_on(relay *self) {
     mux_stream *stream = self->stream;
     mux_piece *piece = self->piece;
-    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, piece->storage);
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, piece->storage, NULL);
     if (!fragment || self->out.failed)
         return mux_fail_memory(&piece->failure);
     piece->storage->loader = "libxml2";
@@ -55,14 +60,24 @@ static bool pass_on(relay *self) {
     mux_error refusal = {0};
     if (fragment->verdict == MUX_XML_REFUSED)
         mux_xml_fail_rewritten(fragment->scanner, mux_buffer_str(&fragment->text), &refusal);
+    mux_xml_stream *state = stream->state;
+    if (fragment->undeclared < fragment->stop && !state->has_warned) {
+        mux_str text = mux_buffer_str(&fragment->text);
+        mux_position where = {mux_xml_line_at(&fragment->scanner->source, text,
+                                              fragment->undeclared, &(mux_line_cursor){0}),
+                              .column = 1};
+        mux_str prefix = {text.data + fragment->undeclared,
+                          fragment->scanner->names.undeclared.size};
+        mux_xml_warn_of_prefix(prefix, where, &piece->storage->notices);
+        state->has_warned = true;
+    }
     mux_xml_rewriter_drain(&self->rewriter);
     if (self->only_searches) {
-        mux_xml_stream *state = stream->state;
         state->has_met_record = mux_xml_has_record_name(fragment);
         if (state->has_met_record)
             return false;
-    } else if (!mux_xml_build_forest(fragment, stream->options->shares_ancestors, piece) ||
-               !mux_piece_flush(piece) || context_of(self)->is_done) {
+    } else if (!mux_xml_make_tree(stream, piece) || !mux_piece_flush(piece) ||
+               context_of(self)->is_done) {
         return false;
     }
     piece->failure = refusal;
@@ -103,22 +118,35 @@ static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *pars
 static bool pull(void *context, mux_str *bytes, mux_error *error) {
     relay *self = context;
     mux_source *source = &self->stream->source;
-    size_t step = self->stream->piece_size + sizeof(uint32_t);
+    size_t step =
+        self->stream->piece_size + (source->position + self->lent ? sizeof(uint32_t) : FIRST_STEP);
     mux_source_consume(source, self->lent);
     mux_source_release(source, source->position);
     mux_source_fill(source, 0, step, NULL);
-    if (!source->window.size && !source->at_end &&
+    mux_xml_skim trial = self->skim;
+    if (source->window.size < step && !source->at_end && !mux_xml_skim_on(&trial, source->window) &&
         self->out.size >= mux_least_piece_size(context_of(self)->tags.size))
         flush(self);
     self->lent = 0;
-    if (self->is_over || !mux_source_fill(source, sizeof(uint32_t), step, error))
-        return false;
-    self->lent = source->window.size < step ? source->window.size : step;
+    for (size_t least = sizeof(uint32_t); !self->lent && !self->skim.has_found; step *= 2) {
+        if (self->is_over || !mux_source_fill(source, least, step, error))
+            return false;
+        mux_str part = {source->window.data,
+                        source->window.size < step ? source->window.size : step};
+        bool is_all = source->at_end && part.size == source->window.size;
+        self->lent = mux_xml_skim_on(&self->skim, part);
+        if (is_all && !self->skim.has_found) {
+            self->lent = part.size;
+            break;
+        }
+        least = part.size + (part.size < LARGE_MARKUP ? 1 : part.size);
+        step = least;
+    }
     *bytes = (mux_str){source->window.data, self->lent};
     return true;
 }
 
-static void read_all(mux_stream *stream, mux_piece *piece, bool only_searches) {
+void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece, bool only_searches) {
     relay self = {
         .rewriter = {.run = {.options = &stream->load, .pull = pull, .pull_context = &self},
                      .out = &self.out,
@@ -129,28 +157,28 @@ static void read_all(mux_stream *stream, mux_piece *piece, bool only_searches) {
         .piece = piece,
         .only_searches = only_searches};
     mux_xml_context *context = context_of(&self);
-    self.first = context->first;
+    mux_xml_stream *state = stream->state;
+    self.skim = mux_xml_skim_for(stream->source.window);
+    self.skim.is_lost |= !stream->load.is_lenient;
+    self.first = state->first;
     context->first = stream->options->splits ? UINT64_MAX : 0;
-    context->wants_places = stream->options->wants_places;
     mux_error error;
     bool is_whole =
         pull(&self, &self.rewriter.run.pending, &error) && mux_xml_rewrite(&self.rewriter, &error);
     flush(&self);
     mux_source_consume(&stream->source, self.lent);
     if (!is_whole && !self.is_over) {
-        mux_xml_drop_start_line(&error);
+        if (stream->options->records || stream->options->splits)
+            mux_xml_set_start_line(&error, 0);
         piece->failure = error;
     }
+    piece->storage->loader = "libxml2";
+    state->needs_libxml2 = state->known.gathers = false;
+    state->known.is_done = self.is_over || !self.skim.has_found;
+    state->offset = stream->source.position;
+    state->mark = (mux_bookmark){state->offset, self.rewriter.run.end};
+    mux_xml_end_document(state);
+    mux_xml_learn_opener(&state->known, stream->source.window);
     mux_buffer_free(&self.out);
     free(self.marks.items);
-}
-
-void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece) {
-    read_all(stream, piece, false);
-}
-
-bool mux_xml_search_rewritten(mux_stream *stream, mux_storage *storage) {
-    mux_piece piece = {.storage = storage};
-    read_all(stream, &piece, true);
-    return !piece.failure.code;
 }

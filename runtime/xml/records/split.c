@@ -1,121 +1,169 @@
-/* Where a split of XML starts. A seek stops at the split's first byte, or before the markup that
- * this byte is in, and the context then wants no record that starts earlier. */
+/* Where a split of XML starts. A seek stops at the split's first byte, before the markup that this
+ * byte is in, or after a document that is loaded whole. No record that starts earlier is wanted. */
 #include <inttypes.h>
+#include <zlib.h>
 
 #include "runtime/xml/records/records.h"
 
-/* Scans some bytes exactly, and joins them unless they are refused. They are the start of the
- * window, or else a saved head. */
-static mux_xml_fragment *skim(mux_stream *stream, mux_storage *storage, mux_str bytes,
-                              mux_error *error) {
-    mux_xml_stream *state = stream->state;
-    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, storage);
-    if (!fragment) {
-        mux_fail_memory(error);
-        return NULL;
-    }
-    mux_str head = mux_xml_exact_head(&state->context);
-    mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
-    bool is_of_source = bytes.data == stream->source.window.data;
-    if (is_of_source)
-        mux_xml_copy_in(stream, bytes, &fragment->text);
-    else
-        mux_buffer_append(&fragment->text, bytes.data, bytes.size);
-    fragment->offset = 0;
-    state->context.first = UINT64_MAX;
-    return mux_xml_fragment_scan(fragment, false, is_of_source && !stream->source.position,
-                                 error) &&
-                   (fragment->verdict == MUX_XML_REFUSED ||
-                    mux_xml_join(&state->context, fragment, error))
-               ? fragment
-               : NULL;
-}
-
-static bool skim_up_to(mux_stream *stream, mux_storage *storage, uint64_t offset,
-                       bool stops_at_record, mux_error *error) {
+static bool read_up_to(mux_stream *stream, uint64_t offset, bool stops_at_record,
+                       mux_error *error) {
     mux_xml_stream *state = stream->state;
     mux_source *source = &stream->source;
-    for (size_t extra = 0;;) {
-        size_t step = mux_aimed_piece_size(stream, state->context.tags.size) + sizeof(uint32_t);
-        size_t least = source->position ? 0 : mux_xml_prolog_size(&state->prolog);
-        size_t left = offset - source->position, most = least + step + extra;
-        size_t size = mux_xml_safe_size((mux_str){source->window.data, most < left ? most : left});
-        if (size <= least)
-            return true;
-        const mux_xml_fragment *fragment =
-            skim(stream, storage, (mux_str){source->window.data, size}, error);
-        if (!fragment)
-            return false;
-        if (fragment->verdict == MUX_XML_REFUSED)
-            return mux_xml_explain(fragment, mux_stream_position(stream), error);
-        mux_str rest = {fragment->text.data + fragment->stop,
-                        fragment->stretch_end - fragment->stop};
-        size_t scanned = size - mux_xml_stored_size(&state->prolog.charset, rest);
-        mux_stream_skip(stream, scanned);
+    mux_storage storage = {0};
+    mux_piece piece = {.storage = &storage};
+    mux_xml_steps steps = {stream, &piece, source->window, .ends_input = true, .only_seeks = true};
+    state->first = offset;
+    for (bool goes_on = true; goes_on && !(stops_at_record && state->has_met_record);) {
+        goes_on = mux_xml_step(&steps);
+        mux_source_consume(source, state->offset - source->position);
         mux_source_release(source, source->position);
-        state->has_met_record = state->has_met_record || mux_xml_has_record_name(fragment);
-        if (most >= left || (stops_at_record && state->has_met_record))
-            return true;
-        extra = 2 * (size - scanned);
+        mux_storage_trim(&storage);
     }
+    if (piece.failure.code && error)
+        *error = piece.failure;
+    mux_piece_free(&piece);
+    mux_storage_free(&storage);
+    return !piece.failure.code;
 }
 
+/* libxml2 cannot be entered in the middle, and what recovery skips may depend on bytes far ahead.
+ * In both cases a split reads from the start. */
 bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_xml_stream *state = stream->state;
-    mux_storage storage = {0};
     /* A plan is made without a split, and must serve any output. */
     state->context.wants_places = stream->options->wants_places || !stream->options->split;
-    bool reached = state->needs_libxml2 || skim_up_to(stream, &storage, offset, false, error);
-    state->context.first = offset;
-    mux_storage_free(&storage);
-    return reached;
+    state->first = offset;
+    if (!state->needs_libxml2 && !stream->load.recovers &&
+        !read_up_to(stream, offset, false, error))
+        return false;
+    stream->mark = state->mark;
+    state->is_at_document = !state->known.document;
+    mux_xml_advise_others(state);
+    return true;
 }
 
 /* A fault on the way is left for its split to report. */
 bool mux_xml_lacks_records(mux_stream *stream) {
-    const mux_xml_stream *state = stream->state;
-    if (state->has_met_record)
+    mux_xml_stream *state = stream->state;
+    if (state->has_met_record || !stream->options->records)
         return false;
-    mux_storage storage = {0};
-    mux_error fault;
+    if (state->needs_libxml2) {
+        mux_storage storage = {0};
+        mux_piece piece = {.storage = &storage};
+        mux_xml_read_rewritten(stream, &piece, true);
+        mux_storage_free(&storage);
+        if (piece.failure.code || state->has_met_record)
+            return false;
+    }
     uint64_t end = stream->source.position + stream->source.window.size;
-    bool is_sound = state->needs_libxml2 ? mux_xml_search_rewritten(stream, &storage)
-                                         : skim_up_to(stream, &storage, end, true, &fault);
-    mux_storage_free(&storage);
-    return is_sound && !state->has_met_record;
+    return read_up_to(stream, end, true, NULL) && !state->has_met_record;
 }
 
-/* state = first " " head-size " " head census */
+/* What a token has counted depends on what the records are. */
+static uint64_t check_of_guide(const mux_guide *guide) {
+    uLong check = 0;
+    for (size_t i = 0; guide && i < guide->name_count; i++)
+        check = crc32_z(check + 1, (const Bytef *)guide->names[i].data, guide->names[i].size);
+    for (size_t i = 0; guide && i < guide->state_count; i++)
+        check = crc32_z(check, &(Bytef){guide->states[i].is_closed}, 1);
+    if (guide && guide->next_count)
+        check = crc32_z(check, (const Bytef *)guide->next, guide->next_count * sizeof *guide->next);
+    return check;
+}
+
+/* state = [ "g" guide-check " " ] ( "b" first " " | [ "d" document-start " " ] within )
+ * within = first " " head-size " " head census
+ *
+ * "b" is between two documents. */
 void mux_xml_save(const mux_stream *stream, mux_buffer *out) {
-    const mux_xml_context *context = &((const mux_xml_stream *)stream->state)->context;
-    mux_str head = mux_xml_exact_head(context);
-    mux_buffer_printf(out, "%" PRIu64 " %zu ", context->first, head.size);
+    const mux_xml_stream *state = stream->state;
+    if (!stream->options->records)
+        mux_buffer_printf(out, "g%" PRIu64 " ", check_of_guide(stream->options->cutting));
+    if (!state->known.document && state->offset) {
+        mux_buffer_printf(out, "b%" PRIu64 " ", state->first);
+        return;
+    }
+    if (state->document_start)
+        mux_buffer_printf(out, "d%" PRIu64 " ", state->document_start);
+    mux_str head = mux_xml_exact_head(&state->context);
+    mux_buffer_printf(out, "%" PRIu64 " %zu ", state->first, head.size);
     mux_buffer_append(out, head.data, head.size);
-    mux_xml_census_save(&context->census, out);
+    mux_xml_census_save(&state->context.census, out);
 }
 
-static bool restore_from(mux_stream *stream, mux_storage *storage, const char *saved) {
-    mux_xml_context *context = &((mux_xml_stream *)stream->state)->context;
-    uint64_t first, size;
-    if (!mux_xml_take_number(&saved, &first) || !mux_xml_take_number(&saved, &size) ||
+static bool take_tagged_number(const char **saved, char tag, uint64_t *number) {
+    if (**saved != tag)
+        return false;
+    ++*saved;
+    return mux_xml_take_number(saved, number);
+}
+
+static bool restore_context(mux_stream *stream, mux_storage *storage, const char *saved) {
+    mux_xml_stream *state = stream->state;
+    mux_xml_context *context = &state->context;
+    uint64_t size;
+    if (!mux_xml_take_number(&saved, &state->first) || !mux_xml_take_number(&saved, &size) ||
         size > strlen(saved))
         return false;
-    const mux_xml_fragment *head = skim(stream, storage, (mux_str){saved, size}, NULL);
-    context->first = first;
-    return head && head->verdict == MUX_XML_SCANNED &&
-           mux_xml_census_restore(&context->census, saved + size) &&
+    if (!stream->source.position)
+        return true;
+    mux_xml_fragment *head = mux_xml_start_fragment_of(stream, storage, state->known.document);
+    if (!head || !state->known.document) /* perhaps planned without --load-dtd */
+        return false;
+    head->is_mended = true;
+    mux_buffer_append(&head->text, saved, size);
+    context->first = UINT64_MAX;
+    context->wants_places = false;
+    bool is_sound = mux_xml_fragment_scan(head, false, false, NULL) &&
+                    head->verdict == MUX_XML_SCANNED && mux_xml_join(context, head, NULL);
+    context->wants_places = stream->options->wants_places;
+    return is_sound && mux_xml_census_restore(&context->census, saved + size) &&
            context->census.open.count >=
                (context->record_level ? context->record_level : context->open.count);
 }
 
+static bool restore_from(mux_stream *stream, mux_storage *storage, const char *saved) {
+    mux_xml_stream *state = stream->state;
+    const mux_source *source = &stream->source;
+    uint64_t check;
+    if (!stream->options->records && (!take_tagged_number(&saved, 'g', &check) ||
+                                      check != check_of_guide(stream->options->cutting)))
+        return false;
+    if (*saved == 'b' || *saved == 'd') {
+        mux_xml_end_document(state);
+        state->needs_libxml2 = false;
+    }
+    if (take_tagged_number(&saved, 'b', &state->first))
+        return true;
+    mux_xml_prolog_kind kind;
+    if (take_tagged_number(&saved, 'd', &state->offset) &&
+        (state->offset > source->position ||
+         !mux_xml_try_streaming(stream,
+                                (mux_str){state->whole + state->offset,
+                                          source->position + source->window.size - state->offset},
+                                &kind)))
+        return false;
+    if (state->offset == source->position)
+        return mux_xml_take_number(&saved, &state->first);
+    return restore_context(stream, storage, saved);
+}
+
 bool mux_xml_restore(mux_stream *stream, mux_str saved) {
-    if (((mux_xml_stream *)stream->state)->needs_libxml2 && stream->source.position)
-        return false; /* planned without --load-dtd */
+    mux_xml_stream *state = stream->state;
     mux_storage storage = {0};
     mux_buffer copy = {0};
     mux_buffer_append(&copy, saved.data, saved.size);
     bool restored = mux_buffer_terminate(&copy) && restore_from(stream, &storage, copy.data);
     mux_buffer_free(&copy);
     mux_storage_free(&storage);
+    /* What was open at the token belongs to another split, and cannot be read again. */
+    for (size_t depth = 0; depth < state->context.open.count; depth++)
+        state->context.open.items[depth].offset = stream->source.position;
+    stream->mark.position.is_single_byte = state->mark.position.is_single_byte;
+    state->mark = stream->mark;
+    state->offset = stream->source.position;
+    state->held_position = state->mark.position;
+    state->is_at_document = !state->known.document;
+    mux_xml_advise_others(state);
     return restored;
 }

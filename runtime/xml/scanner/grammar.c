@@ -44,18 +44,15 @@ static mux_str take_name(reader *in) {
     return mux_xml_span(from, in->at);
 }
 
-static unsigned digit_value(char byte) {
-    if (byte >= '0' && byte <= '9')
-        return (unsigned)(byte - '0');
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'f' ? (unsigned)((byte | 0x20) - 'a' + 10) : 16;
-}
-
 /* CharRef = "&#" digit+ ";" | "&#x" hex+ ";" */
 static bool take_character_number(reader *in) {
     uint32_t base = take(in, "x") ? 16 : 10, code = 0;
-    for (; in->at < in->end && digit_value(*in->at) < base && code <= 0x10FFFF; in->at++)
-        code = code * base + digit_value(*in->at);
-    return in->at < in->end && mux_xml_is_character(code) && take(in, ";");
+    for (; in->at < in->end && mux_xml_digit_value(*in->at) < base && code <= 0x10FFFF; in->at++)
+        code = code * base + mux_xml_digit_value(*in->at);
+    if (in->at == in->end || mux_xml_is_character(code))
+        return take(in, ";");
+    in->scanner->source.has_controls = true;
+    return in->scanner->allows_controls && code && code < ' ' && take(in, ";");
 }
 
 /* BuiltIn = CharRef | "&" ( "lt" | "gt" | "amp" | "apos" | "quot" ) ";" */
@@ -169,6 +166,7 @@ static bool open_element(const reader *in, mux_str name) {
     mux_tree_builder *builder = scanner->builder;
     mux_xml_name resolved;
     scanner->names.tag++;
+    scanner->names.tag_offset = offset_of(in, in->start);
     if (!bind_namespaces(in, name.data + name.size) ||
         !mux_xml_resolve(&scanner->names, MUX_ELEMENT, name, builder, &resolved))
         return false;
@@ -260,9 +258,11 @@ static bool cdata(reader *in) {
 
 static bool doctype(reader *in) {
     const mux_xml_prolog *prolog = in->scanner->prolog;
-    if (!prolog || !prolog->doctype_end || offset_of(in, in->start) != prolog->doctype_start)
+    size_t start = in->scanner->document_start;
+    if (!prolog || !prolog->doctype_end || prolog->has_broken_doctype ||
+        offset_of(in, in->start) != start + prolog->doctype_start)
         return false;
-    in->at = in->scanner->text + prolog->doctype_end;
+    in->at = in->scanner->text + start + prolog->doctype_end;
     return true;
 }
 
@@ -270,8 +270,27 @@ static mux_xml_verdict verdict_of(const reader *in, bool accepted) {
     return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
 }
 
+/* After a root element: goes on to the next document, if that has the same prolog. */
+static void chain_document(mux_xml_scanner *scanner) {
+    const char *next = mux_xml_skip_space(scanner->cursor, scanner->end);
+    size_t start = (size_t)(next - scanner->text), size = mux_xml_prolog_size(scanner->prolog);
+    if (start >= scanner->chain_end || (size_t)(scanner->end - next) <= size ||
+        memcmp(next, scanner->text + scanner->document_start, size) != 0 ||
+        !mux_xml_starts_element(next + size, scanner->end))
+        return;
+    mux_tree_close(scanner->builder, start);
+    mux_tree_open(scanner->builder, scanner->document_label, start);
+    scanner->document_start = start;
+    scanner->has_root = false;
+    scanner->cursor = scanner->text_start = next + scanner->prolog->start;
+}
+
 mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at) {
     reader in = {scanner, at, at, scanner->end};
+    if (scanner->chain_end && scanner->has_root && mux_xml_is_outside_root(scanner))
+        chain_document(scanner);
+    if (at < scanner->cursor)
+        return MUX_XML_SCANNED;
     if (mux_xml_is_outside_root(scanner) &&
         (*at != '<' || mux_xml_skip_space(scanner->cursor, at) != at))
         return MUX_XML_REFUSED;
@@ -292,6 +311,8 @@ mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at) {
         verdict = verdict_of(&in, cdata(&in));
     else
         verdict = verdict_of(&in, take(&in, "-") ? comment(&in) : doctype(&in));
+    if (verdict != MUX_XML_SCANNED)
+        return verdict;
     scanner->cursor = in.at;
     if (!is_cdata) {
         scanner->text_start = in.at;

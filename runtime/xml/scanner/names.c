@@ -21,6 +21,28 @@ static void start_epoch(mux_xml_names *names) {
     names->epoch = 1;
 }
 
+static void drop_bindings(mux_xml_names *names) {
+    if (!names->epoch || names->bindings.count)
+        start_epoch(names);
+    while (names->bindings.count)
+        names->roles.items[names->bindings.items[--names->bindings.count].prefix].uri =
+            MUX_XML_EMPTY;
+}
+
+void mux_xml_forget_undeclared(mux_xml_names *names) {
+    if (names->undeclared.data)
+        start_epoch(names);
+    names->undeclared.data = NULL;
+}
+
+void mux_xml_names_rewind(mux_xml_names *names, size_t offset) {
+    mux_xml_source *source = names->source;
+    drop_bindings(names);
+    while (source->uses.count && source->uses.items[source->uses.count - 1].offset >= offset)
+        names->roles.items[source->uses.items[--source->uses.count].prefix].noted_uri =
+            MUX_XML_EMPTY;
+}
+
 bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
     static const char *const fixed[] = {[MUX_XML_EMPTY] = "",
                                         [MUX_XML_PREFIX_XML] = "xml",
@@ -34,10 +56,8 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
             return false;
     mux_xml_string *roles = names->roles.items;
     roles[MUX_XML_PREFIX_XML].uri = MUX_XML_URI_XML;
-    if (!names->epoch || names->bindings.count)
-        start_epoch(names);
-    while (names->bindings.count)
-        roles[names->bindings.items[--names->bindings.count].prefix].uri = MUX_XML_EMPTY;
+    drop_bindings(names);
+    names->source = source;
     for (size_t i = 0; i < source->uses.count; i++)
         roles[source->uses.items[i].prefix].noted_uri = MUX_XML_EMPTY;
     source->strings = &names->strings;
@@ -113,7 +133,10 @@ static uint32_t identity_of(mux_xml_names *names, uint32_t uri, mux_str local) {
 }
 
 bool mux_xml_renew(const mux_xml_names *names, mux_xml_name *slot) {
-    bool is_valid = slot->epoch && names->roles.items[slot->prefix].uri == slot->uri;
+    bool is_undeclared = slot->uri == MUX_XML_EMPTY && slot->prefix != MUX_XML_EMPTY &&
+                         slot->prefix != MUX_XML_UNBINDABLE;
+    bool is_valid = slot->epoch && names->roles.items[slot->prefix].uri == slot->uri &&
+                    (!is_undeclared || slot->epoch == names->epoch);
     if (is_valid)
         slot->epoch = names->epoch;
     return is_valid;
@@ -129,6 +152,17 @@ static mux_xml_name *find_slot(mux_xml_name *cache, const mux_xml_key *key) {
     return &cache[at_home ? home : home ^ 1];
 }
 
+static bool take_undeclared(mux_xml_names *names, mux_str prefix, uint32_t number) {
+    if (!names->allows_undeclared || number == MUX_XML_PREFIX_XMLNS)
+        return false;
+    if (!names->undeclared.data)
+        names->undeclared = prefix;
+    names->roles.items[number].noted_uri = MUX_XML_EMPTY;
+    names->out_of_memory |= !MUX_PUSH(
+        names->source->uses, (mux_xml_prefix_use){number, MUX_XML_EMPTY, names->tag_offset});
+    return !names->out_of_memory;
+}
+
 static bool resolve_afresh(mux_xml_names *names, mux_kind kind, mux_str name,
                            mux_tree_builder *builder, mux_xml_name *resolved) {
     mux_str local = mux_xml_local_name(name);
@@ -142,10 +176,11 @@ static bool resolve_afresh(mux_xml_names *names, mux_kind kind, mux_str name,
     if (names->out_of_memory)
         return false;
     resolved->uri = names->roles.items[resolved->prefix].uri;
-    if (has_prefix && resolved->uri == MUX_XML_EMPTY)
+    bool is_undeclared = has_prefix && resolved->uri == MUX_XML_EMPTY;
+    if (is_undeclared && !take_undeclared(names, prefix, resolved->prefix))
         return false;
     if (kind == MUX_ATTRIBUTE)
-        resolved->identity = identity_of(names, resolved->uri, local);
+        resolved->identity = identity_of(names, resolved->uri, is_undeclared ? name : local);
     mux_label label = {kind, name, local, names->strings.keys.items[resolved->uri], false};
     resolved->label = builder ? mux_tree_intern(builder, &label) : MUX_NONE;
     return !names->out_of_memory && !(builder && builder->failure);

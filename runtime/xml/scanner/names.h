@@ -52,10 +52,14 @@ typedef struct mux_xml_names {
     mux_intern strings;
     MUX_ARRAY(mux_xml_string) roles; /* of each string */
     MUX_ARRAY(mux_xml_binding) bindings;
-    uint32_t epoch; /* from 1; raised whenever a prefix changes its meaning */
-    uint64_t tag;   /* raise it for each tag with attributes */
+    uint32_t epoch;    /* from 1; raised whenever a prefix changes its meaning */
+    uint64_t tag;      /* raise it for each tag with attributes */
+    size_t tag_offset; /* and set this before resolving its names */
+    mux_xml_source *source;
     mux_buffer scratch;
     bool out_of_memory;
+    bool allows_undeclared;
+    mux_str undeclared; /* the first such prefix since they were last forgotten, in its text */
 
     /* Caches: a name is in the slot that its key hashes to, or in that slot's twin. */
     mux_xml_name elements[1 << MUX_XML_SLOT_BITS], attributes[1 << MUX_XML_SLOT_BITS];
@@ -66,6 +70,12 @@ typedef struct mux_xml_names {
 /* Undoes all bindings, and forgets what was noted in `source`. */
 bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source);
 void mux_xml_names_free(mux_xml_names *names);
+
+/* Undoes all bindings, and what was noted from `offset` on. */
+void mux_xml_names_rewind(mux_xml_names *names, size_t offset);
+
+/* So that the next prefix that is not declared is noticed again. */
+void mux_xml_forget_undeclared(mux_xml_names *names);
 
 /* Takes in a namespace declaration of the tag at `offset`, whose content is at `depth`. */
 bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t depth, size_t offset,

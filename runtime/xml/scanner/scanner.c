@@ -11,7 +11,10 @@ static void free_scanner(void *data) {
     mux_xml_scanner *scanner = data;
     free(scanner->strays.items);
     mux_buffer_free(&scanner->scratch);
+    mux_buffer_free(&scanner->decoded);
+    mux_xml_mender_free(&scanner->mender);
     mux_xml_prolog_free(&scanner->whole_prolog);
+    mux_xml_entities_free(&scanner->whole_entities);
     mux_xml_source_free(&scanner->source);
     mux_xml_names_free(&scanner->names);
     free(scanner);
@@ -53,12 +56,16 @@ mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *opt
     mux_xml_source_restart(&scanner->source);
     mux_tree_restart(scanner->builder = &storage->builder);
     scanner->prolog = NULL;
-    scanner->floor = 0;
+    scanner->document_start = scanner->chain_end = scanner->floor = 0;
+    scanner->names.allows_undeclared = options->is_lenient;
+    scanner->source.pictures_controls = options->recovers;
+    scanner->allows_controls = scanner->decoded.failed = false;
     scanner->is_crowded = scanner->is_fragment = scanner->has_root = scanner->has_token_lists =
         scanner->scratch.failed = false;
     scanner->view = options->view | MUX_VIEW_BASE;
     scanner->strays.count = 0;
     scanner->find_marks = variant_for(options->isa);
+    scanner->document_label = mux_xml_nameless_label(scanner->builder, MUX_DOCUMENT);
     if (scanner->view & MUX_VIEW_CONTENT) {
         scanner->text_label = mux_xml_nameless_label(scanner->builder, MUX_TEXT);
         scanner->comment_label = mux_xml_nameless_label(scanner->builder, MUX_COMMENT);
@@ -108,6 +115,7 @@ mux_xml_verdict mux_xml_scan(mux_xml_scanner *scanner, mux_str text, size_t from
     scanner->end = text.data + text.size;
     scanner->stop = scanner->cursor = scanner->text_start = text.data + from;
     scanner->empty_text = 0;
+    mux_xml_forget_undeclared(&scanner->names);
     for (const char *at = scanner->cursor, *next; at < scanner->end; at = next) {
         next = chunk_end(at, scanner->end);
         scanner->chunk = at;
@@ -129,6 +137,30 @@ mux_xml_verdict mux_xml_scan(mux_xml_scanner *scanner, mux_str text, size_t from
                    mux_xml_skip_space(scanner->cursor, scanner->end) < scanner->end
                ? MUX_XML_REFUSED
                : MUX_XML_SCANNED;
+}
+
+const char *mux_xml_past_document(const mux_xml_scanner *scanner) {
+    if (scanner->builder->failure || !scanner->has_root || !mux_xml_is_outside_root(scanner))
+        return NULL;
+    const char *next = mux_xml_skip_space(scanner->cursor, scanner->end);
+    return next <= scanner->stop ? next : NULL;
+}
+
+void mux_xml_drop_document(mux_xml_scanner *scanner) {
+    mux_tree_drop_last(scanner->builder);
+    mux_xml_names_rewind(&scanner->names, scanner->document_start);
+    mux_xml_line_marks *marks = &scanner->source.marks;
+    while (marks->count && marks->items[marks->count - 1].offset >= scanner->document_start)
+        marks->count--;
+}
+
+void mux_xml_warn_of_prefix(mux_str prefix, mux_position where, mux_buffer *notices) {
+    mux_error warning;
+    mux_fail(&warning, MUX_OK, "the prefix %.*s is not declared; such names have no namespace",
+             MUX_STR_ARG(prefix));
+    warning.line = where.line;
+    warning.column = where.column;
+    mux_add_notice(notices, MUX_NOTICE_ODDITY, &warning);
 }
 
 bool mux_xml_had_room(mux_xml_scanner *scanner, mux_error *error) {

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "runtime/tree/load.h"
-#include "runtime/xml/libxml/prolog.h"
+#include "runtime/xml/libxml/mend.h"
 #include "runtime/xml/scanner/marks.h"
 #include "runtime/xml/scanner/names.h"
 
@@ -27,9 +27,14 @@ typedef struct mux_xml_stray {
 typedef struct mux_xml_scanner {
     /* Set by mux_xml_begin; the caller may change them between scans. */
     const mux_xml_prolog *prolog; /* or NULL */
-    uint32_t floor;               /* the builder's depth outside all elements of the text */
-    bool is_fragment;             /* the floor lies within an element, and strays are noted */
+    size_t document_start;        /* in the text; the prolog's offsets count from it */
+    /* A document with the same prolog that starts before this offset gets the next document node.
+     */
+    size_t chain_end;
+    uint32_t floor;   /* the builder's depth outside all elements of the text */
+    bool is_fragment; /* the floor lies within an element, and strays are noted */
     bool has_root, has_token_lists;
+    bool allows_controls; /* by reference */
     mux_view view;
 
     const char *stop;
@@ -44,12 +49,15 @@ typedef struct mux_xml_scanner {
     const char *cursor;     /* the end of the last markup */
     const char *text_start; /* the same, but for CDATA sections that are not empty */
     size_t empty_text;      /* bytes of empty CDATA sections since `text_start` */
-    uint32_t text_label, comment_label;
+    uint32_t document_label, text_label, comment_label;
     const char *chunk;
     const char *limit; /* of the quick loop */
     uint32_t next_mark;
     mux_buffer scratch;
-    mux_xml_prolog whole_prolog; /* of a document loaded whole, whose tree needs the entities */
+    mux_buffer decoded;
+    mux_xml_mender mender;
+    mux_xml_prolog whole_prolog;     /* of the document that is being loaded whole */
+    mux_xml_entities whole_entities; /* of the forest of such documents */
     mux_xml_names names;
     mux_xml_marks marks;
 } mux_xml_scanner;
@@ -59,6 +67,14 @@ mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *opt
 
 /* Scans `text` from `from` on; nodes get offsets in `text`. Nothing is read past its end. */
 mux_xml_verdict mux_xml_scan(mux_xml_scanner *scanner, mux_str text, size_t from);
+
+/* If the last scan got past the root element, where it met what cannot follow that; else NULL. */
+const char *mux_xml_past_document(const mux_xml_scanner *scanner);
+
+/* Takes back the open document node, and all that the scan has made of that document. */
+void mux_xml_drop_document(mux_xml_scanner *scanner);
+
+void mux_xml_warn_of_prefix(mux_str prefix, mux_position where, mux_buffer *notices);
 
 /* False, with the error, if the last refusal was for want of memory or past a limit of the tree. */
 bool mux_xml_had_room(mux_xml_scanner *scanner, mux_error *error);

@@ -10,6 +10,15 @@ typedef struct mux_xml_entities {
     mux_arena copies;
 } mux_xml_entities;
 
+static inline void mux_xml_entities_free(mux_xml_entities *entities) {
+    if (!entities->texts.items && !entities->copies.failed)
+        return;
+    mux_intern_free(&entities->names);
+    free(entities->texts.items);
+    mux_arena_free(&entities->copies);
+    *entities = (mux_xml_entities){0};
+}
+
 /* NULL if there is no such entity, or `entities` is NULL. */
 static inline const mux_str *mux_xml_entity_text(const mux_xml_entities *entities, mux_str name) {
     uint32_t number = entities ? mux_intern_find(&entities->names, name.data, name.size) : MUX_NONE;

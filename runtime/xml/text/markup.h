@@ -48,6 +48,19 @@ static inline bool mux_xml_is_name_byte(char byte) {
     return (unsigned char)byte > '?' || (byte >= '-' && byte <= ':' && byte != '/');
 }
 
+/* Whether a start tag comes next, after any blanks. */
+static inline bool mux_xml_starts_element(const char *at, const char *end) {
+    at = mux_xml_skip_space(at, end);
+    return end - at > 1 && at[0] == '<' && mux_xml_is_name_byte(at[1]);
+}
+
+/* 16 if it is no hexadecimal digit. */
+static inline unsigned mux_xml_digit_value(char byte) {
+    if (byte >= '0' && byte <= '9')
+        return (unsigned)(byte - '0');
+    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'f' ? (unsigned)((byte | 0x20) - 'a' + 10) : 16;
+}
+
 static inline bool mux_xml_is_blank(char byte) {
     return (unsigned char)byte <= ' ';
 }

@@ -41,7 +41,9 @@ mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size
         size_t middle = low + (high - low) / 2;
         *(compare_uses(&source->uses.items[middle], &key) <= 0 ? &low : &high) = middle;
     }
-    return source->strings->keys.items[source->uses.items[low].uri];
+    const mux_xml_prefix_use *use = high ? &source->uses.items[low] : NULL;
+    return use && use->prefix == key.prefix ? source->strings->keys.items[use->uri]
+                                            : mux_str_of("");
 }
 
 uint64_t mux_xml_count_lines(mux_str text) {
@@ -65,12 +67,13 @@ static mux_xml_line_mark mark_before(const mux_xml_line_marks *marks, size_t off
 uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,
                          mux_line_cursor *cursor) {
     mux_xml_line_mark mark = mark_before(&source->marks, offset);
-    return mark.line + mux_lines_between(cursor, text, mark.offset, offset);
+    return source->lines_before + mark.line + mux_lines_between(cursor, text, mark.offset, offset);
 }
 
 void mux_xml_source_restart(mux_xml_source *source) {
     source->ancestors.count = source->marks.count = source->uses.count = 0;
-    source->has_namespaces = false;
+    source->lines_before = 0;
+    source->has_namespaces = source->has_controls = false;
     source->entities = NULL;
 }
 

@@ -2,6 +2,7 @@
  * a fresh one. */
 #pragma once
 
+#include "runtime/support/position.h"
 #include "runtime/tree/syntax.h"
 #include "runtime/xml/text/entities.h"
 
@@ -27,7 +28,10 @@ typedef struct mux_xml_ancestor {
 typedef struct mux_xml_source {
     MUX_ARRAY(mux_xml_ancestor) ancestors; /* by node */
     mux_xml_line_marks marks;              /* by offset; before the first, lines count from 1 */
+    uint64_t lines_before;                 /* of the input, which the marks do not count */
     bool has_namespaces;
+    bool has_controls;                /* references to characters that XML 1.0 does not have */
+    bool pictures_controls;           /* so that what is written is XML 1.0 all the same */
     const mux_xml_entities *entities; /* or NULL */
     const mux_intern *strings;
     MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
@@ -41,8 +45,16 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
 /* Where an element's start tag is. */
 size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
 
-/* The URI of a prefix that an attribute at `offset` has. */
+/* The URI of a prefix that an attribute at `offset` has; empty if it is not declared. */
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+
+/* Where a text ends that begins at `start`, and alone would end at `extent`. */
+static inline mux_position mux_xml_position_after(mux_position start, mux_position extent) {
+    extent.column += extent.line > 1 ? 0 : start.column - 1;
+    extent.line += start.line - 1;
+    extent.is_single_byte = start.is_single_byte;
+    return extent;
+}
 
 uint64_t mux_xml_count_lines(mux_str text);
 uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offset,

@@ -90,11 +90,12 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
 /* An attribute counts as on its element's line: libxml2 tells no more. */
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
     mux_kind kind = mux_tree_label(tree, node)->kind;
-    if (kind == MUX_DOCUMENT)
-        return 1;
+    const mux_xml_source *source = tree->syntax_data;
+    if (kind == MUX_DOCUMENT && !mux_tree_start(tree, node))
+        return source->lines_before + 1;
     size_t offset =
         mux_tree_start(tree, kind == MUX_ATTRIBUTE ? mux_tree_parent(tree, node) : node);
-    return mux_xml_line_at(tree->syntax_data, tree->text, offset, cursor);
+    return mux_xml_line_at(source, tree->text, offset, cursor);
 }
 
 const mux_syntax mux_xml_syntax = {.format = MUX_FORMAT_XML,

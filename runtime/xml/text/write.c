@@ -1,6 +1,11 @@
 /* Writes nodes in one form, whichever way the document spelt them and whichever loader read it.
  * Runs of text that are already in that form, as most are, are copied whole. */
+#include "runtime/support/utf8.h"
 #include "runtime/xml/text/inherited.h"
+
+enum {
+    FIRST_CONTROL_PICTURE = 0x2400
+};
 
 static void write_attribute(const mux_xml_entities *entities, const mux_xml_attribute *attribute,
                             mux_buffer *out) {
@@ -114,6 +119,24 @@ static void write_document(const mux_tree *tree, uint32_t document, mux_buffer *
     }
 }
 
+/* Of what has been written from `from` on. */
+static void spell_controls(const mux_xml_source *source, size_t from, mux_buffer *out) {
+    mux_buffer spelt = {0};
+    for (size_t at = from; at < out->size; at++) {
+        unsigned char byte = (unsigned char)out->data[at];
+        if (byte >= ' ' || mux_xml_is_character(byte))
+            mux_buffer_put(&spelt, (char)byte);
+        else if (source->pictures_controls)
+            mux_encode_character(&spelt, FIRST_CONTROL_PICTURE + byte);
+        else
+            mux_buffer_printf(&spelt, "&#%u;", byte);
+    }
+    out->size = from;
+    mux_buffer_append(out, spelt.data, spelt.size);
+    out->failed |= spelt.failed;
+    mux_buffer_free(&spelt);
+}
+
 void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out) {
     const mux_xml_source *source = tree->syntax_data;
     const mux_xml_entities *entities = source->entities;
@@ -121,6 +144,7 @@ void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor
     mux_str text = mux_xml_node_text(tree, node);
     const char *at = text.data, *end = at + text.size;
     mux_xml_attribute attribute;
+    size_t from = out->size;
     if (kind == MUX_DOCUMENT) {
         write_document(tree, node, out);
     } else if (kind == MUX_TEXT) {
@@ -135,4 +159,6 @@ void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor
     } else {
         out->failed = true;
     }
+    if (source->has_controls && (kind & MUX_VIEW_BASE))
+        spell_controls(source, from, out);
 }

@@ -1,0 +1,95 @@
+/* HTML's rows in the table of formats. */
+#include "runtime/html/html.h"
+#include "runtime/stream/lookahead.h"
+#include "runtime/xml/text/markup.h"
+#include "runtime/xml/xml.h"
+
+/* Goes through the start of a source a character at a time, in any of Unicode's encodings. */
+typedef struct peek {
+    mux_lookahead ahead;
+    size_t offset;
+} peek;
+
+/* In lower case; NUL at the end. The zeros of a wide encoding are passed over. */
+static char next_character(peek *in) {
+    char byte = 0;
+    for (size_t tries = 0; !byte && tries < sizeof(uint32_t); tries++)
+        byte = mux_ahead_byte(&in->ahead, in->offset++);
+    return (char)(byte >= 'A' && byte <= 'Z' ? byte - 'A' + 'a' : byte);
+}
+
+/* Reads the name that comes next, and the character after it. */
+static char read_name(peek *in, char *name, size_t room) {
+    char byte = next_character(in);
+    for (size_t size = 0; size + 1 < room && (byte == '!' || mux_xml_is_name_byte(byte));) {
+        name[size++] = byte;
+        name[size] = '\0';
+        byte = next_character(in);
+    }
+    return byte;
+}
+
+/* After any comments and instructions: <!DOCTYPE html, <html, <head or <body. */
+static bool starts_like_html(peek *in) {
+    for (char byte; (byte = next_character(in));) {
+        if (mux_xml_is_space(byte) || (in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte)))
+            continue;
+        char name[sizeof "!doctypes"] = "";
+        if (byte != '<')
+            break;
+        byte = read_name(in, name, sizeof name);
+        bool is_comment = strncmp(name, "!--", 3) == 0;
+        if (strcmp(name, "!doctype") == 0) {
+            for (*name = '\0'; !*name && mux_xml_is_space(byte);)
+                byte = read_name(in, name, sizeof name);
+            return strcmp(name, "html") == 0;
+        }
+        if (!is_comment && (*name || byte != '?'))
+            return mux_str_is_among(mux_str_of(name), mux_str_of("html|head|body"));
+        for (char before = is_comment ? name[strlen(name) - 1] : ' ';
+             byte && (byte != '>' || before != (is_comment ? '-' : '?')); byte = next_character(in))
+            before = byte;
+    }
+    return false;
+}
+
+/* With records, it can only be XHTML. */
+static mux_recognition recognise(mux_source *source, const mux_read_options *options,
+                                 mux_error *error) {
+    (void)error; /* the next recogniser meets the failure again, if it reads so far */
+    peek in = {.ahead.source = source};
+    return !options->records && starts_like_html(&in) ? MUX_RECOGNISED : MUX_NOT_RECOGNISED;
+}
+
+static bool load_as_xml_if_it_is(mux_str text, const mux_load_options *options,
+                                 mux_storage *storage, mux_error *error) {
+    mux_load_options as_xml = *options;
+    as_xml.is_lenient = true;
+    as_xml.recovers = false;
+    mux_error fault;
+    if (mux_xml_load(text, &as_xml, storage, &fault))
+        return true;
+    storage->notices.size = 0;
+    if (fault.code == MUX_ERROR_DOCUMENT)
+        return mux_html_load(text, options, storage, error);
+    if (error)
+        *error = fault;
+    return false;
+}
+
+static void refuse_records(mux_stream *stream, mux_piece *piece) {
+    (void)stream;
+    mux_fail(&piece->failure, MUX_ERROR_ARGUMENT, "HTML is loaded whole, and has no records");
+}
+
+static const mux_piece_reader *choose_reader(const mux_read_options *options) {
+    static const mux_piece_reader refusal = {.cut = refuse_records};
+    return options->records ? &refusal : NULL;
+}
+
+const mux_format_row mux_guessed_html_row = {MUX_WHOLE_READER, MUX_FORMAT_AUTO, recognise,
+                                             .load = load_as_xml_if_it_is,
+                                             .choose_reader = choose_reader};
+
+const mux_format_row mux_html_row = {MUX_WHOLE_READER, MUX_FORMAT_HTML, .load = mux_html_load,
+                                     .choose_reader = choose_reader};
