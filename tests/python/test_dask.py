@@ -25,7 +25,7 @@ def expect_rows_of_one_process(frame, paths):
 
 
 def test_a_partition_a_split_and_an_empty_one_does_no_harm(dump):
-    frame = muxpath.dask.read(dump, "//item", **ITEMS, splits=6, records="item")
+    frame = muxpath.dask.read(dump, "//item", **ITEMS, splits=6)
     sizes = frame.map_partitions(len).compute().tolist()
     assert len(sizes) == 6 and sizes[-1] == 0 < sizes[1] and sum(sizes) == len(ITEM_ROWS)
     expect_rows_of_one_process(frame, dump)
@@ -37,12 +37,11 @@ def test_small_files_share_a_partition_and_a_compressed_one_is_read_whole(dump, 
     archive = tmp_path / "big.xml.gz"
     archive.write_bytes(gzip.compress(dump.read_bytes(), compresslevel=0))
     paths = [str(tmp_path / "*.xml"), archive]
-    frame = muxpath.dask.read(paths, "//item", **ITEMS, records="item",
-                              split_bytes=archive.stat().st_size - 1)
+    frame = muxpath.dask.read(paths, "//item", **ITEMS, split_bytes=archive.stat().st_size - 1)
     assert frame.map_partitions(len).compute().tolist() == [4, len(ITEM_ROWS), 0]
     expect_rows_of_one_process(frame, paths)
     with pytest.raises(muxpath.Error, match="cannot split gzip"):
-        muxpath.dask.read(archive, "//item", **ITEMS, records="item", splits=2).compute()
+        muxpath.dask.read(archive, "//item", **ITEMS, splits=2).compute()
 
 
 @pytest.mark.parametrize("include, count", [((), 6), (["*.txt", "[x].xml"], 2), ("a/*", 4)])

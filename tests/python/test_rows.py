@@ -3,6 +3,7 @@ import gzip
 import os
 import pickle
 import warnings
+import zipfile
 
 import duckdb
 import pandas
@@ -72,6 +73,16 @@ def test_inputs_of_each_kind_are_read_late_and_in_order(tmp_path, monkeypatch):
     (tmp_path / os.fsdecode(b"\xff.json")).write_text('{"a": "json"}')
     monkeypatch.chdir("/")
     assert [row["v"] for row in rows] == ["a.xml", "b.xml", "[c].xml", "bytes", "d", "json"]
+
+
+def test_html_and_an_archive(tmp_path):
+    with zipfile.ZipFile(tmp_path / "site.zip", "w") as site:
+        site.writestr("a.html", "<!doctype html><p>one<p>two")
+        site.writestr("b.txt", "<p>three</p>")
+    rows = muxpath.read(tmp_path / "site.zip", "//p", {"p": "."})
+    assert list(rows) == [{"p": "one"}, {"p": "two"}]
+    assert list(muxpath.read(tmp_path, "//p", {"p": "."}, include=["*.zip", "*.txt"])) == [
+        {"p": "three"}]
 
 
 def test_many_small_inputs_make_few_batches():

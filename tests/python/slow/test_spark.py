@@ -34,7 +34,7 @@ def spark(tmp_path_factory):
 
 def items(spark):
     return spark.read.format("muxpath").options(
-        query="//item", records="item", **{name: json.dumps(each) for name, each in ITEMS.items()})
+        query="//item", **{name: json.dumps(each) for name, each in ITEMS.items()})
 
 
 def dicts(frame):
