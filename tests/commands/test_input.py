@@ -69,7 +69,7 @@ def test_threads_and_splits_change_nothing(ids, text, mode, tmp_path):
 @pytest.mark.parametrize("content, reason", [
     (gzip.compress(b"[1]\n[2]\n"), "cannot split gzip data"),
     ("[1]\n[2]\n".encode("utf-16"), "cannot split UTF-16 data"),
-    (b"<a/>", "cannot split a single document"),
+    (b"<id/>", "cannot split a single document"),
     (None, "cannot split a pipe"),
 ], ids=["gzip", "UTF-16", "XML", "pipe"])
 def test_what_cannot_be_split(ids, content, reason, tmp_path):
