@@ -1,6 +1,7 @@
 /* What a document keeps behind its const pointer: its views, and idle workspaces. */
 #include "runtime/api/doc.h"
 #include "runtime/format/format.h"
+#include "runtime/xml/xml.h"
 
 static mux_family family_at(const mux_tree *tree, uint32_t place) {
     mux_kind kind = mux_tree_label(tree, place)->kind;
@@ -49,6 +50,9 @@ static bool load(const mux_doc *doc, mux_doc_view *view, mux_error *error) {
                    (view->number & MUX_FAMILY_CONTENT ? MUX_VIEW_CONTENT : 0);
     if (doc->host.nodes.count)
         return mux_host_tree_load(&doc->host, options.view, &view->storage, error);
+    const mux_doc_view *narrow = doc->views[view->number & ~(unsigned)MUX_FAMILY_ATTRIBUTE];
+    if (narrow && mux_xml_can_widen(narrow->loaded.tree))
+        return mux_xml_widen(narrow->loaded.tree, &view->storage, error);
     return mux_load_bytes(doc->source.window, doc->format, &options, &view->storage, error);
 }
 

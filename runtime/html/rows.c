@@ -29,10 +29,20 @@ static char read_name(peek *in, char *name, size_t room) {
     return byte;
 }
 
+/* Every XML message comes this way, so its declaration is passed over in one step if it can be. */
+static bool skips_declaration(peek *in) {
+    mux_str bytes = in->ahead.source->window;
+    const char *end = memchr(bytes.data + in->offset, '>', bytes.size - in->offset);
+    if (end && end[-1] == '?')
+        in->offset = (size_t)(end + 1 - bytes.data);
+    return end && end[-1] == '?';
+}
+
 /* After any comments and instructions: <!DOCTYPE html, <html, <head or <body. */
 static bool starts_like_html(peek *in) {
     for (char byte; (byte = next_character(in));) {
-        if (mux_xml_is_space(byte) || (in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte)))
+        if (mux_xml_is_space(byte) ||
+            ((byte & 0x80) && in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte)))
             continue;
         char name[sizeof "!doctypes"] = "";
         if (byte != '<')
@@ -45,7 +55,9 @@ static bool starts_like_html(peek *in) {
             return strcmp(name, "html") == 0;
         }
         if (!is_comment && (*name || byte != '?'))
-            return mux_str_is_among(mux_str_of(name), mux_str_of("html|head|body"));
+            return !memcmp(name, "html", 5) || !memcmp(name, "head", 5) || !memcmp(name, "body", 5);
+        if (!is_comment && skips_declaration(in))
+            continue;
         for (char before = is_comment ? name[strlen(name) - 1] : ' ';
              byte && (byte != '>' || before != (is_comment ? '-' : '?')); byte = next_character(in))
             before = byte;

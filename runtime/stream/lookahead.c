@@ -1,12 +1,8 @@
 #include "runtime/stream/lookahead.h"
 
-bool mux_ahead_has_byte(mux_lookahead *ahead, size_t offset) {
+bool mux_ahead_read(mux_lookahead *ahead, size_t offset) {
     ahead->failed = ahead->failed || !mux_source_fill(ahead->source, offset + 1, 0, ahead->error);
     return offset < ahead->source->window.size;
-}
-
-char mux_ahead_byte(mux_lookahead *ahead, size_t offset) {
-    return *(mux_ahead_has_byte(ahead, offset) ? ahead->source->window.data + offset : "");
 }
 
 size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset) {

@@ -10,10 +10,17 @@ typedef struct mux_lookahead {
     bool failed;
 } mux_lookahead;
 
-bool mux_ahead_has_byte(mux_lookahead *ahead, size_t offset);
+/* False if the source ends, or fails, before that byte. */
+bool mux_ahead_read(mux_lookahead *ahead, size_t offset);
+
+static inline bool mux_ahead_has_byte(mux_lookahead *ahead, size_t offset) {
+    return offset < ahead->source->window.size || mux_ahead_read(ahead, offset);
+}
 
 /* NUL at the end. */
-char mux_ahead_byte(mux_lookahead *ahead, size_t offset);
+static inline char mux_ahead_byte(mux_lookahead *ahead, size_t offset) {
+    return *(mux_ahead_has_byte(ahead, offset) ? ahead->source->window.data + offset : "");
+}
 
 /* Blanks are the same four in XML and JSON. */
 size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset);

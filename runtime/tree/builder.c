@@ -1,9 +1,18 @@
 #include "runtime/tree/builder.h"
 
+enum {
+    FIRST_LABELS = 16
+};
+
 uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     const size_t head[] = {label->kind, label->unnamed, label->name.size, label->local.size};
     mux_buffer *key = &builder->key;
     key->size = 0;
+    /* Spares a small document the first steps of growth; a failure shows below. */
+    (void)(builder->labels.count ||
+           (mux_buffer_reserve(key, 128) && MUX_RESERVE(builder->labels, FIRST_LABELS) &&
+            MUX_RESERVE(builder->label_hashes, FIRST_LABELS) &&
+            MUX_RESERVE(builder->label_keys.keys, FIRST_LABELS)));
     mux_buffer_append(key, head, sizeof head);
     mux_buffer_append(key, label->name.data, label->name.size);
     mux_buffer_put(key, '\0');

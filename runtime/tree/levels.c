@@ -116,6 +116,15 @@ static void bound_occupancy(const layout *to, size_t codes) {
     }
 }
 
+/* Both of those for a tree of one word, as a small message has. */
+static void note_one_word(const layout *to, size_t codes, size_t count) {
+    memset(to->occupancy, 0, codes * sizeof *to->occupancy);
+    for (size_t at = 0; at < count; at++)
+        to->occupancy[to->codes[at]] = 1;
+    for (size_t code = 0; code < codes; code++)
+        to->occupied_blocks[code] = (mux_range){0, to->occupancy[code]};
+}
+
 static void number_groups(layout *to, uint32_t roots) {
     uint32_t group = 0, child_group = roots;
     for (size_t word = 0; word < to->words; word++) {
@@ -160,8 +169,12 @@ bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error
     place_levels(builder);
     sort_by_level(builder, &to);
     pad_and_pack(&to, builder->nodes.count);
-    note_occupancy(&to, codes, builder->nodes.count);
-    bound_occupancy(&to, codes);
+    if (to.words == 1) {
+        note_one_word(&to, codes, builder->nodes.count);
+    } else {
+        note_occupancy(&to, codes, builder->nodes.count);
+        bound_occupancy(&to, codes);
+    }
     number_groups(&to, tree->root_count);
     link_words(&to);
 

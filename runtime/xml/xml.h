@@ -7,3 +7,8 @@
  * into `bytes`. Nothing is read past their end. */
 bool mux_xml_load(mux_str bytes, const mux_load_options *options, mux_storage *storage,
                   mux_error *error);
+
+/* Makes a tree with attributes from one without, whose text and source it goes on using. For a
+ * small document that costs much less than a second load. */
+bool mux_xml_can_widen(const mux_tree *tree);
+bool mux_xml_widen(const mux_tree *narrow, mux_storage *storage, mux_error *error);

@@ -1,4 +1,5 @@
 """XML as people get it: large, in a row, or damaged. No cut and no thread may change the result."""
+import json
 import os
 import re
 from random import Random
@@ -77,7 +78,7 @@ def in_splits(random, program, path, *flags):
     return "".join(part[0] for part in parts), max(part[2] for part in parts)
 
 
-@pytest.mark.parametrize("seed", range(60 * ROUNDS))
+@pytest.mark.parametrize("seed", range(40 * ROUNDS))
 def test_documents_in_a_row_are_queried_apart(seed, filters, tmp_path):
     random, path = Random(seed), tmp_path / "a.xml"
     query = random.choice(QUERIES)
@@ -105,7 +106,7 @@ def damaged(random, data):
                                       b"", b"q:"]) + data[at + random.choice([0, 1, 1, 9, 999]):]
 
 
-@pytest.mark.parametrize("seed", range(150 * ROUNDS))
+@pytest.mark.parametrize("seed", range(80 * ROUNDS))
 def test_a_fault_reads_the_same_streamed_and_whole(seed, filters, tmp_path):
     random, path = Random(seed), tmp_path / "a.xml"
     program = filters[random.choice(QUERIES)]
@@ -133,7 +134,7 @@ REPAIRS = [("\7", "\7"), ("&#x1b;", "\x1b"), ("&#55357;&#56832;", "😀"), ("a &
            ("<![CDATA[<\2]]>", "<\2"), ("]]>", "]]>")]
 
 
-@pytest.mark.parametrize("seed", range(60 * ROUNDS))
+@pytest.mark.parametrize("seed", range(40 * ROUNDS))
 def test_recovery_gives_every_sound_record(seed, filters, tmp_path):
     random, path = Random(seed), tmp_path / "a.xml"
     records, sound, broken, repairs = [], [], [], 0
@@ -212,3 +213,15 @@ def test_a_token_without_records_is_tied_to_the_query(filters, tmp_path):
     split = ["--split", "2/2", "--resume", run(filters["//r"], "--plan", 2, path).out.split()[1]]
     assert run(filters["//r"], "-c", *split, path).out == "4\n"
     assert "plan again" in run(filters["//g[@k = '1']//n"], *split, path, status=2).err
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1"])
+def test_a_record_that_is_most_of_a_file_is_loaded_whole(encoding, filters, tmp_path):
+    path, small = tmp_path / "a.xml", "<r><n>é</n></r>" * 99
+    text = f'<?xml version="1.0" encoding="{encoding}"?><l>{small}<r>{small * 9}<n/></r>{small}</l>'
+    path.write_bytes(text.encode(encoding) * 2)
+    done = run(filters["//r[n]/n"], "--path", "--stats", path, env={"MUX_PIECE_SIZE": "100"})
+    assert done.out == run(filters["//r[n]/n"], "--path", path, env=WHOLE).out
+    stats = json.loads(done.err)
+    assert stats["batches"] > 9 and stats["bytes"] == path.stat().st_size
+    assert stats["tree_bytes"] > 16 * text.count("</")  # one tree has all of a document

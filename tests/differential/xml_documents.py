@@ -1,4 +1,5 @@
-"""Random XML: records `r` at several depths in groups `g`, spelt in every legal way."""
+"""Random XML: records `r` at several depths in groups `g`, spelt in every legal way,
+and in the other forms that lose nothing."""
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,6 +16,9 @@ PROLOGS = [
     ("iso-8859-1", '<?xml version="1.0" encoding="ISO-8859-1"?>\n'),
     ("utf-16", '<?xml version="1.0" encoding="UTF-16"?>'),
 ]
+
+# Prologs that mux takes and libxml2, which stands for the truth, does not; it is given none.
+LENIENT_PROLOGS = ['\n <?xml version="1.0"?>', '<?xml version="1.0" encoding="UTF-16"?>\n']
 
 
 @dataclass
@@ -35,10 +39,10 @@ class Element:
 
 
 class Generator:
-    def __init__(self, random: Random) -> None:
+    def __init__(self, random: Random, out: Writer) -> None:
         self.random = random
         self.encoding, self.prolog = random.choice(PROLOGS[:2] + PROLOGS)
-        self.out = Writer(random.choice(["\n", "\n", "\r\n", "\r"]))
+        self.out = out
         self.has_namespaces = random.random() < 0.5
         self.nodes: list[Node | None] = []
         self.record_trees: list[Tree] = []
@@ -172,14 +176,33 @@ IN_RECORD = ANYWHERE + [Generator.child] * 8
 BETWEEN_RECORDS = ANYWHERE + [Generator.stray, Generator.group] * 2 + [Generator.record] * 10
 
 
-def xml_document(random: Random, size: int) -> Document:
-    generator = Generator(random)
+def add_document(generator: Generator, size: int) -> tuple[bytes, Tree]:
+    """As stored, and as libxml2 is to read it."""
+    random, out = generator.random, generator.out
+    end = out.size + size
 
     def fill() -> None:
-        while generator.out.size < size or not generator.record_trees:
+        while out.size < end or not generator.record_trees:
             random.choice(BETWEEN_RECORDS)(generator)
 
-    generator.out.write(generator.prolog)
+    first = len(out.parts)
+    is_lenient = not first and not generator.prolog and random.random() < 0.4
+    out.write(random.choice(LENIENT_PROLOGS) if is_lenient else generator.prolog)
     generator.element("t", fill)
-    data = generator.encode(generator.out.since(0))
-    return Document("xml", data, [Tree(data, generator.nodes)], "r", generator.record_trees)
+    out.write(random.choice(["", "\n"]))
+    tree = Tree(generator.encode(out.since(first + is_lenient)), generator.nodes)
+    return generator.encode(out.since(first)), tree
+
+
+def xml_document(random: Random, size: int) -> Document:
+    """One in four is several documents in a row."""
+    out = Writer(random.choice(["\n", "\n", "\r\n", "\r"]))
+    count = random.randint(2, 5) if random.random() < 0.25 else 1
+    document = Document("xml", b"", [], "r")
+    for _ in range(count):
+        generator = Generator(random, out)
+        data, tree = add_document(generator, size // count)
+        document.data += data
+        document.trees.append(tree)
+        document.record_trees += generator.record_trees
+    return document

@@ -46,6 +46,10 @@ bool mux_xml_charset_named(mux_str name, mux_xml_charset *charset) {
         "ISO-8859-7",   "ISO-8859-8",   "ISO-8859-9",   "ISO-8859-13",  "ISO-8859-15",
         "WINDOWS-1250", "WINDOWS-1251", "WINDOWS-1252", "WINDOWS-1253", "WINDOWS-1254",
         "WINDOWS-1256", "WINDOWS-1257", "KOI8-R",       "KOI8-U"};
+    if (is_spelt(name, "UTF-8")) {
+        charset->is_single_byte = false;
+        return true;
+    }
     bool is_latin1 = is_spelt(name, "ISO-8859-1");
     *charset = (mux_xml_charset){.is_single_byte = is_latin1 || is_spelt(name, "US-ASCII")};
     for (size_t i = 0; is_latin1 && i < MUX_COUNT_OF(charset->upper_half); i++)
@@ -53,7 +57,7 @@ bool mux_xml_charset_named(mux_str name, mux_xml_charset *charset) {
     for (size_t i = 0; i < MUX_COUNT_OF(from_iconv); i++)
         if (is_spelt(name, from_iconv[i]))
             charset->is_single_byte = ask_iconv(from_iconv[i], charset);
-    return charset->is_single_byte || is_spelt(name, "UTF-8");
+    return charset->is_single_byte;
 }
 
 static size_t skip_ascii(mux_str text, size_t at) {

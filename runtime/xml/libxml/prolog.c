@@ -121,11 +121,14 @@ static bool is_plain_declaration(mux_str rest, bool has_mark, bool is_lenient,
     if (!take_setting(&rest, "version", &value) ||
         !(mux_str_is(value, "1.0") || mux_str_is(value, "1.1")))
         return false;
+    prolog->needs_leniency |= mux_str_is(value, "1.1");
     prolog->allows_controls = is_lenient && mux_str_is(value, "1.1");
-    if ((take_setting(&rest, "encoding", &value) &&
-         !(has_mark || (is_lenient && is_wide(value))
-               ? is_encoding_name(value)
-               : mux_xml_charset_named(value, &prolog->charset))) ||
+    bool has_encoding = take_setting(&rest, "encoding", &value);
+    bool is_mislabelled = has_encoding && is_lenient && is_wide(value);
+    prolog->needs_leniency |= is_mislabelled;
+    if ((has_encoding &&
+         !(has_mark || is_mislabelled ? is_encoding_name(value)
+                                      : mux_xml_charset_named(value, &prolog->charset))) ||
         (take_setting(&rest, "standalone", &value) && !mux_str_is(value, "yes") &&
          !mux_str_is(value, "no")))
         return false;
@@ -326,8 +329,7 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
     mux_xml_prolog_free(prolog);
     mux_str rest = bytes;
     bool has_mark = take(&rest, "\xEF\xBB\xBF");
-    if (options->is_lenient)
-        take_space(&rest);
+    prolog->needs_leniency = options->is_lenient && take_space(&rest);
     if (rest.size > 5 && mux_xml_is_space(rest.data[5]) && take(&rest, "<?xml")) {
         const char *settings = rest.data;
         if (!take_through(&rest, "?>"))

@@ -21,6 +21,7 @@ typedef struct mux_xml_prolog {
     size_t root;                       /* where its start tag should be */
     bool is_readable;                  /* the encoding is `charset` */
     bool allows_controls;              /* by reference, as XML 1.1 does */
+    bool needs_leniency;               /* or would be read in another way with it */
     bool has_broken_doctype;           /* which only the mender gets past */
     mux_intern declared;               /* the names of all general entities */
     mux_intern token_lists; /* the attributes that the DTD gives a type other than CDATA */

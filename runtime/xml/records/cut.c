@@ -150,6 +150,9 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
     pthread_mutex_lock(&state->lock);
     mux_xml_advice advice = state->advice;
     pthread_mutex_unlock(&state->lock);
+    if (advice.is_done &&
+        !stream->options->splits) /* the steps have read the rest, or it is not wanted */
+        mux_source_consume(source, source->window.size);
     if ((piece->is_last = advice.is_done))
         return;
     if (state->needs_libxml2 || (!source->position && source->is_stable && !advice.document &&

@@ -25,7 +25,7 @@ static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_
     const mux_xml_open_tag *tag = &context->open.items[context->open.count - 1];
     if (tag->line || !steps->stream->source.is_stable)
         return tag->line;
-    mux_piece there = {.bytes = {state->whole + tag->offset, 0},
+    mux_piece there = {.bytes = {state->whole.data + tag->offset, 0},
                        .offset = tag->offset,
                        .mark = {0, MUX_FIRST_POSITION}};
     return mux_piece_position(steps->stream, &there).line;

@@ -1,5 +1,7 @@
 #include "runtime/xml/records/forest.h"
 
+#include "runtime/xml/records/context.h"
+
 enum {
     FULL_FOREST = 1 << 18 /* nodes */
 };
@@ -17,7 +19,7 @@ typedef struct planter {
     mux_xml_fragment *fragment;
     mux_piece *piece;
     mux_tree_builder *builder;
-    bool shares_ancestors;
+    bool shares_ancestors, prunes;
     uint32_t document_label;
     size_t next_place;
     size_t record_end; /* of the last one, in the text */
@@ -58,6 +60,70 @@ static void copy_nodes(mux_tree_builder *builder, const mux_node_record *from, s
         mux_pen_add(&pen, mux_record_label(node), mux_record_start(node), node->length);
     }
     builder->nodes.count = pen.count;
+}
+
+/* The loader's guide is the reader's own, unless records are named. */
+static bool prunes(const mux_xml_fragment *fragment) {
+    const mux_guide *guide = fragment->options->pruning;
+    for (size_t state = 0; guide == fragment->choice.guide && state < guide->state_count; state++)
+        if (guide->states[state].need == MUX_NEED_NOTHING)
+            return true;
+    return false;
+}
+
+/* Copies a subtree to a depth in the forest, without the elements that the guide does not need. A
+ * document keeps its root. The nodes may be the builder's own, if they lie no earlier than the
+ * copies. Returns the node after the subtree. */
+static const mux_node_record *copy_needed(const mux_xml_fragment *fragment,
+                                          const mux_node_record *top, const mux_node_record *end,
+                                          size_t depth) {
+    mux_tree_builder *builder = &fragment->storage->builder;
+    const mux_guide *guide = fragment->choice.guide;
+    uint32_t *states = fragment->states.items, top_depth = top->parent;
+    size_t lift = depth - top_depth;
+    mux_tree_pen pen = mux_pen_take(builder);
+    const mux_node_record *node = top;
+    do {
+        mux_node_record copy = *node++;
+        pen.depth = copy.parent + lift;
+        if (mux_xml_role_of(fragment, &copy) != MUX_XML_LEAF) {
+            uint32_t state = states[pen.depth] =
+                mux_xml_state_of(fragment, states[pen.depth - 1], &copy);
+            if (guide->states[state].need == MUX_NEED_NOTHING && pen.depth > 1 &&
+                copy.parent > top_depth) {
+                while (node < end && node->parent > copy.parent)
+                    node++;
+                continue;
+            }
+        }
+        mux_pen_add(&pen, mux_record_label(&copy), mux_record_start(&copy), copy.length);
+    } while (node < end && node->parent > top_depth);
+    builder->nodes.count = pen.count;
+    return node;
+}
+
+static bool prune_documents(mux_xml_fragment *fragment, mux_error *error) {
+    mux_tree_builder *builder = &fragment->storage->builder;
+    if (!mux_xml_join_series(fragment, false, error))
+        return false;
+    const mux_node_record *node = builder->nodes.items, *end = node + builder->nodes.count;
+    mux_tree_restart(builder);
+    while (node < end)
+        node = copy_needed(fragment, node, end, 0);
+    return true;
+}
+
+bool mux_xml_keep_documents(mux_xml_fragment *fragment, mux_piece *piece) {
+    const mux_tree *tree = &fragment->storage->tree;
+    if ((prunes(fragment) && fragment->series.text.size < UINT32_MAX &&
+         !prune_documents(fragment, &piece->failure)) ||
+        !mux_xml_finish_series(fragment->series.text, fragment->storage, &piece->failure))
+        return false;
+    mux_record_range wanted = {0, tree->node_count};
+    while (wanted.first < wanted.end && mux_tree_start(tree, wanted.first) < fragment->wanted_from)
+        wanted.first++;
+    return !wanted.first || MUX_PUSH(piece->map.records, wanted) ||
+           mux_fail_memory(&piece->failure);
 }
 
 static size_t count_attributes(const mux_tree_builder *builder, const mux_xml_walk *walk) {
@@ -112,12 +178,16 @@ static bool add_record(planter *to, const mux_xml_walk *walk) {
     size_t count = walk->next - (size_t)(record - walk->nodes);
     if (!open_ancestors(to, walk->depth) || !mux_tree_reserve(builder, count, walk->height, 0))
         return false;
-    mux_record_range range = {(uint32_t)builder->nodes.count,
-                              (uint32_t)(builder->nodes.count + count)};
-    if (!MUX_PUSH(to->piece->map.records, range) ||
-        !add_place(to, &to->fragment->chain.items[walk->depth]))
+    mux_record_range range = {.first = (uint32_t)builder->nodes.count};
+    if (!add_place(to, &to->fragment->chain.items[walk->depth]))
         return false;
-    copy_nodes(builder, record, count);
+    if (to->prunes)
+        copy_needed(to->fragment, record, record + count, builder->depth);
+    else
+        copy_nodes(builder, record, count);
+    range.end = (uint32_t)builder->nodes.count;
+    if (!MUX_PUSH(to->piece->map.records, range))
+        return false;
     to->record_end = mux_record_start(record) + record->length;
     if (!to->shares_ancestors)
         close_down_to(to, 0);
@@ -168,8 +238,9 @@ static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
 
 bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    planter to = {fragment, piece, builder, shares_ancestors,
-                  .document_label = fragment->scanner->document_label};
+    planter to = {fragment,         piece,
+                  builder,          shares_ancestors,
+                  prunes(fragment), .document_label = fragment->scanner->document_label};
     const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
     bool may_have_records = fragment->has_prelude_record ||
                             (fragment->from < fragment->to && mux_xml_has_record_name(fragment));

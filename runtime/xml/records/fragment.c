@@ -57,7 +57,7 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
     fragment->prolog = document ? &document->prolog : &fresh;
     fragment->choice = choice;
     fragment->is_series = fragment->is_mended = false;
-    fragment->mender.edits.count = 0;
+    fragment->mender.edits.count = fragment->wanted_from = 0;
     fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
     fragment->from = fragment->to = fragment->places.count = 0;
     fragment->text.failed = fragment->is_guessed = fragment->has_prelude_record = false;

@@ -55,6 +55,7 @@ typedef struct mux_xml_fragment {
     /* In place of a stretch, it may hold whole documents. */
     bool is_series;
     mux_xml_series series;
+    size_t wanted_from; /* in its text; matches before this have been given already */
 
     /* Between the bytes of the input and the stretch. Without edits, they are the same. */
     bool is_mended;

@@ -98,7 +98,9 @@ static bool start(mux_stream *stream, mux_error *error) {
         mux_xml_start_skim(source->window).unit > 1 && !mux_source_decode_unicode(source, error))
         return false;
     mux_source_fill(source, 1, stream->piece_size + 1, NULL);
-    state->whole = source->is_stable ? source->window.data - source->position : NULL;
+    if (source->is_stable)
+        state->whole = (mux_str){source->window.data - source->position,
+                                 source->position + source->window.size};
     bool is_large = source->window.size > stream->piece_size;
     state->known.gathers = !mux_xml_has_records(options);
     if (!state->known.gathers && (options->records || options->splits || is_large) &&
@@ -240,6 +242,7 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     }
     while (goes_on && !piece->notes.failed)
         goes_on = mux_xml_step(&steps);
+    mux_xml_step_past_large_record(&steps);
     if (!piece->failure.code && !state->known.is_done)
         mux_source_copy(&stream->source, steps.bytes, waiting);
     size_t patience = stream->piece_size > SMALL_WAIT ? stream->piece_size : SMALL_WAIT;
@@ -253,8 +256,7 @@ bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece) {
     const mux_read_options *options = stream->options;
     mux_xml_fragment *fragment = piece->storage->xml_records.data;
     if (fragment->is_series && !options->records)
-        return piece->has_tree =
-                   mux_xml_finish_series(fragment->series.text, piece->storage, &piece->failure);
+        return piece->has_tree = mux_xml_keep_documents(fragment, piece);
     bool shares_ancestors = options->shares_ancestors || !options->records;
     return piece->has_tree =
                (!fragment->is_series ||

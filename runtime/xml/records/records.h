@@ -48,8 +48,8 @@ typedef struct mux_xml_advice {
 typedef struct mux_xml_stream {
     /* Fixed before the first cut. */
     mux_xml_choice choice;
-    const char *whole; /* all of a stable source */
-    uint64_t first;    /* the split's first byte */
+    mux_str whole;  /* all of a stable source */
+    uint64_t first; /* the split's first byte */
 
     /* For `cut`. */
     bool needs_libxml2; /* until the first document is over */
@@ -102,6 +102,11 @@ bool mux_xml_step(mux_xml_steps *steps);
 /* Each takes over what has been scanned from the start of the bytes, and is then like a step. */
 bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment);
 bool mux_xml_take_series(mux_xml_steps *steps, mux_xml_fragment *fragment);
+
+/* A record costs three times what it would in a whole document. So if the one that is open is much
+ * of a file, and the user has not named it, this loads its document whole and steps on from there.
+ */
+void mux_xml_step_past_large_record(mux_xml_steps *steps);
 
 void mux_xml_pass(mux_xml_steps *steps, size_t size);
 mux_position mux_xml_position(mux_xml_steps *steps);

@@ -139,7 +139,7 @@ static bool restore_from(mux_stream *stream, mux_storage *storage, const char *s
     if (take_tagged_number(&saved, 'd', &state->offset) &&
         (state->offset > source->position ||
          !mux_xml_try_streaming(stream,
-                                (mux_str){state->whole + state->offset,
+                                (mux_str){state->whole.data + state->offset,
                                           source->position + source->window.size - state->offset},
                                 &kind)))
         return false;

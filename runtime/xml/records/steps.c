@@ -7,6 +7,8 @@
 #include "runtime/xml/text/markup.h"
 
 enum {
+    LARGE_SHARE = 32, /* a record of this part of its file is large */
+    LARGEST_RECORD = 1 << 30,
     LOOKAHEAD = 512 /* that libxml2 may need past a fault, to word it as in the whole document */
 };
 
@@ -21,7 +23,7 @@ static mux_str first_part(mux_str bytes, uint64_t size) {
 mux_position mux_xml_position(mux_xml_steps *steps) {
     mux_xml_stream *state = state_of(steps);
     if (state->mark.offset < state->offset) {
-        mux_piece here = {.bytes = {state->whole + state->offset, 0},
+        mux_piece here = {.bytes = {state->whole.data + state->offset, 0},
                           .offset = state->offset,
                           .mark = state->mark};
         mux_piece_position(steps->stream, &here);
@@ -183,6 +185,38 @@ static bool step_between_documents(mux_xml_steps *steps) {
     return false;
 }
 
+void mux_xml_step_past_large_record(mux_xml_steps *steps) {
+    const mux_stream *stream = steps->stream;
+    mux_xml_stream *state = state_of(steps);
+    const mux_xml_context *context = &state->context;
+    size_t size = context->record.size;
+    if (size < stream->piece_size * MUX_XML_SERIES_PIECES || !stream->source.is_stable ||
+        (size < state->whole.size / LARGE_SHARE && size < LARGEST_RECORD) ||
+        stream->options->records || stream->options->splits || stream->load.recovers ||
+        steps->piece->failure.code)
+        return;
+    size_t record = context->open.items[context->record_level - 1].offset - state->document_start;
+    mux_xml_fragment *fragment = make_way(steps);
+    if (!fragment)
+        return;
+    state->offset = state->document_start;
+    state->mark = (mux_bookmark){0, MUX_FIRST_POSITION};
+    mux_xml_end_document(state);
+    *steps = (mux_xml_steps){steps->stream,
+                             steps->piece,
+                             {state->whole.data + state->offset, state->whole.size - state->offset},
+                             .ends_input = true};
+    load_series(steps, fragment, UINT64_MAX, 1);
+    steps->piece->failure = fragment->series.failure;
+    if (fragment->series.used) {
+        fragment->wanted_from =
+            mux_xml_transcoded_offset(&fragment->prolog->charset, fragment->series.text, record);
+        for (bool goes_on = mux_xml_take_series(steps, fragment); goes_on;)
+            goes_on = mux_xml_step(steps);
+    }
+    state->known.is_done = true;
+}
+
 /* Notes where the elements that the fragment has opened stand in the input. From the last one back,
  * since most of them are near its end. */
 static void locate_open_tags(mux_xml_steps *steps, const mux_xml_fragment *fragment) {
@@ -264,7 +298,8 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
         return false;
     piece->storage->loader = "scanner";
     piece->has_tree = !steps->only_seeks;
-    state->has_met_record = state->has_met_record || mux_xml_has_record_name(fragment);
+    if (steps->only_seeks && !state->has_met_record)
+        state->has_met_record = mux_xml_has_record_name(fragment);
     if (mux_xml_skips_records(stream))
         mux_xml_find_record_depth(fragment, &state->record_depth);
     /* A record that turns out to be broken may have swallowed some of this split's. */

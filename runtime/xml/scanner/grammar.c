@@ -270,8 +270,7 @@ static mux_xml_verdict verdict_of(const reader *in, bool accepted) {
     return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
 }
 
-/* After a root element: goes on to the next document, if that has the same prolog. */
-static void chain_document(mux_xml_scanner *scanner) {
+void mux_xml_chain_document(mux_xml_scanner *scanner) {
     const char *next = mux_xml_skip_space(scanner->cursor, scanner->end);
     size_t start = (size_t)(next - scanner->text), size = mux_xml_prolog_size(scanner->prolog);
     if (start >= scanner->chain_end || (size_t)(scanner->end - next) <= size ||
@@ -287,10 +286,6 @@ static void chain_document(mux_xml_scanner *scanner) {
 
 mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at) {
     reader in = {scanner, at, at, scanner->end};
-    if (scanner->chain_end && scanner->has_root && mux_xml_is_outside_root(scanner))
-        chain_document(scanner);
-    if (at < scanner->cursor)
-        return MUX_XML_SCANNED;
     if (mux_xml_is_outside_root(scanner) &&
         (*at != '<' || mux_xml_skip_space(scanner->cursor, at) != at))
         return MUX_XML_REFUSED;

@@ -13,12 +13,33 @@ static uint32_t number_of(mux_xml_names *names, mux_str text) {
     return number;
 }
 
+enum {
+    SMALL_MESSAGE = 2 << 10
+};
+
 static void start_epoch(mux_xml_names *names) {
     if (++names->epoch)
         return;
-    memset(names->elements, 0, sizeof names->elements);
-    memset(names->attributes, 0, sizeof names->attributes);
+    memset(names->elements, 0,
+           2 * (size_t)(names->attributes - names->elements) * sizeof(mux_xml_name));
     names->epoch = 1;
+}
+
+static bool make_caches(mux_xml_names *names, unsigned bits) {
+    mux_xml_name *slots = calloc((size_t)2 << bits, sizeof *slots);
+    if (!slots)
+        return false;
+    free(names->elements);
+    names->elements = slots;
+    names->attributes = slots + ((size_t)1 << bits);
+    names->shift = 64 - bits;
+    return true;
+}
+
+void mux_xml_names_expect(mux_xml_names *names, size_t bytes) {
+    names->bytes_served += bytes;
+    if (names->shift != 64 - MUX_XML_SLOT_BITS && names->bytes_served > SMALL_MESSAGE)
+        make_caches(names, MUX_XML_SLOT_BITS);
 }
 
 static void drop_bindings(mux_xml_names *names) {
@@ -51,6 +72,10 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
                                         [MUX_XML_URI_XMLNS] = "http://www.w3.org/2000/xmlns/",
                                         [MUX_XML_UNBINDABLE] = "\1"};
     names->out_of_memory = names->scratch.failed = false;
+    if (!names->elements &&
+        !(MUX_RESERVE(names->roles, 16) && MUX_RESERVE(names->strings.keys, 16) &&
+          make_caches(names, MUX_XML_FIRST_SLOT_BITS)))
+        return false;
     while (names->roles.count < MUX_COUNT_OF(fixed))
         if (number_of(names, mux_str_of(fixed[names->roles.count])) == MUX_NONE)
             return false;
@@ -66,13 +91,17 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
 
 void mux_xml_names_free(mux_xml_names *names) {
     mux_intern_free(&names->strings);
+    free(names->elements);
     free(names->roles.items);
     free(names->bindings.items);
     mux_buffer_free(&names->scratch);
 }
 
 static bool is_plain_name(mux_str name) {
-    return name.size && mux_name_size(name, 0) == name.size;
+    size_t letters = 0;
+    while (letters < name.size && (unsigned char)((name.data[letters] | 0x20) - 'a') < 26)
+        letters++;
+    return name.size && (letters == name.size || mux_name_size(name, 0) == name.size);
 }
 
 /* The source needs only what attributes can use, and only where it changes. */
@@ -146,8 +175,9 @@ static bool same_key(const mux_xml_key *a, const mux_xml_key *b) {
     return memcmp(a, b, sizeof *a) == 0;
 }
 
-static mux_xml_name *find_slot(mux_xml_name *cache, const mux_xml_key *key) {
-    size_t home = mux_xml_slot_of(key);
+static mux_xml_name *find_slot(mux_xml_names *names, mux_kind kind, const mux_xml_key *key) {
+    mux_xml_name *cache = kind == MUX_ELEMENT ? names->elements : names->attributes;
+    size_t home = mux_xml_slot_of(names, key);
     bool at_home = same_key(&cache[home].key, key) || !cache[home].key.words[0];
     return &cache[at_home ? home : home ^ 1];
 }
@@ -192,8 +222,7 @@ bool mux_xml_resolve(mux_xml_names *names, mux_kind kind, mux_str name, mux_tree
     if (!name.size || name.size >= sizeof resolved->key)
         return resolve_afresh(names, kind, name, builder, resolved);
     memcpy(&resolved->key, name.data, name.size);
-    mux_xml_name *slot =
-        find_slot(kind == MUX_ELEMENT ? names->elements : names->attributes, &resolved->key);
+    mux_xml_name *slot = find_slot(names, kind, &resolved->key);
     if (same_key(&slot->key, &resolved->key) && mux_xml_renew(names, slot) &&
         (!builder || slot->label != MUX_NONE)) {
         *resolved = *slot;

@@ -6,7 +6,8 @@
 #include "runtime/xml/text/source.h"
 
 enum {
-    MUX_XML_KEY_WORDS = 4, /* names shorter than this many words can be looked up by key */
+    MUX_XML_KEY_WORDS = 4,       /* names shorter than this many words can be looked up by key */
+    MUX_XML_FIRST_SLOT_BITS = 5, /* of a cache, while it has served only a small message */
     MUX_XML_SLOT_BITS = 9
 };
 
@@ -62,7 +63,9 @@ typedef struct mux_xml_names {
     mux_str undeclared; /* the first such prefix since they were last forgotten, in its text */
 
     /* Caches: a name is in the slot that its key hashes to, or in that slot's twin. */
-    mux_xml_name elements[1 << MUX_XML_SLOT_BITS], attributes[1 << MUX_XML_SLOT_BITS];
+    mux_xml_name *elements, *attributes; /* one allocation */
+    unsigned shift;                      /* from a hash to its slot */
+    size_t bytes_served;
 } mux_xml_names;
 
 /* The functions that follow are false for XML that is not well formed, and without memory. */
@@ -70,6 +73,9 @@ typedef struct mux_xml_names {
 /* Undoes all bindings, and forgets what was noted in `source`. */
 bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source);
 void mux_xml_names_free(mux_xml_names *names);
+
+/* Before a scan of so many bytes. Without memory the caches only stay small. */
+void mux_xml_names_expect(mux_xml_names *names, size_t bytes);
 
 /* Undoes all bindings, and what was noted from `offset` on. */
 void mux_xml_names_rewind(mux_xml_names *names, size_t offset);
@@ -98,8 +104,7 @@ static inline bool mux_xml_is_first_use(mux_xml_names *names, uint32_t identity)
     return is_first;
 }
 
-static inline size_t mux_xml_slot_of(const mux_xml_key *key) {
+static inline size_t mux_xml_slot_of(const mux_xml_names *names, const mux_xml_key *key) {
     const uint64_t odd = 0x9E3779B97F4A7C15, *words = key->words;
-    return (words[0] + words[1] * 2 + words[2] * 5 + words[3] * 9) * odd >>
-           (64 - MUX_XML_SLOT_BITS);
+    return (words[0] + words[1] * 2 + words[2] * 5 + words[3] * 9) * odd >> names->shift;
 }

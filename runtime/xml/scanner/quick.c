@@ -69,7 +69,7 @@ INLINE mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name
                            size_t words) {
     mux_xml_key key = key_of(name, size, words);
     mux_xml_name *cache = kind == MUX_ELEMENT ? names->elements : names->attributes;
-    size_t home = mux_xml_slot_of(&key);
+    size_t home = mux_xml_slot_of(names, &key);
     mux_xml_name *slot = &cache[home];
     if (RARELY(!holds(slot, &key, words)) && !holds(slot = &cache[home ^ 1], &key, words))
         return NULL;
@@ -260,6 +260,12 @@ INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
     const char *chunk = scanner->chunk;
     while (chunk + last[-1] >= scanner->limit)
         last--;
+    if (in.pen.depth == scanner->floor && !scanner->is_fragment) {
+        scanner->has_root = start_tag(&in, chunk + *mark, view);
+        mark += scanner->has_root;
+        if (in.pen.depth == scanner->floor)
+            last = mark;
+    }
     for (; mark < last; mark++) {
         const char *at = chunk + *mark;
         /* The first pass would wait for memory, and this one has time to spare. */

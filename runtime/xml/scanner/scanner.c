@@ -65,7 +65,9 @@ mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *opt
     scanner->view = options->view | MUX_VIEW_BASE;
     scanner->strays.count = 0;
     scanner->find_marks = variant_for(options->isa);
-    scanner->document_label = mux_xml_nameless_label(scanner->builder, MUX_DOCUMENT);
+    if (!scanner->has_document_label)
+        scanner->document_label = mux_xml_nameless_label(scanner->builder, MUX_DOCUMENT);
+    scanner->has_document_label = !scanner->builder->failure;
     if (scanner->view & MUX_VIEW_CONTENT) {
         scanner->text_label = mux_xml_nameless_label(scanner->builder, MUX_TEXT);
         scanner->comment_label = mux_xml_nameless_label(scanner->builder, MUX_COMMENT);
@@ -91,17 +93,29 @@ static const char *chunk_end(const char *start, const char *end) {
     return end;
 }
 
+static bool is_at_root(mux_xml_scanner *scanner) {
+    const char *at = scanner->chunk + scanner->marks.offsets[scanner->next_mark];
+    if (scanner->chain_end && scanner->has_root)
+        mux_xml_chain_document(scanner);
+    return !scanner->has_root && *at == '<' &&
+           mux_xml_skip_space(scanner->cursor, scanner->end) == at;
+}
+
 static mux_xml_verdict scan_marks(mux_xml_scanner *scanner) {
     for (scanner->next_mark = 0; scanner->next_mark < scanner->marks.count; scanner->next_mark++) {
         if (scanner->chunk + scanner->marks.offsets[scanner->next_mark] < scanner->cursor)
             continue;
-        if (!mux_xml_is_outside_root(scanner))
+        bool is_quick = !mux_xml_is_outside_root(scanner) || is_at_root(scanner);
+        bool had_root = scanner->has_root;
+        if (is_quick)
             mux_xml_scan_quickly(scanner);
         if (scanner->next_mark == scanner->marks.count)
             break;
         const char *at = scanner->chunk + scanner->marks.offsets[scanner->next_mark];
+        bool is_for_next = !had_root && scanner->has_root && mux_xml_is_outside_root(scanner);
+        scanner->next_mark -= is_for_next; /* the root was empty, and a document may follow */
         mux_xml_verdict verdict =
-            at < scanner->cursor ? MUX_XML_SCANNED : mux_xml_scan_mark(scanner, at);
+            at < scanner->cursor || is_for_next ? MUX_XML_SCANNED : mux_xml_scan_mark(scanner, at);
         if (verdict != MUX_XML_SCANNED || scanner->builder->failure) {
             scanner->stop = at;
             return scanner->builder->failure ? MUX_XML_REFUSED : verdict;
@@ -116,6 +130,7 @@ mux_xml_verdict mux_xml_scan(mux_xml_scanner *scanner, mux_str text, size_t from
     scanner->stop = scanner->cursor = scanner->text_start = text.data + from;
     scanner->empty_text = 0;
     mux_xml_forget_undeclared(&scanner->names);
+    mux_xml_names_expect(&scanner->names, text.size - from);
     for (const char *at = scanner->cursor, *next; at < scanner->end; at = next) {
         next = chunk_end(at, scanner->end);
         scanner->chunk = at;

@@ -50,13 +50,16 @@ typedef struct mux_xml_scanner {
     const char *text_start; /* the same, but for CDATA sections that are not empty */
     size_t empty_text;      /* bytes of empty CDATA sections since `text_start` */
     uint32_t document_label, text_label, comment_label;
+    bool has_document_label;
     const char *chunk;
     const char *limit; /* of the quick loop */
     uint32_t next_mark;
     mux_buffer scratch;
     mux_buffer decoded;
     mux_xml_mender mender;
-    mux_xml_prolog whole_prolog;     /* of the document that is being loaded whole */
+    mux_xml_prolog whole_prolog; /* of the document that is being loaded whole */
+    char declaration[64];        /* all that `whole_prolog` was read from, if that is so little */
+    size_t declaration_size;
     mux_xml_entities whole_entities; /* of the forest of such documents */
     mux_xml_names names;
     mux_xml_marks marks;
@@ -87,8 +90,12 @@ uint32_t mux_xml_nameless_label(mux_tree_builder *builder, mux_kind kind);
 
 /* Between the scanner's own files. */
 
-/* Handles marks from `next_mark` on, up to the first that is not an everyday one. */
+/* Handles marks from `next_mark` on, up to the first that is not an everyday one. Outside the root,
+ * the first must be that of its start tag, with only blanks before it. */
 void mux_xml_scan_quickly(mux_xml_scanner *scanner);
+
+/* After a root element: goes on to the next document, if that has the same prolog. */
+void mux_xml_chain_document(mux_xml_scanner *scanner);
 
 /* Handles the mark `at`, and the text before it. */
 mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at);

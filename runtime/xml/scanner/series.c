@@ -60,6 +60,12 @@ static void read_prolog(loader *self, mux_str bytes) {
     mux_xml_entities *kept = &self->scanner->whole_entities;
     self->kind = mux_xml_read_prolog(bytes, self->options, prolog);
     self->head = (mux_str){bytes.data, mux_xml_prolog_size(prolog)};
+    /* Kept for the next load, if no option could make it mean something else. */
+    mux_xml_scanner *scanner = self->scanner;
+    bool is_kept = self->kind == MUX_XML_PLAIN && !prolog->doctype_end && !prolog->needs_leniency &&
+                   self->head.size <= sizeof scanner->declaration;
+    scanner->declaration_size = is_kept ? self->head.size : 0;
+    memcpy(scanner->declaration, bytes.data, scanner->declaration_size);
     self->shares_entities = !kept->texts.count || have_same_entities(kept, &prolog->entities);
     if (!kept->texts.count && prolog->entities.texts.count) {
         *kept = prolog->entities;
@@ -359,7 +365,12 @@ mux_xml_scanner *mux_xml_scan_series(mux_xml_series *series, const mux_load_opti
                    BYTES_PER_NODE;
     mux_tree_reserve(scanner->builder, guess < MOST_GUESSED_NODES ? guess : MOST_GUESSED_NODES, 1,
                      1);
-    loader self = {series, options, storage, .scanner = scanner};
+    loader self = {series,
+                   options,
+                   storage,
+                   .scanner = scanner,
+                   .head = {scanner->declaration, scanner->declaration_size},
+                   .kind = MUX_XML_PLAIN};
     while (load_some(&self) && !series->failure.code && series->used < series->bytes.size &&
            series->used < series->enough)
         continue;

@@ -45,8 +45,8 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
 /* Where an element's start tag is. */
 size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
 
-/* The URI of a prefix that an attribute at `offset` has; empty if it is not declared. */
-mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+/* For an attribute of the tag at `offset`. */
+mux_label mux_xml_attribute_label(const mux_xml_source *source, mux_str name, size_t offset);
 
 /* Where a text ends that begins at `start`, and alone would end at `extent`. */
 static inline mux_position mux_xml_position_after(mux_position start, mux_position extent) {

@@ -73,10 +73,7 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
         if ((test->match == MUX_NAME_WRITTEN && !mux_str_equal(name, test->name)) ||
             mux_xml_declares_namespace(name))
             continue;
-        mux_label label = {MUX_ATTRIBUTE, name, mux_xml_local_name(name), {"", 0}, false};
-        if (label.local.size != name.size)
-            label.uri = mux_xml_attribute_uri(
-                tree->syntax_data, mux_xml_span(name.data, label.local.data - 1), offset);
+        mux_label label = mux_xml_attribute_label(tree->syntax_data, name, offset);
         if (mux_label_matches(&label, test)) {
             *found = (mux_attribute){
                 label, mux_xml_decode_value(mux_xml_entities_of(tree), attribute.value, scratch)};
