@@ -38,13 +38,39 @@ uint32_t mux_json_look_up_key(mux_json_keys *keys, mux_str written) {
     return key.label;
 }
 
-static size_t ending_of(char before, char last) {
-    return (size_t)(unsigned char)last << 8 | (unsigned char)before;
+static void note_ending(mux_json_keys *keys, char before, char last) {
+    size_t ending = mux_json_ending((const char[]){before, last});
+    keys->endings[ending / 64] |= UINT64_C(1) << ending % 64;
 }
 
-static void note_ending(mux_json_keys *keys, char before, char last) {
-    size_t ending = ending_of(before, last);
-    keys->endings[ending / 64] |= UINT64_C(1) << ending % 64;
+/* Notes the endings of keys in which a character is escaped and comes last, or just before `after`.
+ * Beyond ASCII it can end in any digits. */
+static void note_escapes(mux_json_keys *keys, char character, char after) {
+    static const char digits[] = "0123456789abcdefABCDEF", letters[] = "\"\\/bfnrt";
+    bool is_ascii = (unsigned char)character < 0x80;
+    for (int low = 0; digits[low]; low++) {
+        if (is_ascii && (low < 16 ? low : low - 6) != character % 16)
+            continue;
+        if (after)
+            note_ending(keys, digits[low], after);
+        for (int high = 0; !after && digits[high]; high++)
+            if (!is_ascii || high == character / 16)
+                note_ending(keys, digits[high], digits[low]);
+    }
+    for (const char *letter = letters; *letter && (character < ' ' || strchr("\"\\/", character));
+         letter++)
+        note_ending(keys, *(after ? letter : "\\"), *(after ? &after : letter));
+}
+
+/* Before a name of one byte stands the quote, or the colon of a prefix. */
+static void note_endings(mux_json_keys *keys, mux_str name) {
+    char last = name.data[name.size - 1],
+         before = *(name.size > 1 ? &name.data[name.size - 2] : ":");
+    note_ending(keys, before, last);
+    if (name.size == 1)
+        note_ending(keys, '"', last);
+    note_escapes(keys, last, 0);
+    note_escapes(keys, before, last);
 }
 
 /* A guide's address would not do, as another may come to lie there. */
@@ -71,22 +97,15 @@ void mux_json_keys_follow(mux_json_keys *keys, const mux_guide *guide) {
     for (const mux_str *name = guide->names; name < guide->names + guide->name_count; name++) {
         mux_buffer_append(&keys->guide_names, &name->size, sizeof name->size);
         mux_buffer_append(&keys->guide_names, name->data, name->size);
-        if (name->size > 1) {
-            note_ending(keys, name->data[name->size - 2], name->data[name->size - 1]);
-        } else if (name->size) {
-            note_ending(keys, '"', name->data[0]);
-            note_ending(keys, ':', name->data[0]);
-        }
+        if (name->size)
+            note_endings(keys, *name);
     }
 }
 
 /* The ending spares most names a search of the guide's. */
 static size_t class_of_name(const mux_json_keys *keys, mux_str name) {
-    if (name.size > 1) {
-        size_t ending = ending_of(name.data[name.size - 2], name.data[name.size - 1]);
-        if (!(keys->endings[ending / 64] >> ending % 64 & 1))
-            return keys->guide->name_count;
-    }
+    if (name.size > 1 && !mux_json_key_may_be_named(keys, name.data + name.size))
+        return keys->guide->name_count;
     return mux_guide_class(keys->guide, name);
 }
 

@@ -25,7 +25,7 @@ typedef struct mux_json_keys {
     const mux_guide *guide;
     mux_buffer guide_names;      /* for which the next two hold */
     MUX_ARRAY(uint32_t) classes; /* by label */
-    uint64_t endings[1 << 10];   /* a bit for the last two bytes of any key that has a class */
+    uint64_t endings[1 << 10];   /* a bit for the last two bytes of any spelling of a name */
 
     size_t known_count;
     mux_json_known_key known[MUX_JSON_KEY_SLOTS];
@@ -75,13 +75,14 @@ static inline size_t mux_json_label_class(mux_json_keys *keys, uint32_t label) {
                                                             : mux_json_classify_labels(keys, label);
 }
 
-/* False if the key that ends at this quote is surely none of the guide's names. `start` is that of
- * the text. With no backslash among eight bytes, the last two are no part of an escape. */
-static inline bool mux_json_key_may_be_named(const mux_json_keys *keys, const char *quote,
-                                             const char *start) {
-    if (__builtin_expect(quote - start < 8, 0))
-        return true;
-    uint64_t tail = mux_json_eight_bytes(quote - 8), zeros = tail ^ 0x5C5C5C5C5C5C5C5C;
-    uint64_t backslashes = (zeros - 0x0101010101010101) & ~zeros & 0x8080808080808080;
-    return backslashes | (keys->endings[tail >> 54] >> (tail >> 48 & 63) & 1);
+static inline size_t mux_json_ending(const char *two_bytes) {
+    uint16_t ending;
+    memcpy(&ending, two_bytes, sizeof ending);
+    return ending;
+}
+
+/* False if the key that ends at this quote is surely none of the guide's names. */
+static inline bool mux_json_key_may_be_named(const mux_json_keys *keys, const char *quote) {
+    size_t ending = mux_json_ending(quote - 2);
+    return keys->endings[ending / 64] >> ending % 64 & 1;
 }

@@ -10,7 +10,7 @@ typedef struct lines {
     bool cuts_at_any_line; /* and not only between documents */
 } lines;
 
-static bool start(mux_stream *stream, mux_error *error) {
+static bool start_lines(mux_stream *stream, mux_error *error) {
     lines *state = stream->state;
     (void)error;
     bool is_guessed = stream->options->format == MUX_FORMAT_AUTO;
@@ -80,7 +80,10 @@ static void cut(mux_stream *stream, mux_piece *piece) {
 
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const lines *state = stream->state;
-    uint64_t line = stream->options->wants_places ? mux_piece_position(stream, piece).line : 1;
+    mux_position start =
+        stream->options->wants_places ? mux_piece_position(stream, piece) : MUX_FIRST_POSITION;
+    uint64_t line =
+        start.line - (start.after_return && piece->bytes.size && *piece->bytes.data == '\n');
     mux_json_stretch stretch = {piece->bytes, mux_json_form_to_scan(state->form),
                                 .first_line = line};
     mux_json_outcome outcome =
@@ -95,12 +98,15 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
     mux_json_advise_skipping(&stream->load, "line", &piece->failure);
 }
 
-/* A line starts after the end of another, whatever blanks follow. */
+/* A line starts after the end of another, whatever blanks follow. A token cannot stand within a
+ * CRLF. */
 static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     const mux_source *source = &stream->source;
     (void)error;
     if (offset > source->position) {
         size_t size = next_cut(stream->state, source->window, offset - source->position - 1);
+        size += size && size < source->window.size &&
+                !memcmp(source->window.data + size - 1, "\r\n", 2);
         mux_stream_skip(stream, size ? size : source->window.size);
     }
     return true;
@@ -119,7 +125,7 @@ static bool restore(mux_stream *stream, mux_str saved) {
 
 const mux_piece_reader mux_json_lines_reader = {.name = "jsonl",
                                                 .state_size = sizeof(lines),
-                                                .start = start,
+                                                .start = start_lines,
                                                 .cut = cut,
                                                 .load = load,
                                                 .seek = seek,

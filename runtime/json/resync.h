@@ -1,16 +1,18 @@
 /* Finds where good items start again after a broken one.
  *
- * Brackets and quotes can no longer be trusted, so each comma is tried in turn. One inside the
- * broken item gives itself away: what follows it runs into the same fault, or closes the container
- * and then makes no sense. Between documents, each opening bracket is tried. */
+ * Brackets and quotes can no longer be trusted, so the layout decides where items start lines of
+ * their own. Otherwise each comma is tried in turn. One inside the broken item gives itself away:
+ * what follows it runs into the same fault, or closes the container and then makes no sense.
+ * Between documents, each opening bracket is tried. */
 #pragma once
 
 #include "runtime/json/checker.h"
 
 typedef struct mux_json_damage {
     mux_str text;
-    bool ends;    /* nothing follows the text */
-    size_t fault; /* the start of the token that did not fit */
+    bool ends;       /* nothing follows the text */
+    uint64_t column; /* of the text's start, which is the broken item's */
+    size_t fault;    /* the start of the token that did not fit */
 
     /* What it allows, and the containers around the items: none for documents. */
     const mux_json_checker *around;

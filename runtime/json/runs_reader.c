@@ -53,7 +53,7 @@ static void end(mux_stream *stream) {
     mux_buffer_free(&walk->key);
     free(walk->levels.items);
     if (walk->tokens)
-        free(walk->tokens->open.items);
+        mux_buffer_free(&walk->tokens->open);
     free(walk->tokens);
 }
 

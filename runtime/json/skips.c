@@ -29,7 +29,8 @@ static bool find_good_item(mux_stream *stream, size_t fault, size_t *start, mux_
     const mux_json_walk *walk = stream->state;
     mux_source *source = &stream->source;
     for (;;) {
-        mux_json_damage damage = {source->window, source->at_end, fault, &walk->checker};
+        mux_json_damage damage = {source->window, source->at_end,
+                                  mux_stream_position(stream).column, fault, &walk->checker};
         if (!mux_json_resync(&damage, start))
             return mux_fail_memory(error);
         if (*start != MUX_JSON_NEEDS_MORE)

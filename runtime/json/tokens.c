@@ -12,7 +12,7 @@ void mux_json_start_tokens(mux_json_tokens *tokens, mux_str text, mux_json_form 
     tokens->form = form;
     tokens->start = tokens->at = tokens->good = tokens->chunk = text.data;
     tokens->end = text.data + text.size;
-    tokens->has_fault = tokens->lacks_memory = false;
+    tokens->has_fault = tokens->lacks_memory = tokens->open.failed = false;
     tokens->carry = (mux_json_carry){0};
     tokens->utf8[0] = tokens->utf8[1] = tokens->hex_due = 0;
     tokens->context = (mux_json_context){.key_is_due = form.shape == MUX_JSON_MEMBERS,
@@ -27,18 +27,14 @@ bool mux_json_next_chunk(mux_json_tokens *tokens) {
     size_t size = left < most ? left : most;
     if (!size || tokens->has_fault)
         return false;
-    if (!MUX_RESERVE(tokens->open, tokens->depth + size + 2)) {
+    if (!mux_buffer_reserve(&tokens->open, tokens->depth + size + 16)) {
         tokens->lacks_memory = true;
         return false;
     }
-    tokens->open.items[0] = 0;
+    tokens->open.data[0] = 0;
     tokens->chunk = tokens->at;
     tokens->at += size;
     tokens->kernels->tokenise(tokens);
-    for (uint32_t *open = tokens->open.items + tokens->depth; *open >> 8; open--) {
-        tokens->partners[*open >> 8] = 0;
-        *open &= 0xFF;
-    }
     return !tokens->has_fault;
 }
 

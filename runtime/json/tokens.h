@@ -4,13 +4,14 @@
 #pragma once
 
 #include "runtime/json/form.h"
-#include "runtime/support/array.h"
+#include "runtime/support/buffer.h"
 #include "runtime/support/isa.h"
 
 enum {
     MUX_JSON_CHUNK = 8192,    /* bytes, and so tokens at most */
     MUX_JSON_FIRST_TOKEN = 8, /* of a chunk; the places before it are the reader's to use */
-    MUX_JSON_TOKEN_ROOM = MUX_JSON_FIRST_TOKEN + MUX_JSON_CHUNK + 64
+    MUX_JSON_TOKEN_ROOM = MUX_JSON_FIRST_TOKEN + MUX_JSON_CHUNK + 64,
+    MUX_JSON_DEEP = 255 /* this depth or more */
 };
 
 /* What a block of 64 bytes inherits from the one before. All zeros outside a string and a word. */
@@ -24,7 +25,7 @@ typedef struct mux_json_context {
     uint64_t key_is_due, colon_is_due, value_is_due, has_opened, has_ended;
 } mux_json_context;
 
-/* All zeros is a fresh one; free `open.items` when done. */
+/* All zeros is a fresh one; free `open` when done. */
 typedef struct mux_json_tokens {
     const struct mux_json_kernels *kernels;
     mux_json_form form;
@@ -40,18 +41,16 @@ typedef struct mux_json_tokens {
     uint64_t hex_due; /* the digits of a \u escape that fall into the next block */
     mux_json_context context;
 
-    /* The open containers from 1 to `depth`: a token's number, or 0 if it was in an earlier chunk,
-     * and below that its byte. Entry 0 stands for what is around the text. */
-    MUX_ARRAY(uint32_t) open;
+    mux_buffer open; /* a NUL, and then the opening brackets from 1 to `depth` */
     size_t depth;
 
     /* The last chunk. Its tokens are numbered from MUX_JSON_FIRST_TOKEN up to `count`. */
     const char *chunk;
     size_t count;
-    char kinds[MUX_JSON_TOKEN_ROOM];        /* the first byte */
-    uint16_t offsets[MUX_JSON_TOKEN_ROOM];  /* from `chunk` */
-    uint16_t partners[MUX_JSON_TOKEN_ROOM]; /* an opening bracket's closing one; 0 if not here */
-    char words[MUX_JSON_CHUNK + 128];       /* the chunk's words alone, a blank after each */
+    char kinds[MUX_JSON_TOKEN_ROOM];       /* the first byte */
+    uint16_t offsets[MUX_JSON_TOKEN_ROOM]; /* from `chunk` */
+    uint8_t depths[MUX_JSON_TOKEN_ROOM]; /* after a bracket; after others, that or MUX_JSON_DEEP */
+    char words[MUX_JSON_CHUNK + 128];    /* the chunk's words alone, a blank after each */
 } mux_json_tokens;
 
 void mux_json_start_tokens(mux_json_tokens *tokens, mux_str text, mux_json_form form, mux_isa isa);

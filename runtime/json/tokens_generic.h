@@ -20,14 +20,12 @@ MUX_SIMD_INLINE uint64_t find_bad_escapes(mux_block block, uint64_t escaped, uin
     return others | (due & ~(letters | find_digits(block)));
 }
 
-/* Where the first pass stands. */
-typedef struct lister {
-    mux_json_carry carry;
-    mux_utf8_carry utf8;
-    uint64_t hex_due;
-    size_t count;
-    char *words_end;
-} lister;
+/* Of each block of a chunk. */
+typedef struct block_marks {
+    uint64_t starts;      /* of tokens */
+    uint64_t words;       /* any byte outside strings that is no blank or punctuation */
+    uint64_t whole_words; /* with the byte after each */
+} block_marks;
 
 #ifdef MUX_SIMD_VBMI2
 MUX_SIMD_INLINE void put_offsets(uint16_t *out, __m256i places, size_t offset) {
@@ -37,20 +35,17 @@ MUX_SIMD_INLINE void put_offsets(uint16_t *out, __m256i places, size_t offset) {
 
 MUX_SIMD_INLINE void put_tokens(mux_json_tokens *tokens, size_t first, mux_block block,
                                 size_t offset, uint64_t starts) {
-    const mux_block counting = _mm512_setr_epi64(
-        0x0706050403020100, 0x0F0E0D0C0B0A0908, 0x1716151413121110, 0x1F1E1D1C1B1A1918,
-        0x2726252423222120, 0x2F2E2D2C2B2A2928, 0x3736353433323130, 0x3F3E3D3C3B3A3938);
-    mux_block places = mux_block_compress(counting, starts);
+    mux_block places = mux_block_compress(mux_block_counting(), starts);
     _mm512_storeu_si512(tokens->kinds + first, mux_block_compress(block, starts));
     put_offsets(tokens->offsets + first, _mm512_castsi512_si256(places), offset);
     if (count(starts) > 32)
         put_offsets(tokens->offsets + first + 32, _mm512_extracti64x4_epi64(places, 1), offset);
 }
 
-MUX_SIMD_INLINE char *put_words(char *out, mux_block block, uint64_t words, uint64_t after_words) {
-    mux_block spaced = _mm512_mask_blend_epi8(words, _mm512_set1_epi8(' '), block);
-    _mm512_storeu_si512(out, mux_block_compress(spaced, words | after_words));
-    return out + count(words | after_words);
+MUX_SIMD_INLINE char *put_words(char *out, mux_block block, const block_marks *marks) {
+    mux_block spaced = _mm512_mask_blend_epi8(marks->words, _mm512_set1_epi8(' '), block);
+    _mm512_storeu_si512(out, mux_block_compress(spaced, marks->whole_words));
+    return out + count(marks->whole_words);
 }
 
 /* Words are a small part of most texts, so they are checked in a copy that has nothing else. A word
@@ -68,7 +63,7 @@ MUX_SIMD_INLINE void check_words(mux_json_tokens *tokens, const char *end, bool 
 /* Writes four at a time whatever their number, since a branch on it would be mispredicted. */
 MUX_SIMD_INLINE void put_tokens(mux_json_tokens *tokens, size_t first, mux_block block,
                                 size_t offset, uint64_t starts) {
-    char bytes[65];
+    char bytes[64];
     memcpy(bytes, &block, sizeof block);
     for (; starts; first += 4) {
 #pragma GCC unroll 4
@@ -80,8 +75,8 @@ MUX_SIMD_INLINE void put_tokens(mux_json_tokens *tokens, size_t first, mux_block
     }
 }
 
-MUX_SIMD_INLINE char *put_words(char *out, mux_block block, uint64_t words, uint64_t after_words) {
-    (void)block, (void)words, (void)after_words;
+MUX_SIMD_INLINE char *put_words(char *out, mux_block block, const block_marks *marks) {
+    (void)block, (void)marks;
     return out;
 }
 
@@ -91,69 +86,84 @@ MUX_SIMD_INLINE void check_words(mux_json_tokens *tokens, const char *end, bool 
 }
 #endif
 
-/* Any byte outside strings that is no blank or punctuation is part of a word. False at a fault in a
- * string, and then the tokens stop before it. */
-MUX_SIMD_INLINE bool list_block(mux_json_tokens *tokens, lister *at, mux_block block, size_t offset,
-                                char line_end) {
-    strings text = find_strings(block, &at->carry);
-    uint64_t faults =
-        mux_utf8_faults(block, &at->utf8) | (text.inside & ~mux_block_at_least(block, ' '));
-    if (__builtin_expect((text.escaped | at->hex_due) != 0, 0))
-        faults |= find_bad_escapes(block, text.escaped, &at->hex_due);
-
-    uint64_t outside = ~(text.inside | text.quotes), marks = find_punctuation(block);
-    uint64_t words = outside & ~(marks | find_blanks(block));
-    uint64_t after_words = words << 1 | at->carry.in_word;
-    at->carry.in_word = words >> 63;
-    if (line_end)
-        marks |= mux_block_equal(block, (unsigned char)line_end);
-    uint64_t starts = (marks & outside) | (text.quotes & text.inside) | (words & ~after_words);
-    put_tokens(tokens, at->count, block, offset, starts);
-    at->words_end = put_words(at->words_end, block, words, after_words);
-    if (__builtin_expect(faults != 0, 0)) {
-        at->count += count(starts & (lowest(faults) - 1));
-        at->carry.in_word = 1; /* so that the last token is checked, whatever it is */
-        return false;
+/* False at a fault in a string, and then the tokens stop before it. */
+MUX_SIMD_INLINE bool mark_block(mux_json_tokens *tokens, mux_json_carry *carry, mux_block block,
+                                char line_end, block_marks *marks) {
+    strings text = find_strings(block, carry);
+    uint64_t faults = text.inside & ~mux_block_at_least(block, ' ');
+    if (__builtin_expect((text.escaped | tokens->hex_due) != 0, 0))
+        faults |= find_bad_escapes(block, text.escaped, &tokens->hex_due);
+    if (__builtin_expect((mux_block_high(block) | tokens->utf8[0]) != 0, 0)) {
+        mux_utf8_carry utf8 = {tokens->utf8[0], tokens->utf8[1]};
+        faults |= mux_utf8_faults(block, &utf8);
+        tokens->utf8[0] = utf8.continuations;
+        tokens->utf8[1] = utf8.second;
     }
-    at->count += count(starts);
-    return true;
+    uint64_t covered = text.inside | text.quotes, punctuation = find_punctuation(block);
+    uint64_t words = ~(covered | punctuation | find_blanks(block));
+    uint64_t after_words = words << 1 | carry->in_word;
+    carry->in_word = words >> 63;
+    if (line_end)
+        punctuation |= mux_block_equal(block, (unsigned char)line_end);
+    *marks = (block_marks){(punctuation & ~covered) | (text.quotes & text.inside) |
+                               (words & ~after_words),
+                           words, words | after_words};
+    if (__builtin_expect(!faults, 1))
+        return true;
+    marks->starts &= lowest(faults) - 1;
+    carry->in_word = 1; /* so that the last token is checked, whatever it is */
+    return false;
 }
 
-MUX_SIMD static void list_tokens(mux_json_tokens *tokens) {
-    const char *chunk = tokens->chunk;
-    const size_t size = (size_t)(tokens->at - chunk);
-    const char line_end =
-        tokens->form.shape == MUX_JSON_LINES ? mux_json_line_end(tokens->form) : 0;
-    lister at = {tokens->carry,
-                 {tokens->utf8[0], tokens->utf8[1]},
-                 tokens->hex_due,
-                 MUX_JSON_FIRST_TOKEN,
-                 tokens->words};
-    bool starts_in_word = at.carry.in_word, is_good = true;
-    size_t offset = 0;
-    for (; is_good && offset + 64 <= size; offset += 64) {
-        __builtin_prefetch(chunk + offset + PREFETCH_DISTANCE, 0, 3);
-        is_good = list_block(tokens, &at, mux_block_load(chunk + offset), offset, line_end);
+/* Returns how many bytes it has marked. */
+MUX_SIMD_INLINE size_t mark_blocks(mux_json_tokens *tokens, char line_end, block_marks *marks) {
+    const char *at = tokens->chunk, *end = tokens->at;
+    mux_json_carry carry = tokens->carry;
+    bool is_good = true;
+    for (; is_good && end - at >= 64; at += 64) {
+        __builtin_prefetch(at + PREFETCH_DISTANCE, 0, 3);
+        is_good = mark_block(tokens, &carry, mux_block_load(at), line_end, marks++);
     }
-    if (is_good && offset < size)
-        is_good = list_block(tokens, &at, mux_block_load_padded(chunk + offset, size - offset, ' '),
-                             offset, line_end);
-    tokens->carry = at.carry;
-    tokens->utf8[0] = at.utf8.continuations;
-    tokens->utf8[1] = at.utf8.second;
-    tokens->hex_due = at.hex_due;
-    tokens->count = at.count;
+    if (is_good && at < end) {
+        is_good = mark_block(tokens, &carry, mux_block_load_padded(at, (size_t)(end - at), ' '),
+                             line_end, marks);
+        at = end;
+    }
+    tokens->carry = carry;
     tokens->has_fault = !is_good;
-    check_words(tokens, at.words_end, starts_in_word);
+    return (size_t)(at - tokens->chunk);
+}
+
+/* Two loops over the blocks take less time than one, whose long chains of latency hardly overlap.
+ */
+MUX_SIMD __attribute__((noinline)) static void list_tokens(mux_json_tokens *tokens) {
+    block_marks marks[MUX_JSON_CHUNK / 64];
+    bool starts_in_word = tokens->carry.in_word;
+    size_t size = tokens->form.shape == MUX_JSON_LINES
+                      ? mark_blocks(tokens, mux_json_line_end(tokens->form), marks)
+                      : mark_blocks(tokens, 0, marks);
+    const char *chunk = tokens->chunk;
+    size_t next = MUX_JSON_FIRST_TOKEN, offset = 0;
+    char *words_end = tokens->words;
+    for (const block_marks *mark = marks; offset < size; offset += 64, mark++) {
+        mux_block block = mux_block_load_padded(chunk + offset, size - offset, ' ');
+        put_tokens(tokens, next, block, offset, mark->starts);
+        words_end = put_words(words_end, block, mark);
+        next += count(mark->starts);
+    }
+    tokens->count = next;
+    check_words(tokens, words_end, starts_in_word);
 }
 
 MUX_SIMD static void tokenise(mux_json_tokens *tokens) {
     list_tokens(tokens);
-    for (size_t first = MUX_JSON_FIRST_TOKEN; first < tokens->count; first += 64) {
-        size_t left = tokens->count - first;
-        if (!check_order(tokens, first, left < 64 ? left : 64)) {
-            tokens->has_fault = true;
-            return;
-        }
-    }
+    mux_json_context context = tokens->context;
+    size_t first = MUX_JSON_FIRST_TOKEN, count = tokens->count;
+    bool is_good = true;
+    for (; is_good && first + 64 <= count; first += 64)
+        is_good = check_order(tokens, &context, first, 64);
+    if (is_good && first < count)
+        is_good = check_order(tokens, &context, first, count - first);
+    tokens->context = context;
+    tokens->has_fault |= !is_good;
 }

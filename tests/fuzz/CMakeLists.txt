@@ -12,7 +12,7 @@ function(mux_fuzzer name)
 endfunction()
 
 mux_fuzzer(xml xml_fuzzer.c ../xml/compare.c)
-mux_fuzzer(json json_fuzzer.c ../json/naive.c ../support/random.c)
+mux_fuzzer(json json_fuzzer.c ../json/naive.c ../json/guides.c ../support/random.c)
 foreach(language mx xpath)
     mux_fuzzer(${language} query_fuzzer.c)
     target_compile_definitions(fuzz_${language} PRIVATE MUX_FUZZED_PARSER=mux_parse_${language})

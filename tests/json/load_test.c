@@ -5,7 +5,7 @@
 
 #include "runtime/json/json.h"
 #include "runtime/tree/syntax.h"
-#include "tests/json/naive.h"
+#include "tests/json/guides.h"
 
 /* Criterion's own assertions are too slow for the inner loops. */
 #define CHECK(condition)                                                                      \
@@ -119,6 +119,71 @@ Test(json, damaged_texts_at_every_alignment_before_an_unreadable_page) {
     mux_buffer_free(&text);
     mux_storage_free(&storage);
     munmap(pages, room + page);
+}
+
+/* Deep enough to leave the eight levels that are followed without a loop, or all that are counted.
+ */
+static void wrap_deeply(rng *random, mux_buffer *text) {
+    char closers[300];
+    size_t depth = rng_below(random, rng_chance(random, 5) ? sizeof closers : 14);
+    for (size_t i = 0; i < depth; i++) {
+        closers[i] = rng_chance(random, 50) ? '}' : ']';
+        mux_buffer_puts(text, closers[i] == '}' ? "{\"b\":[{}],\"a\":" : "[");
+    }
+    random_json(random, 4, false, text);
+    while (depth--)
+        mux_buffer_printf(text, "%s%c", closers[depth] == ']' ? ",{\"a\":1}" : "", closers[depth]);
+}
+
+Test(json, guessed_and_pruned) {
+    mux_storage storage = {0};
+    mux_buffer text = {0};
+    unsigned valid = 0, rounds = json_rounds(4000);
+    for (rng random = {5}; rounds; rounds--) {
+        text.size = 0;
+        if (rng_chance(&random, 30))
+            wrap_deeply(&random, &text);
+        random_json_row(&random, rounds % 40 ? 3 : 6, &text);
+        if (rng_chance(&random, 40))
+            damage_json(&random, &text);
+        test_guide guide;
+        random_guide(&random, &guide);
+        json_values values = {0};
+        bool is_valid = parse_guessed_json(mux_buffer_str(&text), &values);
+        for (mux_isa isa = 0; isa < MUX_ISA_COUNT && mux_isa_available(isa); isa++) {
+            mux_load_options options = {MUX_VIEW_BASE, isa, .pruning = &guide.guide};
+            mux_error error = {0};
+            bool loaded =
+                mux_json_load(mux_buffer_str(&text), (mux_json_form){MUX_JSON_DOCUMENTS, true},
+                              &options, &storage, &error);
+            if (loaded != is_valid ||
+                (loaded ? !is_well_pruned(&storage.tree, &guide.guide, &values) : !error.column))
+                cr_assert_fail("%s, '%s' on: %.*s", mux_isa_name(isa), error.message,
+                               (int)text.size, text.data);
+        }
+        valid += is_valid;
+        json_values_free(&values);
+    }
+    cr_assert(valid > json_rounds(2400) && valid < json_rounds(3600), "%u were valid", valid);
+    mux_buffer_free(&text);
+    mux_storage_free(&storage);
+}
+
+Test(json, all_short_words_across_a_chunk_edge) {
+    static const char bytes[] = "01-+.eEtrul ";
+    const size_t count = sizeof bytes - 1;
+    mux_storage storage = {0};
+    char text[1030];
+    for (size_t choice = 0; choice < count * count * count * count; choice++) {
+        size_t start = choice % 2 ? 1 : 1019 + choice / 2 % 6, rest = choice;
+        memset(text, ' ', start);
+        text[0] = '[';
+        for (size_t i = 0; i < 4; i++, rest /= count)
+            text[start + i] = bytes[rest % count];
+        text[start + 4] = ']';
+        agrees((mux_str){text, start + 5}, false, MUX_VIEW_BASE, &storage);
+    }
+    mux_storage_free(&storage);
 }
 
 Test(json, byte_sequences_across_a_block_edge) {

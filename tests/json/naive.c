@@ -4,6 +4,7 @@ typedef struct parser {
     const unsigned char *text;
     size_t at, end;
     json_values *values;
+    bool allows_nan;
 } parser;
 
 static int peek(const parser *p) {
@@ -123,6 +124,11 @@ static bool parse_children(parser *p, size_t parent, const char *closer) {
     return take(p, closer);
 }
 
+static bool parse_non_finite(parser *p) {
+    return p->allows_nan &&
+           (take_word(p, "NaN") || take_word(p, "Infinity") || take_word(p, "-Infinity"));
+}
+
 static const char *parse_content(parser *p, size_t self) {
     json_value *value = &p->values->items[self];
     if (take(p, "["))
@@ -133,7 +139,7 @@ static const char *parse_content(parser *p, size_t self) {
         return parse_string(p, &value->text) ? "string" : NULL;
     const char *type = take_word(p, "true") || take_word(p, "false") ? "boolean"
                        : take_word(p, "null")                        ? "null"
-                       : parse_number(p)                             ? "number"
+                       : parse_non_finite(p) || parse_number(p)      ? "number"
                                                                      : NULL;
     mux_buffer_append(&value->text, p->text + value->start, p->at - value->start);
     return type;
@@ -174,6 +180,24 @@ bool parse_json(mux_str text, size_t from, size_t to, json_values *values) {
         return true;
     drop_from(values, before);
     return false;
+}
+
+/* A number or a word must not run into the next. */
+static bool parse_document_in_a_row(parser *p) {
+    size_t top = p->values->count;
+    if (!parse_value(p, SIZE_MAX, false))
+        return false;
+    const json_value *value = &p->values->items[top];
+    return strchr("[{\"", p->text[value->start]) || p->at > value->end || p->at == p->end ||
+           (peek(p) && strchr("[{\"", peek(p)));
+}
+
+bool parse_guessed_json(mux_str text, json_values *values) {
+    parser p = {(const unsigned char *)text.data, 0, text.size, values, true};
+    for (take_all(&p, " \t\r\n"); p.at < p.end;)
+        if (!parse_document_in_a_row(&p))
+            return false;
+    return true;
 }
 
 void json_values_free(json_values *values) {

@@ -23,6 +23,13 @@ static void random_key(rng *random, mux_buffer *out) {
                                        "\"\\u0061\"",
                                        "\"0\"",
                                        "\"x/y~\"",
+                                       "\"p:a\"",
+                                       "\"p\\u003Aa\"",
+                                       "\"x\\/y\\u007E\"",
+                                       "\"\\u00E9\\u0061\"",
+                                       "\"\\u00e9a\"",
+                                       "\"\\u0061b\"",
+                                       "\"\\na\"",
                                        "\"same head 1 same tail\"",
                                        "\"same head 2 same tail\""};
     if (rng_chance(random, 70))
@@ -60,6 +67,19 @@ void random_json(rng *random, unsigned depth, bool one_line, mux_buffer *out) {
     else
         mux_buffer_puts(out, RNG_PICK(random, words));
     random_json_blanks(random, one_line, out);
+}
+
+void random_json_row(rng *random, unsigned depth, mux_buffer *out) {
+    static const char *const gaps[] = {"", "", " ", "\n", "\r", "\r\n", "\n\n"};
+    static const char *const odd[] = {"[NaN,-Infinity]", "{\"a\":Infinity}", " NaN "};
+    for (uint32_t left = rng_chance(random, 40) ? 1 : 2 + rng_below(random, 5); left; left--) {
+        if (rng_chance(random, 8))
+            mux_buffer_puts(out, RNG_PICK(random, odd));
+        else
+            random_json(random, depth, rng_chance(random, 50), out);
+        bool ends_itself = strchr("]}\"", out->data[out->size - 1]);
+        mux_buffer_puts(out, ends_itself ? RNG_PICK(random, gaps) : "\n");
+    }
 }
 
 void damage_json(rng *random, mux_buffer *text) {

@@ -3,7 +3,7 @@
 #include <criterion/criterion.h>
 #include <unistd.h>
 
-#include "tests/json/naive.h"
+#include "tests/json/guides.h"
 #include "tests/support/reading.h"
 
 static mux_read_options random_options(rng *random, const char *records) {
@@ -228,6 +228,193 @@ Test(json_stream, a_fault_among_records_is_the_one_that_loading_whole_finds) {
         reading_free(&alone);
         for (size_t i = 0; i < MUX_COUNT_OF(runs); i++)
             reading_free(&runs[i]);
+        mux_buffer_free(&buffer);
+    }
+}
+
+/* The line of a value, as a reading has it if the value is an item of a piece. */
+static void put_line(mux_str text, const json_values *values, size_t at, size_t top,
+                     mux_buffer *out) {
+    const json_value *value = &values->items[at];
+    mux_buffer_printf(out, "0:%zu", line_number(text, value->start));
+    if (at != top) {
+        mux_buffer_printf(out, " %zu ", at - top);
+        mux_buffer path = {0};
+        put_pointer(values, at, &path);
+        mux_buffer_printf(out, "%.*s ", MUX_STR_ARG(mux_buffer_str(&path)));
+        mux_buffer_free(&path);
+        put_ancestors(values, value->parent, out);
+    }
+    put_value(text, value, out);
+}
+
+/* Each value must come exactly once: whole, within another, or as its parts if it is an open
+ * container. Returns how many came as their parts. */
+static size_t expect_cut_well(const mux_guide *guide, mux_str text, const json_values *values,
+                              const reading *run) {
+    uint32_t *states = states_of_values(guide, values);
+    mux_str rest = mux_buffer_str(&run->trees);
+    mux_buffer line = {0};
+    size_t entered = 0;
+    for (size_t i = 0, top = 0, covered = 0; i < values->count; i++) {
+        const json_value *value = &values->items[i];
+        top = value->parent == SIZE_MAX ? i : top;
+        if (value->start < covered)
+            continue;
+        line.size = 0;
+        put_line(text, values, i, top, &line);
+        if (line.size <= rest.size && !memcmp(rest.data, line.data, line.size)) {
+            rest = (mux_str){rest.data + line.size, rest.size - line.size};
+            covered = value->end;
+        } else if (!strchr("[{", text.data[value->start]) || guide->states[states[i]].is_closed) {
+            cr_assert_fail("found:\n%s\nexpected:\n%.*s\nin:\n%.*s", rest.data, (int)line.size,
+                           line.data, (int)text.size, text.data);
+        } else {
+            entered++;
+        }
+    }
+    cr_assert(!rest.size, "too much: %s", rest.data);
+    mux_buffer_free(&line);
+    free(states);
+    return entered;
+}
+
+Test(json_stream, cut_by_a_guide) {
+    rng random = {6};
+    size_t entered = 0;
+    for (unsigned round = json_rounds(900); round; round--) {
+        mux_buffer buffer = {0};
+        json_values values = {0};
+        test_guide guide;
+        random_guide(&random, &guide);
+        reading run = {random_options(&random, NULL)};
+        run.options.cutting = &guide.guide;
+        run.options.format = rng_chance(&random, 30) ? MUX_FORMAT_JSON : MUX_FORMAT_AUTO;
+        if (run.options.format == MUX_FORMAT_JSON)
+            random_json(&random, 4, false, &buffer);
+        else
+            random_json_row(&random, 3, &buffer);
+        mux_str text = mux_buffer_str(&buffer);
+        cr_assert(parse_guessed_json(text, &values));
+        if (rng_chance(&random, 50) && !guide.states[MUX_GUIDE_TOP_VALUE].is_closed)
+            read_in_splits(&random, &run, text);
+        else
+            read_somehow(&random, &run, text);
+        expect_same(&run.reports, &(mux_buffer){0}, text);
+        entered += expect_cut_well(&guide.guide, text, &values, &run);
+        reading_free(&run);
+        json_values_free(&values);
+        mux_buffer_free(&buffer);
+    }
+    cr_assert(entered > json_rounds(900), "only %zu containers were cut", entered);
+}
+
+Test(json_stream, a_fault_in_a_cut_document_is_the_one_that_loading_whole_finds) {
+    rng random = {7};
+    for (unsigned round = json_rounds(900); round; round--) {
+        mux_buffer buffer = {0};
+        mux_buffer_puts(&buffer, "[\n");
+        random_json(&random, 4, false, &buffer);
+        mux_buffer_puts(&buffer, "]");
+        random_json_row(&random, 2, &buffer);
+        damage_json(&random, &buffer);
+        mux_str text = mux_buffer_str(&buffer);
+        test_guide guide;
+        random_guide(&random, &guide);
+        reading run = {random_options(&random, NULL)};
+        run.options.cutting = &guide.guide;
+        run.options.wants_places = rng_chance(&random, 50);
+        run.options.format = rng_chance(&random, 30) ? MUX_FORMAT_JSON : MUX_FORMAT_AUTO;
+        reading whole = {.options = {.format = run.options.format}};
+        read_as_file(&whole, text);
+        read_somehow(&random, &run, text);
+        if (!strncmp(mux_buffer_terminate(&buffer), "[\n", 2))
+            expect_same(&run.reports, &whole.reports, text);
+        reading_free(&whole);
+        reading_free(&run);
+        mux_buffer_free(&buffer);
+    }
+}
+
+static void random_record(rng *random, unsigned number, mux_buffer *out) {
+    mux_buffer_printf(out, "{\"id\":%u,\"note\":\"a, 1, {}, [b]\",\"parts\":[", number);
+    for (uint32_t left = rng_below(random, 4); left; left--)
+        mux_buffer_printf(out, "{\"n\":[%u,2]}%s", left, left > 1 ? "," : "");
+    mux_buffer_puts(out, "],\"more\":{\"n\":null}}");
+}
+
+/* Until it is no JSON, nor starts with any. With its brackets wrong, only the next line can show
+ * where it ends. */
+static void break_record(rng *random, bool has_own_line, mux_buffer *record) {
+    static const char bytes[] = "\"\\,:x[]{}";
+    mux_buffer broken = {0};
+    for (bool has_value = true; has_value;) {
+        size_t at = 1 + rng_below(random, (uint32_t)record->size - 1);
+        uint32_t how = rng_below(random, 3 + has_own_line);
+        if (!has_own_line && strchr("[]{}", record->data[at]))
+            continue;
+        broken.size = 0;
+        mux_buffer_append(&broken, record->data, at);
+        if (how < 2)
+            mux_buffer_put(&broken, bytes[rng_below(random, has_own_line ? 9 : 5)]);
+        if (how < 3)
+            mux_buffer_append(&broken, record->data + at + !!how, record->size - at - !!how);
+        json_values values = {0};
+        for (size_t size = broken.size;
+             size && !(has_value = parse_json(mux_buffer_str(&broken), 0, size, &values));)
+            size--;
+        json_values_free(&values);
+    }
+    mux_buffer_free(record);
+    *record = broken;
+}
+
+typedef struct layout {
+    const char *records, *start, *key, *between, *end;
+} layout;
+
+Test(json_stream, recovery_gives_every_record_that_is_not_damaged) {
+    static const layout layouts[] = {{NULL, "", "", "\n", "\n"},
+                                     {NULL, "{\n}\n", "", "\n", ""},
+                                     {"", "[", "", ",", "]"},
+                                     {"/r", "{\"r\": [\n", "", ",\n", "\n], \"z\": [{}]}"},
+                                     {"/r", "{\"r\":{", "\"k\":", ",", "}}"}};
+    rng random = {8};
+    for (unsigned round = json_rounds(600); round; round--) {
+        const layout *laid = &layouts[round % MUX_COUNT_OF(layouts)];
+        mux_buffer buffer = {0}, expected = {0}, record = {0};
+        mux_buffer_puts(&buffer, laid->start);
+        mux_buffer_puts(&expected, !laid->records && *laid->start ? "0:1 {\n}\n" : "");
+        size_t damaged = 0;
+        for (unsigned number = 0, count = 3 + rng_below(&random, 20); number < count; number++) {
+            record.size = 0;
+            random_record(&random, number, &record);
+            mux_buffer_printf(&buffer, "%s%s", number ? laid->between : "", laid->key);
+            if (number && rng_chance(&random, 12)) {
+                break_record(&random, strchr(laid->between, '\n'), &record);
+                damaged++;
+            } else {
+                mux_buffer_printf(&expected, laid->records ? "0:" : "0:%zu",
+                                  line_number(mux_buffer_str(&buffer), buffer.size));
+                mux_buffer_printf(&expected, " %.*s\n", (int)record.size, record.data);
+            }
+            mux_buffer_append(&buffer, record.data, record.size);
+        }
+        mux_buffer_puts(&buffer, laid->end);
+        mux_str text = mux_buffer_str(&buffer);
+        reading run = {random_options(&random, laid->records)};
+        run.options.format = MUX_FORMAT_AUTO;
+        run.options.wants_places = !laid->records;
+        run.options.load.recovers = true;
+        if (rng_chance(&random, 30))
+            read_in_splits(&random, &run, text);
+        else
+            read_somehow(&random, &run, text);
+        expect_same(&run.trees, &expected, text);
+        cr_assert_eq(run.reports.size > 0, damaged > 0);
+        reading_free(&run);
+        mux_buffer_free(&record);
+        mux_buffer_free(&expected);
         mux_buffer_free(&buffer);
     }
 }
