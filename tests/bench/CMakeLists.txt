@@ -17,3 +17,13 @@ target_link_libraries(bench_pugixml PRIVATE PkgConfig::PUGIXML)
 
 add_custom_target(bench)
 add_dependencies(bench bench_loaded bench_pugixml muxc muxq muxcheck)
+
+# On-Demand is compiled into its caller, for one instruction set. The package's own flags would give
+# it a second thread.
+pkg_check_modules(SIMDJSON simdjson)
+if(SIMDJSON_FOUND)
+    add_executable(bench_simdjson simdjson_peer.cpp)
+    target_compile_options(bench_simdjson PRIVATE -O3 -march=native -DNDEBUG)
+    target_link_libraries(bench_simdjson PRIVATE ${SIMDJSON_LINK_LIBRARIES})
+    add_dependencies(bench bench_simdjson)
+endif()

@@ -24,10 +24,8 @@ class Missing(Exception):
     """An input is not on this machine."""
 
 
-def prepare() -> None:
-    """Installs the packages that are lacking, and builds."""
+def build() -> None:
     steps: list[Command] = [
-        [SOURCE / "tools" / "install-packages", "bench"],
         ["cmake", "-S", SOURCE, "-B", BUILD, "--log-level=WARNING", "-DMUX_TESTS=ON"],
         ["cmake", "--build", BUILD, "--parallel", str(os.cpu_count()), "--target", "bench"]]
     for step in steps:
@@ -106,13 +104,9 @@ def syntax_chunks(elements: int) -> Iterator[bytes]:
             todo += [f"</{name}>", *((role, size) for size in sizes)]
 
 
-def order_chunks(megabytes: float, lines: bool) -> list[bytes]:
-    """A shop's orders, as JSON Lines or as one array: a megabyte of them at most, repeated."""
-    chance = random.Random(1)
-    orders, size = [], 0
-    while size < min(megabytes, 1) * 1e6:
-        orders.append(json.dumps({
-            "id": chance.randrange(10**9),
+def order(chance: random.Random) -> dict[str, object]:
+    """Few keys and short values."""
+    return {"id": chance.randrange(10**9),
             "status": chance.choice(["new", "paid", "shipped", "returned"]),
             "customer": {"name": " ".join(chance.choices(WORDS, k=2)).title(),
                          "email": f"{chance.choice(WORDS)}@example.com",
@@ -120,14 +114,55 @@ def order_chunks(megabytes: float, lines: bool) -> list[bytes]:
             "items": [{"sku": f"SKU-{chance.randrange(10**6):06}",
                        "quantity": chance.randint(1, 5), "price": chance.randrange(10**4) / 100}
                       for _ in range(chance.randint(1, 4))],
-            "note": " ".join(chance.choices(WORDS, k=chance.randrange(20))) or None,
-        }, separators=(",", ":")).encode())
-        size += len(orders[-1]) + 1
+            "note": " ".join(chance.choices(WORDS, k=chance.randrange(20))) or None}
+
+
+def post(chance: random.Random) -> dict[str, object]:
+    """Many keys, and long strings with escapes and characters beyond ASCII."""
+    def prose(most: int) -> str:
+        words = WORDS * 8 + ["café", "日本語", "🙂", '"so"', "end.\n"]
+        return " ".join(chance.choices(words, k=chance.randrange(most)))
+
+    def link() -> str:
+        return f"https://example.com/{chance.choice(WORDS)}/{chance.getrandbits(96):x}"
+
+    def counts(*names: str) -> dict[str, object]:
+        return {f"{name}_count": int(chance.expovariate(0.002)) for name in names}
+
+    def flags(*names: str) -> dict[str, object]:
+        return {name: chance.choice([True, False, None]) for name in names}
+
+    return {"id": chance.getrandbits(60), "text": prose(120),
+            "created_at": f"2020-{chance.randint(1, 12):02}-{chance.randint(1, 28):02}T12:00:00Z",
+            "source": chance.choice(["web", "phone", "tablet", "robot"]),
+            **flags("truncated", "in_reply_to_post", "in_reply_to_user", "possibly_sensitive"),
+            "user": {"id": chance.getrandbits(40), "name": prose(4),
+                     "screen_name": f"{chance.choice(WORDS)}{chance.randrange(10**4)}",
+                     "location": prose(3), "description": prose(40), "url": link(),
+                     **counts("followers", "friends", "listed", "favourites", "posts"),
+                     **flags("protected", "verified", "geo_enabled", "default_profile"),
+                     **{f"profile_{part}_image_url": link() for part in ("face", "background")},
+                     **{f"profile_{part}_colour": f"{chance.getrandbits(24):06X}"
+                        for part in ("background", "link", "border", "fill", "text")}},
+            "entities": {kind: [{"text": prose(3), "url": link(), "indices": [n, n + 9]}
+                                for n in range(chance.randrange(3))]
+                         for kind in ("tags", "links", "mentions")},
+            **counts("quote", "reply", "share", "favourite"),
+            "lang": chance.choice(["en", "fr", "ja"])}
+
+
+def record_chunks(kind: str, megabytes: float, lines: bool) -> list[bytes]:
+    """Orders or posts, as JSON Lines or as one array: a megabyte of them at most, repeated."""
+    chance, make = random.Random(1), {"orders": order, "posts": post}[kind]
+    records, size = [], 0
+    while size < min(megabytes, 1) * 1e6:
+        records.append(json.dumps(make(chance), separators=(",", ":"), ensure_ascii=False).encode())
+        size += len(records[-1]) + 1
     rounds = max(1, round(megabytes))
     if lines:
-        return [b"\n".join(orders) + b"\n"] * rounds
-    block = b",\n".join(orders)
-    return [b'{"orders":[', *[block + b",\n"] * (rounds - 1), block, b"]}\n"]
+        return [b"\n".join(records) + b"\n"] * rounds
+    block = b",\n".join(records)
+    return [f'{{"{kind}":['.encode(), *[block + b",\n"] * (rounds - 1), block, b"]}\n"]
 
 
 class Setting:
@@ -141,7 +176,7 @@ class Setting:
         self.budget = 0.0 if quick else 3.0  # seconds of repeats for each command
         self.rounds = 1 if quick else 3  # the fewest runs where mux is compared with itself
         self.xmark_scale = 1 if quick else 30
-        self.filters: dict[str, Path] = {}
+        self.filters: dict[tuple[str, ...], Path] = {}
 
     def file(self, name: str, make: Callable[[], Iterable[bytes]]) -> Path:
         path = self.scratch / name
@@ -170,12 +205,13 @@ class Setting:
     def syntax(self) -> Path:
         return self.file("syntax.xml", lambda: syntax_chunks(10**4 if self.quick else 10**6))
 
-    def orders(self, megabytes: float, lines: bool) -> Path:
-        return self.file(f"orders{megabytes:g}.json{'l' * lines}",
-                         lambda: order_chunks(megabytes, lines))
+    def records(self, kind: str, megabytes: float, lines: bool) -> Path:
+        return self.file(f"{kind}{megabytes:g}.json{'l' * lines}",
+                         lambda: record_chunks(kind, megabytes, lines))
 
-    def filter(self, xpath: str) -> Path:
-        if xpath not in self.filters:
-            self.filters[xpath] = self.scratch / f"filter{len(self.filters)}"
-            output_of([MUXC, "-o", self.filters[xpath], "-x", xpath])
-        return self.filters[xpath]
+    def filter(self, xpath: str, *fields: str) -> Path:
+        query = (xpath, *(f"--field={field}" for field in fields))
+        if query not in self.filters:
+            self.filters[query] = self.scratch / f"filter{len(self.filters)}"
+            output_of([MUXC, "-o", self.filters[query], "-x", *query])
+        return self.filters[query]

@@ -169,8 +169,8 @@ def against_peers(setting: Setting, report: Report) -> None:
         if not setting.only:
             check_recorded_counts(setting, report)
     judge_mean(report, "XPathMark queries in μXPath", forms, 50)
-    judge_mean(report, "structural queries", [r for r in results if not tests_values(r)], 100)
-    judge_mean(report, "queries on attributes and text", list(filter(tests_values, results)), 5)
+    judge_mean(report, "structural queries", [r for r in results if not tests_values(r)], 300)
+    judge_mean(report, "queries on attributes and text", list(filter(tests_values, results)), 50)
     judge_worst(report, "query", results + forms, "pugixml", limit)
     judge_worst(report, "XPathMark query", xpathmark, "libxml2", limit)
     if xpathmark:

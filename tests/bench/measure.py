@@ -49,6 +49,11 @@ def write_all(descriptor: int, chunks: Iterable[bytes]) -> None:
         pass  # the reader's exit status tells
 
 
+def answer_of(printed: bytes) -> str:
+    printed = printed.strip()
+    return printed.decode() if len(printed) < 40 else hashlib.sha256(printed).hexdigest()
+
+
 def cost_once(command: Command, chunks: Iterable[bytes] = ()) -> Cost:
     """Through GNU time, since a child of this process would inherit its peak memory."""
     reading, writing = os.pipe()
@@ -66,8 +71,7 @@ def cost_once(command: Command, chunks: Iterable[bytes] = ()) -> Cost:
         if done.returncode:
             raise Failure(f"{Path(command[0]).name} failed: {done.stderr.strip()[:500]}")
         out.seek(0)
-        printed = out.read().strip()
-    answer = printed.decode() if len(printed) < 40 else hashlib.sha256(printed).hexdigest()
+        answer = answer_of(out.read())
     return Cost(ms, int(done.stderr.split()[-1]) * 1024 / 1e6, answer, user_ms)
 
 

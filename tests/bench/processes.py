@@ -14,13 +14,14 @@ LINES_QUERY = "/self::*[status = 'shipped']/customer/email"
 JQ_LINES = 'select(.status == "shipped") | .customer.email'
 
 
-def xml_rows(setting: Setting, report: Report, name: str, path: Path, xpath: str) -> list[Row]:
+def xml_rows(setting: Setting, report: Report, name: str, path: Path, xpath: str,
+             target: float) -> list[Row]:
     own, pugixml, xmllint = costs([[setting.filter(xpath), "-c", "-j", "1", path],
                                    [BUILD / "tests" / "bench_pugixml", xpath, path],
                                    ["xmllint", "--nonet", "--xpath", f"count({xpath})", path]],
                                   setting.budget)
     report.agree(name, {"mux": own.answer, "pugixml": pugixml.answer, "xmllint": xmllint.answer})
-    report.faster(f"whole process, {name}, against pugixml", pugixml.ms / own.ms, 4)
+    report.faster(f"whole process, {name}, against pugixml", pugixml.ms / own.ms, target)
     report.faster(f"whole process, {name}, against xmllint", xmllint.ms / own.ms, 20)
     report.at_most(f"peak memory, {name}, over the leaner peer's",
                    own.megabytes / min(pugixml.megabytes, xmllint.megabytes), 1, "×")
@@ -28,7 +29,7 @@ def xml_rows(setting: Setting, report: Report, name: str, path: Path, xpath: str
 
 
 def json_row(setting: Setting, report: Report, lines: bool) -> Row:
-    path = setting.orders(0.2 if setting.quick else 100, lines)
+    path = setting.records("orders", 0.2 if setting.quick else 100, lines)
     name = f"{path.stat().st_size / 1e6:.3g} MB of JSON{' Lines' * lines}"
     xpath, program = (LINES_QUERY, JQ_LINES) if lines else (ORDERS_QUERY, ".orders[] | " + JQ_LINES)
     own, jq = costs([[setting.filter(xpath), "-j", "1", path], ["jq", program, path]],
@@ -45,12 +46,12 @@ def row(name: str, xpath: str, own: Cost, peer: str, other: Cost) -> Row:
 
 def against_peers(setting: Setting, report: Report) -> None:
     rows = []
-    documents: list[tuple[str, Callable[[], Path], str]] = [
-        (f"XMark ×{setting.xmark_scale}", setting.xmark, XMARK_QUERY),
-        ("kanjidic2.xml", setting.kanjidic2, KANJI_QUERY)]
-    for name, make, xpath in documents:
+    documents: list[tuple[str, Callable[[], Path], str, float]] = [
+        (f"XMark ×{setting.xmark_scale}", setting.xmark, XMARK_QUERY, 8),
+        ("kanjidic2.xml", setting.kanjidic2, KANJI_QUERY, 6)]
+    for name, make, xpath, target in documents:
         try:
-            rows += xml_rows(setting, report, name, make(), xpath)
+            rows += xml_rows(setting, report, name, make(), xpath, target)
         except Missing as missing:
             report.skip(f"process, {name}", missing)
     rows += [json_row(setting, report, lines) for lines in (False, True)]
@@ -78,21 +79,21 @@ def start_up(setting: Setting, report: Report) -> None:
 
 
 def stream_xmark(setting: Setting, report: Report) -> list[Row]:
-    program, records = setting.filter("//item[mailbox/mail]/name"), ["--records", "item"]
+    program = setting.filter("//item[mailbox/mail]/name")
     each = int(output_of([program, "-c", setting.xmark(1)]))
     piped_scale, scale = (2, 2) if setting.quick else (600, 150)
 
     chunks = xmark_chunks(piped_scale)
-    piped = cost_once([program, "-c", *records], chunks)
+    piped = cost_once([program, "-c"], chunks)
     size = f"{sum(map(len, chunks)) / 1e9:.2g} GB"
     report.agree("a pipe", {"streamed": int(piped.answer), "expected": each * piped_scale})
-    report.at_most(f"peak memory, {size} of XMark through a pipe", piped.megabytes, 64, " MB")
+    report.at_most(f"peak memory, {size} of XMark through a pipe", piped.megabytes, 48, " MB")
 
     path = setting.xmark(scale)
-    alone: Command = [program, "-c", "-j", "1", *records, path]
+    alone: Command = [program, "-c", "-j", "1", path]
     # Two processes that share nothing show how much of a second core the machine really has.
-    whole, one, two, pair = costs([[program, "-c", "-j", "1", path], alone,
-                                   [program, "-c", "-j", "2", *records, path],
+    whole, one, two, pair = costs([["env", f"MUX_PIECE_SIZE={1 << 30}", *alone], alone,
+                                   [program, "-c", "-j", "2", path],
                                    ["sh", "-c", '"$@" & "$@"; wait', "sh", *alone]],
                                   setting.budget * 2, setting.rounds)
     path.unlink()
@@ -101,9 +102,9 @@ def stream_xmark(setting: Setting, report: Report) -> list[Row]:
     report.faster("streaming, against loading whole", whole.ms / one.ms, 1)
     report.faster("two threads against one, one large file", one.ms / two.ms, 1.7)
     return [[name, cost.ms, cost.megabytes] for name, cost in (
-        (f"{size} through a pipe, by records", piped), (f"XMark ×{scale}, loaded whole", whole),
-        (f"XMark ×{scale}, by records, one thread", one),
-        (f"XMark ×{scale}, by records, two threads", two),
+        (f"{size} through a pipe", piped), (f"XMark ×{scale}, loaded whole", whole),
+        (f"XMark ×{scale}, one thread", one),
+        (f"XMark ×{scale}, two threads", two),
         ("the one-thread run twice, side by side", pair))]
 
 
@@ -126,5 +127,5 @@ def streaming(setting: Setting, report: Report) -> None:
             rows += part(setting, report)
         except Missing as missing:
             report.skip("streaming", missing)
-    report.detail("Streaming and threads", "The records of XMark are its `item` elements.",
+    report.detail("Streaming and threads", "No flag says where to cut.",
                   ["run", "ms", "MB"], rows)

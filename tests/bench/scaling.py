@@ -62,7 +62,8 @@ def growth(setting: Setting, report: Report) -> None:
     pairs, scale, megabytes = Pairs(setting), setting.xmark_scale, 1 if setting.quick else 100
     documents: list[tuple[str, str, Callable[[int], Path]]] = [
         ("XMark", XMARK_QUERY, lambda factor: setting.xmark(scale * factor)),
-        ("JSON", ORDERS_QUERY, lambda factor: setting.orders(megabytes * factor, False))]
+        ("JSON", ORDERS_QUERY,
+         lambda factor: setting.records("orders", megabytes * factor, False))]
     for name, xpath, make in documents:
         try:
             grow(pairs, report, name, [setting.filter(xpath), "-c", "-j", "1"], make(1), make(10))
@@ -70,7 +71,7 @@ def growth(setting: Setting, report: Report) -> None:
         except Missing as missing:
             report.skip(f"growth, {name}", missing)
     pairs.judge(report, "growth to 1 GB")
-    report.detail("Growth", "A filter on one thread that loads the file whole.", HEAD, pairs.rows)
+    report.detail("Growth", "A filter on one thread.", HEAD, pairs.rows)
 
 
 def siblings(setting: Setting, count: int) -> Path:
