@@ -1,19 +1,20 @@
 """Random JSON and JSON Lines. libxml2 gets each as XML: an element for each value, named by its key
 or `_`, with the attributes `type` and `_value`, the string value."""
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from random import Random
 
 from model import NAMES, NUMBERS, Document, Node, Tree, Writer, escape, random_value
 
 Member = tuple[str, Callable[[str, str], None]]  # a key, and what writes a value for a key and path
+ODD_NUMBERS = ["1.50", "1e1", "NaN", "Infinity", "-Infinity"]
 
 
 class Generator:
-    def __init__(self, random: Random, blanks: list[str]) -> None:
+    def __init__(self, random: Random, blanks: list[str], line_ends: Sequence[str] = ()) -> None:
         self.random = random
         self.blanks = blanks
-        self.out = Writer(random.choice(["\n", "\r\n"]))
+        self.out = Writer(random.choice(["\n", "\r\n", *line_ends]))
         self.xml: list[str] = []
         self.nodes: list[Node | None] = []
         self.index = 0
@@ -28,7 +29,7 @@ class Generator:
     def scalar(self, key: str, path: str) -> None:
         kind = self.random.choice(["string"] * 5 + ["number", "number", "boolean", "null"])
         value = {"string": random_value(self.random),
-                 "number": self.random.choice(NUMBERS + ["1.50", "1e1"]).replace("007", "-7"),
+                 "number": self.random.choice(NUMBERS + ODD_NUMBERS).replace("007", "-7"),
                  "boolean": self.random.choice(["true", "false"]), "null": "null"}[kind]
         node = self.start(key, path, kind, value)
         if kind == "string":
@@ -67,24 +68,25 @@ class Generator:
 
 
 def json_document(random: Random, size: int) -> Document:
-    """The records are the items of /r, which has other members on both sides."""
+    """The records are the items or members of /r, which has other members on both sides."""
     generator = Generator(random, ["", "", " ", "\n", "\n  "])
     record_trees: list[Tree] = []
     above: list[Node | None] = []
+    kind = random.choice(["array", "array", "object"])
 
     def record(key: str, path: str) -> None:
         part, first = len(generator.xml), len(generator.nodes)
         if not above:
             above.extend(generator.nodes[:3] + generator.nodes[-3:])
         (generator.nested if random.random() < 0.9 else generator.scalar)(key, path)
-        xml = (f'{generator.xml[0]}<r type="array" _value="">'
+        xml = (f'{generator.xml[0]}<r type="{kind}" _value="">'
                f'{"".join(generator.xml[part:])}</r></_>')
         inside = generator.nodes[first:]
         record_trees.append(Tree(xml.encode(), above + inside, set(filter(None, inside))))
 
     def records(key: str, path: str) -> None:
-        generator.container(key, path, "array", lambda n: (
-            ("_", record) if n == 0 or generator.out.size < size else None))
+        generator.container(key, path, kind, lambda n: (
+            (random.choice(NAMES), record) if n == 0 or generator.out.size < size else None))
 
     members: list[Member | None] = [("a", generator.value), ("r", records), ("b", generator.value)]
     generator.container("_", "", "object", (members + [None]).__getitem__)
@@ -92,12 +94,20 @@ def json_document(random: Random, size: int) -> Document:
     return Document("json", generator.out.since(0).encode(), [tree], "/r", record_trees)
 
 
-def jsonl_document(random: Random, size: int) -> Document:
-    generator = Generator(random, ["", "", " "])
-    trees = []
-    while generator.out.size < size:
+def several_documents(generator: Generator, gaps: list[str], size: int) -> Document:
+    trees: list[Tree] = []
+    while generator.out.size < size or len(trees) < 2:
         generator.xml, generator.nodes, generator.index = [], [], 0
         generator.nested("_", "")
-        generator.out.write(random.choice(["\n"] * 9 + ["\n\n"]))
+        generator.out.write(generator.random.choice(gaps))
         trees.append(Tree("".join(generator.xml).encode(), generator.nodes))
     return Document("jsonl", generator.out.since(0).encode(), trees)
+
+
+def jsonl_document(random: Random, size: int) -> Document:
+    return several_documents(Generator(random, ["", "", " "], ["\r"]), ["\n"] * 9 + ["\n\n"], size)
+
+
+def json_row_document(random: Random, size: int) -> Document:
+    """Documents in a row, which are read as lines are."""
+    return several_documents(Generator(random, [""] * 9 + [" ", "\n "]), ["", "", " ", "\n"], size)

@@ -56,11 +56,13 @@ RULES = {
     ],
     "position": ["1", "2", "last()", "position() mod 2 = 0"],
     "start": ["^//{name}", "^//*", "^//*", "xml://r//{name}", "xml://g/r", "json:^/*/*//{name}"],
+    "way down": ["^//a", "^//b", "^//c/{name}", "xml://r", "xml:/*/g/r", "json:^/r/*", "json:^/a"],
     "path": [
         "{start}[{value test}]", "{start}[{value test}]", "{start}[{test}]",
         "{start}[{test}][{test}]", "{start}[{test}]/{name}", "{start}[{test}]/{name}[{position}]",
         "{start}[{test}] | {start}[{test}]", "{start}[{test}]/parent::*",
         "{start}[{test}]/following-sibling::{name}[1]",
+        "{way down}/{name}[{test}]", "{way down}[{test}]/{name}", "{way down}/{name}/{name}",
         "xml:{start}[{test}]/@*", "xml://@*[{leaf test}]", "xml://text()[{leaf test}]",
         "xml://r//node()[{leaf test}]", "xml:{start}[{test}]/comment()",
     ],

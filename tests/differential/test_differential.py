@@ -17,15 +17,16 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from json_documents import json_document, jsonl_document
+from json_documents import json_document, json_row_document, jsonl_document
 from model import Document
 from oracle import Match, answer
 from queries import Query, random_query
 from ways import BUILD, WAYS, Run, Way
 from xml_documents import xml_document
 
-FORMATS = [xml_document, json_document, xml_document, jsonl_document, xml_document]
-USUAL_CASES = 20
+FORMATS = [xml_document, json_document, xml_document, jsonl_document, xml_document,
+           json_document, json_row_document]
+USUAL_CASES = 21
 LARGE_EVERY = 9  # a document of several pieces of the default size
 SEED = int(os.environ.get("MUX_SEED") or 1)
 SEES_OUTSIDE = "can see outside a record"
@@ -99,7 +100,7 @@ def run_case(number: int, folder: Path) -> set[str]:
                       str(fault), "by " + ", ".join(way.name for way in ways),
                       "; ".join([f"cd {folder}", *run.commands])]
             raise pytest.fail.Exception("\n".join(report), pytrace=False) from None
-        taken |= {way.name for way in ways if run.output}
+        taken |= {way.name for way in ways if run.output and run.is_as_named}
     shutil.rmtree(folder)
     return taken
 

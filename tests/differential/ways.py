@@ -37,6 +37,7 @@ class Run:
     environment: dict[str, str] = field(default_factory=dict)
     file: str = "document"
     is_piped: bool = False
+    is_as_named: bool = True  # False if the query did not allow one of the ways
     commands: list[str] = field(default_factory=list)  # as a shell would take them
     output: str = ""
     messages: str = ""
@@ -200,6 +201,17 @@ def planned_splits(run: Run) -> None:
                             for k, token in enumerate(run.call(f"--plan={total}").split())])
 
 
+def if_it_streams(step: Step) -> Step:
+    """Without records, one document can be split only if the query lets it stream."""
+    def attempt(run: Run) -> None:
+        command = [*run.program, "--param", f"word={run.query.word}", "--plan=1", run.file]
+        done = subprocess.run(command, capture_output=True, timeout=120, cwd=run.folder,
+                              env=os.environ | run.environment)
+        run.is_as_named = b"cannot split" not in done.stderr
+        (step if run.is_as_named else at_once)(run)
+    return attempt
+
+
 WAYS = {
     "output": [
         Way("default", output("", lambda _, match: match.node.printed)),
@@ -246,13 +258,19 @@ WAYS = {
         Way("pieces of many records", pieces(1500, 8000), needs="reader stream"),
     ],
     "reading": [
-        Way("whole", bars="jsonl"),
+        Way("no flag", bars="jsonl"),
+        Way("loaded whole", setting("MUX_PIECE_SIZE", 1 << 30), needs="reader"),
+        Way("no flag, in pieces", gives="stream unflagged", needs="reader", bars="jsonl", times=6),
         Way("lines", gives="stream", needs="jsonl"),
         Way("records", records, gives="stream", needs="reader", bars="jsonl"),
     ],
     "parts": [
         Way("at once", at_once),
-        Way("splits", splits, gives="split", needs="filter stream"),
-        Way("planned splits", planned_splits, gives="split", needs="filter stream"),
+        Way("splits", splits, gives="split", needs="filter stream", bars="unflagged"),
+        Way("planned splits", planned_splits, gives="split", needs="filter stream",
+            bars="unflagged"),
+        Way("splits with no flag", if_it_streams(splits), gives="split", needs="filter unflagged"),
+        Way("planned splits with no flag", if_it_streams(planned_splits), gives="split",
+            needs="filter unflagged"),
     ],
 }
