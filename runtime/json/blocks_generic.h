@@ -1,4 +1,4 @@
-/* What both kernels see in a block, over whichever primitives of runtime/simd were included before.
+/* What the kernels see in a block, over whichever primitives of runtime/simd were included before.
  */
 #pragma once
 

@@ -1,6 +1,7 @@
-/* The two loops that look at every byte of JSON, 64 at a time, for each instruction set. */
+/* The loops that look at every byte or token of JSON, for each instruction set. */
 #pragma once
 
+#include "runtime/abi/guide.h"
 #include "runtime/json/tokens.h"
 
 /* How much of a container's items a skim has passed. Members count as items. */
@@ -24,9 +25,14 @@ typedef struct mux_json_skim {
     mux_json_carry carry;
 } mux_json_skim;
 
+struct mux_json_scanner;
+
 typedef struct mux_json_kernels {
     /* Lists and checks the tokens from `chunk` to `at`. */
     void (*tokenise)(mux_json_tokens *tokens);
+
+    /* Takes the steps that start before the token `stop`, or up to the end. `guide` may be NULL. */
+    void (*make_nodes)(struct mux_json_scanner *scanner, size_t stop, const mux_guide *guide);
 
     /* Runs to the container's end or to the first end of an item at `target` or later, and is false
      * if the text ends before either. */

@@ -3,8 +3,9 @@
 #if defined(__x86_64__)
 #include "runtime/simd/avx2.h"
 
+#include "runtime/json/nodes_generic.h"
 #include "runtime/json/skim_generic.h"
 #include "runtime/json/tokens_generic.h"
 
-const mux_json_kernels mux_json_avx2 = {tokenise, skim_items};
+const mux_json_kernels mux_json_avx2 = {tokenise, make_nodes, skim_items};
 #endif

@@ -17,6 +17,8 @@ uint32_t mux_json_intern_key(mux_json_keys *keys, mux_str written) {
 
 /* Keys that differ only in their middle share a slot, which the first keeps. */
 uint32_t mux_json_look_up_key(mux_json_keys *keys, mux_str written) {
+    if (written.size > UINT16_MAX)
+        return mux_json_intern_key(keys, written);
     const mux_tree_builder *builder = keys->builder;
     mux_json_known_key key = mux_json_fingerprint(written);
     size_t slot = mux_json_first_slot(key);

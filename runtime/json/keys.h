@@ -11,7 +11,8 @@ enum {
     MUX_JSON_KEY_SLOTS = 1 << MUX_JSON_KEY_BITS
 };
 
-/* A key as written. Its first and last eight bytes are all of it, up to a size of 16. */
+/* A key as written. Its first and last eight bytes are all of it, up to a size of 16. A key has no
+ * NUL in it, so up to a size of 8 its head alone is, and its tail is 0. */
 typedef struct mux_json_known_key {
     uint64_t head, tail;
     uint32_t size, label; /* a free slot has size 0 */
@@ -43,15 +44,15 @@ size_t mux_json_classify_labels(mux_json_keys *keys, uint32_t last);
 
 /* Of a key that is not empty, and has eight readable bytes. */
 static inline mux_json_known_key mux_json_fingerprint(mux_str key) {
-    size_t part = key.size < 8 ? key.size : 8;
-    unsigned excess = 64 - 8 * (unsigned)part;
-    return (mux_json_known_key){mux_json_eight_bytes(key.data) << excess,
-                                mux_json_eight_bytes(key.data + key.size - part) << excess,
+    uint64_t head = mux_json_eight_bytes(key.data);
+    if (key.size <= 8)
+        return (mux_json_known_key){head << (64 - 8 * key.size), 0, (uint32_t)key.size, 0};
+    return (mux_json_known_key){head, mux_json_eight_bytes(key.data + key.size - 8),
                                 (uint32_t)key.size, 0};
 }
 
 static inline size_t mux_json_first_slot(mux_json_known_key key) {
-    return (__builtin_bswap64(key.head) + key.tail + key.size) * 0x9E3779B97F4A7C15 >>
+    return (__builtin_bswap64(key.head) + key.tail) * 0x9E3779B97F4A7C15 >>
            (64 - MUX_JSON_KEY_BITS);
 }
 
@@ -60,14 +61,15 @@ static inline bool mux_json_keys_are_alike(const mux_json_known_key *a, mux_json
 }
 
 /* `end` is that of the text. */
-static inline uint32_t mux_json_key_label(mux_json_keys *keys, mux_str written, const char *end) {
-    if (__builtin_expect(end - written.data < 8 || written.size - 1 >= UINT16_MAX, 0))
+static inline __attribute__((always_inline)) uint32_t
+mux_json_key_label(mux_json_keys *keys, mux_str written, const char *end) {
+    if (__builtin_expect(end - written.data < 8 || !written.size, 0))
         return mux_json_intern_key(keys, written);
     mux_json_known_key key = mux_json_fingerprint(written);
     const mux_json_known_key *known = &keys->known[mux_json_first_slot(key)];
-    if (__builtin_expect(mux_json_keys_are_alike(known, key) && written.size <= 16, 1))
-        return known->label;
-    return mux_json_look_up_key(keys, written);
+    bool is_known = written.size <= 8 ? known->head == key.head && !known->tail
+                                      : written.size <= 16 && mux_json_keys_are_alike(known, key);
+    return __builtin_expect(is_known, 1) ? known->label : mux_json_look_up_key(keys, written);
 }
 
 static inline size_t mux_json_label_class(mux_json_keys *keys, uint32_t label) {

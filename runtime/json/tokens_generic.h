@@ -54,7 +54,7 @@ MUX_SIMD_INLINE void check_words(mux_json_tokens *tokens, const char *end, bool 
     const char *at = tokens->words;
     while (starts_in_word && at < end && *at++ != ' ')
         ;
-    if (!are_all_good_words(at, end))
+    if (tokens->has_fault || !are_all_good_words(at, end))
         check_each_word(tokens, MUX_JSON_FIRST_TOKEN);
     else if (tokens->carry.in_word && tokens->count > MUX_JSON_FIRST_TOKEN)
         check_each_word(tokens, tokens->count - 1);
@@ -86,19 +86,33 @@ MUX_SIMD_INLINE void check_words(mux_json_tokens *tokens, const char *end, bool 
 }
 #endif
 
-/* False at a fault in a string, and then the tokens stop before it. */
-MUX_SIMD_INLINE bool mark_block(mux_json_tokens *tokens, mux_json_carry *carry, mux_block block,
-                                char line_end, block_marks *marks) {
+/* What the first pass finds in a chunk. */
+typedef struct chunk_marks {
+    block_marks blocks[MUX_JSON_CHUNK / 64];
+    size_t size; /* bytes, which stop with the block of a fault */
+
+    /* The blocks that have bytes beyond ASCII, or may lack some. To list them takes no branch,
+     * which in prose would often be mispredicted. */
+    uint8_t foreign[MUX_JSON_CHUNK / 64 + 1];
+    size_t foreign_count;
+} chunk_marks;
+
+/* Drops the tokens from the first of `faults` on. */
+MUX_SIMD_INLINE void stop_at_fault(mux_json_tokens *tokens, chunk_marks *marks, size_t block,
+                                   uint64_t faults) {
+    marks->blocks[block].starts &= lowest(faults) - 1;
+    if (marks->size > 64 * (block + 1))
+        marks->size = 64 * (block + 1);
+    tokens->has_fault = true;
+}
+
+/* Returns the faults in strings, but for those of UTF-8. */
+MUX_SIMD_INLINE uint64_t mark_block(mux_json_carry *carry, uint64_t *hex_due, mux_block block,
+                                    char line_end, block_marks *marks) {
     strings text = find_strings(block, carry);
     uint64_t faults = text.inside & ~mux_block_at_least(block, ' ');
-    if (__builtin_expect((text.escaped | tokens->hex_due) != 0, 0))
-        faults |= find_bad_escapes(block, text.escaped, &tokens->hex_due);
-    if (__builtin_expect((mux_block_high(block) | tokens->utf8[0]) != 0, 0)) {
-        mux_utf8_carry utf8 = {tokens->utf8[0], tokens->utf8[1]};
-        faults |= mux_utf8_faults(block, &utf8);
-        tokens->utf8[0] = utf8.continuations;
-        tokens->utf8[1] = utf8.second;
-    }
+    if (__builtin_expect((text.escaped | *hex_due) != 0, 0))
+        faults |= find_bad_escapes(block, text.escaped, hex_due);
     uint64_t covered = text.inside | text.quotes, punctuation = find_punctuation(block);
     uint64_t words = ~(covered | punctuation | find_blanks(block));
     uint64_t after_words = words << 1 | carry->in_word;
@@ -108,44 +122,62 @@ MUX_SIMD_INLINE bool mark_block(mux_json_tokens *tokens, mux_json_carry *carry, 
     *marks = (block_marks){(punctuation & ~covered) | (text.quotes & text.inside) |
                                (words & ~after_words),
                            words, words | after_words};
-    if (__builtin_expect(!faults, 1))
-        return true;
-    marks->starts &= lowest(faults) - 1;
-    carry->in_word = 1; /* so that the last token is checked, whatever it is */
-    return false;
+    return faults;
 }
 
-/* Returns how many bytes it has marked. */
-MUX_SIMD_INLINE size_t mark_blocks(mux_json_tokens *tokens, char line_end, block_marks *marks) {
-    const char *at = tokens->chunk, *end = tokens->at;
+MUX_SIMD_INLINE void mark_blocks(mux_json_tokens *tokens, char line_end, chunk_marks *marks) {
+    const char *chunk = tokens->chunk;
+    const size_t size = marks->size = (size_t)(tokens->at - chunk);
     mux_json_carry carry = tokens->carry;
-    bool is_good = true;
-    for (; is_good && end - at >= 64; at += 64) {
-        __builtin_prefetch(at + PREFETCH_DISTANCE, 0, 3);
-        is_good = mark_block(tokens, &carry, mux_block_load(at), line_end, marks++);
-    }
-    if (is_good && at < end) {
-        is_good = mark_block(tokens, &carry, mux_block_load_padded(at, (size_t)(end - at), ' '),
-                             line_end, marks);
-        at = end;
+    uint64_t high = tokens->utf8[0] ? UINT64_MAX : 0;
+    size_t foreign_count = 0;
+    for (size_t number = 0; 64 * number < size; number++) {
+        __builtin_prefetch(chunk + 64 * number + PREFETCH_DISTANCE, 0, 3);
+        mux_block block = mux_block_load_padded(chunk + 64 * number, size - 64 * number, ' ');
+        uint64_t spill = high >> 63;
+        high = mux_block_high(block);
+        marks->foreign[foreign_count] = (uint8_t)number;
+        foreign_count += (high | spill) != 0;
+        uint64_t faults =
+            mark_block(&carry, &tokens->hex_due, block, line_end, &marks->blocks[number]);
+        if (__builtin_expect(faults != 0, 0)) {
+            stop_at_fault(tokens, marks, number, faults);
+            break;
+        }
     }
     tokens->carry = carry;
-    tokens->has_fault = !is_good;
-    return (size_t)(at - tokens->chunk);
+    marks->foreign_count = foreign_count;
+}
+
+MUX_SIMD_INLINE void check_encoding(mux_json_tokens *tokens, chunk_marks *marks) {
+    mux_utf8_carry carry = {tokens->utf8[0], tokens->utf8[1]};
+    for (size_t i = 0; i < marks->foreign_count; i++) {
+        size_t number = marks->foreign[i], offset = 64 * number;
+        uint64_t faults = mux_utf8_faults(
+            mux_block_load_padded(tokens->chunk + offset, marks->size - offset, ' '), &carry);
+        if (__builtin_expect(faults != 0, 0)) {
+            stop_at_fault(tokens, marks, number, faults);
+            break;
+        }
+    }
+    tokens->utf8[0] = carry.continuations;
+    tokens->utf8[1] = carry.second;
 }
 
 /* Two loops over the blocks take less time than one, whose long chains of latency hardly overlap.
  */
 MUX_SIMD __attribute__((noinline)) static void list_tokens(mux_json_tokens *tokens) {
-    block_marks marks[MUX_JSON_CHUNK / 64];
+    chunk_marks marks;
     bool starts_in_word = tokens->carry.in_word;
-    size_t size = tokens->form.shape == MUX_JSON_LINES
-                      ? mark_blocks(tokens, mux_json_line_end(tokens->form), marks)
-                      : mark_blocks(tokens, 0, marks);
+    if (tokens->form.shape == MUX_JSON_LINES)
+        mark_blocks(tokens, mux_json_line_end(tokens->form), &marks);
+    else
+        mark_blocks(tokens, 0, &marks);
+    check_encoding(tokens, &marks);
     const char *chunk = tokens->chunk;
-    size_t next = MUX_JSON_FIRST_TOKEN, offset = 0;
+    size_t next = MUX_JSON_FIRST_TOKEN, offset = 0, size = marks.size;
     char *words_end = tokens->words;
-    for (const block_marks *mark = marks; offset < size; offset += 64, mark++) {
+    for (const block_marks *mark = marks.blocks; offset < size; offset += 64, mark++) {
         mux_block block = mux_block_load_padded(chunk + offset, size - offset, ' ');
         put_tokens(tokens, next, block, offset, mark->starts);
         words_end = put_words(words_end, block, mark);
