@@ -180,7 +180,8 @@ xsd_attributes mux_xsd_read_attributes(xsd_reader *r, xmlNode *holder, const xsd
 }
 
 static mux_name_test xsi_name(const char *local) {
-    return (mux_name_test){MUX_ATTRIBUTE, MUX_NAME_BOUND, mux_str_of(local), mux_str_of(XSI_URI)};
+    return (mux_name_test){MUX_ATTRIBUTE, MUX_NAME_BOUND, mux_str_of(local),
+                           mux_str_of(MUX_XSI_NAMESPACE)};
 }
 
 static void add_xsi(xsd_reader *r, collector *c, const char *name, mux_datatype value,

@@ -105,7 +105,8 @@ static mux_particle variants(xsd_reader *r, mux_name_class name, xsd_type *type,
     mux_numbers choices = {0};
     unsigned blocked = declaration ? mux_xsd_blocked(declaration) : 0;
     add_variants(r, &choices, name, (xsd_pending){.type = type, .declaration = declaration});
-    for (size_t i = 0; type->name.local.size && i < r->complex_types.count; i++) {
+    bool may_be_base = type->name.local.size && (type->has_heirs || type->is_simple);
+    for (size_t i = 0; may_be_base && i < r->complex_types.count; i++) {
         xsd_type *other = r->complex_types.items[i];
         if (other != type && derives(other, type, blocked, false))
             add_variants(r, &choices, name,
@@ -252,6 +253,9 @@ static void link_globals(xsd_reader *r) {
             head->first_member = i + 1;
         }
     }
+    for (size_t i = 0; i < r->complex_types.count; i++)
+        for (xsd_type *base = r->complex_types.items[i]->base; base; base = base->base)
+            base->has_heirs = true;
 }
 
 void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {

@@ -15,7 +15,6 @@
 #include "frontend/xsd/pattern.h"
 
 #define XSD_URI "http://www.w3.org/2001/XMLSchema"
-#define XSI_URI XSD_URI "-instance"
 
 typedef struct xsd_name {
     mux_str uri, local;
@@ -75,6 +74,7 @@ typedef struct xsd_type {
     struct xsd_type *base;
     unsigned method, blocked;
     bool is_simple, is_abstract, is_list;
+    bool has_heirs;                        /* some named complex type is derived from it */
     bool is_textual;                       /* two values are equal only if their texts are */
     const struct xsd_type *const *members; /* of a union, with those of the unions among them */
     size_t member_count;

@@ -1,60 +1,79 @@
 /* Each state is a variable that holds where a node and its later siblings are in that state.
  *
- * A type that shares its name with no other is local: a content model needs only that name, and one
- * rule over the whole tree holds each element of that name to the type. So in a DTD no recursion
- * mixes `fchild` with `right`; only the types that a name leaves open are checked from above. */
+ * Most types can be told from above (placement.h). A content model then needs only their names, and
+ * one rule over the whole tree holds each such element to its type. So in a DTD, and mostly in XML
+ * Schema, no recursion mixes `fchild` with `right`; only the other types are checked by the states
+ * that read them. */
 #include "ir/schema/constraint.h"
 
-#include "runtime/support/error.h"
+#include "ir/schema/placement.h"
+#include "ir/schema/rules.h"
 
-/* A formula that a local type gives to the elements of its name. */
-typedef struct rule {
-    mux_formula given, name;
-} rule;
+enum {
+    MOST_TYPES_UNCUT = 50
+};
 
-typedef MUX_ARRAY(rule) rules;
+typedef struct pair {
+    uint32_t key;
+    mux_formula formula;
+} pair;
+
+typedef MUX_ARRAY(pair) pairs;
 
 typedef struct encoder {
     mux_logic *logic;
     const mux_schema *schema;
     mux_schema_scope scope;
+    mux_pieces pieces;
+    mux_rule_maker maker;
+    mux_placement *placements;
     mux_arena arena;
-    mux_formula *states, *choices, *types;
-    bool *is_local;
-    rules demands; /* each must hold at the element */
-    rules permits; /* at each of its attributes, one must hold */
-    MUX_ARRAY(mux_term) terms;
-    mux_intern repeated_names;
-    MUX_ARRAY(mux_formula) repeated;
-    bool failed;
+    mux_formula *states,
+        *holders;                /* by state; the second holds at the elements with that content */
+    mux_formula *names, *bodies; /* by type; the second is what a state checks besides the name */
+    mux_formula *choices;
 } encoder;
 
-static mux_formula named(mux_logic *logic, mux_name_class names) {
-    mux_formula excepted = MUX_FALSE;
-    for (size_t i = 0; i < names.except_count; i++)
-        excepted = mux_or(logic, excepted, mux_name(logic, names.except[i]));
-    return mux_and(logic, mux_name(logic, names.test), mux_not(logic, excepted));
+static void push(encoder *e, pairs *list, uint32_t key, mux_formula formula) {
+    e->logic->failed |= !MUX_PUSH(*list, (pair){key, formula});
 }
 
-static void find_local_types(encoder *e) {
-    const mux_element_type *types = e->schema->types;
-    size_t count = e->schema->type_count;
-    for (size_t t = 0; t < count; t++)
-        e->types[t] = t && mux_is_same_wildcard(&types[t - 1], &types[t])
-                          ? e->types[t - 1]
-                          : named(e->logic, types[t].name);
-    uint32_t *uses = MUX_NEW(&e->arena, uint32_t, e->logic->nodes.count);
-    for (size_t t = 0; uses && t < count; t++)
-        uses[e->types[t]]++;
-    for (size_t t = 0; uses && t < count; t++)
-        e->is_local[t] = uses[e->types[t]] == 1 && !mux_is_wildcard(&types[t]);
-    for (size_t wide = 0; wide < count; wide++) {
-        bool is_new =
-            mux_is_wildcard(&types[wide]) && (!wide || e->types[wide] != e->types[wide - 1]);
-        for (size_t t = 0; is_new && t < count; t++)
-            e->is_local[t] =
-                e->is_local[t] && !mux_name_class_has(types[wide].name, types[t].name.test);
+static int compare_pairs(const void *a, const void *b) {
+    const pair *left = a, *right = b;
+    if (left->key != right->key)
+        return left->key < right->key ? -1 : 1;
+    return (left->formula > right->formula) - (left->formula < right->formula);
+}
+
+static void sort(pairs *list) {
+    if (list->count)
+        qsort(list->items, list->count, sizeof *list->items, compare_pairs);
+}
+
+/* Leaves one pair for each key, with the union of its formulas. */
+static void merge(encoder *e, pairs *list) {
+    sort(list);
+    mux_formulas members = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        pair next = list->items[i];
+        mux_add_piece(&e->pieces, &members, next.formula);
+        if (i + 1 == list->count || list->items[i + 1].key != next.key)
+            list->items[kept++] = (pair){next.key, mux_any_piece(&e->pieces, &members)};
     }
+    list->count = kept;
+}
+
+/* Holds where both parts of some pair do. Frees the list. */
+static mux_formula any_pair(encoder *e, pairs *list) {
+    mux_formulas terms = {0};
+    merge(e, list);
+    for (size_t i = 0; i < list->count; i++)
+        mux_add_piece(&e->pieces, &terms,
+                      mux_and(e->logic, list->items[i].formula, list->items[i].key));
+    free(list->items);
+    *list = (pairs){0};
+    return mux_any_piece(&e->pieces, &terms);
 }
 
 /* The sequence that starts one move away is in the state. */
@@ -70,46 +89,29 @@ static bool has_variable(const encoder *e, size_t state) {
     return e->schema->states[state].edge_count || e->scope != MUX_SCHEMA_ELEMENTS;
 }
 
-static void add_term(encoder *e, mux_term_op op, uint32_t operands, mux_str text) {
-    e->failed |= !MUX_PUSH(e->terms, (mux_term){op, operands, .text = text});
+static mux_formula is_root(mux_logic *logic) {
+    return mux_and(logic, mux_is_kind(logic, MUX_ELEMENT),
+                   mux_all_elements(logic, MUX_MOVE_PARENT, MUX_FALSE));
 }
 
-/* ... or . = "value", where . may be normalised, and then cut to what follows a colon. */
-static void add_equality(encoder *e, mux_str value, bool collapsed, bool after_colon) {
-    const mux_str none = {0};
-    bool is_first = e->terms.count == 0;
-    add_term(e, MUX_TERM_SELF, 0, none);
-    if (collapsed)
-        add_term(e, MUX_TERM_NORMALIZE_SPACE, 1, none);
-    if (after_colon) {
-        add_term(e, MUX_TERM_STRING, 0, mux_str_of(":"));
-        add_term(e, MUX_TERM_SUBSTRING_AFTER, 2, none);
-    }
-    add_term(e, MUX_TERM_STRING, 0, value);
-    add_term(e, MUX_TERM_EQUAL, 2, none);
-    if (!is_first)
-        add_term(e, MUX_TERM_OR, 2, none);
+static mux_formula in_holder(encoder *e, uint32_t state) {
+    if (!e->holders[state])
+        e->holders[state] = mux_declare(e->logic, mux_str_of("Holder"), MUX_LEAST);
+    mux_formula below = (e->scope == MUX_SCHEMA_ELEMENTS ? mux_some_element : mux_some)(
+        e->logic, MUX_MOVE_PARENT, e->holders[state]);
+    return state == e->schema->start ? mux_or(e->logic, is_root(e->logic), below) : below;
 }
 
-static mux_formula value_fits(encoder *e, const mux_datatype *type) {
-    if (type->kind != MUX_VALUE_LISTED && type->kind != MUX_VALUE_TYPE)
-        return MUX_TRUE;
-    e->terms.count = 0;
-    for (size_t i = 0; i < type->value_count; i++) {
-        add_equality(e, type->values[i], type->collapsed, false);
-        if (type->kind == MUX_VALUE_TYPE)
-            add_equality(e, type->values[i], type->collapsed, true);
-    }
-    return e->failed
-               ? MUX_FALSE
-               : mux_value_formula(e->logic, (mux_value_test){e->terms.items, e->terms.count});
-}
-
-static void demand(encoder *e, size_t type, mux_formula formula) {
-    if (e->is_local[type])
-        e->failed |= !MUX_PUSH(e->demands, (rule){formula, e->types[type]});
-    else
-        e->types[type] = mux_and(e->logic, e->types[type], formula);
+/* Where an element has this type, or with other xsi attributes one of its variants. */
+static mux_formula place_of(encoder *e, size_t t) {
+    const mux_placement *placed = &e->placements[t];
+    if (placed->told_by == MUX_BY_NAME)
+        return e->names[t];
+    mux_formulas within = {0};
+    for (size_t i = 0; i < placed->holders.count; i++)
+        mux_add_piece(&e->pieces, &within, in_holder(e, placed->holders.items[i]));
+    return mux_piece(&e->pieces,
+                     mux_and(e->logic, e->names[t], mux_any_piece(&e->pieces, &within)));
 }
 
 /* Holds where some attribute is not `allowed`. */
@@ -118,152 +120,195 @@ static mux_formula has_stray(mux_logic *logic, mux_formula allowed) {
                     mux_and(logic, mux_is_kind(logic, MUX_ATTRIBUTE), mux_not(logic, allowed)));
 }
 
-static void permit(encoder *e, size_t type, mux_formula attribute, mux_formula *allowed) {
-    if (e->is_local[type])
-        e->failed |= !MUX_PUSH(e->permits, (rule){attribute, e->types[type]});
-    else
-        *allowed = mux_or(e->logic, *allowed, attribute);
-}
+/* Types that differ only in their names and places have one shape. */
+typedef struct shape {
+    uint32_t content;
+    mux_formulas demands; /* each must hold at the element */
+    mux_formulas permits; /* at each of its attributes, one must hold */
+    pairs places;         /* by variant, of the types that can be told from above */
+} shape;
 
-static void encode_attributes(encoder *e, size_t t) {
-    const mux_element_type *type = &e->schema->types[t];
-    mux_logic *logic = e->logic;
-    mux_formula allowed = MUX_FALSE, listed = MUX_FALSE;
-    for (size_t i = 0; i < type->attribute_count; i++) {
-        const mux_attribute_use *use = &type->attributes[i];
-        mux_formula name = mux_name(logic, use->name), fits = value_fits(e, &use->value);
-        permit(e, t, mux_and(logic, name, fits), &allowed);
-        if (fits != MUX_TRUE)
-            listed = mux_or(logic, listed, name);
-        if (use->required)
-            demand(e, t, mux_some(logic, MUX_MOVE_CHILD, name));
-    }
-    for (size_t i = 0; i < type->wildcard_count; i++)
-        permit(e, t, mux_and(logic, named(logic, type->wildcards[i]), mux_not(logic, listed)),
-               &allowed);
-    if (!e->is_local[t])
-        demand(e, t, mux_not(logic, has_stray(logic, allowed)));
-}
+typedef struct shapes {
+    MUX_ARRAY(shape) list;
+    mux_intern keys;
+    mux_buffer key;
+} shapes;
 
-static mux_formula text_fits(encoder *e, const mux_element_type *type) {
-    static const mux_str nothing = {"", 0};
-    static const mux_datatype space = {MUX_VALUE_LISTED, true, &nothing, .value_count = 1};
-    mux_logic *logic = e->logic;
-    if (type->text == MUX_TEXT_VALUE)
-        return value_fits(e, &type->value);
-    mux_formula wrong = mux_is_kind(logic, MUX_TEXT);
-    if (type->text == MUX_TEXT_SPACE)
-        wrong = mux_and(logic, wrong, mux_not(logic, value_fits(e, &space)));
-    return mux_not(logic, mux_some(logic, MUX_MOVE_CHILD, wrong));
-}
-
-/* Holds at an element whose name some later sibling has too. */
-static mux_formula is_repeated(encoder *e, mux_formula name) {
-    uint32_t index = MUX_RESERVE(e->repeated, 1)
-                         ? mux_intern_add(&e->repeated_names, &name, sizeof name)
+/* NULL without memory. */
+static shape *shape_of(encoder *e, shapes *all, const mux_element_type *type) {
+    shape made = {.content = type->content};
+    e->logic->failed |=
+        !MUX_PUSH(made.demands, sequence_in(e, MUX_MOVE_FCHILD, type->content)) ||
+        (type->all.count &&
+         !MUX_PUSH(made.demands, mux_obeys_all_group(&e->maker, e->schema, type->all)));
+    if (e->scope != MUX_SCHEMA_ELEMENTS)
+        mux_add_value_rules(&e->maker, type, &made.demands, &made.permits);
+    all->key.size = 0;
+    mux_buffer_append(&all->key, (size_t[]){made.content, made.demands.count}, 2 * sizeof(size_t));
+    mux_buffer_append(&all->key, made.demands.items, made.demands.count * sizeof(mux_formula));
+    mux_buffer_append(&all->key, made.permits.items, made.permits.count * sizeof(mux_formula));
+    uint32_t index = !all->key.failed && MUX_RESERVE(all->list, 1)
+                         ? mux_intern_add(&all->keys, all->key.data, all->key.size)
                          : MUX_NONE;
-    e->failed |= index == MUX_NONE;
-    if (index == e->repeated.count) {
-        mux_formula later = mux_declare(e->logic, mux_str_of("Later"), MUX_LEAST);
-        mux_define(e->logic, later,
-                   mux_some_element(e->logic, MUX_MOVE_RIGHT, mux_or(e->logic, name, later)));
-        e->repeated.items[e->repeated.count++] = mux_and(e->logic, name, later);
+    e->logic->failed |= index == MUX_NONE;
+    if (index == all->list.count) {
+        all->list.items[all->list.count++] = made;
+    } else {
+        free(made.demands.items);
+        free(made.permits.items);
     }
-    return e->failed ? MUX_FALSE : e->repeated.items[index];
+    return index == MUX_NONE ? NULL : &all->list.items[index];
 }
 
-static mux_formula obeys_all_group(encoder *e, mux_all_group all) {
-    mux_logic *logic = e->logic;
-    mux_formula repeats = MUX_FALSE, complete = MUX_TRUE;
-    for (const mux_all_member *member = all.members; member < all.members + all.count; member++) {
-        mux_formula name = MUX_FALSE;
-        for (size_t i = 0; i < member->choice.count; i++)
-            name =
-                mux_or(logic, name, named(logic, e->schema->types[member->choice.types[i]].name));
-        repeats = mux_or(logic, repeats, is_repeated(e, name));
-        if (member->required)
-            complete = mux_and(logic, complete, mux_some_element(logic, MUX_MOVE_CHILD, name));
+static mux_formula whole_body(encoder *e, const shape *of) {
+    mux_formula body = MUX_TRUE;
+    mux_formulas allowed = {0};
+    for (size_t i = 0; i < of->demands.count; i++)
+        body = mux_and(e->logic, body, of->demands.items[i]);
+    for (size_t i = 0; i < of->permits.count; i++)
+        mux_add_piece(&e->pieces, &allowed, of->permits.items[i]);
+    if (e->scope == MUX_SCHEMA_ELEMENTS)
+        return body;
+    return mux_and(e->logic, body,
+                   mux_not(e->logic, has_stray(e->logic, mux_any_piece(&e->pieces, &allowed))));
+}
+
+/* Where the type is sure though its xsi:type could be taken for another's: it has none. */
+static mux_formula is_uncast(encoder *e, const mux_element_type *type) {
+    const mux_attribute_use *cast = mux_find_xsi(type, "type");
+    if (cast->required)
+        return MUX_FALSE;
+    mux_formula has_cast = mux_some(e->logic, MUX_MOVE_CHILD, mux_name(e->logic, cast->name));
+    return mux_and(e->logic, mux_not(e->logic, has_cast), mux_suits_variant(&e->maker, type));
+}
+
+static void sort_types(encoder *e, shapes *all) {
+    for (size_t t = 0; t < e->schema->type_count && !e->logic->failed; t++) {
+        const mux_element_type *type = &e->schema->types[t];
+        shape *own = shape_of(e, all, type);
+        if (own && e->placements[t].told_by >= MUX_MOSTLY_BY_PARENT) {
+            e->bodies[t] = whole_body(e, own);
+            if (e->placements[t].told_by == MUX_MOSTLY_BY_PARENT)
+                push(e, &own->places, is_uncast(e, type), place_of(e, t));
+        } else if (own) {
+            e->bodies[t] =
+                e->placements[t].has_variants ? mux_suits_variant(&e->maker, type) : MUX_TRUE;
+            push(e, &own->places, e->bodies[t], place_of(e, t));
+        }
     }
-    if (all.may_be_empty)
-        complete = mux_or(logic, complete, mux_all_elements(logic, MUX_MOVE_CHILD, MUX_FALSE));
-    return mux_and(logic, complete,
-                   mux_not(logic, mux_some_element(logic, MUX_MOVE_CHILD, repeats)));
 }
 
-static int compare_rules(const void *a, const void *b) {
-    const rule *left = a, *right = b;
-    if (left->given != right->given)
-        return left->given < right->given ? -1 : 1;
-    return (left->name > right->name) - (left->name < right->name);
+/* Each attribute's formula, and the elements that permit it. Frees the list. */
+static mux_formula any_permit(encoder *e, pairs *permits) {
+    merge(e, permits);
+    for (size_t i = 0; i < permits->count; i++)
+        permits->items[i].formula = mux_some(e->logic, MUX_MOVE_PARENT, permits->items[i].formula);
+    return any_pair(e, permits);
 }
 
-/* Many types give the same formula. Leaves one rule for each, with all their names. */
-static void merge_rules(mux_logic *logic, rules *list) {
-    if (list->count)
-        qsort(list->items, list->count, sizeof *list->items, compare_rules);
-    size_t kept = 0;
-    for (size_t i = 0; i < list->count; i++) {
-        rule next = list->items[i];
-        if (kept && list->items[kept - 1].given == next.given)
-            next.name = mux_or(logic, list->items[--kept].name, next.name);
-        list->items[kept++] = next;
-    }
-    list->count = kept;
-}
-
-/* Returns where an element breaks the local type that its name gives it. */
+/* Returns where an element breaks the type that is told from above. */
 static mux_formula encode_types(encoder *e) {
     mux_logic *logic = e->logic;
-    mux_formula checked = MUX_FALSE, allowed = MUX_FALSE, broken = MUX_FALSE;
-    for (size_t t = 0; t < e->schema->type_count; t++) {
-        demand(e, t, sequence_in(e, MUX_MOVE_FCHILD, e->schema->types[t].content));
-        if (e->schema->types[t].all.count)
-            demand(e, t, obeys_all_group(e, e->schema->types[t].all));
-        if (e->scope == MUX_SCHEMA_ELEMENTS)
-            continue;
-        encode_attributes(e, t);
-        demand(e, t, text_fits(e, &e->schema->types[t]));
-        if (e->is_local[t])
-            checked = mux_or(logic, checked, e->types[t]);
+    shapes all = {0};
+    pairs breaches = {0}, permits = {0}, contents = {0};
+    sort_types(e, &all);
+    for (size_t i = 0; i < all.list.count; i++) {
+        shape *own = &all.list.items[i];
+        mux_formula is_here = any_pair(e, &own->places);
+        push(e, &contents, own->content, is_here);
+        for (size_t k = 0; k < own->demands.count; k++)
+            push(e, &breaches, mux_not(logic, own->demands.items[k]), is_here);
+        for (size_t k = 0; k < own->permits.count; k++)
+            push(e, &permits, own->permits.items[k], is_here);
+        free(own->demands.items);
+        free(own->permits.items);
     }
-    merge_rules(logic, &e->demands);
-    merge_rules(logic, &e->permits);
-    for (size_t i = 0; i < e->demands.count; i++) {
-        rule r = e->demands.items[i];
-        broken = mux_or(logic, broken, mux_and(logic, r.name, mux_not(logic, r.given)));
+    merge(e, &contents);
+    mux_formula stray = has_stray(logic, any_permit(e, &permits));
+    for (size_t i = 0; i < contents.count; i++) {
+        mux_define(logic, e->holders[contents.items[i].key], contents.items[i].formula);
+        if (e->scope != MUX_SCHEMA_ELEMENTS)
+            push(e, &breaches, stray, contents.items[i].formula);
     }
-    for (size_t i = 0; i < e->permits.count; i++) {
-        rule r = e->permits.items[i];
-        allowed = mux_or(logic, allowed,
-                         mux_and(logic, mux_some(logic, MUX_MOVE_PARENT, r.name), r.given));
+    free(contents.items);
+    free(all.list.items);
+    mux_intern_free(&all.keys);
+    mux_buffer_free(&all.key);
+    return any_pair(e, &breaches);
+}
+
+/* What needs an xsi:type holds at few nodes, and so is merged before it meets a name. */
+static mux_formula encode_choice(encoder *e, mux_choice choice) {
+    pairs options = {0};
+    for (size_t i = 0; i < choice.count; i++) {
+        uint32_t t = choice.types[i];
+        const mux_attribute_use *cast = mux_find_xsi(&e->schema->types[t], "type");
+        if (e->bodies[t] != MUX_TRUE && cast && cast->required)
+            push(e, &options, e->names[t], e->bodies[t]);
+        else
+            push(e, &options, MUX_TRUE, mux_and(e->logic, e->names[t], e->bodies[t]));
     }
-    return mux_or(logic, broken, mux_and(logic, checked, has_stray(logic, allowed)));
+    return any_pair(e, &options);
+}
+
+/* In a?, b?, c? each state has the edges of the next and one more. With the commonest edges first,
+ * the states share what they have in common. */
+static void encode_state(encoder *e, uint32_t q, const mux_intern *edges, const uint32_t *uses) {
+    mux_logic *logic = e->logic;
+    mux_formula stays = MUX_FALSE;
+    pairs leaving = {0};
+    for (size_t i = 0; i < e->schema->states[q].edge_count; i++) {
+        mux_schema_edge edge = e->schema->states[q].edges[i];
+        if (edge.next == q)
+            stays = e->choices[edge.choice];
+        else
+            push(
+                e, &leaving, ~uses[mux_intern_find(edges, &edge, sizeof edge)],
+                mux_and(logic, e->choices[edge.choice], sequence_in(e, MUX_MOVE_RIGHT, edge.next)));
+    }
+    sort(&leaving);
+    mux_formulas ways = {0};
+    for (size_t i = 0; i < leaving.count; i++)
+        mux_add_piece(&e->pieces, &ways, leaving.items[i].formula);
+    free(leaving.items);
+    /* Passing over the other nodes here takes half the states that element moves would. */
+    if (e->scope == MUX_SCHEMA_STRUCTURE)
+        stays = mux_or(logic, stays, mux_is_kind(logic, MUX_ATTRIBUTE | MUX_VIEW_CONTENT));
+    mux_define(logic, e->states[q],
+               mux_or(logic, mux_any_piece(&e->pieces, &ways),
+                      mux_and(logic, stays, sequence_in(e, MUX_MOVE_RIGHT, q))));
 }
 
 static void encode_states(encoder *e) {
     const mux_schema *schema = e->schema;
-    mux_logic *logic = e->logic;
+    mux_intern edges = {0};
+    mux_numbers uses = {0};
     for (size_t c = 0; c < schema->choice_count; c++)
-        for (size_t i = 0; i < schema->choices[c].count; i++)
-            e->choices[c] = mux_or(logic, e->choices[c], e->types[schema->choices[c].types[i]]);
-    for (uint32_t q = 0; q < schema->state_count; q++) {
-        /* Passing over the other nodes here takes half the states that element moves would. */
-        mux_formula body = MUX_FALSE;
-        if (e->scope == MUX_SCHEMA_STRUCTURE)
-            body = mux_and(logic, mux_is_kind(logic, MUX_ATTRIBUTE | MUX_VIEW_CONTENT),
-                           sequence_in(e, MUX_MOVE_RIGHT, q));
-        for (size_t i = 0; i < schema->states[q].edge_count; i++) {
-            mux_schema_edge edge = schema->states[q].edges[i];
-            mux_formula rest = sequence_in(e, MUX_MOVE_RIGHT, edge.next);
-            body = mux_or(logic, body, mux_and(logic, e->choices[edge.choice], rest));
+        e->choices[c] = encode_choice(e, schema->choices[c]);
+    for (const mux_schema_state *q = schema->states; q < schema->states + schema->state_count;
+         q++) {
+        for (size_t i = 0; i < q->edge_count && !e->logic->failed; i++) {
+            uint32_t edge = mux_intern_add(&edges, &q->edges[i], sizeof *q->edges);
+            e->logic->failed |= edge == MUX_NONE || (edge == uses.count && !MUX_PUSH(uses, 0));
+            if (edge < uses.count)
+                uses.items[edge]++;
         }
-        if (has_variable(e, q))
-            mux_define(logic, e->states[q], body);
     }
+    for (uint32_t q = 0; q < schema->state_count && !e->logic->failed; q++)
+        encode_state(e, q, &edges, uses.items);
+    mux_intern_free(&edges);
+    free(uses.items);
 }
 
 static mux_formula encode(encoder *e) {
     mux_logic *logic = e->logic;
+    const mux_element_type *types = e->schema->types;
+    for (size_t t = 0; t < e->schema->type_count; t++)
+        e->names[t] = t && mux_is_same_wildcard(&types[t - 1], &types[t])
+                          ? e->names[t - 1]
+                          : mux_has_name_in(&e->maker, types[t].name);
+    e->placements = mux_place_types(e->schema, e->names, e->scope != MUX_SCHEMA_ELEMENTS);
+    logic->failed |= !e->placements;
     for (size_t q = 0; q < e->schema->state_count; q++)
         if (has_variable(e, q))
             e->states[q] = mux_declare(logic, mux_str_of("State"), MUX_LEAST);
@@ -273,30 +318,27 @@ static mux_formula encode(encoder *e) {
     mux_formula flawed = mux_declare(logic, mux_str_of("Flawed"), MUX_LEAST);
     mux_define(logic, flawed,
                mux_or(logic, broken, mux_some_element(logic, MUX_MOVE_CHILD, flawed)));
-    mux_formula is_root = mux_and(logic, mux_is_kind(logic, MUX_ELEMENT),
-                                  mux_all_elements(logic, MUX_MOVE_PARENT, MUX_FALSE));
-    return mux_and(logic, mux_and(logic, is_root, e->states[e->schema->start]),
+    return mux_and(logic, mux_and(logic, is_root(logic), e->states[e->schema->start]),
                    mux_not(logic, flawed));
 }
 
 bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schema_scope scope,
                            mux_selection *selection, mux_error *error) {
-    encoder e = {.logic = logic, .schema = schema, .scope = scope};
+    encoder e = {logic, schema, scope,
+                 .pieces = {logic, .cuts = schema->type_count > MOST_TYPES_UNCUT}};
+    e.maker.pieces = &e.pieces;
     e.states = MUX_NEW(&e.arena, mux_formula, schema->state_count);
+    e.holders = MUX_NEW(&e.arena, mux_formula, schema->state_count);
     e.choices = MUX_NEW(&e.arena, mux_formula, schema->choice_count);
-    e.types = MUX_NEW(&e.arena, mux_formula, schema->type_count);
-    e.is_local = MUX_NEW(&e.arena, bool, schema->type_count);
-    if (!e.arena.failed)
-        find_local_types(&e);
-    if (!e.arena.failed)
+    e.names = MUX_NEW(&e.arena, mux_formula, schema->type_count);
+    e.bodies = MUX_NEW(&e.arena, mux_formula, schema->type_count);
+    logic->failed |= e.arena.failed;
+    if (!logic->failed)
         *selection = mux_select(logic, encode(&e),
                                 scope == MUX_SCHEMA_ELEMENTS ? MUX_VIEW_ELEMENTS : MUX_VIEW_ALL);
-    bool ok = !e.arena.failed && !e.failed;
-    free(e.demands.items);
-    free(e.permits.items);
-    free(e.terms.items);
-    free(e.repeated.items);
-    mux_intern_free(&e.repeated_names);
+    mux_placements_free(schema, e.placements);
+    mux_rule_maker_free(&e.maker);
+    mux_pieces_free(&e.pieces);
     mux_arena_free(&e.arena);
-    return ok ? mux_logic_check(logic, error) : mux_fail_memory(error);
+    return mux_logic_check(logic, error);
 }

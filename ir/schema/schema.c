@@ -161,3 +161,11 @@ bool mux_name_class_has(mux_name_class names, mux_name_test name) {
         has = !covers(names.except[i], name);
     return has;
 }
+
+const mux_attribute_use *mux_find_xsi(const mux_element_type *type, const char *name) {
+    for (size_t i = 0; i < type->attribute_count; i++)
+        if (mux_str_is(type->attributes[i].name.name, name) &&
+            mux_str_is(type->attributes[i].name.uri, MUX_XSI_NAMESPACE))
+            return &type->attributes[i];
+    return NULL;
+}

@@ -159,5 +159,10 @@ static inline bool mux_is_same_wildcard(const mux_element_type *a, const mux_ele
            mux_str_equal(a->name.test.uri, b->name.test.uri);
 }
 
+#define MUX_XSI_NAMESPACE "http://www.w3.org/2001/XMLSchema-instance"
+
+/* NULL unless the type has an attribute of that namespace with this local name. */
+const mux_attribute_use *mux_find_xsi(const mux_element_type *type, const char *name);
+
 /* For a name with a URI and a local part. */
 bool mux_name_class_has(mux_name_class names, mux_name_test name);

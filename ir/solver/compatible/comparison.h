@@ -8,8 +8,6 @@
 
 #include "ir/solver/compatible/compatible.h"
 
-#define XSI_NAMESPACE "http://www.w3.org/2001/XMLSchema-instance"
-
 /* A point among an element's children, in both schemas. `group` is a type whose all group is being
  * gone through, or MUX_NONE. */
 typedef struct point {

@@ -27,7 +27,7 @@ uint32_t mux_number_name(comparison *c, mux_name_test name) {
 static void add_fresh_name(comparison *c, mux_str uri) {
     size_t known = c->names.count;
     mux_name_test name = {MUX_ELEMENT, MUX_NAME_BOUND, mux_str_of("undeclared.name"), uri};
-    if (!mux_str_is(uri, XSI_NAMESPACE) && mux_number_name(c, name) == known)
+    if (!mux_str_is(uri, MUX_XSI_NAMESPACE) && mux_number_name(c, name) == known)
         mux_regular_push(&c->pool, &c->fresh, (uint32_t)known);
 }
 
@@ -53,16 +53,8 @@ void mux_add_fresh_names(comparison *c) {
     }
 }
 
-static const mux_attribute_use *find_xsi(const mux_element_type *type, const char *name) {
-    for (size_t i = 0; i < type->attribute_count; i++)
-        if (mux_str_is(type->attributes[i].name.name, name) &&
-            mux_str_is(type->attributes[i].name.uri, XSI_NAMESPACE))
-            return &type->attributes[i];
-    return NULL;
-}
-
 static match key_of(comparison *c, const mux_element_type *type, uint32_t name) {
-    const mux_attribute_use *cast = find_xsi(type, "type"), *nil = find_xsi(type, "nil");
+    const mux_attribute_use *cast = mux_find_xsi(type, "type"), *nil = mux_find_xsi(type, "nil");
     match key = {name, MUX_NONE, .is_nil = nil && nil->required};
     if (cast && cast->required)
         key.cast = mux_number_name(c, (mux_name_test){MUX_ELEMENT, MUX_NAME_BOUND,

@@ -160,7 +160,8 @@ static void compare_attribute(comparison *c, child at, flaw found, attributes ol
     const mux_attribute_use *use = find_use(old, found.attribute);
     const mux_datatype *wide = type_of(new, found.attribute);
     found.type = type_of(old, found.attribute);
-    if (!found.type || (mux_str_is(found.attribute.uri, XSI_NAMESPACE) && !(use && use->required)))
+    if (!found.type ||
+        (mux_str_is(found.attribute.uri, MUX_XSI_NAMESPACE) && !(use && use->required)))
         return;
     if (found.type->kind == MUX_VALUE_TYPE && (!wide || !allows_cast(wide, found.type)))
         mux_try_breach(c, at, (flaw){.what = "the xsi:type"});
