@@ -108,10 +108,10 @@ static bool apply(compiler *c, const mux_mso_node *node) {
     if (node->op == MUX_MSO_NOT) {
         mux_dta_negate(top);
     } else if (node->op == MUX_MSO_EXISTS) {
-        ok = mux_dta_project(&c->space, top, node->tracks[0]);
+        ok = mux_dta_project(&c->space, top, node->tracks[0], node->tracks[1]);
     } else if (node->op == MUX_MSO_FORALL) {
         mux_dta_negate(top);
-        ok = mux_dta_project(&c->space, top, node->tracks[0]);
+        ok = mux_dta_project(&c->space, top, node->tracks[0], node->tracks[1]);
         mux_dta_negate(top);
     } else {
         ok = mux_dta_combine(&c->space, top - 1, top, truth_tables[node->op]);
@@ -154,7 +154,7 @@ static bool open_for(compiler *c, mux_lexer *lexer, mux_logic *logic,
     for (size_t i = 0; i < formula->nodes.count; i++)
         tests[i] = formula->nodes.items[i].test;
     uint32_t most = lexer->options.most_states;
-    mux_workspace_shape shape = {MUX_VIEW_ELEMENTS, tests, formula->nodes.count,
+    mux_workspace_shape shape = {formula->outline.view, tests, formula->nodes.count,
                                  formula->track_count,
                                  .most_states = most ? most : MUX_DEFAULT_STATES};
     return mux_workspace_open(&c->space, logic, &shape, lexer->error);
@@ -171,6 +171,8 @@ static bool parse_mso(mux_logic *logic, mux_str text, const mux_parse_options *o
               compile(&c, &lexer, &formula, &nsta) &&
               mux_nsta_to_selection(&nsta, selection, error) &&
               mux_keep_bindings(selection, &lexer.options, error);
+    if (ok)
+        selection->outline.pick = formula.outline.pick;
     mux_nsta_free(&nsta);
     for (size_t i = 0; i < c.operands.count; i++)
         mux_dta_free(&c.operands.items[i]);

@@ -128,10 +128,14 @@ static bool parse_quantifier(parser *p) {
             return false;
     } while (mux_lex_accept(p->lexer, MUX_LEX_COMMA));
     bool ok = mux_lex_expect(p->lexer, MUX_LEX_COLON) && nested(p, parse_formula);
-    while (ok && p->scope.count > outside)
+    /* Many sets go at once: with only some of them gone, the automaton can be far larger. */
+    size_t step = word >= 2 && p->scope.count - outside > 2 ? p->scope.count - outside : 1;
+    while (ok && p->scope.count > outside) {
+        p->scope.count -= step;
         ok = emit(p, first,
                   (mux_mso_node){word % 2 ? MUX_MSO_FORALL : MUX_MSO_EXISTS,
-                                 .tracks = {(uint32_t)--p->scope.count}});
+                                 .tracks = {(uint32_t)p->scope.count, (uint32_t)step}});
+    }
     return ok;
 }
 
@@ -188,11 +192,11 @@ static bool parse_formula(parser *p) {
            emit(p, first, (mux_mso_node){.op = implies ? MUX_MSO_IMPLIES : MUX_MSO_IFF});
 }
 
-/* file = { namespace } "select" NAME ":" formula
+/* file = declarations "select" NAME ":" formula
  * The formula is joined with `true`, which speaks of the selected node even if nothing else does.
  */
 static bool parse_file(parser *p) {
-    if (!mux_read_declarations(p->lexer, NULL))
+    if (!mux_read_declarations(p->lexer, &p->formula->outline))
         return false;
     const mux_lex_token *first = mux_lex_peek(p->lexer, 0);
     if (!mux_lex_accept_word(p->lexer, "select"))

@@ -29,14 +29,15 @@ typedef enum mux_mso_op {
 typedef struct mux_mso_node {
     mux_mso_op op;
     mux_mso_relation relation;
-    uint32_t tracks[2];
-    mux_formula test; /* MUX_FALSE where unused */
+    uint32_t tracks[2]; /* of a quantifier: the first, and how many */
+    mux_formula test;   /* MUX_FALSE where unused */
     mux_span span;
 } mux_mso_node;
 
 typedef struct mux_mso_formula {
     MUX_ARRAY(mux_mso_node) nodes;
     uint32_t track_count;
+    mux_outline outline; /* its view and its pick */
 } mux_mso_formula;
 
 /* Reads a whole file into `formula`, which starts as zeros; free its nodes even after a failure. */

@@ -103,6 +103,7 @@ static void read_template(reader *r, const xmlNode *node, const char *file, uint
         .precedence = import,
         .priority = priority.data ? mux_numeral_value(mux_str_of(priority.data + is_signed)) : NAN,
         .passes_on = passes_on(node),
+        .is_xpath2 = mux_numeral_value(inherited(r, node, "version")) > 1,
         .is_conditional = inherited(r, node, "use-when").data ||
                           inherited(r, node, "xpath-default-namespace").size};
     if (priority.data && isnan(read.priority))

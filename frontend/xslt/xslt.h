@@ -16,6 +16,7 @@ typedef struct mux_template {
     uint32_t precedence; /* of its import: the higher wins */
     double priority;     /* NaN if it has none */
     bool passes_on;      /* it calls on the rules that it has beaten */
+    bool is_xpath2;      /* its version is above 1 */
     bool is_conditional; /* use-when or xpath-default-namespace bears on it */
 } mux_template;
 

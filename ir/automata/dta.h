@@ -72,8 +72,8 @@ bool mux_dta_combine(mux_workspace *space, mux_dta *dta, const mux_dta *other,
 
 void mux_dta_negate(mux_dta *dta);
 
-/* Says yes where some marking of the track would make `dta` do so. */
-bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t track);
+/* Says yes where some marking of `count` tracks would make `dta` do so. */
+bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t first, uint32_t count);
 
 /* Selects the nodes that make `dta` say yes as the one mark on track 0, the only track that it
  * reads. It must say yes for no other marking. */

@@ -5,7 +5,7 @@
 typedef struct projection {
     mux_workspace *space;
     const mux_dta *dta;
-    mux_bdd track;
+    mux_bdd tracks;
     uint32_t sink;
     mux_intern sets[2]; /* of roles, as sorted arrays; a new role is the number of one */
     bool *present[2];
@@ -71,7 +71,7 @@ static mux_bdd band(projection *p, uint32_t rows, uint32_t column) {
     mux_bdd all = MUX_BDD_FALSE;
     for (size_t i = 0; i < count; i++)
         all = mux_bdd_or(bdd, all, mux_dta_cell(p->dta, members[i], column));
-    all = mux_bdd_release_but(bdd, mark, mux_bdd_exists(bdd, all, p->track));
+    all = mux_bdd_release_but(bdd, mark, mux_bdd_exists(bdd, all, p->tracks));
     mux_allocated(p->space, known != MUX_NONE && MUX_PUSH(p->bands, all));
     return all;
 }
@@ -86,9 +86,9 @@ static void subset_cell(void *context, const uint32_t *row, const uint32_t *colu
         *diagrams = mux_bdd_or(p->space->bdd, *diagrams, band(p, *row, members[i]));
 }
 
-bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t track) {
+bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t first, uint32_t count) {
     mux_arena arena = {0};
-    projection p = {space, dta, mux_bdd_literal(track, true),
+    projection p = {space, dta, mux_bdd_range(space->bdd, first, count),
                     .sink = mux_dta_void_sink(space, dta)};
     p.members = MUX_NEW(&arena, uint32_t, dta->states.count);
     for (int side = 0; side < 2; side++)

@@ -2,6 +2,7 @@
 
 #include <criterion/criterion.h>
 
+#include "ir/print/mso.h"
 #include "ir/print/mx.h"
 #include "ir/print/wata.h"
 #include "tests/support/naive.h"
@@ -19,6 +20,8 @@ static bool print(mux_buffer *out, const mux_selection *selection, format to, ui
         return mux_print_nsta(out, selection, most_states, error);
     case LFP:
         return mux_print_lfp(out, selection, most_states, error);
+    case MSO:
+        return mux_print_mso(out, selection, most_states, error);
     default:
         return mux_print_mx(out, selection, error);
     }

@@ -9,7 +9,7 @@ typedef enum format {
     WATA,
     NSTA,
     LFP,
-    MSO,  /* read only */
+    MSO,
     XPATH /* read only */
 } format;
 

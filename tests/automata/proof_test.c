@@ -11,8 +11,8 @@ enum {
     LONGEST_TEXT = 1000
 };
 
-static mux_judgement believe(void *caller, mux_str xml, mux_formula context, mux_error *error) {
-    (void)caller, (void)xml, (void)context, (void)error;
+static mux_judgement believe(void *caller, const mux_candidate *candidate, mux_error *error) {
+    (void)caller, (void)candidate, (void)error;
     return MUX_CONFIRMED;
 }
 

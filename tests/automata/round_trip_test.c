@@ -67,6 +67,10 @@ Test(round_trip, through_an_nsta) {
     round_trips(NSTA, counting, rounds(40), 60);
 }
 
+Test(round_trip, through_mso) {
+    round_trips(MSO, SMALL_QUERIES, rounds(60), 85);
+}
+
 Test(round_trip, through_one_lfp_block) {
     round_trips(LFP, SMALL_QUERIES, rounds(300), 95);
     round_trips(LFP, RICH_QUERIES, rounds(40), 60);

@@ -10,7 +10,7 @@ sys.path.insert(0, str(SOURCE / "tests" / "bench"))
 import mona  # noqa: E402
 
 EXAMPLES = SOURCE / "docs" / "examples"
-ENDINGS = {"2wata": ".2wata", "nsta": ".nsta", "lfp": ".mx"}
+ENDINGS = {"2wata": ".2wata", "nsta": ".nsta", "lfp": ".mx", "mso": ".mso"}
 
 XML = """<?pi top?><r xmlns:n="urn:n" id="0">one<a id="1" v="3">x<b/>y<!--c--><b v="7">z</b></a>
 <n:a id="2"><b/><c/><b/><b/></n:a><a><c>x</c></a></r>"""
@@ -179,3 +179,10 @@ def test_a_prefix_that_the_file_binds_names_records(tmp_path, name, text):
     (tmp_path / name).write_text(text)
     done = run("muxq", "--records", "p:r", "-c", tmp_path / name, stdin='<l><r xmlns="u"/></l>')
     assert done.out == "1\n"
+
+
+def test_the_circle_from_mso_closes(tmp_path):
+    path = EXAMPLES / "circuit.mso"
+    for kind in "nsta", "2wata", "mso":
+        path = emit(tmp_path, kind, path)
+    assert run("muxcheck", "equiv", path, EXAMPLES / "circuit.mso").out == "yes\n"

@@ -69,6 +69,27 @@ def test_a_name_that_only_a_wildcard_admits(tmp_path):
         ("s.xsl", 3, "wildcard-only"), ("s.xsl", 4, "wildcard-only")]
 
 
+def test_a_file_of_rules(tmp_path):
+    (tmp_path / "alerts").write_text("# memos\nlate = //body/\n  following-sibling::to\n"
+                                     "any = //to[. = $who]\nsame = //to\n")
+    assert findings("--rules", tmp_path / "alerts", *MEMO) == [("alerts", 2, "dead")]
+    (tmp_path / "alerts").write_text("good = //a\nbad = //a[\n")
+    assert "alerts:2: " in run("muxcheck", "lint", "--rules", tmp_path / "alerts", status=2).err
+
+
+@pytest.mark.parametrize("name", ["rules.sch", "rules.xml"])
+def test_schematron(name, tmp_path):
+    (tmp_path / name).write_text("""<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern>
+        <rule context="memo"><assert test="subject"/>
+          <assert test="to"/>
+          <report test="@priority = 'soon'"/></rule>
+        <rule context="memo[subject]"><assert test="to[2]"/></rule>
+        <rule context="to/to"><assert test="@k"/></rule>
+      </pattern><pattern><rule context="memo"><report test="to[3]"/></rule></pattern></schema>""")
+    assert [found[1:] for found in findings(tmp_path / name, *MEMO)] == [
+        (3, "vacuous"), (4, "vacuous"), (5, "shadowed"), (6, "dead")]
+
+
 def test_docbook_has_a_dead_template():
     sheets = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl/fo/graphics.xsl")
     dtd = Path("/usr/share/xml/docbook/schema/dtd/4.5/docbookx.dtd")

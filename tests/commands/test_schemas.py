@@ -142,3 +142,24 @@ def test_an_extension_of_a_member_stands_for_its_union(tmp_path):
         "MORE", '<element name="price" type="t:money" substitutionGroup="t:value"/>'))
     document = '<list xmlns="urn:t"><price unit="EUR">1</price></list>'
     assert run("muxq", "-c", "--xsd", schema, stdin=document).out == "1\n"
+
+
+def test_a_large_schema_tells_types_by_their_parents(tmp_path):
+    """Each level has its own type for one name, and one of them may be cast."""
+    levels = "".join(f"""<complexType name="t{n}"><sequence><element name="e" type="t:t{n + 1}"
+        minOccurs="0"/></sequence><attribute name="a{n}"/></complexType>""" for n in range(60))
+    (tmp_path / "top.xsd").write_text(xsd(f"""<element name="e" type="t:t0"/>{levels}
+        <complexType name="t60"/><complexType name="wide"><complexContent><extension base="t:t1">
+        <attribute name="w"/></extension></complexContent></complexType>""").replace(
+            "<schema", '<schema xmlns:t="urn:top"'))
+    schema = ["--xsd", tmp_path / "top.xsd"]
+    run("muxc", *schema, "--emit", "mx", "-o", tmp_path / "top.mx")
+    inners = ['<e a1=""><e a2=""/></e>', '<e i:type="t:wide" w=""><e a2=""/></e>',
+              '<e><e a1=""/></e>', '<e w=""/>', '<e i:type="t:wide"><e w=""/></e>']
+    for number, inner in enumerate(inners):
+        (tmp_path / f"{number}.xml").write_text(
+            '<t:e xmlns:t="urn:top" xmlns:i="http://www.w3.org/2001/XMLSchema-instance">'
+            f"{inner}</t:e>")
+    for query in schema, [tmp_path / "top.mx"]:
+        done = run("muxq", "-l", *query, *(f"{n}.xml" for n in range(5)), cwd=tmp_path)
+        assert done.out == "0.xml\n1.xml\n"

@@ -3,6 +3,7 @@
 #include "codegen/c/c.h"
 #include "codegen/link.h"
 #include "codegen/llvm/llvm.h"
+#include "ir/print/mso.h"
 #include "ir/print/mx.h"
 #include "ir/print/wata.h"
 #include "runtime/support/suggest.h"
@@ -31,6 +32,7 @@ FROM_SELECTION(emit_wata, mux_print_wata, error)
 FROM_SELECTION(emit_dot, mux_print_wata_dot, error)
 FROM_SELECTION(emit_nsta, mux_print_nsta, request->most_states, error)
 FROM_SELECTION(emit_lfp, mux_print_lfp, request->most_states, error)
+FROM_SELECTION(emit_mso, mux_print_mso, request->most_states, error)
 FROM_SELECTION(emit_mona, mux_print_mona, request->context, request->most_states, error)
 
 static const emit_kind kinds[] = {
@@ -45,6 +47,7 @@ static const emit_kind kinds[] = {
     {"dot", ".dot", EMIT_TEXT, .from_selection = emit_dot},
     {"nsta", ".nsta", EMIT_TEXT, .from_selection = emit_nsta},
     {"lfp", ".mx", EMIT_TEXT, .from_selection = emit_lfp},
+    {"mso", ".mso", EMIT_TEXT, .from_selection = emit_mso},
     {"mona", ".mona", EMIT_TEXT, .from_selection = emit_mona},
 };
 

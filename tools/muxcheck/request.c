@@ -15,6 +15,7 @@ enum {
     FLAG_VIEW,
     FLAG_HAS,
     FLAG_NODE,
+    FLAG_LINTED_RULES,
     FLAG_JSON,
     FLAG_WITNESS,
     FLAG_TIMEOUT,
@@ -40,6 +41,9 @@ static const mux_flag view_flags[] = {
     {FLAG_NODE, 0, "node", "REF", "the node in question (default: list the certain REFs)"},
     {0}};
 
+static const mux_flag lint_flags[] = {
+    {FLAG_LINTED_RULES, 0, "rules", "FILE", "for lint: lines of NAME = XPATH"}, {0}};
+
 static const mux_flag output_flags[] = {
     {FLAG_JSON, 0, "json", NULL, "print one JSON object; for lint, one a finding"},
     {FLAG_WITNESS, 0, "witness", "FILE", "also save the example document, if there is one"},
@@ -50,8 +54,8 @@ static const mux_flag output_flags[] = {
     {FLAG_VERSION, 0, "version", NULL, "print the version"},
     {0}};
 
-static const mux_flag *const tables[] = {query_flags, schema_flags, constraint_flags,
-                                         view_flags,  output_flags, NULL};
+static const mux_flag *const tables[] = {
+    query_flags, schema_flags, constraint_flags, view_flags, lint_flags, output_flags, NULL};
 
 static const struct question_form {
     const char *name;
@@ -156,6 +160,8 @@ static bool take_flag(request *r, int flag, const char *value, mux_error *error)
         return take_entry(r, value, error);
     case FLAG_NODE:
         return take_once(&r->node, value, "--node", error);
+    case FLAG_LINTED_RULES:
+        return take_once(&r->rules_path, value, "--rules", error);
     case FLAG_WITNESS:
         return take_once(&r->witness_path, value, "--witness", error);
     case FLAG_ANY_CONTEXT:
@@ -191,10 +197,20 @@ static bool check_compatible(const request *r, mux_error *error) {
         return mux_fail(
             error, MUX_ERROR_ARGUMENT,
             "compatible takes the old schema and then the new, each with --dtd or --xsd");
-    if (r->constraints.count || r->identifiers.count || r->views.count || r->node || r->any_type)
+    if (r->constraints.count || r->identifiers.count || r->views.count || r->node || r->any_type ||
+        r->rules_path)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "compatible takes no constraints, views or --any-type");
+                        "compatible takes no constraints, views, --rules or --any-type");
     return true;
+}
+
+static bool check_lint(const request *r, mux_error *error) {
+    size_t count = r->reader.sources.count;
+    if (count + (r->rules_path != NULL) != 1 ||
+        (count && r->reader.sources.items->form != QUERY_FILE))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "lint takes one file, or --rules FILE");
+    return !(r->witness_path || r->views.count || r->node) ||
+           mux_fail(error, MUX_ERROR_ARGUMENT, "lint takes no --witness, --view or --node");
 }
 
 static bool check_request(const request *r, mux_error *error) {
@@ -204,12 +220,10 @@ static bool check_request(const request *r, mux_error *error) {
         return check_compatible(r, error);
     if (r->new_schema.path)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "give only one of --dtd, --xsd and --sdtd");
-    if (r->question == QUESTION_LINT &&
-        (r->reader.sources.count != 1 || r->reader.sources.items[0].form != QUERY_FILE))
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "lint takes one file");
-    if (r->question == QUESTION_LINT && r->witness_path)
-        return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "lint has its examples in its findings; leave out --witness");
+    if (r->question == QUESTION_LINT)
+        return check_lint(r, error);
+    if (r->rules_path)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--rules goes with lint only");
     static const char *const amounts[] = {"no query", "one query", "two queries"};
     const struct question_form *form = &forms[r->question];
     if (r->reader.sources.count != form->query_count)

@@ -15,7 +15,7 @@
     X(CONSISTENT, "consistent", 0, "", "can a document meet all the constraints?")      \
     X(IMPLIES, "implies", 1, "Q", "do the constraints make Q select the root?")         \
     X(CERTAIN, "certain", 1, "Q", "given what the views have, must Q select the node?") \
-    X(LINT, "lint", 1, "FILE", "which rules of this stylesheet do nothing, or clash?")  \
+    X(LINT, "lint", 1, "FILE", "which XSLT or Schematron rules do nothing, or clash?")  \
     X(COMPATIBLE, "compatible", 0, "", "does the second schema accept all that the first does?")
 
 typedef enum question {
@@ -43,6 +43,7 @@ typedef struct request {
     mux_schema_source new_schema; /* for compatible: the second */
     bool any_context, any_prefix, any_spacing, any_type, json;
     bool are_patterns;
+    const char *rules_path;   /* for lint, in place of a source; or NULL */
     const char *witness_path; /* or NULL */
     double most_seconds;      /* these two are 0 for no limit */
     size_t most_bytes;

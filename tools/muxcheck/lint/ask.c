@@ -4,25 +4,41 @@
 #include "ir/solver/reductions.h"
 #include "tools/muxcheck/wildcards.h"
 
-/* A variable of a stylesheet can be any value, where mux's parameters are strings. */
-static bool read_pattern(premises *given, const rule *r, mux_str text, mux_selection *selection) {
+static bool has_any(mux_str text, const char *bytes) {
+    for (; *bytes; bytes++)
+        if (memchr(text.data, *bytes, text.size))
+            return true;
+    return false;
+}
+
+/* Whether mux might take the text to mean something else. A variable in a pattern can be any value,
+ * where mux's parameters are strings; and XPath 2 orders strings as text, not as numbers. */
+static bool may_be_misread(const rule *r, mux_str text) {
+    return r->is_unreadable || (r->form == RULE_PATTERN && has_any(text, "$")) ||
+           (r->is_xpath2 && has_any(text, "<>") && has_any(text, "'\""));
+}
+
+static bool read_pattern(const asker *a, premises *given, const rule *r, mux_str text,
+                         mux_selection *selection) {
     mux_parse_options options = {r->bindings.items, r->bindings.count, .strict_namespaces = true,
                                  .context = MUX_TRUE};
     mux_error ignored;
-    if (r->is_unreadable || memchr(text.data, '$', text.size) ||
-        !mux_select_by_text(given->logic, MUX_LANGUAGE_XPATH, text, &options, selection, &ignored))
+    if (may_be_misread(r, text) ||
+        !mux_select_by_text(given->logic, MUX_LANGUAGE_XPATH, text,
+                            r->form == RULE_QUERY ? &a->asked->reader.options : &options, selection,
+                            &ignored))
         return false;
     given->view |= selection->outline.view;
     return true;
 }
 
-static mux_selection any_rival(premises *given, const lint_question *q) {
+static mux_selection any_rival(const asker *a, premises *given, const lint_question *q) {
     mux_formula any = MUX_FALSE;
     for (size_t i = 0; i < q->rivals.count; i++) {
         const rule *r = q->rivals.items[i];
         mux_selection one;
-        if (read_pattern(given, r, q->by_last_steps && r->step_count ? r->steps->test : r->pattern,
-                         &one))
+        if (read_pattern(a, given, r,
+                         q->by_last_steps && r->step_count ? r->steps->test : r->pattern, &one))
             any = mux_or(given->logic, any, mux_picked(&one));
     }
     return mux_select(given->logic, any, given->view);
@@ -72,10 +88,10 @@ verdict ask_about(asker *a, lint_question asked) {
         return found;
     a->failed = !start_premises(a->asked, a->schema, &given);
     mux_selection *first = &given.queries[0], *second = first + 1;
-    if (!a->failed && read_pattern(&given, asked.subject, asked.subject->pattern, first) &&
-        (!asked.also || read_pattern(&given, asked.also, asked.also->pattern, second))) {
+    if (!a->failed && read_pattern(a, &given, asked.subject, asked.subject->pattern, first) &&
+        (!asked.also || read_pattern(a, &given, asked.also, asked.also->pattern, second))) {
         if (!asked.also)
-            *second = any_rival(&given, &asked);
+            *second = any_rival(a, &given, &asked);
         given.view = mux_view_for_atoms(given.logic, given.view);
         found = solve(a, &asked, &given, (search_goal){given.assumed, first, second, asked.also});
     }

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "runtime/support/file.h"
 #include "tools/muxcheck/lint/ask.h"
 
 enum {
@@ -39,8 +40,8 @@ static void report(linter *l, const rule *r, const char *kind) {
 /* On one line, and with its place unless that is `from`. */
 static void mention(linter *l, const rule *r, const rule *from) {
     mux_buffer_put(&l->message, '\'');
-    for (size_t i = 0; i < r->pattern.size; i++) {
-        const char *byte = r->pattern.data + i;
+    for (size_t i = 0; i < r->label.size; i++) {
+        const char *byte = r->label.data + i;
         mux_buffer_append(&l->message, strchr("\r\n", *byte) ? " " : byte, 1);
     }
     mux_buffer_put(&l->message, '\'');
@@ -61,10 +62,12 @@ static void check_alive(linter *l, rule *r) {
     mux_buffer name = {0};
     r->is_dead = ask(l, r, (lint_question){.wildcard = &name}) == NO;
     if (r->is_dead) {
+        bool asserts = r->form == RULE_ASSERTION;
         mention(l, r, r);
-        mux_buffer_printf(&l->message, " matches nothing in any %sdocument",
+        mux_buffer_printf(&l->message, " %s in any %sdocument",
+                          asserts ? "has nothing to report" : "matches nothing",
                           l->asker.schema ? "valid " : "");
-        report(l, r, "dead");
+        report(l, r, asserts ? "vacuous" : "dead");
     } else if (name.size) {
         mux_buffer_puts(&l->message, "in ");
         mention(l, r, r);
@@ -76,7 +79,8 @@ static void check_alive(linter *l, rule *r) {
 }
 
 static bool are_rivals(const rule *a, const rule *b) {
-    return a->source != b->source && mux_str_equal(a->group, b->group) && may_overlap(a, b);
+    return a->form == RULE_PATTERN && b->form == RULE_PATTERN && a->source != b->source &&
+           mux_str_equal(a->group, b->group) && may_overlap(a, b);
 }
 
 /* Above 0 if the first wins, and 0 for a tie. */
@@ -139,10 +143,20 @@ static void check_competing(linter *l, rule *r) {
     }
 }
 
+/* If not, that has been reported, and all its assertions would be vacuous. */
+static bool has_live_context(const rule_set *set, const rule *assertion) {
+    for (const rule *r = assertion; r > set->rules.items && r[-1].source == assertion->source; r--)
+        if (r[-1].form == RULE_PATTERN && !r[-1].is_dead)
+            return true;
+    return false;
+}
+
 static int check_all(linter *l) {
     size_t undecided = 0;
     rule *rules = l->set.rules.items;
     for (size_t i = 0; i < l->set.rules.count && !l->asker.failed; i++) {
+        if (rules[i].form == RULE_ASSERTION && !has_live_context(&l->set, &rules[i]))
+            continue;
         check_alive(l, &rules[i]);
         if (!rules[i].is_dead && !rules[i].is_undecided) {
             check_shadowed(l, &rules[i]);
@@ -160,11 +174,26 @@ static int check_all(linter *l) {
     return l->findings > 0;
 }
 
+/* A file that its ending does not tell is Schematron's if it names that before XSLT. */
+static rule_reader *reader_for(const request *asked) {
+    if (asked->rules_path)
+        return read_rules_file;
+    const char *path = asked->reader.sources.items[0].text, *ending = strrchr(path, '.');
+    if (ending && mux_str_is_among(mux_str_of(ending), mux_str_of(".sch|.xsl|.xslt")))
+        return ending[1] == 's' ? read_schematron : read_stylesheet;
+    mux_buffer bytes = {0};
+    const char *text = mux_read_file(path, &bytes, NULL) ? mux_buffer_terminate(&bytes) : NULL;
+    const char *rules = text ? strstr(text, "/schematron") : NULL;
+    bool is_schematron = rules && !memmem(text, (size_t)(rules - text), "/XSL/Transform", 14);
+    mux_buffer_free(&bytes);
+    return is_schematron ? read_schematron : read_stylesheet;
+}
+
 int lint(const request *asked) {
     linter l = {.asker = {asked, .validator.source = asked->schema}};
     mux_error error;
     mux_schema *schema = NULL;
-    bool ok = read_stylesheet(asked->reader.sources.items[0].text, &l.set, &error) &&
+    bool ok = reader_for(asked)(asked, &l.set, &error) &&
               (!asked->schema.path || (schema = mux_schema_read(&asked->schema, &error)));
     l.asker.schema = schema;
     int status = ok ? check_all(&l) : fail_with(PROGRAM, &error);

@@ -88,7 +88,7 @@ void add_alternatives(rule_set *set, rule whole) {
     for (size_t at = 0, end; at <= whole.pattern.size; at = end + 1) {
         end = find_outside(whole.pattern, at, '|');
         rule one = whole;
-        one.pattern = mux_arena_str(&set->arena, part(whole.pattern, at, end));
+        one.label = one.pattern = mux_arena_str(&set->arena, part(whole.pattern, at, end));
         double usual = read_steps(&one);
         one.priority = isnan(one.priority) ? usual : one.priority;
         set->arena.failed |= !MUX_PUSH(set->rules, one);

@@ -14,14 +14,22 @@ enum {
     MOST_STEPS = 4
 };
 
-/* One alternative of a pattern. Within a group, a node goes to the matching rule that ranks
+typedef enum rule_form {
+    RULE_PATTERN,  /* one alternative of a match pattern */
+    RULE_QUERY,    /* as on the command line */
+    RULE_ASSERTION /* the nodes at which it fails; it follows the patterns of its source */
+} rule_form;
+
+/* Within a group, a node goes to the matching pattern that ranks
  * highest, first by precedence and then by priority. */
 typedef struct rule {
     const char *file;
     long line;
     size_t source; /* alternatives of one pattern share it */
-    mux_str pattern;
+    rule_form form;
+    mux_str pattern, label; /* its XPath, and what a finding calls it */
     mux_bindings bindings;
+    bool is_xpath2;
 
     mux_str group;
     uint32_t precedence;
@@ -41,8 +49,8 @@ typedef struct rule_set {
     mux_arena arena; /* all that the rules point to */
 } rule_set;
 
-typedef bool rule_reader(const char *path, rule_set *set, mux_error *error);
-rule_reader read_stylesheet;
+typedef bool rule_reader(const request *asked, rule_set *set, mux_error *error);
+rule_reader read_stylesheet, read_schematron, read_rules_file;
 
 /* Adds a rule for each alternative of the pattern. A priority of NaN becomes XSLT's default. */
 void add_alternatives(rule_set *set, rule whole);

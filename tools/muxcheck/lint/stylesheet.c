@@ -14,18 +14,19 @@ static bool comes_again(const mux_stylesheet *sheet, const mux_template *one) {
     return false;
 }
 
-bool read_stylesheet(const char *path, rule_set *set, mux_error *error) {
+bool read_stylesheet(const request *asked, rule_set *set, mux_error *error) {
     mux_stylesheet sheet;
-    bool ok = mux_stylesheet_read(path, &sheet, error);
+    bool ok = mux_stylesheet_read(asked->reader.sources.items[0].text, &sheet, error);
     set->arena = sheet.arena;
     sheet.arena = (mux_arena){0};
     for (size_t i = 0; ok && i < sheet.templates.count; i++) {
         const mux_template *t = &sheet.templates.items[i];
         if (!comes_again(&sheet, t))
-            add_alternatives(
-                set, (rule){t->file, t->line, .pattern = t->match, .bindings = t->bindings,
-                            .group = t->mode, .precedence = t->precedence, .priority = t->priority,
-                            .passes_on = t->passes_on, .is_unreadable = t->is_conditional});
+            add_alternatives(set,
+                             (rule){t->file, t->line, .pattern = t->match, .bindings = t->bindings,
+                                    .is_xpath2 = t->is_xpath2, .group = t->mode,
+                                    .precedence = t->precedence, .priority = t->priority,
+                                    .passes_on = t->passes_on, .is_unreadable = t->is_conditional});
     }
     mux_stylesheet_free(&sheet);
     return ok;
