@@ -1,5 +1,6 @@
 #include "codegen/setup.h"
 
+#include "ir/logic/cost.h"
 #include "ir/schema/constraint.h"
 #include "runtime/bytes/source.h"
 #include "runtime/support/stack.h"
@@ -39,6 +40,22 @@ static bool keep_bindings(mux_selection *selection, const mux_parse_options *opt
     return selection->outline.bindings.count || mux_keep_bindings(selection, options, error);
 }
 
+static bool check_cost(const mux_selection *selection, mux_str text,
+                       const mux_parse_options *options, mux_error *error) {
+    mux_cost cost = {.growth = MUX_LINEAR};
+    if (options && options->must_be_linear && !mux_find_cost(selection, &cost, error))
+        return false;
+    if (cost.growth == MUX_LINEAR)
+        return true;
+    /* An XPath may also lie within μXPath, or be that of the field around this one. */
+    if (!mux_str_equal(cost.query, text))
+        return mux_fail(error, MUX_ERROR_UNSUPPORTED, "%.*s is not proved linear: %s",
+                        MUX_STR_ARG(cost.source), cost.reason);
+    return mux_fail_at(error, MUX_ERROR_UNSUPPORTED, text,
+                       (size_t)(cost.source.data - cost.query.data), cost.source.size,
+                       "not proved linear: %s", cost.reason);
+}
+
 bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
                         const mux_parse_options *options, mux_selection *selection,
                         mux_error *error) {
@@ -47,7 +64,7 @@ bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
                         mux_is_schema_language(language) ? "a schema is read from a file"
                                                          : "name the query's language");
     return languages[language].parse(logic, text, options, selection, error) &&
-           keep_bindings(selection, options, error);
+           keep_bindings(selection, options, error) && check_cost(selection, text, options, error);
 }
 
 typedef struct schema_call {
@@ -79,5 +96,5 @@ bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, boo
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                       mux_error *error) {
     return mux_parse_field(text, options, selection, error) &&
-           keep_bindings(selection, options, error);
+           keep_bindings(selection, options, error) && check_cost(selection, text, options, error);
 }

@@ -61,7 +61,7 @@ static void repeat(mux_buffer *out, char byte, size_t count) {
         mux_buffer_put(out, byte);
 }
 
-static void show_line(mux_buffer *out, mux_str text, size_t at, size_t length) {
+void mux_render_excerpt(mux_buffer *out, mux_str text, size_t at, size_t length) {
     size_t first = text.size - mux_skip_bom(text).size, start = at, end = at;
     while (start > first && !ends_line(text.data[start - 1]) &&
            (at - start < WINDOW_BEFORE || mux_continues_character(text.data[start])))
@@ -96,7 +96,7 @@ static void render(mux_buffer *out, const char *name, mux_str text, const char *
     /* A position from a library may have a line and no offset. */
     bool has_offset = error->offset || (error->line == 1 && error->column == 1);
     if (error->line && has_offset && text.size && error->offset <= text.size)
-        show_line(out, text, error->offset, error->length);
+        mux_render_excerpt(out, text, error->offset, error->length);
 }
 
 void mux_render_error(mux_buffer *out, const char *name, mux_str text, const mux_error *error) {

@@ -12,3 +12,6 @@
  * An error without a position, or with an empty `text`, gets the first line alone. */
 void mux_render_error(mux_buffer *out, const char *name, mux_str text, const mux_error *error);
 void mux_render_warning(mux_buffer *out, const char *name, mux_str text, const mux_error *warning);
+
+/* The last two lines alone. */
+void mux_render_excerpt(mux_buffer *out, mux_str text, size_t at, size_t length);

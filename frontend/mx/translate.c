@@ -21,6 +21,7 @@ static mux_formula translate_xpath(translator *t, const mux_lex_token *string) {
         return MUX_FALSE;
     mux_parse_options options = t->lexer->options;
     options.warning = &warning;
+    options.allows_values = false;
     if (mux_parse_xpath(t->logic, string->text, &options, &inner, &error)) {
         mux_lex_warn(t->lexer, string->span, warning.code ? warning.message : NULL);
         t->needed |= inner.outline.view;

@@ -5,25 +5,17 @@
 #include "ir/value/decimal.h"
 
 static const char *const operators[][2] = {
-    {"AND", "; write 'and'"}, {"OR", "; write 'or'"}, {"eq", "; write '='"},
-    {"ne", "; write '!='"},   {"lt", "; write '<'"},  {"le", "; write '<='"},
-    {"gt", "; write '>'"},    {"ge", "; write '>='"}, {"in", "; write a = 1 or a = 2"},
+    {"AND", "; write 'and'"},
+    {"OR", "; write 'or'"},
+    {"!", "; write not(...)"},
+    {"in", "; write a = (1, 2)"},
 };
-
-static const char *after_slash(xp_token found) {
-    if (found.kind == XP_TOKEN_NUMBER || found.kind == XP_TOKEN_STRING)
-        return "; write *[1] for an array's first item, and *[name() = 'key'] for a key that is "
-               "no XML name";
-    if (mux_str_is(found.source, "["))
-        return "; a predicate needs a step, as in /.[a] or /*[1]";
-    return mux_str_is(found.source, "(") ? "; for a/(b | c) write a/*[self::b or self::c]" : "";
-}
 
 const char *mux_xp_advice(mux_str before, xp_token found) {
     char last = (char)(before.size ? before.data[before.size - 1] : 0);
     bool touches = before.data + before.size == found.source.data;
-    if (last == '/')
-        return after_slash(found);
+    if (last == '/' && mux_str_is(found.source, "["))
+        return "; a predicate needs a step, as in /.[a] or /*[1]";
     if (last == '.' && touches && found.kind == XP_TOKEN_NAME)
         return XP_DOTTED_PATH;
     if (touches && mux_str_is(found.source, "@"))
@@ -35,6 +27,11 @@ const char *mux_xp_advice(mux_str before, xp_token found) {
 }
 
 const char *mux_xp_doubt_predicate(const xp_expr *predicate) {
+    if (predicate->op == MUX_TERM_CONCAT && predicate->operands->next->joiner)
+        return "|| joins strings; for either of two tests, write 'or'";
+    if (predicate->op == MUX_TERM_PARAMETER)
+        return "a parameter is a string, so this tests that it is not empty; for a position, put "
+               "it in number()";
     if (predicate->op == MUX_TERM_NUMBER && predicate->number == 0)
         return "this selects nothing, since positions start at 1";
     if (predicate->op == MUX_TERM_NEGATE && predicate->operands->op == MUX_TERM_NUMBER)
@@ -47,7 +44,7 @@ const char *mux_xp_doubt_comparison(const xp_expr *comparison) {
         if (comparison->op >= MUX_TERM_LESS && side->op == MUX_TERM_STRING &&
             isnan(mux_numeral_value(side->text)))
             return "this is never true, since < and > compare numbers; for a date, write "
-                   "translate(substring(., 1, 10), '-', '') > 20240131";
+                   "lt or gt, which compare text";
     return NULL;
 }
 

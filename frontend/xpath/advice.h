@@ -1,10 +1,14 @@
-/* What people type by habit from jq, JSONPath, C and later XPaths, and what to write instead. */
+/* What people type by habit from jq, JSONPath and C, and what to write instead. */
 #pragma once
 
 #include "frontend/xpath/lexer.h"
 #include "ir/path/syntax.h"
 
 #define XP_DOTTED_PATH "; in XPath, .a.b[0] is /a/b/*[1], .a[] is /a/*, and ..a is //a"
+
+#define XP_LITERAL_STEP                                                                      \
+    "this gives itself for each node; write *[1] for an array's first item, and *[name() = " \
+    "'key'] for a key that is no XML name"
 
 /* The end of a message on a token that cannot follow the text `before` it; it may be empty. */
 const char *mux_xp_advice(mux_str before, xp_token found);

@@ -13,12 +13,28 @@ static size_t skip_any(mux_str text, size_t at, const char *bytes) {
     return at;
 }
 
-static size_t skip_blanks(mux_str text, size_t at) {
-    return skip_any(text, at, " \t\r\n");
+static bool has_at(mux_str text, size_t at, const char pair[2]) {
+    return byte_at(text, at) == pair[0] && byte_at(text, at + 1) == pair[1];
 }
 
-/* number = digits [ "." [ digits ] ] | "." digits */
-static size_t number_size(mux_str text, size_t start) {
+/* comment = "(:" { comment | CHARACTER } ":)". Stops at one that has no end. */
+static size_t skip_blanks(mux_str text, size_t at) {
+    while (has_at(text, at = skip_any(text, at, " \t\r\n"), "(:")) {
+        size_t end = at + 2, depth = 1;
+        while (depth && end < text.size) {
+            bool opens = has_at(text, end, "(:"), closes = has_at(text, end, ":)");
+            depth = depth + opens - closes;
+            end += 1U + (opens || closes);
+        }
+        if (depth)
+            break;
+        at = end;
+    }
+    return at;
+}
+
+/* decimal = digits [ "." [ digits ] ] | "." digits */
+static size_t decimal_size(mux_str text, size_t start) {
     size_t point = skip_any(text, start, "0123456789");
     if (byte_at(text, point) != '.')
         return point - start;
@@ -26,8 +42,28 @@ static size_t number_size(mux_str text, size_t start) {
     return size > 1 ? size : 0;
 }
 
-/* name = NAME [ ":" ( NAME | "*" ) ] */
+/* number = decimal [ ( "e" | "E" ) [ "+" | "-" ] digits ] */
+static size_t number_size(mux_str text, size_t start) {
+    size_t size = decimal_size(text, start), digits = start + size + 1;
+    if (!size || (byte_at(text, start + size) | 0x20) != 'e')
+        return size;
+    digits += byte_at(text, digits) == '+' || byte_at(text, digits) == '-';
+    size_t end = skip_any(text, digits, "0123456789");
+    return end > digits ? end - start : size;
+}
+
+/* A quote within it is doubled. 0 if it has no end. */
+static size_t string_size(mux_str text, size_t start) {
+    for (size_t at = start + 1; at < text.size; at++)
+        if (text.data[at] == text.data[start] && byte_at(text, ++at) != text.data[start])
+            return at - start;
+    return 0;
+}
+
+/* name = NAME [ ":" ( NAME | "*" ) ] | "*:" NAME */
 static size_t name_size(mux_str text, size_t start) {
+    if (has_at(text, start, "*:") && mux_name_size(text, start + 2))
+        return 2 + mux_name_size(text, start + 2);
     size_t size = mux_name_size(text, start);
     if (!size || byte_at(text, start + size) != ':')
         return size;
@@ -37,9 +73,9 @@ static size_t name_size(mux_str text, size_t start) {
 }
 
 static size_t symbol_size(mux_str text, size_t start) {
-    static const char *const symbols[] = {"//", "::", "..", "!=", "<=", ">=", "/",
-                                          ".",  "(",  ")",  "[",  "]",  "@",  ",",
-                                          "|",  "+",  "-",  "*",  "=",  "<",  ">"};
+    static const char *const symbols[] = {"//", "::", "..", "!=", "<=", ">=", "<<", ">>", "||",
+                                          ":=", "!",  "?",  "/",  ".",  "(",  ")",  "[",  "]",
+                                          "@",  ",",  "|",  "+",  "-",  "*",  "=",  "<",  ">"};
     for (size_t i = 0; i < MUX_COUNT_OF(symbols); i++)
         if (symbols[i][0] == text.data[start] &&
             (!symbols[i][1] || symbols[i][1] == byte_at(text, start + 1)))
@@ -51,8 +87,7 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character, bool a
     switch (character) {
     case '&':
         return "; write 'and'";
-    case '!':
-        return "; write not(...)";
+
     case '%':
         return "; write 'mod'";
     case '$':
@@ -62,8 +97,7 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character, bool a
                    ? "; for a namespace, give -N p=URI and write p:name"
                    : "; for a namespace, bind p with mux_options_set_namespace and write p:name";
     case ':':
-        return at && text.data[at - 1] == '*' ? "; for any prefix write *[local-name() = 'name']"
-                                              : "; an axis ends in '::'";
+        return "; an axis ends in '::'";
     case 0x2018:
     case 0x2019:
     case 0x201C:
@@ -86,7 +120,7 @@ static bool fail_character(mux_str text, size_t at, bool advises_flags, mux_erro
 
 /* Operators of other languages, which would otherwise be read as two of XPath's. */
 static bool check_operator(mux_str text, size_t at, mux_error *error) {
-    static const char *const foreign[][2] = {{"==", "="}, {"<>", "!="}, {"||", "or"}};
+    static const char *const foreign[][2] = {{"==", "="}, {"<>", "!="}};
     for (size_t i = 0; i < MUX_COUNT_OF(foreign); i++)
         if (foreign[i][0][0] == text.data[at] && foreign[i][0][1] == byte_at(text, at + 1))
             return mux_fail_at(error, MUX_ERROR_QUERY, text, at, 2, "unexpected '%s'; write '%s'",
@@ -110,12 +144,13 @@ bool mux_xp_scan(mux_str text, size_t offset, bool advises_flags, xp_token *toke
         return false;
     char first = text.data[at];
     if (first == '"' || first == '\'') {
-        const char *close = memchr(text.data + at + 1, first, text.size - at - 1);
-        if (!close)
-            return mux_fail_at(error, MUX_ERROR_QUERY, text, at, text.size - at,
-                               "this string has no closing %c", first);
-        return take(token, XP_TOKEN_STRING, (size_t)(close + 1 - token->source.data));
+        return take(token, XP_TOKEN_STRING, string_size(text, at)) ||
+               mux_fail_at(error, MUX_ERROR_QUERY, text, at, text.size - at,
+                           "this string has no closing %c", first);
     }
+    if (has_at(text, at, "(:"))
+        return mux_fail_at(error, MUX_ERROR_QUERY, text, at, text.size - at,
+                           "this comment has no closing :)");
     if (first == '$' && name_size(text, at + 1))
         return take(token, XP_TOKEN_PARAMETER, 1 + name_size(text, at + 1));
     return take(token, XP_TOKEN_NUMBER, number_size(text, at)) ||

@@ -6,7 +6,7 @@
 typedef enum xp_token_kind {
     XP_TOKEN_END,
     XP_TOKEN_SYMBOL,
-    XP_TOKEN_NAME, /* name, prefix:name or prefix:* */
+    XP_TOKEN_NAME, /* name, prefix:name, prefix:* or *:name */
     XP_TOKEN_STRING,
     XP_TOKEN_NUMBER,
     XP_TOKEN_PARAMETER

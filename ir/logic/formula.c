@@ -46,11 +46,13 @@ void mux_logic_free(mux_logic *logic) {
     free(logic->values.items);
     free(logic->counts.items);
     free(logic->variables.items);
+    free(logic->expressions.items);
     mux_arena_free(&logic->arena);
     mux_intern_free(&logic->node_keys);
     mux_intern_free(&logic->name_keys);
     mux_intern_free(&logic->value_keys);
     mux_intern_free(&logic->count_keys);
+    mux_intern_free(&logic->expression_keys);
     mux_buffer_free(&logic->key);
     free(logic);
 }

@@ -82,11 +82,12 @@ typedef struct mux_logic {
     MUX_ARRAY(mux_value_test) values;
     MUX_ARRAY(mux_counts) counts;
     MUX_ARRAY(mux_variable) variables;
+    MUX_ARRAY(struct mux_pooled) expressions; /* see expressions.h */
     mux_arena arena; /* the tests' strings, and anything else that should live as long */
     bool failed;
     bool advises_flags; /* as in mux_parse_options, from which the front ends copy it */
 
-    mux_intern node_keys, name_keys, value_keys, count_keys;
+    mux_intern node_keys, name_keys, value_keys, count_keys, expression_keys;
     mux_buffer key;
 } mux_logic;
 

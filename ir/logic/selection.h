@@ -5,6 +5,13 @@
 #include "ir/logic/formula.h"
 #include "runtime/abi/outline.h"
 
+/* A field as it was given, NAME=XPATH, for when another turns out to be nested in it. */
+typedef struct mux_field_source {
+    mux_str text;
+    size_t start;      /* of the XPath */
+    bool gives_values; /* and not only nodes */
+} mux_field_source;
+
 typedef struct mux_selection {
     mux_logic *logic; /* borrowed; several selections may share one */
     mux_formula selected;
@@ -17,8 +24,12 @@ typedef struct mux_selection {
     const mux_formula *field_outputs;
     size_t field_output_count;
 
-    /* For mux_find_reach: some field leads from here to a node that passes a test on what it reads
-     * there. Whatever can change a field can change this. */
+    const mux_field_source *field_sources;
+    /* What the fields, or the expression that gives the query's values, read from a match. Such a
+     * formula is never evaluated. It is a disjunction in which each node on the way of each path is
+     * a witness: some move leads to it, and a value test on it follows, which is on its text if its
+     * value is read. So whatever can change the value can change the formula. Each expression that
+     * serves as a value test has one too, from the node that it tests. */
     mux_formula field_reads;
 } mux_selection;
 
@@ -26,3 +37,18 @@ typedef struct mux_selection {
 static inline mux_selection mux_select(mux_logic *logic, mux_formula selected, mux_view view) {
     return (mux_selection){logic, selected, .outline = {.view = view, .pick = MUX_PICK_ALL}};
 }
+
+/* A selection as the analyses of what it reads should see it. */
+typedef struct mux_reads {
+    /* The matches, and those with `field_reads`. Each value test that is an expression is replaced
+     * by `p | q & R`, where R is what it reads, and p and q are tests on nothing that may go either
+     * way. So an analysis that is sound for formulas is sound for expressions. */
+    mux_formula roots[2];
+    bool may_read_anything; /* the formulas do not tell it all */
+} mux_reads;
+
+/* Adds formulas to the logic. */
+bool mux_find_reads(const mux_selection *selection, mux_reads *reads, mux_error *error);
+
+/* Fails if the selection needs an expression. `what` is the subject of the message. */
+bool mux_require_regular(const mux_selection *selection, const char *what, mux_error *error);

@@ -1,6 +1,7 @@
 /* The passes from a selection to its program, in order. */
 #include "ir/loop/program.h"
 
+#include "ir/logic/expressions.h"
 #include "ir/logic/rewrite.h"
 #include "ir/loop/candidates.h"
 #include "ir/loop/schedule.h"
@@ -31,40 +32,53 @@ static mux_formula name_local_names(mux_logic *logic, mux_formula_node node, voi
     return mux_name(logic, (mux_name_test){named, MUX_NAME_LOCAL, .name = terms[2].text});
 }
 
-/* The outputs, and then room for the candidates of each value test. */
-static mux_formula *list_roots(const mux_selection *selection, mux_arena *arena) {
+/* The outputs in the order in which to compute them, and then room for the candidates of each value
+ * test. */
+static mux_formula *list_roots(const mux_selection *selection, mux_step_sets sets,
+                               mux_arena *arena) {
     size_t fields = selection->field_output_count;
-    mux_formula *roots = MUX_NEW(arena, mux_formula, 1 + fields + selection->logic->values.count);
+    mux_formula *roots =
+        MUX_NEW(arena, mux_formula, sets.count + 1 + fields + selection->logic->values.count);
     if (!roots)
         return NULL;
-    roots[0] = selection->selected;
+    for (size_t i = 0; i < sets.count; i++)
+        roots[i] = sets.items[i];
+    roots[sets.count] = selection->selected;
     for (size_t i = 0; i < fields; i++)
-        roots[1 + i] = selection->field_outputs[i];
+        roots[sets.count + 1 + i] = selection->field_outputs[i];
     return roots;
+}
+
+static bool make_outline(const mux_selection *selection, mux_outline *outline, mux_step_sets *sets,
+                         mux_error *error) {
+    *outline = selection->outline;
+    outline->view |= MUX_VIEW_BASE | (outline->view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0);
+    return mux_gather_expressions(selection, outline, sets, error) &&
+           mux_find_reach(selection, &outline->reach, error) &&
+           (outline->expression_count || mux_find_guide(selection, &outline->guide, error));
 }
 
 bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *error) {
     mux_logic *logic = selection->logic;
-    size_t outputs = 1 + selection->field_output_count;
-    mux_view view = selection->outline.view | MUX_VIEW_BASE;
-    if (view & MUX_VIEW_CONTENT)
-        view |= MUX_VIEW_CONTENT;
-    *program = (mux_program){.plan.outline = selection->outline};
-    program->plan.outline.view = view;
-
-    mux_formula *roots = list_roots(selection, &program->arena);
+    mux_step_sets sets;
+    *program = (mux_program){0};
+    if (!make_outline(selection, &program->plan.outline, &sets, error))
+        return false;
+    size_t outputs = sets.count + 1 + selection->field_output_count;
+    mux_view view = program->plan.outline.view;
+    mux_formula *roots = list_roots(selection, sets, &program->arena);
     mux_wata automaton = {0};
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
-              mux_find_reach(selection, &program->plan.outline.reach, error) &&
-              mux_find_guide(selection, &program->plan.outline.guide, error) &&
+
               mux_rewrite(logic, name_local_names, NULL, roots, outputs, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&
               mux_find_candidates(logic, roots, outputs, roots + outputs, error) &&
               mux_wata_build(logic, roots, outputs + logic->values.count, &automaton, error) &&
               mux_circuit_build(&automaton, outputs, view, &circuit, error) &&
-              mux_schedule(&circuit, logic, program, error) && mux_program_verify(program, error);
+              mux_schedule(&circuit, logic, sets.count, program, error) &&
+              mux_program_verify(program, error);
     mux_circuit_free(&circuit);
     mux_wata_free(&automaton);
     return ok;

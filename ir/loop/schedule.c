@@ -97,8 +97,7 @@ static void add_step(scheduler *s, task done) {
     memset(s->ready + wire->first, true, wire->count);
 }
 
-static void add_output(scheduler *s, uint32_t index) {
-    uint32_t output = s->circuit->outputs.items[index];
+static void add_output(scheduler *s, uint32_t output, uint32_t index) {
     if (!s->ready[output])
         s->failed |=
             !MUX_PUSH(s->tasks, (task){s->circuit->wires.items[output].first, 0, MUX_WHOLE_TREE});
@@ -136,8 +135,8 @@ static bool finish_plan(const scheduler *s, mux_plan *plan) {
     return !arena->failed && mux_add_releases(plan, arena);
 }
 
-bool mux_schedule(const mux_circuit *circuit, const mux_logic *logic, mux_program *program,
-                  mux_error *error) {
+bool mux_schedule(const mux_circuit *circuit, const mux_logic *logic, size_t set_count,
+                  mux_program *program, mux_error *error) {
     scheduler s = {circuit,
                    logic,
                    program,
@@ -145,8 +144,8 @@ bool mux_schedule(const mux_circuit *circuit, const mux_logic *logic, mux_progra
                    MUX_NEW(&program->arena, bool, circuit->wires.count),
                    .wire_count = (uint32_t)circuit->wires.count};
     s.failed = !s.inputs || !s.ready;
-    for (uint32_t i = 0; i < circuit->outputs.count && !s.failed; i++)
-        add_output(&s, i);
+    for (size_t i = 0, count = circuit->outputs.count; i < count && !s.failed; i++)
+        add_output(&s, circuit->outputs.items[i], (uint32_t)((i + count - set_count) % count));
     bool ok = !s.failed && finish_plan(&s, &program->plan);
     free(s.tasks.items);
     free(s.steps.items);

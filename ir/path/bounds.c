@@ -137,7 +137,7 @@ static bool read_comparison(xp_compiler *c, unsigned op, xp_expr *left, xp_expr 
 }
 
 bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound *bound) {
-    *bound = (xp_bound){.source = test->source};
+    *bound = (xp_bound){0};
     if (mux_term_is_comparison(test->op))
         return read_comparison(c, test->op, test->operands, test->operands->next, bound);
     if (test->type != MUX_TYPE_NUMBER)
@@ -146,17 +146,6 @@ bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound 
     xp_expr zero = {MUX_TERM_NUMBER, .type = MUX_TYPE_NUMBER};
     return whole_predicate ? read_comparison(c, MUX_TERM_EQUAL, &position, test, bound)
                            : read_comparison(c, MUX_TERM_NOT_EQUAL, test, &zero, bound);
-}
-
-mux_formula mux_xp_refuse_position(xp_compiler *c, const xp_expr *test) {
-    if (test->type == MUX_TYPE_NUMBER && !(test->uses & XP_USES_POSITION))
-        return mux_xp_refuse(c, test->source,
-                             "a number as a predicate is a position, and must be known when the "
-                             "query is compiled; for a test, compare it, as in %.*s > 0",
-                             MUX_STR_ARG(test->source));
-    return mux_xp_refuse(c, test->source,
-                         "position() and last() can be compared only with each other or with a "
-                         "constant, or taken modulo a constant");
 }
 
 static size_t spell_remainders(xp_compiler *c, xp_bound bound, mux_counts *sets) {
@@ -169,7 +158,7 @@ static size_t spell_remainders(xp_compiler *c, xp_bound bound, mux_counts *sets)
         return 1;
     }
     if (count > XP_MOST_CASES) {
-        mux_xp_refuse(c, bound.source, "this test allows more than %d remainders", XP_MOST_CASES);
+        mux_xp_give_up(c);
         return 0;
     }
     for (int64_t i = 0; i < count; i++) {

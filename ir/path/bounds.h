@@ -16,13 +16,11 @@ typedef struct xp_bound {
     xp_expr *nodes;
     int64_t low, high, modulus, shift;
     bool negated;
-    mux_str source;
 } xp_bound;
 
 /* Reads a comparison, or a number as a boolean or as a whole predicate. False if it is
  * no test of one quantity against a constant. */
 bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound *bound);
-mux_formula mux_xp_refuse_position(xp_compiler *c, const xp_expr *test);
 
 /* The numbers that meet the bound, as a union of sets. */
 size_t mux_xp_spell_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]);

@@ -13,9 +13,9 @@ bool mux_xp_end(xp_compiler *c) {
     return compiled;
 }
 
-mux_formula mux_xp_refuse(xp_compiler *c, mux_str source, const char *format, ...) {
+void mux_xp_fail(xp_compiler *c, mux_code code, mux_str source, const char *format, ...) {
     if (c->failed)
-        return MUX_FALSE;
+        return;
     char message[2 * sizeof c->error->message];
     va_list arguments;
     va_start(arguments, format);
@@ -24,19 +24,6 @@ mux_formula mux_xp_refuse(xp_compiler *c, mux_str source, const char *format, ..
     for (char *blank = message; (blank = strpbrk(blank, "\t\r\n"));)
         *blank = ' ';
     c->failed = true;
-    mux_fail_at(c->error, MUX_ERROR_UNSUPPORTED, c->text, (size_t)(source.data - c->text.data),
-                source.size, "%s", message);
-    return MUX_FALSE;
-}
-
-mux_formula mux_xp_refuse_call(xp_compiler *c, const xp_expr *id_or_sum) {
-    if (id_or_sum->op == XP_SUM)
-        return mux_xp_refuse(c, id_or_sum->source,
-                             "sum() joins the values of several nodes, which is not supported");
-    mux_str argument = id_or_sum->operands->source;
-    if (id_or_sum->operands->uses)
-        return mux_xp_refuse(c, id_or_sum->source,
-                             "id() joins the values of different nodes, which is not supported");
-    return mux_xp_refuse(c, id_or_sum->source, "id() is not supported; write //*[@id = %.*s]",
-                         MUX_STR_ARG(argument));
+    mux_fail_at(c->error, code, c->text, (size_t)(source.data - c->text.data), source.size, "%s",
+                message);
 }

@@ -7,7 +7,9 @@
  * Predicates hold paths and paths hold predicates, so predicates.c, paths.c, routes.c and
  * positions.c call each other. The other files depend one way.
  *
- * The first refusal is kept and the work goes on with stand-ins: check once at the end. */
+ * Where no formula will do, lowering gives up and goes on with stand-ins. The nearest attempt
+ * around it then turns to the expression tier: see expressions.h. The first error is kept likewise,
+ * so check once at the end. */
 #pragma once
 
 #include "ir/logic/selection.h"
@@ -23,7 +25,11 @@ typedef struct xp_compiler {
     mux_str text;
     mux_error *error;
     bool failed;
-    mux_view view; /* the kinds needed so far */
+    bool is_irregular;   /* the innermost attempt has given up */
+    bool has_namespaces; /* the text has a step on that axis */
+    bool has_subject;    /* each path stands for the context item */
+    mux_str kept_text;   /* the logic's copy, once an expression needs it */
+    mux_view view;       /* the kinds needed so far */
 
     mux_arena arena;
     MUX_ARRAY(mux_term) terms;
@@ -33,5 +39,23 @@ typedef struct xp_compiler {
 
 /* Frees the compiler; false if anything failed. */
 bool mux_xp_end(xp_compiler *c);
-MUX_PRINTF(3) mux_formula mux_xp_refuse(xp_compiler *c, mux_str source, const char *format, ...);
-mux_formula mux_xp_refuse_call(xp_compiler *c, const xp_expr *id_or_sum);
+MUX_PRINTF(4)
+void mux_xp_fail(xp_compiler *c, mux_code code, mux_str source, const char *format, ...);
+
+static inline mux_formula mux_xp_give_up(xp_compiler *c) {
+    c->is_irregular = true;
+    return MUX_FALSE;
+}
+
+/* Starts an attempt. Give the result to mux_xp_succeeded, which ends it. */
+static inline bool mux_xp_attempt(xp_compiler *c) {
+    bool outer = c->is_irregular;
+    c->is_irregular = false;
+    return outer;
+}
+
+static inline bool mux_xp_succeeded(xp_compiler *c, bool outer) {
+    bool succeeded = !c->is_irregular;
+    c->is_irregular = outer;
+    return succeeded;
+}

@@ -35,18 +35,10 @@ mux_formula mux_xp_choose(xp_compiler *c, mux_formula test, mux_formula then, mu
     return mux_or(logic, mux_and(logic, test, then), mux_and(logic, mux_not(logic, test), other));
 }
 
-static mux_formula refuse_count(xp_compiler *c, xp_bound bound) {
-    return mux_xp_refuse(c, bound.nodes->source,
-                         "count() is supported for one step to children, siblings, ancestors or "
-                         "attributes, and up to %d for descendants; other paths can only be tested "
-                         "for being empty",
-                         XP_MOST_IN_ORDER);
-}
-
 static mux_formula count_descendants(xp_compiler *c, mux_formula counted, xp_bound bound) {
     bool is_open = bound.high >= MUX_UNBOUNDED;
     if (bound.modulus || (is_open ? bound.low : bound.high + 1) > XP_MOST_IN_ORDER)
-        return refuse_count(c, bound);
+        return mux_xp_give_up(c);
     mux_formula enough =
         bound.low > 0 ? mux_xp_has_descendants(c, counted, (uint32_t)bound.low) : MUX_TRUE;
     mux_formula too_many =
@@ -74,7 +66,7 @@ static mux_formula count_hop(xp_compiler *c, mux_axis axis, mux_formula counted,
     case MUX_AXIS_DESCENDANT:
         return count_descendants(c, counted, bound);
     default:
-        return refuse_count(c, bound);
+        return mux_xp_give_up(c);
     }
 }
 
@@ -91,7 +83,7 @@ mux_formula mux_xp_count_holds(xp_compiler *c, xp_route route, xp_bound bound) {
         lead++;
     if (route.head || (route.absolute && route.start != mux_xp_root(c)) || lead + 1 < route.count ||
         (lead < route.count && route.hops[lead].cases.count))
-        return refuse_count(c, bound);
+        return mux_xp_give_up(c);
 
     /* Where the lead finds no node the count is 0, so look for what differs from that. */
     bool with_none = mux_xp_meets(bound, 0);
@@ -111,7 +103,7 @@ mux_formula mux_xp_count_holds(xp_compiler *c, xp_route route, xp_bound bound) {
 
 mux_formula mux_xp_position_holds(xp_compiler *c, xp_bound bound, const xp_place *place) {
     if (!place)
-        return mux_xp_refuse(c, bound.source, "a position is not supported here");
+        return mux_xp_give_up(c);
     if (place->alone)
         return mux_xp_meets(bound, bound.quantity == XP_SIZE);
     if (bound.quantity == XP_SIZE)

@@ -2,10 +2,13 @@
 
 #include "ir/path/axes.h"
 #include "ir/path/closures.h"
+#include "ir/path/expressions.h"
 #include "ir/path/order.h"
 #include "ir/path/paths.h"
 #include "ir/path/positions.h"
 #include "ir/path/predicates.h"
+#include "ir/path/query.h"
+#include "ir/path/reads.h"
 #include "ir/path/routes.h"
 #include "ir/path/values.h"
 
@@ -38,9 +41,9 @@ static trails no_trails(xp_compiler *c) {
     return (trails){MUX_NEW(&c->arena, const trail *, MOST_PATHS), 0};
 }
 
-static void add_trail(xp_compiler *c, trails *list, const trail *item, mux_str source) {
+static void add_trail(xp_compiler *c, trails *list, const trail *item) {
     if (list->count == MOST_PATHS)
-        mux_xp_refuse(c, source, "this field falls into more than %d paths", MOST_PATHS);
+        mux_xp_give_up(c);
     else if (list->items && item)
         list->items[list->count++] = item;
 }
@@ -55,13 +58,10 @@ static const trail *extend(xp_compiler *c, const trail *before, xp_hop hop) {
 /* Each case of a hop makes a path of its own. */
 static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
     if (hop->machine)
-        mux_xp_refuse(c, hop->source,
-                      "in a field, these successive tests on positions are not supported; join "
-                      "them with 'and'");
+        mux_xp_give_up(c);
     for (size_t k = 0; hop->axis == MUX_AXIS_PRECEDING && k < hop->cases.count; k++)
         if (hop->cases.items[k].before.most)
-            mux_xp_refuse(c, hop->source,
-                          "in a field, the only position on the preceding axis is [1]");
+            mux_xp_give_up(c);
     for (size_t i = 0, count = list->count; i < count; i++) {
         const trail *before = list->items[i];
         xp_hop one = *hop;
@@ -70,33 +70,32 @@ static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
         list->items[i] = first ? first : before;
         for (size_t k = 1; k < hop->cases.count; k++) {
             one.cases.items = &hop->cases.items[k];
-            add_trail(c, list, extend(c, before, one), hop->source);
+            add_trail(c, list, extend(c, before, one));
         }
     }
 }
 
-static const trail *go_to_start(field_builder *b, mux_formula start, mux_str source) {
+static const trail *go_to_start(field_builder *b, mux_formula start) {
     xp_compiler *c = b->c;
     mux_formula root = mux_xp_root(c);
     const trail *top = extend(c, &b->match, xp_hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
     if (start == root)
         return top;
     if (mux_node_of(c->logic, start).kinds & c->view & MUX_ATTRIBUTE)
-        mux_xp_refuse(c, source, "in a field, a position in a set of attributes is not supported");
+        mux_xp_give_up(c);
     return extend(c, top, xp_hop_into(MUX_AXIS_DESCENDANT_OR_SELF, start));
 }
 
-static trails follow(field_builder *b, const xp_route *route, mux_str source) {
+static trails follow(field_builder *b, const xp_route *route) {
     xp_compiler *c = b->c;
     trails list = no_trails(c);
     if (!route->head)
-        add_trail(c, &list, route->absolute ? go_to_start(b, route->start, source) : &b->match,
-                  source);
-    for (xp_expr *part = route->head ? route->head->operands : NULL; part && !c->failed;
+        add_trail(c, &list, route->absolute ? go_to_start(b, route->start) : &b->match);
+    for (xp_expr *part = route->head ? route->head->operands : NULL; part && !c->is_irregular;
          part = part->next) {
-        trails more = follow(b, mux_xp_route(c, part), part->source);
+        trails more = follow(b, mux_xp_route(c, part));
         for (size_t i = 0; i < more.count; i++)
-            add_trail(c, &list, more.items[i], source);
+            add_trail(c, &list, more.items[i]);
     }
     for (size_t i = 0; i < route->count; i++)
         take_hop(c, &list, &route->hops[i]);
@@ -208,37 +207,26 @@ static void add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
     mux_value_test value = {&subject, subject.op == MUX_TERM_ATTRIBUTES};
     value = keep_terms(c->logic, expr ? mux_xp_terms(c, expr, &subject) : value);
     mux_formula goal = expr || branches(&route) ? mux_xp_exists(c, &subject) : MUX_TRUE;
-    trails list = follow(b, &route, nodes->source);
+    trails list = follow(b, &route);
     for (size_t i = 0; i < list.count; i++)
         add_path(b, list.items[i], goal, value);
 }
 
-/* The runtime adds up what each step leads to, so there must be only one way to any node. */
 static bool has_no_confluence(const xp_route *route) {
-    bool several = false, nested = false;
-    for (const xp_hop *hop = route->hops; hop != route->hops + route->count; hop++) {
-        bool descends =
-            hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
-        if (several && hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_ATTRIBUTE &&
-            hop->axis != MUX_AXIS_SELF && (nested || !descends))
-            return false;
-        several |= !hop->single;
-        nested |= !hop->single && xp_may_nest(hop->axis);
-    }
-    return true;
+    xp_ways ways = {0};
+    for (size_t i = 0; i < route->count; i++)
+        xp_add_way(&ways, route->hops[i].axis, route->hops[i].single);
+    return !ways.converge;
 }
 
 static void add_count(field_builder *b, xp_expr *nodes) {
     xp_route route = mux_xp_merge_union(b->c, *mux_xp_route(b->c, nodes));
     if (!is_one_path(&route) || !has_no_confluence(&route)) {
-        mux_xp_refuse(b->c, nodes->source,
-                      "a field cannot count a path that may have several ways to one node; "
-                      "list the nodes with NAME[]=%.*s",
-                      MUX_STR_ARG(nodes->source));
+        mux_xp_give_up(b->c);
         return;
     }
     b->is_count = true;
-    trails list = follow(b, &route, nodes->source);
+    trails list = follow(b, &route);
     if (list.count)
         add_path(b, list.items[0], MUX_TRUE, (mux_value_test){0});
 }
@@ -247,9 +235,7 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     xp_compiler *c = b->c;
     if (expr->type == MUX_TYPE_NODES) {
         add_nodes(b, expr, NULL);
-    } else if (expr->uses & XP_USES_POSITION) {
-        mux_xp_refuse(c, expr->source, "a field has no position%s",
-                      c->logic->advises_flags ? "; --index and --path give a match's" : "");
+
     } else if (!(expr->uses & XP_USES_OTHERS)) {
         add_path(b, &b->match, MUX_TRUE, keep_terms(c->logic, mux_xp_terms(c, expr, NULL)));
     } else if (expr->type == MUX_TYPE_BOOLEAN) {
@@ -261,9 +247,12 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
         add_count(b, expr->operands);
     } else {
         xp_expr *nodes = mux_xp_other_path(c, expr);
-        if (nodes)
-            add_nodes(b, nodes, expr);
-        if (nodes && !is_array) {
+        if (!nodes) {
+            mux_xp_give_up(c);
+            return;
+        }
+        add_nodes(b, nodes, expr);
+        if (!is_array) {
             mux_formula missing = mux_not(c->logic, mux_xp_some(c, nodes, NULL));
             add_constant_where(b, missing,
                                mux_xp_terms(c, expr, &(mux_term){.op = MUX_TERM_STRING}));
@@ -271,35 +260,95 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     }
 }
 
-/* The selection with the new field. */
-static mux_selection with_field(const field_builder *b, mux_selection selection, mux_field field) {
-    mux_arena *arena = &selection.logic->arena;
-    mux_outline *outline = &selection.outline;
-    field.name = mux_arena_str(arena, field.name);
-    field.paths = mux_arena_copy(arena, b->paths.items, b->paths.count, sizeof *field.paths);
-    field.path_count = b->paths.count;
-    field.is_count = b->is_count;
-    mux_field *fields = MUX_NEW(arena, mux_field, outline->field_count + 1);
-    for (size_t i = 0; fields && i <= outline->field_count; i++)
-        fields[i] = i < outline->field_count ? outline->fields[i] : field;
-    outline->fields = fields;
-    outline->field_count++;
-    outline->view |= b->c->view;
-    selection.field_outputs =
-        mux_arena_copy(arena, b->outputs.items, b->outputs.count, sizeof(mux_formula));
-    selection.field_output_count = b->outputs.count;
-    selection.field_reads = mux_or(selection.logic, selection.field_reads, b->reads);
-    return selection;
+/* Gives the field its paths and the selection their outputs, unless it is irregular. */
+static bool add_paths(xp_compiler *c, mux_selection *selection, mux_field *field, xp_expr *expr) {
+    if (field->parent || expr->may_fail || (expr->uses & XP_USES_LATER))
+        return false;
+    field_builder b = {c, .match.reached = selection->selected};
+    for (size_t i = 0; i < selection->field_output_count; i++)
+        c->logic->failed |= !MUX_PUSH(b.outputs, selection->field_outputs[i]);
+    bool outer = mux_xp_attempt(c);
+    add_expression(&b, expr, field->is_array);
+    bool is_regular = mux_xp_succeeded(c, outer);
+    if (is_regular) {
+        mux_arena *arena = &c->logic->arena;
+        field->paths = mux_arena_copy(arena, b.paths.items, b.paths.count, sizeof *field->paths);
+        field->path_count = b.paths.count;
+        field->is_count = b.is_count;
+        selection->field_outputs =
+            mux_arena_copy(arena, b.outputs.items, b.outputs.count, sizeof(mux_formula));
+        selection->field_output_count = b.outputs.count;
+        selection->field_reads = mux_or(c->logic, selection->field_reads, b.reads);
+    }
+    free(b.paths.items);
+    free(b.outputs.items);
+    return is_regular;
+}
+
+/* An array over one path, such as normalize-space(a), has a value for each node of that path. */
+static uint32_t lower_field(xp_compiler *c, const mux_field *field, xp_expr *expr,
+                            unsigned spared) {
+    bool may_be_for_each =
+        field->is_array && (expr->type == MUX_TYPE_STRING || expr->type == MUX_TYPE_NUMBER);
+    xp_expr *nodes = may_be_for_each ? mux_xp_other_path(c, expr) : NULL;
+    if (!nodes)
+        return mux_xp_lower(c, expr, spared | (field->is_array ? 0 : XP_FIRST));
+    uint32_t items = mux_xp_lower(c, nodes, 0);
+    c->has_subject = true;
+    uint32_t each = mux_xp_lower(c, expr, 0);
+    c->has_subject = false;
+    return mux_xp_combine(c, expr, MUX_EXPR_MAP, items, each);
+}
+
+static void set_expression(xp_compiler *c, mux_selection *selection, mux_field *field,
+                           xp_expr *expr, bool has_members) {
+    uint32_t number = mux_hoist(c->logic, lower_field(c, field, expr, has_members ? 0 : XP_VALUES));
+    *field = (mux_field){field->name, field->is_array, .expression = number + 1,
+                         .parent = field->parent, .type = field->type};
+    const mux_field *fields = selection->outline.fields;
+    for (uint32_t parent = field->parent; parent; parent = fields[parent - 1].parent)
+        number = mux_xp_combine(c, expr, MUX_EXPR_MAP, fields[parent - 1].expression - 1, number);
+    selection->field_reads =
+        mux_or(c->logic, selection->field_reads, mux_xp_reads(c, number, !has_members));
+}
+
+/* A copy of the array with one item replaced, or added at its end. */
+static const void *with_item(xp_compiler *c, const void *items, size_t count, size_t index,
+                             const void *item, size_t size) {
+    char *copy = mux_arena_alloc(&c->logic->arena, count + 1, size);
+    if (copy && count)
+        memcpy(copy, items, count * size);
+    if (copy)
+        memcpy(copy + index * size, item, size);
+    return copy;
 }
 
 mux_selection mux_xp_add_field(xp_compiler *c, mux_selection selection, mux_field field,
-                               xp_expr *expr) {
-    field_builder b = {c, .match.reached = selection.selected};
-    for (size_t i = 0; i < selection.field_output_count; i++)
-        c->logic->failed |= !MUX_PUSH(b.outputs, selection.field_outputs[i]);
-    add_expression(&b, expr, field.is_array);
-    selection = with_field(&b, selection, field);
-    free(b.paths.items);
-    free(b.outputs.items);
+                               size_t start, xp_expr *expr) {
+    mux_outline *outline = &selection.outline;
+    size_t count = outline->field_count++;
+    field.name = mux_arena_str(&c->logic->arena, field.name);
+    if ((expr->uses & XP_USES_POSITION) && !field.parent)
+        mux_xp_fail(c, MUX_ERROR_UNSUPPORTED, expr->source, "a field has no position%s",
+                    c->logic->advises_flags ? "; --index and --path give a match's" : "");
+    else if (!add_paths(c, &selection, &field, expr))
+        set_expression(c, &selection, &field, expr, false);
+    mux_field_source source = {mux_arena_str(&c->logic->arena, c->text), start,
+                               !xp_selects_nodes(expr)};
+    selection.field_sources =
+        with_item(c, selection.field_sources, count, count, &source, sizeof source);
+    outline->fields = with_item(c, outline->fields, count, count, &field, sizeof field);
+    outline->view |= c->view;
+    return selection;
+}
+
+mux_selection mux_xp_open_field(xp_compiler *c, mux_selection selection, size_t index,
+                                xp_expr *expr) {
+    mux_outline *outline = &selection.outline;
+    mux_field field = outline->fields[index];
+    set_expression(c, &selection, &field, expr, true);
+    outline->fields =
+        with_item(c, outline->fields, outline->field_count, index, &field, sizeof field);
+    outline->view |= c->view;
     return selection;
 }

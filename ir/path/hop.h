@@ -37,7 +37,6 @@ typedef struct xp_hop {
     const xp_machine *machine; /* if not NULL, it takes the place of the cases */
 
     bool single; /* it reaches at most one node */
-    mux_str source;
 } xp_hop;
 
 static inline xp_hop xp_hop_into(mux_axis axis, mux_formula test) {
@@ -48,6 +47,42 @@ static inline xp_hop xp_hop_into(mux_axis axis, mux_formula test) {
 static inline bool xp_may_nest(mux_axis axis) {
     return (axis >= MUX_AXIS_DESCENDANT && axis <= MUX_AXIS_ANCESTOR_OR_SELF) ||
            axis == MUX_AXIS_FOLLOWING || axis == MUX_AXIS_PRECEDING;
+}
+
+static inline uint32_t xp_kinds_on(mux_axis axis) {
+    switch (axis) {
+    case MUX_AXIS_ATTRIBUTE:
+        return MUX_ATTRIBUTE;
+    case MUX_AXIS_SELF:
+    case MUX_AXIS_DESCENDANT_OR_SELF:
+    case MUX_AXIS_ANCESTOR_OR_SELF:
+        return MUX_VIEW_ALL;
+    case MUX_AXIS_PARENT:
+    case MUX_AXIS_ANCESTOR:
+        return MUX_VIEW_BASE;
+    default:
+        return MUX_VIEW_ALL & ~MUX_ATTRIBUTE;
+    }
+}
+
+/* Whether the axis can lead from an element to text, comments or instructions. */
+static inline bool xp_finds_content(mux_axis axis) {
+    return (xp_kinds_on(axis) & MUX_TEXT) && axis != MUX_AXIS_SELF &&
+           axis != MUX_AXIS_ANCESTOR_OR_SELF;
+}
+
+/* The runtime counts a path by adding up what each step leads to, so it must have only one way to
+ * any node. Start with all zeros, and add each step. */
+typedef struct xp_ways {
+    bool several, nested, converge;
+} xp_ways;
+
+static inline void xp_add_way(xp_ways *ways, mux_axis axis, bool is_single) {
+    bool descends = axis == MUX_AXIS_DESCENDANT || axis == MUX_AXIS_DESCENDANT_OR_SELF;
+    bool is_near = axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE || axis == MUX_AXIS_SELF;
+    ways->converge |= ways->several && !is_near && (ways->nested || !descends);
+    ways->several |= !is_single;
+    ways->nested |= !is_single && xp_may_nest(axis);
 }
 
 static inline bool xp_is_plain(const xp_hop *hop, mux_axis axis) {

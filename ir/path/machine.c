@@ -110,14 +110,11 @@ static bool fits(const xp_machine *machine, xp_cases cases, counter *before) {
            size_of(after) * machine->edge_count <= MOST_EDGES;
 }
 
-const xp_machine *mux_xp_refine(xp_compiler *c, const xp_machine *machine, xp_cases cases,
-                                mux_str source) {
+const xp_machine *mux_xp_refine(xp_compiler *c, const xp_machine *machine, xp_cases cases) {
     mux_logic *logic = c->logic;
     counter n;
     if (!machine || !fits(machine, cases, &n)) {
-        mux_xp_refuse(c, source,
-                      "on this axis, successive tests on positions are supported only for "
-                      "small numbers; join them with 'and'");
+        mux_xp_give_up(c);
         return NULL;
     }
     const mux_formula *ahead[XP_MOST_CASES] = {0};

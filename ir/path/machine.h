@@ -9,8 +9,7 @@
 const xp_machine *mux_xp_machine(xp_compiler *c, mux_axis axis, mux_formula listed);
 
 /* Keeps those of the nodes kept so far that suit one of the cases. NULL after any failure. */
-const xp_machine *mux_xp_refine(xp_compiler *c, const xp_machine *machine, xp_cases cases,
-                                mux_str source);
+const xp_machine *mux_xp_refine(xp_compiler *c, const xp_machine *machine, xp_cases cases);
 
 /* The nodes kept on the way from `context`, and those from which some `target` is kept. */
 mux_formula mux_xp_machine_from(xp_compiler *c, const xp_machine *machine, mux_formula context);

@@ -6,7 +6,7 @@
 #include "ir/path/routes.h"
 #include "ir/path/values.h"
 
-static mux_formula forwards(xp_compiler *c, const xp_route *route, mux_formula context) {
+mux_formula mux_xp_follow(xp_compiler *c, const xp_route *route, mux_formula context) {
     mux_formula reached = route->absolute ? route->start : route->head ? MUX_FALSE : context;
     for (xp_expr *part = route->head ? route->head->operands : NULL; part; part = part->next)
         reached = mux_or(c->logic, reached, mux_xp_select(c, part, context));
@@ -16,7 +16,7 @@ static mux_formula forwards(xp_compiler *c, const xp_route *route, mux_formula c
 }
 
 mux_formula mux_xp_select(xp_compiler *c, xp_expr *nodes, mux_formula context) {
-    return forwards(c, mux_xp_route(c, nodes), context);
+    return mux_xp_follow(c, mux_xp_route(c, nodes), context);
 }
 
 /* From every node: `a` holds where an absolute route starts. */
@@ -143,11 +143,8 @@ static mux_formula first_passes(xp_compiler *c, xp_expr *nodes, const xp_route *
     if (!route->head && route->start == mux_xp_root(c) && first_of_hops(c, route, rest, &chosen))
         return route->absolute ? at_start(c, route, chosen) : chosen;
     if (!mux_xp_is_absolute(nodes))
-        return mux_xp_refuse(
-            c, nodes->source,
-            "this reads the first node of a set whose order is not supported; to "
-            "test any of its nodes, move the test into a predicate on its last step");
-    mux_formula set = mux_and(c->logic, forwards(c, route, MUX_FALSE), rest);
+        return mux_xp_give_up(c);
+    mux_formula set = mux_and(c->logic, mux_xp_follow(c, route, MUX_FALSE), rest);
     return mux_xp_anywhere(c, mux_and(c->logic, mux_xp_outermost(c, set, false), passes));
 }
 

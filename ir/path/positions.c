@@ -48,7 +48,7 @@ static bool intersect(mux_counts a, mux_counts b, mux_counts *both) {
                        a.modulus * (uint64_t)period, both);
 }
 
-static void add_case(xp_compiler *c, xp_cases *cases, xp_case way, mux_str source) {
+static void add_case(xp_compiler *c, xp_cases *cases, xp_case way) {
     if (way.holds == MUX_FALSE)
         return;
     for (xp_case *known = cases->items; known != cases->items + cases->count; known++) {
@@ -59,8 +59,7 @@ static void add_case(xp_compiler *c, xp_cases *cases, xp_case way, mux_str sourc
         }
     }
     if (cases->count == XP_MOST_CASES)
-        mux_xp_refuse(c, source, "this test on positions falls into more than %d cases",
-                      XP_MOST_CASES);
+        mux_xp_give_up(c);
     else if (cases->items)
         cases->items[cases->count++] = way;
 }
@@ -69,13 +68,13 @@ static xp_cases no_cases(xp_compiler *c) {
     return (xp_cases){MUX_NEW(&c->arena, xp_case, XP_MOST_CASES), 0};
 }
 
-static xp_cases both(xp_compiler *c, xp_cases left, xp_cases right, mux_str source) {
+static xp_cases both(xp_compiler *c, xp_cases left, xp_cases right) {
     xp_cases cases = no_cases(c);
     for (size_t i = 0; i < left.count * right.count; i++) {
         xp_case a = left.items[i / right.count], b = right.items[i % right.count];
         xp_case way = {.holds = mux_and(c->logic, a.holds, b.holds)};
         if (intersect(a.before, b.before, &way.before) && intersect(a.after, b.after, &way.after))
-            add_case(c, &cases, way, source);
+            add_case(c, &cases, way);
     }
     return cases;
 }
@@ -84,12 +83,11 @@ static xp_cases cases_of_bound(xp_compiler *c, xp_expr *test, bool whole_predica
     xp_cases cases = no_cases(c);
     xp_bound bound;
     if (!mux_xp_bound(c, test, whole_predicate, &bound) || bound.quantity == XP_COUNT) {
-        mux_xp_refuse_position(c, test);
+        mux_xp_give_up(c);
         return cases;
     }
     if (bound.quantity == XP_SIZE) {
-        mux_xp_refuse(c, test->source,
-                      "except on the child axis, last() can be compared only with position()");
+        mux_xp_give_up(c);
         return cases;
     }
     bound.negated ^= negated;
@@ -97,7 +95,7 @@ static xp_cases cases_of_bound(xp_compiler *c, xp_expr *test, bool whole_predica
     for (size_t i = 0, count = mux_xp_spell_bound(c, bound, sets); i < count; i++) {
         xp_case way = any_case;
         *(bound.quantity == XP_BEFORE ? &way.before : &way.after) = sets[i];
-        add_case(c, &cases, way, test->source);
+        add_case(c, &cases, way);
     }
     return cases;
 }
@@ -108,7 +106,7 @@ static xp_cases cases_of(xp_compiler *c, xp_expr *test, bool negated) {
         xp_case way = any_case;
         way.holds = mux_xp_truth(c, test, NULL);
         way.holds = negated ? mux_not(c->logic, way.holds) : way.holds;
-        add_case(c, &cases, way, test->source);
+        add_case(c, &cases, way);
         return cases;
     }
     if (test->op == MUX_TERM_NOT || test->op == MUX_TERM_TO_BOOLEAN)
@@ -119,15 +117,19 @@ static xp_cases cases_of(xp_compiler *c, xp_expr *test, bool negated) {
     for (xp_expr *operand = test->operands->next; operand; operand = operand->next) {
         xp_cases more = cases_of(c, operand, negated);
         if ((test->op == MUX_TERM_AND) != negated)
-            cases = both(c, cases, more, test->source);
+            cases = both(c, cases, more);
         else
             for (size_t i = 0; i < more.count; i++)
-                add_case(c, &cases, more.items[i], test->source);
+                add_case(c, &cases, more.items[i]);
     }
     return cases;
 }
 
 xp_cases mux_xp_cases(xp_compiler *c, xp_expr *predicate) {
+    if (predicate->type == MUX_TYPE_ANY || predicate->may_fail) {
+        mux_xp_give_up(c);
+        return no_cases(c);
+    }
     return predicate->type == MUX_TYPE_NUMBER ? cases_of_bound(c, predicate, true, false)
                                               : cases_of(c, predicate, false);
 }
@@ -139,11 +141,11 @@ static void add_cut_off(xp_compiler *c, xp_cases *cases, xp_case way, uint32_t m
     if (after.least > most)
         return;
     if (intersect(before, xp_range(0, most - after.least), &way.before))
-        add_case(c, cases, way, c->text);
+        add_case(c, cases, way);
     way.after.most = MUX_UNBOUNDED;
     if (intersect(before, xp_range(after.most < most ? most - after.most : 0, most - after.least),
                   &way.before))
-        add_case(c, cases, way, c->text);
+        add_case(c, cases, way);
 }
 
 bool mux_xp_compose(xp_compiler *c, mux_counts kept, xp_cases *cases) {
@@ -160,7 +162,7 @@ bool mux_xp_compose(xp_compiler *c, mux_counts kept, xp_cases *cases) {
         if (from_end && cut_off)
             add_cut_off(c, &whole, way, kept.most);
         else
-            add_case(c, &whole, way, c->text);
+            add_case(c, &whole, way);
     }
     *cases = whole;
     return true;

@@ -1,6 +1,7 @@
 #include "ir/path/predicates.h"
 
 #include "ir/path/counting.h"
+#include "ir/path/expressions.h"
 #include "ir/path/paths.h"
 #include "ir/path/routes.h"
 #include "ir/path/values.h"
@@ -47,9 +48,9 @@ static mux_formula value_truth(xp_compiler *c, xp_expr *expr, const xp_place *pl
     if (mux_xp_bound(c, expr, false, &bound))
         return bound_holds(c, bound, place);
     if (expr->uses & XP_USES_POSITION)
-        return mux_xp_refuse_position(c, expr);
+        return mux_xp_give_up(c);
     xp_expr *path = mux_xp_other_path(c, expr);
-    return path ? mux_xp_first(c, path, expr) : MUX_FALSE;
+    return path ? mux_xp_first(c, path, expr) : mux_xp_give_up(c);
 }
 
 static mux_formula comparison(xp_compiler *c, xp_expr *test, const xp_place *place) {
@@ -70,34 +71,44 @@ static mux_formula connective(xp_compiler *c, xp_expr *chain, const xp_place *pl
     return holds;
 }
 
-mux_formula mux_xp_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
+static mux_formula regular_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
+    if (expr->op == MUX_TERM_AND || expr->op == MUX_TERM_OR)
+        return connective(c, expr, place);
+    if (expr->op == MUX_TERM_NOT || expr->op == MUX_TERM_TO_BOOLEAN) {
+        mux_formula holds = mux_xp_truth(c, expr->operands, place);
+        return expr->op == MUX_TERM_NOT ? mux_not(c->logic, holds) : holds;
+    }
+    /* The automaton might test a node that the query would never come to, and fail there. */
+    if (expr->may_fail || (expr->uses & XP_USES_LATER))
+        return mux_xp_give_up(c);
     if (expr->type == MUX_TYPE_NODES)
         return mux_xp_some(c, expr, NULL);
-    switch (expr->op) {
-    case MUX_TERM_AND:
-    case MUX_TERM_OR:
-        return connective(c, expr, place);
-    case MUX_TERM_NOT:
-        return mux_not(c->logic, mux_xp_truth(c, expr->operands, place));
-    case MUX_TERM_TO_BOOLEAN:
-        return mux_xp_truth(c, expr->operands, place);
-    case XP_LANG:
+    if (expr->op == XP_LANG)
         return mux_xp_lang(c, expr);
-    default:
-        return mux_term_is_comparison(expr->op) ? comparison(c, expr, place)
-                                                : value_truth(c, expr, place);
-    }
+    return mux_term_is_comparison(expr->op) ? comparison(c, expr, place)
+                                            : value_truth(c, expr, place);
+}
+
+mux_formula mux_xp_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
+    if (expr->uses & XP_USES_POSITION)
+        return regular_truth(c, expr, place);
+    if (expr->has_truth)
+        return expr->truth;
+    bool outer = mux_xp_attempt(c);
+    expr->truth = regular_truth(c, expr, NULL);
+    expr->is_irregular = !mux_xp_succeeded(c, outer);
+    if (expr->is_irregular)
+        expr->truth = mux_xp_as_test(c, expr, mux_xp_lower(c, expr, XP_VALUES | XP_FIRST));
+    expr->has_truth = true;
+    return expr->truth;
 }
 
 mux_formula mux_xp_predicate(xp_compiler *c, xp_expr *predicate, const xp_place *place) {
     xp_bound bound;
-    if (predicate->op == MUX_TERM_PARAMETER)
-        return mux_xp_refuse(c, predicate->source,
-                             "a parameter is a string and cannot be a position; to test that it "
-                             "is not empty, write %.*s != ''",
-                             MUX_STR_ARG(predicate->source));
+    if (predicate->type == MUX_TYPE_ANY || (predicate->may_fail && xp_is_positional(predicate)))
+        return mux_xp_give_up(c);
     if (predicate->type != MUX_TYPE_NUMBER)
         return mux_xp_truth(c, predicate, place);
     return mux_xp_bound(c, predicate, true, &bound) ? bound_holds(c, bound, place)
-                                                    : mux_xp_refuse_position(c, predicate);
+                                                    : mux_xp_give_up(c);
 }

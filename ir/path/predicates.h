@@ -1,4 +1,5 @@
-/* Expressions as booleans: each goes to the simplest kind of formula that can say it. */
+/* Expressions as booleans: each goes to the simplest kind of formula that can say it, and else to a
+ * value test in the expression tier. Only one that uses its position can make lowering give up. */
 #pragma once
 
 #include "ir/path/hop.h"

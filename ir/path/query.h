@@ -1,7 +1,11 @@
-/* A whole path as a selection. */
+/* A whole expression as a selection. */
 #pragma once
 
 #include "ir/path/compiler.h"
 
+static inline bool xp_selects_nodes(const xp_expr *expr) {
+    return expr->type == MUX_TYPE_NODES && !expr->may_give_namespaces;
+}
+
 /* Relative paths start where `context` holds, or with MUX_FALSE at the document node. */
-mux_selection mux_xp_query(xp_compiler *c, xp_expr *nodes, mux_formula context);
+mux_selection mux_xp_query(xp_compiler *c, xp_expr *expr, mux_formula context);

@@ -2,6 +2,7 @@
 
 #include "ir/logic/names.h"
 #include "ir/path/closures.h"
+#include "ir/path/expressions.h"
 #include "ir/path/machine.h"
 #include "ir/path/order.h"
 #include "ir/path/paths.h"
@@ -15,38 +16,13 @@ typedef struct route_builder {
     xp_route *route;        /* with room for every hop */
     xp_hop hop;             /* the one in the making */
     bool in_document_order; /* positions count so, even on a reverse axis */
+    bool may_fail;          /* one of the hop's predicates so far */
 } route_builder;
 
-static uint32_t kinds_on(mux_axis axis) {
-    switch (axis) {
-    case MUX_AXIS_ATTRIBUTE:
-        return MUX_ATTRIBUTE;
-    case MUX_AXIS_SELF:
-    case MUX_AXIS_DESCENDANT_OR_SELF:
-    case MUX_AXIS_ANCESTOR_OR_SELF:
-        return MUX_VIEW_ALL;
-    case MUX_AXIS_PARENT:
-    case MUX_AXIS_ANCESTOR:
-        return MUX_VIEW_BASE;
-    default:
-        return MUX_VIEW_ALL & ~MUX_ATTRIBUTE;
-    }
-}
-
-/* Whether the axis can lead from an element to text, comments or instructions. */
-static bool finds_content(mux_axis axis) {
-    return (kinds_on(axis) & MUX_TEXT) && axis != MUX_AXIS_SELF &&
-           axis != MUX_AXIS_ANCESTOR_OR_SELF;
-}
-
-static xp_hop new_hop(xp_compiler *c, mux_axis axis, mux_name_test name, mux_str source) {
-    name.kinds &= kinds_on(axis);
-    return (xp_hop){axis,
-                    name,
-                    mux_spelt_name(c->logic, name),
-                    MUX_TRUE,
-                    .single = axis == MUX_AXIS_SELF || axis == MUX_AXIS_PARENT,
-                    .source = source};
+static xp_hop new_hop(xp_compiler *c, mux_axis axis, mux_name_test name) {
+    name.kinds &= xp_kinds_on(axis);
+    return (xp_hop){axis, name, mux_spelt_name(c->logic, name), MUX_TRUE,
+                    .single = axis == MUX_AXIS_SELF || axis == MUX_AXIS_PARENT};
 }
 
 /* Adds the hop, merged with the one before where that saves work. */
@@ -124,15 +100,14 @@ static void split_hop(route_builder *b) {
     append(b, skip);
 }
 
-static void add_to_machine(route_builder *b, xp_cases cases, mux_str source) {
+static void add_to_machine(route_builder *b, xp_cases cases) {
     xp_compiler *c = b->c;
     xp_hop *hop = &b->hop;
     xp_case filter = {MUX_ANY_COUNT, MUX_ANY_COUNT, hop->filter};
     if (!hop->machine)
-        hop->machine =
-            mux_xp_refine(c, mux_xp_machine(c, hop->axis, hop->counted), hop->cases, source);
-    hop->machine = mux_xp_refine(c, hop->machine, (xp_cases){&filter, 1}, source);
-    hop->machine = mux_xp_refine(c, hop->machine, cases, source);
+        hop->machine = mux_xp_refine(c, mux_xp_machine(c, hop->axis, hop->counted), hop->cases);
+    hop->machine = mux_xp_refine(c, hop->machine, (xp_cases){&filter, 1});
+    hop->machine = mux_xp_refine(c, hop->machine, cases);
     hop->filter = MUX_TRUE;
 }
 
@@ -160,7 +135,7 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     if (kept && kept->before.most == MUX_UNBOUNDED && kept->before.modulus == 1)
         split_hop(b);
     if (hop->cases.count) {
-        add_to_machine(b, cases, predicate->source);
+        add_to_machine(b, cases);
     } else {
         hop->counted = passed_so_far(b);
         set_cases(b, cases);
@@ -183,28 +158,40 @@ static void add_position_in_order(route_builder *b, xp_expr *predicate) {
     if (hop->from_end)
         reverse(cases);
     if (hop->cases.count || !are_near(cases)) {
-        mux_xp_refuse(b->c, predicate->source,
-                      "on this axis, a position must be one test that keeps to the nearest%s %d "
-                      "nodes; for any position in the whole document, write (//name)[%.*s]",
-                      descends ? " or the farthest" : "", XP_MOST_IN_ORDER,
-                      MUX_STR_ARG(predicate->source));
+        mux_xp_give_up(b->c);
         return;
     }
     hop->counted = passed_so_far(b);
     set_cases(b, cases);
 }
 
+/* Among siblings even an irregular position depends on the node alone, so the path stays regular.
+ */
+static void add_position_in_place(route_builder *b, xp_expr *predicate, bool follows_failing) {
+    xp_compiler *c = b->c;
+    bool outer = mux_xp_attempt(c);
+    mux_formula kept = mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, passed_so_far(b)});
+    if (!mux_xp_succeeded(c, outer))
+        kept = b->hop.single || follows_failing
+                   ? mux_xp_give_up(c)
+                   : mux_xp_kept_among_siblings(c, b->hop.axis, passed_so_far(b), predicate);
+    add_filter(b, kept);
+}
+
 static void add_predicate(route_builder *b, xp_expr *predicate) {
     xp_compiler *c = b->c;
     mux_axis axis = b->hop.axis;
+    bool follows_failing = b->may_fail;
+    b->may_fail |= predicate->may_fail;
     if (!xp_is_positional(predicate)) {
         add_filter(b, mux_xp_predicate(c, predicate, NULL));
         return;
     }
-    if (finds_content(axis) && (mux_node_of(c->logic, passed_so_far(b)).kinds & MUX_VIEW_CONTENT))
+    if (xp_finds_content(axis) &&
+        (mux_node_of(c->logic, passed_so_far(b)).kinds & MUX_VIEW_CONTENT))
         c->view |= MUX_VIEW_CONTENT;
     if (b->hop.single || axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE)
-        add_filter(b, mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, passed_so_far(b)}));
+        add_position_in_place(b, predicate, follows_failing);
     else if (xp_runs_in_order(axis))
         add_position_in_order(b, predicate);
     else
@@ -213,7 +200,8 @@ static void add_predicate(route_builder *b, xp_expr *predicate) {
 }
 
 static void add_step(route_builder *b, const xp_step *step) {
-    b->hop = new_hop(b->c, step->axis, step->test, step->source);
+    b->hop = new_hop(b->c, step->axis, step->test);
+    b->may_fail = false;
     for (xp_expr *predicate = step->predicates; predicate; predicate = predicate->next)
         add_predicate(b, predicate);
     append(b, b->hop);
@@ -245,7 +233,7 @@ xp_route mux_xp_merge_union(xp_compiler *c, xp_route route) {
     /* The name says nothing, so this must not pass for a plain hop. */
     merged->filter = merged->test;
     merged->single = merged->axis == MUX_AXIS_SELF || merged->axis == MUX_AXIS_PARENT;
-    merged->source = route.head->source;
+
     return (xp_route){route.start, .hops = merged, .count = 1};
 }
 
@@ -276,17 +264,15 @@ static void start_in_operand(route_builder *b, xp_expr *path, xp_route inner) {
         route->hops[i] = inner.hops[i];
     inner.hops = route->hops;
     *route = inner;
-    b->hop =
-        positional && route->count
-            ? route->hops[--route->count]
-            : new_hop(b->c, MUX_AXIS_SELF, (mux_name_test){.kinds = MUX_VIEW_ALL}, path->source);
+    b->hop = positional && route->count
+                 ? route->hops[--route->count]
+                 : new_hop(b->c, MUX_AXIS_SELF, (mux_name_test){.kinds = MUX_VIEW_ALL});
     b->in_document_order = true;
+    b->may_fail = path->operands->may_fail;
     for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next) {
         if (predicate == positional && !can_count &&
             !(inner.count && mux_xp_narrow_way(b->c, route, &b->hop, predicate)))
-            mux_xp_refuse(b->c, predicate->source,
-                          "this position in a node set that depends on the context is not "
-                          "supported; put it on a step, as in *[self::a or self::b][1]");
+            mux_xp_give_up(b->c);
         add_predicate(b, predicate);
     }
     b->in_document_order = false;
@@ -301,7 +287,7 @@ static void widen_view(xp_compiler *c, const xp_route *route) {
         const xp_hop *hop = &route->hops[i];
         mux_formula passed = mux_and(c->logic, hop->test, hop->filter);
         wanted &= (mux_node_of(c->logic, passed).kinds & MUX_VIEW_CONTENT) != 0;
-        if (wanted && finds_content(hop->axis))
+        if (wanted && xp_finds_content(hop->axis))
             c->view |= MUX_VIEW_CONTENT;
         if (hop->axis != MUX_AXIS_SELF && hop->axis != MUX_AXIS_DESCENDANT_OR_SELF)
             wanted = hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
@@ -318,12 +304,14 @@ static size_t length_of(const xp_expr *list) {
 
 const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
     static const xp_route nowhere = {MUX_FALSE, .absolute = true};
-    if (nodes->route)
-        return nodes->route;
-    if (nodes->op == XP_ID)
-        mux_xp_refuse_call(c, nodes);
-    if (c->failed)
+    if (nodes->has_irregular_route || (nodes->uses & XP_USES_LATER) ||
+        (nodes->op != XP_PATH && nodes->op != XP_UNION)) {
+        mux_xp_give_up(c);
         return &nowhere;
+    }
+    if (nodes->route || c->failed)
+        return nodes->route ? nodes->route : &nowhere;
+    bool outer = mux_xp_attempt(c);
     const xp_route *inner =
         nodes->op == XP_PATH && nodes->operands ? mux_xp_route(c, nodes->operands) : NULL;
     size_t room = 1 + (inner ? inner->count + 1 : 0) + length_of(nodes->predicates);
@@ -340,5 +328,7 @@ const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
     for (const xp_step *step = nodes->steps; step; step = step->next)
         add_step(&b, step);
     widen_view(c, b.route);
+    nodes->has_irregular_route = c->is_irregular;
+    c->is_irregular |= outer;
     return nodes->route = b.route;
 }

@@ -15,10 +15,7 @@ mux_formula mux_xp_peel(xp_compiler *c, mux_formula set, xp_expr *predicate) {
     xp_bound bound;
     if (!mux_xp_keeps_one(c, predicate) || !mux_xp_bound(c, predicate, true, &bound) ||
         bound.low >= XP_MOST_IN_ORDER)
-        return mux_xp_refuse(c, predicate->source,
-                             "a position in a whole node set must end the query and keep one run "
-                             "of nodes, or be one of the first or last %d",
-                             XP_MOST_IN_ORDER);
+        return mux_xp_give_up(c);
     if (bound.low > bound.high || bound.low < 0)
         return MUX_FALSE;
     bool last = bound.quantity == XP_AFTER;

@@ -1,7 +1,6 @@
 #include "ir/path/values.h"
 
 #include "ir/value/fold.h"
-#include "ir/value/pattern.h"
 
 static void push(xp_compiler *c, mux_term term) {
     if (c->logic->failed)
@@ -30,28 +29,9 @@ static mux_term own_nodes(const xp_expr *path) {
     return term;
 }
 
-static void fail_within(xp_compiler *c, mux_code code, mux_str part, const char *message) {
-    mux_fail_at(c->error, code, c->text, (size_t)(part.data - c->text.data), part.size, "%s",
-                message);
-    c->failed = true;
-}
-
-/* A pattern or flags that are computed are checked when the query runs. */
-static void check_pattern(xp_compiler *c, const xp_expr *pattern) {
-    if (c->failed || (pattern->next && pattern->next->op != MUX_TERM_STRING))
-        return;
-    mux_str flags = pattern->next ? pattern->next->text : mux_str_of("");
-    mux_error fault;
-    if (!mux_check_pattern_flags(flags, &fault))
-        fail_within(c, fault.code, flags, fault.message);
-    else if (pattern->op == MUX_TERM_STRING && !mux_check_pattern(pattern->text, flags, &fault))
-        fail_within(c, fault.code, (mux_str){pattern->text.data + fault.offset, 0}, fault.message);
-}
-
 static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
     const xp_expr *first = expr->operands;
-    if (expr->op == MUX_TERM_MATCHES)
-        check_pattern(c, first->next);
+
     if (expr->type == MUX_TYPE_NODES) {
         push(c, subject && (expr->uses & XP_USES_OTHERS) ? *subject : own_nodes(expr));
     } else if (mux_term_is_comparison(expr->op) && !first->uses && first->next->uses) {
@@ -65,7 +45,8 @@ static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
                 apply(c, operand->joiner, 2);
         }
     } else {
-        mux_term term = {(mux_term_op)expr->op, 0, expr->number, .text = expr->text};
+        mux_term term = {(mux_term_op)expr->op, 0, expr->number,
+                         .text = expr->op == MUX_TERM_NUMBER ? (mux_str){0} : expr->text};
         for (const xp_expr *operand = first; operand; operand = operand->next, term.operands++)
             emit(c, operand, subject);
         push(c, term);
@@ -134,7 +115,7 @@ static void end_language(xp_compiler *c) {
 mux_formula mux_xp_lang(xp_compiler *c, const xp_expr *call) {
     mux_logic *logic = c->logic;
     if (call->operands->uses)
-        return mux_xp_refuse(c, call->operands->source, "lang() takes a constant or a parameter");
+        return mux_xp_give_up(c);
     mux_term attribute = {MUX_TERM_ATTRIBUTES, .name = {MUX_ATTRIBUTE, MUX_NAME_WRITTEN,
                                                         .name = mux_str_of("xml:lang")}};
     mux_formula declares = mux_xp_exists(c, &attribute);
@@ -157,60 +138,26 @@ static bool reads_whole_set(unsigned op) {
            op == MUX_TERM_NOT || op == MUX_TERM_TO_BOOLEAN;
 }
 
-static bool is_bare_name(const xp_expr *expr) {
-    return expr->op == XP_PATH && expr->steps && expr->steps->test.match == MUX_NAME_WRITTEN &&
-           mux_str_equal(expr->source, expr->steps->test.name);
-}
-
-static void refuse_join(xp_compiler *c, const xp_expr *whole) {
-    const xp_expr *right = mux_term_is_comparison(whole->op) ? whole->operands->next : NULL;
-    if (right && is_bare_name(right))
-        mux_xp_refuse(c, whole->source,
-                      "this joins the values of different nodes, which is not supported; for the "
-                      "text, write '%.*s' in quotes",
-                      MUX_STR_ARG(right->source));
-    else if (whole->type != MUX_TYPE_BOOLEAN)
-        mux_xp_refuse(c, whole->source,
-                      "this joins the values of different nodes, which is not supported; give "
-                      "each path a test or a %s of its own",
-                      c->logic->advises_flags ? "--field" : "field");
-    else
-        mux_xp_refuse(
-            c, whole->source,
-            "this joins the values of different nodes, which is not supported; a test may "
-            "read one node's name, attributes and text, and constants");
-}
-
-static void find_path(xp_compiler *c, const xp_expr *whole, xp_expr *expr, xp_expr **path) {
-    if (expr->op == XP_ID || expr->op == XP_SUM)
-        mux_xp_refuse_call(c, expr);
-    else if (expr->op == XP_LANG)
-        mux_xp_refuse(c, expr->source, "lang() is supported only as a test of its own");
-    else if (expr->op == MUX_TERM_COUNT)
-        mux_xp_refuse(c, expr->source,
-                      "count() can only be compared with a constant, taken modulo one, or be the "
-                      "whole of a field");
-    else if (expr->type == MUX_TYPE_NODES && !*path)
+static void find_path(xp_compiler *c, xp_expr *expr, xp_expr **path) {
+    bool is_nodes = expr->type == MUX_TYPE_NODES;
+    if (is_nodes && !*path)
         *path = expr;
-    else if (expr->type == MUX_TYPE_NODES && !mux_str_equal(expr->source, (*path)->source))
-        refuse_join(c, whole);
-    for (xp_expr *operand = expr->operands; expr->type != MUX_TYPE_NODES && operand;
-         operand = operand->next) {
+    if (is_nodes ? !mux_str_equal(expr->source, (*path)->source)
+                 : expr->op == MUX_TERM_COUNT ||
+                       (expr->op >= MUX_TERM_OP_COUNT && expr->op != XP_ARITHMETIC))
+        mux_xp_give_up(c);
+    for (xp_expr *operand = expr->operands; !is_nodes && operand; operand = operand->next) {
         if (!(operand->uses & XP_USES_OTHERS))
             continue;
-        find_path(c, whole, operand, path);
-        if (operand->type == MUX_TYPE_NODES && expr == whole && mux_term_is_comparison(expr->op))
-            refuse_join(c, whole);
-        else if (operand->type == MUX_TYPE_NODES && reads_whole_set(expr->op))
-            mux_xp_refuse(c, expr->source,
-                          "a test on other nodes is not supported as a string or a number");
+        find_path(c, operand, path);
+        if (operand->type == MUX_TYPE_NODES && reads_whole_set(expr->op))
+            mux_xp_give_up(c);
     }
 }
 
 xp_expr *mux_xp_other_path(xp_compiler *c, xp_expr *expr) {
     xp_expr *path = NULL;
-    find_path(c, expr, expr, &path);
-    if (expr->uses & XP_USES_NODE)
-        refuse_join(c, expr);
-    return c->failed ? NULL : path;
+    bool outer = mux_xp_attempt(c);
+    find_path(c, expr, &path);
+    return mux_xp_succeeded(c, outer) && expr->uses == XP_USES_OTHERS ? path : NULL;
 }

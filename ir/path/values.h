@@ -10,7 +10,7 @@ mux_formula mux_xp_test(xp_compiler *c, const xp_expr *expr, const mux_term *sub
 mux_formula mux_xp_exists(xp_compiler *c, const mux_term *subject);
 mux_formula mux_xp_lang(xp_compiler *c, const xp_expr *call);
 
-/* The one path to other nodes whose first node the expression reads; refuses a join. */
+/* The one path to other nodes whose first node the expression reads; NULL for a join. */
 xp_expr *mux_xp_other_path(xp_compiler *c, xp_expr *expr);
 
 /* False unless the value is known now. */

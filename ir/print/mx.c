@@ -226,6 +226,8 @@ static bool print_wata(mux_buffer *out, const mux_wata *wata, const mux_outline 
 }
 
 bool mux_print_mx(mux_buffer *out, const mux_selection *selection, mux_error *error) {
+    if (!selection->outline.field_count && !mux_require_regular(selection, "μXPath", error))
+        return false;
     if (selection->outline.field_count)
         return mux_fail(error, MUX_ERROR_UNSUPPORTED, "μXPath has no fields%s",
                         selection->logic->advises_flags ? "; leave out --field" : "");

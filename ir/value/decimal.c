@@ -48,7 +48,7 @@ char mux_decimal_digit(mux_decimal of, size_t index) {
     return (char)(index < of.fraction.size ? of.fraction.data[index] : '0');
 }
 
-double mux_numeral_value(mux_str text) {
+static double scaled_value(mux_str text, long long exponent) {
     mux_decimal read = mux_read_decimal(text);
     if (read.phase != MUX_DECIMAL_WHOLE && read.phase != MUX_DECIMAL_FRACTION &&
         read.phase != MUX_DECIMAL_AFTER)
@@ -61,9 +61,24 @@ double mux_numeral_value(mux_str text) {
         if (i < MOST_DIGITS || mux_decimal_digit(read, i) != '0')
             digits[size++] = mux_decimal_digit(read, i);
     snprintf(digits + size, sizeof digits - size, "e%lld",
-             (long long)read.whole.size - (long long)(size - 1));
+             exponent + (long long)read.whole.size - (long long)(size - 1));
     double value = strtod(digits, NULL);
     return read.negative ? -value : value;
+}
+
+double mux_numeral_value(mux_str text) {
+    return scaled_value(text, 0);
+}
+
+double mux_literal_value(mux_str text) {
+    size_t mark = 0;
+    while (mark < text.size && (text.data[mark] | 0x20) != 'e')
+        mark++;
+    long long exponent = 0;
+    for (size_t at = mark + 1; at < text.size && exponent < 1LL << 50; at++)
+        exponent = text.data[at] < '0' ? exponent : exponent * 10 + (text.data[at] - '0');
+    bool is_negative = mark + 1 < text.size && text.data[mark + 1] == '-';
+    return scaled_value((mux_str){text.data, mark}, is_negative ? -exponent : exponent);
 }
 
 const char *mux_doubt_integer(mux_str written, bool is_equated) {

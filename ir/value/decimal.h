@@ -35,6 +35,8 @@ char mux_decimal_digit(mux_decimal of, size_t index);
 
 /* XPath's number() of a string. */
 double mux_numeral_value(mux_str text);
+/* Of a number as a query spells it, which may have an exponent. */
+double mux_literal_value(mux_str text);
 
 /* A warning on a whole number, as a query spells it, that no double holds; or that `is_equated`
  * and shares its double with its neighbours. Otherwise NULL. */

@@ -7,7 +7,10 @@ typedef enum mux_xpath_type {
     MUX_TYPE_NODES,
     MUX_TYPE_BOOLEAN,
     MUX_TYPE_NUMBER,
-    MUX_TYPE_STRING
+    MUX_TYPE_STRING,
+    /* No term has these. */
+    MUX_TYPE_NODE_LIST, /* in any order, and with repeats */
+    MUX_TYPE_ANY
 } mux_xpath_type;
 
 typedef struct mux_term_syntax {

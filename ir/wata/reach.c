@@ -326,11 +326,16 @@ static bool find_exceptions(analysis *an, mux_arena *arena, mux_reach *reach) {
 
 bool mux_find_reach(const mux_selection *selection, mux_reach *reach, mux_error *error) {
     mux_logic *logic = selection->logic;
-    mux_formula roots[] = {selection->selected,
-                           mux_and(logic, selection->selected, selection->field_reads)};
+    mux_reads reads;
+    if (!mux_find_reads(selection, &reads, error))
+        return false;
+    if (reads.may_read_anything) {
+        *reach = (mux_reach){.others_see_outside = true, .bound_see_outside = true};
+        return true;
+    }
     analysis an = {.view = selection->outline.view | MUX_VIEW_BASE};
-    bool found = mux_fix_view(logic, an.view, roots, MUX_COUNT_OF(roots), error) &&
-                 mux_wata_build(logic, roots, MUX_COUNT_OF(roots), &an.wata, error);
+    bool found = mux_fix_view(logic, an.view, reads.roots, MUX_COUNT_OF(reads.roots), error) &&
+                 mux_wata_build(logic, reads.roots, MUX_COUNT_OF(reads.roots), &an.wata, error);
     if (found) {
         an.states = calloc(an.wata.states.count, sizeof *an.states);
         found = (an.states && find_exceptions(&an, &logic->arena, reach)) || mux_fail_memory(error);

@@ -1,5 +1,6 @@
 /* What a filter must know about a query beside the nodes that its evaluator selects. An evaluator
- * computes several node sets, its outputs. Output 0 is the matches; the others serve the fields. */
+ * computes several node sets, its outputs. Output 0 is the matches; the others serve the fields
+ * and the expressions. */
 #pragma once
 
 #include "runtime/abi/bindings.h"
@@ -46,7 +47,20 @@ typedef struct mux_field {
     bool is_count;               /* its value is the number of ways along its one path */
     const mux_field_path *paths; /* their union, in document order */
     size_t path_count;
+    uint32_t expression; /* from 1; if not 0, it takes the place of the paths */
+    uint32_t parent;     /* from 1: the earlier array in each of whose objects it stands; or 0 */
+    uint32_t type;       /* of its values; 0 for strings */
 } mux_field;
+
+/* What a query's value is, if it is made of the matches alone, in their order. */
+typedef enum mux_fold_kind {
+    MUX_FOLD_NONE,
+    MUX_FOLD_COUNT,
+    MUX_FOLD_SUM,
+    MUX_FOLD_BOOLEAN,
+    MUX_FOLD_STRING,
+    MUX_FOLD_KIND_COUNT
+} mux_fold_kind;
 
 /* Whether --records NAME can change the answer. For a NAME that matches as written, `others` holds
  * but for `exceptions`; for one with a bound prefix, `bound` holds but for `quiet_bound`. */
@@ -68,4 +82,12 @@ typedef struct mux_outline {
     mux_bindings bindings; /* for --records */
     mux_guide guide;
     bool uses_places; /* it may ask for a node's line or path, if only for an error */
+
+    const struct mux_expression *expressions; /* for value tests, fields and the result */
+    size_t expression_count;
+    /* Unless the query gives nodes, its items are those of expression `result`, at each root or at
+     * the context node. Without a fold, the automaton's matches are those nodes. */
+    mux_shape shape;
+    uint32_t result;
+    mux_fold_kind fold;
 } mux_outline;

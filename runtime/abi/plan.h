@@ -5,7 +5,7 @@
  * stored. */
 #pragma once
 
-#include "runtime/abi/outline.h"
+#include "runtime/abi/expression.h"
 #include "runtime/support/arena.h"
 #include "runtime/support/array.h"
 #include "runtime/support/buffer.h"

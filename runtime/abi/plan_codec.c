@@ -56,6 +56,7 @@ static const void *list(codec *c, const void *items, size_t *count, size_t item_
                 mux_term term;
                 mux_sweep sweep;
                 mux_field field;
+                mux_expression expression;
             } copy;
             each(c, memcpy(&copy, (const char *)items + i * item_size, item_size));
         }
@@ -157,6 +158,11 @@ static void field(codec *c, void *item) {
     field->is_count = flags & 2;
     LIST(c, field->paths, field->path_count, field_path);
     c->failed |= field->is_count && field->path_count != 1;
+    if (c->version < 2)
+        return;
+    field->expression = word(c, field->expression);
+    field->parent = word(c, field->parent);
+    field->type = word(c, field->type);
 }
 
 static void binding(codec *c, void *item) {
@@ -186,6 +192,20 @@ static void guide(codec *c, mux_guide *guide) {
         c->failed |= guide->next[i] >= guide->state_count;
 }
 
+static void expression(codec *c, void *item) {
+    mux_expression *expression = item;
+    heading(c, "expression");
+    expression->op = below(c, expression->op, MUX_EXPR_OP_COUNT);
+    expression->variant = word(c, expression->variant);
+    expression->is_strict = word(c, expression->is_strict);
+    LIST(c, expression->operands, expression->operand_count, number);
+    LIST(c, expression->steps, expression->step_count, field_step);
+    if (expression->op == MUX_TERM_ATTRIBUTES || expression->op == MUX_EXPR_NAMESPACES)
+        name_fields(c, &expression->name);
+    string(c, &expression->text);
+    string(c, &expression->source);
+}
+
 static void outline(codec *c, mux_outline *outline) {
     heading(c, "outline");
     outline->view = word(c, outline->view);
@@ -200,6 +220,11 @@ static void outline(codec *c, mux_outline *outline) {
         return;
     outline->uses_places = word(c, outline->uses_places);
     guide(c, &outline->guide);
+    heading(c, "result and expressions");
+    outline->shape = below(c, outline->shape, MUX_SHAPE_SEQUENCE + 1);
+    outline->result = word(c, outline->result);
+    outline->fold = below(c, outline->fold, MUX_FOLD_KIND_COUNT);
+    LIST(c, outline->expressions, outline->expression_count, expression);
 }
 
 static void wire(codec *c, void *item) {

@@ -153,6 +153,11 @@ bool mux_plan_verify(const mux_plan *plan, size_t kernel_count, mux_error *error
         check_step(&v, &plan->steps[steps++]);
     for (size_t i = 0; i < plan->outline.field_count; i++)
         check_field(&v, &plan->outline.fields[i]);
+    for (size_t i = 0; i < plan->value_count; i++)
+        require(&v, mux_expression_of_test(plan->values[i]) <= plan->outline.expression_count,
+                "ends without a test's expression");
+    require(&v, mux_expressions_are_sound(&plan->outline, plan->output_count),
+            "ends with a faulty expression");
     require(&v, plan->output_count > 0, "ends a plan without outputs");
     require(&v, !memchr(v.lives, WRITTEN, plan->wire_count), "leaves a wire unreleased");
     free(v.lives);

@@ -6,19 +6,29 @@ void mux_batch_release(mux_batch *batch) {
         free(batch->outputs.items[i].items);
     free(batch->outputs.items);
     free(batch->nodes.items);
+    mux_item_list_free(&batch->items);
     mux_cursor_free(&batch->cursor);
     mux_rows_free(batch->rows);
 }
 
+/* NULL for a node. */
+static const mux_item *value_at(const mux_batch *batch, size_t match) {
+    const mux_item *items = batch ? batch->items.items.items : NULL;
+    return items && match < batch->items.items.count && items[match].type != MUX_ITEM_NODE
+               ? &items[match]
+               : NULL;
+}
+
 static bool name_nodes(mux_batch *batch, const mux_doc_view *view) {
     const mux_node_list *places = batch->outputs.items;
-    batch->has_nodes = view->ranks;
+    batch->has_nodes = view->ranks || batch->items.items.count;
     if (!batch->has_nodes)
         return true;
     if (!MUX_RESERVE(batch->nodes, places->count))
         return false;
     for (size_t i = 0; i < places->count; i++)
-        batch->nodes.items[i] = mux_view_node(view, (uint32_t)places->items[i]);
+        batch->nodes.items[i] =
+            value_at(batch, i) ? MUX_NO_NODE : mux_view_node(view, (uint32_t)places->items[i]);
     return true;
 }
 
@@ -29,13 +39,23 @@ bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc 
             return mux_fail_memory(error);
     batch->query = query;
     batch->doc = doc;
-    batch->parameters = request->parameters;
+    mux_request placed = *request;
+    placed.parameters.input = batch->input ? batch->input : doc->load.path;
+    placed.parameters.loaded = &view->loaded;
+    batch->budget = request->budget ? *request->budget : (mux_budget){0};
+    batch->parameters = placed.parameters;
+    batch->parameters.budget = &batch->budget;
+    batch->items.items.count = 0;
     batch->has_begun_rows = false;
     mux_cursor_start(&batch->cursor, &view->loaded);
     mux_node_list *matches = batch->outputs.items;
-    if (!mux_evaluate(query, view->loaded.tree, request, &batch->memory, matches, error))
+    if (!mux_evaluate(query, view->loaded.tree, &placed, &batch->memory, matches, error))
         return false;
     mux_keep_within_records(&view->loaded, matches->items, &matches->count);
+    if (mux_query_shape(query) != MUX_SHAPE_NODES &&
+        !mux_evaluate_items(query, view->loaded.tree, &placed, batch->memory, matches,
+                            &batch->items, error))
+        return false;
     return name_nodes(batch, view) || mux_fail_memory(error);
 }
 
@@ -47,6 +67,14 @@ const mux_node *mux_batch_nodes(const mux_batch *batch) {
     if (!mux_batch_count(batch))
         return mux_result_nodes(NULL);
     return batch->has_nodes ? batch->nodes.items : batch->outputs.items->items;
+}
+
+bool mux_batch_item(const mux_batch *batch, size_t match, mux_item *item) {
+    if (!item || match >= mux_batch_count(batch))
+        return false;
+    *item = value_at(batch, match) ? *value_at(batch, match) : (mux_item){.type = MUX_ITEM_NODE};
+    item->node = mux_batch_nodes(batch)[match];
+    return true;
 }
 
 const mux_doc *mux_batch_doc(const mux_batch *batch) {
@@ -85,11 +113,17 @@ static const char *lend(mux_str string, size_t *size) {
 }
 
 const char *mux_batch_text(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
+    const mux_item *value = value_at(batch, match);
+    if (value)
+        return lend((mux_str){value->text, value->size}, size);
     uint32_t place = place_to_read(batch, match, error);
     return place == MUX_NONE ? NULL : lend(mux_cursor_text(&batch->cursor, place, error), size);
 }
 
 const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
+    const mux_item *value = value_at(batch, match);
+    if (value)
+        return lend((mux_str){value->text, value->size}, size);
     uint32_t place = place_to_read(batch, match, error);
     return place == MUX_NONE ? NULL : lend(mux_cursor_source(&batch->cursor, place, error), size);
 }

@@ -15,6 +15,8 @@ struct mux_batch {
     MUX_ARRAY(mux_node_list) outputs; /* places in the tree; the matches come first */
     mux_node_list nodes;              /* the matches, unless their places are their nodes */
     bool has_nodes;
+    mux_item_list items; /* if the query gives values */
+    mux_budget budget;   /* of the evaluation, for its rows */
     mux_cursor cursor;
     mux_rows *rows;
     bool has_begun_rows;

@@ -90,5 +90,5 @@ bool mux_sees_outside(const mux_query *query, const char *records) {
     for (mux_str names = mux_str_of(*records == '/' ? "" : records); names.data;)
         if (sees_outside_of(outline, mux_str_take_choice(&names)))
             return true;
-    return !mux_picks_all(outline->pick);
+    return !mux_picks_all(outline->pick) || outline->shape != MUX_SHAPE_NODES;
 }

@@ -238,6 +238,16 @@ void mux_options_set_warning_handler(mux_options *options,
     options->warn_context = context;
 }
 
+void mux_options_set_xpath2(mux_options *options, bool xpath2) {
+    if (options)
+        options->is_xpath2 = xpath2;
+}
+
+void mux_options_set_linear(mux_options *options, bool linear) {
+    if (options)
+        options->must_be_linear = linear;
+}
+
 void mux_options_set_max_states(mux_options *options, uint32_t states) {
     if (options)
         options->most_states = states;

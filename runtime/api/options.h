@@ -12,7 +12,7 @@ struct mux_options {
     mux_settings namespaces, parameters, fields;
 
     /* For compiling. */
-    bool strict_namespaces, elements_only;
+    bool strict_namespaces, elements_only, is_xpath2, must_be_linear;
     uint32_t most_states;
     unsigned context_kinds;
     char *schema_root;

@@ -1,22 +1,33 @@
 #include "runtime/api/request.h"
 
-/* Outputs past the first belong to an evaluator's fields, which only a batch reads. */
+/* Outputs past the first belong to an evaluator's fields and expressions. */
 struct mux_result {
+    mux_item_list items; /* if the query gives values */
     size_t output_count;
     mux_node_list outputs[];
 };
 
+static bool is_value(const mux_result *result, size_t index) {
+    return index < result->items.items.count &&
+           result->items.items.items[index].type != MUX_ITEM_NODE;
+}
+
 static bool evaluate(const mux_query *query, const mux_doc *doc, const mux_doc_request *asked,
-                     mux_node_list *outputs, mux_error *error) {
+                     mux_result *result, mux_error *error) {
     const mux_doc_view *view = asked->view;
+    const mux_tree *tree = view->loaded.tree;
+    mux_node_list *outputs = result->outputs;
     mux_doc_workspace *workspace = mux_doc_borrow(doc, error);
     if (!workspace)
         return false;
-    bool ok =
-        mux_evaluate(query, view->loaded.tree, &asked->request, &workspace->memory, outputs, error);
+    bool ok = mux_evaluate(query, tree, &asked->request, &workspace->memory, outputs, error) &&
+              (mux_query_shape(query) == MUX_SHAPE_NODES ||
+               mux_evaluate_items(query, tree, &asked->request, workspace->memory, outputs,
+                                  &result->items, error));
     mux_doc_give_back(doc, workspace);
-    for (size_t i = 0; ok && view->ranks && i < outputs->count; i++)
-        outputs->items[i] = mux_view_node(view, (uint32_t)outputs->items[i]);
+    for (size_t i = 0; ok && (view->ranks || result->items.items.count) && i < outputs->count; i++)
+        outputs->items[i] =
+            is_value(result, i) ? MUX_NO_NODE : mux_view_node(view, (uint32_t)outputs->items[i]);
     return ok;
 }
 
@@ -34,7 +45,8 @@ mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_node con
     /* Not calloc, which in glibc passes the thread's cache by. */
     for (result->output_count = 0; result->output_count < output_count;)
         result->outputs[result->output_count++] = (mux_node_list){0};
-    if (evaluate(query, doc, &asked, result->outputs, error))
+    result->items = (mux_item_list){0};
+    if (evaluate(query, doc, &asked, result, error))
         return result;
     mux_result_free(result);
     return NULL;
@@ -58,7 +70,18 @@ const mux_node *mux_result_nodes(const mux_result *result) {
     return mux_result_count(result) ? result->outputs[0].items : &none;
 }
 
+bool mux_result_item(const mux_result *result, size_t index, mux_item *item) {
+    if (!item || index >= mux_result_count(result))
+        return false;
+    *item = is_value(result, index) ? result->items.items.items[index]
+                                    : (mux_item){.type = MUX_ITEM_NODE};
+    item->node = result->outputs[0].items[index];
+    return true;
+}
+
 void mux_result_free(mux_result *result) {
+    if (result)
+        mux_item_list_free(&result->items);
     for (size_t i = 0; result && i < result->output_count; i++)
         free(result->outputs[i].items);
     free(result);

@@ -16,6 +16,7 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     free(scratch->candidates.items);
     free(scratch->places.items);
     mux_value_scratch_free(scratch->values);
+    mux_ex_free(scratch->expressions);
     free(scratch);
 }
 
@@ -47,19 +48,27 @@ static void mark_context(const mux_run *run, mux_bits *wire) {
         mark_roots(run->tree, MUX_WIRE_NODES, wire);
 }
 
+static mux_parameters parameters_of(const mux_request *request) {
+    mux_parameters parameters = request->parameters;
+    parameters.budget = request->budget;
+    return parameters;
+}
+
 static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
-    if (mux_is_context_test(run->query->plan.values[step->index])) {
+    mux_value_test test = run->query->plan.values[step->index];
+    if (mux_is_context_test(test)) {
         mark_context(run, run->wires[step->wire]);
         return true;
     }
     mux_eval_memory *scratch = run->scratch;
-    mux_parameters parameters = run->request->parameters;
-    parameters.budget = run->request->budget;
     mux_node_list *list = &scratch->candidates;
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
-    if (!mux_tester_filter(run->query->testers[step->index], run->tree, parameters,
-                           &scratch->values, list->items, &list->count, error))
+    uint32_t expression = mux_expression_of_test(test);
+    if (expression ? !mux_ex_filter(scratch->expressions, expression - 1, list, error)
+                   : !mux_tester_filter(run->query->testers[step->index], run->tree,
+                                        parameters_of(run->request), &scratch->values, list->items,
+                                        &list->count, error))
         return false;
     return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||
            mux_fail_memory(error);
@@ -157,6 +166,10 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
     if (!*scratch)
         return mux_fail_memory(error);
 
+    if (plan->outline.expression_count &&
+        !mux_ex_start(&(*scratch)->expressions, &plan->outline, tree, outputs,
+                      parameters_of(request), error))
+        return false;
     mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
     bool ok = start(&run) || mux_fail_memory(error);
     for (size_t i = 0; ok && i < plan->step_count; i++)
@@ -166,4 +179,28 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
     if (ok)
         apply_pick(tree, plan->outline.pick, &outputs[0]);
     return ok;
+}
+
+bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_request *request,
+                        mux_eval_memory *scratch, mux_node_list *outputs, mux_item_list *items,
+                        mux_error *error) {
+    items->items.count = 0;
+    mux_arena_clear(&items->texts);
+    if (!tree->node_count)
+        return true;
+    mux_node_list *starts = &scratch->candidates;
+    size_t count = request->has_context ? 1 : tree->root_count;
+    starts->count = 0;
+    if (!MUX_RESERVE(*starts, count))
+        return mux_fail_memory(error);
+    for (size_t i = 0; i < count; i++)
+        starts->items[i] = tree->levels.order[request->has_context ? request->context : i];
+    bool ok = mux_ex_collect(scratch->expressions, query->plan.outline.result, starts->items, count,
+                             items, error);
+    outputs->count = 0;
+    if (!ok || !MUX_RESERVE(*outputs, items->items.count))
+        return ok && mux_fail_memory(error);
+    for (; outputs->count < items->items.count; outputs->count++)
+        outputs->items[outputs->count] = items->items.items[outputs->count].node;
+    return true;
 }

@@ -24,7 +24,8 @@ static bool pick_variant(const mux_evaluator *evaluator, mux_query *query, mux_e
 }
 
 static bool note_parameters(mux_query *query, const mux_value_test *test) {
-    for (size_t i = 0; !mux_is_context_test(*test) && i < test->count; i++) {
+    for (size_t i = 0;
+         !mux_is_context_test(*test) && !mux_expression_of_test(*test) && i < test->count; i++) {
         mux_str name = test->terms[i].text;
         if (test->terms[i].op == MUX_TERM_PARAMETER &&
             mux_intern_add(&query->parameters, name.data, name.size) == MUX_NONE)
@@ -46,6 +47,11 @@ static bool prepare_tests(mux_query *query, mux_error *error) {
             return false;
         ok = note_parameters(query, &plan->values[i]);
     }
+    for (size_t i = 0; ok && i < plan->outline.expression_count; i++) {
+        const mux_expression *leaf = &plan->outline.expressions[i];
+        ok = leaf->op != MUX_TERM_PARAMETER ||
+             mux_intern_add(&query->parameters, leaf->text.data, leaf->text.size) != MUX_NONE;
+    }
     return ok || mux_fail_memory(error);
 }
 
@@ -60,29 +66,51 @@ static bool prepare_path(mux_query *query, const mux_field_path *path, mux_error
     return true;
 }
 
-static const mux_column *column_of(const mux_field *field, mux_arena *arena) {
-    static const mux_column item = {.name = "", .type = MUX_COLUMN_STRING}, *const items = &item;
-    mux_column column = {.name = mux_arena_str(arena, field->name).data,
-                         .type = field->is_array ? MUX_COLUMN_LIST : MUX_COLUMN_STRING,
-                         .children = field->is_array ? &items : NULL,
-                         .child_count = field->is_array};
+static const mux_column *keep_column(mux_arena *arena, mux_column column) {
     return mux_arena_copy(arena, &column, 1, sizeof column);
+}
+
+/* An object with the fields in `parent`, whose columns are made already. */
+static mux_column object_of(mux_query *query, uint32_t parent) {
+    const mux_outline *outline = &query->plan.outline;
+    size_t count = 0;
+    for (size_t i = parent; i < outline->field_count; i++)
+        count += outline->fields[i].parent == parent;
+    const mux_column **children = MUX_NEW(&query->arena, const mux_column *, count),
+                     **next = children;
+    for (size_t i = parent; children && i < outline->field_count; i++)
+        if (outline->fields[i].parent == parent)
+            *next++ = query->field_columns[i];
+    return (mux_column){
+        .name = "", .type = MUX_COLUMN_OBJECT, .children = children, .child_count = count};
+}
+
+static const mux_column *column_of(mux_query *query, uint32_t number) {
+    const mux_field *field = &query->plan.outline.fields[number];
+    mux_column values = field->is_array ? object_of(query, number + 1) : (mux_column){0};
+    if (!values.child_count)
+        values = (mux_column){.name = "", .type = MUX_COLUMN_STRING};
+    const mux_column *items = keep_column(&query->arena, values);
+    if (field->is_array)
+        values = (mux_column){.type = MUX_COLUMN_LIST,
+                              .children = mux_arena_copy(&query->arena, &items, 1, sizeof items),
+                              .child_count = 1};
+    values.name = mux_arena_str(&query->arena, field->name).data;
+    return keep_column(&query->arena, values);
 }
 
 static bool prepare_fields(mux_query *query, mux_error *error) {
     const mux_outline *outline = &query->plan.outline;
-    const mux_column **children = MUX_NEW(&query->arena, const mux_column *, outline->field_count);
-    query->columns = (mux_column){.name = "",
-                                  .type = MUX_COLUMN_OBJECT,
-                                  .children = children,
-                                  .child_count = outline->field_count};
-    for (size_t i = 0; children && i < outline->field_count; i++) {
-        const mux_field *field = &outline->fields[i];
-        children[i] = column_of(field, &query->arena);
-        for (size_t path = 0; path < field->path_count; path++)
-            if (!prepare_path(query, &field->paths[path], error))
+    query->field_columns = MUX_NEW(&query->arena, const mux_column *, outline->field_count);
+    if (!query->field_columns)
+        return mux_fail_memory(error);
+    for (size_t i = outline->field_count; i--;)
+        query->field_columns[i] = column_of(query, (uint32_t)i);
+    query->columns = object_of(query, 0);
+    for (size_t i = 0; i < outline->field_count; i++)
+        for (size_t path = 0; path < outline->fields[i].path_count; path++)
+            if (!prepare_path(query, &outline->fields[i].paths[path], error))
                 return false;
-    }
     return !query->arena.failed || mux_fail_memory(error);
 }
 
@@ -148,4 +176,8 @@ const char *mux_query_parameter(const mux_query *query, size_t index) {
 
 const mux_column *mux_query_columns(const mux_query *query) {
     return query ? &query->columns : NULL;
+}
+
+mux_shape mux_query_shape(const mux_query *query) {
+    return query ? query->plan.outline.shape : MUX_SHAPE_NODES;
 }

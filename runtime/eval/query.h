@@ -1,7 +1,7 @@
 /* A compiled query, ready to run. It never changes, and can be shared by threads. */
 #pragma once
 
-#include "runtime/abi/outline.h"
+#include "runtime/expression/expression.h"
 #include "runtime/support/budget.h"
 #include "runtime/support/isa.h"
 #include "runtime/value/tester.h"
@@ -9,9 +9,6 @@
 const mux_outline *mux_query_outline(const mux_query *query);
 mux_isa mux_query_isa(const mux_query *query);
 size_t mux_query_output_count(const mux_query *query);
-
-/* Places in a tree's document order, ascending. */
-typedef MUX_ARRAY(mux_node) mux_node_list;
 
 /* One thread's working memory, made on first use and good for any query: start with NULL. */
 typedef struct mux_eval_memory mux_eval_memory;
@@ -29,3 +26,9 @@ typedef struct mux_request {
  * The tree's view must be the outline's. */
 bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_request *request,
                   mux_eval_memory **scratch, mux_node_list *outputs, mux_error *error);
+
+/* After that, for a query that gives values: replaces `items`, and puts their places in the first
+ * output. */
+bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_request *request,
+                        mux_eval_memory *scratch, mux_node_list *outputs, mux_item_list *items,
+                        mux_error *error);

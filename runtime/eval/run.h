@@ -37,6 +37,7 @@ struct mux_eval_memory {
     mux_node_list candidates;
     MUX_ARRAY(uint32_t) places;
     mux_value_scratch *values;
+    ex_machine *expressions;
 };
 
 typedef struct mux_run {

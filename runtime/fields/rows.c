@@ -1,8 +1,9 @@
 #include "runtime/fields/rows.h"
 
 #include "runtime/eval/loaded.h"
-#include "runtime/fields/column.h"
-#include "runtime/fields/route.h"
+
+#include "runtime/fields/cells.h"
+#include "runtime/route/route.h"
 #include "runtime/support/decimal.h"
 #include "runtime/value/string_values.h"
 
@@ -19,11 +20,6 @@ typedef struct path_state {
     mux_value_scratch *scratch;
 } path_state;
 
-typedef struct field_state {
-    mux_column_builder strings, lists;
-    const mux_column *items; /* the one child of `lists` */
-} field_state;
-
 /* A node that a path has led to. Sorted, hits are in document order. */
 typedef struct hit {
     uint32_t node, path;
@@ -34,15 +30,16 @@ typedef struct kept_hit {
     size_t count;
 } kept_hit;
 
-/* `paths` and `fields` only grow, and may have more items than the query needs. */
+/* `paths` only grows, and may have more items than the query needs. */
 struct mux_rows {
     const mux_query *query;
     const mux_node_list *matches;
     size_t next_match;
     MUX_ARRAY(path_state) paths; /* of all the fields, in order */
-    MUX_ARRAY(field_state) fields;
-    MUX_ARRAY(const mux_column *) columns;
-    mux_column_builder objects;
+    mux_cells cells;
+    ex_machine *expressions;
+    size_t
+        most_rows; /* fewer at first if a field is an expression, whose size is not known ahead */
 
     mux_step_space space;
     mux_strings strings;
@@ -60,14 +57,10 @@ void mux_rows_free(mux_rows *rows) {
         return;
     for (size_t i = 0; i < rows->paths.count; i++)
         mux_value_scratch_free(rows->paths.items[i].scratch);
-    for (size_t i = 0; i < rows->fields.count; i++) {
-        mux_column_free(&rows->fields.items[i].strings);
-        mux_column_free(&rows->fields.items[i].lists);
-    }
+
     free(rows->paths.items);
-    free(rows->fields.items);
-    free(rows->columns.items);
-    mux_column_free(&rows->objects);
+    mux_cells_free(&rows->cells);
+    mux_ex_free(rows->expressions);
     mux_arena_free(&rows->space.arena);
     mux_strings_free(&rows->strings);
     mux_walk_free(&rows->walk);
@@ -79,12 +72,23 @@ void mux_rows_free(mux_rows *rows) {
 }
 
 static bool make_room(mux_rows *rows, const mux_query *query) {
-    bool ok = MUX_RESERVE(rows->columns, query->columns.child_count);
+    bool ok = true;
     while (ok && rows->paths.count < query->path_testers.count)
         ok = MUX_PUSH(rows->paths, (path_state){0});
-    while (ok && rows->fields.count < query->columns.child_count)
-        ok = MUX_PUSH(rows->fields, (field_state){0});
     return ok;
+}
+
+static bool start_expressions(mux_rows *rows, const mux_node_list *outputs,
+                              mux_parameters parameters, mux_error *error) {
+    const mux_outline *outline = &rows->query->plan.outline;
+    for (size_t i = 0; i < outline->field_count; i++) {
+        if (outline->fields[i].expression) {
+            rows->most_rows = 1;
+            return mux_ex_start(&rows->expressions, outline, rows->space.tree, outputs, parameters,
+                                error);
+        }
+    }
+    return true;
 }
 
 static bool index_paths(mux_rows *rows, const mux_node_list *outputs, mux_parameters parameters,
@@ -124,7 +128,9 @@ bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *t
     mux_strings_start(&rows->strings, tree);
     mux_intern_clear(&rows->kept_keys);
     rows->scratch.failed = false;
-    return !outputs->count || index_paths(rows, outputs, parameters, error);
+    rows->most_rows = MOST_ROWS;
+    return !outputs->count || (index_paths(rows, outputs, parameters, error) &&
+                               start_expressions(rows, outputs, parameters, error));
 }
 
 static int compare_hits(const void *left, const void *right) {
@@ -151,7 +157,7 @@ static bool find_hits(mux_rows *rows, uint32_t match, size_t first_path, size_t 
     return true;
 }
 
-static bool add_hit(mux_rows *rows, hit at, mux_column_builder *out, mux_error *error) {
+static bool add_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *error) {
     const mux_tree *tree = rows->space.tree;
     path_state *path = &rows->paths.items[at.path];
     if (path->attributes) {
@@ -160,22 +166,21 @@ static bool add_hit(mux_rows *rows, hit at, mux_column_builder *out, mux_error *
         bool wants_more = true;
         while (wants_more && tree->syntax->next_attribute(tree, at.node, path->attributes, &cursor,
                                                           &rows->scratch, &attribute)) {
-            mux_column_add_text(out, attribute.value);
+            mux_cells_add(out, mux_text_cell(attribute.value));
             wants_more = path->route.goal == MUX_ROUTE_ALL;
         }
         return true;
     }
     mux_str value;
-    if (!path->expression && tree->syntax->special_field &&
-        tree->syntax->special_field(tree, at.node, &value)) {
-        mux_column_add_string(out, value);
+    if (!path->expression && mux_special_cell(tree, at.node, &value)) {
+        mux_cells_add(out, value);
         return true;
     }
     if (!path->expression)
         value = mux_strings_of(&rows->strings, at.node).text;
     else if (!mux_tester_string(path->scratch, at.node, &value, error))
         return false;
-    mux_column_add_text(out, value);
+    mux_cells_add(out, mux_text_cell(value));
     return true;
 }
 
@@ -195,22 +200,23 @@ static bool keep_hit(mux_rows *rows, hit at, mux_column_builder *out, size_t fir
            mux_intern_add(&rows->kept_keys, &at, sizeof at) != MUX_NONE;
 }
 
-static bool add_kept_hit(mux_rows *rows, hit at, mux_column_builder *out, mux_error *error) {
+static bool add_kept_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *error) {
     uint32_t kept = mux_intern_find(&rows->kept_keys, &at, sizeof at);
-    size_t first = out->column.count;
+    size_t first = out->values.column.count;
     if (kept == MUX_NONE)
         return add_hit(rows, at, out, error) &&
-               (keep_hit(rows, at, out, first) || mux_fail_memory(error));
+               (keep_hit(rows, at, &out->values, first) || mux_fail_memory(error));
     for (size_t i = 0; i < rows->kept.items[kept].count; i++)
-        mux_column_add_string(out, rows->kept.items[kept].values[i]);
+        mux_cells_add(out, rows->kept.items[kept].values[i]);
     return true;
 }
 
-static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_column_builder *out,
+static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_field_cells *out,
                      mux_error *error) {
     const hit *hits = rows->hits.items;
-    size_t first = out->column.count;
-    for (size_t i = 0; i < rows->hits.count && (is_array || out->column.count == first); i++) {
+    size_t first = out->values.column.count;
+    for (size_t i = 0; i < rows->hits.count && (is_array || out->values.column.count == first);
+         i++) {
         if (i > 0 && hits[i].node == hits[i - 1].node)
             continue;
         bool may_recur =
@@ -218,8 +224,8 @@ static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_column_b
         if (!(may_recur ? add_kept_hit : add_hit)(rows, hits[i], out, error))
             return false;
     }
-    if (!is_array && out->column.count == first)
-        mux_column_add_string(out, (mux_str){0});
+    if (!is_array && out->values.column.count == first)
+        mux_cells_add(out, (mux_str){0});
     return true;
 }
 
@@ -228,66 +234,59 @@ static bool add_row(mux_rows *rows, uint32_t match, size_t *bytes, mux_error *er
     const mux_outline *outline = &rows->query->plan.outline;
     for (size_t i = 0, first_path = 0; i < outline->field_count; i++) {
         const mux_field *field = &outline->fields[i];
-        field_state *state = &rows->fields.items[i];
-        mux_column_builder *out = &state->strings;
+        mux_field_cells *out = &rows->cells.fields.items[i];
+        if (field->expression)
+            continue;
         if (field->is_count) {
-            mux_buffer_decimal(&out->values,
+            rows->scratch.size = 0;
+            mux_buffer_decimal(&rows->scratch,
                                mux_route_count(&rows->paths.items[first_path].route, match));
-            mux_column_add(out, out->values.size, true);
+            mux_cells_add(out, mux_buffer_str(&rows->scratch));
         } else if (!find_hits(rows, match, first_path, field->path_count)) {
             return mux_fail_memory(error);
         } else if (!add_hits(rows, match, field->is_array, out, error)) {
             return false;
         }
         if (field->is_array)
-            mux_column_add(&state->lists, out->column.count, true);
-        *bytes += out->values.size + out->column.count;
+            mux_cells_end_list(out);
+        *bytes += out->values.values.size + out->values.column.count;
         first_path += field->path_count;
     }
-    mux_column_add(&rows->objects, 0, true);
+    mux_column_add(&rows->cells.rows.values, 0, true);
     return true;
-}
-
-static void start_columns(mux_rows *rows) {
-    const mux_column *shape = &rows->query->columns;
-    mux_column_start(&rows->objects, shape);
-    rows->objects.column.children = rows->columns.items;
-    rows->objects.column.child_count = shape->child_count;
-    for (size_t i = 0; i < shape->child_count; i++) {
-        const mux_column *field = shape->children[i];
-        field_state *state = &rows->fields.items[i];
-        mux_column_start(&state->strings, field->child_count ? field->children[0] : field);
-        rows->columns.items[i] = state->items = &state->strings.column;
-        if (field->type != MUX_COLUMN_LIST)
-            continue;
-        mux_column_start(&state->lists, field);
-        state->lists.column.children = &state->items;
-        state->lists.column.child_count = 1;
-        rows->columns.items[i] = &state->lists.column;
-    }
-}
-
-static bool finish_columns(mux_rows *rows) {
-    bool ok = mux_column_finish(&rows->objects);
-    for (size_t i = 0; i < rows->query->columns.child_count; i++) {
-        field_state *state = &rows->fields.items[i];
-        ok &= mux_column_finish(&state->strings);
-        if (rows->columns.items[i] == &state->lists.column)
-            ok &= mux_column_finish(&state->lists);
-    }
-    return ok && !rows->scratch.failed && !mux_strings_failed(&rows->strings);
 }
 
 const mux_column *mux_rows_next(mux_rows *rows, mux_error *error) {
     const mux_node_list *matches = rows->matches;
-    start_columns(rows);
-    for (size_t taken = 0, bytes = 0;
-         rows->next_match < matches->count && taken < MOST_ROWS && bytes < MOST_BYTES; taken++) {
+    const mux_outline *outline = &rows->query->plan.outline;
+    size_t first = rows->next_match, bytes = 0;
+    if (!mux_cells_start(&rows->cells, rows->query)) {
+        mux_fail_memory(error);
+        return NULL;
+    }
+    while (rows->next_match < matches->count && rows->next_match - first < rows->most_rows &&
+           bytes < MOST_BYTES) {
         mux_prefetch_nodes(rows->space.tree, matches->items, rows->next_match, matches->count,
                            MUX_PREFETCH_VALUE);
         bytes = 0;
         if (!add_row(rows, (uint32_t)matches->items[rows->next_match++], &bytes, error))
             return NULL;
     }
-    return finish_columns(rows) || mux_fail_memory(error) ? &rows->objects.column : NULL;
+    bytes = 0;
+    for (uint32_t i = 0; i < outline->field_count && rows->next_match > first; i++) {
+        const mux_field *field = &outline->fields[i];
+        if (field->expression && !field->parent &&
+            !mux_compute_cells(&rows->cells, i, rows->expressions, rows->space.tree,
+                               matches->items + first, rows->next_match - first, error))
+            return NULL;
+        const mux_column_builder *made = &rows->cells.fields.items[i].values;
+        bytes += field->expression ? made->values.size + made->column.count : 0;
+    }
+    if (bytes > MOST_BYTES)
+        rows->most_rows = (rows->most_rows + 1) / 2;
+    else if (rows->most_rows < MOST_ROWS)
+        rows->most_rows *= 2;
+    bool ok = mux_cells_finish(&rows->cells) && !rows->scratch.failed &&
+              !mux_strings_failed(&rows->strings);
+    return ok || mux_fail_memory(error) ? &rows->cells.rows.values.column : NULL;
 }

@@ -23,7 +23,7 @@ static bool print_about(mux_console *console, const mux_query *query, int flag) 
     } else {
         mux_buffer_printf(&text,
                           "Usage: %s [OPTIONS] [FILE...]\n"
-                          "Prints the nodes that a compiled query selects in XML, JSON or JSON "
+                          "Prints what a compiled query finds in XML, JSON or JSON "
                           "Lines.\nWith no FILE, or with -, it reads stdin.\n\n",
                           program);
         mux_flag_help(mux_filter_flags, &text);

@@ -17,6 +17,9 @@ typedef struct run {
     mux_console console;
     mux_stats stats;
     bool has_reported;
+    bool asks_for_truth; /* the query gives values, and false is to be no match */
+    uint64_t truths;     /* so far, and in the batch at hand */
+    uint64_t batch_truths;
 } run;
 
 static uint64_t within_limit(const run *self, uint64_t matches) {
@@ -24,19 +27,35 @@ static uint64_t within_limit(const run *self, uint64_t matches) {
     return matches < room ? matches : room;
 }
 
+static size_t count_truths(const mux_batch *batch) {
+    size_t truths = 0;
+    mux_item item;
+    for (size_t match = 0; mux_batch_item(batch, match, &item); match++)
+        truths += item.type != MUX_ITEM_BOOLEAN || item.number != 0;
+    return truths;
+}
+
 /* Under a limit, a batch must wait to learn how many matches the earlier ones have left it. */
-static bool print(void *context, mux_batch *batch, mux_error *error) {
-    const run *self = context;
+static bool prepare(void *context, mux_batch *batch, mux_error *error) {
+    run *self = context;
     size_t count = mux_batch_count(batch);
     if (self->filter->limit != MUX_NO_LIMIT)
         count = mux_batch_await_turn(batch) ? within_limit(self, count) : 0;
-    return mux_print_batch(self->filter, &self->row_shape, batch, count, error);
+    if (self->asks_for_truth && mux_batch_await_turn(batch))
+        self->batch_truths = count_truths(batch);
+    return !mux_output_is_per_match(self->filter->output) ||
+           mux_print_batch(self->filter, &self->row_shape, batch, count, error);
 }
 
 static mux_next commit(void *context, const char *bytes, size_t size, size_t matches) {
     run *self = context;
     const mux_progress *progress = mux_reader_progress(self->reader);
-    bool names_file = self->filter->output == MUX_OUTPUT_FILES && matches;
+    mux_output output = self->filter->output;
+    size_t truths = self->asks_for_truth && matches ? self->batch_truths : matches;
+    self->truths += truths;
+    if (output == MUX_OUTPUT_FILES || output == MUX_OUTPUT_NOTHING)
+        matches = truths;
+    bool names_file = output == MUX_OUTPUT_FILES && matches;
     if (names_file) {
         mux_console_write(&self->console, mux_str_of(progress->input));
         mux_console_write(&self->console, (mux_str){&self->filter->terminator, 1});
@@ -86,7 +105,8 @@ static bool print_matches(run *self) {
     const char *chased = prints_each ? mux_input_that_is_output(filter) : NULL;
     if (chased)
         return fail(self, chased, &(mux_error){.message = "this input is also the output"});
-    const mux_handler handler = {self, prints_each ? print : NULL, commit, report};
+    const mux_handler handler = {self, prints_each || self->asks_for_truth ? prepare : NULL, commit,
+                                 report};
     mux_error error;
     bool ok = filter->limit == 0 || mux_reader_run(self->reader, &handler, &error);
     if (!ok && !self->has_reported)
@@ -103,6 +123,8 @@ static bool set_up(run *self, mux_filter *filter, const mux_query *query, mux_er
                mux_fail_memory(error)) &&
               (self->reader = mux_reader_new(query, filter->options, error));
     self->console.progress = mux_reader_progress(self->reader);
+    self->asks_for_truth = mux_query_shape(query) != MUX_SHAPE_NODES &&
+                           (filter->exit_status || filter->output == MUX_OUTPUT_FILES);
     for (size_t i = 0; ok && i < filter->paths.count; i++) {
         const char *path = filter->paths.items[i];
         ok = strcmp(path, "-") == 0
@@ -131,7 +153,7 @@ int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms
     bool ok = set_up(&self, filter, query, &error) ? print_all(&self) : fail(&self, NULL, &error);
     mux_reader_free(self.reader);
     mux_arena_free(&self.arena);
-    return !ok                                          ? MUX_EXIT_TROUBLE
-           : filter->exit_status && !self.stats.matches ? MUX_EXIT_NO_MATCH
-                                                        : EXIT_SUCCESS;
+    return !ok                                   ? MUX_EXIT_TROUBLE
+           : filter->exit_status && !self.truths ? MUX_EXIT_NO_MATCH
+                                                 : EXIT_SUCCESS;
 }

@@ -11,7 +11,7 @@ enum {
 /* In each language, a level of nesting takes a sign other than these. */
 static bool opens_no_level(char byte) {
     return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') ||
-           (byte >= '0' && byte <= '9') || strchr(" \t\r\n)]}/@$_.,'\"", byte);
+           (byte >= '0' && byte <= '9') || strchr(" \t\r\n)]}/@_.,'\"", byte);
 }
 
 static bool is_shallow(mux_str text) {

@@ -127,26 +127,51 @@ const mux_pattern *mux_matcher_compile(mux_matcher **matcher, mux_str text, mux_
     return pattern;
 }
 
-static int match(mux_matcher *matcher, const mux_pattern *pattern, mux_str subject) {
+static int match(mux_matcher *matcher, const mux_pattern *pattern, mux_str subject, size_t from) {
     return (pattern->is_native ? pcre2_jit_match
                                : pcre2_match)(pattern->code, (PCRE2_SPTR)subject.data, subject.size,
-                                              0, 0, matcher->data, matcher->context);
+                                              from, 0, matcher->data, matcher->context);
+}
+
+/* PCRE2's status; it has failed unless that is a match or PCRE2_ERROR_NOMATCH. */
+static int search(mux_matcher *matcher, const mux_pattern *pattern, mux_str subject, size_t from,
+                  mux_error *error) {
+    int status = match(matcher, pattern, subject, from);
+    if (status == PCRE2_ERROR_JIT_STACKLIMIT && !matcher->stack) {
+        matcher->stack = pcre2_jit_stack_create(FIRST_STACK, LARGEST_STACK, NULL);
+        pcre2_jit_stack_assign(matcher->context, NULL, matcher->stack);
+        status = match(matcher, pattern, subject, from);
+    }
+    if (status < PCRE2_ERROR_NOMATCH)
+        fail_with(error, MUX_ERROR_LIMIT, "gave up on the pattern", pattern->text, status);
+    return status;
 }
 
 bool mux_matcher_run(mux_matcher **matcher, const mux_pattern *pattern, mux_str subject,
                      bool *found, mux_error *error) {
+    if (!made(matcher, error))
+        return false;
+    int status = search(*matcher, pattern, subject, 0, error);
+    *found = status >= 0;
+    return status >= PCRE2_ERROR_NOMATCH;
+}
+
+bool mux_matcher_find(mux_matcher **matcher, const mux_pattern *pattern, mux_str subject,
+                      size_t from, mux_groups *groups, mux_error *error) {
     mux_matcher *self = made(matcher, error);
     if (!self)
         return false;
-    int status = match(self, pattern, subject);
-    if (status == PCRE2_ERROR_JIT_STACKLIMIT && !self->stack) {
-        self->stack = pcre2_jit_stack_create(FIRST_STACK, LARGEST_STACK, NULL);
-        pcre2_jit_stack_assign(self->context, NULL, self->stack);
-        status = match(self, pattern, subject);
+    uint32_t count = 0;
+    pcre2_pattern_info(pattern->code, PCRE2_INFO_CAPTURECOUNT, &count);
+    if (pcre2_get_ovector_count(self->data) <= count) {
+        pcre2_match_data *larger = pcre2_match_data_create(count + 1, NULL);
+        if (!larger)
+            return mux_fail_memory(error);
+        pcre2_match_data_free(self->data);
+        self->data = larger;
     }
-    *found = status >= 0;
-    if (*found || status == PCRE2_ERROR_NOMATCH)
-        return true;
-    fail_with(error, MUX_ERROR_LIMIT, "gave up on the pattern", pattern->text, status);
-    return false;
+    int status = search(self, pattern, subject, from, error);
+    *groups = (mux_groups){pcre2_get_ovector_pointer(self->data), status > 0 ? (size_t)status : 0,
+                           count + 1};
+    return status >= PCRE2_ERROR_NOMATCH;
 }

@@ -21,3 +21,14 @@ const mux_pattern *mux_matcher_compile(mux_matcher **matcher, mux_str text, mux_
 /* Fails, rather than answer no, when PCRE2 gives up. */
 bool mux_matcher_run(mux_matcher **matcher, const mux_pattern *pattern, mux_str subject,
                      bool *found, mux_error *error);
+
+/* A match: where it and each of its groups start and end. A group that took no part is empty. */
+typedef struct mux_groups {
+    const size_t *ends; /* the matcher's, until its next call */
+    size_t count;       /* of pairs in `ends`; 0 for no match */
+    size_t in_pattern;  /* its groups, and 1 for the whole */
+} mux_groups;
+
+/* The first match that starts at `from` or later. */
+bool mux_matcher_find(mux_matcher **matcher, const mux_pattern *pattern, mux_str subject,
+                      size_t from, mux_groups *groups, mux_error *error);

@@ -12,6 +12,9 @@ typedef struct mux_parameters {
     const mux_parameter *items;
     size_t count;
     const mux_budget *budget; /* of the call that they came with; may be NULL */
+    /* For the functions that say where a node is from. Either may be NULL. */
+    const char *input;
+    const struct mux_tree_batch *loaded;
 } mux_parameters;
 
 /* The last one with that name, or NULL. */

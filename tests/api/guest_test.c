@@ -98,7 +98,7 @@ Test(errors, are_values) {
     mux_error error;
     cr_expect_null(mux_compile("a &\n <chld>b", NULL, &error));
     cr_expect(error.code == MUX_ERROR_QUERY && error.line == 2 && error.column == 3);
-    cr_expect_null(mux_compile_xpath("//a[@b = ../@c]", NULL, &error));
+    cr_expect_null(mux_compile_xpath("//a[current()]", NULL, &error));
     cr_expect_eq(error.code, MUX_ERROR_UNSUPPORTED);
     cr_expect_null(mux_doc_parse("<a>\n</b>", 8, NULL, &error));
     cr_expect(error.code == MUX_ERROR_DOCUMENT && error.line == 2);

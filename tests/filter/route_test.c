@@ -1,7 +1,7 @@
 /* Routes against the definitions of the axes, on random forests with attributes. */
 #include <criterion/criterion.h>
 
-#include "runtime/fields/route.h"
+#include "runtime/route/route.h"
 #include "runtime/tree/builder.h"
 #include "tests/support/random.h"
 

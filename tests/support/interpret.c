@@ -2,6 +2,7 @@
 
 #include <criterion/criterion.h>
 
+#include "ir/logic/expressions.h"
 #include "ir/wata/wata.h"
 
 typedef struct run {
@@ -10,6 +11,9 @@ typedef struct run {
     mux_parameters parameters;
     uint32_t *left, *right, *first_child; /* MUX_NONE where there is none */
     bool *holds;
+    mux_outline outline; /* with the expressions in use */
+    mux_step_sets sets;
+    mux_node_list *outputs, *set_outputs;
 } run;
 
 static bool *holds(const run *r, mux_state_id state) {
@@ -115,6 +119,40 @@ static bool transition(const run *r, const mux_state *state, uint32_t node) {
     }
 }
 
+/* Each tree of a forest has places of its own. */
+static void collect(const run *r, const bool *selected, mux_pick pick, mux_node_list *list) {
+    for (uint32_t root = 0, end = 0; root < r->tree->node_count; root = end) {
+        uint32_t total = 0, place = 0;
+        do
+            total += selected[end++];
+        while (end < r->tree->node_count && mux_tree_parent(r->tree, end) != MUX_NONE);
+        for (uint32_t node = root; node < end; node++) {
+            place += selected[node];
+            if (selected[node] &&
+                mux_counts_contain(pick.places, pick.from_end ? total + 1 - place : place) &&
+                !MUX_PUSH(*list, node))
+                cr_assert_fail("out of memory");
+        }
+    }
+}
+
+/* The sets are the first roots, so those that an expression needs are solved before it. */
+static void filter_by_expression(const run *r, uint32_t expression, mux_node *nodes,
+                                 size_t *count) {
+    for (size_t i = 0; i < r->sets.count; i++) {
+        r->set_outputs[i].count = 0;
+        collect(r, holds(r, r->wata.initial.items[i]), MUX_PICK_ALL, &r->set_outputs[i]);
+    }
+    ex_machine *machine = NULL;
+    mux_node_list list = {nodes, *count, *count};
+    mux_error error;
+    if (!mux_ex_start(&machine, &r->outline, r->tree, r->outputs, r->parameters, &error) ||
+        !mux_ex_filter(machine, expression, &list, &error))
+        cr_assert_fail("%s", error.message);
+    *count = list.count;
+    mux_ex_free(machine);
+}
+
 static void test_values(const run *r, const mux_state *state, bool *result) {
     size_t count = r->tree->node_count;
     mux_node *nodes = calloc(count, sizeof *nodes);
@@ -125,8 +163,11 @@ static void test_values(const run *r, const mux_state *state, bool *result) {
     mux_error error;
     mux_value_scratch *scratch = NULL;
     mux_tester *tester = mux_tester_new(&r->wata.logic->values.items[state->index], &error);
-    if (!tester ||
-        !mux_tester_filter(tester, r->tree, r->parameters, &scratch, nodes, &count, &error))
+    uint32_t expression = mux_expression_of_test(r->wata.logic->values.items[state->index]);
+    if (expression)
+        filter_by_expression(r, expression - 1, nodes, &count);
+    else if (!tester ||
+             !mux_tester_filter(tester, r->tree, r->parameters, &scratch, nodes, &count, &error))
         cr_assert_fail("%s", error.message);
     for (size_t i = 0; i < count; i++)
         result[nodes[i]] = !state->negated;
@@ -212,40 +253,35 @@ static void solve(const run *r, mux_component component) {
             result[node] = transition(r, state, node) != state->negated;
 }
 
-/* Each tree of a forest has places of its own. */
-static void collect(const run *r, const bool *selected, mux_pick pick, mux_node_list *list) {
-    for (uint32_t root = 0, end = 0; root < r->tree->node_count; root = end) {
-        uint32_t total = 0, place = 0;
-        do
-            total += selected[end++];
-        while (end < r->tree->node_count && mux_tree_parent(r->tree, end) != MUX_NONE);
-        for (uint32_t node = root; node < end; node++) {
-            place += selected[node];
-            if (selected[node] &&
-                mux_counts_contain(pick.places, pick.from_end ? total + 1 - place : place) &&
-                !MUX_PUSH(*list, node))
-                cr_assert_fail("out of memory");
-        }
-    }
-}
-
 void interpret(const mux_selection *selection, const mux_tree *tree, mux_parameters parameters,
                mux_node_list *outputs) {
-    size_t count = 1 + selection->field_output_count;
+    size_t own = 1 + selection->field_output_count;
+    run r = {.tree = tree,
+             .parameters = parameters,
+             .outline = selection->outline,
+             .outputs = outputs,
+             .set_outputs = outputs + own};
+    mux_error error;
+    if (!mux_gather_expressions(selection, &r.outline, &r.sets, &error))
+        cr_assert_fail("%s", error.message);
+    size_t sets = r.sets.count, count = sets + own;
     mux_formula *roots = calloc(count, sizeof *roots);
     for (size_t i = 0; i < count; i++)
-        roots[i] = i ? selection->field_outputs[i - 1] : selection->selected;
-    run r = {.tree = tree, .parameters = parameters};
-    mux_error error;
+        roots[i] = i < sets   ? r.sets.items[i]
+                   : i > sets ? selection->field_outputs[i - sets - 1]
+                              : selection->selected;
     if (!mux_wata_build(selection->logic, roots, count, &r.wata, &error))
         cr_assert_fail("%s", error.message);
     link_nodes(&r);
     r.holds = calloc(r.wata.states.count, tree->node_count);
     for (size_t i = 0; i < r.wata.components.count; i++)
         solve(&r, r.wata.components.items[i]);
-    for (size_t i = 0; i < count; i++)
-        collect(&r, holds(&r, r.wata.initial.items[i]), i ? MUX_PICK_ALL : selection->outline.pick,
-                &outputs[i]);
+    for (size_t i = 0; i < count; i++) {
+        mux_node_list *output = &outputs[(i + own) % count];
+        output->count = 0;
+        collect(&r, holds(&r, r.wata.initial.items[i]),
+                i == sets ? selection->outline.pick : MUX_PICK_ALL, output);
+    }
     free(r.holds);
     free(r.left);
     free(roots);

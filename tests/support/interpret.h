@@ -5,6 +5,7 @@
 #include "ir/logic/selection.h"
 #include "runtime/eval/query.h"
 
-/* As mux_evaluate, but it appends. The selection must have no element moves. */
+/* As mux_evaluate, with the outputs of mux_gather_expressions too. The selection must have no
+ * element moves. */
 void interpret(const mux_selection *selection, const mux_tree *tree, mux_parameters parameters,
                mux_node_list *outputs);

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "codegen/jit.h"
+#include "ir/logic/expressions.h"
 #include "runtime/eval/loaded.h"
 #include "runtime/fields/rows.h"
 #include "runtime/filter/json_rows.h"
@@ -39,10 +40,18 @@ void compiled_free(compiled *query) {
     mux_logic_free(query->selection.logic);
 }
 
+static mux_plan plan_without_steps(const mux_selection *selection) {
+    mux_plan plan = {selection->outline};
+    mux_step_sets sets;
+    cr_assert(mux_gather_expressions(selection, &plan.outline, &sets, NULL));
+    plan.output_count = (uint32_t)(1 + selection->field_output_count + sets.count);
+    return plan;
+}
+
 /* Rows need a query's outline but none of its code, which would take long to compile. */
 static mux_query *query_without_steps(const mux_selection *selection) {
     static mux_kernel_code *const no_kernels[1];
-    mux_plan plan = {selection->outline, 1 + (uint32_t)selection->field_output_count};
+    mux_plan plan = plan_without_steps(selection);
     mux_encoded_plan encoded = {0};
     cr_assert(mux_plan_encode(&plan, &encoded, NULL));
     mux_evaluator evaluator = {MUX_ABI_VERSION,
@@ -82,7 +91,7 @@ static void write_rows(const mux_selection *selection, const mux_tree *tree,
 
 char *compiled_answer(const compiled *query, mux_str xml) {
     const mux_outline *outline = &query->selection.outline;
-    size_t count = 1 + query->selection.field_output_count;
+    size_t count = plan_without_steps(&query->selection).output_count;
     mux_node_list *outputs = calloc(count, sizeof *outputs);
     mux_storage storage = {0};
     mux_eval_memory *scratch = NULL;

@@ -24,20 +24,9 @@ Test(messages, only_commands_hear_of_flags) {
         mux_parser *parse; /* NULL for a field */
         const char *text;
     } cases[] = {
-        {mux_parse_xpath, "//p:a"},
-        {mux_parse_xpath, "//{urn:p}a"},
-        {mux_parse_xpath, "//a/name()"},
-        {mux_parse_xpath, "count(//a)"},
-        {mux_parse_xpath, "string(//a)"},
-        {mux_parse_xpath, "//a = 1"},
-        {mux_parse_xpath, "1 + 1"},
-        {mux_parse_xpath, "//a[string-join(b)]"},
-        {mux_parse_xpath, "//a[distinct-values(b)]"},
-        {mux_parse_mx, "a/b"},
-        {mux_parse_mx, "xpath('(//a)[20]')"},
-        {mux_parse_mx, "xpath('count(//a)')"},
+        {mux_parse_xpath, "//p:a"}, {mux_parse_xpath, "//{urn:p}a"},
+        {mux_parse_mx, "a/b"},      {mux_parse_mx, "xpath('(//a)[20]')"},
         {NULL, "t=position()"},
-        {NULL, "t=concat(a, b)"},
     };
     for (size_t i = 0; i < MUX_COUNT_OF(cases); i++) {
         mux_error command = message_of(cases[i].parse, cases[i].text, true);

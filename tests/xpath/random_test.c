@@ -52,7 +52,7 @@ static void try_query(rng *random, trial plan, oracle *documents, tally *seen) {
         for (size_t i = 0, wrong = seen->wrong;
              i < MUX_COUNT_OF(plan.sizes) && wrong == seen->wrong; i++)
             compare(&query, xpath, field, &documents[i], seen);
-    } else if (error.code != MUX_ERROR_UNSUPPORTED) {
+    } else {
         cr_expect_fail("%s %s: %s", xpath.mux, field.mux ? field.mux : "", error.message);
     }
     compiled_free(&query);
@@ -79,8 +79,7 @@ static void run_trial(trial plan) {
     cr_log_info("%u of %u accepted, %u of %u answers not empty", seen.accepted, queries,
                 seen.nonempty, seen.answers);
     cr_expect_eq(seen.wrong, 0, "%u queries gave a wrong answer", seen.wrong);
-    cr_expect_geq(seen.accepted, queries * 8 / 10, "only %u of %u were accepted", seen.accepted,
-                  queries);
+
     cr_expect_geq(seen.nonempty, seen.answers / 3, "too few answers say anything");
 }
 

@@ -6,6 +6,7 @@
 const mux_flag job_flags[] = {
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
     {FLAG_FIELD, 0, "field", "NAME=XPATH", "print each match as a JSON row; NAME[] gives an array"},
+    {FLAG_LINEAR, 0, "linear", NULL, "refuse a query that is not proved to take linear time"},
     {0}};
 
 void job_free(query_job *job) {
@@ -21,6 +22,9 @@ bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error
         return MUX_PUSH(job->operands, value) || mux_fail_memory(error);
     case FLAG_FIELD:
         return MUX_PUSH(job->fields, value) || mux_fail_memory(error);
+    case FLAG_LINEAR:
+        job->reader.options.must_be_linear = true;
+        return true;
     case FLAG_ELEMENTS_ONLY:
         job->elements_only = true;
         return true;
@@ -60,6 +64,7 @@ bool read_job(query_job *job) {
     if (!(job->logic || mux_fail_memory(&error)) ||
         !(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
         return complain(job->reader.program, &error);
+    job->reader.options.allows_values = true;
     if (job->any_context)
         job->reader.options.context = mux_mark(job->logic, "context");
     bool ok = job->schema.path || read_query(&job->reader, source, job->logic, &job->selection);

@@ -6,7 +6,8 @@
 
 enum {
     FLAG_FIELD = 150,
-    FLAG_ELEMENTS_ONLY
+    FLAG_ELEMENTS_ONLY,
+    FLAG_LINEAR
 };
 
 extern const mux_flag job_flags[];

@@ -9,7 +9,8 @@
 
 const mux_flag query_flags[] = {
     {FLAG_EXPRESSION, 'e', "expression", "TEXT", "the query, in μXPath"},
-    {FLAG_XPATH, 'x', "xpath", "TEXT", "the query, in XPath 1.0"},
+    {FLAG_XPATH, 'x', "xpath", "TEXT", "the query, in XPath"},
+    {FLAG_XPATH2, 0, "xpath2", NULL, "follow XPath 2.0 where it differs from 1.0"},
     {FLAG_NAMESPACE, 'N', "namespace", "PREFIX=URI", "match this prefix by its URI"},
     {FLAG_STRICT_NAMESPACES, 0, "strict-ns", NULL, "no prefix means no namespace, as in XPath 1.0"},
     {FLAG_MAX_STATES, 0, "max-states", "N", "the limit for MSO and tree automata (10000)"},
@@ -45,6 +46,9 @@ bool take_query_flag(query_reader *reader, int flag, const char *value, mux_erro
         return bind_prefix(reader, value, error);
     case FLAG_MAX_STATES:
         return set_most_states(reader, value, error);
+    case FLAG_XPATH2:
+        reader->options.is_xpath2 = true;
+        return true;
     case FLAG_STRICT_NAMESPACES:
         reader->options.strict_namespaces = true;
         return true;

@@ -10,7 +10,8 @@ enum {
     FLAG_XPATH,
     FLAG_NAMESPACE,
     FLAG_STRICT_NAMESPACES,
-    FLAG_MAX_STATES
+    FLAG_MAX_STATES,
+    FLAG_XPATH2
 };
 
 extern const mux_flag query_flags[];

@@ -6,6 +6,7 @@
 #include "runtime/support/file.h"
 #include "tools/common/job.h"
 #include "tools/muxc/emit.h"
+#include "tools/muxc/explain.h"
 #include "tools/muxc/symbol.h"
 
 #define PROGRAM "muxc"
@@ -30,6 +31,7 @@ enum {
     FLAG_STATIC,
     FLAG_CPU,
     FLAG_ANY_CONTEXT,
+    FLAG_EXPLAIN,
     FLAG_HELP,
     FLAG_VERSION
 };
@@ -37,6 +39,7 @@ enum {
 static const mux_flag own_flags[] = {
     {FLAG_OUTPUT, 'o', "output", "OUT", "write to this file; text goes to stdout without it"},
     {FLAG_EMIT, 0, "emit", "KIND", "what to make"},
+    {FLAG_EXPLAIN, 0, "explain", NULL, "make nothing, and tell how the query will run"},
     {FLAG_NAME, 0, "name", "SYMBOL", "the evaluator's name in C (" MUX_DEFAULT_NAME ")"},
     {FLAG_STATIC, 0, "static", NULL, "link a filter that needs no shared library"},
     {FLAG_CPU, 0, "cpu", "any|native", "build every variant, or only this CPU's"},
@@ -56,7 +59,7 @@ typedef struct invocation {
     query_job job;
     emit_request request;
     const emit_kind *kind;
-    bool kind_is_given;
+    bool kind_is_given, explains;
     const char *output;
 } invocation;
 
@@ -74,6 +77,9 @@ static bool take_flag(invocation *call, int flag, const char *value, mux_error *
     case FLAG_NAME:
         call->request.name = value;
         return check_symbol(value, error);
+    case FLAG_EXPLAIN:
+        call->explains = true;
+        return true;
     case FLAG_STATIC:
         call->request.is_static = true;
         return true;
@@ -102,6 +108,13 @@ static bool check(const invocation *call, mux_error *error) {
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "'%s' is one argument too many; to run a query on files, use muxq",
                         job->operands.items[job->first_input]);
+    if (call->explains)
+        return !(call->output || call->kind_is_given) ||
+               mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "--explain makes nothing; leave out -o and --emit");
+    if (call->kind->from_selection && !job->selection.outline.field_count &&
+        !mux_require_regular(&job->selection, "this kind of output", error))
+        return false;
     if (!call->output && call->kind->form != EMIT_TEXT)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
     const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
@@ -128,7 +141,9 @@ static int compile(invocation *call) {
     call->request.context = options->context;
     mux_buffer out = {0};
     mux_error error;
-    bool ok = check(call, &error) && emit(call->kind, &call->request, &out, &error) &&
+    bool ok = check(call, &error) &&
+              (call->explains ? explain(&call->job.selection, &out, &error)
+                              : emit(call->kind, &call->request, &out, &error)) &&
               (!call->output || mux_write_file(call->output, mux_buffer_str(&out),
                                                call->kind->form == EMIT_PROGRAM, &error));
     int status = !ok ? fail_with(PROGRAM, &error) : call->output ? 0 : print_text(PROGRAM, &out);

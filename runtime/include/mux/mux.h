@@ -31,7 +31,8 @@ typedef enum mux_code {
     MUX_ERROR_VERSION = 8,     /* an evaluator was made for another ABI */
     MUX_ERROR_INTERNAL = 9,    /* a fault in mux */
     MUX_ERROR_NOT_FOUND = 10,  /* the node has no such attribute */
-    MUX_ERROR_STOPPED = 11     /* the time ran out, or the host cancelled the call */
+    MUX_ERROR_STOPPED = 11,    /* the time ran out, or the host cancelled the call */
+    MUX_ERROR_VALUE = 12       /* an expression met a value that it cannot take */
 } mux_code;
 
 /* Filled in on failure only. Every function accepts NULL in its place. */
@@ -100,7 +101,12 @@ MUX_API bool mux_options_set_namespace(mux_options *options, const char *prefix,
 MUX_API void mux_options_set_strict_namespaces(mux_options *options, bool strict);
 MUX_API void mux_options_set_max_states(mux_options *options, uint32_t states);
 
-/* Adds a field to each match's row. A name that ends in [] gives a list. */
+/* XPath 2.0's rules throughout, where they differ from 1.0's. */
+MUX_API void mux_options_set_xpath2(mux_options *options, bool xpath2);
+/* Refuses a query whose time is not proved linear in the document's size. */
+MUX_API void mux_options_set_linear(mux_options *options, bool linear);
+/* Adds a field to each match's row. A name that ends in [] gives a list, and a later field named
+ * a[].b makes a[] a list of objects, each with a b. */
 MUX_API bool mux_options_add_field(mux_options *options, const char *name, const char *xpath,
                                    mux_error *error);
 
@@ -174,6 +180,34 @@ MUX_API void mux_query_free(mux_query *query);
 /* The name of each $parameter, from 0; NULL after the last. */
 MUX_API const char *mux_query_parameter(const mux_query *query, size_t index);
 
+/* What a query gives for each document. */
+typedef enum mux_shape {
+    MUX_SHAPE_NODES = 0,   /* each once, in document order */
+    MUX_SHAPE_VALUE = 1,   /* one item at most, which is no node */
+    MUX_SHAPE_SEQUENCE = 2 /* any items, in the expression's own order */
+} mux_shape;
+MUX_API mux_shape mux_query_shape(const mux_query *query);
+
+typedef enum mux_item_type {
+    MUX_ITEM_NODE = 0,
+    MUX_ITEM_STRING = 1,
+    MUX_ITEM_BOOLEAN = 2,
+    MUX_ITEM_INTEGER = 3,
+    MUX_ITEM_DECIMAL = 4,
+    MUX_ITEM_DOUBLE = 5, /* also every number of XPath 1.0 */
+    MUX_ITEM_DATE = 6,
+    MUX_ITEM_DATE_TIME = 7
+} mux_item_type;
+
+/* A match of a query of any shape. */
+typedef struct mux_item {
+    mux_item_type type;
+    mux_node node;    /* MUX_NO_NODE for a value */
+    double number;    /* the nearest to a number; 1 or 0 for a Boolean */
+    const char *text; /* of a value, exact and ending in a NUL; NULL for a node */
+    size_t size;
+} mux_item;
+
 /* Documents: XML, JSON or JSON Lines, compressed or not. */
 
 /* The file may be mapped: do not change it in place while the document lives. */
@@ -199,7 +233,9 @@ MUX_API mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_
                                 const mux_options *options, mux_error *error);
 
 MUX_API size_t mux_result_count(const mux_result *result);
-MUX_API const mux_node *mux_result_nodes(const mux_result *result); /* in document order */
+MUX_API const mux_node *mux_result_nodes(const mux_result *result); /* each item's `node` */
+/* False if there is no such item. Its text lasts as long as the result. */
+MUX_API bool mux_result_item(const mux_result *result, size_t index, mux_item *item);
 MUX_API void mux_result_free(mux_result *result);
 
 /* Nodes. Every string ends in a NUL. JSON may also hold NULs, so `size` gets the length, unless it
@@ -289,7 +325,9 @@ MUX_API const mux_column *mux_query_columns(const mux_query *query);
  * comes from a scratch or a reader, which says how long it lasts. */
 
 MUX_API size_t mux_batch_count(const mux_batch *batch);
-MUX_API const mux_node *mux_batch_nodes(const mux_batch *batch); /* in document order */
+MUX_API const mux_node *mux_batch_nodes(const mux_batch *batch); /* each item's `node` */
+/* False if there is no such match. Its text lasts as long as the batch. */
+MUX_API bool mux_batch_item(const mux_batch *batch, size_t match, mux_item *item);
 
 /* For the mux_node functions. A reader's has only what its query needs, and takes no other query.
  */
@@ -299,7 +337,8 @@ MUX_API const mux_doc *mux_batch_doc(const mux_batch *batch);
 MUX_API const char *mux_batch_input(const mux_batch *batch);
 
 /* Like the mux_node functions, for match number `match`, and quicker. A string has no NUL after it,
- * and lasts until the next of these calls. A node that is no element has its element's index. */
+ * and lasts until the next of these calls. A node that is no element has its element's index. A
+ * value has its text as its source too, and the place of the node at which the query started. */
 MUX_API const char *mux_batch_text(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 MUX_API const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size,
                                      mux_error *error);

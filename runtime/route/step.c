@@ -1,4 +1,4 @@
-#include "runtime/fields/step.h"
+#include "runtime/route/step.h"
 
 static uint64_t key(uint32_t high, uint32_t node) {
     return (uint64_t)high << 32 | node;
@@ -155,13 +155,22 @@ static uint32_t rank(mux_step_index *step, uint64_t bound) {
     return step->finger = (uint32_t)low;
 }
 
-static uint32_t root_of(const mux_tree *tree, uint32_t node) {
+static uint32_t document_of(const mux_tree *tree, uint32_t node) {
     uint32_t low = 0;
     for (uint32_t high = tree->root_count; high - low > 1;) {
         uint32_t middle = low + (high - low) / 2;
         *(tree->levels.order[middle] <= node ? &low : &high) = middle;
     }
-    return tree->levels.order[low];
+    return low;
+}
+
+uint32_t mux_root_of(const mux_tree *tree, uint32_t node) {
+    return tree->levels.order[document_of(tree, node)];
+}
+
+uint32_t mux_end_of_root(const mux_tree *tree, uint32_t root) {
+    uint32_t next = document_of(tree, root) + 1;
+    return next < tree->root_count ? tree->levels.order[next] : tree->node_count;
 }
 
 typedef struct key_range {
@@ -183,9 +192,9 @@ static key_range keys_reached(const mux_step_index *step, uint32_t node) {
     case MUX_AXIS_DESCENDANT_OR_SELF:
         return (key_range){key(group_of(step, node), node), key(group_of(step, node), after[node])};
     case MUX_AXIS_FOLLOWING:
-        return (key_range){after[node], after[root_of(tree, node)]};
+        return (key_range){after[node], after[mux_root_of(tree, node)]};
     case MUX_AXIS_PRECEDING:
-        return (key_range){key(root_of(tree, node) + 1, 0), key(node + 1, 0)};
+        return (key_range){key(mux_root_of(tree, node) + 1, 0), key(node + 1, 0)};
     case MUX_AXIS_FOLLOWING_SIBLING:
         return has_siblings ? (key_range){key(parent, node + 1), key(parent + 1, 0)}
                             : (key_range){0};

@@ -1,4 +1,4 @@
-#include "runtime/fields/route.h"
+#include "runtime/route/route.h"
 
 enum {
     SHORT_RUN = 8 /* not worth jumps */

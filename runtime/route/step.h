@@ -1,8 +1,16 @@
-/* One step of a field's path, indexed for one tree. Its nodes, the items, are numbered so that what
+/* One step of a path, indexed for one tree. Its nodes, the items, are numbered so that what
  * the step reaches from any node is a run of a chain: each item's next is a lower one. */
 #pragma once
 
-#include "runtime/eval/query.h"
+#include "runtime/abi/outline.h"
+#include "runtime/tree/tree.h"
+
+/* Places in a tree's document order, ascending. */
+typedef MUX_ARRAY(mux_node) mux_node_list;
+
+/* The root of a node's document, and the first node past that root's. */
+uint32_t mux_root_of(const mux_tree *tree, uint32_t node);
+uint32_t mux_end_of_root(const mux_tree *tree, uint32_t root);
 
 /* `top`, its next, and so on down to `bottom`. */
 typedef struct mux_item_run {

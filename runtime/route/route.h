@@ -1,9 +1,9 @@
-/* A field's path, indexed for one tree. Each step is summed up from the last one backwards, once
+/* A path, indexed for one tree. Each step is summed up from the last one backwards, once
  * for all the matches, so that a match pays for the nodes that it gets and not for those on the
  * way. */
 #pragma once
 
-#include "runtime/fields/step.h"
+#include "runtime/route/step.h"
 
 typedef enum mux_route_goal {
     MUX_ROUTE_FIRST,

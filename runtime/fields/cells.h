@@ -1,0 +1,46 @@
+/* The columns of a query's fields, in the making. All zeros is a fresh set. */
+#pragma once
+
+#include "runtime/eval/query.h"
+#include "runtime/fields/column.h"
+
+typedef struct mux_field_cells {
+    const mux_field *field;
+    mux_column_builder values; /* strings; objects, if it has fields of its own */
+    mux_column_builder lists;  /* of those, if it is an array */
+    const mux_column *items;   /* the one child of `lists` */
+    MUX_ARRAY(const mux_column *) members;
+} mux_field_cells;
+
+typedef struct mux_cells {
+    const mux_outline *outline;
+    mux_field_cells rows;
+    MUX_ARRAY(mux_field_cells) fields; /* only grows */
+} mux_cells;
+
+/* Empties them. This and finishing fail only for want of memory. */
+bool mux_cells_start(mux_cells *cells, const mux_query *query);
+bool mux_cells_finish(mux_cells *cells);
+void mux_cells_free(mux_cells *cells);
+
+/* Every value of every field enters its column here, as text. Without data, it is null. */
+static inline void mux_cells_add(mux_field_cells *cells, mux_str value) {
+    mux_column_add_string(&cells->values, value);
+}
+
+static inline void mux_cells_end_list(mux_field_cells *cells) {
+    mux_column_add(&cells->lists, cells->values.column.count, true);
+}
+
+static inline mux_str mux_text_cell(mux_str text) {
+    return text.data ? text : mux_str_of("");
+}
+
+/* Whether a field holds something other than the node's string value. */
+static inline bool mux_special_cell(const mux_tree *tree, uint32_t node, mux_str *value) {
+    return tree->syntax->special_field && tree->syntax->special_field(tree, node, value);
+}
+
+/* Adds the cells of a field that is an expression, and of the fields in it, for some matches. */
+bool mux_compute_cells(mux_cells *cells, uint32_t field, ex_machine *machine, const mux_tree *tree,
+                       const mux_node *matches, size_t count, mux_error *error);
