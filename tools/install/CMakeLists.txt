@@ -68,6 +68,21 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/include ${PROJECT_BINARY_DIR}/share DEST
 install(DIRECTORY ${PROJECT_BINARY_DIR}/lib/cmake ${PROJECT_BINARY_DIR}/lib/pkgconfig DESTINATION lib)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION share/doc/mux PATTERN man EXCLUDE)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION share/doc/mux OPTIONAL)
+install(FILES ../dask/mux_dask.py DESTINATION lib/python3/dist-packages)
+
+# LLVM is the one library that the commands may hold a copy of.
+get_target_property(embedded mux_llvm_embedded INTERFACE_LINK_LIBRARIES)
+if(-lLLVMCore IN_LIST embedded)
+    execute_process(COMMAND ${LLVM_CONFIG} --libdir OUTPUT_VARIABLE folder
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/notices ${CMAKE_CURRENT_BINARY_DIR}/NOTICES
+                            ${folder}/libLLVMCore.a RESULT_VARIABLE lacks_notice ERROR_QUIET)
+    if(lacks_notice)
+        message(WARNING "No Debian package has this LLVM's notice: add it if you pass mux on")
+    else()
+        install(FILES ${CMAKE_CURRENT_BINARY_DIR}/NOTICES DESTINATION share/doc/mux)
+    endif()
+endif()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The mux project" CACHE STRING "The Debian package's Maintainer field")
