@@ -58,9 +58,9 @@ static bool starts_like_html(peek *in) {
             return !memcmp(name, "html", 5) || !memcmp(name, "head", 5) || !memcmp(name, "body", 5);
         if (!is_comment && skips_declaration(in))
             continue;
-        for (char before = is_comment ? name[strlen(name) - 1] : ' ';
+        for (int before = is_comment ? name[strlen(name) - 1] : ' ';
              byte && (byte != '>' || before != (is_comment ? '-' : '?')); byte = next_character(in))
-            before = byte;
+            before = (unsigned char)byte;
     }
     return false;
 }

@@ -139,7 +139,7 @@ static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
 /* What a lenient reading takes. A part of a document is parsed only to word another fault. */
 static bool is_tolerated(const mux_libxml *run, const xmlError *error) {
     if (error->code == XML_NS_ERR_UNDEFINED_NAMESPACE)
-        return run->options->is_lenient;
+        return run->options->is_lenient && error->str1 && strcmp(error->str1, "xmlns") != 0;
     return run->prolog && (run->prolog->allows_controls || run->options->recovers) &&
            error->code == XML_ERR_INVALID_CHAR && error->message &&
            strstr(error->message, "CharRef") && error->int1 > 0 && error->int1 < ' ';

@@ -156,6 +156,7 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
     if ((piece->is_last = advice.is_done))
         return;
     if (state->needs_libxml2 || (!source->position && source->is_stable && !advice.document &&
+                                 source->window.size > stream->piece_size &&
                                  !stream->options->splits && state->is_at_document)) {
         if (state->needs_libxml2)
             mux_xml_read_rewritten(stream, piece, false);

@@ -31,14 +31,19 @@ static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_
     return mux_piece_position(steps->stream, &there).line;
 }
 
+/* libxml2 quotes a faulty comment only if someone listens for comments. */
+static void ignore_comment(void *parser, const xmlChar *text) {
+    (void)parser, (void)text;
+}
+
 static void explain(mux_xml_steps *steps, const mux_xml_fragment *fragment, mux_error *error) {
-    static const xmlSAXHandler no_handlers;
+    static const xmlSAXHandler handlers = {.comment = ignore_comment};
     const mux_read_options *options = steps->stream->options;
     mux_str text = {mux_buffer_str(&fragment->text).data, fragment->stretch_end};
     mux_libxml run = {.options = fragment->options, .pending = text, .prolog = fragment->prolog};
     if (fragment->scanner->is_crowded)
         mux_fail_at(error, MUX_ERROR_LIMIT, text, fragment->stop, 0, MUX_XML_CROWDED_TAG);
-    else if (mux_libxml_parse(&run, &no_handlers, error))
+    else if (mux_libxml_parse(&run, &handlers, error))
         mux_fail_at(error, MUX_ERROR_DOCUMENT, text, fragment->stop, 0, "this is not well formed");
     mux_position head = MUX_FIRST_POSITION;
     mux_position_advance(&head, (mux_str){text.data, fragment->head_size});
@@ -154,9 +159,8 @@ bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment) {
         return rewind_to_record(steps, size) && start_skipping(steps, true, fault.message);
     }
     /* Text outside the root is found only at the markup after it. */
-    const char *junk = mux_xml_past_document(fragment->scanner);
-    if (junk)
-        size = mux_xml_stored_offset(fragment, (size_t)(junk - fragment->text.data));
+    if (fragment->past_document != SIZE_MAX)
+        size = mux_xml_stored_offset(fragment, fragment->past_document);
     mux_xml_pass(steps, size);
     if (context->open.count && context->open.items[context->open.count - 1].offset == state->offset)
         mux_xml_close_down_to(context, context->open.count - 1);

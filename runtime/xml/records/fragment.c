@@ -87,7 +87,8 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
     fragment->verdict = mux_xml_scan(
         scanner, text, starts_document ? fragment->prolog->start : fragment->head_size);
     fragment->stop = (size_t)(scanner->stop - text.data);
-    const char *prefix = scanner->names.undeclared.data;
+    const char *prefix = scanner->names.undeclared.data, *past = mux_xml_past_document(scanner);
+    fragment->past_document = past ? (size_t)(past - text.data) : SIZE_MAX;
     fragment->undeclared = prefix ? (size_t)(prefix - text.data) : SIZE_MAX;
     scanner->prolog = NULL;
     return mux_xml_fragment_sort_labels(fragment, error);

@@ -71,9 +71,10 @@ typedef struct mux_xml_fragment {
     mux_xml_scanner *scanner;
     bool is_guessed;
     mux_xml_verdict verdict;
-    size_t stop;         /* in the text */
-    mux_position extent; /* of `stop` from the stretch's start, if the reader counts lines */
-    size_t undeclared;   /* where the scanner's prefix of that kind is, in the text */
+    size_t stop;          /* in the text */
+    mux_position extent;  /* of `stop` from the stretch's start, if the reader counts lines */
+    size_t past_document; /* mux_xml_past_document, in the text; SIZE_MAX for NULL */
+    size_t undeclared;    /* where the scanner's prefix of that kind is, in the text */
     size_t head_nodes, head_depth; /* the nodes of the head come first */
 
     /* From mux_xml_join. Its records lie within text[from, to), and start in [first, limit). */

@@ -8,6 +8,7 @@
 
 enum {
     SMALL_PROLOG = 64 << 10,
+    SMALL_FILE = 4, /* pieces; it is in memory already, and faster loaded whole */
     SMALL_WAIT = 4 << 10
 };
 
@@ -101,7 +102,7 @@ static bool start(mux_stream *stream, mux_error *error) {
     if (source->is_stable)
         state->whole = (mux_str){source->window.data - source->position,
                                  source->position + source->window.size};
-    bool is_large = source->window.size > stream->piece_size;
+    bool is_large = source->window.size > stream->piece_size * (source->is_stable ? SMALL_FILE : 1);
     state->known.gathers = !mux_xml_has_records(options);
     if (!state->known.gathers && (options->records || options->splits || is_large) &&
         !start_first_document(stream, error))
@@ -222,7 +223,6 @@ static bool use_guess(mux_xml_steps *steps) {
 }
 
 static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) {
-    (void)storage;
     mux_xml_stream *state = stream->state;
     mux_buffer *waiting = &state->waiting;
     if (piece->failure.code || (piece->hints & MUX_XML_IS_READ) || state->known.is_done)
@@ -232,8 +232,7 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     bool goes_on = use_guess(&steps);
     if (waiting->size) {
         mux_source_copy(&stream->source, piece->bytes, waiting);
-        if (waiting->size < state->next_try && !piece->is_last && !steps.precedes_document &&
-            !waiting->failed)
+        if (waiting->size < state->next_try && !piece->is_last && !waiting->failed)
             return;
         mux_buffer spare = piece->notes; /* a tree may point into them, so the piece keeps them */
         piece->notes = *waiting;
@@ -245,6 +244,11 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     mux_xml_step_past_large_record(&steps);
     if (!piece->failure.code && !state->known.is_done)
         mux_source_copy(&stream->source, steps.bytes, waiting);
+    if (waiting->size && !state->known.document && steps.precedes_document)
+        *state->known.opener = '\0'; /* that name is not the root's alone */
+    size_t held = waiting->size + state->context.record.size + state->held.size;
+    if (!piece->failure.code)
+        mux_budget_hold(storage->builder.budget, MUX_MEMORY_INPUT, held, &piece->failure);
     size_t patience = stream->piece_size > SMALL_WAIT ? stream->piece_size : SMALL_WAIT;
     state->next_try = waiting->size > patience ? 2 * waiting->size : 0;
     if (waiting->failed || piece->notes.failed)

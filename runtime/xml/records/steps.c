@@ -329,10 +329,9 @@ bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment) {
 
 /* Makes the scan end where the next document starts, if it has met one. */
 static bool stop_at_next_document(const mux_xml_steps *steps, mux_xml_fragment *fragment) {
-    const char *next = mux_xml_past_document(fragment->scanner);
-    if (!next || !steps->stream->load.is_lenient)
+    size_t stop = fragment->past_document;
+    if (stop == SIZE_MAX || !steps->stream->load.is_lenient)
         return false;
-    size_t stop = (size_t)(next - mux_buffer_str(&fragment->text).data);
     size_t size = mux_xml_stored_offset(fragment, stop);
     mux_str rest = {steps->bytes.data + size, steps->bytes.size - size};
     if (rest.size ? !mux_xml_starts_document(rest) : !steps->precedes_document)
@@ -340,8 +339,8 @@ static bool stop_at_next_document(const mux_xml_steps *steps, mux_xml_fragment *
     fragment->verdict = MUX_XML_SCANNED;
     fragment->stop = stop;
     fragment->extent = MUX_FIRST_POSITION;
-    mux_position_advance(&fragment->extent,
-                         mux_xml_span(fragment->text.data + fragment->head_size, next));
+    mux_position_advance(&fragment->extent, (mux_str){fragment->text.data + fragment->head_size,
+                                                      stop - fragment->head_size});
     return true;
 }
 
@@ -361,7 +360,7 @@ static bool is_too_soon_to_judge(const mux_xml_steps *steps, const mux_xml_fragm
     size_t ahead = scanned.size - mux_xml_stored_offset(fragment, fragment->stop);
     if (!stream->options->records)
         return ahead < LOOKAHEAD;
-    return stream->load.is_lenient && mux_xml_past_document(fragment->scanner) &&
+    return stream->load.is_lenient && fragment->past_document != SIZE_MAX &&
            ahead < MUX_XML_LONGEST_OPENER;
 }
 
@@ -424,8 +423,7 @@ static bool step_within_document(mux_xml_steps *steps) {
     if (is_refused && !is_final && !steps->only_seeks &&
         is_too_soon_to_judge(steps, fragment, bytes))
         return should_go_on(steps, bytes.size, 0);
-    if (starts && fragment->stop < mux_xml_prolog_size(fragment->prolog) && !is_refused &&
-        !is_final)
+    if (starts && !fragment->scanner->has_root && !is_refused && !is_final)
         return should_go_on(steps, bytes.size, 0);
     size_t size = mux_xml_stored_offset(fragment, fragment->stop);
     if (!join(steps, fragment) ||

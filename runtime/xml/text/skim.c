@@ -78,7 +78,7 @@ static size_t past_markup(mux_xml_skim *skim, mux_str bytes, size_t at) {
         return end;
     skim->has_root = true;
     if (second != '/')
-        skim->depth += mux_xml_ascii_at(skim, bytes, end - 2 * unit) != '/';
+        skim->depth += second == '<' || mux_xml_ascii_at(skim, bytes, end - 2 * unit) != '/';
     else if (skim->depth)
         skim->depth--;
     return end;
