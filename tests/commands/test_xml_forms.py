@@ -225,3 +225,11 @@ def test_a_record_that_is_most_of_a_file_is_loaded_whole(encoding, filters, tmp_
     stats = json.loads(done.err)
     assert stats["batches"] > 9 and stats["bytes"] == path.stat().st_size
     assert stats["tree_bytes"] > 16 * text.count("</")  # one tree has all of a document
+
+
+def test_a_broken_document_that_cannot_be_streamed_is_skipped_whole(filters):
+    prolog = "<!DOCTYPE l [<!ATTLIST r k CDATA 'd'>]>"
+    stdin = f"<r>&</r>\n{prolog}<l><r>&</x></l>\n{prolog}<r>&</r>"
+    done = run(filters["//r"], "--recover", "--records", "r", stdin=stdin, status=2)
+    assert done.out == '<r>&amp;</r>\n<r k="d">&amp;</r>\n'
+    assert ":2:1: this document" in done.err and "2 repaired and 1 skipped" in done.err

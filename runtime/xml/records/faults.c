@@ -77,17 +77,34 @@ static bool is_record_name(const mux_stream *stream, mux_str name) {
     return false;
 }
 
-/* Reports what starts here, and goes one byte into it. */
-static bool start_skipping(mux_xml_steps *steps, bool is_record, const char *why) {
-    mux_xml_stream *state = steps->stream->state;
+/* Of what starts here. */
+static void tell_skip(mux_xml_steps *steps, const char *what, const char *why) {
+    const mux_xml_stream *state = steps->stream->state;
     mux_position here = mux_xml_position(steps);
     mux_error notice;
-    mux_fail(&notice, MUX_ERROR_DOCUMENT, "this %s is skipped: %s", is_record ? "record" : "markup",
-             why);
+    mux_fail(&notice, MUX_ERROR_DOCUMENT, "this %s is skipped: %s", what, why);
     notice.line = here.line;
     notice.column = here.column;
     if (state->offset >= state->first && state->offset < steps->stream->limit)
         mux_piece_skip(steps->piece, &notice);
+}
+
+static void add_position(mux_error *fault, uint64_t line, uint64_t column) {
+    mux_fail(fault, fault->code, "at %" PRIu64 ":%" PRIu64 ", %s", line, column, fault->message);
+}
+
+bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series) {
+    mux_error fault = series->failure;
+    add_position(&fault, fault.line, fault.column);
+    tell_skip(steps, "document", fault.message);
+    mux_xml_pass(steps, series->failed_size);
+    return true;
+}
+
+/* Goes one byte into what starts here. */
+static bool start_skipping(mux_xml_steps *steps, bool is_record, const char *why) {
+    mux_xml_stream *state = steps->stream->state;
+    tell_skip(steps, is_record ? "record" : "markup", why);
     state->activity = is_record ? MUX_XML_SKIPPING_RECORD : MUX_XML_SKIPPING_MARKUP;
     state->context.has_root |= is_record;
     steps->most = STEP_AFTER_FAULT;
@@ -154,8 +171,7 @@ bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     if (context->record_level) {
         mux_position at = mux_xml_position(steps);
         mux_position_advance(&at, (mux_str){steps->bytes.data, size});
-        mux_fail(&fault, fault.code, "at %" PRIu64 ":%" PRIu64 ", %s", at.line, at.column,
-                 fault.message);
+        add_position(&fault, at.line, at.column);
         return rewind_to_record(steps, size) && start_skipping(steps, true, fault.message);
     }
     /* Text outside the root is found only at the markup after it. */

@@ -149,6 +149,9 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece);
  * starts to skip. Then like a step. */
 bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment);
 
+/* For a broken document that cannot be streamed, and so has no records to pick out. */
+bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series);
+
 /* Steps of their own: while the activity is not reading, and at a record that has no end. */
 bool mux_xml_skip_on(mux_xml_steps *steps);
 bool mux_xml_skip_unclosed(mux_xml_steps *steps);

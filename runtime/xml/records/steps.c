@@ -180,6 +180,9 @@ static bool step_between_documents(mux_xml_steps *steps) {
         load_series(steps, fragment, UINT64_MAX, 1);
     if (series->used)
         return mux_xml_take_series(steps, fragment);
+    if (series->failure.code == MUX_ERROR_DOCUMENT && mux_xml_skips_records(stream) &&
+        series->failed_size)
+        return mux_xml_skip_document(steps, series);
     if (series->failure.code)
         steps->piece->failure = series->failure;
     return false;

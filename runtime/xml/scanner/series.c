@@ -258,28 +258,37 @@ static mux_str decoded(loader *self, mux_str document) {
     return mux_buffer_str(out);
 }
 
-static bool scan_mended(loader *self, mux_str document) {
+/* `bytes` stand for the next `size` of the input. */
+static bool mend_and_scan(loader *self, mux_str bytes, size_t size) {
     mux_xml_scanner *scanner = self->scanner;
     mux_xml_mender *mender = &scanner->mender;
-    mux_position start = position_at(self, self->series->used);
-    mux_str bytes = decoded(self, document);
     self->head.size = 0;
     mender->prolog = &scanner->whole_prolog;
     mender->only_stand_ins = !self->options->recovers;
     mender->uses_stand_ins = false;
     mux_xml_mend(mender, bytes, true, true);
-    if (self->series->notices)
-        mux_xml_note_repairs(mender, bytes, (mux_range){0, SIZE_MAX}, start, self->series->notices);
     scanner->allows_controls = true;
     if (suits_scanner(self) && !self->options->without_scanner && !mender->text.failed &&
-        scan_copy(self, mux_buffer_str(&mender->text), document.size))
+        scan_copy(self, mux_buffer_str(&mender->text), size))
         return true;
     mender->uses_stand_ins = true;
     mux_xml_mend(mender, bytes, true, true);
     if (mender->text.failed || scanner->decoded.failed)
         return mux_fail_memory(&self->series->failure);
     return !self->series->failure.code &&
-           scan_rewritten(self, mux_buffer_str(&mender->text), document.size, true);
+           scan_rewritten(self, mux_buffer_str(&mender->text), size, true);
+}
+
+/* A document that fails may yet be streamed, which notes its repairs again. */
+static bool scan_mended(loader *self, mux_str document) {
+    mux_position start = position_at(self, self->series->used);
+    mux_str bytes = decoded(self, document);
+    if (!mend_and_scan(self, bytes, document.size))
+        return false;
+    if (self->series->notices)
+        mux_xml_note_repairs(&self->scanner->mender, bytes, (mux_range){0, SIZE_MAX}, start,
+                             self->series->notices);
+    return true;
 }
 
 /* Empty if the document may go on past the bytes. */
@@ -334,6 +343,7 @@ static bool load_some(loader *self) {
     if (scans && !is_in_place && is_first && scan_copy(self, rest, rest.size))
         return true;
     mux_str document = find_document(self);
+    series->failed_size = document.size;
     if (series->failure.code || (!document.size && !series->ends_input))
         return false;
     if (scans && !is_in_place && !is_first && scan_copy(self, document, document.size))

@@ -23,6 +23,7 @@ typedef struct mux_xml_series {
      * bytes.
      */
     mux_error failure;
+    size_t failed_size; /* of a document that is not well formed */
 } mux_xml_series;
 
 /* NULL without memory. */
