@@ -3,6 +3,7 @@ import gc
 import pickle
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime, timezone
 from decimal import Decimal
 
 import pytest
@@ -24,13 +25,16 @@ def plain(item):
     return (item.tag, item.sourceline, "".join(item.itertext())) if etree.iselement(item) else item
 
 
-@pytest.mark.parametrize("xpath", ["//book[author]", "//@id", "//note/text()", "//nothing"])
+@pytest.mark.parametrize("xpath", ["//book[author]", "//@id", "//note/text()", "//nothing",
+                                   "count(//book)", "string(//title)", "boolean(//x)", "1 div 0",
+                                   "//book[@id = //book[note]/@id]"])
 def test_a_document_answers_as_lxml_does(xpath):
     found, expected = muxpath.open(LIBRARY).xpath(xpath), etree.parse(LIBRARY).xpath(xpath)
     assert plain(found) == plain(expected) and isinstance(expected, type(found))
 
 
-@pytest.mark.parametrize("xpath", ["title", "../@id", "following::author[1]", "/library/@city"])
+@pytest.mark.parametrize("xpath", ["title", "../@id", "following::author[1]", "/library/@city",
+                                   "string(title)", "count(author) * 2", "@year < 1880"])
 def test_a_node_answers_as_lxml_does(xpath):
     found = [book.xpath(xpath) for book in muxpath.open(LIBRARY).xpath("//book")]
     assert plain(found) == plain([book.xpath(xpath) for book in etree.parse(LIBRARY).iter("book")])
@@ -38,12 +42,39 @@ def test_a_node_answers_as_lxml_does(xpath):
 
 @pytest.mark.parametrize("value", [2, 2.0, "2", "2.0", 1e20, -1, True, False, float("inf"),
                                    float("-inf"), float("nan")])
-@pytest.mark.parametrize("xpath", ["//a[@n = $x]", "//a[@n < $x]", "//a[. = '$x' or @n = $x]"])
+@pytest.mark.parametrize("xpath", ["//a[@n = $x]", "//a[@n < $x]", "//a[. = '$x' or @n = $x]",
+                                   "boolean($x)"])
 def test_a_parameter_keeps_its_type(xpath, value):
     expected = plain(etree.fromstring(NUMBERS).xpath(xpath, x=value))
     doc = muxpath.parse(NUMBERS)
     assert plain(doc.xpath(xpath, x=value)) == expected
     assert plain(muxpath.compile(xpath)(doc, x=value)) == expected
+
+
+def test_a_number_is_a_position():
+    assert [a.text for a in muxpath.parse(NUMBERS).xpath("//a[$n]/@n", n=3)] == ["-1"]
+
+
+def test_values_have_their_types():
+    doc = muxpath.parse("<a n='9007199254740993'/>")
+    found = doc.xpath("(/a, xs:integer(/a/@n), xs:decimal('0.1'), 1e0, true(), 'é',"
+                      " xs:date('2024-02-29Z'), xs:dateTime('2024-02-29T01:00:00.5+01:00'))")
+    expected = [doc.root, 2**53 + 1, Decimal("0.1"), 1.0, True, "é", date(2024, 2, 29),
+                datetime(2024, 2, 29, 0, 0, 0, 500000, timezone.utc)]
+    assert [(each, type(each)) for each in found] == [(each, type(each)) for each in expected]
+    assert doc.xpath("xs:integer(/a/@none)") is None
+    assert doc.xpath("for $a in /a return name($a)") == ["a"]
+    assert muxpath.compile("0.1 + 0.2", xpath2=True)(doc) == Decimal("0.3")
+    with pytest.raises(muxpath.DocumentError):
+        doc.xpath("xs:date(/a/@n)")
+    with pytest.raises(muxpath.QueryError, match="linear"):
+        muxpath.compile("//a[some $b in //b satisfies contains(., $b)]", linear=True)
+
+
+def test_json_lines_have_a_value_each():
+    doc = muxpath.parse('{"a": [1]}\n{"a": [2, 3]}\n')
+    assert doc.xpath("sum(/a/*)") == [1, 5]
+    assert [a.xpath("sum(*)") for a in doc.xpath("/a")] == [1, 5]
 
 
 def test_faulty_parameters():

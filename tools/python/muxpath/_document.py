@@ -2,7 +2,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, Literal, Union
 
@@ -16,11 +18,21 @@ AnyPath = Union[str, "os.PathLike[str]"]
 Format = Literal["xml", "json", "jsonl", "html"]
 Kind = Literal["element", "document", "attribute", "text", "comment", "instruction"]
 
-# As in mux_format and mux_kind.
+# As in mux_format, mux_kind, mux_shape and mux_item_type.
 FORMATS = {None: 0, "xml": 1, "json": 2, "jsonl": 3, "html": 4}
 KINDS: dict[int, Kind] = {1: "element", 2: "document", 4: "attribute", 8: "text", 16: "comment",
                           32: "instruction"}
-TOP = -1
+NODES, VALUE, SEQUENCE = range(3)
+VALUES: dict[int, Callable[[str, float], object]] = {
+    1: lambda text, number: text,
+    2: lambda text, number: bool(number),
+    3: lambda text, number: int(text),
+    4: lambda text, number: Decimal(text),
+    5: lambda text, number: number,
+    6: lambda text, number: date.fromisoformat(text[:10]),
+    7: lambda text, number: datetime.fromisoformat(text)}
+
+TOP = -1  # in place of a context node
 
 
 def loading(format: Format | None, load_dtd: bool, recover: bool) -> Settings:
@@ -84,7 +96,14 @@ class Document(Searchable):
         return 0
 
     def _evaluate(self, query: QueryHandle, settings: Settings, context: int = TOP) -> Any:
-        return self._nodes(_native.evaluate(query, self._handle, context, settings))
+        shape, items = _native.evaluate(query, self._handle, context, settings)
+        if shape == NODES:
+            return self._nodes(items)
+        items = [Node(self, item) if isinstance(item, int) else VALUES[item[0]](*item[1:])
+                 for item in items]
+        if shape == SEQUENCE or len(items) > 1:  # JSON Lines has a value for each line
+            return items
+        return items[0] if items else None
 
 
 class Node(Searchable):
@@ -179,10 +198,11 @@ class Query:
 
 
 def compile(xpath: str | None = None, *, mx: str | None = None,
-            namespaces: Mapping[str, str] | None = None, strict_namespaces: bool = False) -> Query:
+            namespaces: Mapping[str, str] | None = None, strict_namespaces: bool = False,
+            xpath2: bool = False, linear: bool = False) -> Query:
     """Compiles an XPath, or a μXPath, to native code."""
     texts = {language: text for language, text in ((XPATH, xpath), (MX, mx)) if text is not None}
     if len(texts) != 1:
         raise TypeError("give either an XPath or mx=")
     language, text = texts.popitem()
-    return Query(Source(text, language, pairs(namespaces), strict_namespaces))
+    return Query(Source(text, language, pairs(namespaces), strict_namespaces, xpath2, linear))

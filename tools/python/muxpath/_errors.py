@@ -17,6 +17,7 @@ class Code(IntEnum):
     UNSUPPORTED = 4
     DOCUMENT = 5
     LIMIT = 6
+    VALUE = 12
 
 
 class Error(Exception):
@@ -37,7 +38,7 @@ class QueryError(Error, ValueError):
 
 
 class DocumentError(Error, ValueError):
-    """An input is faulty, or a value does not fit its field's type."""
+    """An input is faulty, or has a value that a field or an expression cannot take."""
 
 
 class MuxWarning(Error, UserWarning):
@@ -47,8 +48,8 @@ class MuxWarning(Error, UserWarning):
 for public in Error, QueryError, DocumentError, MuxWarning:
     public.__module__ = "muxpath"  # as tracebacks show it
 
-KINDS: dict[int, type[Error]] = {
-    Code.QUERY: QueryError, Code.UNSUPPORTED: QueryError, Code.DOCUMENT: DocumentError}
+KINDS: dict[int, type[Error]] = {Code.QUERY: QueryError, Code.UNSUPPORTED: QueryError,
+                                 Code.DOCUMENT: DocumentError, Code.VALUE: DocumentError}
 
 
 def make(kind: type[Error], message: bytes, file: bytes | None, line: int, column: int) -> Error:

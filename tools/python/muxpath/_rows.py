@@ -121,13 +121,14 @@ def read(paths: Inputs, query: str | Query, fields: Mapping[str, str], *,
     settings += [("include", (each,))
                  for each in ([include] if isinstance(include, str) else include)]
     # Whatever is only a warning must not end the reading.
-    passed = [Code.DOCUMENT] * recover + [Code.DOCUMENT, Code.IO, Code.LIMIT] * keep_going
+    passed = ([Code.DOCUMENT, Code.VALUE, Code.IO, Code.LIMIT] if keep_going
+              else [Code.DOCUMENT] * recover)
     settings += [("keep_going", (bool(passed),))]
 
     source = query._source if isinstance(query, Query) else Source(query, XPATH)
     source = source._replace(namespaces=source.namespaces + pairs(namespaces),
                              fields=pairs(fields), types=pairs(types))
     rows = Rows(tuple(expand(paths)), source, casts, settings,
-                sum(1 << code for code in set(passed)), progress)
+                sum(1 << code for code in passed), progress)
     rows.__arrow_c_schema__()  # so that a faulty query fails here
     return rows

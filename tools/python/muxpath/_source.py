@@ -25,6 +25,8 @@ class Source(NamedTuple):
     language: int = XPATH
     namespaces: Pairs = ()
     strict_namespaces: bool = False
+    xpath2: bool = False
+    linear: bool = False
     fields: Pairs = ()
     types: Pairs = ()
 
@@ -61,6 +63,7 @@ def with_casts(xpath: str, casts: Pairs) -> str:
 
 def compile_source(source: Source, context_kinds: int) -> QueryHandle:
     settings: Settings = [("strict_namespaces", (source.strict_namespaces,)),
+                          ("xpath2", (source.xpath2,)), ("linear", (source.linear,)),
                           ("context_kinds", (context_kinds,))]
     settings += [("namespace", pair) for pair in source.namespaces]
     settings += [("field", pair) for pair in source.fields]

@@ -21,12 +21,21 @@ static PyObject *compile(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return capsule;
 }
 
-static PyObject *list_nodes(const mux_result *result) {
+/* A node is its number, and a value is a tuple: its mux_item_type, its text and its number. */
+static PyObject *item_at(const mux_result *result, size_t index) {
+    mux_item item;
+    mux_result_item(result, index, &item);
+    return item.type == MUX_ITEM_NODE
+               ? PyLong_FromUnsignedLongLong(item.node)
+               : Py_BuildValue("iNd", (int)item.type, text_of(item.text, item.size), item.number);
+}
+
+static PyObject *list_items(const mux_result *result) {
     size_t count = mux_result_count(result);
     PyObject *list = PyList_New((Py_ssize_t)count);
     for (size_t i = 0; list && i < count; i++) {
-        PyObject *node = PyLong_FromUnsignedLongLong(mux_result_nodes(result)[i]);
-        if (!node || PyList_SetItem(list, (Py_ssize_t)i, node))
+        PyObject *item = item_at(result, i);
+        if (!item || PyList_SetItem(list, (Py_ssize_t)i, item))
             Py_CLEAR(list);
     }
     return list;
@@ -43,7 +52,9 @@ static PyObject *evaluate(PyObject *Py_UNUSED(module), PyObject *arguments) {
         !begin_call(&c, settings, NULL))
         return NULL;
     mux_result *result = mux_eval_at(query, doc, (mux_node)context, c.options, &c.error);
-    PyObject *answer = end_call(&c, result) ? list_nodes(result) : NULL;
+    PyObject *answer = end_call(&c, result)
+                           ? Py_BuildValue("iN", (int)mux_query_shape(query), list_items(result))
+                           : NULL;
     mux_result_free(result);
     return answer;
 }
