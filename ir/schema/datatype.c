@@ -348,7 +348,7 @@ static bool is_tighter(family of, mux_facet own, mux_facet other) {
     else if (of == TIME && own.value.size == 10 && other.value.size == 10 &&
              own.value.data[7] == '-' && other.value.data[7] == '-' && own.value.data[4] == '-' &&
              other.value.data[4] == '-')
-        gap = strcmp(own.value.data, other.value.data);
+        gap = strcmp(own.value.data, other.value.data) > 0 ? 1 : -1;
     return own.kind >= MUX_FACET_MIN_INCLUSIVE && (is_lower(own.kind) ? gap > 0 : gap < 0);
 }
 

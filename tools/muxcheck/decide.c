@@ -130,6 +130,23 @@ static mux_solution solve(inquiry *q, search_goal goal) {
     return solution;
 }
 
+/* An example reads better without a wildcard. If there is no such example, the first stays. */
+static void avoid_wildcard(inquiry *q, search_goal goal, mux_solution *solution) {
+    mux_problem problem = problem_of(q, goal, q->given->prefixes);
+    problem.declared_name = &solution->wildcard_name;
+    problem.is_brief = true;
+    witness first = q->judge.confirmed;
+    q->judge.confirmed = (witness){0};
+    mux_solution plainer;
+    if (mux_solve(&problem, &plainer, NULL) && plainer.verdict == MUX_SATISFIABLE) {
+        *solution = plainer;
+        witness_free(&first);
+    } else {
+        witness_free(&q->judge.confirmed);
+        q->judge.confirmed = first;
+    }
+}
+
 /* Whether there is such an example. */
 static verdict look_for(inquiry *q, search_goal goal) {
     answer *found = q->found;
@@ -141,6 +158,8 @@ static verdict look_for(inquiry *q, search_goal goal) {
         if (q->lemmas != MUX_TRUE)
             solution = solve(q, goal);
     }
+    if (solution.verdict == MUX_SATISFIABLE && solution.wildcard_name.data)
+        avoid_wildcard(q, goal, &solution);
     judge_free(&q->judge);
     witness_free(&found->example);
     found->example = q->judge.confirmed;
