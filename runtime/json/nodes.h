@@ -12,7 +12,7 @@ enum {
 
 /* An open container. */
 typedef struct mux_json_frame {
-    const uint32_t *row; /* the guide's, for its children; NULL if it has no node */
+    const uint32_t *row; /* the guide's, for its children */
     uint8_t others_need; /* a mux_need, for children that the guide does not name */
     bool is_object, is_passage, is_outermost;
 } mux_json_frame;
@@ -26,7 +26,8 @@ typedef struct mux_json_scanner {
     MUX_ARRAY(uint32_t) ancestors;
     MUX_ARRAY(mux_json_frame) frames; /* the first stands for what is around the text */
 
-    size_t next;                               /* token */
+    size_t passing; /* how many needless containers are open below the last frame */
+    size_t next;    /* token */
     const char *carried[MUX_JSON_FIRST_TOKEN]; /* the tokens left over from earlier chunks */
     mux_json_tokens tokens;
     mux_json_keys keys;

@@ -2,6 +2,7 @@
  * over. */
 #pragma once
 
+#include "runtime/json/blocks_generic.h"
 #include "runtime/json/nodes.h"
 
 /* What the loop keeps in registers. */
@@ -76,8 +77,6 @@ MUX_SIMD_INLINE void add_scalar(cursor *at, uint32_t label, const char *start, c
 /* A container that was only a passage goes again if it led to nothing. */
 MUX_SIMD_INLINE void leave_container(cursor *at) {
     const mux_json_frame *left = at->frame--;
-    if (at->guide && !left->row)
-        return;
     close_value(at, start_of(at, at->next) + 1);
     if (at->guide && left->is_passage && !at->frame->is_outermost) {
         mux_open_level *level = &at->pen.levels[at->pen.depth];
@@ -106,8 +105,24 @@ MUX_SIMD_INLINE size_t find_partner(const mux_json_tokens *tokens, size_t opener
     return 0;
 }
 
-/* Moves past the value at this token, unless it is needed. A container that goes on past the chunk
- * is walked through instead. */
+/* The slow way past needless containers, which can go on in the next chunk. Returns the next token.
+ */
+MUX_SIMD __attribute__((noinline)) static size_t pass_open_containers(mux_json_scanner *self,
+                                                                      size_t next) {
+    for (size_t count = self->tokens.count; next < count; next += 64) {
+        mux_block kinds = mux_block_load(self->tokens.kinds + next);
+        uint64_t opens = find_brackets(kinds, '{');
+        uint64_t brackets = (opens | find_brackets(kinds, '}')) & first_bits(count - next);
+        for (; brackets; brackets &= brackets - 1) {
+            self->passing += opens & lowest(brackets) ? 1 : SIZE_MAX;
+            if (!self->passing)
+                return next + (size_t)__builtin_ctzll(brackets) + 1;
+        }
+    }
+    return self->tokens.count;
+}
+
+/* Moves past the value at this token, unless it is needed. */
 MUX_SIMD_INLINE bool pass_unless_needed(cursor *at, size_t value, mux_need need) {
     char kind = kind_of(at, value);
     if (need == MUX_NEED_NODE || (need == MUX_NEED_PASSAGE && is_container(kind)))
@@ -116,10 +131,11 @@ MUX_SIMD_INLINE bool pass_unless_needed(cursor *at, size_t value, mux_need need)
     if (!is_container(kind))
         return true;
     size_t partner = find_partner(&at->scanner->tokens, value);
-    if (__builtin_expect(partner != 0, 1))
-        at->next = partner + 1;
-    else
-        *++at->frame = (mux_json_frame){.is_object = kind == '{'};
+    at->next = partner + 1;
+    if (__builtin_expect(!partner, 0)) {
+        at->scanner->passing = 1;
+        at->next = pass_open_containers(at->scanner, value + 1);
+    }
     return true;
 }
 
@@ -151,9 +167,7 @@ MUX_SIMD_INLINE uint32_t state_of_item(const cursor *at) {
 
 MUX_SIMD_INLINE void take_member(cursor *at) {
     size_t value = at->next + 2;
-    if (at->guide &&
-        (!mux_json_key_may_be_named(&at->scanner->keys, end_of(at, at->next) - 1) ||
-         !at->frame->row) &&
+    if (at->guide && !mux_json_key_may_be_named(&at->scanner->keys, end_of(at, at->next) - 1) &&
         pass_unless_needed(at, value, at->frame->others_need))
         return;
     uint32_t label = label_of_key(at), state = state_of_member(at, label);
@@ -230,6 +244,8 @@ make_needed_nodes(mux_json_scanner *self, size_t stop, const mux_guide *guide) {
 }
 
 MUX_SIMD static void make_nodes(mux_json_scanner *self, size_t stop, const mux_guide *guide) {
+    if (self->passing)
+        self->next = pass_open_containers(self, self->next);
     bool has_leaves = self->view & (MUX_ATTRIBUTE | MUX_TEXT);
     bool is_usual = stop > MUX_JSON_FIRST_TOKEN && !has_leaves;
     walk(self, is_usual ? MUX_JSON_FIRST_TOKEN : stop, guide, has_leaves, true);

@@ -57,6 +57,7 @@ static bool refill(mux_json_scanner *self) {
 /* False if the text is refused, or the builder has failed. */
 static bool walk_chunks(mux_json_scanner *self, const mux_guide *guide) {
     const mux_json_tokens *tokens = &self->tokens;
+    self->passing = 0;
     for (self->next = MUX_JSON_FIRST_TOKEN; refill(self);) {
         size_t stop = tokens->count - MUX_JSON_LOOKAHEAD + 1;
         tokens->kernels->make_nodes(self, stop, guide);
