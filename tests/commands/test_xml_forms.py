@@ -233,3 +233,9 @@ def test_a_broken_document_that_cannot_be_streamed_is_skipped_whole(filters):
     done = run(filters["//r"], "--recover", "--records", "r", stdin=stdin, status=2)
     assert done.out == '<r>&amp;</r>\n<r k="d">&amp;</r>\n'
     assert ":2:1: this document" in done.err and "2 repaired and 1 skipped" in done.err
+
+
+def test_a_broken_dtd_takes_no_content_along(filters):
+    for stdin in ["<!DOCTYPE l [<!ENTITY e 'a>]>x<l><r/></l><!DOCTYPE l []><l/>",
+                  "<!DOCTYPE l [<!ENTITY <l><r/><![CDATA[]]><r/>"]:
+        run(filters["//r"], "--recover", stdin=stdin, status=2)

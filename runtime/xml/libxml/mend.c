@@ -113,14 +113,24 @@ static uint32_t surrogate_at(mux_str text, size_t at) {
                : 0;
 }
 
+/* Its size, or 0 for a byte of UTF-8 that starts none. What is no character has the code 0. */
+static size_t read_character(const mux_xml_charset *charset, mux_str text, size_t at,
+                             uint32_t *code) {
+    *code = (unsigned char)text.data[at];
+    if (*code <= 0x7F)
+        return 1;
+    if (charset->is_single_byte) {
+        *code = charset->upper_half[*code - 0x80];
+        return 1;
+    }
+    size_t size = mux_decode_character(text, at, code);
+    *code = size ? *code : 0;
+    return size;
+}
+
 static size_t mend_character(mending *in, mux_str text, size_t at, place where) {
-    const mux_xml_charset *charset = &in->mender->prolog->charset;
-    uint32_t code = (unsigned char)text.data[at];
-    size_t size = 1;
-    if (code > 0x7F && charset->is_single_byte)
-        code = charset->upper_half[code - 0x80];
-    else if (code > 0x7F && !(size = mux_decode_character(text, at, &code)))
-        code = 0;
+    uint32_t code;
+    size_t size = read_character(&in->mender->prolog->charset, text, at, &code);
     if (mux_xml_is_character(code))
         return at + size;
     if (code && code < ' ' && where != IN_MARKUP)
@@ -164,13 +174,32 @@ static size_t tag_end(mux_str bytes, size_t at) {
     return at;
 }
 
+/* In a name, a repair would make another element of it. The scanner may stop at such a character or
+ * at its tag, so it becomes one that is legal and yet breaks the tag. */
+static void spoil_bad_characters(mending *in, size_t at, size_t end) {
+    const mux_xml_charset *charset = &in->mender->prolog->charset;
+    for (size_t size; at < end && !in->mender->only_stand_ins; at += size ? size : 1) {
+        uint32_t code;
+        size = read_character(charset, in->bytes, at, &code);
+        if (mux_xml_is_character(code))
+            continue;
+        copy_up_to(in, at);
+        mux_buffer_put(&in->mender->text, '#');
+        end_edit(in, at + (size ? size : 1), NULL);
+    }
+}
+
 /* These two return where the markup ends, or 0 if the bytes end first. */
 static size_t mend_tag(mending *in, size_t at) {
     size_t end = tag_end(in->bytes, at);
     if (end == in->bytes.size || in->bytes.data[end] == '<')
         return end == in->bytes.size ? 0 : end;
     mux_str tag = {in->bytes.data, end};
-    for (size_t open; (open = find(tag, at, '"', '\'', '"', '\'')) < end; at++) {
+    for (size_t open; at < end; at++) {
+        open = find(tag, at, '"', '\'', '"', '\'');
+        spoil_bad_characters(in, at, open);
+        if (open == end)
+            break;
         char quote = tag.data[open];
         at = find(tag, open + 1, quote, quote, quote, quote);
         mend_run(in, open + 1, at, IN_VALUE);

@@ -287,6 +287,32 @@ static void skip_misc(mux_str *rest) {
         continue;
 }
 
+/* Up to the first sign of content, or of another document, which a broken DTD must not take along.
+ */
+static mux_str before_content(mux_str doctype) {
+    static const char *const signs[] = {"</", "/>", "<![CDATA[", "<!DOCTYPE"};
+    for (size_t at = 1; at < doctype.size; at++)
+        for (size_t i = 0; i < MUX_COUNT_OF(signs); i++)
+            if (take(&(mux_str){doctype.data + at, doctype.size - at}, signs[i]))
+                return (mux_str){doctype.data, at + 1};
+    return doctype;
+}
+
+/* `rest` follows the DOCTYPE as its quotes have it, and is moved to where it really ends. */
+static mux_xml_prolog_kind find_broken_end(mux_str doctype, mux_str *rest) {
+    mux_str range = before_content(doctype), next = *rest;
+    skip_misc(&next);
+    if (rest->data < range.data + range.size &&
+        mux_xml_starts_element(next.data, next.data + next.size))
+        return MUX_XML_PLAIN;
+    if (range.size == doctype.size)
+        return MUX_XML_UNFINISHED;
+    if (!skip_broken_doctype(&range))
+        return MUX_XML_NOT_PLAIN;
+    *rest = mux_xml_span(range.data, doctype.data + doctype.size);
+    return MUX_XML_PLAIN;
+}
+
 static void forget_dtd(mux_xml_prolog *prolog) {
     mux_intern_free(&prolog->declared);
     mux_intern_free(&prolog->token_lists);
@@ -298,24 +324,21 @@ static void forget_dtd(mux_xml_prolog *prolog) {
 static mux_xml_prolog_kind read_doctype(mux_str bytes, mux_str doctype,
                                         const mux_load_options *options, mux_xml_prolog *prolog) {
     mux_str rest = {doctype.data + strlen("<!DOCTYPE"), doctype.size - strlen("<!DOCTYPE")};
-    mux_str after_broken = rest;
+    mux_xml_prolog_kind kind = MUX_XML_PLAIN;
     bool has_end = skip_doctype(&rest);
-    if (!has_end && !(options->recovers && skip_broken_doctype(&after_broken)))
+    if (!has_end && !options->recovers)
         return MUX_XML_UNFINISHED;
     prolog->doctype_start = bytes.size - doctype.size;
     prolog->has_broken_doctype = !has_end;
     mux_str head = mux_xml_span(bytes.data, rest.data);
-    mux_xml_prolog_kind kind = MUX_XML_PLAIN;
     if (has_end && (options->load_dtd || !is_bare_doctype(doctype)))
         kind = inspect_dtd(head, options, prolog);
     if (prolog->has_broken_doctype) {
         forget_dtd(prolog);
-        kind = MUX_XML_PLAIN;
-        if (has_end)
-            after_broken = mux_xml_span(doctype.data, rest.data + rest.size);
-        if (!has_end || (!mux_xml_starts_element(rest.data, rest.data + rest.size) &&
-                         skip_broken_doctype(&after_broken)))
-            rest = after_broken;
+        kind = find_broken_end(doctype, &rest);
+        prolog->has_broken_doctype = kind == MUX_XML_PLAIN;
+        if (kind != MUX_XML_PLAIN)
+            return kind;
     }
     head.size = prolog->doctype_end = bytes.size - rest.size;
     skip_misc(&rest);

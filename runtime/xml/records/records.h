@@ -7,8 +7,8 @@
  * (forest.h). Small documents in a row are cut between two of them, and loaded whole (series.h).
  *
  * Both kinds of cut are guesses. When one fails, or a piece holds damage or the start of a large
- * document, that piece is read again in order, in steps (steps.c). A first document that needs
- * libxml2 is rewritten by it, and takes the same way on one thread (rewritten.c). */
+ * document, that piece is read again in order, in steps (steps.c, documents.c). A first document
+ * that needs libxml2 is rewritten by it, and takes the same way on one thread (rewritten.c). */
 #pragma once
 
 #include <pthread.h>
@@ -108,7 +108,26 @@ bool mux_xml_take_series(mux_xml_steps *steps, mux_xml_fragment *fragment);
  */
 void mux_xml_step_past_large_record(mux_xml_steps *steps);
 
+bool mux_xml_step_between_documents(mux_xml_steps *steps);
+
+/* Frees the storage for the next tree, and gives its fragment. NULL if reading should stop. */
+mux_xml_fragment *mux_xml_make_way(mux_xml_steps *steps);
+
+/* Both go past some bytes. The second is told their lines, or with NULL leaves them uncounted. */
 void mux_xml_pass(mux_xml_steps *steps, size_t size);
+void mux_xml_move_on(mux_xml_steps *steps, size_t size, const mux_position *extent);
+
+/* To the split's start, or from there on to its end. */
+static inline uint64_t mux_xml_distance_to_bound(const mux_xml_steps *steps) {
+    const mux_xml_stream *state = steps->stream->state;
+    return (state->offset < state->first ? state->first : steps->stream->limit) - state->offset;
+}
+
+static inline mux_str mux_xml_first_part(mux_str bytes, uint64_t size) {
+    return (mux_str){bytes.data, size < bytes.size ? size : bytes.size};
+}
+
+/* Of the bytes that have not been read yet. */
 mux_position mux_xml_position(mux_xml_steps *steps);
 
 /* Reads the prolog with which `bytes` start, and starts to stream that document if it is plain and

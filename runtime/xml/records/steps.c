@@ -1,27 +1,16 @@
-/* Reads a stream in order, which is always right: between documents it loads whole ones, and within
- * a streamed one it scans a fragment below the elements that are known to be open. */
+/* Reads a stream in order, which is always right: within a streamed document, each step scans a
+ * fragment below the elements that are known to be open. */
 #include <stdio.h>
 
-#include "runtime/xml/libxml/parser.h"
 #include "runtime/xml/records/records.h"
 #include "runtime/xml/text/markup.h"
 
 enum {
-    LARGE_SHARE = 32, /* a record of this part of its file is large */
-    LARGEST_RECORD = 1 << 30,
     LOOKAHEAD = 512 /* that libxml2 may need past a fault, to word it as in the whole document */
 };
 
-static mux_xml_stream *state_of(const mux_xml_steps *steps) {
-    return steps->stream->state;
-}
-
-static mux_str first_part(mux_str bytes, uint64_t size) {
-    return (mux_str){bytes.data, size < bytes.size ? size : bytes.size};
-}
-
 mux_position mux_xml_position(mux_xml_steps *steps) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     if (state->mark.offset < state->offset) {
         mux_piece here = {.bytes = {state->whole.data + state->offset, 0},
                           .offset = state->offset,
@@ -32,8 +21,8 @@ mux_position mux_xml_position(mux_xml_steps *steps) {
     return state->mark.position;
 }
 
-static void move_on(mux_xml_steps *steps, size_t size, const mux_position *extent) {
-    mux_xml_stream *state = state_of(steps);
+void mux_xml_move_on(mux_xml_steps *steps, size_t size, const mux_position *extent) {
+    mux_xml_stream *state = steps->stream->state;
     if (extent)
         state->mark = (mux_bookmark){state->offset + size,
                                      mux_xml_position_after(mux_xml_position(steps), *extent)};
@@ -48,15 +37,14 @@ void mux_xml_pass(mux_xml_steps *steps, size_t size) {
         mux_position start = mux_xml_position(steps);
         extent.is_single_byte = start.is_single_byte;
         extent.after_return = start.after_return;
-        mux_position_advance(&extent, first_part(steps->bytes, size));
+        mux_position_advance(&extent, mux_xml_first_part(steps->bytes, size));
     }
-    move_on(steps, size, counts ? &extent : NULL);
+    mux_xml_move_on(steps, size, counts ? &extent : NULL);
 }
 
-/* Frees the storage for the next tree, and gives its fragment. NULL if reading should stop. */
-static mux_xml_fragment *make_way(mux_xml_steps *steps) {
+mux_xml_fragment *mux_xml_make_way(mux_xml_steps *steps) {
     mux_piece *piece = steps->piece;
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     if (piece->has_tree && (!mux_xml_make_tree(steps->stream, piece) || !mux_piece_flush(piece))) {
         state->known.is_done = true;
         return NULL;
@@ -69,161 +57,10 @@ static mux_xml_fragment *make_way(mux_xml_steps *steps) {
     return fragment;
 }
 
-/* A whole document is read faster as that than as a record. */
-static bool has_closed_root(const mux_stream *stream, mux_str bytes, const mux_xml_prolog *prolog) {
-    const mux_guide *guide = stream->options->cutting;
-    if (stream->options->records || prolog->root >= bytes.size)
-        return false;
-    mux_str name = {bytes.data + prolog->root + 1, 0};
-    while (prolog->root + 1 + name.size < bytes.size && mux_xml_is_name_byte(name.data[name.size]))
-        name.size++;
-    return guide->states[mux_guide_next(guide, MUX_GUIDE_DOCUMENT, mux_guide_class(guide, name))]
-        .is_closed;
-}
-
-bool mux_xml_try_streaming(mux_stream *stream, mux_str bytes, mux_xml_prolog_kind *kind) {
-    mux_xml_stream *state = stream->state;
-    mux_xml_shared_prolog *document = NULL, *fresh = calloc(1, sizeof *fresh);
-    if (!fresh)
-        return false;
-    mux_xml_hold_prolog(&document, fresh);
-    *kind = mux_xml_read_prolog(bytes, &stream->load, &fresh->prolog);
-    bool streams = *kind == MUX_XML_PLAIN && !has_closed_root(stream, bytes, &fresh->prolog) &&
-                   (!stream->load.without_scanner || mux_xml_skips_records(stream));
-    state->known.gathers = !streams && *kind != MUX_XML_UNFINISHED;
-    if (streams) {
-        mux_xml_hold_prolog(&state->known.document, fresh);
-        state->document_start = state->offset;
-        state->mark.position.is_single_byte = fresh->prolog.charset.is_single_byte;
-    }
-    mux_xml_hold_prolog(&document, NULL);
-    return true;
-}
-
-void mux_xml_end_document(mux_xml_stream *state) {
-    mux_xml_context_restart(&state->context);
-    mux_xml_hold_prolog(&state->known.document, NULL);
-    state->known.is_series = true;
-    state->mark.position.is_single_byte = false;
-}
-
-bool mux_xml_take_series(mux_xml_steps *steps, mux_xml_fragment *fragment) {
-    mux_xml_stream *state = state_of(steps);
-    const mux_xml_series *series = &fragment->series;
-    fragment->is_series = true;
-    fragment->scanner = steps->piece->storage->xml.data;
-    steps->piece->has_tree = state->offset >= state->first && !steps->only_seeks;
-    if (steps->only_seeks && mux_xml_fragment_sort_labels(fragment, &steps->piece->failure))
-        state->has_met_record |= mux_xml_has_record_name(fragment);
-    state->has_warned |= steps->piece->storage->notices.size > 0;
-    state->known.is_series = true;
-    state->known.gathers = !mux_xml_has_records(steps->stream->options);
-    mux_xml_learn_opener(&state->known, (mux_str){series->bytes.data + series->last_start,
-                                                  series->bytes.size - series->last_start});
-    move_on(steps, series->used, series->has_extent ? &series->extent : NULL);
-    return steps->bytes.size > 0;
-}
-
-/* Up to where the next step should read: a split's bounds are never inside what it loads whole. */
-static uint64_t distance_to_bound(const mux_xml_steps *steps) {
-    const mux_xml_stream *state = state_of(steps);
-    return (state->offset < state->first ? state->first : steps->stream->limit) - state->offset;
-}
-
-static void load_series(mux_xml_steps *steps, mux_xml_fragment *fragment, uint64_t most,
-                        uint64_t enough) {
-    mux_xml_stream *state = state_of(steps);
-    mux_storage *storage = steps->piece->storage;
-    bool has_all = most >= steps->bytes.size;
-    fragment->series =
-        (mux_xml_series){.bytes = first_part(steps->bytes, most),
-                         .ends_input = has_all && steps->ends_input,
-                         .precedes_document = has_all && steps->precedes_document,
-                         .enough = enough,
-                         .start = mux_xml_position(steps),
-                         .wants_extent = mux_xml_counts_lines(steps->stream),
-                         .notices = state->offset >= state->first ? &storage->notices : NULL};
-    mux_xml_scan_series(&fragment->series, &steps->stream->load, storage);
-}
-
-/* Documents are loaded whole, but for those with records that are large or cross a split's bound.
- * With records by name, so are those that are unfinished or broken, to get the records they have.
- */
-static bool step_between_documents(mux_xml_steps *steps) {
-    mux_stream *stream = steps->stream;
-    mux_xml_stream *state = state_of(steps);
-    state->known.is_done = state->offset >= stream->limit;
-    if (state->known.is_done || (!steps->bytes.size && (state->offset || !steps->ends_input)))
-        return false;
-    mux_xml_fragment *fragment = make_way(steps);
-    if (!fragment)
-        return false;
-    const mux_xml_series *series = &fragment->series;
-    uint64_t bound = distance_to_bound(steps), most = stream->piece_size * MUX_XML_SERIES_PIECES;
-    bool has_records = mux_xml_has_records(stream->options);
-    most = !has_records || state->known.gathers ? UINT64_MAX : most < bound ? most : bound;
-    if (state->unclosed.count)
-        most = 0; /* a search for the end of such a record would go on to the same fault */
-    uint64_t enough = stream->piece_size < bound ? stream->piece_size : bound;
-    load_series(steps, fragment, most, state->known.gathers && has_records ? 1 : enough);
-    if (series->used)
-        return mux_xml_take_series(steps, fragment);
-    bool is_clipped = most < steps->bytes.size;
-    bool wants_stream = is_clipped || stream->options->records ||
-                        (!series->failure.code && steps->bytes.size >= stream->piece_size);
-    mux_xml_prolog_kind kind;
-    if (has_records && wants_stream && !mux_xml_try_streaming(stream, steps->bytes, &kind))
-        return mux_fail_memory(&steps->piece->failure);
-    if (state->known.document)
-        return true;
-    if (is_clipped)
-        load_series(steps, fragment, UINT64_MAX, 1);
-    if (series->used)
-        return mux_xml_take_series(steps, fragment);
-    if (series->failure.code == MUX_ERROR_DOCUMENT && mux_xml_skips_records(stream) &&
-        series->failed_size)
-        return mux_xml_skip_document(steps, series);
-    if (series->failure.code)
-        steps->piece->failure = series->failure;
-    return false;
-}
-
-void mux_xml_step_past_large_record(mux_xml_steps *steps) {
-    const mux_stream *stream = steps->stream;
-    mux_xml_stream *state = state_of(steps);
-    const mux_xml_context *context = &state->context;
-    size_t size = context->record.size;
-    if (size < stream->piece_size * MUX_XML_SERIES_PIECES || !stream->source.is_stable ||
-        (size < state->whole.size / LARGE_SHARE && size < LARGEST_RECORD) ||
-        stream->options->records || stream->options->splits || stream->load.recovers ||
-        steps->piece->failure.code)
-        return;
-    size_t record = context->open.items[context->record_level - 1].offset - state->document_start;
-    mux_xml_fragment *fragment = make_way(steps);
-    if (!fragment)
-        return;
-    state->offset = state->document_start;
-    state->mark = (mux_bookmark){0, MUX_FIRST_POSITION};
-    mux_xml_end_document(state);
-    *steps = (mux_xml_steps){steps->stream,
-                             steps->piece,
-                             {state->whole.data + state->offset, state->whole.size - state->offset},
-                             .ends_input = true};
-    load_series(steps, fragment, UINT64_MAX, 1);
-    steps->piece->failure = fragment->series.failure;
-    if (fragment->series.used) {
-        fragment->wanted_from =
-            mux_xml_transcoded_offset(&fragment->prolog->charset, fragment->series.text, record);
-        for (bool goes_on = mux_xml_take_series(steps, fragment); goes_on;)
-            goes_on = mux_xml_step(steps);
-    }
-    state->known.is_done = true;
-}
-
 /* Notes where the elements that the fragment has opened stand in the input. From the last one back,
  * since most of them are near its end. */
 static void locate_open_tags(mux_xml_steps *steps, const mux_xml_fragment *fragment) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     mux_xml_context *context = &state->context;
     bool counts = mux_xml_counts_lines(steps->stream);
     uint64_t line = counts ? mux_xml_position(steps).line + fragment->extent.line - 1 : 0;
@@ -240,7 +77,7 @@ static void locate_open_tags(mux_xml_steps *steps, const mux_xml_fragment *fragm
 
 /* Only what lies in the split, and only once: after a broken record, bytes are read again. */
 static void give_notices(mux_xml_steps *steps, const mux_xml_fragment *fragment, size_t size) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     mux_buffer *notices = &steps->piece->storage->notices;
     uint64_t from = state->first > state->repaired ? state->first : state->repaired;
     uint64_t room = steps->stream->limit > state->offset ? steps->stream->limit - state->offset : 0;
@@ -257,21 +94,23 @@ static void give_notices(mux_xml_steps *steps, const mux_xml_fragment *fragment,
     prefix.data = fragment->text.data + fragment->undeclared;
     mux_position where = mux_xml_position(steps);
     mux_position_advance(
-        &where, first_part(steps->bytes, mux_xml_stored_offset(fragment, fragment->undeclared)));
+        &where,
+        mux_xml_first_part(steps->bytes, mux_xml_stored_offset(fragment, fragment->undeclared)));
     mux_xml_warn_of_prefix(prefix, where, notices);
     state->has_warned = true;
 }
 
 /* Keeps the bytes of an open record, in which reading will go on if it turns out to be broken. */
 static bool hold_open_record(mux_xml_steps *steps, size_t size) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     size_t level = state->context.record_level;
     if (!level || level > state->context.kept) {
         state->held.size = 0;
         state->held_position = mux_xml_position(steps);
     }
     if (level)
-        mux_source_copy(&steps->stream->source, first_part(steps->bytes, size), &state->held);
+        mux_source_copy(&steps->stream->source, mux_xml_first_part(steps->bytes, size),
+                        &state->held);
     return !state->held.failed || mux_fail_memory(&steps->piece->failure);
 }
 
@@ -287,7 +126,7 @@ static void learn_end_tag(mux_xml_stream *state) {
 
 static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     mux_stream *stream = steps->stream;
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     mux_xml_context *context = &state->context;
     mux_piece *piece = steps->piece;
     context->first = steps->only_seeks ? UINT64_MAX : state->first;
@@ -317,7 +156,7 @@ static void move_past(mux_xml_steps *steps, const mux_xml_fragment *fragment, si
     if (fragment->mender.edits.count || !mux_xml_counts_lines(steps->stream))
         mux_xml_pass(steps, size);
     else
-        move_on(steps, size, &fragment->extent);
+        mux_xml_move_on(steps, size, &fragment->extent);
 }
 
 bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment) {
@@ -348,7 +187,7 @@ static bool stop_at_next_document(const mux_xml_steps *steps, mux_xml_fragment *
 }
 
 static bool scan_exactly(mux_xml_steps *steps, mux_xml_fragment *fragment, mux_str bytes) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     mux_str head = mux_xml_exact_head(&state->context);
     fragment->text.size = 0;
     mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
@@ -368,7 +207,7 @@ static bool is_too_soon_to_judge(const mux_xml_steps *steps, const mux_xml_fragm
 }
 
 static size_t step_size(const mux_xml_steps *steps) {
-    const mux_xml_stream *state = state_of(steps);
+    const mux_xml_stream *state = steps->stream->state;
     uint64_t most =
         steps->most
             ? steps->most
@@ -378,15 +217,15 @@ static size_t step_size(const mux_xml_steps *steps) {
     if (state->unclosed.count &&
         state->unclosed.items[state->unclosed.count - 1] - state->offset <= most)
         return state->unclosed.items[state->unclosed.count - 1] - state->offset;
-    if (steps->only_seeks && most > distance_to_bound(steps))
-        most = distance_to_bound(steps);
-    return most < steps->bytes.size ? mux_xml_safe_size(first_part(steps->bytes, most))
+    if (steps->only_seeks && most > mux_xml_distance_to_bound(steps))
+        most = mux_xml_distance_to_bound(steps);
+    return most < steps->bytes.size ? mux_xml_safe_size(mux_xml_first_part(steps->bytes, most))
                                     : steps->bytes.size;
 }
 
 /* After a step that has read `size` of the bytes that it scanned. */
 static bool should_go_on(mux_xml_steps *steps, size_t scanned, size_t size) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     size_t unread = scanned - size;
     if (state->unclosed.count && unread &&
         state->unclosed.items[state->unclosed.count - 1] == state->offset + unread) {
@@ -401,18 +240,19 @@ static bool should_go_on(mux_xml_steps *steps, size_t scanned, size_t size) {
 }
 
 static bool step_within_document(mux_xml_steps *steps) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     const mux_xml_context *context = &state->context;
-    mux_str bytes = first_part(steps->bytes, step_size(steps));
+    mux_str bytes = mux_xml_first_part(steps->bytes, step_size(steps));
     bool starts = state->offset == state->document_start;
     bool is_final = steps->ends_input && bytes.size == steps->bytes.size;
     if (starts && bytes.size < mux_xml_prolog_size(&state->known.document->prolog))
         return false; /* only a seek stops so early */
-    mux_xml_fragment *fragment = make_way(steps);
+    mux_xml_fragment *fragment = mux_xml_make_way(steps);
     if (!fragment || !scan_exactly(steps, fragment, bytes))
         return false;
     bool ends_document = stop_at_next_document(steps, fragment);
-    if (fragment->verdict == MUX_XML_REFUSED && steps->stream->load.recovers) {
+    if (steps->stream->load.recovers && fragment->verdict != MUX_XML_SCANNED &&
+        (is_final || fragment->verdict == MUX_XML_REFUSED)) {
         fragment->mender.prolog = fragment->prolog;
         fragment->is_mended = true;
         mux_xml_mend(&fragment->mender, bytes, starts, is_final);
@@ -447,13 +287,13 @@ static bool step_within_document(mux_xml_steps *steps) {
 }
 
 bool mux_xml_step(mux_xml_steps *steps) {
-    mux_xml_stream *state = state_of(steps);
+    mux_xml_stream *state = steps->stream->state;
     if (state->known.is_done || (steps->only_seeks && state->offset >= state->first))
         return false;
     if (state->activity != MUX_XML_READING)
         return mux_xml_skip_on(steps);
     if (!state->known.document)
-        return step_between_documents(steps);
+        return mux_xml_step_between_documents(steps);
     if (state->unclosed.count && state->unclosed.items[state->unclosed.count - 1] <= state->offset)
         return mux_xml_skip_unclosed(steps);
     return step_within_document(steps);

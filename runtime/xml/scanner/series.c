@@ -60,6 +60,8 @@ static void read_prolog(loader *self, mux_str bytes) {
     mux_xml_entities *kept = &self->scanner->whole_entities;
     self->kind = mux_xml_read_prolog(bytes, self->options, prolog);
     self->head = (mux_str){bytes.data, mux_xml_prolog_size(prolog)};
+    if (self->kind == MUX_XML_UNFINISHED)
+        self->head.size = 0;
     /* Kept for the next load, if no option could make it mean something else. */
     mux_xml_scanner *scanner = self->scanner;
     bool is_kept = self->kind == MUX_XML_PLAIN && !prolog->doctype_end && !prolog->needs_leniency &&
@@ -334,6 +336,8 @@ static bool load_some(loader *self) {
     mux_str rest = rest_of(self);
     if (!has_same_prolog(self, rest))
         read_prolog(self, rest);
+    if (self->kind == MUX_XML_UNFINISHED && !series->ends_input && !series->precedes_document)
+        return false;
     bool scans = suits_scanner(self) && !self->options->without_scanner;
     bool is_in_place = scans && can_scan_in_place(self, rest);
     if (is_in_place && scan_in_place(self))
