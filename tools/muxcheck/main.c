@@ -1,7 +1,7 @@
 /* muxcheck: answers questions about queries, for all XML documents at once. */
 #include "tools/muxcheck/compatible.h"
 #include "tools/muxcheck/decide.h"
-#include "tools/muxcheck/lint/lint.h"
+#include "tools/muxcheck/lint.h"
 
 static int answer_question(const request *asked, watchdog *dog) {
     mux_error error;

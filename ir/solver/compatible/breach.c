@@ -259,6 +259,7 @@ void mux_note_doubt(comparison *c, child at, const char *what) {
 }
 
 void mux_try_breach(comparison *c, child at, flaw found) {
+    bool is_first = !c->solution->reason.code;
     mux_note_doubt(c, at, found.what);
     c->pool.failed |= !c->costs && !find_costs(c);
     if (c->stopped || c->pool.failed || c->tries++ >= MOST_TRIES)
@@ -275,6 +276,10 @@ void mux_try_breach(comparison *c, child at, flaw found) {
         c->stopped = judgement == MUX_CONFIRMED || judgement == MUX_NOT_JUDGED;
         if (judgement == MUX_CONFIRMED)
             c->solution->verdict = MUX_SATISFIABLE;
+        mux_error doubt = c->solution->reason;
+        if (judgement == MUX_NOT_VALID && is_first)
+            mux_fail(&c->solution->reason, doubt.code, "%.300s: %.200s", doubt.message,
+                     c->error->message);
     }
     mux_buffer_free(&xml);
     mux_example_free(&b.example);

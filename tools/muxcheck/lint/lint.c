@@ -1,4 +1,4 @@
-#include "tools/muxcheck/lint/lint.h"
+#include "tools/muxcheck/lint.h"
 
 #include <stdio.h>
 

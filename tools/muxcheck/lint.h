@@ -1,4 +1,4 @@
-/* Finds the rules of a file that do nothing, or that clash. */
+/* Finds the rules of a file that do nothing, or that clash. Its parts are in lint/. */
 #pragma once
 
 #include "tools/muxcheck/request.h"
