@@ -152,7 +152,11 @@ static size_t search_by_layout(trial *self) {
     const mux_buffer *around = &damage->around->closers;
     mux_str text = damage->text, near = mux_json_up_to(text, CONVINCING_SIZE);
     for (size_t line = 1, spent = 0; line < near.size && spent / MOST_PASSES < near.size; line++) {
-        if (!is_line_end(text.data[line - 1]) || is_line_end(text.data[line]))
+        const char *feed = memchr(text.data + line - 1, '\n', near.size - line);
+        if (!feed)
+            break;
+        line = (size_t)(feed + 1 - text.data);
+        if (is_line_end(text.data[line]))
             continue;
         size_t start = mux_json_skip_blanks(text, line), column = start - line + 1;
         if (start == text.size)

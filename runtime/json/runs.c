@@ -69,7 +69,7 @@ static void skim(run *self, size_t size) {
 /* Takes the rest of the input, for the scanner to judge. */
 static size_t take_rest(const run *self) {
     mux_source *source = &self->stream->source;
-    if (!mux_source_fill_all(source, self->error))
+    if (!mux_source_fill(source, SIZE_MAX, SIZE_MAX, self->error))
         return 0;
     self->walk->at_end = true;
     return source->window.size;

@@ -4,7 +4,7 @@ import tarfile
 
 import pytest
 
-from conftest import SOURCE, run
+from conftest import SOURCE, run, unsanitized
 
 CASES = [json.loads(line) for line in (SOURCE / "tests/cases/json.jsonl").open(encoding="utf-8")]
 READ_WHEN_GUESSED = {
@@ -91,3 +91,14 @@ def test_one_document_that_the_query_needs_whole_cannot_be_split(tmp_path):
     for mode in [], ["--format", "json"]:
         done = run("muxq", *mode, "--split=1/2", "-x", "/*[last()]", tmp_path / "one", status=2)
         assert "cannot split a single document" in done.err
+
+
+@unsanitized
+@pytest.mark.parametrize("start, between, end", [("", "", ""), ('{"r":[', ",", "{}]}\n")],
+                         ids=["in a row", "one line"])
+def test_a_large_file_streams_with_no_flag(start, between, end, tmp_path):
+    record = json.dumps({"id": 1, "text": "x" * 1000})
+    (tmp_path / "large").write_text(start + (record + between) * 100_000 + end)
+    run("muxc", "-o", tmp_path / "ids", "-x", "//id")
+    done = run("/usr/bin/time", "-f%M", tmp_path / "ids", "-cj2", tmp_path / "large")
+    assert done.out == "100000\n" and int(done.err) < 48_000

@@ -61,18 +61,22 @@ static bool load_guessed(mux_str text, mux_isa isa, const mux_guide *guide, mux_
 
 static bool process(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch,
                     mux_error *error) {
+    (void)context, (void)worker, (void)slot, (void)batch, (void)error;
     return true;
 }
 
 static size_t held(void *context, unsigned worker, unsigned slot) {
+    (void)context, (void)worker, (void)slot;
     return 0;
 }
 
 static mux_next commit(void *context, unsigned worker, unsigned slot, const mux_tree_batch *batch) {
+    (void)context, (void)worker, (void)slot, (void)batch;
     return MUX_NEXT_GO_ON;
 }
 
 static void report(void *context, size_t input, const mux_error *error) {
+    (void)input;
     require(error->code != MUX_ERROR_INTERNAL, error->message);
     *(bool *)context |= error->code != MUX_ERROR_ARGUMENT;
 }
