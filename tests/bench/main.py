@@ -11,6 +11,7 @@ import time
 import compressed
 import decisions
 import fastest
+import forms
 import loaded
 import processes
 import scaling
@@ -25,11 +26,14 @@ SECTIONS = {
     "process": processes.against_peers,
     "fastest": fastest.against_peers,
     "compressed": compressed.against_peers,
+    "row": forms.in_a_row,
+    "messages": forms.messages,
     "startup": processes.start_up,
     "streaming": processes.streaming,
     "growth": scaling.growth,
     "tenfold": scaling.tenfold,
     "decisions": decisions.against_recorded,
+    "files": decisions.whole_files,
     "docbook": decisions.docbook,
     "mona": decisions.against_mona,
 }

@@ -1,10 +1,11 @@
 """JSON through muxq: the cases of tests/cases/json.jsonl, JSONTestSuite, and Python as a judge."""
 import json
+import os
 import tarfile
 
 import pytest
 
-from conftest import SOURCE, run, unsanitized
+from conftest import SOURCE, run
 
 CASES = [json.loads(line) for line in (SOURCE / "tests/cases/json.jsonl").open(encoding="utf-8")]
 READ_WHEN_GUESSED = {
@@ -93,7 +94,7 @@ def test_one_document_that_the_query_needs_whole_cannot_be_split(tmp_path):
         assert "cannot split a single document" in done.err
 
 
-@unsanitized
+@pytest.mark.skipif(bool(os.environ.get("MUX_SANITIZE")), reason="sanitizers add memory")
 @pytest.mark.parametrize("start, between, end", [("", "", ""), ('{"r":[', ",", "{}]}\n")],
                          ids=["in a row", "one line"])
 def test_a_large_file_streams_with_no_flag(start, between, end, tmp_path):
