@@ -108,7 +108,7 @@ enum {
 };
 
 enum {
-    MUX_MOST_EXPRESSION_HEIGHT = 600 /* the runtime recurses that deep */
+    MUX_MOST_EXPRESSION_HEIGHT = 400 /* the runtime recurses that deep */
 };
 
 typedef struct mux_operation {

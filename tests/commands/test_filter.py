@@ -77,7 +77,7 @@ def test_streaming_warns_if_it_may_change_the_answer(query, warns):
     (["--plan", "2", "a", "b"], "one file"),
     (["--plan", "2", "-q"], "--plan only prints tokens"),
     (["--records", "a", "--records", "b"], "--records once"),
-    (["--format", "yaml"], "expected xml, json or jsonl"),
+    (["--format", "yaml"], "expected xml, json, jsonl or html"),
     (["--param", "k"], "expected NAME=VALUE"),
     (["--param", "k=\udcff"], "not UTF-8"),
     (["--field", "a=@b = $k"], "--param k=VALUE"),

@@ -14,7 +14,6 @@ MAP = '<osm><bounds/><node id="1"><way id="in"/></node><way id="2"><node id="in"
     ("muxq -x a --records node|", "'' is not one"),
     ("muxq -x a --rec a", "did you mean --records?"),
     ("muxq -x a file:///absent.xml", "fetch it first"),
-    ("muxq -x name(*)", "-x / and --field NAME=name(*)"),
     ("muxcheck equivalent -x a -x b", "did you mean 'equiv'?"),
     ("muxc -x a --records a", "give it to the filter"),
 ])

@@ -42,7 +42,7 @@ def test_streaming_json_warns_only_if_it_must(query, warns):
 
 
 def test_a_refusal_underlines_the_construct():
-    done = run("muxq", "-x", "//a[b and @x = ../@y]", stdin="<a/>", status=2)
+    done = run("muxq", "--linear", "-x", "//a[b and @x < .//@y]", stdin="<a/>", status=2)
     message, source, marks = done.err.splitlines()
-    assert "joins" in message and done.out == ""
-    assert "".join(letter for letter, mark in zip(source, marks) if mark in "^~") == "@x = ../@y"
+    assert "linear" in message and done.out == ""
+    assert "".join(letter for letter, mark in zip(source, marks) if mark in "^~") == ".//@y"

@@ -33,6 +33,15 @@ def row_of(query: Query, tree: Tree, dom: Dom, match: int) -> Row:
     return row
 
 
+def values(query: Query, trees: list[Tree]) -> list[str]:
+    """Of the scalar query, for each document."""
+    found = []
+    for tree in trees:
+        with closing(Dom(tree.xml, NAMESPACES, {"word": query.word})) as dom:
+            found.append(str(dom.evaluate(query.for_libxml2(query.scalar))))
+    return found
+
+
 def answer(query: Query, trees: list[Tree]) -> list[Match]:
     matches = []
     for tree in trees:

@@ -53,6 +53,17 @@ RULES = {
         "{name}[{value test}]", ".//{name}[{value test}]", "parent::*[{value test}]",
         "following-sibling::{name}[1][{value test}]", "ancestor::*[{attribute} = {word}]",
         "count({name}) {order} 1", "not(preceding-sibling::{name})",
+        "{join}", "{join}", "{join}",
+    ],
+    "join": [
+        "{name}~ = {name}~", "{subject} {order} {name}/{name}~", "{own} = ../{name}~",
+        "{own} = ^//c/{name}~", "{name}~ = preceding-sibling::{name}/{name}~",
+        "sum({name}~[. > 0]) > {number}", "count(.//{name}) > count({name}/{name})",
+        "{name}[position() > last() div 2]", "contains({own}, {name}~)",
+    ],
+    "scalar": [
+        "count({start}[{test}])", "boolean({start}[{test}])", "count({start}[{join}]) + 1",
+        "string-length({way down}[{test}]~)", "{way down}~ = {start}[{test}]~",
     ],
     "position": ["1", "2", "last()", "position() mod 2 = 0"],
     "start": ["^//{name}", "^//*", "^//*", "xml://r//{name}", "xml://g/r", "json:^/*/*//{name}"],
@@ -71,6 +82,8 @@ RULES = {
         "=.", "={name}", "[]={name}", "={attribute}", "[]=ancestor::*/{attribute}",
         "[]=.//{name}[{test}]", "=following-sibling::{name}/{attribute}", "xml:[]=text()",
         "=normalize-space({name}~)", "=string-length(.~)", "=substring-after(.~, {word})",
+        "=concat({name}~, '-', {own})", "=count(.//{name}//*) * 2", "=boolean({join})",
+        "[]=(.//{name})[position() > 1]",
     ],
 }
 
@@ -81,6 +94,7 @@ class Query:
     fields: dict[str, str]  # by name, with any []
     word: str  # the parameter
     is_json: bool
+    scalar: str  # another query, which gives a value
 
     def for_mux(self, text: str) -> str:
         return re.sub(r"~|\^(?=/)", "", text)
@@ -105,4 +119,4 @@ def random_query(random: Random, is_json: bool, number: int) -> Query:
     fields = [f"=count(descendant-or-self::*[{test}])" for test in dealt] + ["{field}"] * 2
     named = (f"f{i}{expand(field)}".partition("=") for i, field in enumerate(fields))
     return Query(expand("{path}"), {name: text for name, _, text in named}, random.choice(WORDS),
-                 is_json)
+                 is_json, expand("{scalar}"))

@@ -1,8 +1,8 @@
-/* XPath as people write it: the match patterns of the DocBook XSL stylesheets. */
+/* XPath as people write it: the patterns, selects and tests of the DocBook XSL stylesheets. */
 #include <criterion/criterion.h>
 #include <ftw.h>
-#include <stdio.h>
 
+#include "ir/loop/program.h"
 #include "tests/xpath/compiled.h"
 #include "tests/xpath/oracle.h"
 
@@ -20,10 +20,11 @@ static int read_stylesheet(const char *path, const struct stat *status, int type
                                   XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     cr_assert(doc, "cannot read %s", path);
     xmlXPathContext *context = xmlXPathNewContext(doc);
-    xmlXPathObject *found = xmlXPathEval(
-        BAD_CAST "//*[namespace-uri() = "
-                 "'http://www.w3.org/1999/XSL/Transform']/@match[not(contains(., '$'))]",
-        context);
+    xmlXPathObject *found =
+        xmlXPathEval(BAD_CAST "//*[namespace-uri() = "
+                              "'http://www.w3.org/1999/XSL/Transform']/@*[name() = 'match' or "
+                              "name() = 'select' or name() = 'test']",
+                     context);
     for (int i = 0; found->nodesetval && i < found->nodesetval->nodeNr; i++) {
         xmlChar *pattern = xmlNodeGetContent(found->nodesetval->nodeTab[i]);
         mux_intern_add(&patterns, pattern, (size_t)xmlStrlen(pattern));
@@ -35,40 +36,31 @@ static int read_stylesheet(const char *path, const struct stat *status, int type
     return 0;
 }
 
-static bool manual_says(const char *words) {
-    FILE *file = fopen(MUX_SOURCE_DIR "/docs/xpath.md", "r");
-    char *text = NULL;
-    bool says = file && getdelim(&text, &(size_t){0}, 0, file) > 0 && strstr(text, words);
-    free(text);
-    if (file)
-        fclose(file);
-    return says;
+static bool names_foreign_function(const mux_error *error) {
+    return error->code == MUX_ERROR_UNSUPPORTED &&
+           (strstr(error->message, "belongs to XSLT") || strstr(error->message, "an extension") ||
+            strstr(error->message, "document() reads"));
 }
 
-Test(docbook, match_patterns_compile) {
-    enum {
-        PATTERNS_IN_1_79_2 = 1122
-    };
+Test(docbook, all_compile_but_for_the_functions_of_xslt_and_extensions) {
     if (nftw(stylesheets, read_stylesheet, 16, FTW_PHYS) != 0)
         cr_skip_test("docbook-xsl is not installed");
     size_t total = patterns.keys.count, accepted = 0;
     for (size_t i = 0; i < total; i++) {
-        compiled query;
+        mux_logic *logic = mux_logic_new();
+        mux_selection selection;
+        mux_program program = {0};
         mux_error error;
-        if (compiled_parse(&query, patterns.keys.items[i].data, false, &error)) {
+        if (mux_parse_xpath(logic, patterns.keys.items[i],
+                            &(mux_parse_options){.allows_values = true}, &selection, &error) &&
+            mux_lower(&selection, &program, &error))
             accepted++;
-        } else {
-            cr_log_info("%s: %s", patterns.keys.items[i].data, error.message);
-            cr_expect_eq(error.code, MUX_ERROR_UNSUPPORTED, "%s: %s", patterns.keys.items[i].data,
-                         error.message);
-        }
-        compiled_free(&query);
+        else if (!names_foreign_function(&error))
+            cr_expect_fail("%s: %s", patterns.keys.items[i].data, error.message);
+        mux_program_free(&program);
+        mux_logic_free(logic);
     }
-    char figure[80];
-    snprintf(figure, sizeof figure, "%zu of the %zu", accepted, total);
-    cr_expect(total > 1000 && accepted * 100 >= total * 95, "%s compile", figure);
-    cr_expect(total != PATTERNS_IN_1_79_2 || manual_says(figure), "docs/xpath.md should say: %s",
-              figure);
-    cr_log_info("%s", figure);
+    cr_expect(total > 5000 && accepted * 100 >= total * 90, "%zu of %zu compile", accepted, total);
+    cr_log_info("%zu of %zu compile", accepted, total);
     mux_intern_free(&patterns);
 }

@@ -49,6 +49,8 @@ Test(stack, the_deepest_queries_fit_a_small_thread) {
         {mux_parse_xpath, 200, "", "(", "/a", ")", "", "1 "},
         {mux_parse_xpath, 199, "//a[", "not(", "a", ")", "]", "2 "},
         {mux_parse_xpath, 199, "//a[", "concat('', ", "@n", ")", " = 1]", "2 "},
+        {mux_parse_xpath, 60, "/a[count(", "self::*[1 + position() > count(", ".", ")]", ") = last()]", "1 "},
+        {mux_parse_xpath, 380, "/a", "/(.)", "", "", "", "1 "},
         {mux_parse_xpath, 790, "//a[", "", "@n", " = 1", "]", "2 "},
         {mux_parse_xpath, 249, "/a[matches(., '", "(", "x", ")+", "')]", "1 "},
         {NULL, 199, "v=", "self::a[", "@n", "]", "", "{\"v\":\"x\"}"},
