@@ -168,7 +168,7 @@ bool mux_find_cost(const mux_selection *selection, mux_cost *cost, mux_error *er
     const uint8_t *used = mux_find_used_expressions(selection);
     const situation everywhere = {1, APART, NULL};
     analysis an = {selection->logic, cost};
-    *cost = (mux_cost){MUX_LINEAR};
+    *cost = (mux_cost){.growth = MUX_LINEAR};
     for (uint32_t i = 0; used && i < selection->logic->expressions.count; i++)
         if (used[i] & MUX_IS_TEST)
             visit(&an, i, everywhere);

@@ -84,8 +84,31 @@ static bool sees_outside_of(const mux_outline *outline, mux_str name) {
     return reach->others_see_outside;
 }
 
+/* Whether the guide allows cuts in each value from the top to the one at this JSON Pointer. */
+static bool is_open_down_to(const mux_guide *guide, const char *pointer) {
+    uint32_t state = MUX_GUIDE_TOP_VALUE;
+    if (!guide->state_count || strchr(pointer, '~'))
+        return false;
+    while (!guide->states[state].is_closed && *pointer) {
+        mux_str key = {pointer + 1, strcspn(pointer + 1, "/")};
+        state = mux_guide_next(guide, state, mux_guide_class(guide, key));
+        pointer = key.data + key.size;
+    }
+    return !guide->states[state].is_closed;
+}
+
+/* A pointer may lead to an object, whose members are records of any name. An evaluator of ABI 1
+ * has no guide to tell when that is harmless, and keeps to its verdict on items. */
+static bool sees_outside_of_members(const mux_outline *outline, const char *pointer) {
+    bool has_guide = outline->guide.state_count || outline->expression_count;
+    return has_guide && outline->reach.bound_see_outside &&
+           !is_open_down_to(&outline->guide, pointer);
+}
+
 bool mux_sees_outside(const mux_query *query, const char *records) {
     const mux_outline *outline = &query->plan.outline;
+    if ((!*records || *records == '/') && sees_outside_of_members(outline, records))
+        return true;
     /* The items of a JSON array have no name. */
     for (mux_str names = mux_str_of(*records == '/' ? "" : records); names.data;)
         if (sees_outside_of(outline, mux_str_take_choice(&names)))

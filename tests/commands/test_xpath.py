@@ -41,6 +41,12 @@ def test_streaming_json_warns_only_if_it_must(query, warns):
     assert ("may change the answer" in done.err, done.out) == (warns, "" if warns else "x\n")
 
 
+def test_the_members_of_an_object_are_records_with_names():
+    done = run("muxq", "--records", "/r", "-c", "-x", "//*/following-sibling::a",
+               stdin='{"r": {"b": 1, "a": 2}}')
+    assert ("may change the answer" in done.err, done.out) == (True, "0\n")
+
+
 def test_a_refusal_underlines_the_construct():
     done = run("muxq", "--linear", "-x", "//a[b and @x < .//@y]", stdin="<a/>", status=2)
     message, source, marks = done.err.splitlines()
