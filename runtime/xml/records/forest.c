@@ -62,42 +62,62 @@ static void copy_nodes(mux_tree_builder *builder, const mux_node_record *from, s
     builder->nodes.count = pen.count;
 }
 
-/* The loader's guide is the reader's own, unless records are named. */
-static bool prunes(const mux_xml_fragment *fragment) {
+/* A passage that turns out to be needed must have all its attributes and content, so it is held
+ * back only in a view without those. */
+static mux_need least_need(const mux_xml_fragment *fragment) {
+    return fragment->scanner->view == MUX_VIEW_BASE ? MUX_NEED_NODE : MUX_NEED_PASSAGE;
+}
+
+/* The loader's guide is the reader's own, unless records are named. Without memory, all is kept. */
+static bool prunes(mux_xml_fragment *fragment) {
     const mux_guide *guide = fragment->options->pruning;
     for (size_t state = 0; guide == fragment->choice.guide && state < guide->state_count; state++)
-        if (guide->states[state].need == MUX_NEED_NOTHING)
-            return true;
+        if (guide->states[state].need < least_need(fragment))
+            return MUX_RESERVE(fragment->passages,
+                               fragment->depth + fragment->storage->builder.levels.count + 2);
     return false;
+}
+
+static inline void add_copy(mux_tree_pen *pen, mux_node_record node, size_t depth) {
+    pen->depth = depth;
+    mux_pen_add(pen, mux_record_label(&node), mux_record_start(&node), node.length);
 }
 
 /* Copies a subtree to a depth in the forest, without the elements that the guide does not need. A
  * document keeps its root. The nodes may be the builder's own, if they lie no earlier than the
  * copies. Returns the node after the subtree. */
 static const mux_node_record *copy_needed(const mux_xml_fragment *fragment,
-                                          const mux_node_record *top, const mux_node_record *end,
-                                          size_t depth) {
+                                          const mux_node_record *node, const mux_node_record *end,
+                                          size_t top) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    const mux_guide *guide = fragment->choice.guide;
-    uint32_t *states = fragment->states.items, top_depth = top->parent;
-    size_t lift = depth - top_depth;
+    const mux_guide guide = *fragment->choice.guide;
+    const uint8_t *roles = fragment->roles.items;
+    const uint32_t *classes = fragment->classes.items, top_parent = node->parent;
+    uint32_t *states = fragment->states.items;
+    mux_node_record *passages = fragment->passages.items;
+    mux_need least = least_need(fragment);
+    size_t lift = top - top_parent, always_kept = top ? top : 1;
+    size_t copied = top; /* the levels above the current node that are in the forest */
     mux_tree_pen pen = mux_pen_take(builder);
-    const mux_node_record *node = top;
     do {
         mux_node_record copy = *node++;
-        pen.depth = copy.parent + lift;
-        if (mux_xml_role_of(fragment, &copy) != MUX_XML_LEAF) {
-            uint32_t state = states[pen.depth] =
-                mux_xml_state_of(fragment, states[pen.depth - 1], &copy);
-            if (guide->states[state].need == MUX_NEED_NOTHING && pen.depth > 1 &&
-                copy.parent > top_depth) {
-                while (node < end && node->parent > copy.parent)
+        size_t depth = copy.parent + lift;
+        uint32_t label = mux_record_label(&copy);
+        copied = copied < depth ? copied : depth;
+        if (roles[label] != MUX_XML_LEAF) {
+            states[depth] = mux_guide_next(&guide, states[depth - 1], classes[label]);
+            mux_need need = guide.states[states[depth]].need;
+            if (need < least && depth > always_kept) {
+                passages[depth] = copy;
+                while (need == MUX_NEED_NOTHING && node < end && node->parent > copy.parent)
                     node++;
                 continue;
             }
         }
-        mux_pen_add(&pen, mux_record_label(&copy), mux_record_start(&copy), copy.length);
-    } while (node < end && node->parent > top_depth);
+        for (; copied < depth; copied++)
+            add_copy(&pen, passages[copied], copied);
+        add_copy(&pen, copy, copied++);
+    } while (node < end && node->parent > top_parent);
     builder->nodes.count = pen.count;
     return node;
 }
@@ -238,9 +258,8 @@ static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
 
 bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    planter to = {fragment,         piece,
-                  builder,          shares_ancestors,
-                  prunes(fragment), .document_label = fragment->scanner->document_label};
+    planter to = {fragment, piece, builder, shares_ancestors,
+                  .document_label = fragment->scanner->document_label};
     const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
     bool may_have_records = fragment->has_prelude_record ||
                             (fragment->from < fragment->to && mux_xml_has_record_name(fragment));
@@ -253,6 +272,7 @@ bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux
     start_forest(&to);
     if (!may_have_records)
         return finish_forest(&to);
+    to.prunes = prunes(fragment);
     mux_xml_walk ancestors = {fragment, prelude->items, .count = prelude->count};
     return add_records(&to, ancestors, 0, SIZE_MAX, SIZE_MAX) &&
            add_records(

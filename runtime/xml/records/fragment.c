@@ -37,6 +37,7 @@ static void free_fragment(void *data) {
     free(fragment->name_numbers.items);
     free(fragment->places.items);
     free(fragment->chain.items);
+    free(fragment->passages.items);
     mux_pages_free(&fragment->nodes.memory);
     mux_pages_free(&fragment->prelude_nodes.memory);
     free(fragment);

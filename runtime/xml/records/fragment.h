@@ -89,6 +89,7 @@ typedef struct mux_xml_fragment {
     /* For building the forest. */
     mux_xml_nodes nodes, prelude_nodes;
     MUX_ARRAY(struct mux_xml_link) chain;
+    MUX_ARRAY(mux_node_record) passages; /* by depth, while it is open whether they get nodes */
 } mux_xml_fragment;
 
 /* The storage's fragment, emptied; NULL without memory. */
