@@ -5,6 +5,7 @@
 #include "ir/logic/mark.h"
 #include "runtime/api/options.h"
 #include "runtime/eval/loaded.h"
+#include "runtime/support/columns.h"
 #include "runtime/support/file.h"
 
 typedef struct compilation {
@@ -105,6 +106,10 @@ static mux_query *finish(compilation *c, bool was_read, mux_error *error) {
         pass_warning_on(c);
     for (size_t i = 0; was_read && i < c->options->fields.count; i++)
         was_read = add_field(c, c->options->fields.items[i], error);
+    const mux_settings *types = &c->options->field_types;
+    for (size_t i = 0; was_read && i < types->count; i++)
+        was_read = mux_set_field_type(&c->selection, types->items[i].name,
+                                      mux_column_type_named(types->items[i].value), error);
     c->selection.outline.view |=
         c->context_kinds | (c->context_kinds & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0);
     mux_query *query = was_read ? mux_jit(&c->selection, error) : NULL;

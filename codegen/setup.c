@@ -98,3 +98,29 @@ bool mux_select_field(mux_str text, const mux_parse_options *options, mux_select
     return mux_parse_field(text, options, selection, error) &&
            keep_bindings(selection, options, error) && check_cost(selection, text, options, error);
 }
+
+static mux_str without_brackets(mux_str name) {
+    bool has_them = name.size >= 2 && memcmp(name.data + name.size - 2, "[]", 2) == 0;
+    return (mux_str){name.data, name.size - (has_them ? 2 : 0)};
+}
+
+bool mux_set_field_type(mux_selection *selection, mux_str name, mux_column_type type,
+                        mux_error *error) {
+    mux_outline *outline = &selection->outline;
+    mux_field *fields = (mux_field *)outline->fields, *found = NULL; /* the logic's own copy */
+    for (size_t i = 0; i < outline->field_count; i++) {
+        const mux_field_source *source = &selection->field_sources[i];
+        if (mux_str_equal(without_brackets((mux_str){source->text.data, source->start - 1}),
+                          without_brackets(name)))
+            found = &fields[i];
+        if (found && fields[i].parent == (size_t)(found - fields) + 1)
+            return mux_fail(error, MUX_ERROR_ARGUMENT,
+                            "the field %.*s holds objects; give types to the fields in it",
+                            MUX_STR_ARG(name));
+    }
+    if (!found)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "there is a type for %.*s, but no such field",
+                        MUX_STR_ARG(name));
+    found->type = type;
+    return true;
+}

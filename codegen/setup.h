@@ -27,3 +27,7 @@ bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, boo
 /* Adds a field, given as NAME=XPATH or NAME[]=XPATH. */
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                       mux_error *error);
+
+/* Once all fields are there: gives one, named as it was added, a type. */
+bool mux_set_field_type(mux_selection *selection, mux_str name, mux_column_type type,
+                        mux_error *error);

@@ -55,7 +55,7 @@ static bool make_outline(const mux_selection *selection, mux_outline *outline, m
     outline->view |= MUX_VIEW_BASE | (outline->view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0);
     return mux_gather_expressions(selection, outline, sets, error) &&
            mux_find_reach(selection, &outline->reach, error) &&
-           (outline->expression_count || mux_find_guide(selection, &outline->guide, error));
+           mux_find_guide(selection, &outline->guide, error);
 }
 
 bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *error) {
@@ -70,7 +70,6 @@ bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *
     mux_wata automaton = {0};
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
-
               mux_rewrite(logic, name_local_names, NULL, roots, outputs, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&

@@ -136,17 +136,22 @@ static bool build_guide(const mux_path_analysis *paths, bool needs_whole, mux_ar
 
 bool mux_find_guide(const mux_selection *selection, mux_guide *guide, mux_error *error) {
     mux_logic *logic = selection->logic;
-    mux_formula roots[] = {selection->selected,
-                           mux_and(logic, selection->selected, selection->field_reads)};
+    mux_reads reads;
+    mux_formula *roots = reads.roots;
+    *guide = (mux_guide){0};
+    if (!mux_find_reads(selection, &reads, error))
+        return false;
+    if (reads.may_read_anything)
+        return true;
     mux_view view = selection->outline.view | MUX_VIEW_BASE;
     view |= view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0;
     mux_wata wata = {0};
     mux_path_analysis paths = {0};
-    *guide = (mux_guide){0};
-    /* A pick counts the matches of the whole document. */
-    bool needs_whole = !mux_picks_all(selection->outline.pick);
-    bool ok = mux_fix_view(logic, view, roots, MUX_COUNT_OF(roots), error) &&
-              mux_wata_build(logic, roots, MUX_COUNT_OF(roots), &wata, error) &&
+    /* A pick or a value is made of all the matches of a document. */
+    bool needs_whole =
+        !mux_picks_all(selection->outline.pick) || selection->outline.shape != MUX_SHAPE_NODES;
+    bool ok = mux_fix_view(logic, view, roots, MUX_COUNT_OF(reads.roots), error) &&
+              mux_wata_build(logic, roots, MUX_COUNT_OF(reads.roots), &wata, error) &&
               ((mux_analyse_paths(&wata, view, &paths) &&
                 (paths.gave_up || build_guide(&paths, needs_whole, &logic->arena, guide))) ||
                mux_fail_memory(error));

@@ -49,7 +49,7 @@ typedef struct mux_field {
     size_t path_count;
     uint32_t expression; /* from 1; if not 0, it takes the place of the paths */
     uint32_t parent;     /* from 1: the earlier array in each of whose objects it stands; or 0 */
-    uint32_t type;       /* of its values; 0 for strings */
+    uint32_t type;       /* the mux_column_type of its values */
 } mux_field;
 
 /* What a query's value is, if it is made of the matches alone, in their order. */
@@ -91,3 +91,10 @@ typedef struct mux_outline {
     uint32_t result;
     mux_fold_kind fold;
 } mux_outline;
+
+static inline bool mux_has_typed_fields(const mux_outline *outline) {
+    for (size_t i = 0; i < outline->field_count; i++)
+        if (outline->fields[i].type != MUX_COLUMN_STRING)
+            return true;
+    return false;
+}

@@ -2,6 +2,7 @@
  * record when encoding and fills it in when decoding. */
 #include "runtime/abi/evaluator.h"
 #include "runtime/abi/plan.h"
+#include "runtime/support/columns.h"
 
 typedef struct codec {
     mux_encoded_plan *out; /* NULL when decoding */
@@ -163,6 +164,7 @@ static void field(codec *c, void *item) {
     field->expression = word(c, field->expression);
     field->parent = word(c, field->parent);
     field->type = word(c, field->type);
+    c->failed |= !mux_column_type_name(field->type);
 }
 
 static void binding(codec *c, void *item) {

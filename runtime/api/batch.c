@@ -1,5 +1,7 @@
 #include "runtime/api/batch.h"
 
+#include "runtime/fields/cells.h"
+
 void mux_batch_release(mux_batch *batch) {
     mux_eval_memory_free(batch->memory);
     for (size_t i = 0; i < batch->outputs.count; i++)
@@ -128,6 +130,17 @@ const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size, mux_e
     return place == MUX_NONE ? NULL : lend(mux_cursor_source(&batch->cursor, place, error), size);
 }
 
+const char *mux_batch_json(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
+    const mux_item *value = value_at(batch, match);
+    uint32_t place = value ? 0 : place_to_read(batch, match, error);
+    if (!value)
+        return place == MUX_NONE ? NULL : lend(mux_cursor_json(&batch->cursor, place, error), size);
+    mux_str text = {value->text, value->size};
+    bool is_word = value->type >= MUX_ITEM_BOOLEAN && value->type <= MUX_ITEM_DOUBLE;
+    return lend(is_word ? mux_json_word(text) : mux_cursor_quote(&batch->cursor, text, error),
+                size);
+}
+
 const char *mux_batch_path(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
     uint32_t place = place_to_locate(batch, match, error);
     return place == MUX_NONE ? NULL : lend(mux_cursor_path(&batch->cursor, place, error), size);
@@ -153,5 +166,5 @@ const mux_column *mux_batch_next_rows(mux_batch *batch, mux_error *error) {
     if (!batch->has_begun_rows)
         batch->has_begun_rows = mux_rows_start(&batch->rows, batch->query, batch->cursor.tree,
                                                batch->outputs.items, batch->parameters, error);
-    return batch->has_begun_rows ? mux_rows_next(batch->rows, error) : NULL;
+    return batch->has_begun_rows ? mux_rows_next(batch->rows, batch->notices, error) : NULL;
 }

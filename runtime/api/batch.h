@@ -20,6 +20,7 @@ struct mux_batch {
     mux_cursor cursor;
     mux_rows *rows;
     bool has_begun_rows;
+    mux_buffer *notices; /* of values that are not of their type, if its reader keeps going */
 };
 
 bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc *doc,

@@ -47,6 +47,22 @@ mux_str mux_cursor_source(mux_cursor *cursor, uint32_t node, mux_error *error) {
     return checked(mux_buffer_str(&cursor->source), !cursor->source.failed, error);
 }
 
+mux_str mux_cursor_quote(mux_cursor *cursor, mux_str text, mux_error *error) {
+    empty(&cursor->source);
+    mux_buffer_quote(&cursor->source, text);
+    return checked(mux_buffer_str(&cursor->source), !cursor->source.failed, error);
+}
+
+mux_str mux_cursor_json(mux_cursor *cursor, uint32_t node, mux_error *error) {
+    const mux_tree *tree = cursor->tree;
+    if (!tree->syntax->write_json)
+        return mux_cursor_source(cursor, node, error); /* which says why there is none */
+    empty(&cursor->source);
+    tree->syntax->write_json(tree, node, &cursor->strings.scratch, &cursor->source);
+    return checked(mux_buffer_str(&cursor->source),
+                   !cursor->source.failed && !mux_strings_failed(&cursor->strings), error);
+}
+
 mux_str mux_cursor_path(mux_cursor *cursor, uint32_t node, mux_error *error) {
     mux_str path = {0};
     bool had_memory = mux_locate_path(&cursor->locator, node, &path);

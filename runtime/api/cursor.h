@@ -21,6 +21,8 @@ void mux_cursor_free(mux_cursor *cursor);
 /* A string lasts until the next call, and has no data on failure. */
 mux_str mux_cursor_text(mux_cursor *cursor, uint32_t node, mux_error *error);
 mux_str mux_cursor_source(mux_cursor *cursor, uint32_t node, mux_error *error);
+mux_str mux_cursor_json(mux_cursor *cursor, uint32_t node, mux_error *error);
+mux_str mux_cursor_quote(mux_cursor *cursor, mux_str text, mux_error *error);
 mux_str mux_cursor_path(mux_cursor *cursor, uint32_t node, mux_error *error);
 
 /* 0 in a tree without lines. */

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "runtime/support/clock.h"
+#include "runtime/support/columns.h"
 #include "runtime/support/utf8.h"
 
 const char *mux_version(void) {
@@ -38,6 +39,7 @@ void mux_options_free(mux_options *options) {
     free_settings(&options->namespaces);
     free_settings(&options->parameters);
     free_settings(&options->fields);
+    free_settings(&options->field_types);
     for (size_t i = 0; i < options->includes.count; i++)
         free(options->includes.items[i]);
     free(options->includes.items);
@@ -95,7 +97,7 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
     if (!copy)
         return NULL;
     *copy = *options;
-    copy->namespaces = copy->parameters = copy->fields = (mux_settings){0};
+    copy->namespaces = copy->parameters = copy->fields = copy->field_types = (mux_settings){0};
     copy->schema_root = copy->records = copy->token = NULL;
     memset(&copy->includes, 0, sizeof copy->includes);
     bool ok = true;
@@ -104,6 +106,7 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
     if (ok && add_all(&copy->namespaces, &options->namespaces, error) &&
         add_all(&copy->parameters, &options->parameters, error) &&
         add_all(&copy->fields, &options->fields, error) &&
+        add_all(&copy->field_types, &options->field_types, error) &&
         set_text(&copy->schema_root, options->schema_root, error) &&
         set_text(&copy->records, options->records, error) &&
         set_text(&copy->token, options->token, error))
@@ -178,6 +181,15 @@ bool mux_options_add_field(mux_options *options, const char *name, const char *x
            (!strchr(name, '=') ||
             mux_fail(error, MUX_ERROR_ARGUMENT, "a field's name cannot have a '='")) &&
            add(&options->fields, mux_str_of(name), mux_str_of(xpath), error);
+}
+
+bool mux_options_set_field_type(mux_options *options, const char *name, mux_column_type type,
+                                mux_error *error) {
+    if (!mux_column_type_name(type))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a field cannot be given type number %u", type);
+    return mux_require(options, "options pointer", error) && mux_require(name, "name", error) &&
+           set(&options->field_types, mux_str_of(name), mux_str_of(mux_column_type_name(type)),
+               error);
 }
 
 bool mux_options_set_schema_root(mux_options *options, const char *name, mux_error *error) {

@@ -9,7 +9,7 @@
 typedef MUX_ARRAY(mux_parameter) mux_settings;
 
 struct mux_options {
-    mux_settings namespaces, parameters, fields;
+    mux_settings namespaces, parameters, fields, field_types;
 
     /* For compiling. */
     bool strict_namespaces, elements_only, is_xpath2, must_be_linear;

@@ -9,7 +9,7 @@ mux_arrow_type mux_arrow_type_of(const mux_column *column) {
         return (mux_arrow_type){"+s", MUX_ARROW_STRUCT, 0};
     case MUX_COLUMN_LIST:
         return (mux_arrow_type){"+l", MUX_ARROW_LIST, 0};
-    case MUX_COLUMN_STRING:
+    default:
         break;
     }
     return (mux_arrow_type){"u", MUX_ARROW_STRING, 0};

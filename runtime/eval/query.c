@@ -89,7 +89,7 @@ static const mux_column *column_of(mux_query *query, uint32_t number) {
     const mux_field *field = &query->plan.outline.fields[number];
     mux_column values = field->is_array ? object_of(query, number + 1) : (mux_column){0};
     if (!values.child_count)
-        values = (mux_column){.name = "", .type = MUX_COLUMN_STRING};
+        values = (mux_column){.name = "", .type = field->type};
     const mux_column *items = keep_column(&query->arena, values);
     if (field->is_array)
         values = (mux_column){.type = MUX_COLUMN_LIST,

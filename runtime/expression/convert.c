@@ -113,7 +113,7 @@ double mux_ex_number(ex_machine *m, const ex_item *value, bool is_strict) {
     mux_str text = mux_ex_text(m, value);
     if (!is_strict && !value->is_typed)
         return mux_number_parse(text, m->tree->syntax->format != MUX_FORMAT_XML, NULL);
-    read_double(mux_text_trim(text), &number);
+    read_double(mux_str_trim(text), &number);
     return number;
 }
 
@@ -145,7 +145,7 @@ bool mux_ex_keeps(ex_machine *m, ex_row row, size_t position, bool *keeps) {
 }
 
 static bool read_as(mux_str text, unsigned type, ex_item *out) {
-    text = mux_text_trim(text);
+    text = mux_str_trim(text);
     if (type == MUX_ITEM_BOOLEAN) {
         *out = ex_boolean(mux_str_is_among(text, mux_str_of("true|1")));
         return out->truth || mux_str_is_among(text, mux_str_of("false|0"));
@@ -213,7 +213,7 @@ bool mux_ex_cast(ex_machine *m, const ex_item *value, unsigned type, ex_item *ou
     ex_item ignored;
     bool is_exact = type == MUX_ITEM_INTEGER || type == MUX_ITEM_DECIMAL;
     if (is_exact && ex_holds_text(value) &&
-        mux_ex_read_exact(mux_text_trim(value->text), type, &ignored) == EX_TOO_LONG)
+        mux_ex_read_exact(mux_str_trim(value->text), type, &ignored) == EX_TOO_LONG)
         return mux_ex_fail_type(m, "38 digits at most", value);
     return mux_ex_fail_type(m, type == MUX_ITEM_DOUBLE ? "a number" : type_names[type], value);
 }

@@ -59,7 +59,7 @@ static bool substring(ex_call *c) {
 static bool map(ex_call *c) {
     unsigned op = c->expression->op;
     mux_str text =
-        op == MUX_TERM_NORMALIZE_SPACE ? mux_text_trim(c->values[0].text) : c->values[0].text;
+        op == MUX_TERM_NORMALIZE_SPACE ? mux_str_trim(c->values[0].text) : c->values[0].text;
     mux_mapping_set(&c->m->mapping, op, c->values[1].text, c->values[2].text);
     mux_mapping_apply(&c->m->mapping, text, 0, text.size, ex_start_building(c->m));
     return ex_push_built(c);
@@ -125,7 +125,7 @@ static bool normalize_unicode(ex_call *c) {
     };
     mux_str text = c->values[0].text;
     mux_str form =
-        c->expression->operand_count > 1 ? mux_text_trim(c->values[1].text) : mux_str_of("NFC");
+        c->expression->operand_count > 1 ? mux_str_trim(c->values[1].text) : mux_str_of("NFC");
     if (!form.size || !text.size)
         return push_text(c, text);
     UErrorCode status = U_ZERO_ERROR;

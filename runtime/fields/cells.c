@@ -1,6 +1,7 @@
 #include "runtime/fields/cells.h"
 
 #include "runtime/eval/loaded.h"
+#include "runtime/fields/types.h"
 
 static bool start_values(mux_field_cells *cells, const mux_column *shape) {
     mux_column_start(&cells->values, shape);
@@ -14,6 +15,7 @@ static bool start_values(mux_field_cells *cells, const mux_column *shape) {
 
 bool mux_cells_start(mux_cells *cells, const mux_query *query) {
     const mux_outline *outline = cells->outline = &query->plan.outline;
+    cells->scratch.failed = cells->json.failed = false;
     bool ok = start_values(&cells->rows, &query->columns);
     while (ok && cells->fields.count < outline->field_count)
         ok = MUX_PUSH(cells->fields, (mux_field_cells){0});
@@ -24,10 +26,12 @@ bool mux_cells_start(mux_cells *cells, const mux_query *query) {
         mux_field_cells *around =
             field->parent ? &cells->fields.items[field->parent - 1] : &cells->rows;
         own->field = field;
-        own->items = &own->values.column;
+        own->items = mux_type_is_converted(field->type) ? &own->typed.column : &own->values.column;
         around->members.items[around->members.count++] =
             field->is_array ? &own->lists.column : own->items;
         ok = start_values(own, field->is_array ? shape->children[0] : shape);
+        if (mux_type_is_converted(field->type))
+            mux_column_start(&own->typed, &own->values.column);
         if (field->is_array) {
             mux_column_start(&own->lists, shape);
             own->lists.column.children = &own->items;
@@ -38,7 +42,8 @@ bool mux_cells_start(mux_cells *cells, const mux_query *query) {
 }
 
 bool mux_cells_finish(mux_cells *cells) {
-    bool ok = mux_column_finish(&cells->rows.values);
+    bool ok =
+        mux_column_finish(&cells->rows.values) && !cells->scratch.failed && !cells->json.failed;
     for (size_t i = 0; i < cells->outline->field_count; i++) {
         mux_field_cells *own = &cells->fields.items[i];
         ok &= mux_column_finish(&own->values) &&
@@ -47,8 +52,66 @@ bool mux_cells_finish(mux_cells *cells) {
     return ok;
 }
 
+/* The row that a field's value lies in, through each list around it. */
+static size_t row_of(const mux_cells *cells, const mux_field_cells *own, size_t index) {
+    for (;; own = &cells->fields.items[own->field->parent - 1]) {
+        size_t low = own->field->is_array ? 0 : index;
+        for (size_t high = own->field->is_array ? own->lists.column.count : 0; low + 1 < high;) {
+            size_t middle = low + (high - low) / 2;
+            *((size_t)own->lists.column.offsets[middle] <= index ? &low : &high) = middle;
+        }
+        index = low;
+        if (!own->field->parent)
+            return index;
+    }
+}
+
+static int compare_misfits(const void *left, const void *right) {
+    const mux_misfit *a = left, *b = right;
+    if (a->row != b->row)
+        return a->row < b->row ? -1 : 1;
+    if (a->field != b->field)
+        return a->field < b->field ? -1 : 1;
+    return (a->text.data > b->text.data) - (a->text.data < b->text.data);
+}
+
+bool mux_cells_convert(mux_cells *cells, mux_misfits *misfits) {
+    bool ok = true;
+    misfits->count = 0;
+    for (size_t i = 0; ok && i < cells->outline->field_count; i++) {
+        mux_field_cells *own = &cells->fields.items[i];
+        if (!mux_type_is_converted(own->field->type))
+            continue;
+        for (size_t at = 0; ok && at < own->values.column.count; at++) {
+            mux_str text = mux_column_string(&own->values.column, at);
+            ok = mux_column_add_converted(&own->typed, text) ||
+                 MUX_PUSH(*misfits, (mux_misfit){row_of(cells, own, at), own->field, text});
+        }
+        ok = ok && mux_column_finish(&own->typed);
+    }
+    if (misfits->count)
+        qsort(misfits->items, misfits->count, sizeof *misfits->items, compare_misfits);
+    return ok;
+}
+
+mux_str mux_text_as_json(mux_cells *cells, mux_str text) {
+    cells->json.size = 0;
+    mux_buffer_quote(&cells->json, text);
+    return mux_buffer_str(&cells->json);
+}
+
+mux_str mux_node_as_json(mux_cells *cells, const mux_tree *tree, uint32_t node) {
+    if (!tree->syntax->write_json)
+        return mux_text_as_json(cells, tree->syntax->string_value(tree, node, &cells->scratch));
+    cells->json.size = 0;
+    tree->syntax->write_json(tree, node, &cells->scratch, &cells->json);
+    return mux_str_is(mux_buffer_str(&cells->json), "null") ? (mux_str){0}
+                                                            : mux_buffer_str(&cells->json);
+}
+
 static void free_field(mux_field_cells *cells) {
     mux_column_free(&cells->values);
+    mux_column_free(&cells->typed);
     mux_column_free(&cells->lists);
     free(cells->members.items);
 }
@@ -58,6 +121,8 @@ void mux_cells_free(mux_cells *cells) {
     for (size_t i = 0; i < cells->fields.count; i++)
         free_field(&cells->fields.items[i]);
     free(cells->fields.items);
+    mux_buffer_free(&cells->scratch);
+    mux_buffer_free(&cells->json);
 }
 
 typedef struct computation {
@@ -67,8 +132,19 @@ typedef struct computation {
     const mux_tree *tree;
 } computation;
 
+static mux_str json_of(const computation *job, const ex_item *item) {
+    if (item->type == MUX_ITEM_NODE)
+        return mux_node_as_json(job->cells, job->tree, item->node);
+    mux_str text = mux_ex_text(job->machine, item);
+    return ex_is_number(item) || item->type == MUX_ITEM_BOOLEAN
+               ? mux_json_word(text)
+               : mux_text_as_json(job->cells, text);
+}
+
 static mux_str cell_of(const computation *job, const ex_item *item) {
     mux_str value;
+    if (job->cells->outline->fields[job->field].type == MUX_COLUMN_JSON)
+        return json_of(job, item);
     if (item->type == MUX_ITEM_NODE && mux_special_cell(job->tree, item->node, &value))
         return value;
     return mux_text_cell(mux_ex_text(job->machine, item));

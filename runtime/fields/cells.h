@@ -7,6 +7,7 @@
 typedef struct mux_field_cells {
     const mux_field *field;
     mux_column_builder values; /* strings; objects, if it has fields of its own */
+    mux_column_builder typed;  /* the values again, if its type is made from their text */
     mux_column_builder lists;  /* of those, if it is an array */
     const mux_column *items;   /* the one child of `lists` */
     MUX_ARRAY(const mux_column *) members;
@@ -16,12 +17,29 @@ typedef struct mux_cells {
     const mux_outline *outline;
     mux_field_cells rows;
     MUX_ARRAY(mux_field_cells) fields; /* only grows */
+    mux_buffer scratch, json;
 } mux_cells;
 
 /* Empties them. This and finishing fail only for want of memory. */
 bool mux_cells_start(mux_cells *cells, const mux_query *query);
 bool mux_cells_finish(mux_cells *cells);
 void mux_cells_free(mux_cells *cells);
+
+/* A value that is not of its field's type. */
+typedef struct mux_misfit {
+    size_t row;
+    const mux_field *field;
+    mux_str text;
+} mux_misfit;
+
+typedef MUX_ARRAY(mux_misfit) mux_misfits;
+
+/* After finishing: fills the typed columns, with a null for each misfit, and lists those by row. */
+bool mux_cells_convert(mux_cells *cells, mux_misfits *misfits);
+
+/* What a field of the type json holds for a node, or for a string. It lasts until the next call. */
+mux_str mux_node_as_json(mux_cells *cells, const mux_tree *tree, uint32_t node);
+mux_str mux_text_as_json(mux_cells *cells, mux_str text);
 
 /* Every value of every field enters its column here, as text. Without data, it is null. */
 static inline void mux_cells_add(mux_field_cells *cells, mux_str value) {
@@ -30,6 +48,14 @@ static inline void mux_cells_add(mux_field_cells *cells, mux_str value) {
 
 static inline void mux_cells_end_list(mux_field_cells *cells) {
     mux_column_add(&cells->lists, cells->values.column.count, true);
+}
+
+/* XPath's text of a number or a Boolean, as JSON has it. Like Python, mux writes NaN and Infinity.
+ */
+static inline mux_str mux_json_word(mux_str text) {
+    return mux_str_is(text, "INF")    ? mux_str_of("Infinity")
+           : mux_str_is(text, "-INF") ? mux_str_of("-Infinity")
+                                      : text;
 }
 
 static inline mux_str mux_text_cell(mux_str text) {

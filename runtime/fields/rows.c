@@ -1,10 +1,11 @@
 #include "runtime/fields/rows.h"
 
 #include "runtime/eval/loaded.h"
-
 #include "runtime/fields/cells.h"
+#include "runtime/fields/types.h"
 #include "runtime/route/route.h"
 #include "runtime/support/decimal.h"
+#include "runtime/tree/notices.h"
 #include "runtime/value/string_values.h"
 
 /* Few enough that the columns are still in the cache when they are written out. */
@@ -37,6 +38,8 @@ struct mux_rows {
     size_t next_match;
     MUX_ARRAY(path_state) paths; /* of all the fields, in order */
     mux_cells cells;
+    mux_misfits misfits;
+    mux_line_cursor lines;
     ex_machine *expressions;
     size_t
         most_rows; /* fewer at first if a field is an expression, whose size is not known ahead */
@@ -60,6 +63,8 @@ void mux_rows_free(mux_rows *rows) {
 
     free(rows->paths.items);
     mux_cells_free(&rows->cells);
+    free(rows->misfits.items);
+    mux_line_cursor_free(&rows->lines);
     mux_ex_free(rows->expressions);
     mux_arena_free(&rows->space.arena);
     mux_strings_free(&rows->strings);
@@ -128,6 +133,7 @@ bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *t
     mux_strings_start(&rows->strings, tree);
     mux_intern_clear(&rows->kept_keys);
     rows->scratch.failed = false;
+    mux_line_cursor_free(&rows->lines);
     rows->most_rows = MOST_ROWS;
     return !outputs->count || (index_paths(rows, outputs, parameters, error) &&
                                start_expressions(rows, outputs, parameters, error));
@@ -157,6 +163,12 @@ static bool find_hits(mux_rows *rows, uint32_t match, size_t first_path, size_t 
     return true;
 }
 
+static void add_text(mux_rows *rows, mux_field_cells *out, mux_str text, bool is_word) {
+    if (out->field->type == MUX_COLUMN_JSON && !is_word)
+        text = mux_text_as_json(&rows->cells, text);
+    mux_cells_add(out, mux_text_cell(text));
+}
+
 static bool add_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *error) {
     const mux_tree *tree = rows->space.tree;
     path_state *path = &rows->paths.items[at.path];
@@ -166,12 +178,16 @@ static bool add_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *err
         bool wants_more = true;
         while (wants_more && tree->syntax->next_attribute(tree, at.node, path->attributes, &cursor,
                                                           &rows->scratch, &attribute)) {
-            mux_cells_add(out, mux_text_cell(attribute.value));
+            add_text(rows, out, attribute.value, false);
             wants_more = path->route.goal == MUX_ROUTE_ALL;
         }
         return true;
     }
     mux_str value;
+    if (!path->expression && out->field->type == MUX_COLUMN_JSON) {
+        mux_cells_add(out, mux_node_as_json(&rows->cells, tree, at.node));
+        return true;
+    }
     if (!path->expression && mux_special_cell(tree, at.node, &value)) {
         mux_cells_add(out, value);
         return true;
@@ -180,7 +196,7 @@ static bool add_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *err
         value = mux_strings_of(&rows->strings, at.node).text;
     else if (!mux_tester_string(path->scratch, at.node, &value, error))
         return false;
-    mux_cells_add(out, mux_text_cell(value));
+    add_text(rows, out, value, path->expression && !mux_tester_gave_string(path->scratch));
     return true;
 }
 
@@ -256,7 +272,7 @@ static bool add_row(mux_rows *rows, uint32_t match, size_t *bytes, mux_error *er
     return true;
 }
 
-const mux_column *mux_rows_next(mux_rows *rows, mux_error *error) {
+static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
     const mux_node_list *matches = rows->matches;
     const mux_outline *outline = &rows->query->plan.outline;
     size_t first = rows->next_match, bytes = 0;
@@ -286,7 +302,45 @@ const mux_column *mux_rows_next(mux_rows *rows, mux_error *error) {
         rows->most_rows = (rows->most_rows + 1) / 2;
     else if (rows->most_rows < MOST_ROWS)
         rows->most_rows *= 2;
-    bool ok = mux_cells_finish(&rows->cells) && !rows->scratch.failed &&
-              !mux_strings_failed(&rows->strings);
+    bool ok = mux_cells_finish(&rows->cells) && mux_cells_convert(&rows->cells, &rows->misfits) &&
+              !rows->scratch.failed && !mux_strings_failed(&rows->strings);
     return ok || mux_fail_memory(error) ? &rows->cells.rows.values.column : NULL;
+}
+
+static void describe_misfit(mux_rows *rows, size_t first, mux_misfit misfit, mux_error *error) {
+    const mux_tree *tree = rows->space.tree;
+    mux_str text = mux_str_trim(misfit.text);
+    for (text.size = text.size < 60 ? text.size : 60;
+         text.size < misfit.text.size - (size_t)(text.data - misfit.text.data) &&
+         mux_continues_character(text.data[text.size]);)
+        text.size--;
+    rows->scratch.size = 0;
+    mux_buffer_quote(&rows->scratch, text);
+    mux_fail(error, MUX_ERROR_VALUE, "field %.*s: %.*s is not %s", MUX_STR_ARG(misfit.field->name),
+             MUX_STR_ARG(mux_buffer_str(&rows->scratch)), mux_type_phrase(misfit.field->type));
+    if (error && tree->syntax->line)
+        error->line = tree->syntax->line(tree, (uint32_t)rows->matches->items[first + misfit.row],
+                                         &rows->lines);
+}
+
+const mux_column *mux_rows_next(mux_rows *rows, mux_buffer *notices, mux_error *error) {
+    size_t first = rows->next_match;
+    const mux_column *read = read_rows(rows, error);
+    if (!read || !rows->misfits.count)
+        return read;
+    for (size_t i = 0; notices && i < rows->misfits.count; i++) {
+        mux_error notice;
+        describe_misfit(rows, first, rows->misfits.items[i], &notice);
+        mux_add_notice(notices, MUX_NOTICE_SKIP, &notice);
+    }
+    if (notices)
+        return !notices->failed || mux_fail_memory(error) ? read : NULL;
+    /* The rows before it are good, and the next call will fail. */
+    rows->next_match = first;
+    if (rows->misfits.items->row) {
+        rows->most_rows = rows->misfits.items->row;
+        return read_rows(rows, error);
+    }
+    describe_misfit(rows, first, *rows->misfits.items, error);
+    return NULL;
 }

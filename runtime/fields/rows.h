@@ -11,5 +11,6 @@ void mux_rows_free(mux_rows *rows);
 bool mux_rows_start(mux_rows **rows, const mux_query *query, const mux_tree *tree,
                     const mux_node_list *outputs, mux_parameters parameters, mux_error *error);
 
-/* The rows of the next few matches, until the next call; none after the last. NULL on failure. */
-const mux_column *mux_rows_next(mux_rows *rows, mux_error *error);
+/* The rows of the next few matches, until the next call; none after the last. NULL on failure. With
+ * `notices`, a value that is not of its type is no failure, but a null and a notice. */
+const mux_column *mux_rows_next(mux_rows *rows, mux_buffer *notices, mux_error *error);

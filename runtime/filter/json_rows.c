@@ -1,5 +1,6 @@
 #include "runtime/filter/json_rows.h"
 
+#include "runtime/filter/cells.h"
 #include "runtime/support/columns.h"
 
 bool mux_json_shape_of(const mux_column *column, mux_arena *arena, mux_json_shape *shape) {
@@ -39,12 +40,22 @@ static void write_object(const mux_json_shape *shape, const mux_column *column, 
     mux_buffer_put(out, '}');
 }
 
+static void write_typed(const mux_column *column, size_t index, mux_buffer *out) {
+    const char *quote =
+        column->type == MUX_COLUMN_DATE || column->type == MUX_COLUMN_TIMESTAMP ? "\"" : "";
+    mux_buffer_puts(out, quote);
+    mux_write_cell(column, index, out);
+    mux_buffer_puts(out, quote);
+}
+
 void mux_write_json_value(const mux_json_shape *shape, const mux_column *column, size_t index,
                           mux_buffer *out) {
     if (!mux_column_is_valid(column, index))
         mux_buffer_puts(out, "null");
     else if (column->type == MUX_COLUMN_STRING)
         mux_buffer_quote(out, mux_column_string(column, index));
-    else
+    else if (column->type == MUX_COLUMN_LIST || column->type == MUX_COLUMN_OBJECT)
         (column->type == MUX_COLUMN_LIST ? write_list : write_object)(shape, column, index, out);
+    else
+        write_typed(column, index, out);
 }

@@ -34,6 +34,10 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_OUTPUT + MUX_OUTPUT_INDEX, 0, "index", NULL, "print element numbers, the root being 0"},
     {FLAG_OUTPUT + MUX_OUTPUT_PATH, 0, "path", NULL, "print paths; for JSON, JSON Pointers"},
     {FLAG_OUTPUT + MUX_OUTPUT_JSONL, 0, "jsonl", NULL, "print file, line, path and text as JSON"},
+    {FLAG_OUTPUT + MUX_OUTPUT_JSON, 0, "json", NULL, "print each match as one line of JSON"},
+    {FLAG_OUTPUT + MUX_OUTPUT_CSV, 0, "csv", NULL, "print the fields as CSV, after a header"},
+    {FLAG_OUTPUT + MUX_OUTPUT_TSV, 0, "tsv", NULL, "the same with tabs"},
+    {FLAG_OUTPUT + MUX_OUTPUT_EXCEL, 0, "excel", NULL, "CSV that is safe to open in a spreadsheet"},
     {FLAG_OUTPUT + MUX_OUTPUT_FILES, 'l', "files-with-matches", NULL,
      "print the files with a match"},
     {FLAG_QUIET, 'q', "quiet", NULL, "print nothing; exit with 1 if nothing matches"},
@@ -59,7 +63,7 @@ const mux_flag mux_filter_flags[] = {
     {0}};
 
 const mux_flag_advice mux_filter_advice[] = {
-    {"-x|--xpath|-e|--expression|--field|-N|--namespace|--strict-ns",
+    {"-x|--xpath|-e|--expression|--field|--type|-N|--namespace|--strict-ns",
      "that belongs to the query: give it to muxc or muxq"},
     {"-r|-R|--raw-output|--recursive", "-t prints bare text; a folder stands for the files in it"},
     {"-n|-H|--line-number|--with-filename", "--jsonl prints each match's file and line"},
@@ -70,7 +74,6 @@ const mux_flag_advice mux_filter_advice[] = {
     {"--noent|--loaddtd|--dtdattr",
      "entities and defaults always apply; --load-dtd reads external ones"},
     {"--stream", "--records NAME streams"},
-    {"--csv|--tsv", "--field prints rows, as JSON Lines"},
     {"--html", "give --format html"},
     {0}};
 
@@ -104,7 +107,11 @@ static const char *flag_of(mux_output output) {
 }
 
 static bool set_output(mux_filter *filter, mux_output output, mux_error *error) {
-    if (filter->output != MUX_OUTPUT_NODES && filter->output != output)
+    if (filter->output == MUX_OUTPUT_EXCEL && output == MUX_OUTPUT_CSV)
+        return true;
+    bool refines = (filter->output == MUX_OUTPUT_CSV && output == MUX_OUTPUT_EXCEL) ||
+                   (filter->output == MUX_OUTPUT_JSON && output == MUX_OUTPUT_ROWS);
+    if (filter->output != MUX_OUTPUT_NODES && filter->output != output && !refines)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "--%s and --%s are different outputs; choose one", flag_of(filter->output),
                         flag_of(output));
@@ -225,6 +232,8 @@ static const char *find_conflict(const mux_filter *filter) {
         return "--resume needs the --split K/N that its token was planned for";
     if ((plans || filter->token) && filter->paths.count > 1)
         return "a plan is for one file; give --plan and --resume one at a time";
+    if (mux_output_is_table(filter->output) && !filter->terminator)
+        return "a table's rows end in newlines; leave out -0";
     if (plans && (filter->splits || filter->exit_status || filter->limit != MUX_NO_LIMIT))
         return "--plan only prints tokens; leave out --split, -m, -q and --exit-status";
     return NULL;
@@ -234,7 +243,12 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     const char *conflict = find_conflict(filter);
     if (conflict)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s", conflict);
-    if (mux_query_columns(query)->child_count && mux_output_is_per_match(filter->output) &&
+    bool has_fields = mux_query_columns(query)->child_count;
+    if (!has_fields && mux_output_is_table(filter->output))
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "--%s prints fields; give the query some, as in --field name=.",
+                        flag_of(filter->output));
+    if (has_fields && filter->output < MUX_OUTPUT_ROWS &&
         !set_output(filter, MUX_OUTPUT_ROWS, error))
         return false;
     if (!filter->paths.count && !MUX_PUSH(filter->paths, "-"))

@@ -10,7 +10,12 @@ typedef enum mux_output {
     MUX_OUTPUT_INDEX,
     MUX_OUTPUT_PATH,
     MUX_OUTPUT_JSONL,
+    MUX_OUTPUT_JSON,
+    /* These print fields. */
     MUX_OUTPUT_ROWS,
+    MUX_OUTPUT_CSV,
+    MUX_OUTPUT_TSV,
+    MUX_OUTPUT_EXCEL,
     /* The rest print nothing for each match. */
     MUX_OUTPUT_COUNT,
     MUX_OUTPUT_FILES,
@@ -43,5 +48,9 @@ struct mux_filter {
 bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error);
 
 static inline bool mux_output_is_per_match(mux_output output) {
-    return output <= MUX_OUTPUT_ROWS;
+    return output <= MUX_OUTPUT_EXCEL;
+}
+
+static inline bool mux_output_is_table(mux_output output) {
+    return output >= MUX_OUTPUT_CSV && output <= MUX_OUTPUT_EXCEL;
 }

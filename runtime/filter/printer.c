@@ -1,6 +1,6 @@
 #include "runtime/filter/printer.h"
 
-#include "runtime/filter/json_rows.h"
+#include "runtime/filter/csv.h"
 #include "runtime/support/decimal.h"
 #include "runtime/support/utf8.h"
 
@@ -15,6 +15,8 @@ typedef struct printer {
     mux_batch *batch;
     mux_buffer out;
     mux_buffer jsonl_start; /* what --jsonl prints before the line's number */
+    mux_csv csv;
+    size_t whole_size; /* of `out`, without a match that has failed halfway */
     bool is_wanted;
     mux_error *error;
 } printer;
@@ -36,11 +38,12 @@ static void quote_file_name(mux_str name, mux_buffer *out) {
 static void flush(printer *self) {
     if (!self->out.failed && self->is_wanted)
         self->is_wanted = mux_batch_write(self->batch, self->out.data, self->out.size);
-    self->out.size = 0;
+    self->out.size = self->whole_size = 0;
 }
 
 static void end_match(printer *self) {
     mux_buffer_put(&self->out, self->filter->terminator);
+    self->whole_size = self->out.size;
     if (self->out.size >= WRITE_SIZE)
         flush(self);
 }
@@ -106,6 +109,8 @@ static bool print_match(printer *self, size_t match) {
         return print_jsonl(self, match);
     case MUX_OUTPUT_TEXT:
         return print_string(self, mux_batch_text, match);
+    case MUX_OUTPUT_JSON:
+        return print_string(self, mux_batch_json, match);
     case MUX_OUTPUT_PATH:
         return print_string(self, mux_batch_path, match);
     default:
@@ -128,22 +133,45 @@ static bool print_rows(printer *self, const mux_json_shape *shape, size_t count)
         if (!rows)
             return false;
         for (size_t row = 0; row < rows->count && count; row++, count--) {
-            mux_write_json_value(shape, rows, row, &self->out);
+            if (self->filter->output == MUX_OUTPUT_ROWS)
+                mux_write_json_value(shape, rows, row, &self->out);
+            else
+                mux_write_csv_row(&self->csv, shape, rows, row, &self->out);
             end_match(self);
         }
     }
     return true;
 }
 
-bool mux_print_batch(const mux_filter *filter, const mux_json_shape *shape, mux_batch *batch,
-                     size_t count, mux_error *error) {
-    printer self = {filter, batch, .is_wanted = true, .error = error};
+static mux_csv start_csv(mux_output output) {
+    return (mux_csv){.separator = output == MUX_OUTPUT_TSV ? '\t' : ',',
+                     .is_for_excel = output == MUX_OUTPUT_EXCEL};
+}
+
+static void end_csv(mux_printing *printing, mux_csv *csv) {
+    if (csv->has_met_formula)
+        printing->has_met_formula = true;
+    mux_buffer_free(&csv->scratch);
+}
+
+void mux_print_table_header(mux_printing *printing, const mux_column *rows, mux_buffer *out) {
+    mux_csv csv = start_csv(printing->filter->output);
+    mux_write_csv_header(&csv, rows, out);
+    mux_buffer_put(out, '\n');
+    end_csv(printing, &csv);
+}
+
+bool mux_print_batch(mux_printing *printing, mux_batch *batch, size_t count, mux_error *error) {
+    const mux_filter *filter = printing->filter;
+    printer self = {filter, batch, .csv = start_csv(filter->output), .is_wanted = true,
+                    .error = error};
     mux_buffer_reserve(&self.out, 2 * WRITE_SIZE);
-    bool ok = filter->output == MUX_OUTPUT_ROWS ? print_rows(&self, shape, count)
+    bool ok = filter->output >= MUX_OUTPUT_ROWS ? print_rows(&self, &printing->row_shape, count)
                                                 : print_matches(&self, count);
     ok = ok && (!self.out.failed || mux_fail_memory(error));
-    if (ok)
-        flush(&self);
+    self.out.size = self.whole_size;
+    flush(&self);
+    end_csv(printing, &self.csv);
     mux_buffer_free(&self.out);
     mux_buffer_free(&self.jsonl_start);
     return ok;

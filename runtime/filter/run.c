@@ -9,9 +9,10 @@
 
 typedef struct run {
     const mux_filter *filter;
+    const mux_query *query;
     mux_reader *reader;
     mux_arena arena;
-    mux_json_shape row_shape;
+    mux_printing printing;
 
     /* For the thread whose turn it is. */
     mux_console console;
@@ -44,7 +45,7 @@ static bool prepare(void *context, mux_batch *batch, mux_error *error) {
     if (self->asks_for_truth && mux_batch_await_turn(batch))
         self->batch_truths = count_truths(batch);
     return !mux_output_is_per_match(self->filter->output) ||
-           mux_print_batch(self->filter, &self->row_shape, batch, count, error);
+           mux_print_batch(&self->printing, batch, count, error);
 }
 
 static mux_next commit(void *context, const char *bytes, size_t size, size_t matches) {
@@ -79,15 +80,28 @@ static void report(void *context, const mux_error *error) {
     fail(self, mux_reader_progress(self->reader)->input, error);
 }
 
+/* Frees the text. */
+static bool write_text(run *self, mux_buffer *text) {
+    mux_error error;
+    bool ok = text->failed ? mux_fail_memory(&error) || fail(self, NULL, &error)
+                           : mux_console_write(&self->console, mux_buffer_str(text));
+    mux_buffer_free(text);
+    return ok;
+}
+
 static bool write_count(run *self) {
     mux_buffer count = {0};
-    mux_error error;
     mux_buffer_decimal(&count, self->stats.matches);
     mux_buffer_put(&count, '\n');
-    bool ok = count.failed ? mux_fail_memory(&error) || fail(self, NULL, &error)
-                           : mux_console_write(&self->console, mux_buffer_str(&count));
-    mux_buffer_free(&count);
-    return ok;
+    return write_text(self, &count);
+}
+
+/* Only the first split has it, so that the splits' outputs join into one table. */
+static bool write_header(run *self) {
+    mux_buffer header = {0};
+    if (mux_output_is_table(self->filter->output) && self->filter->split <= 1)
+        mux_print_table_header(&self->printing, mux_query_columns(self->query), &header);
+    return write_text(self, &header);
 }
 
 static bool print_plan(run *self) {
@@ -105,10 +119,16 @@ static bool print_matches(run *self) {
     const char *chased = prints_each ? mux_input_that_is_output(filter) : NULL;
     if (chased)
         return fail(self, chased, &(mux_error){.message = "this input is also the output"});
+    if (!write_header(self))
+        return false;
     const mux_handler handler = {self, prints_each || self->asks_for_truth ? prepare : NULL, commit,
                                  report};
     mux_error error;
     bool ok = filter->limit == 0 || mux_reader_run(self->reader, &handler, &error);
+    if (self->printing.has_met_formula)
+        mux_console_warn(&self->console,
+                         &(mux_error){.message = "a spreadsheet would take some cell for a "
+                                                 "formula; to open it in one, use --excel"});
     if (!ok && !self->has_reported)
         return fail(self, NULL, &error);
     if (filter->output != MUX_OUTPUT_COUNT || (!ok && !filter->keep_going && !filter->recovers))
@@ -118,10 +138,11 @@ static bool print_matches(run *self) {
 
 static bool set_up(run *self, mux_filter *filter, const mux_query *query, mux_error *error) {
     mux_options_set_warning_handler(filter->options, mux_console_warn, &self->console);
-    bool ok = mux_filter_settle(filter, query, error) &&
-              (mux_json_shape_of(mux_query_columns(query), &self->arena, &self->row_shape) ||
-               mux_fail_memory(error)) &&
-              (self->reader = mux_reader_new(query, filter->options, error));
+    bool ok =
+        mux_filter_settle(filter, query, error) &&
+        (mux_json_shape_of(mux_query_columns(query), &self->arena, &self->printing.row_shape) ||
+         mux_fail_memory(error)) &&
+        (self->reader = mux_reader_new(query, filter->options, error));
     self->console.progress = mux_reader_progress(self->reader);
     self->asks_for_truth = mux_query_shape(query) != MUX_SHAPE_NODES &&
                            (filter->exit_status || filter->output == MUX_OUTPUT_FILES);
@@ -147,7 +168,10 @@ static bool print_all(run *self) {
 }
 
 int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms) {
-    run self = {.filter = filter, .stats.compile_ms = compile_ms};
+    run self = {.filter = filter,
+                .query = query,
+                .printing.filter = filter,
+                .stats.compile_ms = compile_ms};
     mux_console_open(&self.console, filter);
     mux_error error;
     bool ok = set_up(&self, filter, query, &error) ? print_all(&self) : fail(&self, NULL, &error);

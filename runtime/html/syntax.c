@@ -2,6 +2,7 @@
 #include <libxml/HTMLtree.h>
 
 #include "runtime/html/html.h"
+#include "runtime/tree/element_json.h"
 #include "runtime/xml/libxml/guard.h"
 
 static const xmlNode *origin_of(const mux_tree *tree, uint32_t node) {
@@ -85,6 +86,47 @@ static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cu
     }
 }
 
+static void tell_start(const xmlNode *node, mux_element_json *json) {
+    if (node->type == XML_TEXT_NODE || node->type == XML_CDATA_SECTION_NODE)
+        mux_element_json_text(json, content_of(node));
+    if (node->type != XML_ELEMENT_NODE)
+        return;
+    mux_element_json_open(json, mux_html_label(node).name);
+    for (const xmlAttr *next = node->properties; next; next = next->next)
+        mux_element_json_attribute(json, mux_html_label((const xmlNode *)next).name,
+                                   content_of((const xmlNode *)next));
+}
+
+static void tell_element(const xmlNode *top, mux_element_json *json) {
+    for (const xmlNode *node = top;; node = node->next) {
+        for (tell_start(node, json); node->type == XML_ELEMENT_NODE && node->children;
+             tell_start(node, json))
+            node = node->children;
+        for (;; node = node->parent) {
+            if (node->type == XML_ELEMENT_NODE)
+                mux_element_json_close(json);
+            if (node == top)
+                return;
+            if (node->next)
+                break;
+        }
+    }
+}
+
+static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out) {
+    mux_kind kind = mux_tree_label(tree, node)->kind;
+    if (!(kind & MUX_VIEW_BASE)) {
+        mux_buffer_quote(out, string_value(tree, node, scratch));
+        return;
+    }
+    const xmlNode *top = origin_of(tree, node);
+    top = kind == MUX_DOCUMENT ? xmlDocGetRootElement((const xmlDoc *)top) : top;
+    mux_element_json json = {0};
+    if (top)
+        tell_element(top, &json);
+    mux_element_json_finish(&json, kind == MUX_DOCUMENT, out);
+}
+
 /* libxml2 tells the line only of an element. */
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
     (void)cursor;
@@ -100,4 +142,5 @@ const mux_syntax mux_html_syntax = {.format = MUX_FORMAT_XML,
                                     .append_text = append_text,
                                     .next_attribute = next_attribute,
                                     .write = write_node,
+                                    .write_json = write_json,
                                     .line = line};

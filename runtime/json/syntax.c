@@ -57,6 +57,26 @@ static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cu
     out->failed |= cursor->memory.failed;
 }
 
+/* As written, less the blanks between tokens. Repairs may have left control characters in a string.
+ */
+static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out) {
+    if (mux_tree_label(tree, node)->kind != MUX_ELEMENT) {
+        mux_buffer_quote(out, string_value(tree, node, scratch));
+        return;
+    }
+    mux_str text = written(tree, node);
+    bool in_string = false, is_escaped = false;
+    for (size_t at = 0; at < text.size; at++) {
+        char byte = text.data[at];
+        if (in_string && (unsigned char)byte < ' ')
+            mux_buffer_printf(out, "\\u%04x", byte);
+        else if (in_string || !mux_json_is_blank(byte))
+            mux_buffer_put(out, byte);
+        in_string ^= byte == '"' && !is_escaped;
+        is_escaped = byte == '\\' && !is_escaped;
+    }
+}
+
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
     uint64_t first_line = *(const uint64_t *)tree->syntax_data;
     return first_line + mux_lines_between(cursor, tree->text, 0, mux_tree_start(tree, node));
@@ -67,4 +87,5 @@ const mux_syntax mux_json_syntax = {.format = MUX_FORMAT_JSON,
                                     .special_field = special_field,
                                     .next_attribute = next_attribute,
                                     .write = write_node,
+                                    .write_json = write_json,
                                     .line = line};

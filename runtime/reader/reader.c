@@ -26,6 +26,7 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
     const mux_options *options = reader->options;
     const mux_outline *outline = mux_query_outline(reader->query);
     const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
+    bool uses_places = !options->lacks_places || outline->uses_places;
     mux_read_options *read = &reader->read;
     *read = (mux_read_options){
         .format = options->format,
@@ -33,7 +34,8 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
         .split = options->split,
         .splits = options->splits,
         .resume = options->token,
-        .wants_places = !options->lacks_places || outline->uses_places,
+        .wants_places =
+            uses_places || mux_has_typed_fields(outline), /* for the line of a bad value */
         .keep_going = options->keep_going,
         .cutting = options->records ? NULL : guide,
         .includes = (const char *const *)options->includes.items,
@@ -45,7 +47,7 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
         return false;
     read->load.view = outline->view;
     read->load.bindings = outline->bindings;
-    read->load.pruning = options->lacks_subtrees && !read->wants_places ? guide : NULL;
+    read->load.pruning = options->lacks_subtrees && !uses_places ? guide : NULL;
     reader->progress = (mux_progress){.loader = "none",
                                       .isa = mux_isa_name(mux_query_isa(reader->query)),
                                       .threads = read->threads};

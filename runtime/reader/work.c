@@ -4,6 +4,7 @@
 
 #include "runtime/reader/reader.h"
 #include "runtime/support/clock.h"
+#include "runtime/tree/notices.h"
 
 /* A batch that has written MOST_HELD bytes waits for its turn, and then commits as it goes. */
 enum {
@@ -14,7 +15,7 @@ enum {
 /* What a batch leaves for its commit. */
 typedef struct result {
     uint64_t matches, nodes, footprint;
-    mux_buffer text;
+    mux_buffer text, notices;
     mux_next verdict; /* the handler's, on the parts that were committed early */
 } result;
 
@@ -107,9 +108,15 @@ static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch
 static bool prepare(mux_batch *batch, mux_delivery delivery, mux_error *error) {
     const mux_handler *handler = &delivery.reader->handler;
     batch->delivery = &delivery;
+    batch->notices = delivery.reader->options->keep_going ? &delivery.out->notices : NULL;
     mux_error failure;
     failure.code = MUX_OK;
     bool ok = handler->prepare(handler->context, batch, &failure);
+    /* What was written before a failure stands, so that it does not matter where pieces end. */
+    if (!ok && delivery.out->text.size && !delivery.out->text.failed && mux_batch_await_turn(batch))
+        hand_over(delivery.reader, delivery.out, 0);
+    if (!ok)
+        mux_buffer_free(&delivery.out->notices);
     batch->delivery = NULL;
     if (delivery.out->text.failed)
         return mux_fail_memory(error);
@@ -128,6 +135,7 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
     result *out = &own->results[slot];
     if (slot >= own->slots_touched)
         own->slots_touched = slot + 1;
+    mux_buffer_free(&out->notices);
     *out = (result){.nodes = loaded->tree->node_count,
                     .footprint = mux_tree_footprint(loaded->tree),
                     .text = {.data = out->text.data, .capacity = out->text.capacity}};
@@ -158,23 +166,6 @@ static void add_progress(mux_progress *progress, const mux_tree_batch *loaded, c
         progress->tree_bytes = done->footprint;
 }
 
-static mux_next commit(void *context, unsigned number, unsigned slot,
-                       const mux_tree_batch *loaded) {
-    const work *self = context;
-    mux_reader *reader = self->reader;
-    result *done = &self->workers[number].results[slot];
-    double started = thread_ms(reader);
-    note_input(reader, loaded->input);
-    add_progress(&reader->progress, loaded, done);
-    hand_over(reader, done, done->matches);
-    if (slot >= MUX_PROMPT_SLOTS)
-        mux_buffer_free(&done->text);
-    reader->progress.output_ms += thread_ms(reader) - started;
-    if (done->verdict == MUX_NEXT_STOP)
-        mux_reader_stop(reader); /* so that other threads give up their long loads */
-    return done->verdict;
-}
-
 static void report(void *context, size_t input, const mux_error *error) {
     mux_reader *reader = ((const work *)context)->reader;
     if (reader->control.stopped)
@@ -192,13 +183,38 @@ static void report(void *context, size_t input, const mux_error *error) {
         mux_reader_stop(reader);
 }
 
+static void report_notice(void *context, const mux_error *notice) {
+    report(context, ((const work *)context)->reader->progress.input_number, notice);
+}
+
+static mux_next commit(void *context, unsigned number, unsigned slot,
+                       const mux_tree_batch *loaded) {
+    const work *self = context;
+    mux_reader *reader = self->reader;
+    result *done = &self->workers[number].results[slot];
+    double started = thread_ms(reader);
+    note_input(reader, loaded->input);
+    add_progress(&reader->progress, loaded, done);
+    mux_tell_notices(&done->notices, &(mux_notice_tally){0}, report_notice, context);
+    mux_buffer_free(&done->notices);
+    hand_over(reader, done, done->matches);
+    if (slot >= MUX_PROMPT_SLOTS)
+        mux_buffer_free(&done->text);
+    reader->progress.output_ms += thread_ms(reader) - started;
+    if (done->verdict == MUX_NEXT_STOP)
+        mux_reader_stop(reader); /* so that other threads give up their long loads */
+    return done->verdict;
+}
+
 static void retire(mux_progress *progress, worker *own) {
     progress->evaluate_ms += own->evaluate_ms;
     progress->output_ms += own->output_ms;
     mux_batch_release(&own->batch);
     mux_doc_free(own->doc);
-    for (size_t slot = 0; slot < own->slots_touched; slot++)
+    for (size_t slot = 0; slot < own->slots_touched; slot++) {
         mux_buffer_free(&own->results[slot].text);
+        mux_buffer_free(&own->results[slot].notices);
+    }
 }
 
 static void read_inputs(work *self) {

@@ -45,3 +45,15 @@ static inline bool mux_str_is_among(mux_str text, mux_str list) {
 static inline bool mux_str_is(mux_str a, const char *text) {
     return mux_str_equal(a, mux_str_of(text));
 }
+
+static inline bool mux_is_blank(char byte) {
+    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
+static inline mux_str mux_str_trim(mux_str text) {
+    while (text.size && mux_is_blank(text.data[text.size - 1]))
+        text.size--;
+    while (text.size && mux_is_blank(*text.data))
+        text = (mux_str){text.data + 1, text.size - 1};
+    return text;
+}

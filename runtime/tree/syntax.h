@@ -41,6 +41,9 @@ typedef struct mux_syntax {
     /* Appends what a filter prints by default for the node, without the newline. */
     void (*write)(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
 
+    /* Appends the node as compact JSON. NULL where `write` is. */
+    void (*write_json)(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out);
+
     /* The line of the user's file on which the node starts, from 1. A cursor serves one tree. */
     uint64_t (*line)(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor);
 

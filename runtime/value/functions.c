@@ -84,7 +84,7 @@ static bool map(const call *c) {
     }
     mux_string result = mux_memo_map(&slot->memo, &slot->mapping, subject_for_memo(c), &slot->text);
     if (c->term->op == MUX_TERM_NORMALIZE_SPACE)
-        result.text = mux_text_trim(result.text);
+        result.text = mux_str_trim(result.text);
     return string(c, result.text, result.sheet);
 }
 

@@ -140,7 +140,7 @@ double mux_number_parse(mux_str text, bool exponents, mux_number_memo *memo) {
     if (text.size == 0 || (unsigned char)text.data[0] > '9')
         return NAN;
     if (!memo)
-        text = mux_text_trim(text);
+        text = mux_str_trim(text);
     if (text.size && parse_short(text, &number))
         return number;
     return parse_any(&(number_reader){text.data, text.data + text.size, memo, 0}, exponents);

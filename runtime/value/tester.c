@@ -70,6 +70,10 @@ bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *strin
     return had_memory(scratch, error);
 }
 
+bool mux_tester_gave_string(const mux_value_scratch *scratch) {
+    return scratch->stack.items->type >= MUX_VALUE_STRING;
+}
+
 enum {
     UNTRIED,
     FAILS,

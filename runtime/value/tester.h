@@ -42,3 +42,6 @@ bool mux_tester_start(const mux_tester *tester, const mux_tree *tree, mux_parame
                       mux_value_scratch **scratch, mux_error *error);
 bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *string,
                        mux_error *error);
+
+/* Whether the last such string was one already, and not a number or a Boolean. */
+bool mux_tester_gave_string(const mux_value_scratch *scratch);

@@ -70,12 +70,3 @@ mux_str mux_text_substring(mux_str text, double first, double end) {
     size_t from = skip_characters(text, 0, first - 1);
     return mux_text_part(text, from, skip_characters(text, from, end - first));
 }
-
-mux_str mux_text_trim(mux_str text) {
-    size_t from = 0, to = text.size;
-    while (from < to && mux_is_blank(text.data[from]))
-        from++;
-    while (from < to && mux_is_blank(text.data[to - 1]))
-        to--;
-    return mux_text_part(text, from, to);
-}

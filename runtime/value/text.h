@@ -5,10 +5,6 @@
 
 #include "runtime/support/str.h"
 
-static inline bool mux_is_blank(char byte) {
-    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
-}
-
 static inline mux_str mux_text_part(mux_str text, size_t from, size_t to) {
     return (mux_str){text.data + from, to - from};
 }
@@ -39,5 +35,3 @@ size_t mux_text_length(mux_str text);
 
 /* The characters at the positions p with first <= p < end, counting from 1. */
 mux_str mux_text_substring(mux_str text, double first, double end);
-
-mux_str mux_text_trim(mux_str text);

@@ -79,7 +79,7 @@ static void write_rows(const mux_selection *selection, const mux_tree *tree,
         !mux_rows_start(&rows, query, tree, outputs, parameters, &error))
         cr_assert_fail("%s", error.message);
     const mux_column *some;
-    while ((some = mux_rows_next(rows, &error)) && some->count)
+    while ((some = mux_rows_next(rows, NULL, &error)) && some->count)
         for (size_t row = 0; row < some->count; row++)
             mux_write_json_value(&shape, some, row, answer);
     if (!some)

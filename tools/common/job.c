@@ -2,16 +2,20 @@
 
 #include "codegen/setup.h"
 #include "ir/logic/mark.h"
+#include "runtime/support/columns.h"
 
 const mux_flag job_flags[] = {
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
     {FLAG_FIELD, 0, "field", "NAME=XPATH", "print each match as a JSON row; NAME[] gives an array"},
+    {FLAG_TYPE, 0, "type", "NAME=TYPE",
+     "string, int, float, decimal, bool, date, timestamp or json"},
     {FLAG_LINEAR, 0, "linear", NULL, "refuse a query that is not proved to take linear time"},
     {0}};
 
 void job_free(query_job *job) {
     query_reader_free(&job->reader);
     free(job->fields.items);
+    free(job->types.items);
     free(job->operands.items);
     mux_logic_free(job->logic);
 }
@@ -22,6 +26,8 @@ bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error
         return MUX_PUSH(job->operands, value) || mux_fail_memory(error);
     case FLAG_FIELD:
         return MUX_PUSH(job->fields, value) || mux_fail_memory(error);
+    case FLAG_TYPE:
+        return MUX_PUSH(job->types, value) || mux_fail_memory(error);
     case FLAG_LINEAR:
         job->reader.options.must_be_linear = true;
         return true;
@@ -57,6 +63,18 @@ static bool select_valid_roots(query_job *job, mux_error *error) {
                                 error);
 }
 
+static bool set_type(query_job *job, const char *text, mux_error *error) {
+    const char *equals = strchr(text, '=');
+    mux_column_type type = mux_column_type_named(mux_str_of(equals ? equals + 1 : ""));
+    if (type == MUX_COLUMN_OBJECT)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "--type: expected NAME= and string, int, float, decimal, bool, date, "
+                        "timestamp or json, found '%s'",
+                        text);
+    return mux_set_field_type(&job->selection, (mux_str){text, (size_t)(equals - text)}, type,
+                              error);
+}
+
 bool read_job(query_job *job) {
     query_source source = {0};
     mux_error error;
@@ -70,5 +88,7 @@ bool read_job(query_job *job) {
     bool ok = job->schema.path || read_query(&job->reader, source, job->logic, &job->selection);
     for (size_t i = 0; ok && i < job->fields.count; i++)
         ok = read_field(&job->reader, job->fields.items[i], &job->selection);
+    for (size_t i = 0; ok && i < job->types.count; i++)
+        ok = set_type(job, job->types.items[i], &error) || complain(job->reader.program, &error);
     return ok;
 }

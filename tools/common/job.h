@@ -6,6 +6,7 @@
 
 enum {
     FLAG_FIELD = 150,
+    FLAG_TYPE,
     FLAG_ELEMENTS_ONLY,
     FLAG_LINEAR
 };
@@ -17,7 +18,7 @@ typedef struct query_job {
     query_reader reader;
     mux_schema_source schema; /* in place of a query */
     bool elements_only;
-    MUX_ARRAY(const char *) fields;
+    MUX_ARRAY(const char *) fields, types;
     MUX_ARRAY(const char *) operands;
     size_t first_input; /* the operands from here on are not the query */
     bool any_context;   /* relative XPaths start at a mark */

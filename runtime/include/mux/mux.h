@@ -304,7 +304,14 @@ MUX_API void *mux_node_data(const mux_doc *doc, mux_node node);
 typedef enum mux_column_type {
     MUX_COLUMN_STRING = 0, /* value i is the bytes from offsets[i] to offsets[i + 1] of `values` */
     MUX_COLUMN_LIST = 1,   /* value i is that range of the one child's values */
-    MUX_COLUMN_OBJECT = 2  /* value i is value i of each child */
+    MUX_COLUMN_OBJECT = 2, /* value i is value i of each child */
+    MUX_COLUMN_INT = 3,    /* `values` is int64_t[] */
+    MUX_COLUMN_FLOAT = 4,  /* double[] */
+    MUX_COLUMN_BOOL = 5,   /* bits, like `valid` */
+    MUX_COLUMN_DATE = 6,   /* int32_t[]: days since 1970 */
+    MUX_COLUMN_TIMESTAMP = 7, /* int64_t[]: microseconds since 1970, in UTC */
+    MUX_COLUMN_DECIMAL = 8,   /* a string: maybe a minus, up to 20 digits, and up to 18 places */
+    MUX_COLUMN_JSON = 9       /* a string of compact JSON */
 } mux_column_type;
 
 typedef struct mux_column {
@@ -317,6 +324,12 @@ typedef struct mux_column {
     const struct mux_column *const *children;
     size_t child_count;
 } mux_column;
+
+/* For compiling: the type of a field's values. `name` is as the field was added, with or without a
+ * final []. A value that does not fit is a MUX_ERROR_VALUE, or for a reader that keeps going, a
+ * null and a report. */
+MUX_API bool mux_options_set_field_type(mux_options *options, const char *name,
+                                        mux_column_type type, mux_error *error);
 
 /* The shape of a query's rows, without values: an object with a child for each field. */
 MUX_API const mux_column *mux_query_columns(const mux_query *query);
@@ -342,6 +355,7 @@ MUX_API const char *mux_batch_input(const mux_batch *batch);
 MUX_API const char *mux_batch_text(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 MUX_API const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size,
                                      mux_error *error);
+MUX_API const char *mux_batch_json(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 MUX_API const char *mux_batch_path(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 MUX_API bool mux_batch_index(mux_batch *batch, size_t match, int64_t *index, mux_error *error);
 MUX_API bool mux_batch_line(mux_batch *batch, size_t match, uint64_t *line, mux_error *error);

@@ -63,9 +63,10 @@ uint64_t mux_xml_line_at(const mux_xml_source *source, mux_str text, size_t offs
 void mux_xml_source_restart(mux_xml_source *source);
 void mux_xml_source_free(mux_xml_source *source);
 
-/* The `skip_without` and `write` of mux_xml_syntax. */
+/* The `skip_without`, `write` and `write_json` of mux_xml_syntax. */
 size_t mux_xml_skip_without(const mux_tree *tree, size_t from, size_t to, mux_str needle);
 void mux_xml_write(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
+void mux_xml_write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out);
 
 static inline const mux_xml_entities *mux_xml_entities_of(const mux_tree *tree) {
     return ((const mux_xml_source *)tree->syntax_data)->entities;

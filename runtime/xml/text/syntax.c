@@ -100,5 +100,6 @@ const mux_syntax mux_xml_syntax = {.format = MUX_FORMAT_XML,
                                    .append_text = append_text,
                                    .next_attribute = next_attribute,
                                    .write = mux_xml_write,
+                                   .write_json = mux_xml_write_json,
                                    .line = line,
                                    .skip_without = mux_xml_skip_without};
