@@ -9,7 +9,20 @@ mux_arrow_type mux_arrow_type_of(const mux_column *column) {
         return (mux_arrow_type){"+s", MUX_ARROW_STRUCT, 0};
     case MUX_COLUMN_LIST:
         return (mux_arrow_type){"+l", MUX_ARROW_LIST, 0};
-    default:
+    case MUX_COLUMN_INT:
+        return (mux_arrow_type){"l", MUX_ARROW_FIXED, sizeof(int64_t)};
+    case MUX_COLUMN_FLOAT:
+        return (mux_arrow_type){"g", MUX_ARROW_FIXED, sizeof(double)};
+    case MUX_COLUMN_BOOL:
+        return (mux_arrow_type){"b", MUX_ARROW_BITS, 0};
+    case MUX_COLUMN_DATE:
+        return (mux_arrow_type){"tdD", MUX_ARROW_FIXED, sizeof(int32_t)};
+    case MUX_COLUMN_TIMESTAMP:
+        return (mux_arrow_type){"tsu:UTC", MUX_ARROW_FIXED, sizeof(int64_t)};
+    case MUX_COLUMN_DECIMAL:
+        return (mux_arrow_type){"d:38,18", MUX_ARROW_FIXED, sizeof(mux_arrow_decimal)};
+    case MUX_COLUMN_JSON: /* Spark refuses Arrow's own extension type for JSON */
+    case MUX_COLUMN_STRING:
         break;
     }
     return (mux_arrow_type){"u", MUX_ARROW_STRING, 0};

@@ -3,6 +3,12 @@
 
 #include "mux/arrow.h"
 
+/* A decimal is a count of 10^-18ths. */
+__extension__ typedef __int128 mux_arrow_decimal;
+enum {
+    MUX_ARROW_DECIMAL_PLACES = 18
+};
+
 /* What follows an array's validity bits. */
 typedef enum mux_arrow_layout {
     MUX_ARROW_STRUCT, /* nothing */

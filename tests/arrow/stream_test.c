@@ -173,6 +173,25 @@ Test(arrow, a_silent_input_holds_back_neither_rows_nor_a_stop) {
     close_job(&j);
 }
 
+Test(arrow, a_decimal_is_scaled_to_128_bits) {
+    const char *input = "<l><a>-1.5</a><a/><a>99999999999999999999.999999999999999999</a></l>";
+    mux_options *options = mux_options_new(NULL);
+    cr_assert(mux_options_add_field(options, "d", ".", NULL) &&
+              mux_options_set_field_type(options, "d", MUX_COLUMN_DECIMAL, NULL));
+    job j = {mux_compile_xpath("//a", options, NULL)};
+    mux_options_free(options);
+    j.reader = mux_reader_new(j.query, NULL, NULL);
+    struct ArrowArray rows;
+    cr_assert(mux_reader_add_memory(j.reader, input, strlen(input), "in", NULL) &&
+              mux_arrow_stream(j.reader, NULL, &j.stream, NULL) &&
+              !j.stream.get_next(&j.stream, &rows));
+    const __int128 *values = rows.children[0]->buffers[1], e19 = 10000000000000000000u;
+    cr_expect(rows.length == 3 && rows.children[0]->null_count == 1);
+    cr_expect(values[0] == -1500000000000000000 && values[2] == e19 * e19 - 1);
+    rows.release(&rows);
+    close_job(&j);
+}
+
 Test(arrow, a_query_needs_fields) {
     mux_error error;
     mux_query *query = mux_compile_xpath("//a", NULL, NULL);

@@ -14,8 +14,8 @@ sys.path.insert(0, str(BUILD / "python"))
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
 
-ITEMS = {"fields": {"id": "@id", "n": "n", "tags[]": "tag"}}
-ITEM_ROWS = [{"id": f"{n:05}", "n": str(2**62 + n) if n % 5 else None,
+ITEMS = {"fields": {"id": "@id", "n": "n", "tags[]": "tag"}, "types": {"n": "int"}}
+ITEM_ROWS = [{"id": f"{n:05}", "n": 2**62 + n if n % 5 else None,
               "tags": [f"é{k}" for k in range(n % 3)]} for n in range(3000)]
 
 

@@ -4,6 +4,8 @@ import os
 import pickle
 import warnings
 import zipfile
+from datetime import date, datetime, timezone
+from decimal import Decimal
 
 import duckdb
 import pandas
@@ -53,6 +55,64 @@ WAYS = {"dicts": lambda rows, _: list(rows),
                          ids=["many", "none"])
 def test_each_library_reads_the_same_rows(dump, tmp_path, way, query, expected):
     assert WAYS[way](muxpath.read(dump, query, **ITEMS), tmp_path) == expected
+
+
+TYPED = {"s": [("007", "007"), ("", ""), ("é", "é")],
+         "int": [("007", 7), (2**63 - 1, 2**63 - 1), (-2**63, -2**63), (" ", None)],
+         "float": [("0.1", 0.1), ("-1e300", -1e300)],
+         "bool": [("true", True), ("0", False), ("false", False)],
+         "date": [("1969-12-31", date(1969, 12, 31)), ("2024-02-29", date(2024, 2, 29))],
+         "timestamp": [("1970-01-01T00:59:59.000001+01:00",
+                        datetime(1969, 12, 31, 23, 59, 59, 1, timezone.utc))],
+         "decimal": [(text, Decimal(text)) for text in
+                     ("-0.5", "1200", "0", "9" * 20 + "." + "9" * 18, "-0." + "0" * 17 + "1")]}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_library_reads_each_type_at_each_depth(tmp_path, way):
+    """Each input's rows are added to the array apart, so bits are joined at every offset."""
+    def values(n, side):
+        """For each type, a text or its value; or else None."""
+        return {name: [*cases, (None, None)][n % (len(cases) + 1)][side]
+                for name, cases in TYPED.items()}
+
+    def element(tag, n, content=""):
+        given = " ".join(f"{name}='{text}'" for name, text in values(n, 0).items()
+                         if text is not None)
+        return f"<{tag} {given}>{content}</{tag}>"
+
+    inputs, expected = [], []
+    for first in range(0, 99, 11):
+        inputs.append("<l>{}</l>".format("".join(
+            element("r", n, "".join(element("c", k) for k in range(n, n + n % 3)))
+            for n in range(first, first + 11))).encode())
+    for n in range(99):
+        children = [values(k, 1) for k in range(n, n + n % 3)]
+        expected.append({**values(n, 1), "c": children,
+                         "bools": [c["bool"] for c in children if c["bool"] is not None]})
+    fields = {name: f"@{name}" for name in TYPED}
+    fields |= {"c[]": "c", **{f"c[].{name}": f"@{name}" for name in TYPED}, "bools[]": "c/@bool"}
+    types = {prefix + name: name for name in TYPED if name != "s" for prefix in ("", "c[].")}
+    rows = muxpath.read(inputs, "//r", fields, types={**types, "bools": "bool"})
+    assert WAYS[way](rows, tmp_path) == expected
+
+
+def test_json_is_a_value_in_a_dict_and_text_in_arrow():
+    rows = muxpath.read(b'{"a": {"b":[1.50,null]}}', "/self::*", {"a": "a"}, types={"a": "json"})
+    assert list(rows) == [{"a": {"b": [1.5, None]}}]
+    assert pyarrow.table(rows).to_pylist() == [{"a": '{"b":[1.50,null]}'}]
+
+
+def test_a_value_that_does_not_fit_its_type():
+    arguments = b"<r>\n<a n='1'/>\n<a n='x7'/></r>", "//a", {"n": "@n"}
+    with pytest.raises(muxpath.DocumentError, match="field n") as caught:
+        muxpath.read(*arguments, types={"n": "int"}).to_pandas()
+    assert caught.value.line == 3
+    with pytest.warns(muxpath.MuxWarning, match="<bytes>:3:"):
+        rows = list(muxpath.read(*arguments, types={"n": "int"}, keep_going=True))
+    assert rows == [{"n": 1}, {"n": None}]
+    with pytest.raises(ValueError, match="not 'integer'"):
+        muxpath.read(*arguments, types={"n": "integer"})
 
 
 def test_rows_are_those_of_the_command(dump):

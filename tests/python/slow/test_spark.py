@@ -70,10 +70,23 @@ def test_options_one_by_one_and_a_schema(spark, tmp_path):
         (tmp_path / f"{n}.xml").write_text(f"<a xmlns='urn:a' id='{n}'><b>0{n}</b></a>")
     reader = (spark.read.format("muxpath").option("query", "/My:a[@id != $Not]")
               .option("namespace.My", "urn:a").option("param.Not", "2")
-              .option("field.theId", "@id").option("field.b", "My:b"))
+              .option("field.theId", "@id").option("field.b", "My:b")
+              .option("type.theId", "int"))
     assert dicts(reader.load([str(tmp_path / "1.xml"), f"file://{tmp_path}/[23].xml"])) == [
-        {"b": "01", "theid": "1"}, {"b": "03", "theid": "3"}]
+        {"b": "01", "theid": 1}, {"b": "03", "theid": 3}]
     assert dicts(reader.schema("theId int").load(f"{tmp_path}/3.xml")) == [{"theId": 3}]
+
+
+def test_each_type_at_each_depth(spark, tmp_path):
+    values = {"int": 2**63 - 1, "float": 0.1, "bool": True, "date": "1969-12-31", "json": [1],
+              "timestamp": "2024-02-29T00:00:00.000001Z", "decimal": "9" * 20 + "." + "9" * 18}
+    (tmp_path / "a.jsonl").write_text(json.dumps({**values, "c": [values, {}]}) + "\n{}\n")
+    types = {prefix + name: name for prefix in ("", "c[].") for name in values}
+    fields = {"c[]": "c/*", **types}
+    frame = spark.read.format("muxpath").options(
+        query="/self::*", fields=json.dumps(fields), types=json.dumps(types)).load(str(tmp_path))
+    alone = muxpath.read(tmp_path, "/self::*", fields, types=types).to_arrow().to_pylist()
+    assert frame.toArrow().to_pylist() == alone and alone[0]["c"][0]["int"] == 2**63 - 1
 
 
 def test_mistakes_are_named(spark, dump, tmp_path):

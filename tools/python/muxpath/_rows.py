@@ -14,6 +14,7 @@ from ._document import AnyPath, Format, Query, loading
 from ._errors import Code
 from ._progress import Bar, Follower, Progress
 from ._source import XPATH, Pairs, Param, Source, bind, compiled, pairs
+from ._types import CONVERTERS
 
 if TYPE_CHECKING:
     import pandas
@@ -42,7 +43,8 @@ class Rows:
         query = self._query()
         for array in self._arrays():
             for first in count(0, DICTS_AT_ONCE):
-                if not (dicts := _native.dicts(query, array, first, first + DICTS_AT_ONCE, {})):
+                dicts = _native.dicts(query, array, first, first + DICTS_AT_ONCE, CONVERTERS)
+                if not dicts:
                     break
                 yield from dicts
 

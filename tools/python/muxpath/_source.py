@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Union
 
 from . import _native
 from ._errors import QueryError
+from ._types import code_of
 
 if TYPE_CHECKING:
     from ._native import QueryHandle, Settings
@@ -67,7 +68,7 @@ def compile_source(source: Source, context_kinds: int) -> QueryHandle:
                           ("context_kinds", (context_kinds,))]
     settings += [("namespace", pair) for pair in source.namespaces]
     settings += [("field", pair) for pair in source.fields]
-    settings += [("type", pair) for pair in source.types]
+    settings += [("type", (name, code_of(type))) for name, type in source.types]
     return _native.compile(source.language, source.text, settings)
 
 

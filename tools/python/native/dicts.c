@@ -2,11 +2,15 @@
  * a list, with an entry for each value of its array from `first` up to `end`. */
 #include "tools/python/native/native.h"
 
+enum {
+    DECIMAL_SIZE = 16
+};
+
 typedef struct slice {
     const mux_column *shape;
     const struct ArrowArray *array;
     Py_ssize_t first, end;
-    PyObject *converters;
+    PyObject *converters; /* a tuple with a function, or None, for each mux_column_type */
 } slice;
 
 static PyObject *list_values(slice of);
@@ -19,17 +23,44 @@ static slice child_of(slice of, size_t i, Py_ssize_t first, Py_ssize_t end) {
     return (slice){of.shape->children[i], of.array->children[i], first, end, of.converters};
 }
 
-/* An object starts empty, and gets its members a column at a time. */
-static PyObject *value_at(slice of, Py_ssize_t i) {
-    const void *const *buffers = of.array->buffers;
-    if (buffers[0] && !bit_at(buffers[0], i))
-        Py_RETURN_NONE;
-    if (of.shape->type == MUX_COLUMN_OBJECT)
+/* The value in the nearest of Python's basic types. An object starts empty, and gets its members a
+ * column at a time. */
+static PyObject *basic_value_at(slice of, Py_ssize_t i) {
+    const void *values = of.shape->type == MUX_COLUMN_OBJECT ? NULL : of.array->buffers[1];
+    const int32_t *offsets = values;
+    switch (of.shape->type) {
+    case MUX_COLUMN_OBJECT:
         return PyDict_New();
-    const int32_t *offsets = buffers[1];
-    if (of.shape->type == MUX_COLUMN_LIST)
+    case MUX_COLUMN_LIST:
         return list_values(child_of(of, 0, offsets[i], offsets[i + 1]));
-    return text_of((const char *)buffers[2] + offsets[i], (size_t)(offsets[i + 1] - offsets[i]));
+    case MUX_COLUMN_INT:
+    case MUX_COLUMN_TIMESTAMP:
+        return PyLong_FromLongLong(((const int64_t *)values)[i]);
+    case MUX_COLUMN_DATE:
+        return PyLong_FromLong(((const int32_t *)values)[i]);
+    case MUX_COLUMN_FLOAT:
+        return PyFloat_FromDouble(((const double *)values)[i]);
+    case MUX_COLUMN_BOOL:
+        return PyBool_FromLong(bit_at(values, i));
+    case MUX_COLUMN_DECIMAL:
+        return PyBytes_FromStringAndSize((const char *)values + i * DECIMAL_SIZE, DECIMAL_SIZE);
+    case MUX_COLUMN_JSON:
+    case MUX_COLUMN_STRING:
+        break;
+    }
+    return text_of((const char *)of.array->buffers[2] + offsets[i],
+                   (size_t)(offsets[i + 1] - offsets[i]));
+}
+
+static PyObject *value_at(slice of, Py_ssize_t i, PyObject *converter) {
+    if (of.array->buffers[0] && !bit_at(of.array->buffers[0], i))
+        Py_RETURN_NONE;
+    PyObject *basic = basic_value_at(of, i);
+    if (!basic || converter == Py_None)
+        return basic;
+    PyObject *value = PyObject_CallFunctionObjArgs(converter, basic, NULL);
+    Py_DECREF(basic);
+    return value;
 }
 
 static bool add_members(PyObject *objects, slice members) {
@@ -46,9 +77,10 @@ static bool add_members(PyObject *objects, slice members) {
 }
 
 static PyObject *list_values(slice of) {
-    PyObject *list = PyList_New(of.end - of.first);
+    PyObject *converter = PyTuple_GetItem(of.converters, of.shape->type);
+    PyObject *list = converter ? PyList_New(of.end - of.first) : NULL;
     for (Py_ssize_t i = of.first; list && i < of.end; i++) {
-        PyObject *value = value_at(of, i);
+        PyObject *value = value_at(of, i, converter);
         if (!value || PyList_SetItem(list, i - of.first, value))
             Py_CLEAR(list);
     }

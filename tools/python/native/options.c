@@ -20,6 +20,13 @@ static bool set_split(mux_options *options, PyObject *arguments, mux_error *erro
            mux_options_set_split(options, split, splits, token, error);
 }
 
+static bool set_type(mux_options *options, PyObject *arguments, mux_error *error) {
+    const char *name;
+    int type;
+    return PyArg_ParseTuple(arguments, "si", &name, &type) &&
+           mux_options_set_field_type(options, name, (mux_column_type)type, error);
+}
+
 /* A setting has one of these functions. */
 typedef struct setting {
     const char *name;
@@ -37,6 +44,7 @@ static const setting known[] = {
     {"xpath2", .flag = mux_options_set_xpath2},
     {"linear", .flag = mux_options_set_linear},
     {"field", .pair = mux_options_add_field},
+    {"type", .other = set_type},
     {"context_kinds", .number = mux_options_set_context_kinds},
     {"format", .number = set_format},
     {"load_dtd", .flag = mux_options_set_load_dtd},
