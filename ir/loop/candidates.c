@@ -141,7 +141,35 @@ static void spread_demand(analysis *an, mux_component component) {
         mux_define(an->logic, an->facts[id].variable, an->facts[id].demand);
 }
 
+/* Without demands, a test runs wherever the operand beside it leaves the answer open, if that has
+ * no test, and otherwise everywhere. */
+static void guard_locally(analysis *an, const mux_wata *wata) {
+    for (size_t i = 0; i < wata->components.count; i++)
+        span_tests(an, wata->components.items[i]);
+    for (size_t i = 0; i < wata->initial.count; i++)
+        require(an, wata->initial.items[i], MUX_TRUE);
+    for (mux_state_id id = (mux_state_id)wata->states.count; id--;) {
+        const mux_state *state = &an->states[id];
+        mux_state_id operands[] = {state->a, state->b};
+        bool joins = state->transition == MUX_GO_AND || state->transition == MUX_GO_OR;
+        for (size_t i = 0; i < 2 && operands[i] != MUX_NONE; i++)
+            if (an->states[operands[i]].transition == MUX_GO_VALUE)
+                require(an, operands[i],
+                        joins && !an->facts[operands[!i]].last_test
+                            ? undecided(an, state, operands[i], operands[!i])
+                            : MUX_TRUE);
+        if (state->transition == MUX_GO_VALUE &&
+            !mux_is_context_test(an->logic->values.items[state->index]))
+            an->candidates[state->index] =
+                mux_or(an->logic, an->candidates[state->index], an->facts[id].demand);
+    }
+}
+
 static void analyse(analysis *an, const mux_wata *wata) {
+    if (an->logic->has_cheap_tests) {
+        guard_locally(an, wata);
+        return;
+    }
     for (size_t i = 0; i < wata->components.count; i++) {
         span_tests(an, wata->components.items[i]);
         find_hopeful(an, wata->components.items[i]);

@@ -327,6 +327,7 @@ bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schem
     encoder e = {logic, schema, scope,
                  .pieces = {logic, .cuts = schema->type_count > MOST_TYPES_UNCUT}};
     e.maker.pieces = &e.pieces;
+    logic->has_cheap_tests |= e.pieces.cuts;
     e.states = MUX_NEW(&e.arena, mux_formula, schema->state_count);
     e.holders = MUX_NEW(&e.arena, mux_formula, schema->state_count);
     e.choices = MUX_NEW(&e.arena, mux_formula, schema->choice_count);

@@ -22,7 +22,7 @@ static const char usage[] =
     "  obj, c, header        an evaluator for your own program, and its declaration\n"
     "  mx, 2wata, ir, llvm   a stage of the compiler, as text\n"
     "  dot                   the 2WATA for Graphviz\n"
-    "  nsta, lfp, mona       a tree automaton, one least fixpoint, a formula for MONA\n";
+    "  nsta, lfp, mso, mona  a tree automaton, one least fixpoint, MSO, a formula for MONA\n";
 
 enum {
     FLAG_OUTPUT = 200,
