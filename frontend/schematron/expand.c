@@ -1,7 +1,11 @@
 #include "frontend/schematron/expand.h"
 
+#include "frontend/schematron/lookup.h"
 #include "frontend/schematron/tokens.h"
 
+#define TAKE_VALUES                                                                               \
+    "count|exists|empty|string|number|sum|concat|contains|starts-with|ends-with|normalize-space|" \
+    "string-length|upper-case|lower-case|string-join|distinct-values|tokenize|matches"
 #define NODE_TESTS "node|text|comment|processing-instruction|element|attribute|document-node"
 
 enum {
@@ -26,11 +30,19 @@ typedef struct expansion {
     unsigned depth;
 } expansion;
 
+/* What is taken from an operand. Nodes from document() can give only the last two. */
+typedef enum demand {
+    ANYTHING,
+    TRUTH,
+    VALUES
+} demand;
+
 /* Where a text stands, which decides what its names mean. */
 typedef struct setting {
     const sch_text *source;
     sch_scope scope;
     const sch_let *let; /* whose value it is, if any */
+    demand demand;
 } setting;
 
 static void put(mux_buffer *out, mux_str text) {
@@ -87,7 +99,7 @@ static bool define(expansion *x, const sch_let *let) {
                             let->name.data);
     if (!MUX_PUSH(x->definitions, (definition){.let = let}))
         return mux_fail_memory(x->error);
-    setting at = {&let->value, let->scope, let};
+    setting at = {&let->value, let->scope, let, ANYTHING};
     definition made = {let, .is_finished = true};
     bool ok = rewrite(x, at, let->value.text, &made.value);
     definition *items = x->definitions.items;
@@ -165,6 +177,84 @@ static bool rewrite_call(expansion *x, setting at, mux_str name, mux_str argumen
     return ok;
 }
 
+/* What is taken from an operand between these two tokens, if `whole` is from all of its group. */
+static demand demand_between(sch_token before, sch_token after, demand whole) {
+    bool starts = before.kind == SCH_END || sch_starts_with(before, ',');
+    bool ends = after.kind == SCH_END || sch_starts_with(after, ',');
+    mux_str connectives = mux_str_of("and|or"), comparisons = mux_str_of("=|<|>|eq|ne");
+    if (starts && ends)
+        return whole;
+    if ((starts || mux_str_is_among(before.text, connectives)) &&
+        (ends || mux_str_is_among(after.text, connectives)))
+        return TRUTH;
+    if (sch_starts_with(before, '|') || sch_starts_with(after, '|') || sch_starts_with(before, '/'))
+        return ANYTHING;
+    return mux_str_is_among(before.text, comparisons) ||
+                   mux_str_is_among(after.text, comparisons) ||
+                   (sch_starts_with(after, '!') && after.text.data[1] == '=')
+               ? VALUES
+               : ANYTHING;
+}
+
+static demand demand_within(sch_token before, sch_token group, mux_str rest, demand whole) {
+    if (sch_starts_with(group, '[') || mux_str_is_among(before.text, mux_str_of("not|boolean|if")))
+        return TRUTH;
+    if (mux_str_is_among(before.text, mux_str_of(TAKE_VALUES)))
+        return VALUES;
+    return demand_between(before, sch_peek(rest), whole);
+}
+
+/* Appends the path that the text is, with document() in place of a variable at its start. False if
+ * it is any other expression. */
+static bool find_lookup(const expansion *x, setting at, mux_str text, unsigned depth,
+                        mux_buffer *path) {
+    mux_str rest = text;
+    sch_token first = mux_sch_take(&rest);
+    const sch_let *let = first.kind == SCH_VARIABLE && !binds(at.source->text, first.text, 0)
+                             ? find_let(x, at, sch_variable_name(first))
+                             : NULL;
+    if (mux_sch_starts_lookup(text)) {
+        mux_buffer_puts(path, "document");
+        put(path, mux_sch_take(&rest).text);
+    } else if (!let || depth == DEEPEST ||
+               (let->scope != SCH_IN_RULE && strstr(let->value.text.data, "current")) ||
+               !find_lookup(x, (setting){&let->value, let->scope, let, ANYTHING}, let->value.text,
+                            depth + 1, path)) {
+        return false;
+    }
+    put(path, mux_sch_take_steps(&rest));
+    return !depth || sch_peek(rest).kind == SCH_END;
+}
+
+static bool rewrite_lookup(expansion *x, setting at, mux_str path, demand wanted, mux_buffer *out) {
+    if (wanted == ANYTHING)
+        return mux_sch_fail(x->error, MUX_ERROR_UNSUPPORTED, at.source,
+                            "nodes from document() can only be tested for, counted, compared or "
+                            "read as text: %.*s",
+                            MUX_STR_ARG(path));
+    sch_lookup table;
+    bool ok = mux_sch_look_up(x->schema, at.source, path, &table, x->error);
+    mux_buffer_puts(out, wanted == TRUTH ? "exists((" : "((");
+    if (ok && table.wanted.data && table.count) {
+        mux_buffer_puts(out, "let $mux.key := ");
+        ok = rewrite(x, at, table.wanted, out);
+        mux_buffer_printf(out, " return (1 to %zu)[subsequence((", table.count);
+        put(out, mux_buffer_str(&table.keys));
+        mux_buffer_puts(out, "), ., 1) = $mux.key]");
+        if (wanted == VALUES) {
+            mux_buffer_puts(out, " ! subsequence((");
+            put(out, mux_buffer_str(&table.values));
+            mux_buffer_puts(out, "), ., 1)");
+        }
+    } else {
+        put(out, mux_buffer_str(&table.values));
+    }
+    mux_buffer_puts(out, "))");
+    mux_buffer_free(&table.keys);
+    mux_buffer_free(&table.values);
+    return ok;
+}
+
 static bool rewrite_token(expansion *x, setting at, sch_token token, mux_str *rest,
                           mux_buffer *out) {
     if (token.kind == SCH_BROKEN)
@@ -173,7 +263,7 @@ static bool rewrite_token(expansion *x, setting at, sch_token token, mux_str *re
                             MUX_STR_ARG(token.text));
     if (token.kind == SCH_VARIABLE)
         return rewrite_variable(x, at, token, out);
-    if (mux_str_is_among(token.text, mux_str_of("current|key|generate-id|document|doc")) &&
+    if (mux_str_is_among(token.text, mux_str_of("current|key|generate-id")) &&
         sch_starts_with(sch_peek(*rest), '('))
         return rewrite_call(x, at, token.text, sch_inside(mux_sch_take(rest)), out);
     if (token.kind != SCH_GROUP) {
@@ -190,13 +280,29 @@ static bool rewrite(expansion *x, setting at, mux_str text, mux_buffer *out) {
     bool ok = (++x->depth < DEEPEST && out->size < LONGEST) ||
               mux_sch_fail(x->error, MUX_ERROR_LIMIT, at.source,
                            "this expression nests too deeply, or a key depends on itself");
-    while (ok && text.size) {
+    mux_buffer path = {0};
+    for (sch_token before = {.kind = SCH_END}, token; ok && text.size; before = token) {
         const char *start = text.data;
-        sch_token token = mux_sch_take(&text);
-        if (token.text.data > start)
-            mux_buffer_put(out, ' ');
-        ok = rewrite_token(x, at, token, &text, out);
+        path.size = 0;
+        bool is_lookup = find_lookup(x, at, text, 0, &path) && mux_buffer_terminate(&path);
+        token = mux_sch_take(&text);
+        mux_buffer_puts(out, token.text.data > start ? " " : "");
+        setting inner = at;
+        if (is_lookup) {
+            if (token.kind == SCH_NAME)
+                mux_sch_take(&text);
+            mux_sch_take_steps(&text);
+            inner.demand = ANYTHING;
+            ok = rewrite_lookup(x, inner, mux_buffer_str(&path),
+                                demand_between(before, sch_peek(text), at.demand), out);
+        } else {
+            inner.demand =
+                token.kind == SCH_GROUP ? demand_within(before, token, text, at.demand) : ANYTHING;
+            ok = rewrite_token(x, inner, token, &text, out);
+        }
     }
+    out->failed |= path.failed;
+    mux_buffer_free(&path);
     x->depth--;
     return ok;
 }
@@ -268,7 +374,8 @@ static bool rewrite_steps(expansion *x, setting at, mux_str text, mux_buffer *ou
                                 "in a pattern, current() is supported in the last step only");
         if (token.kind == SCH_GROUP && sch_starts_with(token, '[')) {
             mux_buffer_put(out, '[');
-            ok = expand(x, at, sch_inside(token), &uses_current, out);
+            ok = expand(x, (setting){at.source, at.scope, .demand = TRUTH}, sch_inside(token),
+                        &uses_current, out);
             mux_buffer_put(out, ']');
             continue;
         }
@@ -318,21 +425,23 @@ bool mux_sch_expand_context(const mux_schematron *schema, const sch_rule *rule, 
 }
 
 static bool expand_between(const expansion *x, const char *before, const sch_text *source,
-                           const char *after, mux_buffer *out) {
+                           const char *after, demand wanted, mux_buffer *out) {
     mux_buffer_puts(out, before);
-    bool ok = expand(x, (setting){source, .scope = SCH_IN_RULE}, source->text, NULL, out);
+    bool ok = expand(x, (setting){source, SCH_IN_RULE, .demand = wanted}, source->text, NULL, out);
     mux_buffer_puts(out, after);
     return ok && (!out->failed || mux_fail_memory(x->error));
 }
 
 bool mux_sch_expand_test(const mux_schematron *schema, const sch_rule *rule, const sch_text *test,
                          mux_buffer *out, mux_error *error) {
-    return expand_between(&(expansion){schema, rule, .error = error}, "boolean(", test, ")", out);
+    return expand_between(&(expansion){schema, rule, .error = error}, "boolean(", test, ")", TRUTH,
+                          out);
 }
 
 bool mux_sch_expand_value(const mux_schematron *schema, const sch_rule *rule,
                           const sch_text *select, mux_buffer *out, mux_error *error) {
     expansion x = {schema, rule, .error = error};
-    return schema->is_xpath2 ? expand_between(&x, "string-join(", select, " ! string(.), ' ')", out)
-                             : expand_between(&x, "string(", select, ")", out);
+    return schema->is_xpath2
+               ? expand_between(&x, "string-join(", select, " ! string(.), ' ')", VALUES, out)
+               : expand_between(&x, "string(", select, ")", VALUES, out);
 }

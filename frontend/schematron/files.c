@@ -139,6 +139,17 @@ const xmlNode *mux_sch_open(sch_files *files, const xmlChar *uri) {
     return xmlDocGetRootElement(file.document);
 }
 
+const xmlNode *mux_sch_open_relative(sch_files *files, const char *reference, const xmlChar *base) {
+    xmlChar *escaped = xmlURIEscapeStr(BAD_CAST reference, BAD_CAST "/:%?&=+,;");
+    xmlChar *uri = escaped ? xmlBuildURI(escaped, base) : NULL;
+    const xmlNode *top = uri ? mux_sch_open(files, uri) : NULL;
+    if (!uri && !files->error.code)
+        mux_fail(&files->error, MUX_ERROR_IO, "'%s' is not the name of a file", reference);
+    xmlFree(uri);
+    xmlFree(escaped);
+    return top;
+}
+
 void mux_sch_close(sch_files *files) {
     for (size_t i = 0; i < files->open.count; i++) {
         xmlFree(files->open.items[i].uri);
@@ -164,13 +175,9 @@ const xmlNode *mux_sch_follow(sch_files *files, const xmlNode *node) {
     if (files->error.code)
         return NULL;
     xmlChar *base = xmlNodeGetBase(node->doc, node);
-    xmlChar *escaped = xmlURIEscapeStr(BAD_CAST file.data, BAD_CAST "/:%?&=+,;");
-    xmlChar *uri = escaped ? xmlBuildURI(escaped, base ? base : node->doc->URL) : NULL;
-    const xmlNode *found = !file.size ? xmlDocGetRootElement(node->doc)
-                           : uri      ? mux_sch_open(files, uri)
-                                      : NULL;
-    xmlFree(uri);
-    xmlFree(escaped);
+    const xmlNode *found =
+        file.size ? mux_sch_open_relative(files, file.data, base ? base : node->doc->URL)
+                  : xmlDocGetRootElement(node->doc);
     xmlFree(base);
     if (files->error.code == MUX_ERROR_IO) {
         sch_text where = mux_sch_place(node, href);

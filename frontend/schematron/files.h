@@ -17,8 +17,9 @@ typedef struct sch_files {
     size_t visits;
 } sch_files;
 
-/* Under a libxml2 trap. Returns the root element. */
+/* Under a libxml2 trap. Each returns the root element. */
 const xmlNode *mux_sch_open(sch_files *files, const xmlChar *uri);
+const xmlNode *mux_sch_open_relative(sch_files *files, const char *reference, const xmlChar *base);
 void mux_sch_close(sch_files *files);
 
 /* The element that the node's href names: a file's root, or after a # the one with that id. */
