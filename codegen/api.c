@@ -83,6 +83,10 @@ static bool add_field(compilation *c, mux_parameter field, mux_error *error) {
 }
 
 static bool read_file(compilation *c, mux_language language, const char *path, mux_error *error) {
+    language = language ? language : mux_language_of_file(path);
+    if (language == MUX_LANGUAGE_SCHEMATRON)
+        return mux_select_by_schematron(c->logic, path, c->options->phase, &c->parse, &c->selection,
+                                        error);
     if (mux_is_schema_language(language)) {
         mux_schema_source source = {.language = (mux_schema_language)(language - MUX_LANGUAGE_DTD),
                                     .path = path,
@@ -94,8 +98,7 @@ static bool read_file(compilation *c, mux_language language, const char *path, m
     mux_str text;
     bool ok = mux_read_file(path, &bytes, error) &&
               mux_decode_query_file(c->logic, mux_buffer_str(&bytes), &text, error) &&
-              mux_select_by_text(c->logic, language ? language : mux_language_of_file(path), text,
-                                 &c->parse, &c->selection, error);
+              mux_select_by_text(c->logic, language, text, &c->parse, &c->selection, error);
     mux_buffer_free(&bytes);
     return ok;
 }

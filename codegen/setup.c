@@ -1,5 +1,6 @@
 #include "codegen/setup.h"
 
+#include "frontend/schematron/select.h"
 #include "ir/logic/cost.h"
 #include "ir/schema/constraint.h"
 #include "runtime/bytes/source.h"
@@ -14,13 +15,15 @@ static const struct language {
     [MUX_LANGUAGE_WATA] = {".2wata", mux_parse_wata},
     [MUX_LANGUAGE_NSTA] = {".nsta", mux_parse_nsta},
     [MUX_LANGUAGE_MSO] = {".mso", mux_parse_mso},
+    [MUX_LANGUAGE_RULES] = {".rules", mux_parse_rules},
+    [MUX_LANGUAGE_SCHEMATRON] = {".sch", NULL},
 };
 
 mux_language mux_language_of_file(const char *path) {
     const char *ending = strrchr(path, '.');
     for (mux_language language = MUX_LANGUAGE_MX; ending && language < MUX_COUNT_OF(languages);
          language++)
-        if (strcmp(ending, languages[language].ending) == 0)
+        if (languages[language].ending && strcmp(ending, languages[language].ending) == 0)
             return language;
     return MUX_LANGUAGE_MX;
 }
@@ -61,8 +64,9 @@ bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
                         mux_error *error) {
     if (language >= MUX_COUNT_OF(languages) || !languages[language].parse)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        mux_is_schema_language(language) ? "a schema is read from a file"
-                                                         : "name the query's language");
+                        mux_is_schema_language(language) || language == MUX_LANGUAGE_SCHEMATRON
+                            ? "a schema is read from a file"
+                            : "name the query's language");
     return languages[language].parse(logic, text, options, selection, error) &&
            keep_bindings(selection, options, error) && check_cost(selection, text, options, error);
 }
@@ -93,8 +97,34 @@ bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, boo
     return call.ok;
 }
 
+typedef struct schematron_call {
+    mux_logic *logic;
+    const char *path, *phase;
+    mux_selection *selection;
+    mux_error *error;
+    bool ok;
+} schematron_call;
+
+static void select_by_schematron(void *argument) {
+    schematron_call *call = argument;
+    mux_schematron schema;
+    call->ok = mux_schematron_read(call->path, call->phase, &schema, call->error) &&
+               mux_schematron_select(call->logic, &schema, call->selection, call->error);
+    mux_schematron_free(&schema);
+}
+
+bool mux_select_by_schematron(mux_logic *logic, const char *path, const char *phase,
+                              const mux_parse_options *options, mux_selection *selection,
+                              mux_error *error) {
+    schematron_call call = {logic, path, phase, selection, error, false};
+    mux_call_with_stack((mux_str){0}, select_by_schematron, &call);
+    return call.ok && check_cost(selection, (mux_str){0}, options, error);
+}
+
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                       mux_error *error) {
+    if (selection->outline.rule_count)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "rules have no fields");
     return mux_parse_field(text, options, selection, error) &&
            keep_bindings(selection, options, error) && check_cost(selection, text, options, error);
 }

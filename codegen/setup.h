@@ -24,6 +24,11 @@ bool mux_select_by_text(mux_logic *logic, mux_language language, mux_str text,
 bool mux_select_by_schema(mux_logic *logic, const mux_schema_source *source, bool elements_only,
                           mux_selection *selection, mux_error *error);
 
+/* `phase` may be NULL. The schema has its own prefixes and its own version of XPath. */
+bool mux_select_by_schematron(mux_logic *logic, const char *path, const char *phase,
+                              const mux_parse_options *options, mux_selection *selection,
+                              mux_error *error);
+
 /* Adds a field, given as NAME=XPATH or NAME[]=XPATH. */
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                       mux_error *error);

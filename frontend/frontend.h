@@ -21,7 +21,8 @@ typedef struct mux_parse_options {
 typedef bool mux_parser(mux_logic *logic, mux_str text, const mux_parse_options *options,
                         mux_selection *selection, mux_error *error);
 
-mux_parser mux_parse_mx, mux_parse_xpath, mux_parse_wata, mux_parse_nsta, mux_parse_mso;
+mux_parser mux_parse_mx, mux_parse_xpath, mux_parse_wata, mux_parse_nsta, mux_parse_mso,
+    mux_parse_rules;
 
 /* Copies the bindings of `options` into the outline, so that --records can use their prefixes. */
 bool mux_keep_bindings(mux_selection *selection, const mux_parse_options *options,

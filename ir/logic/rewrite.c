@@ -48,8 +48,8 @@ static void mark_reached(const mux_logic *logic, mux_formula root, bool *reached
     }
 }
 
-static void apply(mux_logic *logic, mux_rule *rule, void *context, const bool *reached, size_t size,
-                  mux_formula *image) {
+static void apply(mux_logic *logic, mux_rewrite_rule *rule, void *context, const bool *reached,
+                  size_t size, mux_formula *image) {
     image[MUX_FALSE] = MUX_FALSE;
     for (mux_formula formula = MUX_TRUE; formula < size; formula++) {
         if (!reached[formula])
@@ -67,8 +67,8 @@ static void apply(mux_logic *logic, mux_rule *rule, void *context, const bool *r
     }
 }
 
-bool mux_rewrite(mux_logic *logic, mux_rule *rule, void *context, mux_formula *roots, size_t count,
-                 mux_error *error) {
+bool mux_rewrite(mux_logic *logic, mux_rewrite_rule *rule, void *context, mux_formula *roots,
+                 size_t count, mux_error *error) {
     size_t size = logic->nodes.count;
     bool *reached = calloc(size, sizeof *reached);
     mux_formula *image = calloc(size, sizeof *image);

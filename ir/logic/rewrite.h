@@ -18,9 +18,9 @@ bool mux_use_binary_moves(mux_logic *logic, mux_formula *roots, size_t count, mu
 
 /* The frame of such a pass. Calls `rule` once for each formula that the roots reach, operands
  * first, with the node's operands already rewritten; variables are copied for it. */
-typedef mux_formula mux_rule(mux_logic *logic, mux_formula_node node, void *context);
-bool mux_rewrite(mux_logic *logic, mux_rule *rule, void *context, mux_formula *roots, size_t count,
-                 mux_error *error);
+typedef mux_formula mux_rewrite_rule(mux_logic *logic, mux_formula_node node, void *context);
+bool mux_rewrite(mux_logic *logic, mux_rewrite_rule *rule, void *context, mux_formula *roots,
+                 size_t count, mux_error *error);
 
 /* The rule that changes nothing. */
 mux_formula mux_rebuild(mux_logic *logic, mux_formula_node node);

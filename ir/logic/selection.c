@@ -62,6 +62,12 @@ const uint8_t *mux_find_used_expressions(const mux_selection *selection) {
     for (size_t i = 0; i < outline->field_count; i++)
         if (outline->fields[i].expression)
             reach(&s, formulas + outline->fields[i].expression - 1);
+    for (size_t i = 0; i < outline->rule_count; i++) {
+        if (outline->rules[i].test)
+            reach(&s, formulas + outline->rules[i].test - 1);
+        if (outline->rules[i].message)
+            reach(&s, formulas + outline->rules[i].message - 1);
+    }
     if (outline->shape != MUX_SHAPE_NODES)
         reach(&s, formulas + outline->result);
     while (s.depth)

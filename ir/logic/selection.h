@@ -13,14 +13,14 @@ typedef struct mux_field_source {
 } mux_field_source;
 
 typedef struct mux_selection {
-    mux_logic *logic; /* borrowed; several selections may share one */
-    mux_formula selected;
+    mux_logic *logic;     /* borrowed; several selections may share one */
+    mux_formula selected; /* in a set of rules it is never evaluated, and tells what they read */
 
     /* `view` has the kinds that the formulas need. They must mean the same in every wider view:
      * so one that is meant for elements says so, as in `element & !red`. */
     mux_outline outline;
 
-    /* Outputs 1 and up, for the fields. */
+    /* Outputs 1 and up, for the fields or the rules. */
     const mux_formula *field_outputs;
     size_t field_output_count;
 

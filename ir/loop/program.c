@@ -43,7 +43,7 @@ static mux_formula *list_roots(const mux_selection *selection, mux_step_sets set
         return NULL;
     for (size_t i = 0; i < sets.count; i++)
         roots[i] = sets.items[i];
-    roots[sets.count] = selection->selected;
+    roots[sets.count] = selection->outline.rule_count ? MUX_FALSE : selection->selected;
     for (size_t i = 0; i < fields; i++)
         roots[sets.count + 1 + i] = selection->field_outputs[i];
     return roots;

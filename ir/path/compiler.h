@@ -28,8 +28,10 @@ typedef struct xp_compiler {
     bool is_irregular;   /* the innermost attempt has given up */
     bool has_namespaces; /* the text has a step on that axis */
     bool has_subject;    /* each path stands for the context item */
-    mux_str kept_text;   /* the logic's copy, once an expression needs it */
-    mux_view view;       /* the kinds needed so far */
+    /* With many tests for attributes, nodes for them all beat a search of each tag for each. */
+    bool prefers_attribute_nodes;
+    mux_str kept_text; /* the logic's copy, once an expression needs it */
+    mux_view view;     /* the kinds needed so far */
 
     mux_arena arena;
     MUX_ARRAY(mux_term) terms;

@@ -45,7 +45,8 @@ mux_formula mux_xp_some(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
             any = mux_or(c->logic, any, mux_xp_some(c, part, test));
         return any;
     }
-    mux_term subject = mux_xp_subject(&route);
+    mux_term subject =
+        c->prefers_attribute_nodes ? (mux_term){.op = MUX_TERM_SELF} : mux_xp_subject(&route);
     return backwards(c, &route, test ? mux_xp_test(c, test, &subject) : mux_xp_exists(c, &subject));
 }
 

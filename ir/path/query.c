@@ -5,6 +5,7 @@
 #include "ir/path/expressions.h"
 #include "ir/path/paths.h"
 #include "ir/path/positions.h"
+#include "ir/path/predicates.h"
 #include "ir/path/reads.h"
 #include "ir/path/routes.h"
 
@@ -121,4 +122,17 @@ mux_selection mux_xp_query(xp_compiler *c, xp_expr *expr, mux_formula context) {
         selection.selected = select_by_expression(c, expr, context);
     selection.outline.view = c->view;
     return selection;
+}
+
+mux_formula mux_xp_matches(xp_compiler *c, xp_expr *expr, mux_formula context) {
+    mux_selection selection = mux_select(c->logic, MUX_FALSE, 0);
+    if (expr->type == MUX_TYPE_BOOLEAN) {
+        mux_formula holds = expr->uses & XP_USES_POSITION
+                                ? mux_xp_as_test(c, expr, mux_xp_lower(c, expr, 0))
+                                : mux_xp_truth(c, expr, NULL);
+        return mux_and(c->logic, context == MUX_FALSE ? mux_xp_root(c) : context, holds);
+    }
+    return select_by_formula(c, expr, context, &selection) && mux_picks_all(selection.outline.pick)
+               ? selection.selected
+               : select_by_expression(c, expr, context);
 }

@@ -9,3 +9,6 @@ static inline bool xp_selects_nodes(const xp_expr *expr) {
 
 /* Relative paths start where `context` holds, or with MUX_FALSE at the document node. */
 mux_selection mux_xp_query(xp_compiler *c, xp_expr *expr, mux_formula context);
+
+/* The nodes that it selects, as one formula. A Boolean selects its start where it is true. */
+mux_formula mux_xp_matches(xp_compiler *c, xp_expr *expr, mux_formula context);

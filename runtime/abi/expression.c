@@ -116,6 +116,11 @@ bool mux_expressions_are_sound(const mux_outline *outline, uint32_t output_count
              (!field->parent || (field->expression && outline->fields[field->parent - 1].is_array &&
                                  outline->fields[field->parent - 1].expression));
     }
+    for (size_t i = 0; ok && i < outline->rule_count; i++) {
+        const mux_planned_rule *rule = &outline->rules[i];
+        ok = rule->output < output_count && rule->test <= count && rule->message <= count &&
+             outline->shape == MUX_SHAPE_NODES && !outline->field_count;
+    }
     free(heights);
     return ok;
 }

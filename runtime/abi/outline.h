@@ -5,6 +5,7 @@
 
 #include "runtime/abi/bindings.h"
 #include "runtime/abi/guide.h"
+#include "runtime/abi/rule.h"
 
 /* Keeps some of a list of nodes by place, the first being 1 (the last, if `from_end`). */
 typedef struct mux_pick {
@@ -90,7 +91,15 @@ typedef struct mux_outline {
     mux_shape shape;
     uint32_t result;
     mux_fold_kind fold;
+
+    /* If there are rules, the matches are theirs, and output 0 is empty. */
+    const mux_planned_rule *rules;
+    size_t rule_count;
 } mux_outline;
+
+static inline bool mux_outline_is_schematron(const mux_outline *outline) {
+    return outline->rule_count && outline->rules->kind == MUX_RULE_SCHEMA;
+}
 
 static inline bool mux_has_typed_fields(const mux_outline *outline) {
     for (size_t i = 0; i < outline->field_count; i++)

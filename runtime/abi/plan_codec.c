@@ -58,6 +58,7 @@ static const void *list(codec *c, const void *items, size_t *count, size_t item_
                 mux_sweep sweep;
                 mux_field field;
                 mux_expression expression;
+                mux_planned_rule rule;
             } copy;
             each(c, memcpy(&copy, (const char *)items + i * item_size, item_size));
         }
@@ -208,6 +209,21 @@ static void expression(codec *c, void *item) {
     string(c, &expression->source);
 }
 
+static void rule(codec *c, void *item) {
+    mux_planned_rule *rule = item;
+    heading(c, "rule");
+    rule->kind = below(c, rule->kind, MUX_RULE_PREFIX + 1);
+    string(c, &rule->name);
+    string(c, &rule->flag);
+    string(c, &rule->role);
+    string(c, &rule->xpath);
+    string(c, &rule->language);
+    string(c, &rule->text);
+    rule->output = word(c, rule->output);
+    rule->test = word(c, rule->test);
+    rule->message = word(c, rule->message);
+}
+
 static void outline(codec *c, mux_outline *outline) {
     heading(c, "outline");
     outline->view = word(c, outline->view);
@@ -227,6 +243,8 @@ static void outline(codec *c, mux_outline *outline) {
     outline->result = word(c, outline->result);
     outline->fold = below(c, outline->fold, MUX_FOLD_KIND_COUNT);
     LIST(c, outline->expressions, outline->expression_count, expression);
+    heading(c, "rules");
+    LIST(c, outline->rules, outline->rule_count, rule);
 }
 
 static void wire(codec *c, void *item) {

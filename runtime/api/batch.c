@@ -9,6 +9,7 @@ void mux_batch_release(mux_batch *batch) {
     free(batch->outputs.items);
     free(batch->nodes.items);
     mux_item_list_free(&batch->items);
+    mux_hits_free(&batch->hits);
     mux_cursor_free(&batch->cursor);
     mux_rows_free(batch->rows);
 }
@@ -34,6 +35,18 @@ static bool name_nodes(mux_batch *batch, const mux_doc_view *view) {
     return true;
 }
 
+static bool find_hits(mux_batch *batch, const mux_doc_view *view, const mux_request *request,
+                      mux_error *error) {
+    const mux_outline *outline = mux_query_outline(batch->query);
+    for (size_t i = 0; i < outline->rule_count; i++) {
+        mux_node_list *nodes = &batch->outputs.items[outline->rules[i].output];
+        if (nodes->count)
+            mux_keep_within_records(&view->loaded, nodes->items, &nodes->count);
+    }
+    return !outline->rule_count || mux_evaluate_rules(batch->query, request, batch->memory,
+                                                      batch->outputs.items, &batch->hits, error);
+}
+
 bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc *doc,
                         const mux_doc_view *view, const mux_request *request, mux_error *error) {
     while (batch->outputs.count < mux_query_output_count(query))
@@ -47,7 +60,7 @@ bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc 
     batch->budget = request->budget ? *request->budget : (mux_budget){0};
     batch->parameters = placed.parameters;
     batch->parameters.budget = &batch->budget;
-    batch->items.items.count = 0;
+    batch->items.items.count = batch->hits.list.count = 0;
     batch->has_begun_rows = false;
     mux_cursor_start(&batch->cursor, &view->loaded);
     mux_node_list *matches = batch->outputs.items;
@@ -58,7 +71,8 @@ bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc 
         !mux_evaluate_items(query, view->loaded.tree, &placed, batch->memory, matches,
                             &batch->items, error))
         return false;
-    return name_nodes(batch, view) || mux_fail_memory(error);
+    return find_hits(batch, view, &placed, error) &&
+           (name_nodes(batch, view) || mux_fail_memory(error));
 }
 
 size_t mux_batch_count(const mux_batch *batch) {
@@ -167,4 +181,30 @@ const mux_column *mux_batch_next_rows(mux_batch *batch, mux_error *error) {
         batch->has_begun_rows = mux_rows_start(&batch->rows, batch->query, batch->cursor.tree,
                                                batch->outputs.items, batch->parameters, error);
     return batch->has_begun_rows ? mux_rows_next(batch->rows, batch->notices, error) : NULL;
+}
+
+static const mux_hit *hit_at(const mux_batch *batch, size_t match) {
+    return batch && match < batch->hits.list.count ? &batch->hits.list.items[match] : NULL;
+}
+
+const mux_rule *mux_batch_rule(const mux_batch *batch, size_t match) {
+    const mux_hit *hit = hit_at(batch, match);
+    return hit ? mux_query_rule(batch->query, hit->rule) : NULL;
+}
+
+const char *mux_batch_message(const mux_batch *batch, size_t match, size_t *size,
+                              mux_error *error) {
+    const mux_hit *hit = hit_at(batch, match);
+    if (!hit) {
+        mux_fail(error, MUX_ERROR_ARGUMENT, "the batch has no rule's match number %zu", match);
+        return NULL;
+    }
+    return lend(hit->remark ? batch->hits.remarks.items[hit->remark - 1].text
+                            : mux_query_outline(batch->query)->rules[hit->rule].text,
+                size);
+}
+
+bool mux_batch_is_error(const mux_batch *batch, size_t match) {
+    const mux_hit *hit = hit_at(batch, match);
+    return hit && hit->remark && batch->hits.remarks.items[hit->remark - 1].is_error;
 }

@@ -16,6 +16,7 @@ struct mux_batch {
     mux_node_list nodes;              /* the matches, unless their places are their nodes */
     bool has_nodes;
     mux_item_list items; /* if the query gives values */
+    mux_hits hits;       /* if it is a set of rules */
     mux_budget budget;   /* of the evaluation, for its rows */
     mux_cursor cursor;
     mux_rows *rows;

@@ -44,6 +44,7 @@ void mux_options_free(mux_options *options) {
         free(options->includes.items[i]);
     free(options->includes.items);
     free(options->schema_root);
+    free(options->phase);
     free(options->records);
     free(options->token);
     free(options);
@@ -98,7 +99,7 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
         return NULL;
     *copy = *options;
     copy->namespaces = copy->parameters = copy->fields = copy->field_types = (mux_settings){0};
-    copy->schema_root = copy->records = copy->token = NULL;
+    copy->schema_root = copy->phase = copy->records = copy->token = NULL;
     memset(&copy->includes, 0, sizeof copy->includes);
     bool ok = true;
     for (size_t i = 0; ok && i < options->includes.count; i++)
@@ -108,6 +109,7 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
         add_all(&copy->fields, &options->fields, error) &&
         add_all(&copy->field_types, &options->field_types, error) &&
         set_text(&copy->schema_root, options->schema_root, error) &&
+        set_text(&copy->phase, options->phase, error) &&
         set_text(&copy->records, options->records, error) &&
         set_text(&copy->token, options->token, error))
         return copy;
@@ -197,6 +199,11 @@ bool mux_options_set_schema_root(mux_options *options, const char *name, mux_err
            set_text(&options->schema_root, name, error);
 }
 
+bool mux_options_set_phase(mux_options *options, const char *phase, mux_error *error) {
+    return mux_require(options, "options pointer", error) &&
+           set_text(&options->phase, phase, error);
+}
+
 bool mux_options_set_records(mux_options *options, const char *records, mux_error *error) {
     return mux_require(options, "options pointer", error) &&
            set_text(&options->records, records, error);
@@ -232,6 +239,8 @@ void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted
         options->lacks_subtrees = !wanted;
     if (options && (detail & MUX_DETAIL_TIMES))
         options->has_times = wanted;
+    if (options && (detail & MUX_DETAIL_TRACE))
+        options->traces = wanted;
 }
 
 void mux_options_set_cancel(mux_options *options, bool (*cancelled)(void *context), void *context) {

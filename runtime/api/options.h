@@ -15,12 +15,12 @@ struct mux_options {
     bool strict_namespaces, elements_only, is_xpath2, must_be_linear;
     uint32_t most_states;
     unsigned context_kinds;
-    char *schema_root;
+    char *schema_root, *phase;
 
     /* For loading and reading. */
     mux_format format;
     bool load_dtd, libxml2_only, recovers, keep_going;
-    bool lacks_places, lacks_subtrees, has_times;
+    bool lacks_places, lacks_subtrees, has_times, traces;
     char *records, *token;
     MUX_ARRAY(char *) includes;
     uint64_t split, splits;

@@ -28,6 +28,7 @@ bool mux_make_request(const mux_query *query, const mux_doc *doc, mux_node conte
         out->request = (mux_request){mux_options_parameters(options),
                                      .budget = mux_options_start_budget(options, &out->budget)};
     out->request.parameters.input = doc->load.path;
+    out->request.traces = options && options->traces;
     if (query->parameters.keys.count &&
         !mux_check_parameters(query, mux_options_or_defaults(options), error))
         return false;

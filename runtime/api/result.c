@@ -36,6 +36,10 @@ mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_node con
     mux_doc_request asked;
     if (!mux_make_request(query, doc, context, options, &asked, error))
         return NULL;
+    if (mux_query_rule(query, 0)) {
+        mux_fail(error, MUX_ERROR_ARGUMENT, "a set of rules needs mux_scratch_eval or a reader");
+        return NULL;
+    }
     size_t output_count = mux_query_output_count(query);
     mux_result *result = malloc(sizeof *result + output_count * sizeof *result->outputs);
     if (!result) {

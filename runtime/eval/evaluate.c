@@ -54,6 +54,15 @@ static mux_parameters parameters_of(const mux_request *request) {
     return parameters;
 }
 
+/* Of a schema's expressions that may fail, only those of its contexts are value tests. */
+static bool filter_by_expression(const mux_run *run, uint32_t expression, mux_node_list *list,
+                                 mux_error *error) {
+    ex_machine *machine = run->scratch->expressions;
+    return mux_outline_is_schematron(&run->query->plan.outline)
+               ? mux_filter_as_pattern(machine, expression, list, error)
+               : mux_ex_filter(machine, expression, list, error);
+}
+
 static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
     mux_value_test test = run->query->plan.values[step->index];
     if (mux_is_context_test(test)) {
@@ -65,7 +74,7 @@ static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
     uint32_t expression = mux_expression_of_test(test);
-    if (expression ? !mux_ex_filter(scratch->expressions, expression - 1, list, error)
+    if (expression ? !filter_by_expression(run, expression - 1, list, error)
                    : !mux_tester_filter(run->query->testers[step->index], run->tree,
                                         parameters_of(run->request), &scratch->values, list->items,
                                         &list->count, error))
@@ -142,13 +151,13 @@ static void finish(mux_run *run) {
     mux_unbind_names(run);
 }
 
-static bool is_within_budget(const mux_run *run, const mux_node_list *outputs, mux_error *error) {
+/* `listed` is the number of nodes in the outputs so far. */
+static bool is_within_budget(const mux_run *run, size_t listed, mux_error *error) {
     if (!run->request->budget)
         return true;
     const mux_eval_memory *scratch = run->scratch;
-    size_t listed = scratch->candidates.count, vectors = scratch->pool.taken;
-    for (size_t i = 0; i < run->query->plan.output_count; i++)
-        listed += outputs[i].count;
+    size_t vectors = scratch->pool.taken;
+    listed += scratch->candidates.count;
     return mux_budget_hold(
         run->request->budget, MUX_MEMORY_EVALUATION,
         listed * sizeof(mux_node) + vectors * run->tree->levels.words * sizeof(uint64_t), error);
@@ -172,9 +181,12 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
         return false;
     mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
     bool ok = start(&run) || mux_fail_memory(error);
-    for (size_t i = 0; ok && i < plan->step_count; i++)
-        ok = run_step(&run, &plan->steps[i], outputs, error) &&
-             is_within_budget(&run, outputs, error);
+    size_t listed = 0;
+    for (const mux_step *step = plan->steps; ok && step < plan->steps + plan->step_count; step++) {
+        ok = run_step(&run, step, outputs, error);
+        listed += step->op == MUX_STEP_OUTPUT ? outputs[step->index].count : 0;
+        ok = ok && is_within_budget(&run, listed, error);
+    }
     finish(&run);
     if (ok)
         apply_pick(tree, plan->outline.pick, &outputs[0]);
@@ -202,5 +214,18 @@ bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_
         return ok && mux_fail_memory(error);
     for (; outputs->count < items->items.count; outputs->count++)
         outputs->items[outputs->count] = items->items.items[outputs->count].node;
+    return true;
+}
+
+bool mux_evaluate_rules(const mux_query *query, const mux_request *request,
+                        mux_eval_memory *scratch, mux_node_list *outputs, mux_hits *hits,
+                        mux_error *error) {
+    if (!mux_gather_hits(&query->plan.outline, scratch ? scratch->expressions : NULL, outputs,
+                         request->traces, hits, error))
+        return false;
+    if (!MUX_RESERVE(*outputs, hits->list.count))
+        return mux_fail_memory(error);
+    for (outputs->count = 0; outputs->count < hits->list.count; outputs->count++)
+        outputs->items[outputs->count] = hits->list.items[outputs->count].place;
     return true;
 }

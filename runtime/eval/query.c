@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "runtime/eval/loaded.h"
+#include "runtime/rules/describe.h"
 
 static bool pick_variant(const mux_evaluator *evaluator, mux_query *query, mux_error *error) {
     mux_isa best;
@@ -114,6 +115,11 @@ static bool prepare_fields(mux_query *query, mux_error *error) {
     return !query->arena.failed || mux_fail_memory(error);
 }
 
+static bool prepare_rules(mux_query *query, mux_error *error) {
+    query->rules = mux_describe_rules(&query->plan.outline, &query->arena);
+    return query->rules || mux_fail_memory(error);
+}
+
 mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
     if (!evaluator) {
         mux_fail(error, MUX_ERROR_ARGUMENT, "the evaluator is NULL");
@@ -136,7 +142,7 @@ mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
                         &query->arena, &query->plan, error) &&
         mux_plan_verify(&query->plan, evaluator->kernel_count, error) &&
         pick_variant(evaluator, query, error) && prepare_tests(query, error) &&
-        prepare_fields(query, error))
+        prepare_fields(query, error) && prepare_rules(query, error))
         return query;
     mux_query_free(query);
     return NULL;
@@ -180,4 +186,8 @@ const mux_column *mux_query_columns(const mux_query *query) {
 
 mux_shape mux_query_shape(const mux_query *query) {
     return query ? query->plan.outline.shape : MUX_SHAPE_NODES;
+}
+
+const mux_rule *mux_query_rule(const mux_query *query, size_t number) {
+    return query && number < query->plan.outline.rule_count ? &query->rules[number] : NULL;
 }

@@ -1,7 +1,7 @@
 /* A compiled query, ready to run. It never changes, and can be shared by threads. */
 #pragma once
 
-#include "runtime/expression/expression.h"
+#include "runtime/rules/hits.h"
 #include "runtime/support/budget.h"
 #include "runtime/support/isa.h"
 #include "runtime/value/tester.h"
@@ -20,6 +20,7 @@ typedef struct mux_request {
     bool has_context; /* without one, relative paths start at each root */
     uint32_t context; /* in level order */
     mux_budget *budget;
+    bool traces; /* MUX_DETAIL_TRACE */
 } mux_request;
 
 /* Replaces the contents of each of the query's `outputs`, the outline's pick applied to the first.
@@ -31,4 +32,9 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
  * output. */
 bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_request *request,
                         mux_eval_memory *scratch, mux_node_list *outputs, mux_item_list *items,
+                        mux_error *error);
+
+/* The same for a set of rules and its hits. */
+bool mux_evaluate_rules(const mux_query *query, const mux_request *request,
+                        mux_eval_memory *scratch, mux_node_list *outputs, mux_hits *hits,
                         mux_error *error);

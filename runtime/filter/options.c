@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "runtime/filter/tally.h"
 #include "runtime/support/utf8.h"
 
 enum {
@@ -38,6 +39,7 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_OUTPUT + MUX_OUTPUT_CSV, 0, "csv", NULL, "print the fields as CSV, after a header"},
     {FLAG_OUTPUT + MUX_OUTPUT_TSV, 0, "tsv", NULL, "the same with tabs"},
     {FLAG_OUTPUT + MUX_OUTPUT_EXCEL, 0, "excel", NULL, "CSV that is safe to open in a spreadsheet"},
+    {FLAG_OUTPUT + MUX_OUTPUT_SVRL, 0, "svrl", NULL, "print Schematron's standard report"},
     {FLAG_OUTPUT + MUX_OUTPUT_FILES, 'l', "files-with-matches", NULL,
      "print the files with a match"},
     {FLAG_QUIET, 'q', "quiet", NULL, "print nothing; exit with 1 if nothing matches"},
@@ -63,7 +65,8 @@ const mux_flag mux_filter_flags[] = {
     {0}};
 
 const mux_flag_advice mux_filter_advice[] = {
-    {"-x|--xpath|-e|--expression|--field|--type|-N|--namespace|--strict-ns",
+    {"-x|--xpath|-e|--expression|--field|--type|-N|--namespace|--strict-ns|--rules|--schematron|--"
+     "phase",
      "that belongs to the query: give it to muxc or muxq"},
     {"-r|-R|--raw-output|--recursive", "-t prints bare text; a folder stands for the files in it"},
     {"-n|-H|--line-number|--with-filename", "--jsonl prints each match's file and line"},
@@ -239,10 +242,28 @@ static const char *find_conflict(const mux_filter *filter) {
     return NULL;
 }
 
+/* A finding need not make a document invalid, so none ends the run early. */
+static bool settle_schematron(mux_filter *filter, mux_error *error) {
+    if (filter->limit != MUX_NO_LIMIT)
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "Schematron's verdict needs all findings; leave out -m");
+    if (filter->output == MUX_OUTPUT_NODES)
+        filter->output = MUX_OUTPUT_FINDINGS;
+    if (filter->quiet)
+        filter->output = MUX_OUTPUT_NOTHING;
+    filter->quiet = filter->exit_status = false;
+    mux_options_set_detail(filter->options, MUX_DETAIL_TRACE, filter->output == MUX_OUTPUT_SVRL);
+    return true;
+}
+
 bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error) {
     const char *conflict = find_conflict(filter);
     if (conflict)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s", conflict);
+    if (filter->output == MUX_OUTPUT_SVRL && !mux_is_schematron(query))
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "--svrl goes with --schematron");
+    if (mux_is_schematron(query) && !settle_schematron(filter, error))
+        return false;
     bool has_fields = mux_query_columns(query)->child_count;
     if (!has_fields && mux_output_is_table(filter->output))
         return mux_fail(error, MUX_ERROR_ARGUMENT,
@@ -264,8 +285,7 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     mux_options_set_keep_going(options, filter->keep_going);
     mux_options_set_detail(options, MUX_DETAIL_TIMES, filter->stats);
     mux_options_set_detail(options, MUX_DETAIL_PLACES,
-                           filter->output >= MUX_OUTPUT_INDEX &&
-                               filter->output <= MUX_OUTPUT_JSONL);
+                           filter->output >= MUX_OUTPUT_INDEX && filter->output <= MUX_OUTPUT_SVRL);
     return mux_options_set_records(options, filter->records, error) &&
            mux_options_set_split(options, filter->split, filter->splits, filter->token, error) &&
            read_environment(options, error);

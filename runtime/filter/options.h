@@ -10,6 +10,8 @@ typedef enum mux_output {
     MUX_OUTPUT_INDEX,
     MUX_OUTPUT_PATH,
     MUX_OUTPUT_JSONL,
+    MUX_OUTPUT_FINDINGS, /* Schematron's default */
+    MUX_OUTPUT_SVRL,
     MUX_OUTPUT_JSON,
     /* These print fields. */
     MUX_OUTPUT_ROWS,

@@ -1,6 +1,7 @@
 #include "runtime/filter/printer.h"
 
 #include "runtime/filter/csv.h"
+#include "runtime/filter/svrl.h"
 #include "runtime/support/decimal.h"
 #include "runtime/support/utf8.h"
 
@@ -82,6 +83,52 @@ static bool print_index(printer *self, size_t match) {
     return true;
 }
 
+static void print_label(printer *self, const char *key, const char *label) {
+    mux_buffer_printf(&self->out, ",\"%s\":", key);
+    if (label)
+        mux_buffer_quote(&self->out, mux_str_of(label));
+    else
+        mux_buffer_puts(&self->out, "null");
+}
+
+static const char *kind_of(const mux_rule *rule) {
+    return rule->kind == MUX_RULE_REPORT ? "report" : "assert";
+}
+
+static const char *name_of(const mux_rule *rule) {
+    return rule->name ? rule->name : kind_of(rule);
+}
+
+static const char *read_message(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
+    return mux_batch_message(batch, match, size, error);
+}
+
+/* The members that follow the path. */
+static bool print_json_details(printer *self, size_t match) {
+    const mux_rule *rule = mux_batch_rule(self->batch, match);
+    bool is_finding = rule && rule->kind != MUX_RULE_QUERY;
+    if (is_finding) {
+        print_label(self, "id", rule->name);
+        print_label(self, "kind", mux_batch_is_error(self->batch, match) ? "error" : kind_of(rule));
+        print_label(self, "flag", rule->flag);
+        print_label(self, "role", rule->role);
+        print_label(self, "test", rule->xpath);
+    } else if (rule) {
+        print_label(self, "rule", rule->name);
+    }
+    return print_quoted(self, ",\"text\":", is_finding ? read_message : mux_batch_text, match);
+}
+
+static bool print_finding(printer *self, size_t match) {
+    uint64_t line;
+    if (!mux_batch_line(self->batch, match, &line, self->error))
+        return false;
+    mux_buffer_printf(&self->out, "%s:", mux_batch_input(self->batch));
+    mux_buffer_decimal(&self->out, line);
+    mux_buffer_printf(&self->out, ": %s: ", name_of(mux_batch_rule(self->batch, match)));
+    return print_string(self, read_message, match);
+}
+
 static bool print_jsonl(printer *self, size_t match) {
     uint64_t line;
     if (!mux_batch_line(self->batch, match, &line, self->error))
@@ -95,18 +142,26 @@ static bool print_jsonl(printer *self, size_t match) {
     }
     mux_buffer_append(&self->out, start->data, start->size);
     mux_buffer_decimal(&self->out, line);
-    bool ok = print_quoted(self, ",\"path\":", mux_batch_path, match) &&
-              print_quoted(self, ",\"text\":", mux_batch_text, match);
+    bool ok =
+        print_quoted(self, ",\"path\":", mux_batch_path, match) && print_json_details(self, match);
     mux_buffer_put(&self->out, '}');
     return ok;
 }
 
 static bool print_match(printer *self, size_t match) {
+    const mux_rule *rule = mux_batch_rule(self->batch, match);
+    if (rule && self->filter->output != MUX_OUTPUT_JSONL &&
+        self->filter->output != MUX_OUTPUT_FINDINGS) {
+        mux_buffer_puts(&self->out, name_of(rule));
+        mux_buffer_put(&self->out, '\t');
+    }
     switch (self->filter->output) {
     case MUX_OUTPUT_INDEX:
         return print_index(self, match);
     case MUX_OUTPUT_JSONL:
         return print_jsonl(self, match);
+    case MUX_OUTPUT_FINDINGS:
+        return print_finding(self, match);
     case MUX_OUTPUT_TEXT:
         return print_string(self, mux_batch_text, match);
     case MUX_OUTPUT_JSON:
@@ -143,6 +198,12 @@ static bool print_rows(printer *self, const mux_json_shape *shape, size_t count)
     return true;
 }
 
+static bool print_svrl(printer *self) {
+    bool ok = mux_write_svrl(self->batch, &self->out, self->error);
+    self->whole_size = ok ? self->out.size : 0;
+    return ok;
+}
+
 static mux_csv start_csv(mux_output output) {
     return (mux_csv){.separator = output == MUX_OUTPUT_TSV ? '\t' : ',',
                      .is_for_excel = output == MUX_OUTPUT_EXCEL};
@@ -166,8 +227,9 @@ bool mux_print_batch(mux_printing *printing, mux_batch *batch, size_t count, mux
     printer self = {filter, batch, .csv = start_csv(filter->output), .is_wanted = true,
                     .error = error};
     mux_buffer_reserve(&self.out, 2 * WRITE_SIZE);
-    bool ok = filter->output >= MUX_OUTPUT_ROWS ? print_rows(&self, &printing->row_shape, count)
-                                                : print_matches(&self, count);
+    bool ok = filter->output >= MUX_OUTPUT_ROWS   ? print_rows(&self, &printing->row_shape, count)
+              : filter->output == MUX_OUTPUT_SVRL ? print_svrl(&self)
+                                                  : print_matches(&self, count);
     ok = ok && (!self.out.failed || mux_fail_memory(error));
     self.out.size = self.whole_size;
     flush(&self);

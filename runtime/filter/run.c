@@ -4,6 +4,7 @@
 #include "runtime/filter/console.h"
 #include "runtime/filter/printer.h"
 #include "runtime/filter/stats.h"
+#include "runtime/filter/tally.h"
 #include "runtime/support/clock.h"
 #include "runtime/support/decimal.h"
 
@@ -18,9 +19,10 @@ typedef struct run {
     mux_console console;
     mux_stats stats;
     bool has_reported;
-    bool asks_for_truth; /* the query gives values, and false is to be no match */
+    bool asks_for_truth; /* a false value, or a mere warning, is to be no match */
     uint64_t truths;     /* so far, and in the batch at hand */
     uint64_t batch_truths;
+    mux_tally tally; /* it has counts only if the output or the status needs it */
 } run;
 
 static uint64_t within_limit(const run *self, uint64_t matches) {
@@ -31,8 +33,10 @@ static uint64_t within_limit(const run *self, uint64_t matches) {
 static size_t count_truths(const mux_batch *batch) {
     size_t truths = 0;
     mux_item item;
-    for (size_t match = 0; mux_batch_item(batch, match, &item); match++)
-        truths += item.type != MUX_ITEM_BOOLEAN || item.number != 0;
+    for (size_t match = 0; mux_batch_item(batch, match, &item); match++) {
+        const mux_rule *rule = mux_batch_rule(batch, match);
+        truths += rule ? !rule->is_warning : item.type != MUX_ITEM_BOOLEAN || item.number != 0;
+    }
     return truths;
 }
 
@@ -44,6 +48,8 @@ static bool prepare(void *context, mux_batch *batch, mux_error *error) {
         count = mux_batch_await_turn(batch) ? within_limit(self, count) : 0;
     if (self->asks_for_truth && mux_batch_await_turn(batch))
         self->batch_truths = count_truths(batch);
+    if (self->tally.counts && mux_batch_await_turn(batch))
+        mux_tally_add(&self->tally, batch, count);
     return !mux_output_is_per_match(self->filter->output) ||
            mux_print_batch(&self->printing, batch, count, error);
 }
@@ -91,8 +97,12 @@ static bool write_text(run *self, mux_buffer *text) {
 
 static bool write_count(run *self) {
     mux_buffer count = {0};
-    mux_buffer_decimal(&count, self->stats.matches);
-    mux_buffer_put(&count, '\n');
+    if (self->tally.counts && !mux_is_schematron(self->query)) {
+        mux_tally_write(&self->tally, self->query, &count);
+    } else {
+        mux_buffer_decimal(&count, self->stats.matches);
+        mux_buffer_put(&count, '\n');
+    }
     return write_text(self, &count);
 }
 
@@ -121,8 +131,8 @@ static bool print_matches(run *self) {
         return fail(self, chased, &(mux_error){.message = "this input is also the output"});
     if (!write_header(self))
         return false;
-    const mux_handler handler = {self, prints_each || self->asks_for_truth ? prepare : NULL, commit,
-                                 report};
+    bool reads_batches = prints_each || self->asks_for_truth || self->tally.counts;
+    const mux_handler handler = {self, reads_batches ? prepare : NULL, commit, report};
     mux_error error;
     bool ok = filter->limit == 0 || mux_reader_run(self->reader, &handler, &error);
     if (self->printing.has_met_formula)
@@ -144,8 +154,12 @@ static bool set_up(run *self, mux_filter *filter, const mux_query *query, mux_er
          mux_fail_memory(error)) &&
         (self->reader = mux_reader_new(query, filter->options, error));
     self->console.progress = mux_reader_progress(self->reader);
-    self->asks_for_truth = mux_query_shape(query) != MUX_SHAPE_NODES &&
-                           (filter->exit_status || filter->output == MUX_OUTPUT_FILES);
+    self->asks_for_truth =
+        (mux_query_shape(query) != MUX_SHAPE_NODES || mux_is_schematron(query)) &&
+        (filter->exit_status || filter->output == MUX_OUTPUT_FILES);
+    if (ok && (mux_is_schematron(query) ||
+               (mux_query_rule(query, 0) && filter->output == MUX_OUTPUT_COUNT)))
+        ok = mux_tally_start(&self->tally, query) || mux_fail_memory(error);
     for (size_t i = 0; ok && i < filter->paths.count; i++) {
         const char *path = filter->paths.items[i];
         ok = strcmp(path, "-") == 0
@@ -177,7 +191,9 @@ int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms
     bool ok = set_up(&self, filter, query, &error) ? print_all(&self) : fail(&self, NULL, &error);
     mux_reader_free(self.reader);
     mux_arena_free(&self.arena);
-    return !ok                                   ? MUX_EXIT_TROUBLE
-           : filter->exit_status && !self.truths ? MUX_EXIT_NO_MATCH
-                                                 : EXIT_SUCCESS;
+    free(self.tally.counts);
+    if (!ok || self.tally.has_errors)
+        return MUX_EXIT_TROUBLE;
+    return self.tally.is_invalid || (filter->exit_status && !self.truths) ? MUX_EXIT_NO_MATCH
+                                                                          : EXIT_SUCCESS;
 }

@@ -25,6 +25,9 @@ static unsigned count_threads(unsigned wanted) {
 static bool settle_options(mux_reader *reader, mux_error *error) {
     const mux_options *options = reader->options;
     const mux_outline *outline = mux_query_outline(reader->query);
+    if (options->records && mux_outline_is_schematron(outline))
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "Schematron judges whole documents, not records");
     const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
     bool uses_places = !options->lacks_places || outline->uses_places;
     mux_read_options *read = &reader->read;

@@ -100,7 +100,8 @@ static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch
     own->doc->lacks_places = reader->options->lacks_places;
     const char *member = mux_member_of_batch(loaded);
     own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
-    mux_request request = {mux_options_parameters(reader->options), .budget = budget};
+    mux_request request = {mux_options_parameters(reader->options), .budget = budget,
+                           .traces = reader->options->traces};
     return mux_batch_evaluate(&own->batch, reader->query, own->doc, own->doc->views[0], &request,
                               error);
 }

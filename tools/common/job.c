@@ -5,6 +5,9 @@
 #include "runtime/support/columns.h"
 
 const mux_flag job_flags[] = {
+    {FLAG_RULES, 0, "rules", "FILE", "many queries, each a line NAME = XPATH"},
+    {FLAG_SCHEMATRON, 0, "schematron", "FILE", "print what this Schematron schema finds"},
+    {FLAG_PHASE, 0, "phase", "NAME", "with only the patterns of this phase"},
     {FLAG_ELEMENTS_ONLY, 0, "elements-only", NULL, "the schema ignores attributes and text"},
     {FLAG_FIELD, 0, "field", "NAME=XPATH", "print each match as a JSON row; NAME[] gives an array"},
     {FLAG_TYPE, 0, "type", "NAME=TYPE",
@@ -28,6 +31,15 @@ bool take_job_flag(query_job *job, int flag, const char *value, mux_error *error
         return MUX_PUSH(job->fields, value) || mux_fail_memory(error);
     case FLAG_TYPE:
         return MUX_PUSH(job->types, value) || mux_fail_memory(error);
+    case FLAG_RULES:
+    case FLAG_SCHEMATRON:
+        return MUX_PUSH(
+                   job->reader.sources,
+                   (query_source){flag == FLAG_RULES ? QUERY_RULES : QUERY_SCHEMATRON, value}) ||
+               mux_fail_memory(error);
+    case FLAG_PHASE:
+        job->phase = value;
+        return true;
     case FLAG_LINEAR:
         job->reader.options.must_be_linear = true;
         return true;
@@ -53,6 +65,8 @@ static bool find_source(query_job *job, query_source *source, mux_error *error) 
         *source = (query_source){QUERY_FILE, job->operands.items[job->first_input++]};
     else
         return mux_fail(error, MUX_ERROR_ARGUMENT, "no query: give a file, -e or -x; see --help");
+    if (source->form == QUERY_FILE && mux_language_of_file(source->text) == MUX_LANGUAGE_SCHEMATRON)
+        source->form = QUERY_SCHEMATRON;
     return true;
 }
 
@@ -75,6 +89,16 @@ static bool set_type(query_job *job, const char *text, mux_error *error) {
                               error);
 }
 
+static bool read_source(query_job *job, query_source source) {
+    mux_error error;
+    job->path = source.form == QUERY_MX || source.form == QUERY_XPATH ? NULL : source.text;
+    if (source.form != QUERY_SCHEMATRON)
+        return read_query(&job->reader, source, job->logic, &job->selection);
+    return mux_select_by_schematron(job->logic, source.text, job->phase, &job->reader.options,
+                                    &job->selection, &error) ||
+           complain(job->reader.program, &error);
+}
+
 bool read_job(query_job *job) {
     query_source source = {0};
     mux_error error;
@@ -82,10 +106,14 @@ bool read_job(query_job *job) {
     if (!(job->logic || mux_fail_memory(&error)) ||
         !(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
         return complain(job->reader.program, &error);
+    if (job->phase && source.form != QUERY_SCHEMATRON) {
+        mux_fail(&error, MUX_ERROR_ARGUMENT, "--phase goes with --schematron");
+        return complain(job->reader.program, &error);
+    }
     job->reader.options.allows_values = true;
     if (job->any_context)
         job->reader.options.context = mux_mark(job->logic, "context");
-    bool ok = job->schema.path || read_query(&job->reader, source, job->logic, &job->selection);
+    bool ok = job->schema.path || read_source(job, source);
     for (size_t i = 0; ok && i < job->fields.count; i++)
         ok = read_field(&job->reader, job->fields.items[i], &job->selection);
     for (size_t i = 0; ok && i < job->types.count; i++)

@@ -8,6 +8,9 @@ enum {
     FLAG_FIELD = 150,
     FLAG_TYPE,
     FLAG_ELEMENTS_ONLY,
+    FLAG_RULES,
+    FLAG_SCHEMATRON,
+    FLAG_PHASE,
     FLAG_LINEAR
 };
 
@@ -18,6 +21,8 @@ typedef struct query_job {
     query_reader reader;
     mux_schema_source schema; /* in place of a query */
     bool elements_only;
+    const char *phase;
+    const char *path; /* of the query, once it has been read from a file */
     MUX_ARRAY(const char *) fields, types;
     MUX_ARRAY(const char *) operands;
     size_t first_input; /* the operands from here on are not the query */

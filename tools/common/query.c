@@ -114,21 +114,24 @@ static bool names_a_document(const char *path) {
     return false;
 }
 
-static bool read_query_file(const query_reader *reader, const char *path, mux_logic *logic,
-                            mux_selection *selection) {
+static bool read_query_file(const query_reader *reader, mux_language language, const char *path,
+                            mux_logic *logic, mux_selection *selection) {
     mux_buffer bytes = {0};
     mux_str text;
     mux_error error;
-    if (names_a_document(path)) {
+    bool is_rules = language == MUX_LANGUAGE_RULES;
+    if (!is_rules && names_a_document(path)) {
         mux_fail(&error, MUX_ERROR_ARGUMENT,
                  "expected a query, found the document %s; give XPath with -x, or μXPath with -e",
                  path);
         return complain(reader->program, &error);
     }
-    bool ok = (mux_read_file(path, &bytes, &error) || explain_missing_file(reader, path, &error)) &&
+    bool ok = (mux_read_file(path, &bytes, &error) ||
+               (is_rules ? complain(reader->program, &error)
+                         : explain_missing_file(reader, path, &error))) &&
               (mux_decode_query_file(logic, mux_buffer_str(&bytes), &text, &error) ||
                show(reader, path, text, false, &error)) &&
-              parse(reader, mux_language_of_file(path), path, text, logic, selection);
+              parse(reader, language, path, text, logic, selection);
     mux_buffer_free(&bytes);
     return ok;
 }
@@ -136,7 +139,10 @@ static bool read_query_file(const query_reader *reader, const char *path, mux_lo
 bool read_query(const query_reader *reader, query_source source, mux_logic *logic,
                 mux_selection *selection) {
     if (source.form == QUERY_FILE)
-        return read_query_file(reader, source.text, logic, selection);
+        return read_query_file(reader, mux_language_of_file(source.text), source.text, logic,
+                               selection);
+    if (source.form == QUERY_RULES)
+        return read_query_file(reader, MUX_LANGUAGE_RULES, source.text, logic, selection);
     bool is_xpath = source.form == QUERY_XPATH;
     const char *flag = reader->expression_flag ? reader->expression_flag : "-e";
     return parse(reader, is_xpath ? MUX_LANGUAGE_XPATH : MUX_LANGUAGE_MX, is_xpath ? "-x" : flag,

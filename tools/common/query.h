@@ -19,7 +19,9 @@ extern const mux_flag query_flags[];
 typedef enum query_form {
     QUERY_FILE, /* its ending names the language */
     QUERY_MX,
-    QUERY_XPATH
+    QUERY_XPATH,
+    QUERY_RULES, /* these two are files, whatever their endings */
+    QUERY_SCHEMATRON
 } query_form;
 
 typedef struct query_source {

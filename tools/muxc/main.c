@@ -112,12 +112,15 @@ static bool check(const invocation *call, mux_error *error) {
         return !(call->output || call->kind_is_given) ||
                mux_fail(error, MUX_ERROR_ARGUMENT,
                         "--explain makes nothing; leave out -o and --emit");
+    if (call->kind->from_selection && job->selection.outline.rule_count)
+        return mux_fail(error, MUX_ERROR_UNSUPPORTED,
+                        "--emit %s takes one query, not a set of rules", call->kind->name);
     if (call->kind->from_selection && !job->selection.outline.field_count &&
         !mux_require_regular(&job->selection, "this kind of output", error))
         return false;
     if (!call->output && call->kind->form != EMIT_TEXT)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "name the output file with -o");
-    const char *input = job->operands.count ? job->operands.items[0] : job->schema.path;
+    const char *input = job->path ? job->path : job->schema.path;
     if (call->output && input && is_same_file(call->output, input))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "-o %s would overwrite the query", call->output);
     const emit_kind *likely = call->output ? emit_kind_of_file(call->output) : NULL;

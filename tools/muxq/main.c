@@ -10,6 +10,7 @@ static const char usage[] =
     "Print the nodes or values that a query finds in XML, JSON or JSON Lines, compressed or not.\n"
     "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
     "A schema in its place selects the root of each valid document.\n"
+    "--rules and --schematron ask many questions at once.\n"
     "With no FILE, or with -, read standard input.\n";
 
 static const mux_flag *const tables[] = {query_flags, schema_flags, job_flags, mux_filter_flags,

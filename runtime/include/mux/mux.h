@@ -70,7 +70,10 @@ typedef enum mux_language {
     /* A schema selects the root of each valid document. */
     MUX_LANGUAGE_DTD = 6,
     MUX_LANGUAGE_XSD = 7,
-    MUX_LANGUAGE_SDTD = 8
+    MUX_LANGUAGE_SDTD = 8,
+    /* Sets of rules: lines of NAME = XPATH, and a Schematron schema. */
+    MUX_LANGUAGE_RULES = 9,
+    MUX_LANGUAGE_SCHEMATRON = 10
 } mux_language;
 
 typedef struct mux_options mux_options;
@@ -118,6 +121,9 @@ MUX_API void mux_options_set_context_kinds(mux_options *options, unsigned kinds)
 MUX_API bool mux_options_set_schema_root(mux_options *options, const char *name, mux_error *error);
 MUX_API void mux_options_set_elements_only(mux_options *options, bool elements_only);
 
+/* For Schematron: the id of a phase, "#ALL", or NULL for the schema's default. */
+MUX_API bool mux_options_set_phase(mux_options *options, const char *phase, mux_error *error);
+
 /* For loading. */
 MUX_API void mux_options_set_format(mux_options *options, mux_format format);
 MUX_API void mux_options_set_load_dtd(mux_options *options, bool load);
@@ -138,9 +144,10 @@ MUX_API bool mux_options_add_include(mux_options *options, const char *glob, mux
 
 /* What a reader provides beside matches and rows. Each costs time. */
 typedef enum mux_detail {
-    MUX_DETAIL_PLACES = 1,  /* indexes, paths and lines; on by default */
-    MUX_DETAIL_TIMES = 2,   /* those of mux_progress */
-    MUX_DETAIL_SUBTREES = 4 /* nodes for all the elements in a match; on by default */
+    MUX_DETAIL_PLACES = 1,   /* indexes, paths and lines; on by default */
+    MUX_DETAIL_TIMES = 2,    /* those of mux_progress */
+    MUX_DETAIL_SUBTREES = 4, /* nodes for all the elements in a match; on by default */
+    MUX_DETAIL_TRACE = 8     /* matches for every mux_rule_kind; a scratch heeds it too */
 } mux_detail;
 MUX_API void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted);
 
@@ -363,6 +370,44 @@ MUX_API bool mux_batch_line(mux_batch *batch, size_t match, uint64_t *line, mux_
 /* The rows of the next few matches, shaped like mux_query_columns, until the next call. Their count
  * is 0 after the last. */
 MUX_API const mux_column *mux_batch_next_rows(mux_batch *batch, mux_error *error);
+
+/* Sets of rules. They are evaluated by a scratch or a reader, not by mux_eval. A batch has a match
+ * for each node and rule, in document order and then in the order of the rules. */
+
+typedef enum mux_rule_kind {
+    MUX_RULE_QUERY = 0,  /* of a rules file */
+    MUX_RULE_ASSERT = 1, /* it matches where the assertion fails */
+    MUX_RULE_REPORT = 2,
+    /* The rest match only with MUX_DETAIL_TRACE. */
+    MUX_RULE_DIAGNOSTIC = 3, /* these two follow the match of their assertion */
+    MUX_RULE_PROPERTY = 4,
+    MUX_RULE_CONTEXT = 5, /* a Schematron rule, where it fires */
+    MUX_RULE_PATTERN = 6, /* it and the next two match at the top; the message is the title */
+    MUX_RULE_SCHEMA = 7,  /* rule 0 of a schema, named by the phase */
+    MUX_RULE_PREFIX = 8   /* the message is its URI */
+} mux_rule_kind;
+
+/* It lasts as long as its query. The library may add members at the end. */
+typedef struct mux_rule {
+    mux_rule_kind kind;
+    size_t number; /* from 0 */
+    /* Each is NULL if there is none. In Schematron they are id, flag, role, test or context, and
+     * xml:lang. */
+    const char *name, *flag, *role, *xpath, *language;
+    const struct mux_rule *pattern; /* that it is, or belongs to */
+    bool is_warning;                /* its findings leave a document valid */
+} mux_rule;
+
+/* NULL after the last, and for a query that is no set of rules. */
+MUX_API const mux_rule *mux_query_rule(const mux_query *query, size_t number);
+MUX_API const mux_rule *mux_batch_rule(const mux_batch *batch, size_t match);
+
+/* One line, which ends in a NUL and lasts as long as the batch; "" for a rule of a rules file. */
+MUX_API const char *mux_batch_message(const mux_batch *batch, size_t match, size_t *size,
+                                      mux_error *error);
+
+/* Whether the match's test or message could not be evaluated. Its message then says why. */
+MUX_API bool mux_batch_is_error(const mux_batch *batch, size_t match);
 
 /* Scratch: one thread's memory for message after message. Once it has grown, nothing is allocated.
  */
