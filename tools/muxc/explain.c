@@ -2,6 +2,7 @@
 
 #include "frontend/diagnostic.h"
 #include "ir/logic/cost.h"
+#include "ir/wata/guide.h"
 
 static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_error *error) {
     mux_cost cost;
@@ -16,6 +17,69 @@ static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_er
     return true;
 }
 
+static bool is_closed(const mux_guide *guide, uint32_t parent, size_t name_class) {
+    return guide->states[mux_guide_next(guide, parent, name_class)].is_closed;
+}
+
+static bool closes_every_root(const mux_guide *guide) {
+    bool closes_some = false;
+    for (size_t name_class = 0; name_class <= guide->name_count; name_class++) {
+        mux_guide_state root = guide->states[mux_guide_next(guide, MUX_GUIDE_DOCUMENT, name_class)];
+        if (root.need != MUX_NEED_NOTHING && !root.is_closed)
+            return false;
+        closes_some |= root.is_closed;
+    }
+    return closes_some;
+}
+
+/* NULL if the document streams. */
+static const char *obstacle_to_streaming(const mux_selection *selection, const mux_guide *guide,
+                                         uint32_t top) {
+    if (!guide->state_count)
+        return "the query is too large to analyse, or compares whole subtrees";
+    if (!guide->states[top].is_closed && (top != MUX_GUIDE_DOCUMENT || !closes_every_root(guide)))
+        return NULL;
+    if (!mux_picks_all(selection->outline.pick))
+        return "the query counts places among all its matches";
+    if (selection->outline.shape != MUX_SHAPE_NODES && !selection->outline.fold)
+        return "the query's value is made of the whole document";
+    return "the root can be a match, or its content or the order of its children can decide one";
+}
+
+/* The names of the elements that can be the outermost closed ones. */
+static void list_records(const mux_guide *guide, mux_buffer *out) {
+    const char *separator = ", keeping whole each ";
+    for (size_t name_class = 0; name_class <= guide->name_count; name_class++) {
+        bool is_other = name_class == guide->name_count, is_record = false;
+        for (uint32_t state = 0; state < guide->state_count; state++)
+            is_record |= !guide->states[state].is_closed && is_closed(guide, state, name_class) &&
+                         (is_other || !is_closed(guide, state, guide->name_count));
+        if (!is_record)
+            continue;
+        mux_str name =
+            is_other ? mux_str_of("element that a * stands for") : guide->names[name_class];
+        mux_buffer_printf(out, "%s%.*s", separator, MUX_STR_ARG(name));
+        separator = ", ";
+    }
+}
+
+static bool explain_reading(const mux_selection *selection, mux_buffer *out, mux_error *error) {
+    mux_guide guide;
+    if (!mux_find_guide(selection, &guide, error))
+        return false;
+    for (uint32_t top = MUX_GUIDE_DOCUMENT; top <= MUX_GUIDE_TOP_VALUE; top++) {
+        const char *obstacle = obstacle_to_streaming(selection, &guide, top);
+        mux_buffer_printf(out, "%s: %s%s", top == MUX_GUIDE_DOCUMENT ? "XML" : "JSON",
+                          obstacle ? "each document is loaded whole, as " : "streams",
+                          obstacle ? obstacle : "");
+        if (!obstacle)
+            list_records(&guide, out);
+        mux_buffer_put(out, '\n');
+    }
+    return true;
+}
+
 bool explain(const mux_selection *selection, mux_buffer *out, mux_error *error) {
-    return explain_cost(selection, out, error) && (!out->failed || mux_fail_memory(error));
+    return explain_cost(selection, out, error) && explain_reading(selection, out, error) &&
+           (!out->failed || mux_fail_memory(error));
 }
