@@ -101,13 +101,20 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
 /* A line starts after the end of another, whatever blanks follow. A token cannot stand within a
  * CRLF. */
 static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
-    const mux_source *source = &stream->source;
-    (void)error;
-    if (offset > source->position) {
-        size_t size = next_cut(stream->state, source->window, offset - source->position - 1);
-        size += size && size < source->window.size &&
-                !memcmp(source->window.data + size - 1, "\r\n", 2);
-        mux_stream_skip(stream, size ? size : source->window.size);
+    mux_source *source = &stream->source;
+    const mux_str *window = &source->window;
+    for (size_t least = 1; offset > source->position && (window->size || !source->at_end);) {
+        if (!mux_source_fill(source, least, 0, error))
+            return false;
+        /* Short of the offset, any cut will do to move the window on. */
+        uint64_t from = offset - source->position - 1;
+        size_t size =
+            next_cut(stream->state, *window, from < window->size ? from : window->size / 2);
+        if (size == window->size && !source->at_end)
+            size = 0; /* an LF may follow */
+        size += size && size < window->size && !memcmp(window->data + size - 1, "\r\n", 2);
+        mux_stream_skip(stream, size || !source->at_end ? size : window->size);
+        least = (size ? 1 : 2) * window->size + 1;
     }
     return true;
 }

@@ -1,4 +1,5 @@
-/* token = "v1" "-" reader "-" offset "-" line "-" column "-" state "-" check
+/* token = "v1" "-" reader "-" offset "-" line "-" column "-" [route] state "-" check
+ * route = size "-" position "-" bit "-" crc "-" level "-"          in bzip2 only
  *
  * All numbers and the reader's state are hexadecimal. The check ties the rest to the split, the
  * record name, the file's size and samples of its bytes. */
@@ -8,6 +9,9 @@
 #include <stdio.h>
 #include <zlib.h>
 
+#include "runtime/bytes/decompress.h"
+#include "runtime/bytes/seek.h"
+#include "runtime/pipeline/hired.h"
 #include "runtime/pipeline/open.h"
 
 #define TOKEN_VERSION "v1-"
@@ -23,36 +27,37 @@ bool mux_check_splittable(const mux_stream *stream, mux_error *error) {
     const mux_source *source = &stream->source;
     if (!stream->reader->seek)
         return mux_refuse_to_split(stream, error);
-    if (source->decoder)
+    if (mux_source_can_seek(source))
+        return true;
+    if (source->decoder && source->decoder != &mux_bzip2_decoder)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "cannot split %s data, which can be read only from its start; convert it "
                         "to a plain UTF-8 file first",
                         source->decoder->name);
-    return source->is_stable ||
-           mux_fail(error, MUX_ERROR_ARGUMENT,
+    return mux_fail(error, MUX_ERROR_ARGUMENT,
                     "cannot split a pipe, or a file that cannot be mapped; give a regular file");
-}
-
-static mux_str whole_file(const mux_stream *stream) {
-    const mux_source *source = &stream->source;
-    return (mux_str){source->window.data - source->position,
-                     source->position + source->window.size};
 }
 
 /* `split` counts from 1. */
 static uint64_t split_start(const mux_stream *stream, uint64_t split) {
     __extension__ typedef unsigned __int128 wide;
-    return (uint64_t)((wide)whole_file(stream).size * (split - 1) / stream->options->splits);
+    return (uint64_t)((wide)mux_source_size(&stream->source) * (split - 1) /
+                      stream->options->splits);
 }
 
 static uLong add_to_check(uLong check, const char *bytes, size_t size) {
     return crc32_z(check, (const Bytef *)bytes, size);
 }
 
-/* `offset` is within the file. */
+/* Where in the file as stored a split starts to read. */
+static uint64_t stored_offset(const mux_stream *stream, uint64_t offset, mux_route route) {
+    return stream->source.is_stable ? offset : route.landmark.place.bit / 8;
+}
+
+/* `offset` is within the file as stored. */
 static uint32_t check_of(const mux_stream *stream, uint64_t split, uint64_t offset, mux_str body) {
     const char *records = stream->options->records ? stream->options->records : "";
-    mux_str file = whole_file(stream);
+    mux_str file = mux_source_stored_bytes(&stream->source);
     char numbers[80];
     int size = snprintf(numbers, sizeof numbers, "%" PRIu64 "/%" PRIu64 " %zu", split,
                         stream->options->splits, file.size);
@@ -72,6 +77,12 @@ static uint32_t check_of(const mux_stream *stream, uint64_t split, uint64_t offs
     return (uint32_t)check;
 }
 
+static void write_route(mux_route route, mux_buffer *out) {
+    mux_bzip2_place place = route.landmark.place;
+    mux_buffer_printf(out, "%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-%" PRIx32 "-%x-", route.size,
+                      route.landmark.position, place.bit, place.crc, (unsigned)place.level);
+}
+
 static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     mux_position position = mux_stream_position(stream);
     uint64_t offset = stream->source.position;
@@ -81,6 +92,9 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     size_t start = out->size;
     mux_buffer_printf(out, TOKEN_VERSION "%s-%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-",
                       stream->reader->name, offset, position.line, position.column);
+    mux_route route = mux_source_route(&stream->source);
+    if (!stream->source.is_stable)
+        write_route(route, out);
     for (size_t i = 0; i < state.size; i++) {
         mux_buffer_put(out, digits[(unsigned char)state.data[i] >> 4]);
         mux_buffer_put(out, digits[state.data[i] & 15]);
@@ -90,7 +104,8 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     mux_buffer_free(&state);
     if (!out->failed) {
         mux_str body = {out->data + start, out->size - start};
-        mux_buffer_printf(out, "%08" PRIx32 "\n", check_of(stream, split, offset, body));
+        mux_buffer_printf(out, "%08" PRIx32 "\n",
+                          check_of(stream, split, stored_offset(stream, offset, route), body));
     }
 }
 
@@ -99,9 +114,11 @@ bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, 
     *lacks_records = false;
     if (!options->splits)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a plan needs at least one split");
-    mux_stream stream = {0};
+    mux_crew *crew = mux_hire_crew(options->threads);
+    mux_stream stream = {.source.crew = crew};
     size_t old_size = out->size;
-    bool planned = mux_stream_open(&stream, origin, options, error);
+    bool planned = mux_stream_open(&stream, origin, options, error) &&
+                   mux_source_survey(&stream.source, error);
     for (uint64_t done = 0; planned && done < options->splits; done++) {
         planned = stream.reader->seek(&stream, split_start(&stream, done + 1), error);
         if (planned)
@@ -112,6 +129,7 @@ bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, 
         planned && stream.reader->lacks_records && stream.reader->lacks_records(&stream);
     mux_stream_close(&stream);
     mux_source_free(&stream.source);
+    mux_dismiss_crew(crew);
     if (!planned)
         out->size = old_size;
     return planned;
@@ -131,16 +149,33 @@ static bool read_word(const char **at, const char *word) {
     return found;
 }
 
-static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_buffer *state) {
-    const char *token = stream->options->resume, *at = token + strlen(TOKEN_VERSION);
-    uint64_t *numbers[] = {&mark->offset, &mark->position.line, &mark->position.column};
-    if (!read_word(&at, stream->reader->name) || !read_word(&at, "-"))
-        return false;
-    for (size_t i = 0; i < MUX_COUNT_OF(numbers); i++) {
-        *numbers[i] = read_number(&at, 16);
-        if (!read_word(&at, "-"))
+static bool read_numbers(const char **at, uint64_t *const *numbers, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        *numbers[i] = read_number(at, 16);
+        if (!read_word(at, "-"))
             return false;
     }
+    return true;
+}
+
+static bool read_route(const char **at, mux_route *route) {
+    mux_bzip2_place *place = &route->landmark.place;
+    uint64_t crc = 0, level = 0;
+    uint64_t *numbers[] = {&route->size, &route->landmark.position, &place->bit, &crc, &level};
+    bool is_read = read_numbers(at, numbers, MUX_COUNT_OF(numbers));
+    place->crc = (uint32_t)crc;
+    place->level = (char)level;
+    return is_read;
+}
+
+static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_route *route,
+                       mux_buffer *state) {
+    const char *token = stream->options->resume, *at = token + strlen(TOKEN_VERSION);
+    uint64_t *numbers[] = {&mark->offset, &mark->position.line, &mark->position.column};
+    if (!read_word(&at, stream->reader->name) || !read_word(&at, "-") ||
+        !read_numbers(&at, numbers, MUX_COUNT_OF(numbers)) ||
+        (!stream->source.is_stable && !read_route(&at, route)))
+        return false;
     while (!read_word(&at, "-")) {
         const char *pair = at;
         mux_buffer_put(state, (char)read_number(&at, 2));
@@ -148,9 +183,9 @@ static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_buffer 
             return false;
     }
     mux_str body = {token, (size_t)(at - token)};
-    return strlen(at) == CHECK_DIGITS && mark->offset <= whole_file(stream).size &&
-           read_number(&at, CHECK_DIGITS) ==
-               check_of(stream, stream->options->split, mark->offset, body);
+    uint64_t offset = stored_offset(stream, mark->offset, *route);
+    return strlen(at) == CHECK_DIGITS && offset <= mux_source_stored_bytes(&stream->source).size &&
+           read_number(&at, CHECK_DIGITS) == check_of(stream, stream->options->split, offset, body);
 }
 
 static bool resume(mux_stream *stream, mux_error *error) {
@@ -159,9 +194,13 @@ static bool resume(mux_stream *stream, mux_error *error) {
                         "this is no resume token, or one from another version; plan again");
     mux_bookmark mark = stream->mark;
     mux_buffer state = {0};
-    bool fits = read_token(stream, &mark, &state) && mark.offset >= stream->source.position;
+    mux_route route = {0};
+    bool fits = read_token(stream, &mark, &route, &state) && mark.offset >= stream->source.position;
+    if (fits && !mux_source_jump(&stream->source, mark.offset, route, error)) {
+        mux_buffer_free(&state);
+        return false;
+    }
     if (fits && !state.failed) {
-        mux_source_consume(&stream->source, mark.offset - stream->source.position);
         stream->mark = mark;
         fits = !stream->reader->restore || stream->reader->restore(stream, mux_buffer_str(&state));
     }
@@ -178,8 +217,10 @@ bool mux_enter_split(mux_stream *stream, mux_error *error) {
     const mux_read_options *options = stream->options;
     if (options->split < 1 || options->split > options->splits)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a split K/N needs K from 1 to N");
-    if (options->resume ? !resume(stream, error)
-                        : !stream->reader->seek(stream, split_start(stream, options->split), error))
+    if (options->resume
+            ? !resume(stream, error)
+            : !mux_source_survey(&stream->source, error) ||
+                  !stream->reader->seek(stream, split_start(stream, options->split), error))
         return false;
     if (options->split < options->splits)
         stream->limit = split_start(stream, options->split + 1);

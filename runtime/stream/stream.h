@@ -77,7 +77,7 @@ typedef struct mux_piece_reader {
     void (*confirm)(mux_stream *stream, mux_piece *piece, mux_storage *storage);
     void (*finish)(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
 
-    /* Skips ahead in a stable source to the first record that starts at `offset` or later, or to
+    /* Skips ahead in a file to the first record that starts at `offset` or later, or to
      * the end, releasing pages on the way. Planning seeks again and again. */
     bool (*seek)(mux_stream *stream, uint64_t offset, mux_error *error);
 

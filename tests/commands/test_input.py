@@ -1,4 +1,5 @@
 """Where bytes come from: archives, pipes and splits, and how much memory they take."""
+import bz2
 import gzip
 import os
 import resource
@@ -64,6 +65,57 @@ def test_threads_and_splits_change_nothing(ids, text, mode, tmp_path):
     parts = [run(ids, "--jsonl", "--split", f"{k}/3", "--resume", token, *mode, path).out
              for k, token in enumerate(tokens, 1)]
     assert all(parts) and "".join(parts) == whole
+
+
+PAGES = b"<wiki>\n%s</wiki>\n" % b"".join(
+    b"<page><id>%d</id>\n<!-- <page> --><text>%s</text></page>\n" % (i, "é".encode() * (i % 90))
+    for i in range(6000))
+LATIN_PAGES = (b'<?xml version="1.0" encoding="ISO-8859-1"?>\n'
+               + PAGES[:PAGES.index(b"<page><id>900<")] + b"</wiki>")
+
+
+@pytest.mark.parametrize("stream_size", [10**9, 70001], ids=["one stream", "multistream"])
+@pytest.mark.parametrize("text, mode", [
+    *SHAPES, pytest.param(PAGES, ["--records", "page"], id="XML"),
+    pytest.param(PAGES, [], id="XML with no flag"),
+    pytest.param(LATIN_PAGES * 7, ["--records", "page"], id="XML in a row"),
+    pytest.param(b'<!DOCTYPE wiki [<!ENTITY e "<b/>">]>' + PAGES, ["--records", "page"],
+                 id="XML for libxml2")])
+def test_bzip2_is_split_as_its_text_is(ids, text, mode, stream_size, tmp_path):
+    def parts(name, tokens=None):
+        return [run(ids, "--jsonl", f"--split={k + 1}/4", *mode, "input", cwd=tmp_path / name,
+                    *([f"--resume={tokens[k]}"] if tokens else []), env=pieces).out
+                for k in range(4)]
+
+    pieces = {"MUX_PIECE_SIZE": "3000"}  # so that a skim's window moves
+
+    packed = b"".join(bz2.compress(text[at:at + stream_size], 1)
+                      for at in range(0, len(text), stream_size))
+    for name, content in ("plain", text), ("packed", packed):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "input").write_bytes(content)
+    plan = run(ids, "--plan=4", *mode, tmp_path / "packed/input", env=pieces)
+    expected = parts("plain")
+    assert all(expected) and not plan.err
+    assert parts("packed") == expected and parts("packed", plan.out.split()) == expected
+
+
+def test_a_planned_split_of_bzip2_reads_only_its_own_blocks(ids, tmp_path):
+    path, packed = tmp_path / "input", bytearray(bz2.compress(LINES * 4, 1))
+    path.write_bytes(packed)
+    last = ["--split=4/4", "--resume", run(ids, "--plan=4", path).out.split()[3]]
+    packed[len(packed) // 2] ^= 1
+    path.write_bytes(packed)
+    assert "damaged" in run(ids, path, status=2).err
+    assert run(ids, *last, path).out == IDS
+    path.write_bytes(LINES * 4)
+    assert "made for another file" in run(ids, *last, path, status=2).err
+
+
+def test_a_plan_of_bzip2_warns_of_no_records(ids, tmp_path):
+    (tmp_path / "input").write_bytes(bz2.compress(PAGES.replace(b"</wiki>", b"<last/></wiki>"), 1))
+    assert not run(ids, "--plan=2", "--records=last", tmp_path / "input").err
+    assert "no element named" in run(ids, "--plan=2", "--records=lost", tmp_path / "input").err
 
 
 @pytest.mark.parametrize("content, reason", [

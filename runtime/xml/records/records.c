@@ -122,6 +122,7 @@ static void end(mux_stream *stream) {
     mux_xml_context_free(&state->context);
     mux_buffer_free(&state->waiting);
     mux_buffer_free(&state->held);
+    mux_buffer_free(&state->opening);
     free(state->unclosed.items);
     mux_buffer_free(&state->guess);
     pthread_mutex_destroy(&state->lock);

@@ -51,6 +51,8 @@ typedef struct mux_xml_stream {
     mux_str whole;  /* all of a stable source */
     uint64_t first; /* the split's first byte */
 
+    mux_buffer opening; /* for a plan: how the streamed document began, unless `whole` has it */
+
     /* For `cut`. */
     bool needs_libxml2; /* until the first document is over */
     bool is_at_document;

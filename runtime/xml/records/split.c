@@ -3,7 +3,37 @@
 #include <inttypes.h>
 #include <zlib.h>
 
+#include "runtime/bytes/seek.h"
 #include "runtime/xml/records/records.h"
+
+enum {
+    ROOT_NAME_ROOM = 256
+};
+
+/* Keeps a window that moves well ahead of what the next step scans. */
+static bool supply(mux_xml_steps *steps, size_t least) {
+    mux_source *source = &steps->stream->source;
+    size_t ahead = 2 * (MUX_XML_SERIES_PIECES * steps->stream->piece_size + steps->most) + 4096;
+    if (!mux_source_fill(source, least + ahead, 0, &steps->piece->failure))
+        return false;
+    steps->bytes = source->window;
+    steps->ends_input = source->at_end;
+    if (!source->at_end)
+        steps->bytes.size = mux_xml_safe_size(steps->bytes);
+    return true;
+}
+
+/* In bzip2 a split cannot look back at the prolog of a later document, so its token has a copy. */
+static bool note_opening(const mux_xml_steps *steps) {
+    mux_xml_stream *state = steps->stream->state;
+    if (state->whole.data || !state->known.document || state->offset != state->document_start)
+        return true;
+    size_t size = mux_xml_prolog_size(&state->known.document->prolog) + ROOT_NAME_ROOM;
+    state->opening.size = 0;
+    mux_buffer_append(&state->opening, steps->bytes.data,
+                      size < steps->bytes.size ? size : steps->bytes.size);
+    return !state->opening.failed || mux_fail_memory(&steps->piece->failure);
+}
 
 static bool read_up_to(mux_stream *stream, uint64_t offset, bool stops_at_record,
                        mux_error *error) {
@@ -11,13 +41,18 @@ static bool read_up_to(mux_stream *stream, uint64_t offset, bool stops_at_record
     mux_source *source = &stream->source;
     mux_storage storage = {0};
     mux_piece piece = {.storage = &storage};
-    mux_xml_steps steps = {stream, &piece, source->window, .ends_input = true, .only_seeks = true};
+    mux_xml_steps steps = {stream, &piece, .only_seeks = true};
     state->first = offset;
-    for (bool goes_on = true; goes_on && !(stops_at_record && state->has_met_record);) {
-        goes_on = mux_xml_step(&steps);
+    for (size_t least = 0; !(stops_at_record && state->has_met_record) && supply(&steps, least);) {
+        bool has_all = source->at_end || source->position + steps.bytes.size > offset;
+        bool goes_on = mux_xml_step(&steps);
         mux_source_consume(source, state->offset - source->position);
         mux_source_release(source, source->position);
         mux_storage_trim(&storage);
+        if (piece.failure.code || !note_opening(&steps) ||
+            (!goes_on && (has_all || state->known.is_done)))
+            break;
+        least = goes_on ? 0 : 2 * source->window.size;
     }
     if (piece.failure.code && error)
         *error = piece.failure;
@@ -55,8 +90,8 @@ bool mux_xml_lacks_records(mux_stream *stream) {
         if (piece.failure.code || state->has_met_record)
             return false;
     }
-    uint64_t end = stream->source.position + stream->source.window.size;
-    return read_up_to(stream, end, true, NULL) && !state->has_met_record;
+    return read_up_to(stream, mux_source_size(&stream->source), true, NULL) &&
+           !state->has_met_record;
 }
 
 /* What a token has counted depends on what the records are. */
@@ -71,7 +106,8 @@ static uint64_t check_of_guide(const mux_guide *guide) {
     return check;
 }
 
-/* state = [ "g" guide-check " " ] ( "b" first " " | [ "d" document-start " " ] within )
+/* state = [ "g" guide-check " " ] ( "b" first " " | [ document ] within )
+ * document = "d" document-start " " [ "o" opening-size " " opening ]
  * within = first " " head-size " " head census
  *
  * "b" is between two documents. */
@@ -85,6 +121,10 @@ void mux_xml_save(const mux_stream *stream, mux_buffer *out) {
     }
     if (state->document_start)
         mux_buffer_printf(out, "d%" PRIu64 " ", state->document_start);
+    if (state->document_start && !state->whole.data) {
+        mux_buffer_printf(out, "o%zu ", state->opening.size);
+        mux_buffer_append(out, state->opening.data, state->opening.size);
+    }
     mux_str head = mux_xml_exact_head(&state->context);
     mux_buffer_printf(out, "%" PRIu64 " %zu ", state->first, head.size);
     mux_buffer_append(out, head.data, head.size);
@@ -122,6 +162,18 @@ static bool restore_context(mux_stream *stream, mux_storage *storage, const char
                (context->record_level ? context->record_level : context->open.count);
 }
 
+static bool restore_document(mux_stream *stream, const char **saved) {
+    const mux_xml_stream *state = stream->state;
+    uint64_t size = mux_source_size(&stream->source) - state->offset;
+    if (state->offset > stream->source.position ||
+        (!state->whole.data && (!take_tagged_number(saved, 'o', &size) || size > strlen(*saved))))
+        return false;
+    mux_str bytes = {state->whole.data ? state->whole.data + state->offset : *saved, size};
+    *saved += state->whole.data ? 0 : size;
+    mux_xml_prolog_kind kind;
+    return mux_xml_try_streaming(stream, bytes, &kind);
+}
+
 static bool restore_from(mux_stream *stream, mux_storage *storage, const char *saved) {
     mux_xml_stream *state = stream->state;
     const mux_source *source = &stream->source;
@@ -135,13 +187,7 @@ static bool restore_from(mux_stream *stream, mux_storage *storage, const char *s
     }
     if (take_tagged_number(&saved, 'b', &state->first))
         return true;
-    mux_xml_prolog_kind kind;
-    if (take_tagged_number(&saved, 'd', &state->offset) &&
-        (state->offset > source->position ||
-         !mux_xml_try_streaming(stream,
-                                (mux_str){state->whole.data + state->offset,
-                                          source->position + source->window.size - state->offset},
-                                &kind)))
+    if (take_tagged_number(&saved, 'd', &state->offset) && !restore_document(stream, &saved))
         return false;
     if (state->offset == source->position)
         return mux_xml_take_number(&saved, &state->first);
