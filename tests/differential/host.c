@@ -135,7 +135,7 @@ static size_t read_batches(const mux_query *query, mux_options *options, const c
     for (; require(mux_reader_next(reader, &batch, &error)), batch; count += mux_batch_count(batch))
         if (!mux_str_is(output, "-c"))
             print(mux_batch_doc(batch), mux_batch_nodes(batch), mux_batch_count(batch), output,
-                  path);
+                  mux_batch_input(batch));
     if (pushes)
         pthread_join(pusher, NULL);
     mux_reader_free(reader);

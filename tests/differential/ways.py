@@ -6,6 +6,8 @@ import lzma
 import os
 import shlex
 import subprocess
+import tarfile
+import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,6 +38,7 @@ class Run:
     flags: list[str] = field(default_factory=list)
     environment: dict[str, str] = field(default_factory=dict)
     file: str = "document"
+    member: str = ""  # what follows the operand in the document's name
     is_piped: bool = False
     is_as_named: bool = True  # False if the query did not allow one of the ways
     commands: list[str] = field(default_factory=list)  # as a shell would take them
@@ -96,7 +99,8 @@ def output(flags: str, show: Callable[[Run, Match], object], end: str = "\n",
 
 def jsonl(run: Run, match: Match) -> str:
     node = match.node
-    return compact({"file": run.operand, "line": node.line, "path": node.path, "text": node.value})
+    return compact({"file": run.operand + run.member, "line": node.line, "path": node.path,
+                    "text": node.value})
 
 
 def fields(run: Run) -> None:
@@ -112,7 +116,7 @@ def count(run: Run) -> None:
 
 def file_names(run: Run) -> None:
     run.flags.append("-l")
-    run.expect = lambda matches: lines([run.operand] if matches else [])
+    run.expect = lambda matches: lines([run.operand + run.member] if matches else [])
 
 
 def query_flags(run: Run) -> list[str]:
@@ -160,6 +164,39 @@ def compressed(suffix: str, compress: Callable[[bytes], bytes]) -> Step:
 
 def zstd(data: bytes) -> bytes:
     return subprocess.run(["zstd", "-1"], input=data, capture_output=True, check=True).stdout
+
+
+def xz_in_blocks(data: bytes) -> bytes:
+    return subprocess.run(["xz", "-0", "-T2", f"--block-size={len(data) // 5 + 1}"], input=data,
+                          capture_output=True, check=True).stdout
+
+
+MEMBER = "d/m.json"  # any of the usual endings, since the content decides the format
+
+
+def folder_of(document: Path, path: Path) -> None:
+    (path / MEMBER).parent.mkdir(parents=True)
+    (path / MEMBER).write_bytes(document.read_bytes())
+
+
+def zip_of(document: Path, path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(document, MEMBER)
+
+
+def tar_of(document: Path, path: Path) -> None:
+    with tarfile.open(path, "w:bz2" if path.suffix == ".bz2" else "w") as archive:
+        archive.add(document, MEMBER)
+
+
+def within(suffix: str, make: Callable[[Path, Path], None]) -> Step:
+    def step(run: Run) -> None:
+        document = run.folder / run.file
+        run.file += suffix
+        run.member = f"/{MEMBER}"
+        if not (run.folder / run.file).exists():
+            make(document, run.folder / run.file)
+    return step
 
 
 def setting(name: str, value: object) -> Step:
@@ -238,9 +275,17 @@ WAYS = {
         Way("gzip", compressed(".gz", gzip.compress), bars="split"),
         Way("zstd", compressed(".zst", zstd), bars="split"),
         Way("xz", compressed(".xz", lambda data: lzma.compress(data, preset=0)), bars="split"),
-        Way("bzip2", compressed(".bz2", bz2.compress), bars="split"),
+        Way("xz in blocks", compressed(".blocks.xz", xz_in_blocks), bars="split", every=2),
+        Way("bzip2", compressed(".bz2", bz2.compress)),
     ],
-    "source": [Way("file"), Way("pipe", pipe, bars="split")],
+    "container": [
+        Way("no container"),
+        Way("folder", within(".d", folder_of), needs="reader", bars="split pipe", every=2),
+        Way("zip", within(".zip", zip_of), needs="reader", bars="split", every=2),
+        Way("tar", within(".tar", tar_of), needs="reader", bars="split", every=2),
+        Way("tar.bz2", within(".tar.bz2", tar_of), needs="reader", bars="split", every=2),
+    ],
+    "source": [Way("file"), Way("pipe", pipe, gives="pipe", bars="split")],
     "threads": [Way("default threads")] + [
         Way(f"-j{number}", threads(number), needs="filter") for number in (1, 2, 3, 4)],
     "loader": [
