@@ -10,8 +10,10 @@ import time
 
 import compressed
 import decisions
+import expressions
 import fastest
 import forms
+import frames
 import loaded
 import processes
 import scaling
@@ -28,6 +30,8 @@ SECTIONS = {
     "compressed": compressed.against_peers,
     "row": forms.in_a_row,
     "messages": forms.messages,
+    "expressions": expressions.against_peers,
+    "frames": frames.tables,
     "startup": processes.start_up,
     "streaming": processes.streaming,
     "growth": scaling.growth,
