@@ -9,10 +9,11 @@ from . import _native
 from ._document import Document, Node, Query, compile as compile, open as open, parse  # noqa: F401
 from ._errors import DocumentError, Error, MuxWarning, QueryError
 from ._rows import Rows, read
+from ._rules import Finding, Rules, Schematron
 
 # `open` and `compile` are left out, so that `import *` does not hide Python's own.
-__all__ = ["Document", "DocumentError", "Error", "MuxWarning", "Node", "Query", "QueryError",
-           "Rows", "parse", "read"]
+__all__ = ["Document", "DocumentError", "Error", "Finding", "MuxWarning", "Node", "Query",
+           "QueryError", "Rows", "Rules", "Schematron", "parse", "read"]
 __version__ = _native.version
 
 if TYPE_CHECKING:

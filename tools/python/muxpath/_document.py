@@ -185,10 +185,12 @@ class Query:
 
     def __call__(self, target: Document | Node, /, **params: Param) -> Any:
         settings, casts = bind(params)
-        variant = casts, target._context_kind()
-        if variant not in self._variants:
-            self._variants[variant] = compiled(self._source, *variant)
-        return target._evaluate(self._variants[variant], settings)
+        return target._evaluate(self._variant(casts, target._context_kind()), settings)
+
+    def _variant(self, casts: Pairs, context_kind: int) -> QueryHandle:
+        if (key := (casts, context_kind)) not in self._variants:
+            self._variants[key] = compiled(self._source, *key)
+        return self._variants[key]
 
     def __reduce__(self) -> tuple[type[Query], tuple[Source]]:
         return Query, (self._source,)

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 Param = Union[str, int, float, Decimal, bool]
 Pairs = tuple[tuple[str, str], ...]
 
-MX, XPATH = 1, 2  # as in mux_language
-VARIABLE = re.compile(r"""'[^']*'|"[^"]*"|\(:.*?:\)|\$([^\W\d][\w.-]*)""", re.DOTALL)
+MX, XPATH, RULES, SCHEMATRON = 1, 2, 9, 10  # as in mux_language
+QUOTED = r"""'[^']*'|"[^"]*"|\(:[\s\S]*?:\)"""  # an XPath's strings and comments
+VARIABLE = re.compile(QUOTED + r"|\$([^\W\d][\w.-]*)")
 
 
 class Source(NamedTuple):
@@ -75,7 +76,7 @@ def compile_source(source: Source, context_kinds: int) -> QueryHandle:
 @lru_cache(maxsize=512)
 def compiled(source: Source, casts: Pairs = (), context_kinds: int = 0) -> QueryHandle:
     typed = source._replace(
-        text=with_casts(source.text, casts) if source.language == XPATH else source.text,
+        text=with_casts(source.text, casts) if source.language != MX else source.text,
         fields=tuple((name, with_casts(xpath, casts)) for name, xpath in source.fields))
     try:
         return compile_source(typed, context_kinds)

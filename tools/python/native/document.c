@@ -75,12 +75,8 @@ static PyObject *attributes_of(const mux_doc *doc, mux_node node) {
 static PyObject *children_of(const mux_doc *doc, mux_node node) {
     PyObject *list = PyList_New(0);
     for (mux_node child = mux_node_first_child(doc, node); list && child != MUX_NO_NODE;
-         child = mux_node_next_sibling(doc, child)) {
-        PyObject *number = number_of(child);
-        if (!number || PyList_Append(list, number))
-            Py_CLEAR(list);
-        Py_XDECREF(number);
-    }
+         child = mux_node_next_sibling(doc, child))
+        append(&list, number_of(child));
     return list;
 }
 

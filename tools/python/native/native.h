@@ -25,6 +25,13 @@ static inline PyObject *text_of(const char *bytes, size_t size) {
     return PyUnicode_DecodeUTF8(size ? bytes : "", (Py_ssize_t)size, "surrogatepass");
 }
 
+/* Takes the item's reference. If that is NULL, or memory runs out, the list becomes NULL. */
+static inline void append(PyObject **list, PyObject *item) {
+    if (!item || PyList_Append(*list, item))
+        Py_CLEAR(*list);
+    Py_XDECREF(item);
+}
+
 /* An error or warning that is kept until there is a thread with the GIL to tell. */
 typedef struct note {
     mux_error error;
@@ -69,4 +76,5 @@ bool begin_call(call *self, PyObject *settings, const char *input);
 /* Takes the GIL back. False, with an exception, if the call failed or something else raised one. */
 bool end_call(call *self, bool has_succeeded);
 
-extern PyMethodDef query_functions[], document_functions[], stream_functions[], dict_functions[];
+extern PyMethodDef query_functions[], rule_functions[], document_functions[], stream_functions[],
+    dict_functions[];

@@ -43,6 +43,7 @@ static const setting known[] = {
     {"strict_namespaces", .flag = mux_options_set_strict_namespaces},
     {"xpath2", .flag = mux_options_set_xpath2},
     {"linear", .flag = mux_options_set_linear},
+    {"phase", .text = mux_options_set_phase},
     {"field", .pair = mux_options_add_field},
     {"type", .other = set_type},
     {"context_kinds", .number = mux_options_set_context_kinds},

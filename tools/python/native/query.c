@@ -5,6 +5,13 @@ static void free_query(PyObject *capsule) {
     mux_query_free(PyCapsule_GetPointer(capsule, QUERY_CAPSULE));
 }
 
+static PyObject *end_compiling(call *c, mux_query *query) {
+    PyObject *capsule = end_call(c, query) ? PyCapsule_New(query, QUERY_CAPSULE, free_query) : NULL;
+    if (!capsule)
+        mux_query_free(query);
+    return capsule;
+}
+
 static PyObject *compile(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int language;
     const char *text;
@@ -13,12 +20,18 @@ static PyObject *compile(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "isO", &language, &text, &settings) ||
         !begin_call(&c, settings, NULL))
         return NULL;
-    mux_query *query = mux_compile_text((mux_language)language, text, c.options, &c.error);
-    PyObject *capsule =
-        end_call(&c, query) ? PyCapsule_New(query, QUERY_CAPSULE, free_query) : NULL;
-    if (!capsule)
-        mux_query_free(query);
-    return capsule;
+    return end_compiling(&c, mux_compile_text((mux_language)language, text, c.options, &c.error));
+}
+
+static PyObject *compile_file(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    int language;
+    const char *path;
+    PyObject *settings;
+    call c;
+    if (!PyArg_ParseTuple(arguments, "iyO", &language, &path, &settings) ||
+        !begin_call(&c, settings, path))
+        return NULL;
+    return end_compiling(&c, mux_compile_file((mux_language)language, path, c.options, &c.error));
 }
 
 /* A node is its number, and a value is a tuple: its mux_item_type, its text and its number. */
@@ -31,13 +44,9 @@ static PyObject *item_at(const mux_result *result, size_t index) {
 }
 
 static PyObject *list_items(const mux_result *result) {
-    size_t count = mux_result_count(result);
-    PyObject *list = PyList_New((Py_ssize_t)count);
-    for (size_t i = 0; list && i < count; i++) {
-        PyObject *item = item_at(result, i);
-        if (!item || PyList_SetItem(list, (Py_ssize_t)i, item))
-            Py_CLEAR(list);
-    }
+    PyObject *list = PyList_New(0);
+    for (size_t i = 0; list && i < mux_result_count(result); i++)
+        append(&list, item_at(result, i));
     return list;
 }
 
@@ -61,6 +70,7 @@ static PyObject *evaluate(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 PyMethodDef query_functions[] = {
     {"compile", compile, METH_VARARGS, NULL},
+    {"compile_file", compile_file, METH_VARARGS, NULL},
     {"evaluate", evaluate, METH_VARARGS, NULL},
     {0},
 };
