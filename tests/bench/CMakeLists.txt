@@ -15,8 +15,11 @@ target_link_libraries(bench_loaded PRIVATE mux_codegen PkgConfig::PUGIXML PkgCon
 add_executable(bench_pugixml pugixml_count.cpp)
 target_link_libraries(bench_pugixml PRIVATE PkgConfig::PUGIXML)
 
+add_executable(bench_messages messages.cpp)
+target_link_libraries(bench_messages PRIVATE mux_codegen PkgConfig::PUGIXML)
+
 add_custom_target(bench)
-add_dependencies(bench bench_loaded bench_pugixml muxc muxq muxcheck)
+add_dependencies(bench bench_loaded bench_messages bench_pugixml muxc muxq muxcheck)
 
 # On-Demand is compiled into its caller, for one instruction set. The package's own flags would give
 # it a second thread.
