@@ -120,6 +120,21 @@ static xp_expr *parse_expression_step(xp_parser *p) {
     return filter.predicates ? mux_xp_finish(p, start, filter) : filter.operands;
 }
 
+/* As a step, (a | b) is *[self::a | self::b], which the automaton can take. */
+static void simplify_choice(xp_step *step) {
+    const xp_expr *part = step->expr->op == XP_UNION ? step->expr->operands : NULL;
+    while (part && part->op == XP_PATH && !part->absolute && !part->operands && part->steps &&
+           !part->steps->next && !part->steps->expr && !part->steps->predicates &&
+           part->steps->axis == MUX_AXIS_CHILD && part->steps->test.kinds == MUX_ELEMENT)
+        part = part->next;
+    if (part || step->expr->op != XP_UNION)
+        return;
+    for (part = step->expr->operands; part; part = part->next)
+        part->steps->axis = MUX_AXIS_SELF;
+    *step = (xp_step){
+        MUX_AXIS_CHILD, {.kinds = MUX_ELEMENT, .match = MUX_NAME_ANY}, .predicates = step->expr};
+}
+
 /* step = ( "." | ".." | axis test ) predicates | filter */
 static xp_step *parse_step(xp_parser *p) {
     xp_step step = {xp_at(p, "..") ? MUX_AXIS_PARENT : MUX_AXIS_SELF, .test = any_node};
@@ -127,6 +142,8 @@ static xp_step *parse_step(xp_parser *p) {
     if (!at_axis_step(p) && starts_primary(p->token)) {
         step.expr = parse_expression_step(p);
         parsed = step.expr != NULL;
+        if (parsed)
+            simplify_choice(&step);
     } else {
         parsed = xp_at(p, ".") || xp_at(p, "..")
                      ? mux_xp_advance(p)

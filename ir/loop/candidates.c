@@ -9,7 +9,8 @@ typedef struct facts {
     /* Value tests take turns in the order of their first states. These are the first and the last
      * turn that the state leads to; both 0 if there is none. */
     uint32_t first_test, last_test;
-    mux_formula hopeful; /* where it holds if every value test goes its way */
+    uint32_t first_expression; /* of those tests that are the expression tier's */
+    mux_formula hopeful;       /* where it holds if every value test goes its way */
     mux_formula demand;
     mux_formula variable; /* stands for the demand in a recursive component */
 } facts;
@@ -20,18 +21,33 @@ typedef struct analysis {
     facts *facts;
     uint32_t *turns; /* of each value test */
     mux_formula *candidates;
+    /* Expressions have a pass of their own. Else a plain test beside one, if it is shared and has
+     * an early turn, would cost it the guards that keep it from nodes at which it fails. */
+    bool is_for_expressions;
 } analysis;
+
+static uint32_t first_turn(const analysis *an, mux_state_id id) {
+    return an->is_for_expressions ? an->facts[id].first_expression : an->facts[id].first_test;
+}
+
+static bool is_expression(const analysis *an, const mux_state *state) {
+    return mux_expression_of_test(an->logic->values.items[state->index]);
+}
 
 static mux_formula exact(const analysis *an, mux_state_id id) {
     const mux_state *state = &an->states[id];
     return state->is_dual ? mux_not(an->logic, state->formula) : state->formula;
 }
 
-static void widen(facts *span, uint32_t first, uint32_t last) {
-    if (first && (!span->first_test || first < span->first_test))
-        span->first_test = first;
-    if (last > span->last_test)
-        span->last_test = last;
+static uint32_t earlier(uint32_t a, uint32_t b) {
+    return !a || (b && b < a) ? b : a;
+}
+
+static void widen(facts *span, const facts *part) {
+    span->first_test = earlier(span->first_test, part->first_test);
+    span->first_expression = earlier(span->first_expression, part->first_expression);
+    if (part->last_test > span->last_test)
+        span->last_test = part->last_test;
 }
 
 static void span_tests(analysis *an, mux_component component) {
@@ -41,12 +57,14 @@ static void span_tests(analysis *an, mux_component component) {
         if (state->transition == MUX_GO_VALUE) {
             if (!an->turns[state->index])
                 an->turns[state->index] = id + 1;
-            widen(&span, an->turns[state->index], an->turns[state->index]);
+            uint32_t turn = an->turns[state->index];
+            widen(&span,
+                  &(facts){turn, turn, .first_expression = is_expression(an, state) ? turn : 0});
         }
         if (state->a != MUX_NONE)
-            widen(&span, an->facts[state->a].first_test, an->facts[state->a].last_test);
+            widen(&span, &an->facts[state->a]);
         if (state->b != MUX_NONE)
-            widen(&span, an->facts[state->b].first_test, an->facts[state->b].last_test);
+            widen(&span, &an->facts[state->b]);
     }
     for (uint32_t i = 0; i < component.count; i++)
         an->facts[component.first + i] = span;
@@ -88,7 +106,7 @@ static void require(analysis *an, mux_state_id id, mux_formula where) {
  * may be used only if all its tests run first, or two tests could wait for each other. */
 static mux_formula undecided(const analysis *an, const mux_state *state, mux_state_id id,
                              mux_state_id other) {
-    bool known_first = an->facts[other].last_test < an->facts[id].first_test;
+    bool known_first = an->facts[other].last_test < first_turn(an, id);
     if (state->transition == MUX_GO_OR)
         return known_first ? mux_not(an->logic, exact(an, other)) : MUX_TRUE;
     return known_first ? exact(an, other) : an->facts[other].hopeful;
@@ -107,7 +125,7 @@ static mux_formula reached_along(mux_logic *logic, mux_axis axis, mux_formula fr
 
 static void pass_demand(analysis *an, const mux_state *state, mux_state_id to, mux_state_id other,
                         mux_formula demand) {
-    if (to == MUX_NONE || !an->facts[to].last_test)
+    if (to == MUX_NONE || !first_turn(an, to))
         return;
     switch (state->transition) {
     case MUX_GO_AND:
@@ -132,6 +150,7 @@ static void spread_demand(analysis *an, mux_component component) {
             demand = an->facts[id].variable = mux_declare(an->logic, (mux_str){0}, MUX_LEAST);
         /* The runtime knows the context node without trying any. */
         if (state->transition == MUX_GO_VALUE &&
+            is_expression(an, state) == an->is_for_expressions &&
             !mux_is_context_test(an->logic->values.items[state->index]))
             an->candidates[state->index] = mux_or(an->logic, an->candidates[state->index], demand);
         pass_demand(an, state, state->a, state->b, demand);
@@ -165,6 +184,16 @@ static void guard_locally(analysis *an, const mux_wata *wata) {
     }
 }
 
+static void find_demands(analysis *an, const mux_wata *wata) {
+    for (size_t id = 0; id < wata->states.count; id++)
+        an->facts[id].demand = MUX_FALSE;
+    for (size_t i = 0; i < wata->initial.count; i++)
+        require(an, wata->initial.items[i], MUX_TRUE);
+    for (size_t i = wata->components.count; i--;)
+        if (first_turn(an, wata->components.items[i].first))
+            spread_demand(an, wata->components.items[i]);
+}
+
 static void analyse(analysis *an, const mux_wata *wata) {
     if (an->logic->has_cheap_tests) {
         guard_locally(an, wata);
@@ -174,11 +203,9 @@ static void analyse(analysis *an, const mux_wata *wata) {
         span_tests(an, wata->components.items[i]);
         find_hopeful(an, wata->components.items[i]);
     }
-    for (size_t i = 0; i < wata->initial.count; i++)
-        require(an, wata->initial.items[i], MUX_TRUE);
-    for (size_t i = wata->components.count; i--;)
-        if (an->facts[wata->components.items[i].first].last_test)
-            spread_demand(an, wata->components.items[i]);
+    find_demands(an, wata);
+    an->is_for_expressions = true;
+    find_demands(an, wata);
 }
 
 bool mux_find_candidates(mux_logic *logic, const mux_formula *roots, size_t count,
@@ -190,8 +217,12 @@ bool mux_find_candidates(mux_logic *logic, const mux_formula *roots, size_t coun
     mux_wata wata;
     bool ok = mux_wata_build(logic, roots, count, &wata, error);
     if (ok) {
-        analysis an = {logic, wata.states.items, calloc(wata.states.count, sizeof(facts)),
-                       calloc(logic->values.count, sizeof(uint32_t)), candidates};
+        analysis an = {logic,
+                       wata.states.items,
+                       calloc(wata.states.count, sizeof(facts)),
+                       calloc(logic->values.count, sizeof(uint32_t)),
+                       candidates,
+                       false};
         if (an.facts && an.turns)
             analyse(&an, &wata);
         else

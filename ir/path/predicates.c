@@ -2,6 +2,7 @@
 
 #include "ir/path/counting.h"
 #include "ir/path/expressions.h"
+#include "ir/path/guards.h"
 #include "ir/path/paths.h"
 #include "ir/path/routes.h"
 #include "ir/path/values.h"
@@ -63,11 +64,68 @@ static mux_formula comparison(xp_compiler *c, xp_expr *test, const xp_place *pla
     return value_truth(c, test, place);
 }
 
+enum {
+    MANY_CONSTANTS = 8
+};
+
+/* The x of `x = literal` or `contains(x, literal)`, if a value test can say that; else NULL. */
+static xp_expr *tested_against_literal(const xp_expr *test) {
+    if ((test->op != MUX_TERM_EQUAL && test->op != MUX_TERM_CONTAINS) || test->may_fail ||
+        (test->uses & (XP_USES_LATER | XP_USES_POSITION)))
+        return NULL;
+    xp_expr *x = test->operands;
+    bool is_literal = x->next->op == MUX_TERM_STRING || x->next->op == MUX_TERM_NUMBER;
+    return is_literal && x->uses && (x->type == MUX_TYPE_NODES || x->type == MUX_TYPE_STRING)
+               ? x
+               : NULL;
+}
+
+/* How many tests from `first` on differ only in their literals. */
+static size_t count_alike(const xp_expr *first) {
+    const xp_expr *x = tested_against_literal(first), *other;
+    size_t count = 0;
+    for (const xp_expr *test = first; x && test && (other = tested_against_literal(test));
+         test = test->next, count++)
+        if (test->op != first->op || other->next->op != x->next->op ||
+            !mux_str_equal(other->source, x->source))
+            break;
+    return count;
+}
+
+/* Their disjunction as one value test, which the runtime makes one look-up. False if no formula
+ * can say it. */
+static bool join_alike(xp_compiler *c, xp_expr *first, size_t count, mux_formula *holds) {
+    xp_expr *tests = MUX_NEW(&c->arena, xp_expr, count), *x = first->operands;
+    const xp_expr *test = first;
+    for (size_t i = 0; tests && i < count; i++, test = test->next) {
+        tests[i] = *test;
+        tests[i].joiner = MUX_TERM_OR;
+        tests[i].next = i + 1 < count ? &tests[i + 1] : NULL;
+    }
+    if (!tests)
+        return false;
+    xp_expr chain = {MUX_TERM_OR, MUX_TYPE_BOOLEAN, first->uses, .operands = tests};
+    bool outer = mux_xp_attempt(c);
+    if (!(first->uses & XP_USES_OTHERS))
+        *holds = mux_xp_test(c, &chain, NULL);
+    else if (first->op == MUX_TERM_EQUAL && x->type == MUX_TYPE_NODES)
+        *holds = mux_xp_some(c, x, &chain);
+    else
+        *holds = (x = mux_xp_other_path(c, first)) ? mux_xp_first(c, x, &chain) : mux_xp_give_up(c);
+    return mux_xp_succeeded(c, outer);
+}
+
 static mux_formula connective(xp_compiler *c, xp_expr *chain, const xp_place *place) {
     bool all = chain->op == MUX_TERM_AND;
     mux_formula holds = all ? MUX_TRUE : MUX_FALSE;
-    for (xp_expr *operand = chain->operands; operand; operand = operand->next)
-        holds = (all ? mux_and : mux_or)(c->logic, holds, mux_xp_truth(c, operand, place));
+    for (xp_expr *operand = chain->operands; operand;) {
+        size_t count = all ? 0 : count_alike(operand);
+        mux_formula joined = MUX_FALSE;
+        bool is_joined = count >= MANY_CONSTANTS && join_alike(c, operand, count, &joined);
+        for (size_t i = 0; i < count || !i; i++, operand = operand->next)
+            holds = (all ? mux_and : mux_or)(c->logic, holds,
+                                             is_joined ? joined : mux_xp_truth(c, operand, place));
+    }
     return holds;
 }
 
@@ -97,8 +155,11 @@ mux_formula mux_xp_truth(xp_compiler *c, xp_expr *expr, const xp_place *place) {
     bool outer = mux_xp_attempt(c);
     expr->truth = regular_truth(c, expr, NULL);
     expr->is_irregular = !mux_xp_succeeded(c, outer);
-    if (expr->is_irregular)
-        expr->truth = mux_xp_as_test(c, expr, mux_xp_lower(c, expr, XP_VALUES | XP_FIRST));
+    if (expr->is_irregular) {
+        mux_formula guard = mux_xp_guard(c, expr);
+        expr->truth = mux_and(c->logic, guard,
+                              mux_xp_as_test(c, expr, mux_xp_lower(c, expr, XP_VALUES | XP_FIRST)));
+    }
     expr->has_truth = true;
     return expr->truth;
 }

@@ -2,6 +2,7 @@
  * test their predicates; any other predicate filters what the steps so far have found. */
 #include "ir/logic/names.h"
 #include "ir/path/expressions.h"
+#include "ir/path/guards.h"
 #include "ir/path/order.h"
 #include "ir/path/paths.h"
 #include "ir/path/positions.h"
@@ -36,13 +37,14 @@ static bool suits_automaton(const xp_expr *expr) {
     return !expr->may_fail && !expr->variable;
 }
 
-/* Takes off the leading predicates that depend on the node alone. */
+/* Takes off the leading predicates that depend on the node alone, and guards the next. */
 static mux_formula take_tests(xp_compiler *c, xp_expr **predicates) {
     mux_formula tests = MUX_TRUE;
     for (xp_expr *next; (next = *predicates) && suits_automaton(next) && !xp_is_positional(next);
          *predicates = next->next)
         tests = mux_and(c->logic, tests, mux_xp_truth(c, next, NULL));
-    return tests;
+    bool has_guard = *predicates && !xp_is_positional(*predicates) && !c->has_namespaces;
+    return has_guard ? mux_and(c->logic, tests, mux_xp_guard(c, *predicates)) : tests;
 }
 
 static bool take_pick(xp_compiler *c, mux_axis axis, xp_expr **predicates, mux_pick *pick) {

@@ -1,5 +1,5 @@
 /* Takes the steps of a plan in turn. */
-#include "runtime/eval/run.h"
+#include "runtime/eval/relevance.h"
 
 void mux_eval_memory_free(mux_eval_memory *scratch) {
     if (!scratch)
@@ -12,6 +12,7 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     free(scratch->plane_codes.items);
     free(scratch->operands.items);
     free(scratch->supports.items);
+    free(scratch->chosen.items);
     mux_buffer_free(&scratch->agenda);
     free(scratch->candidates.items);
     free(scratch->places.items);
@@ -139,14 +140,29 @@ static bool start(mux_run *run) {
     mux_pool_fit(&scratch->pool, run->tree->levels.blocks);
     run->wires = memset(scratch->wires.items, 0, plan->wire_count * sizeof *run->wires);
     scratch->wires.count = plan->wire_count;
-    return mux_bind_names(run);
+    return mux_bind_names(run) &&
+           (!run->query->relevance ||
+            ((run->empty = mux_bits_take(&scratch->pool)) && mux_choose_steps(run, run->empty)));
+}
+
+/* The first step to run from `from` on, or one past them all. */
+static size_t next_step(const mux_run *run, size_t from) {
+    size_t end = run->query->plan.step_count;
+    for (; run->empty && from < end; from = (from | 63) + 1) {
+        uint64_t later = run->scratch->chosen.items[from / 64] >> from % 64;
+        if (later)
+            return from + mux_lowest_bit(later);
+    }
+    return from;
 }
 
 static void finish(mux_run *run) {
     mux_eval_memory *scratch = run->scratch;
     for (uint32_t wire = 0; wire < scratch->wires.count; wire++)
-        if (run->wires[wire])
+        if (run->wires[wire] && run->wires[wire] != run->empty)
             release(run, wire);
+    if (run->empty)
+        mux_bits_give_back(&scratch->pool, run->empty, MUX_WIRE_REGION, &run->tree->levels);
     scratch->wires.count = 0;
     mux_unbind_names(run);
 }
@@ -182,7 +198,8 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
     mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
     bool ok = start(&run) || mux_fail_memory(error);
     size_t listed = 0;
-    for (const mux_step *step = plan->steps; ok && step < plan->steps + plan->step_count; step++) {
+    for (size_t i = 0; ok && (i = next_step(&run, i)) < plan->step_count; i++) {
+        const mux_step *step = &plan->steps[i];
         ok = run_step(&run, step, outputs, error);
         listed += step->op == MUX_STEP_OUTPUT ? outputs[step->index].count : 0;
         ok = ok && is_within_budget(&run, listed, error);

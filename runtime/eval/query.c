@@ -1,7 +1,7 @@
 /* Loads an evaluator: checks its version, reads its plan and picks its variant. */
 #include <inttypes.h>
 
-#include "runtime/eval/loaded.h"
+#include "runtime/eval/relevance.h"
 #include "runtime/rules/describe.h"
 
 static bool pick_variant(const mux_evaluator *evaluator, mux_query *query, mux_error *error) {
@@ -43,7 +43,7 @@ static bool prepare_tests(mux_query *query, mux_error *error) {
     for (size_t i = 0; ok && i < plan->name_count; i++)
         query->name_hashes[i] = mux_name_hash(plan->names[i].name);
     for (size_t i = 0; ok && i < plan->value_count; i++) {
-        query->testers[i] = mux_tester_new(&plan->values[i], error);
+        query->testers[i] = mux_tester_for_filtering(&plan->values[i], error);
         if (!query->testers[i])
             return false;
         ok = note_parameters(query, &plan->values[i]);
@@ -117,7 +117,9 @@ static bool prepare_fields(mux_query *query, mux_error *error) {
 
 static bool prepare_rules(mux_query *query, mux_error *error) {
     query->rules = mux_describe_rules(&query->plan.outline, &query->arena);
-    return query->rules || mux_fail_memory(error);
+    if (query->plan.outline.rule_count)
+        query->relevance = mux_study_relevance(&query->plan, &query->arena);
+    return !query->arena.failed || mux_fail_memory(error);
 }
 
 mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {

@@ -33,6 +33,7 @@ struct mux_eval_memory {
     MUX_ARRAY(uint8_t) plane_codes;
     MUX_ARRAY(mux_operand) operands;
     MUX_ARRAY(uint64_t) supports;
+    MUX_ARRAY(uint64_t) chosen; /* a bit for each step */
     mux_buffer agenda;
     mux_node_list candidates;
     MUX_ARRAY(uint32_t) places;
@@ -48,6 +49,7 @@ typedef struct mux_run {
     mux_frame frame;
     mux_bits **wires; /* NULL before a wire is written and after it is released */
     mux_bound_name *names;
+    mux_bits *empty; /* stands for the wires of the steps that are left out */
 } mux_run;
 
 /* frame.c */

@@ -137,6 +137,8 @@ bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, b
     shape test = {.check = CHECK_EXISTS};
     size_t subject = 0, last;
     *done = false;
+    if (tester->constants)
+        return true;
     if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
         if (!find_operands(tester, &subject, &last, &test.op))
             return true;

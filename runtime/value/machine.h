@@ -18,6 +18,7 @@ struct mux_tester {
     const mux_term *terms;
     size_t count;
     bool reads_attributes, reads_value;
+    struct mux_constants *constants; /* if not NULL, the terms give the value to look up there */
     mux_term_plan plans[];
 };
 

@@ -1,5 +1,5 @@
 /* Checks a value test, and works out what can be known of it without a document. */
-#include "runtime/value/machine.h"
+#include "runtime/value/constants.h"
 
 static bool is_node_set(const mux_term *term) {
     return term->op == MUX_TERM_SELF || term->op == MUX_TERM_ATTRIBUTES;
@@ -51,13 +51,17 @@ static bool compile_pattern(mux_tester *tester, size_t index, mux_error *error) 
     return tester->plans[index].pattern;
 }
 
-static bool plan_test(mux_tester *tester, mux_error *error) {
+static bool plan_terms(mux_tester *tester, mux_error *error) {
     size_t count = tester->count, planned = 0;
     while (planned < count && plan_term(tester, planned))
         planned++;
     if (planned < count || count == 0 || tester->plans[count - 1].first != 0)
         return mux_fail(error, MUX_ERROR_INTERNAL, "a value test is not well formed");
+    return true;
+}
 
+static bool plan_test(mux_tester *tester, mux_error *error) {
+    size_t count = tester->count;
     for (size_t i = 0; i < count; i++) {
         const mux_term_plan *plan = &tester->plans[i];
         bool is_last = i + 1 == count;
@@ -66,14 +70,15 @@ static bool plan_test(mux_tester *tester, mux_error *error) {
         mux_term_op op = tester->terms[i].op;
         tester->reads_attributes |= op == MUX_TERM_ATTRIBUTES;
         tester->reads_value |=
-            op == MUX_TERM_SELF && !is_last && !takes_node_set(tester->terms[plan->user].op);
+            op == MUX_TERM_SELF &&
+            (is_last ? tester->constants != NULL : !takes_node_set(tester->terms[plan->user].op));
         if (op == MUX_TERM_MATCHES && !compile_pattern(tester, i, error))
             return false;
     }
     return true;
 }
 
-mux_tester *mux_tester_new(const mux_value_test *test, mux_error *error) {
+static mux_tester *new_tester(const mux_value_test *test, bool only_filters, mux_error *error) {
     mux_tester *tester = calloc(1, sizeof *tester + test->count * sizeof tester->plans[0]);
     if (!tester) {
         mux_fail_memory(error);
@@ -81,14 +86,25 @@ mux_tester *mux_tester_new(const mux_value_test *test, mux_error *error) {
     }
     tester->terms = test->terms;
     tester->count = test->count;
-    if (plan_test(tester, error))
+    bool ok = plan_terms(tester, error) &&
+              (!only_filters || mux_find_constants(tester) || mux_fail_memory(error));
+    if (ok && (!tester->constants || plan_terms(tester, error)) && plan_test(tester, error))
         return tester;
     mux_tester_free(tester);
     return NULL;
 }
 
+mux_tester *mux_tester_new(const mux_value_test *test, mux_error *error) {
+    return new_tester(test, false, error);
+}
+
+mux_tester *mux_tester_for_filtering(const mux_value_test *test, mux_error *error) {
+    return new_tester(test, true, error);
+}
+
 void mux_tester_free(mux_tester *tester) {
     for (size_t i = 0; tester && i < tester->count; i++)
         mux_pattern_free(tester->plans[i].pattern);
+    mux_constants_free(tester ? tester->constants : NULL);
     free(tester);
 }

@@ -1,4 +1,4 @@
-#include "runtime/value/machine.h"
+#include "runtime/value/constants.h"
 
 const mux_parameter *mux_parameter_find(mux_parameters parameters, mux_str name) {
     for (size_t i = parameters.count; i-- > 0;)
@@ -85,7 +85,9 @@ static bool try_node(mux_machine *machine, mux_node node, char *verdict, mux_err
         mux_machine_run(machine, machine->tester->count - 1, (uint32_t)node, error);
     if (!value)
         return false;
-    *verdict = mux_value_boolean(machine, value) ? PASSES : FAILS;
+    bool holds =
+        (machine->tester->constants ? mux_constants_hold : mux_value_boolean)(machine, value);
+    *verdict = holds ? PASSES : FAILS;
     return true;
 }
 

@@ -28,6 +28,8 @@ typedef struct mux_tester mux_tester;
 typedef struct mux_value_scratch mux_value_scratch;
 
 mux_tester *mux_tester_new(const mux_value_test *test, mux_error *error);
+/* Good for mux_tester_filter alone, where it may be much quicker. */
+mux_tester *mux_tester_for_filtering(const mux_value_test *test, mux_error *error);
 void mux_tester_free(mux_tester *tester);
 void mux_value_scratch_free(mux_value_scratch *scratch);
 

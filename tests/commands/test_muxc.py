@@ -186,7 +186,7 @@ def test_emitted_c_runs_on_aarch64(tmp_path):
     run("muxc", "--emit", "c", "--name", "query", "-o", tmp_path / "query.c", "-e", EVERY_MOVE)
     tool("clang", "--target=aarch64-linux-gnu", *STRICT, "-c", "query.c", cwd=tmp_path)
     tool("aarch64-linux-gnu-gcc", *STRICT, "-c", "query.c", cwd=tmp_path)
-    runtime = [path for folder in ["abi", "eval", "support", "tree"]
+    runtime = [path for folder in ["abi", "eval", "rules", "support", "tree"]
                for path in (SOURCE / "runtime" / folder).glob("*.c")]
     tool("aarch64-linux-gnu-gcc", "-static", "-D_GNU_SOURCE", f"-I{SOURCE}", "-o", "host",
          f"-I{SOURCE}/runtime/include", "-Wl,--unresolved-symbols=ignore-all", "query.o",

@@ -7,9 +7,10 @@ from conftest import run
 from lxml import etree
 from test_muxc import link_filter
 
-NAMES = ["a", "b", "c", "*"]
-TESTS = ["b", "not(c)", "@k", "@k = '1'", ". > 1", "1", "last()", "count(*) = 2", ".//c[@k]",
-         "following-sibling::a", "ancestor::b", "@k = ../@k", "count(a) > count(b)", "../../c"]
+NAMES = ["a", "b", "c", "*"] * 3 + ["z"]
+TESTS = ["b", "not(c)", "@k", "b/z or @k = '1'", ". > 1", "not(.//z)", "count(z) < 5", "z[1]", "1",
+         "last()", "count(*) = 2", ".//c[@k]", "following-sibling::a", "ancestor::b",
+         "@k = ../@k", "count(a) > count(b)", "../../c"]
 
 
 def random_element(chance, depth):
@@ -94,6 +95,12 @@ def test_json_lines_truths_and_parameters(tmp_path):
     rows = map(json.loads, done.out.splitlines())
     assert [(row["rule"], row["line"], row["path"]) for row in rows] == [
         ("odd", 2, ""), ("big", 2, "/total")]
+
+
+def test_a_shared_test_costs_no_rule_its_guards(tmp_path):
+    rules = "x = //n[@t = 'a']\ny = //b[@k]/n[@t = 'a'][xs:decimal(.) gt 1]\n"
+    text = "<r><b><n t='a'>none</n></b><b k=''><n t='a'>2</n></b></r>"
+    assert muxq(tmp_path, rules, "-c", stdin=text).out == "x\t2\ny\t1\n"
 
 
 def test_limits_and_statuses(tmp_path):

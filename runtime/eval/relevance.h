@@ -1,0 +1,13 @@
+/* Which steps of a plan one tree needs. A document holds few of the names that many rules ask for,
+ * and a wire that cannot have a bit without some absent name is empty: so neither its step nor
+ * those that only serve it need run. */
+#pragma once
+
+#include "runtime/eval/run.h"
+
+/* In the arena; NULL without memory. */
+const struct mux_relevance *mux_study_relevance(const mux_plan *plan, mux_arena *arena);
+
+/* Once names are bound: sets a bit in the scratch's `chosen` for each step to run, and makes
+ * `empty` stand for each wire that they read and none of them writes. False without memory. */
+bool mux_choose_steps(mux_run *run, mux_bits *empty);
