@@ -108,6 +108,10 @@ static bool load_tree(const mux_stream *stream, mux_piece *piece, const mux_json
 
 void mux_json_load_run(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const mux_read_options *options = stream->options;
+    if (piece->part.is_last) {
+        mux_json_stretch nothing = {piece->bytes, {.shape = MUX_JSON_LINES}, .first_line = 1};
+        piece->has_tree = load_tree(stream, piece, &nothing, storage);
+    }
     if (!piece->bytes.size)
         return;
     piece_notes notes = notes_of(piece);

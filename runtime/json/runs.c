@@ -32,7 +32,8 @@ static size_t peek_key(mux_str text, mux_str *written) {
     return mux_json_skip_blanks(text, at);
 }
 
-/* False if the first item is no container that the guide leaves open. True also after a failure. */
+/* False if the first item is no container that the guide leaves open, or may be an empty one, which
+ * no run would show. True also after a failure. */
 static bool enter(const run *self) {
     mux_json_walk *walk = self->walk;
     mux_str text = self->stream->source.window, key = mux_str_of("");
@@ -40,6 +41,9 @@ static bool enter(const run *self) {
     if (!walk->guide || depth == MOST_ENTERED ||
         (self->form.shape == MUX_JSON_MEMBERS && !(bracket = peek_key(text, &key))) ||
         bracket == text.size || (text.data[bracket] | 0x20) != '{')
+        return false;
+    size_t inside = mux_json_skip_blanks(text, bracket + 1);
+    if (inside == text.size || (text.data[inside] | 0x20) == '}')
         return false;
     bool is_object = text.data[bracket] == '{';
     uint64_t index = depth ? walk->values : 0;

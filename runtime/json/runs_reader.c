@@ -66,13 +66,25 @@ static size_t aimed_size(const mux_stream *stream) {
     return depth > SHALLOW ? stream->piece_size * SHALLOW / depth + 1 : stream->piece_size;
 }
 
+/* Only what follows a document tells that it was good, so its end is a piece of its own. */
+static bool ends_cut_document(mux_stream *stream, mux_piece *piece) {
+    mux_json_walk *walk = stream->state;
+    if (!walk->is_cut_document || walk->levels.count || !(walk->at_item || walk->at_end))
+        return false;
+    walk->is_cut_document = false;
+    if (mux_json_is_continued(stream->source.window, 0))
+        return false;
+    piece->part = (mux_document_part){.is_part = true, .is_last = true, .open_before = 1};
+    return true;
+}
+
 static void cut(mux_stream *stream, mux_piece *piece) {
     mux_json_walk *walk = stream->state;
     mux_buffer *notices = &piece->storage->notices;
     if (!mux_json_walk_to_run(stream, stream->piece_size, notices, &piece->failure))
         return;
     piece->is_last = walk->at_end || (walk->at_item && stream->source.position >= stream->limit);
-    if (piece->is_last || !walk->at_item)
+    if (ends_cut_document(stream, piece) || piece->is_last || !walk->at_item)
         return;
     mux_json_note_run(stream, &piece->notes);
     if (piece->notes.failed) {
@@ -81,7 +93,14 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     }
     mux_json_goal goal = {aimed_size(stream), stream->limit,
                           stream->options->wants_places && walk->levels.count};
+    size_t shown = walk->shown, depth = walk->shown = walk->levels.count;
     size_t size = mux_json_pass_run(stream, goal, notices, &piece->failure);
+    if (!size && walk->shown > shown)
+        walk->shown = shown;
+    if (size && depth && walk->guide) {
+        piece->part = (mux_document_part){.is_part = true, .open_before = shown};
+        walk->is_cut_document = true;
+    }
     piece->is_last = walk->at_end;
     mux_stream_take(stream, size, piece);
 }

@@ -31,6 +31,8 @@ void mux_json_pop_levels(mux_json_walk *walk) {
     walk->on_new_line = false;
     while (walk->levels.count > walk->checker.closers.size)
         walk->keys.size = walk->levels.items[--walk->levels.count].key_start;
+    if (walk->shown > walk->levels.count)
+        walk->shown = walk->levels.count;
 }
 
 static bool is_container(char first) {

@@ -83,6 +83,7 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     batch.turn = &self->turn;
     batch.tree = &self->storage.tree;
     batch.loader = out->batch.loader = self->storage.loader;
+    batch.part = piece->part;
     batch.map = piece->map.records.count ? &piece->map : NULL;
     out->has_batch = consumer->process(consumer->context, self->number,
                                        (unsigned)(out - self->slots), &batch, &out->failure);
@@ -129,6 +130,7 @@ bool mux_piece_flush(mux_piece *piece) {
     }
     out->batch = whole;
     out->has_batch = piece->has_tree = false;
+    piece->part = (mux_document_part){0};
     return is_wanted && out->after_flush == MUX_NEXT_GO_ON;
 }
 

@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "mux/describe.h"
 #include "runtime/api/checks.h"
 #include "runtime/pipeline/split.h"
 
@@ -22,14 +23,24 @@ static unsigned count_threads(unsigned wanted) {
     return count < 1 ? 1 : count > MOST_THREADS ? MOST_THREADS : (unsigned)count;
 }
 
+/* What a reader without a query goes by: all is needed, and nothing in one piece. */
+static const mux_outline *outline_of(const mux_reader *reader) {
+    static const mux_guide_state open[] = {{MUX_NEED_NODE, false}, {MUX_NEED_NODE, false}};
+    static const uint32_t next[] = {0, 0};
+    static const mux_outline everything = {
+        .view = MUX_VIEW_BASE,
+        .guide = {.states = open, MUX_COUNT_OF(open), next, MUX_COUNT_OF(next)}};
+    return reader->query ? mux_query_outline(reader->query) : &everything;
+}
+
 static bool settle_options(mux_reader *reader, mux_error *error) {
     const mux_options *options = reader->options;
-    const mux_outline *outline = mux_query_outline(reader->query);
+    const mux_outline *outline = outline_of(reader);
     if (options->records && mux_outline_is_schematron(outline))
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "Schematron judges whole documents, not records");
     const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
-    bool uses_places = !options->lacks_places || outline->uses_places;
+    bool uses_places = reader->query && (!options->lacks_places || outline->uses_places);
     mux_read_options *read = &reader->read;
     *read = (mux_read_options){
         .format = options->format,
@@ -51,9 +62,9 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
     read->load.view = outline->view;
     read->load.bindings = outline->bindings;
     read->load.pruning = options->lacks_subtrees && !uses_places ? guide : NULL;
-    reader->progress = (mux_progress){.loader = "none",
-                                      .isa = mux_isa_name(mux_query_isa(reader->query)),
-                                      .threads = read->threads};
+    mux_isa isa = reader->query ? mux_query_isa(reader->query) : read->load.isa;
+    reader->progress =
+        (mux_progress){.loader = "none", .isa = mux_isa_name(isa), .threads = read->threads};
     return true;
 }
 
@@ -76,9 +87,8 @@ void mux_reader_warn_of_no_records(const mux_reader *reader) {
                          options->advises_flags ? "--" : "", options->records);
 }
 
-mux_reader *mux_reader_new(const mux_query *query, const mux_options *options, mux_error *error) {
-    if (!mux_require(query, "query", error))
-        return NULL;
+static mux_reader *new_reader(const mux_query *query, const mux_options *options,
+                              mux_error *error) {
     mux_reader *reader = malloc(sizeof *reader);
     if (!reader) {
         mux_fail_memory(error);
@@ -91,8 +101,22 @@ mux_reader *mux_reader_new(const mux_query *query, const mux_options *options, m
         mux_reader_free(reader);
         return NULL;
     }
-    warn_of_options(reader);
     return reader;
+}
+
+mux_reader *mux_reader_new(const mux_query *query, const mux_options *options, mux_error *error) {
+    mux_reader *reader =
+        mux_require(query, "query", error) ? new_reader(query, options, error) : NULL;
+    if (reader)
+        warn_of_options(reader);
+    return reader;
+}
+
+mux_reader *mux_reader_without_query(const mux_options *options, mux_error *error) {
+    if (!options || (!options->records && !options->splits))
+        return new_reader(NULL, options, error);
+    mux_fail(error, MUX_ERROR_ARGUMENT, "records and splits need a query");
+    return NULL;
 }
 
 void mux_reader_free(mux_reader *reader) {
@@ -177,12 +201,27 @@ void mux_reader_end_push(mux_reader *reader) {
 
 bool mux_reader_begin(mux_reader *reader, const mux_handler *handler, mux_error *error) {
     if (!is_unread(reader, error) || !mux_require(handler, "handler", error) ||
-        !mux_check_parameters(reader->query, reader->options, error))
+        (reader->query ? !mux_check_parameters(reader->query, reader->options, error)
+                       : !mux_require(reader->visitor.context, "query", error)))
         return false;
     if (reader->read.resume && reader->inputs.count > 1)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a split's token is for one input");
     reader->handler = *handler;
     reader->has_begun = true;
+    return true;
+}
+
+bool mux_reader_visit(mux_reader *reader, const mux_handler *handler, mux_visitor visitor,
+                      mux_error *error) {
+    if (!is_unread(reader, error))
+        return false;
+    reader->visitor = visitor;
+    if (!mux_reader_begin(reader, handler, error)) {
+        reader->visitor = (mux_visitor){0};
+        return false;
+    }
+    reader->read.load.pruning = NULL;
+    mux_reader_work(reader);
     return true;
 }
 

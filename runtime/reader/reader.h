@@ -14,14 +14,23 @@ typedef struct mux_handover {
     bool has_ended, is_closed; /* by the threads; by the host */
 } mux_handover;
 
+/* Sees every tree in input order, in place of the handler's `prepare`. Without a query there are no
+ * `matches`, and documents are cut anywhere. */
+typedef struct mux_visitor {
+    void *context;
+    bool (*visit)(void *context, const mux_tree_batch *loaded, const mux_batch *matches,
+                  mux_error *error);
+} mux_visitor;
+
 struct mux_reader {
-    const mux_query *query;
+    const mux_query *query; /* NULL if it serves a visitor alone */
     mux_options *options;
     mux_read_options read;
     MUX_ARRAY(mux_origin) inputs;
     mux_arena names;
 
     mux_handler handler;
+    mux_visitor visitor;
     mux_read_control control;
     mux_progress progress;
     mux_buffer member;     /* the name that `progress` shows, if it is a member's */
@@ -40,6 +49,10 @@ bool mux_reader_begin(mux_reader *reader, const mux_handler *handler, mux_error 
 
 /* Reads all the inputs, and leaves the outcome in `first_error`. */
 void mux_reader_work(mux_reader *reader);
+
+/* Both of those, for a visitor. False if it could not begin. */
+bool mux_reader_visit(mux_reader *reader, const mux_handler *handler, mux_visitor visitor,
+                      mux_error *error);
 
 void mux_reader_warn_of_no_records(const mux_reader *reader);
 

@@ -142,10 +142,15 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
                     .text = {.data = out->text.data, .capacity = out->text.capacity}};
 
     double started = thread_ms(reader);
-    bool ok = evaluate(reader, own, loaded, &reader->control.budgets[number], error);
+    bool ok =
+        !reader->query || evaluate(reader, own, loaded, &reader->control.budgets[number], error);
     double evaluated = thread_ms(reader);
-    out->matches = ok ? mux_batch_count(&own->batch) : 0;
-    if (out->matches && reader->handler.prepare)
+    mux_batch *matches = reader->query ? &own->batch : NULL;
+    out->matches = ok ? mux_batch_count(matches) : 0;
+    if (reader->visitor.visit)
+        ok = ok && (!mux_await_turn(loaded) ||
+                    reader->visitor.visit(reader->visitor.context, loaded, matches, error));
+    else if (out->matches && reader->handler.prepare)
         ok = prepare(&own->batch, (mux_delivery){reader, loaded, out, false}, error);
     own->evaluate_ms += evaluated - started;
     own->output_ms += thread_ms(reader) - evaluated;

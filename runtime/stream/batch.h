@@ -26,6 +26,15 @@ typedef struct mux_record_map {
     MUX_ARRAY(mux_node_place) places;
 } mux_record_map;
 
+/* How a piece joins the ones before it, where a guide has cut a document. All zeros for whole
+ * documents. */
+typedef struct mux_document_part {
+    bool is_part;
+    bool is_last;       /* the document has turned out to be good; the tree may be empty */
+    size_t open_before; /* the nodes above it that earlier pieces have had too; 0 in the first */
+    mux_str markup;     /* of XML: all that the piece adds from the root on, cut between tags */
+} mux_document_part;
+
 typedef struct mux_tree_batch {
     const mux_tree *tree; /* one document, or a forest of JSON lines or records, maybe empty */
     size_t input;         /* which of the paths */
@@ -35,6 +44,7 @@ typedef struct mux_tree_batch {
     bool ends_input;
 
     const mux_record_map *map; /* NULL unless the tree holds records */
+    mux_document_part part;
 
     struct mux_turn *turn; /* for mux_await_turn */
 } mux_tree_batch;

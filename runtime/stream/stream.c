@@ -87,6 +87,7 @@ void mux_piece_clear(mux_piece *piece) {
     piece->offset = piece->mark.offset = 0;
     piece->is_last = piece->has_tree = false;
     piece->hints = 0;
+    piece->part = (mux_document_part){0};
     piece->map.records.count = piece->map.places.count = 0;
     piece->failure.code = MUX_OK;
 }

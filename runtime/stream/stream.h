@@ -49,6 +49,7 @@ typedef struct mux_piece {
     /* From `load` and `confirm`. Without `has_tree` the consumer sees nothing of the piece. */
     bool has_tree;      /* in the storage */
     mux_record_map map; /* of its records, if it has any */
+    mux_document_part part;
 
     /* From any step, if its code is set. It is reported after the tree, and ends the input. A piece
      * that fails in `cut` is still loaded if it has bytes; `confirm` may clear a failure. */

@@ -7,7 +7,7 @@ import pytest
 from conftest import BUILD, SOURCE, run
 
 COMMANDS = ["muxc", "muxq", "muxcheck"]
-HEADER = (BUILD / "include" / "mux" / "mux.h").read_text()
+HEADER = "".join(path.read_text() for path in (BUILD / "include" / "mux").glob("*.h"))
 FUNCTIONS = set(re.findall(r"^MUX_API [^(]*?(mux_\w+)\(", HEADER, re.M))
 
 

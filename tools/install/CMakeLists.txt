@@ -2,14 +2,17 @@
 # nothing in either names its own place, so both can be used where they are or moved.
 include(CMakePackageConfigHelpers)
 
-set(header ${PROJECT_SOURCE_DIR}/runtime/include/mux/mux.h)
-configure_file(${header} ${PROJECT_BINARY_DIR}/include/mux/mux.h COPYONLY)
-file(STRINGS ${header} mux_functions REGEX "^MUX_API ")
-list(TRANSFORM mux_functions REPLACE "^[^(]*(mux_[a-z0-9_]+)\\(.*" "\\1")
+foreach(name mux.h arrow.h describe.h)
+    set(header ${PROJECT_SOURCE_DIR}/runtime/include/mux/${name})
+    configure_file(${header} ${PROJECT_BINARY_DIR}/include/mux/${name} COPYONLY)
+    file(STRINGS ${header} declarations REGEX "^MUX_API ")
+    list(TRANSFORM declarations REPLACE "^[^(]*(mux_[a-z0-9_]+)\\(.*" "\\1")
+    list(APPEND mux_functions ${declarations})
+endforeach()
 set(muxrt_functions ${mux_functions})
 list(FILTER muxrt_functions EXCLUDE REGEX "^mux_compile")
 
-# NAME.a has all of the parts; NAME.so has only what the functions of mux.h need from them.
+# NAME.a has all of the parts; NAME.so has only what the headers' functions need from them.
 function(mux_library name description links)
     list(TRANSFORM ARGN REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
     add_library(${name}_static STATIC ${objects})

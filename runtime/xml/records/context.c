@@ -169,7 +169,21 @@ static bool copy_states(const mux_xml_context *context, mux_xml_fragment *fragme
     return true;
 }
 
-bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_error *error) {
+static mux_document_part part_of(const mux_xml_context *context, const mux_xml_fragment *fragment) {
+    const mux_tree_builder *builder = &fragment->storage->builder;
+    size_t start = context->has_root ? fragment->head_size : fragment->stop;
+    for (size_t node = 0;
+         start == fragment->stop && !context->has_root && node < builder->nodes.count; node++)
+        if (mux_xml_role_of(fragment, &builder->nodes.items[node]) != MUX_XML_LEAF)
+            start = mux_record_start(&builder->nodes.items[node]);
+    return (mux_document_part){.is_part = true,
+                               .open_before = context->has_root + fragment->depth,
+                               .markup = {mux_buffer_str(&fragment->text).data + start,
+                                          start < fragment->stop ? fragment->stop - start : 0}};
+}
+
+bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_piece *piece) {
+    mux_error *error = &piece->failure;
     fragment->depth = context->open.count;
     fragment->first = place_in_text(fragment, context->first);
     fragment->limit = place_in_text(fragment, context->limit);
@@ -182,6 +196,7 @@ bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_erro
          !mux_xml_census_take(&context->census, fragment, prelude_depth)) ||
         !reopen(context, fragment, kept) || fragment->text.failed || context->record.failed)
         return mux_fail_memory(error);
+    piece->part = part_of(context, fragment);
     context->has_root |= fragment->scanner->has_root;
     context->is_done = fragment->stop >= fragment->limit && !context->record.size;
     return (fragment->text.size < UINT32_MAX && context->record.size < UINT32_MAX) ||

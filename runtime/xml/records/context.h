@@ -2,6 +2,7 @@
  * one step that must happen in order, and takes time for the elements that cross its ends only. */
 #pragma once
 
+#include "runtime/stream/stream.h"
 #include "runtime/xml/records/census.h"
 
 typedef struct mux_xml_open_tag {
@@ -40,7 +41,7 @@ bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment 
 
 /* Moves on to the fragment's `stop`, and readies the fragment for mux_xml_build_forest. With
  * `wants_places` its source must have its line marks. Fails only for want of room. */
-bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_error *error);
+bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_piece *piece);
 
 /* The same for a fragment that holds whole documents, which owe nothing to what came before. */
 bool mux_xml_join_series(mux_xml_fragment *fragment, bool wants_places, mux_error *error);

@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "runtime/support/name.h"
 #include "runtime/xml/records/forest.h"
+#include "runtime/xml/text/markup.h"
 
 enum {
     SMALL_PROLOG = 64 << 10,
@@ -18,18 +18,11 @@ bool mux_xml_has_records(const mux_read_options *options) {
            (guide && guide->state_count && !guide->states[MUX_GUIDE_DOCUMENT].is_closed);
 }
 
-static bool is_qualified_name(mux_str name) {
-    size_t size = mux_name_size(name, 0);
-    if (size && size + 1 < name.size && name.data[size] == ':')
-        size += 1 + mux_name_size(name, size + 1);
-    return size && size == name.size;
-}
-
 static bool check_names(mux_stream *stream, mux_str names, mux_error *error) {
     mux_xml_advice *known = &((mux_xml_stream *)stream->state)->known;
     while (names.data) {
         mux_str name = mux_str_take_choice(&names);
-        if (!is_qualified_name(name))
+        if (!mux_xml_is_qualified_name(name))
             return mux_fail(
                 error, MUX_ERROR_ARGUMENT,
                 "for XML, %s the name of an element, or several as in 'a|b', and '%.*s' is not one",

@@ -44,7 +44,7 @@ static bool scan_output(relay *self, mux_xml_fragment *fragment) {
     /* The output ends after whole markup, and has no bare ">" to complete a last "]]". */
     if (fragment->verdict == MUX_XML_CUT)
         fragment->stop = fragment->stretch_end;
-    return mux_xml_join(context_of(self), fragment, error);
+    return mux_xml_join(context_of(self), fragment, self->piece);
 }
 
 static bool pass_on(relay *self) {
@@ -173,6 +173,8 @@ void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece, bool only_sear
         piece->failure = error;
     }
     piece->storage->loader = "libxml2";
+    if (is_whole && !self.is_over)
+        piece->part = (mux_document_part){.is_part = true, .is_last = true, .open_before = 1};
     state->needs_libxml2 = state->known.gathers = false;
     state->known.is_done = self.is_over || !self.skim.has_found;
     state->offset = stream->source.position;

@@ -155,7 +155,8 @@ static bool restore_context(mux_stream *stream, mux_storage *storage, const char
     context->first = UINT64_MAX;
     context->wants_places = false;
     bool is_sound = mux_xml_fragment_scan(head, false, false, NULL) &&
-                    head->verdict == MUX_XML_SCANNED && mux_xml_join(context, head, NULL);
+                    head->verdict == MUX_XML_SCANNED &&
+                    mux_xml_join(context, head, &(mux_piece){0});
     context->wants_places = stream->options->wants_places;
     return is_sound && mux_xml_census_restore(&context->census, saved + size) &&
            context->census.open.count >=

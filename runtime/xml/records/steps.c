@@ -136,7 +136,7 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
         !MUX_PUSH(fragment->scanner->source.marks,
                   (mux_xml_line_mark){fragment->head_size, mux_xml_position(steps).line}))
         return mux_fail_memory(&piece->failure);
-    if (!mux_xml_join(context, fragment, &piece->failure))
+    if (!mux_xml_join(context, fragment, piece))
         return false;
     piece->storage->loader = "scanner";
     piece->has_tree = !steps->only_seeks;
@@ -277,6 +277,7 @@ static bool step_within_document(mux_xml_steps *steps) {
         fragment->verdict == MUX_XML_SCANNED && context->has_root && !context->open.count;
     if (!state->known.is_done && (is_refused || (is_final && !is_whole)))
         return mux_xml_meet_fault(steps, fragment);
+    steps->piece->part.is_last = ends_document || is_final;
     move_past(steps, fragment, size);
     if (!ends_document)
         return should_go_on(steps, bytes.size, size);

@@ -1,6 +1,7 @@
 #include "runtime/xml/text/markup.h"
 
 #include "runtime/support/lanes.h"
+#include "runtime/support/name.h"
 #include "runtime/support/utf8.h"
 
 /* Inlined, so that the loops of this file compare with constants. */
@@ -166,4 +167,11 @@ void mux_xml_append_text(const mux_xml_entities *entities, mux_str content, mux_
                 mux_xml_append_lines(mux_xml_span(stop + MUX_XML_CDATA_OPEN, at - 3), out);
         }
     }
+}
+
+bool mux_xml_is_qualified_name(mux_str name) {
+    size_t size = mux_name_size(name, 0);
+    if (size && size + 1 < name.size && name.data[size] == ':')
+        size += 1 + mux_name_size(name, size + 1);
+    return size && size == name.size;
 }

@@ -88,6 +88,9 @@ static inline bool mux_xml_declares_namespace(mux_str name) {
            (name.size == 5 || name.data[5] == ':');
 }
 
+/* Whether any text is a name, with or without a prefix. */
+bool mux_xml_is_qualified_name(mux_str name);
+
 /* The end of `name`, after any prefix. */
 mux_str mux_xml_local_name(mux_str name);
 

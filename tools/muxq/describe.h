@@ -1,0 +1,16 @@
+/* muxq --describe. */
+#pragma once
+
+#include "runtime/filter/options.h"
+
+/* The options that say how to read the input, as the suggested command must repeat them. */
+typedef struct reading_flags {
+    bool describes;
+    mux_buffer words;
+    const char *stranger; /* the first option that has nothing to do with reading */
+} reading_flags;
+
+void note_flag(reading_flags *flags, const mux_flag *const *tables, int id, const char *value);
+
+/* Describes the filter's inputs, and returns the exit status. */
+int describe(mux_filter *filter, const reading_flags *flags);
