@@ -2,6 +2,8 @@
 import gzip
 import os
 import pickle
+import shlex
+import subprocess
 import warnings
 import zipfile
 from datetime import date, datetime, timezone
@@ -13,7 +15,7 @@ import polars
 import pyarrow
 import pyarrow.parquet
 import pytest
-from conftest import ITEM_ROWS, ITEMS, muxq, python
+from conftest import BUILD, ITEM_ROWS, ITEMS, muxq, python
 
 import muxpath
 
@@ -119,6 +121,28 @@ def test_rows_are_those_of_the_command(dump):
     rows = muxpath.read(dump, muxpath.compile(mx="item & <child>tag"), {"id": "@id", "t[]": "tag"})
     expected = muxq("-e", "item & <child>tag", "--field", "id=@id", "--field", "t[]=tag", dump)
     assert list(rows) == list(rows) == expected and len(expected) == 2000
+
+
+def test_without_fields_it_takes_what_describe_suggests(dump):
+    report = subprocess.run([BUILD / "bin" / "muxq", "--describe", dump], capture_output=True,
+                            check=True, text=True).stdout
+    command = shlex.split(report.rpartition("\n\n")[2].replace("\\\n", ""))
+    assert list(muxpath.read(dump)) == muxq(*command[1:])
+    rows = muxpath.read(dump, "//item[@id < $most]", params={"most": 3})
+    assert [list(row.values()) for row in rows] == [list(row.values()) for row in ITEM_ROWS[:3]]
+    assert [row["n"] for row in muxpath.read(b"<a n='1'/>", "/a", types={"n": "string"})] == ["1"]
+
+
+def test_what_cannot_be_described(dump, tmp_path):
+    with pytest.raises(muxpath.Error, match="nothing to suggest"):
+        muxpath.read(dump, "//nothing")
+    with pytest.raises(muxpath.DocumentError, match="<bytes>:2:7: "):
+        muxpath.read(BAD_LINES)
+    with pytest.warns(muxpath.MuxWarning):
+        assert list(muxpath.read(BAD_LINES, keep_going=True)) == [{"a": 1}, {"a": 3}]
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(muxpath.Error, match="only once"):
+        muxpath.read(tmp_path / "pipe")
 
 
 def test_inputs_of_each_kind_are_read_late_and_in_order(tmp_path, monkeypatch):

@@ -75,6 +75,8 @@ def test_options_one_by_one_and_a_schema(spark, tmp_path):
     assert dicts(reader.load([str(tmp_path / "1.xml"), f"file://{tmp_path}/[23].xml"])) == [
         {"b": "01", "theid": 1}, {"b": "03", "theid": 3}]
     assert dicts(reader.schema("theId int").load(f"{tmp_path}/3.xml")) == [{"theId": 3}]
+    guessed = spark.read.format("muxpath").load(str(tmp_path))
+    assert dicts(guessed) == list(muxpath.read(tmp_path)) != []
 
 
 def test_each_type_at_each_depth(spark, tmp_path):

@@ -5,16 +5,16 @@ import errno
 import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import TYPE_CHECKING, Any, Union
 
 from . import _native, _tables
 from ._document import AnyPath, Format, Query, loading
-from ._errors import Code
+from ._errors import Code, Error
 from ._progress import Bar, Follower, Progress
 from ._source import XPATH, Pairs, Param, Source, bind, compiled, pairs
-from ._types import CONVERTERS
+from ._types import COLUMNS, CONVERTERS
 
 if TYPE_CHECKING:
     import pandas
@@ -57,8 +57,19 @@ class Rows:
                                    Follower(self._inputs, tell) if tell else None)
 
     def __repr__(self) -> str:
-        names = ", ".join(name for name, _ in self._source.fields)
-        return f"<muxpath.Rows of {self._source.text}: {names}>"
+        return f"<muxpath.Rows of {self.query}: {', '.join(self.fields)}>"
+
+    @property
+    def query(self) -> str:
+        return self._source.text
+
+    @property
+    def fields(self) -> dict[str, str]:
+        return dict(self._source.fields)
+
+    @property
+    def types(self) -> dict[str, str]:
+        return dict(self._source.types)
 
     @property
     def schema(self) -> pyarrow.Schema:
@@ -102,8 +113,26 @@ def expand(inputs: Inputs) -> Iterator[str | bytes]:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(each))
 
 
-def read(paths: Inputs, query: str | Query, fields: Mapping[str, str], *,
-         types: Mapping[str, str] | None = None, params: Mapping[str, Param] | None = None,
+def suggested(rows: Rows) -> Rows:
+    """With the fields that a pass over the inputs suggests, and a query too if there is none."""
+    for each in rows._inputs:
+        if isinstance(each, str) and not os.path.isfile(each) and not os.path.isdir(each):
+            raise Error("it can be read only once, so give the fields", each)
+    source = rows._source
+    query = compiled(source._replace(types=()), rows._casts) if source.text else None
+    xpath, fields = _native.describe(query, rows._inputs, rows._settings, rows._passed_codes)
+    if not fields:
+        raise Error("there is nothing to suggest fields from; give them")
+    given = {name.removesuffix("[]") for name, _ in source.types}
+    types = [(name, list(COLUMNS)[type]) for name, _, type in fields
+             if type and name.removesuffix("[]") not in given]
+    return replace(rows, _source=source._replace(
+        text=xpath or source.text, fields=tuple(field[:2] for field in fields),
+        types=(*types, *source.types)))
+
+
+def read(paths: Inputs, query: str | Query | None = None, fields: Mapping[str, str] | None = None,
+         *, types: Mapping[str, str] | None = None, params: Mapping[str, Param] | None = None,
          namespaces: Mapping[str, str] | None = None, records: str | None = None,
          format: Format | None = None, include: str | Iterable[str] = (), load_dtd: bool = False,
          recover: bool = False, keep_going: bool = False, threads: int | None = None,
@@ -112,25 +141,29 @@ def read(paths: Inputs, query: str | Query, fields: Mapping[str, str], *,
 
     `paths` is a file, folder, archive or glob, or bytes with the content, or several of those.
     `progress` is True for a bar, or a function of the bytes read and their total. The other options
-    are those of muxq. Nothing is read until the rows are used.
+    are those of muxq. Nothing is read until the rows are used, unless there are no fields: then a
+    first pass finds them, as muxq --describe does.
     """
     if threads is not None and threads < 1:
         raise ValueError("threads must be at least 1")
+    if query is None and fields is not None:
+        raise TypeError("fields need a query, whose matches they start from")
     settings, casts = bind(params or {})
     settings += loading(format, load_dtd, recover)
-    settings += [("threads", (threads or 0,)), ("places", (False,)), ("subtrees", (False,))]
     settings += [("records", (records,))] * (records is not None)
     settings += [("include", (each,))
                  for each in ([include] if isinstance(include, str) else include)]
     # Whatever is only a warning must not end the reading.
     passed = ([Code.DOCUMENT, Code.VALUE, Code.IO, Code.LIMIT] if keep_going
               else [Code.DOCUMENT] * recover)
-    settings += [("keep_going", (bool(passed),))]
+    settings += [("keep_going", (bool(passed),)), ("threads", (threads or 0,))]
 
-    source = query._source if isinstance(query, Query) else Source(query, XPATH)
+    source = query._source if isinstance(query, Query) else Source(query or "", XPATH)
     source = source._replace(namespaces=source.namespaces + pairs(namespaces),
                              fields=pairs(fields), types=pairs(types))
-    rows = Rows(tuple(expand(paths)), source, casts, settings,
-                sum(1 << code for code in passed), progress)
+    rows = Rows(tuple(expand(paths)), source, casts, settings, sum(1 << code for code in passed),
+                progress)
+    if fields is None:
+        rows = suggested(rows)
     rows.__arrow_c_schema__()  # so that a faulty query fails here
-    return rows
+    return replace(rows, _settings=[*settings, ("places", (False,)), ("subtrees", (False,))])

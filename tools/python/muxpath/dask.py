@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 __all__ = ["read"]
 
 
-def read(paths: _rows.Inputs, query: str | Query, fields: Mapping[str, str], *,
-         splits: int | None = None, split_bytes: int = SPLIT_BYTES, threads: int | None = 1,
-         **options: Any) -> DataFrame:
+def read(paths: _rows.Inputs, query: str | Query | None = None,
+         fields: Mapping[str, str] | None = None, *, splits: int | None = None,
+         split_bytes: int = SPLIT_BYTES, threads: int | None = 1, **options: Any) -> DataFrame:
     """Like muxpath.read, with a partition a split. Each large file is planned by a task of its own.
 
     Files are cut every `split_bytes` where they can be, or each into `splits`.

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pyspark.sql.datasource import DataSource, DataSourceReader, InputPartition
@@ -54,17 +55,18 @@ def rows_of(options: Mapping[str, str]) -> _rows.Rows:
             arguments[name] = flag_of(name, value) if name in FLAGS else value
         elif name not in MAPPINGS + OTHERS:
             raise ValueError(f"muxpath has no option {name!r}")
-    if "query" not in options or "path" not in options and "paths" not in options:
-        raise ValueError("muxpath needs the option 'query', and a path to load")
+    if "path" not in options and "paths" not in options:
+        raise ValueError("muxpath needs a path to load")
 
-    xpaths = " ".join([options["query"], *arguments["fields"].values()])
+    xpaths = " ".join([options.get("query", ""), *arguments["fields"].values()])
     uses = {"params": re.findall(r"\$([\w.-]+)", xpaths),
             "namespaces": re.findall(r"([\w.-]+):", xpaths),
             "types": [name.removesuffix(end) for name in arguments["fields"] for end in ("", "[]")]}
     for kind, spellings in uses.items():
         arguments[kind] = {respell(key, spellings): each for key, each in arguments[kind].items()}
     paths = json.loads(options["paths"]) if "paths" in options else [options["path"]]
-    return _rows.read([re.sub("^file:(//)?", "", path) for path in paths], options["query"],
+    arguments["fields"] = arguments["fields"] or None
+    return _rows.read([re.sub("^file:(//)?", "", path) for path in paths], options.get("query"),
                       threads=int(options.get("threads", 1)), **arguments)
 
 
@@ -73,12 +75,16 @@ class Source(DataSource):  # type: ignore[misc]
     def name(cls) -> str:
         return "muxpath"
 
+    @cached_property
+    def rows(self) -> _rows.Rows:
+        return rows_of(self.options)
+
     def schema(self) -> StructType:
-        return from_arrow_schema(rows_of(self.options).schema)
+        return from_arrow_schema(self.rows.schema)
 
     def reader(self, schema: StructType) -> Reader:
         splits = self.options.get("splits")
-        return Reader(share_out(rows_of(self.options), None if splits is None else int(splits),
+        return Reader(share_out(self.rows, None if splits is None else int(splits),
                                 int(self.options.get("split_bytes", SPLIT_BYTES))), schema)
 
 

@@ -14,6 +14,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddStringConstant(module, "version", mux_version()) ||
                    PyModule_AddFunctions(module, query_functions) ||
+                   PyModule_AddFunctions(module, describe_functions) ||
                    PyModule_AddFunctions(module, rule_functions) ||
                    PyModule_AddFunctions(module, document_functions) ||
                    PyModule_AddFunctions(module, stream_functions) ||

@@ -47,9 +47,13 @@ typedef struct warnings {
     size_t count, dropped;
 } warnings;
 
-void fill_note(note *out, const char *input, const mux_error *error);
 void keep_warning(warnings *kept, const char *input, const mux_error *error);
 void drop_warnings(warnings *kept);
+
+/* Keeps a reader's error as a warning, if `codes` has a bit for its code. Else it is false, and the
+ * first such error goes into `failure`. */
+bool pass_over(unsigned codes, const char *input, const mux_error *error, warnings *kept,
+               note *failure);
 
 /* These need the GIL. The first is false if a warning was made an exception. */
 bool issue_warnings(warnings *kept, bool has_ended);
@@ -76,5 +80,9 @@ bool begin_call(call *self, PyObject *settings, const char *input);
 /* Takes the GIL back. False, with an exception, if the call failed or something else raised one. */
 bool end_call(call *self, bool has_succeeded);
 
-extern PyMethodDef query_functions[], rule_functions[], document_functions[], stream_functions[],
-    dict_functions[];
+/* A tuple of paths, and of bytes with the content. False with an exception, or else with `error`.
+ */
+bool add_inputs(mux_reader *reader, PyObject *inputs, mux_error *error);
+
+extern PyMethodDef describe_functions[], query_functions[], rule_functions[], document_functions[],
+    stream_functions[], dict_functions[];

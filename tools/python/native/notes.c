@@ -5,7 +5,7 @@ enum {
     MOST_KEPT = 100
 };
 
-void fill_note(note *out, const char *input, const mux_error *error) {
+static void fill_note(note *out, const char *input, const mux_error *error) {
     out->error = *error;
     snprintf(out->input, sizeof out->input, "%s", input ? input : "");
 }
@@ -20,6 +20,16 @@ void keep_warning(warnings *kept, const char *input, const mux_error *error) {
     }
     ++*(fresh ? &kept->count : &kept->dropped);
     pthread_mutex_unlock(&kept->lock);
+}
+
+bool pass_over(unsigned codes, const char *input, const mux_error *error, warnings *kept,
+               note *failure) {
+    bool is_passed = codes >> error->code & 1;
+    if (is_passed)
+        keep_warning(kept, input, error);
+    else if (!failure->error.code)
+        fill_note(failure, input, error);
+    return is_passed;
 }
 
 /* The earliest first. */

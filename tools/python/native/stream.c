@@ -26,12 +26,7 @@ static void warn(void *context, const mux_error *warning) {
 
 static bool report(void *context, const char *input, const mux_error *error) {
     stream *self = context;
-    bool is_passed = self->passed_codes >> error->code & 1;
-    if (is_passed)
-        keep_warning(&self->warnings, input, error);
-    else if (!self->failure.error.code)
-        fill_note(&self->failure, input, error);
-    return is_passed;
+    return pass_over(self->passed_codes, input, error, &self->warnings, &self->failure);
 }
 
 /* Takes the exception that has been raised. */
@@ -165,7 +160,6 @@ static PyObject *schema(PyObject *Py_UNUSED(module), PyObject *of) {
     return raise_error(NULL, &error);
 }
 
-/* An input is a path, or bytes with the content. False with an exception, or else with `error`. */
 static bool add_input(mux_reader *reader, PyObject *input, mux_error *error) {
     if (PyBytes_Check(input))
         return mux_reader_add_memory(reader, PyBytes_AsString(input), (size_t)PyBytes_Size(input),
@@ -178,6 +172,13 @@ static bool add_input(mux_reader *reader, PyObject *input, mux_error *error) {
     return ok;
 }
 
+bool add_inputs(mux_reader *reader, PyObject *inputs, mux_error *error) {
+    bool ok = true;
+    for (Py_ssize_t i = 0; ok && i < PyTuple_Size(inputs); i++)
+        ok = add_input(reader, PyTuple_GetItem(inputs, i), error);
+    return ok;
+}
+
 static bool start(stream *self, const mux_query *query, PyObject *inputs, PyObject *settings) {
     mux_options *options = options_from(settings);
     if (!options)
@@ -186,10 +187,9 @@ static bool start(stream *self, const mux_query *query, PyObject *inputs, PyObje
     mux_options_set_warning_handler(options, warn, self);
     bool ok = (self->reader = mux_reader_new(query, options, &error));
     mux_options_free(options);
-    for (Py_ssize_t i = 0; ok && i < PyTuple_Size(inputs); i++)
-        ok = add_input(self->reader, PyTuple_GetItem(inputs, i), &error);
-    ok = ok && mux_arrow_stream(self->reader, &(mux_arrow_watcher){self, tick, report}, &self->rows,
-                                &error);
+    ok = ok && add_inputs(self->reader, inputs, &error) &&
+         mux_arrow_stream(self->reader, &(mux_arrow_watcher){self, tick, report}, &self->rows,
+                          &error);
     if (!ok && !PyErr_Occurred())
         raise_error(NULL, &error);
     return ok;
