@@ -76,7 +76,7 @@ const mux_flag_advice mux_filter_advice[] = {
     {"--arg|--stringparam", "give --param NAME=VALUE"},
     {"--noent|--loaddtd|--dtdattr",
      "entities and defaults always apply; --load-dtd reads external ones"},
-    {"--stream", "--records NAME streams"},
+    {"--stream", "a query streams by itself where it can; muxc --explain tells"},
     {"--html", "give --format html"},
     {0}};
 

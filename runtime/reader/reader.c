@@ -63,8 +63,10 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
     read->load.bindings = outline->bindings;
     read->load.pruning = options->lacks_subtrees && !uses_places ? guide : NULL;
     mux_isa isa = reader->query ? mux_query_isa(reader->query) : read->load.isa;
-    reader->progress =
-        (mux_progress){.loader = "none", .isa = mux_isa_name(isa), .threads = read->threads};
+    reader->progress = (mux_progress){.loader = "none",
+                                      .reason = "nothing was read",
+                                      .isa = mux_isa_name(isa),
+                                      .threads = read->threads};
     return true;
 }
 

@@ -2,6 +2,7 @@
  * written is committed in input order. */
 #include <sys/socket.h>
 
+#include "runtime/abi/obstacle.h"
 #include "runtime/reader/reader.h"
 #include "runtime/support/clock.h"
 #include "runtime/tree/notices.h"
@@ -161,7 +162,24 @@ static size_t held(void *context, unsigned number, unsigned slot) {
     return ((const work *)context)->workers[number].results[slot].text.capacity;
 }
 
-static void add_progress(mux_progress *progress, const mux_tree_batch *loaded, const result *done) {
+static const char *reason_for_reading(const mux_reader *reader, const mux_tree_batch *loaded) {
+    if (reader->read.records)
+        return "the records were named";
+    if (reader->progress.has_cut)
+        return "no answer depends on where it is cut";
+    if (strcmp(loaded->loader, "html") == 0)
+        return "HTML does not stream";
+    const mux_outline *outline = reader->query ? mux_query_outline(reader->query) : NULL;
+    uint32_t top = strcmp(loaded->loader, "json") == 0 ? MUX_GUIDE_TOP_VALUE : MUX_GUIDE_DOCUMENT;
+    const char *obstacle =
+        outline ? mux_obstacle_to_streaming(outline, &outline->guide, top) : NULL;
+    return obstacle ? obstacle : "each document is small, or mostly one part that must stay whole";
+}
+
+static void add_progress(mux_reader *reader, const mux_tree_batch *loaded, const result *done) {
+    mux_progress *progress = &reader->progress;
+    progress->has_cut |= loaded->part.is_part || reader->read.records;
+    progress->reason = reason_for_reading(reader, loaded);
     bool is_same_loader = !progress->batches || strcmp(progress->loader, loaded->loader) == 0;
     progress->loader = is_same_loader ? loaded->loader : "mixed";
     progress->input_offset = loaded->file_offset;
@@ -200,7 +218,7 @@ static mux_next commit(void *context, unsigned number, unsigned slot,
     result *done = &self->workers[number].results[slot];
     double started = thread_ms(reader);
     note_input(reader, loaded->input);
-    add_progress(&reader->progress, loaded, done);
+    add_progress(reader, loaded, done);
     mux_tell_notices(&done->notices, &(mux_notice_tally){0}, report_notice, context);
     mux_buffer_free(&done->notices);
     hand_over(reader, done, done->matches);

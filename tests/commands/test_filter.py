@@ -128,6 +128,22 @@ def test_stats(files):
     assert json.loads(files("--stats", "one", "lines").err)["loader"] == "mixed"
 
 
+@pytest.mark.parametrize("text, syntax", [
+    ("<r>" + "<a><b>1</b></a>" * 999 + "</r>", "XML"),
+    ('{"r": {\n' + ",\n".join(['"a": {"b": 1}'] * 999) + "}}", "JSON")], ids=["XML", "JSON"])
+@pytest.mark.parametrize("query, reading, words", [
+    ("//a[b]", "parts", "streams, keeping whole each a"),
+    ("(//a)[3]", "documents", "counts places"),
+    ("//a[b = following::b]", "documents", "the root can be a match")])
+def test_stats_and_explain_agree_on_streaming(text, syntax, query, reading, words):
+    done = run("muxq", "-c", "--stats", "-x", query, stdin=text, env={"MUX_PIECE_SIZE": "500"})
+    stats = json.loads(done.err)
+    lines = run("muxc", "--explain", "-x", query).out.splitlines()
+    (line,) = [line for line in lines if line.startswith(syntax)]
+    assert stats["reading"] == reading and words in line
+    assert line.endswith(stats["reason"]) == (reading == "documents")
+
+
 def test_a_pattern_that_gives_up_is_an_error():
     done = run("muxq", "-x", "/a[matches(., '^(a|aa)+b')]", stdin=f"<a>{'a' * 60}!b</a>", status=2)
     assert "gave up" in done.err

@@ -3,6 +3,7 @@
 #include "frontend/diagnostic.h"
 #include "ir/logic/cost.h"
 #include "ir/wata/guide.h"
+#include "runtime/abi/obstacle.h"
 
 static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_error *error) {
     mux_cost cost;
@@ -19,31 +20,6 @@ static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_er
 
 static bool is_closed(const mux_guide *guide, uint32_t parent, size_t name_class) {
     return guide->states[mux_guide_next(guide, parent, name_class)].is_closed;
-}
-
-static bool closes_every_root(const mux_guide *guide) {
-    bool closes_some = false;
-    for (size_t name_class = 0; name_class <= guide->name_count; name_class++) {
-        mux_guide_state root = guide->states[mux_guide_next(guide, MUX_GUIDE_DOCUMENT, name_class)];
-        if (root.need != MUX_NEED_NOTHING && !root.is_closed)
-            return false;
-        closes_some |= root.is_closed;
-    }
-    return closes_some;
-}
-
-/* NULL if the document streams. */
-static const char *obstacle_to_streaming(const mux_selection *selection, const mux_guide *guide,
-                                         uint32_t top) {
-    if (!guide->state_count)
-        return "the query is too large to analyse, or compares whole subtrees";
-    if (!guide->states[top].is_closed && (top != MUX_GUIDE_DOCUMENT || !closes_every_root(guide)))
-        return NULL;
-    if (!mux_picks_all(selection->outline.pick))
-        return "the query counts places among all its matches";
-    if (selection->outline.shape != MUX_SHAPE_NODES && !selection->outline.fold)
-        return "the query's value is made of the whole document";
-    return "the root can be a match, or its content or the order of its children can decide one";
 }
 
 /* The names of the elements that can be the outermost closed ones. */
@@ -68,7 +44,7 @@ static bool explain_reading(const mux_selection *selection, mux_buffer *out, mux
     if (!mux_find_guide(selection, &guide, error))
         return false;
     for (uint32_t top = MUX_GUIDE_DOCUMENT; top <= MUX_GUIDE_TOP_VALUE; top++) {
-        const char *obstacle = obstacle_to_streaming(selection, &guide, top);
+        const char *obstacle = mux_obstacle_to_streaming(&selection->outline, &guide, top);
         mux_buffer_printf(out, "%s: %s%s", top == MUX_GUIDE_DOCUMENT ? "XML" : "JSON",
                           obstacle ? "each document is loaded whole, as " : "streams",
                           obstacle ? obstacle : "");

@@ -499,6 +499,8 @@ typedef struct mux_progress {
     const char *loader;            /* "scanner", "libxml2", "json", "mixed" or "none" */
     const char *isa;
     unsigned threads;
+    bool has_cut;       /* some document was read in parts */
+    const char *reason; /* why, or why none was */
 } mux_progress;
 
 /* Read it in `commit` or `report`, between calls of mux_reader_next, or after the end. */
