@@ -43,3 +43,15 @@ def test_the_warning_covers_each_record_name():
     query = ["-x", "//node[way]/way"]
     assert run("muxq", "--records", "node", *query, stdin=MAP).err == ""
     assert "may change" in run("muxq", "--records", "node|way", *query, stdin=MAP).err
+
+
+@pytest.mark.parametrize("query, expected", [
+    ("//b", "1\n2\n"), ("/no-such-folder/b[2]", "2\n"), ("count(//b)", "2\n")])
+def test_an_xpath_from_the_root_needs_no_flag(query, expected):
+    document = "<no-such-folder><b>1</b><b>2</b></no-such-folder>"
+    assert run("muxq", "-t", query, stdin=document).out == expected
+
+
+@pytest.mark.parametrize("name", ["{}/query", "/no-such-folder/query.mx", "//a/query.xpath"])
+def test_a_missing_query_file_is_not_taken_for_xpath(name, tmp_path):
+    assert "No such file" in run("muxq", name.format(tmp_path), stdin="<a/>", status=2).err

@@ -100,7 +100,7 @@ def test_cpu_native_builds_one_variant():
     (["-e", "a", "--statik"], {}, "did you mean --static"),
     (["-e", "a", "-x", "a"], {}, "one query"),
     (["-e", "a", "data.xml"], {}, "use muxq"),
-    (["//a[b]"], {}, "use -x for XPath"),
+    (["a[b]"], {}, "use -x for XPath"),
     ([], {}, "no query"),
 ])
 def test_a_failure_harms_no_file(tmp_path, arguments, env, words):

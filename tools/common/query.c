@@ -1,6 +1,8 @@
 #include "tools/common/query.h"
 
+#include <limits.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "codegen/setup.h"
 #include "frontend/diagnostic.h"
@@ -136,8 +138,24 @@ static bool read_query_file(const query_reader *reader, mux_language language, c
     return ok;
 }
 
+/* A misspelt path must not pass for an XPath that finds nothing, so the word may have neither a
+ * query file's ending nor a folder that exists. */
+static bool is_xpath_for_a_file(const char *word) {
+    const char *ending = strrchr(word, '.');
+    if (access(word, F_OK) == 0 || mux_language_of_file(word) != MUX_LANGUAGE_MX ||
+        (ending && strcmp(ending, ".mx") == 0) || names_a_document(word))
+        return false;
+    if (word[0] != '/')
+        return strstr(word, "(/") != NULL;
+    char top[NAME_MAX + 2];
+    (void)snprintf(top, sizeof top, "/%.*s", (int)strcspn(word + 1, "/"), word + 1);
+    return word[1] == '/' || access(top, F_OK) != 0;
+}
+
 bool read_query(const query_reader *reader, query_source source, mux_logic *logic,
                 mux_selection *selection) {
+    if (source.form == QUERY_FILE && is_xpath_for_a_file(source.text))
+        source.form = QUERY_XPATH;
     if (source.form == QUERY_FILE)
         return read_query_file(reader, mux_language_of_file(source.text), source.text, logic,
                                selection);
