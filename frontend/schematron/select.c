@@ -108,11 +108,11 @@ static void set_message(compilation *c, sch_range range, mux_planned_rule *rule)
     blame(c, &computed->source);
 }
 
-static void add_note(compilation *c, const sch_note *note) {
+static void add_note(compilation *c, const sch_note *note, mux_formula nodes) {
     mux_planned_rule rule = {note->is_property ? MUX_RULE_PROPERTY : MUX_RULE_DIAGNOSTIC, note->id,
                              .role = note->role, .language = note->language};
     set_message(c, note->parts, &rule);
-    mux_rule_set_add(&c->set, rule, MUX_FALSE);
+    mux_rule_set_add(&c->set, rule, nodes);
 }
 
 static void add_assertion(compilation *c, const sch_assertion *assertion, mux_formula nodes) {
@@ -136,7 +136,7 @@ static void add_assertion(compilation *c, const sch_assertion *assertion, mux_fo
         rule.text = in_one_line(c, assertion->test.text);
     mux_rule_set_add(&c->set, rule, nodes);
     for (size_t i = assertion->notes.first; is_well(c) && i < assertion->notes.end; i++)
-        add_note(c, &c->schema->notes.items[i]);
+        add_note(c, &c->schema->notes.items[i], nodes);
 }
 
 static mux_formula match_context(compilation *c) {

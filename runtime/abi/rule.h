@@ -4,8 +4,8 @@
 #include "mux/mux.h"
 #include "runtime/support/str.h"
 
-/* Its matches are the nodes of `output` at which `test` is true. Those of a diagnostic or property
- * are the matches of the assertion before it. A string that is absent is empty. */
+/* Its matches are the nodes of `output` at which `test` is true. A diagnostic or property has
+ * the output and the matches of the assertion before it. A string that is absent is empty. */
 typedef struct mux_planned_rule {
     mux_rule_kind kind;
     mux_str name, flag, role, xpath, language;

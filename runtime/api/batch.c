@@ -38,7 +38,7 @@ static bool name_nodes(mux_batch *batch, const mux_doc_view *view) {
 static bool find_hits(mux_batch *batch, const mux_doc_view *view, const mux_request *request,
                       mux_error *error) {
     const mux_outline *outline = mux_query_outline(batch->query);
-    for (size_t i = 0; i < outline->rule_count; i++) {
+    for (size_t i = 0; view->loaded.map && i < outline->rule_count; i++) {
         mux_node_list *nodes = &batch->outputs.items[outline->rules[i].output];
         if (nodes->count)
             mux_keep_within_records(&view->loaded, nodes->items, &nodes->count);

@@ -7,6 +7,7 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     mux_pool_free(&scratch->pool);
     free(scratch->wires.items);
     free(scratch->names.items);
+    free(scratch->bound.items);
     free(scratch->labels.items);
     free(scratch->planes.items);
     free(scratch->plane_codes.items);
@@ -158,13 +159,14 @@ static size_t next_step(const mux_run *run, size_t from) {
 
 static void finish(mux_run *run) {
     mux_eval_memory *scratch = run->scratch;
-    for (uint32_t wire = 0; wire < scratch->wires.count; wire++)
-        if (run->wires[wire] && run->wires[wire] != run->empty)
-            release(run, wire);
+    mux_unbind_names(run);
     if (run->empty)
         mux_bits_give_back(&scratch->pool, run->empty, MUX_WIRE_REGION, &run->tree->levels);
+    /* Only a run that has failed is left with wires. */
+    for (uint32_t wire = 0; scratch->pool.taken && wire < scratch->wires.count; wire++)
+        if (run->wires[wire] && run->wires[wire] != run->empty)
+            release(run, wire);
     scratch->wires.count = 0;
-    mux_unbind_names(run);
 }
 
 /* `listed` is the number of nodes in the outputs so far. */
@@ -237,8 +239,9 @@ bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_
 bool mux_evaluate_rules(const mux_query *query, const mux_request *request,
                         mux_eval_memory *scratch, mux_node_list *outputs, mux_hits *hits,
                         mux_error *error) {
-    if (!mux_gather_hits(&query->plan.outline, scratch ? scratch->expressions : NULL, outputs,
-                         request->traces, hits, error))
+    if (!mux_gather_hits(&query->plan.outline, query->rule_outputs,
+                         scratch ? scratch->expressions : NULL, outputs, request->traces, hits,
+                         error))
         return false;
     if (!MUX_RESERVE(*outputs, hits->list.count))
         return mux_fail_memory(error);

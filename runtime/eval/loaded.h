@@ -14,9 +14,10 @@ struct mux_query {
     MUX_ARRAY(mux_tester *) path_testers; /* for each path of the fields: its expression, or NULL */
     mux_column columns;
     const mux_rule *rules;
-    const struct mux_relevance *relevance; /* NULL if all steps always run */
-    const mux_column **field_columns;      /* the part of `columns` for each field */
-    unsigned context_kinds; /* of the nodes that it may start from; 0 if it takes none */
+    const uint32_t *rule_outputs;
+    struct mux_relevance *relevance;  /* NULL if all steps always run */
+    const mux_column **field_columns; /* the part of `columns` for each field */
+    unsigned context_kinds;           /* of the nodes that it may start from; 0 if it takes none */
     mux_intern parameters;
     mux_arena arena;
 

@@ -90,10 +90,14 @@ static bool join_plane(mux_run *run, mux_bound_name *name) {
     return true;
 }
 
-static bool bind_name(mux_run *run, size_t index, mux_bound_name *name) {
+bool mux_bind_name(mux_run *run, uint32_t index) {
+    mux_bound_name *name = &run->names[index];
+    if (name->is_bound)
+        return true;
     const mux_tree *tree = run->tree;
     mux_eval_memory *scratch = run->scratch;
-    *name = (mux_bound_name){.codes = tree->levels.codes, .code = MUX_SHARED_CODE};
+    *name = (mux_bound_name){tree->levels.codes, MUX_SHARED_CODE, .is_bound = true};
+    scratch->bound.items[scratch->bound.count++] = index;
     if (!find_labels(tree, &run->query->plan.names[index], run->query->name_hashes[index],
                      scratch) ||
         !find_summary(run, name))
@@ -110,11 +114,13 @@ bool mux_bind_names(mux_run *run) {
     const mux_plan *plan = &run->query->plan;
     mux_eval_memory *scratch = run->scratch;
     /* Names point at their planes, so those must not move. */
-    bool ok = MUX_RESERVE(scratch->names, plan->name_count) &&
+    bool ok = MUX_RESERVE(scratch->bound, plan->name_count) &&
               MUX_RESERVE(scratch->planes, plan->name_count);
+    while (ok && scratch->names.count < plan->name_count)
+        ok = MUX_PUSH(scratch->names, (mux_bound_name){0});
     run->names = scratch->names.items;
-    for (size_t i = 0; ok && i < plan->name_count; i++)
-        ok = bind_name(run, i, &run->names[scratch->names.count++]);
+    for (uint32_t i = 0; ok && !run->query->relevance && i < plan->name_count; i++)
+        ok = mux_bind_name(run, i);
     return ok;
 }
 
@@ -125,14 +131,17 @@ static void give_back_summary(mux_run *run, mux_bits *occupied) {
 
 void mux_unbind_names(mux_run *run) {
     mux_eval_memory *scratch = run->scratch;
-    for (size_t i = 0; i < scratch->names.count; i++)
-        give_back_summary(run, scratch->names.items[i].occupied);
+    for (size_t i = 0; i < scratch->bound.count; i++) {
+        mux_bound_name *name = &scratch->names.items[scratch->bound.items[i]];
+        give_back_summary(run, name->occupied);
+        name->is_bound = false;
+    }
     for (size_t i = 0; i < scratch->planes.count; i++) {
         give_back_summary(run, scratch->planes.items[i].occupied);
         if (scratch->planes.items[i].codes)
             mux_plane_give_back(&scratch->pool, scratch->planes.items[i].codes);
     }
-    scratch->names.count = scratch->planes.count = scratch->plane_codes.count = 0;
+    scratch->bound.count = scratch->planes.count = scratch->plane_codes.count = 0;
 }
 
 static void fill_word(const mux_tree *tree, const uint8_t *table, size_t first, uint8_t *plane) {

@@ -117,9 +117,10 @@ static bool prepare_fields(mux_query *query, mux_error *error) {
 
 static bool prepare_rules(mux_query *query, mux_error *error) {
     query->rules = mux_describe_rules(&query->plan.outline, &query->arena);
-    if (query->plan.outline.rule_count)
-        query->relevance = mux_study_relevance(&query->plan, &query->arena);
-    return !query->arena.failed || mux_fail_memory(error);
+    query->rule_outputs = mux_list_rule_outputs(&query->plan.outline, &query->arena);
+    return (!query->arena.failed &&
+            (!query->plan.outline.rule_count || mux_study_relevance(query))) ||
+           mux_fail_memory(error);
 }
 
 mux_query *mux_query_load(const mux_evaluator *evaluator, mux_error *error) {
@@ -160,6 +161,7 @@ void mux_query_free(mux_query *query) {
     free(query->path_testers.items);
     if (query->code)
         query->free_code(query->code);
+    mux_relevance_free(query->relevance);
     mux_intern_free(&query->parameters);
     mux_arena_free(&query->arena);
     free(query);

@@ -5,9 +5,11 @@
 
 #include "runtime/eval/run.h"
 
-/* In the arena; NULL without memory. */
-const struct mux_relevance *mux_study_relevance(const mux_plan *plan, mux_arena *arena);
+/* Gives the query its `relevance`. False without memory. */
+bool mux_study_relevance(mux_query *query);
+void mux_relevance_free(struct mux_relevance *relevance);
 
-/* Once names are bound: sets a bit in the scratch's `chosen` for each step to run, and makes
- * `empty` stand for each wire that they read and none of them writes. False without memory. */
+/* Sets a bit in the scratch's `chosen` for each step to run, binds the names that they use, and
+ * makes `empty` stand for each wire that they read and none of them writes. False without memory.
+ */
 bool mux_choose_steps(mux_run *run, mux_bits *empty);

@@ -18,6 +18,7 @@ typedef struct mux_plane {
 typedef struct mux_bound_name {
     const uint8_t *codes;
     uint8_t code;
+    bool is_bound;
     const uint64_t *summary; /* the words that may hold such nodes */
     mux_range blocks;
     const mux_plane *plane; /* NULL if `codes` are the tree's */
@@ -27,7 +28,8 @@ typedef struct mux_bound_name {
 struct mux_eval_memory {
     mux_bits_pool pool;
     MUX_ARRAY(mux_bits *) wires;
-    MUX_ARRAY(mux_bound_name) names;
+    MUX_ARRAY(mux_bound_name) names; /* between runs, none is bound */
+    MUX_ARRAY(uint32_t) bound;
     MUX_ARRAY(uint32_t) labels; /* that pass the name test being bound */
     MUX_ARRAY(mux_plane) planes;
     MUX_ARRAY(uint8_t) plane_codes;
@@ -55,8 +57,9 @@ typedef struct mux_run {
 /* frame.c */
 mux_frame mux_frame_of(const mux_levels *levels);
 
-/* names.c: unbind even after a failure. */
+/* names.c: the first binds all, unless the query has `relevance`. Unbind even after a failure. */
 bool mux_bind_names(mux_run *run);
+bool mux_bind_name(mux_run *run, uint32_t index);
 void mux_unbind_names(mux_run *run);
 void mux_fill_plane(const mux_run *run, const mux_plane *plane, size_t block, uint64_t words);
 

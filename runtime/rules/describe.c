@@ -45,3 +45,10 @@ const mux_rule *mux_describe_rules(const mux_outline *outline, mux_arena *arena)
     }
     return rules;
 }
+
+const uint32_t *mux_list_rule_outputs(const mux_outline *outline, mux_arena *arena) {
+    uint32_t *outputs = MUX_NEW(arena, uint32_t, outline->rule_count);
+    for (size_t i = 0; outputs && i < outline->rule_count; i++)
+        outputs[i] = outline->rules[i].output;
+    return outputs;
+}

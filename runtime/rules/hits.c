@@ -124,20 +124,21 @@ static bool sort_by_place(mux_hits *hits) {
     return true;
 }
 
-bool mux_gather_hits(const mux_outline *outline, ex_machine *machine, const mux_node_list *outputs,
-                     bool traces, mux_hits *hits, mux_error *error) {
+bool mux_gather_hits(const mux_outline *outline, const uint32_t *rule_outputs, ex_machine *machine,
+                     const mux_node_list *outputs, bool traces, mux_hits *hits, mux_error *error) {
     hits->list.count = hits->remarks.count = 0;
     hits->scratch.failed = false;
     mux_arena_clear(&hits->texts);
     size_t assertion_first = 0, assertion_end = 0;
     for (gatherer g = {machine, hits, error, 0}; g.rule < outline->rule_count; g.rule++) {
+        const mux_node_list *nodes = &outputs[rule_outputs[g.rule]];
+        if (!nodes->count)
+            continue;
         const mux_planned_rule *rule = &outline->rules[g.rule];
-        const mux_node_list *nodes = &outputs[rule->output];
         size_t first = hits->list.count;
         if (rule->kind > MUX_RULE_REPORT && !traces)
             continue;
         bool ok = mux_is_note(rule->kind) ? add_notes(&g, assertion_first, assertion_end)
-                  : !nodes->count         ? true
                   : rule->test ? add_tested(&g, rule->test - 1, nodes->items, nodes->count)
                                : add_nodes(&g, nodes);
         for (size_t i = first; ok && rule->message && i < hits->list.count; i++)

@@ -24,9 +24,10 @@ typedef struct mux_hits {
 } mux_hits;
 
 /* Replaces the hits. They are in document order, and then in the rules' order. The machine has been
- * started, if the outline has expressions. `traces` is MUX_DETAIL_TRACE. */
-bool mux_gather_hits(const mux_outline *outline, ex_machine *machine, const mux_node_list *outputs,
-                     bool traces, mux_hits *hits, mux_error *error);
+ * started, if the outline has expressions. `rule_outputs` are those of mux_list_rule_outputs, and
+ * `traces` is MUX_DETAIL_TRACE. */
+bool mux_gather_hits(const mux_outline *outline, const uint32_t *rule_outputs, ex_machine *machine,
+                     const mux_node_list *outputs, bool traces, mux_hits *hits, mux_error *error);
 void mux_hits_free(mux_hits *hits);
 
 /* Like mux_ex_filter, but as in XSLT's patterns a node at which it fails does not match. */

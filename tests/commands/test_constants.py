@@ -66,3 +66,10 @@ def test_a_guard_changes_no_answer_and_hides_no_error(xpath, printed):
             "<c n='4'><b/><i/><b>y</b></c></r>")
     done = run("muxq", "--xpath2", "-t", "-x", xpath, stdin=text, status=0 if printed else 2)
     assert done.out == printed if printed else "expected one item, found 2" in done.err
+
+
+def test_muxcheck_sees_into_a_list():
+    def query(count):
+        return "//a[" + " or ".join(f"b = '{number}'" for number in range(count)) + "]"
+    assert run("muxcheck", "subset", "-x", query(9), "-x", query(10)).out.startswith("yes")
+    assert run("muxcheck", "subset", "-x", query(10), "-x", query(9), status=1).out.startswith("no")

@@ -142,3 +142,9 @@ def test_a_compiled_filter(through_c, tmp_path):
     compile_filter(tmp_path, ["--rules", "r.rules"], through_c)
     done = run(tmp_path / "filter", "--path", stdin="<r k='1'><a k='1'/></r>")
     assert done.out == "x\\*/\t/r[1]/a[1]\ny\t/r[1]/a[1]\n"
+
+
+def test_what_takes_one_query_refuses_rules(tmp_path):
+    (tmp_path / "r.rules").write_text("x = //a\n")
+    assert "set of rules" in run("muxcheck", "sat", tmp_path / "r.rules", status=2).err
+    assert "set of rules" in run("muxc", "--emit", "2wata", tmp_path / "r.rules", status=2).err

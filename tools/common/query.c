@@ -122,6 +122,10 @@ static bool read_query_file(const query_reader *reader, mux_language language, c
     mux_str text;
     mux_error error;
     bool is_rules = language == MUX_LANGUAGE_RULES;
+    if (is_rules && !reader->options.allows_values) {
+        mux_fail(&error, MUX_ERROR_ARGUMENT, "expected one query, found the set of rules %s", path);
+        return complain(reader->program, &error);
+    }
     if (!is_rules && names_a_document(path)) {
         mux_fail(&error, MUX_ERROR_ARGUMENT,
                  "expected a query, found the document %s; give XPath with -x, or μXPath with -e",
