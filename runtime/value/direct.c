@@ -1,4 +1,5 @@
-/* The commonest tests, each as a loop of its own: `@a`, and `.` or `@a` against a constant. */
+/* The commonest tests, each as a loop of its own: `@a`, `.` or `@a` against a constant,
+ * and `normalize-space(.)` against a word. */
 #include "runtime/value/machine.h"
 #include "runtime/value/text.h"
 
@@ -6,6 +7,7 @@ typedef enum check {
     CHECK_EXISTS,
     CHECK_STRING,
     CHECK_NUMBER,
+    CHECK_WORD,
     CHECK_CONTAINS,
     CHECK_STARTS_WITH,
     CHECK_ENDS_WITH
@@ -23,6 +25,21 @@ typedef struct shape {
 
 #define SPECIALISED static inline __attribute__((always_inline))
 
+static bool is_blank(char byte) {
+    return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r';
+}
+
+static bool is_word_among_blanks(mux_str text, mux_str word) {
+    size_t at = 0;
+    while (at < text.size && is_blank(text.data[at]))
+        at++;
+    if (!mux_text_starts_with((mux_str){text.data + at, text.size - at}, word))
+        return false;
+    for (at += word.size; at < text.size && is_blank(text.data[at]);)
+        at++;
+    return at == text.size;
+}
+
 SPECIALISED bool holds(mux_machine *machine, const shape *test, check kind, mux_string value) {
     switch (kind) {
     case CHECK_EXISTS:
@@ -32,6 +49,8 @@ SPECIALISED bool holds(mux_machine *machine, const shape *test, check kind, mux_
     case CHECK_NUMBER:
         return mux_numbers_compare(
             test->op, mux_memo_number(&test->slot->memo, value, machine->exponents), test->number);
+    case CHECK_WORD:
+        return is_word_among_blanks(value.text, test->text);
     case CHECK_CONTAINS:
         return mux_memo_find(&test->slot->memo, value, test->text) != MUX_NOT_FOUND;
     case CHECK_STARTS_WITH:
@@ -92,6 +111,8 @@ static size_t keep_passing(mux_machine *machine, shape *test, mux_node *nodes, s
         return keep(machine, test, CHECK_STRING, nodes, count);
     case CHECK_NUMBER:
         return keep(machine, test, CHECK_NUMBER, nodes, count);
+    case CHECK_WORD:
+        return keep(machine, test, CHECK_WORD, nodes, count);
     case CHECK_CONTAINS:
         return keep(machine, test, CHECK_CONTAINS, nodes, count);
     case CHECK_STARTS_WITH:
@@ -131,6 +152,23 @@ static check check_for(mux_term_op op, mux_value_type constant) {
     return is_equality && constant == MUX_VALUE_STRING ? CHECK_STRING : CHECK_NUMBER;
 }
 
+static bool asks_for_word(const mux_tester *tester) {
+    const mux_term *terms = tester->terms;
+    bool is_word = tester->count == 4 && terms[0].op == MUX_TERM_SELF &&
+                   terms[1].op == MUX_TERM_NORMALIZE_SPACE && terms[2].op == MUX_TERM_STRING &&
+                   terms[3].op == MUX_TERM_EQUAL && terms[2].text.size;
+    for (size_t i = 0; is_word && i < terms[2].text.size; i++)
+        is_word = !is_blank(terms[2].text.data[i]);
+    return is_word;
+}
+
+/* The machine stays linear where long runs of blanks are nested, and this check would not. */
+static bool are_short(const mux_tree *tree, const mux_node *nodes, size_t count) {
+    while (count && tree->nodes[nodes[count - 1]].length < MUX_LONG_TEXT)
+        count--;
+    return !count;
+}
+
 bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, bool *done,
                          mux_error *error) {
     const mux_tester *tester = machine->tester;
@@ -139,7 +177,9 @@ bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, b
     *done = false;
     if (tester->constants)
         return true;
-    if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
+    if (asks_for_word(tester) && are_short(machine->tree, nodes, *count)) {
+        test = (shape){CHECK_WORD, .text = tester->terms[2].text};
+    } else if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
         if (!find_operands(tester, &subject, &last, &test.op))
             return true;
         const mux_value *constant = mux_machine_run(machine, last, 0, error);

@@ -6,7 +6,8 @@ from conftest import run
 from lxml import etree
 
 SUBJECTS = [".", "@k", "@*", "b", "b/@k", "../@k", "normalize-space(@k)", "normalize-space(b)",
-            "concat(@k, @j)", "concat(b, @k)", "name()", "text()", "following::b"]
+            "normalize-space()", "concat(@k, @j)", "concat(b, @k)", "name()", "text()",
+            "following::b"]
 NUMBERS = ["0", "-0", "1", "01", "1.0", " 2 ", "12", "0.5"]
 
 

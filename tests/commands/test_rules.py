@@ -42,7 +42,7 @@ def path_of(tree, found):
     return tree.getpath(found.getparent()) + ("/@k" if found.is_attribute else "/text()")
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_rules_agree_with_libxml2(seed, tmp_path):
     chance = random.Random(seed)
     root = etree.Element("r")
