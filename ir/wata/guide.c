@@ -147,9 +147,10 @@ bool mux_find_guide(const mux_selection *selection, mux_guide *guide, mux_error 
     view |= view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0;
     mux_wata wata = {0};
     mux_path_analysis paths = {0};
-    /* A pick or a value is made of all the matches of a document. */
+    /* A pick or a value is made of all the matches of a document. A reader can fold some values. */
+    const mux_outline *outline = &selection->outline;
     bool needs_whole =
-        !mux_picks_all(selection->outline.pick) || selection->outline.shape != MUX_SHAPE_NODES;
+        !mux_picks_all(outline->pick) || (outline->shape != MUX_SHAPE_NODES && !outline->fold);
     bool ok = mux_fix_view(logic, view, roots, MUX_COUNT_OF(reads.roots), error) &&
               mux_wata_build(logic, roots, MUX_COUNT_OF(reads.roots), &wata, error) &&
               ((mux_analyse_paths(&wata, view, &paths) &&

@@ -83,8 +83,7 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     batch.turn = &self->turn;
     batch.tree = &self->storage.tree;
     batch.loader = out->batch.loader = self->storage.loader;
-    batch.part = piece->part;
-    out->batch.part.is_part = piece->part.is_part;
+    batch.part = out->batch.part = piece->part;
     batch.map = piece->map.records.count ? &piece->map : NULL;
     out->has_batch = consumer->process(consumer->context, self->number,
                                        (unsigned)(out - self->slots), &batch, &out->failure);

@@ -41,6 +41,10 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
                         "Schematron judges whole documents, not records");
     const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
     bool uses_places = reader->query && (!options->lacks_places || outline->uses_places);
+    /* A folded value has no place, belongs to no split, and cannot leave out a broken document. */
+    bool must_stay_whole = outline->fold && (uses_places || outline->field_count ||
+                                             options->splits || options->recovers);
+    reader->fold = options->records || must_stay_whole ? MUX_FOLD_NONE : outline->fold;
     mux_read_options *read = &reader->read;
     *read = (mux_read_options){
         .format = options->format,
@@ -51,7 +55,7 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
         .wants_places =
             uses_places || mux_has_typed_fields(outline), /* for the line of a bad value */
         .keep_going = options->keep_going,
-        .cutting = options->records ? NULL : guide,
+        .cutting = options->records || must_stay_whole ? NULL : guide,
         .includes = (const char *const *)options->includes.items,
         .include_count = options->includes.count,
         .shares_ancestors = !options->records || !mux_sees_outside(reader->query, options->records),
@@ -96,9 +100,10 @@ static mux_reader *new_reader(const mux_query *query, const mux_options *options
         mux_fail_memory(error);
         return NULL;
     }
-    *reader = (mux_reader){query, mux_options_copy(mux_options_or_defaults(options), error),
-                           .control.lock = PTHREAD_MUTEX_INITIALIZER,
-                           .handover = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER}};
+    *reader = (mux_reader){
+        query, mux_options_copy(mux_options_or_defaults(options), error),
+        .control.lock = PTHREAD_MUTEX_INITIALIZER,
+        .handover = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER}};
     if (!reader->options || !settle_options(reader, error)) {
         mux_reader_free(reader);
         return NULL;
@@ -245,6 +250,7 @@ char *mux_reader_plan(mux_reader *reader, uint64_t splits, mux_error *error) {
     }
     mux_read_options options = reader->read;
     options.splits = splits;
+    options.cutting = reader->fold ? NULL : options.cutting;
     mux_buffer tokens = {0};
     bool lacks_records;
     if (!mux_plan_splits(reader->inputs.items, &options, &tokens, &lacks_records, error) ||

@@ -26,6 +26,7 @@ struct mux_reader {
     const mux_query *query; /* NULL if it serves a visitor alone */
     mux_options *options;
     mux_read_options read;
+    mux_fold_kind fold; /* if documents may be cut although the query gives a value */
     MUX_ARRAY(mux_origin) inputs;
     mux_arena names;
 

@@ -3,6 +3,7 @@
 #include <sys/socket.h>
 
 #include "runtime/abi/obstacle.h"
+#include "runtime/reader/fold.h"
 #include "runtime/reader/reader.h"
 #include "runtime/support/clock.h"
 #include "runtime/tree/notices.h"
@@ -17,6 +18,7 @@ enum {
 typedef struct result {
     uint64_t matches, nodes, footprint;
     mux_buffer text, notices;
+    mux_fold_share share;
     mux_next verdict; /* the handler's, on the parts that were committed early */
 } result;
 
@@ -38,6 +40,7 @@ typedef struct worker {
 typedef struct work {
     mux_reader *reader;
     worker *workers;
+    mux_fold_total total; /* for the thread whose turn it is */
 } work;
 
 static double thread_ms(const mux_reader *reader) {
@@ -92,6 +95,14 @@ bool mux_batch_write(mux_batch *batch, const void *bytes, size_t size) {
     return !out->text.failed && out->verdict == MUX_NEXT_GO_ON;
 }
 
+static mux_request start_batch(const mux_reader *reader, worker *own, const mux_tree_batch *loaded,
+                               mux_budget *budget) {
+    const char *member = mux_member_of_batch(loaded);
+    own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
+    return (mux_request){mux_options_parameters(reader->options), .budget = budget,
+                         .traces = reader->options->traces};
+}
+
 static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch *loaded,
                      mux_budget *budget, mux_error *error) {
     if (!own->doc)
@@ -99,12 +110,29 @@ static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch
     if (!own->doc || !mux_doc_borrow_tree(own->doc, loaded, error))
         return false;
     own->doc->lacks_places = reader->options->lacks_places;
-    const char *member = mux_member_of_batch(loaded);
-    own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
-    mux_request request = {mux_options_parameters(reader->options), .budget = budget,
-                           .traces = reader->options->traces};
+    mux_request request = start_batch(reader, own, loaded, budget);
     return mux_batch_evaluate(&own->batch, reader->query, own->doc, own->doc->views[0], &request,
                               error);
+}
+
+/* Only the last part of a document has a match, and only it has to wait for the others. */
+static bool fold(work *self, worker *own, const mux_tree_batch *loaded, mux_budget *budget,
+                 mux_fold_share *share, mux_error *error) {
+    const mux_reader *reader = self->reader;
+    if (!loaded->part.is_part) {
+        /* A document that is loaded whole after all starts its value anew. */
+        mux_tree_batch whole = *loaded;
+        whole.map = NULL;
+        return evaluate(reader, own, &whole, budget, error);
+    }
+    mux_request request = start_batch(reader, own, loaded, budget);
+    if (!mux_fold_evaluate(&own->batch, reader->query, loaded, &request, share, error))
+        return false;
+    if (!loaded->part.is_last || !mux_await_turn(loaded))
+        return true;
+    mux_fold_add(&self->total, reader->fold, &loaded->part, share);
+    return evaluate(reader, own, loaded, budget, error) &&
+           (mux_fold_give(&self->total, &own->batch) || mux_fail_memory(error));
 }
 
 static bool prepare(mux_batch *batch, mux_delivery delivery, mux_error *error) {
@@ -131,20 +159,22 @@ static bool prepare(mux_batch *batch, mux_delivery delivery, mux_error *error) {
 
 static bool process(void *context, unsigned number, unsigned slot, const mux_tree_batch *loaded,
                     mux_error *error) {
-    const work *self = context;
+    work *self = context;
     mux_reader *reader = self->reader;
     worker *own = &self->workers[number];
     result *out = &own->results[slot];
     if (slot >= own->slots_touched)
         own->slots_touched = slot + 1;
     mux_buffer_free(&out->notices);
+    mux_buffer_free(&out->share.values);
     *out = (result){.nodes = loaded->tree->node_count,
                     .footprint = mux_tree_footprint(loaded->tree),
                     .text = {.data = out->text.data, .capacity = out->text.capacity}};
 
     double started = thread_ms(reader);
-    bool ok =
-        !reader->query || evaluate(reader, own, loaded, &reader->control.budgets[number], error);
+    mux_budget *budget = &reader->control.budgets[number];
+    bool ok = reader->fold ? fold(self, own, loaded, budget, &out->share, error)
+                           : !reader->query || evaluate(reader, own, loaded, budget, error);
     double evaluated = thread_ms(reader);
     mux_batch *matches = reader->query ? &own->batch : NULL;
     out->matches = ok ? mux_batch_count(matches) : 0;
@@ -159,7 +189,8 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
 }
 
 static size_t held(void *context, unsigned number, unsigned slot) {
-    return ((const work *)context)->workers[number].results[slot].text.capacity;
+    const result *done = &((const work *)context)->workers[number].results[slot];
+    return done->text.capacity + done->share.values.capacity;
 }
 
 static const char *reason_for_reading(const mux_reader *reader, const mux_tree_batch *loaded) {
@@ -173,6 +204,8 @@ static const char *reason_for_reading(const mux_reader *reader, const mux_tree_b
     uint32_t top = strcmp(loaded->loader, "json") == 0 ? MUX_GUIDE_TOP_VALUE : MUX_GUIDE_DOCUMENT;
     const char *obstacle =
         outline ? mux_obstacle_to_streaming(outline, &outline->guide, top) : NULL;
+    if (!obstacle && outline && outline->fold && !reader->fold)
+        return "a value with positions, splits or recovery needs the whole document";
     return obstacle ? obstacle : "each document is small, or mostly one part that must stay whole";
 }
 
@@ -213,7 +246,7 @@ static void report_notice(void *context, const mux_error *notice) {
 
 static mux_next commit(void *context, unsigned number, unsigned slot,
                        const mux_tree_batch *loaded) {
-    const work *self = context;
+    work *self = context;
     mux_reader *reader = self->reader;
     result *done = &self->workers[number].results[slot];
     double started = thread_ms(reader);
@@ -221,6 +254,9 @@ static mux_next commit(void *context, unsigned number, unsigned slot,
     add_progress(reader, loaded, done);
     mux_tell_notices(&done->notices, &(mux_notice_tally){0}, report_notice, context);
     mux_buffer_free(&done->notices);
+    if (reader->fold && loaded->part.is_part && !loaded->part.is_last)
+        mux_fold_add(&self->total, reader->fold, &loaded->part, &done->share);
+    mux_buffer_free(&done->share.values);
     hand_over(reader, done, done->matches);
     if (slot >= MUX_PROMPT_SLOTS)
         mux_buffer_free(&done->text);
@@ -238,6 +274,7 @@ static void retire(mux_progress *progress, worker *own) {
     for (size_t slot = 0; slot < own->slots_touched; slot++) {
         mux_buffer_free(&own->results[slot].text);
         mux_buffer_free(&own->results[slot].notices);
+        mux_buffer_free(&own->results[slot].share.values);
     }
 }
 
@@ -255,7 +292,7 @@ static void read_inputs(work *self) {
 }
 
 void mux_reader_work(mux_reader *reader) {
-    work self = {reader, calloc(reader->read.threads, sizeof(worker))};
+    work self = {reader, .workers = calloc(reader->read.threads, sizeof(worker))};
     reader->control.budgets = calloc(reader->read.threads, sizeof(mux_budget));
     if (self.workers && reader->control.budgets) {
         read_inputs(&self);
@@ -265,6 +302,7 @@ void mux_reader_work(mux_reader *reader) {
         report(&self, reader->inputs.count, &error);
     }
     free(self.workers);
+    mux_buffer_free(&self.total.text);
     free(reader->control.budgets);
     if (reader->has_pushed_input)
         shutdown(reader->push_ends[0], SHUT_RD);

@@ -44,7 +44,7 @@ typedef struct mux_tree_batch {
     bool ends_input;
 
     const mux_record_map *map; /* NULL unless the tree holds records */
-    mux_document_part part;
+    mux_document_part part;    /* its markup lasts only as long as the tree */
 
     struct mux_turn *turn; /* for mux_await_turn */
 } mux_tree_batch;
