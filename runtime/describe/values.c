@@ -68,7 +68,8 @@ void mux_path_add_value(mux_path *path, mux_str text, unsigned misfits, mux_colu
 mux_column_type mux_path_type(const mux_path *path) {
     if (path->seen & (MUX_SEEN_OBJECT | MUX_SEEN_ARRAY))
         return MUX_COLUMN_JSON;
-    bool is_plain = (path->seen & (MUX_SEEN_VALUE | MUX_SEEN_PARENT)) == MUX_SEEN_VALUE;
+    bool is_plain =
+        path->sample_size && (path->seen & (MUX_SEEN_VALUE | MUX_SEEN_PARENT)) == MUX_SEEN_VALUE;
     for (size_t i = 0; is_plain && i < MUX_COUNT_OF(preferred); i++)
         if (!(path->misfits >> preferred[i] & 1))
             return preferred[i];

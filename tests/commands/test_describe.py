@@ -105,6 +105,11 @@ def test_a_type_fits_all_and_loses_nothing(texts, values, tmp_path):
     assert repr(rows) == repr([{"v": value} for value in values])
 
 
+def test_strings_of_json_stay_strings(tmp_path):
+    rows = [{"empty": "", "digits": "12", "word": "true"}] * 2
+    assert describe(tmp_path, json.dumps(rows))[1] == rows
+
+
 def test_repeats_become_arrays(tmp_path):
     _, rows = describe(tmp_path, '<l xmlns:p="u"><r id="1"><id>a</id><t>1</t><p:b n="2">x</p:b></r>'
                                  '<r><t>2</t><t>3</t><p:b/><p:b/><div><if>4</if></div></r></l>')
