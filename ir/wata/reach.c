@@ -65,7 +65,7 @@ static outcomes either(outcomes a, outcomes b) {
     unsigned result = 0;
     for (unsigned i = 0; i < 4; i++)
         for (unsigned j = 0; j < 4 && (a >> i & 1); j++)
-            result |= (b >> j & 1U) << (i | j);
+            result |= ((unsigned)b >> j & 1U) << (i | j);
     return (outcomes)result;
 }
 
