@@ -80,8 +80,9 @@ static void cut(mux_stream *stream, mux_piece *piece) {
 
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const lines *state = stream->state;
-    mux_position start =
-        stream->options->wants_places ? mux_piece_position(stream, piece) : MUX_FIRST_POSITION;
+    mux_position start = stream->options->wants_places || stream->options->wants_lines
+                             ? mux_piece_position(stream, piece)
+                             : MUX_FIRST_POSITION;
     uint64_t line =
         start.line - (start.after_return && piece->bytes.size && *piece->bytes.data == '\n');
     mux_json_stretch stretch = {piece->bytes, mux_json_form_to_scan(state->form),

@@ -115,12 +115,13 @@ void mux_json_load_run(const mux_stream *stream, mux_piece *piece, mux_storage *
     if (!piece->bytes.size)
         return;
     piece_notes notes = notes_of(piece);
-    mux_json_stretch stretch = {piece->bytes,
-                                notes.head.form,
-                                options->wants_places ? mux_piece_position(stream, piece).line : 1,
-                                notes.labels,
-                                notes.head.depth,
-                                options->shares_ancestors || !options->records};
+    mux_json_stretch stretch = {
+        piece->bytes,
+        notes.head.form,
+        options->wants_places || options->wants_lines ? mux_piece_position(stream, piece).line : 1,
+        notes.labels,
+        notes.head.depth,
+        options->shares_ancestors || !options->records};
     piece->has_tree = load_tree(stream, piece, &stretch, storage);
     if (!piece->has_tree || !stretch.depth)
         return;

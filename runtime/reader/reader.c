@@ -52,8 +52,8 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
         .split = options->split,
         .splits = options->splits,
         .resume = options->token,
-        .wants_places =
-            uses_places || mux_has_typed_fields(outline), /* for the line of a bad value */
+        .wants_places = uses_places,
+        .wants_lines = mux_has_typed_fields(outline), /* for the line of a bad value */
         .keep_going = options->keep_going,
         .cutting = options->records || must_stay_whole ? NULL : guide,
         .includes = (const char *const *)options->includes.items,

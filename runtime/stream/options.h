@@ -10,6 +10,7 @@ typedef struct mux_read_options {
     uint64_t split, splits; /* --split K/N; 0 without */
     const char *resume; /* a token from mux_plan_splits that spares the split its skim; or NULL */
     bool wants_places;  /* batches need `places`, and lines must be right */
+    bool wants_lines;   /* lines must be right, even without `places` */
     bool keep_going;
     bool shares_ancestors; /* the query cannot see outside a record, so records may share a tree */
     const mux_guide

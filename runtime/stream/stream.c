@@ -48,7 +48,7 @@ static bool counts_lines(const mux_stream *stream) {
     if (stream->reader->counts_own_lines)
         return false;
     return !stream->source.is_stable || stream->options->wants_places ||
-           stream->options->keep_going || stream->load.recovers;
+           stream->options->wants_lines || stream->options->keep_going || stream->load.recovers;
 }
 
 void mux_stream_skip(mux_stream *stream, size_t size) {

@@ -47,7 +47,11 @@ def test_debian_package(tmp_path):
     depends = call("dpkg-deb", "--field", package, "Depends")
     assert "libllvm" in depends and "libxml2-dev" in depends
     call("dpkg-deb", "--extract", package, tmp_path / "root")
-    use(tmp_path / "root" / "usr", tmp_path)
+    prefix = tmp_path / "root" / "usr"
+    use(prefix, tmp_path)
+    assert (prefix / "lib/python3/dist-packages/mux_dask.py").is_file()
+    if "libLLVM" not in call("ldd", prefix / "bin/muxq"):
+        assert "LLVM Exceptions" in (prefix / "share/doc/mux/NOTICES").read_text()
 
 
 def test_clone_installed_and_moved(tmp_path):

@@ -169,3 +169,18 @@ def test_json_is_xmltodicts():
     ids=["leaves", "values", "html", "deep"])
 def test_json_of_other_matches(xpath, text, written):
     assert run("muxq", "--json", "-x", xpath, stdin=text).out == written
+
+
+@pytest.mark.parametrize("piece_size", ["40", "333", "1000000"])
+@pytest.mark.parametrize("start, row, end, query", [
+    ("<r>\n", "<skip>\n</skip><a>\n<n>%s</n></a>\n", "</r>", ["//a"]),
+    ("<r>\n", "<skip>\n</skip><a>\n<n>%s</n></a>\n", "</r>", ["//a", "--records", "a"]),
+    ("[\n", '{"skip":\n1, "a": {\n"n": "%s"}},\n', "0]", ["//a"]),
+    ("\n", '\n{"a": {"n": "%s"}}\n\n', "", ["//a"])])
+def test_a_misfit_has_its_line_in_any_piece(start, row, end, query, piece_size, tmp_path):
+    (tmp_path / "input").write_text(
+        start + "".join(row % (i if i % 7 else "x") for i in range(200)) + end)
+    done = run("muxq", "--keep-going", "--field=n=n", "--type=n=int", "-x", *query, "input",
+               cwd=tmp_path, env={"MUX_PIECE_SIZE": piece_size}, status=2)
+    lines = [int(line.split(":")[1]) for line in done.err.splitlines() if line.startswith("input:")]
+    assert lines == [3 + 3 * i for i in range(0, 200, 7)]

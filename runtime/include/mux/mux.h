@@ -471,8 +471,9 @@ typedef struct mux_handler {
     void (*report)(void *context, const mux_error *error);
 } mux_handler;
 
-/* For `prepare`. The first keeps bytes for `commit`. The second waits until all earlier batches are
- * committed, and `prepare` may then do what `commit` may. False if no more of the batch is wanted.
+/* For `prepare`. The first keeps bytes for `commit`, which never gets one call's bytes in two
+ * parts. The second waits until all earlier batches are committed, and `prepare` may then do what
+ * `commit` may. False if no more of the batch is wanted.
  */
 MUX_API bool mux_batch_write(mux_batch *batch, const void *bytes, size_t size);
 MUX_API bool mux_batch_await_turn(mux_batch *batch);

@@ -67,7 +67,7 @@ static void extend_record(mux_xml_context *context, const mux_xml_fragment *frag
     mux_str text = mux_buffer_str(&fragment->text);
     size_t base = context->record.size;
     mux_buffer_append(&context->record, text.data + from, to - from);
-    if (!context->wants_places)
+    if (!context->wants_places && !context->wants_lines)
         return;
     mux_xml_line_mark start = {base, mux_xml_line_at(source, text, from, &(mux_line_cursor){0})};
     context->record.failed |= !MUX_PUSH(context->record_marks, start);

@@ -16,7 +16,7 @@ typedef struct mux_xml_open_tag {
 /* Zero it, and set the first group. */
 typedef struct mux_xml_context {
     uint64_t first, limit; /* only records that start in this range of the stream are wanted */
-    bool wants_places;
+    bool wants_places, wants_lines;
 
     bool has_root;
     bool is_done;    /* the limit is passed, and no wanted record is open */

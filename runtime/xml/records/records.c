@@ -81,6 +81,7 @@ static bool start(mux_stream *stream, mux_error *error) {
     stream->load.is_lenient = options->format == MUX_FORMAT_AUTO || stream->load.recovers;
     state->choice = mux_xml_choice_of(options->records, options->cutting);
     state->context.wants_places = options->wants_places;
+    state->context.wants_lines = options->wants_lines;
     state->context.limit = UINT64_MAX;
     state->mark = stream->mark;
     state->is_at_document = true;

@@ -147,7 +147,8 @@ bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece);
 /* In a stable source, lines that only an error needs can wait for one. */
 static inline bool mux_xml_counts_lines(const mux_stream *stream) {
     const mux_xml_stream *state = stream->state;
-    return !stream->source.is_stable || state->context.wants_places || stream->load.recovers;
+    return !stream->source.is_stable || state->context.wants_places || state->context.wants_lines ||
+           stream->load.recovers;
 }
 
 static inline bool mux_xml_skips_records(const mux_stream *stream) {

@@ -132,7 +132,7 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     context->first = steps->only_seeks ? UINT64_MAX : state->first;
     context->limit = stream->limit;
     fragment->offset = state->offset;
-    if (context->wants_places &&
+    if ((context->wants_places || context->wants_lines) &&
         !MUX_PUSH(fragment->scanner->source.marks,
                   (mux_xml_line_mark){fragment->head_size, mux_xml_position(steps).line}))
         return mux_fail_memory(&piece->failure);
