@@ -264,7 +264,7 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
         return mux_fail(error, MUX_ERROR_ARGUMENT, "--svrl goes with --schematron");
     if (mux_is_schematron(query) && !settle_schematron(filter, error))
         return false;
-    bool has_fields = mux_query_columns(query)->child_count;
+    bool has_fields = query && mux_query_columns(query)->child_count;
     if (!has_fields && mux_output_is_table(filter->output))
         return mux_fail(error, MUX_ERROR_ARGUMENT,
                         "--%s prints fields; give the query some, as in --field name=.",

@@ -4,7 +4,7 @@ import os
 import statistics
 from pathlib import Path
 
-from inputs import BUILD, SOURCE, Setting, present
+from inputs import BUILD, SOURCE, Missing, Setting, present
 from measure import Command, cost_once, output_of
 from report import Report, Row, figure
 
@@ -44,6 +44,8 @@ def to_parquet(setting: Setting, report: Report) -> Row:
 
 
 def tables(setting: Setting, report: Report) -> None:
+    if os.environ.get("MUX_SANITIZE"):
+        raise Missing("Python cannot load a sanitized extension")
     rows = compare(setting, report, "pandas", setting.xmark_scale, 20)
     if not setting.quick:  # Spark takes long to start
         rows += compare(setting, report, "Spark", 300, 5)

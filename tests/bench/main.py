@@ -16,7 +16,9 @@ import forms
 import frames
 import loaded
 import processes
+import rules
 import scaling
+import schematron
 from chart import draw
 from inputs import Missing, Setting, build
 from measure import Failure
@@ -32,6 +34,9 @@ SECTIONS = {
     "messages": forms.messages,
     "expressions": expressions.against_peers,
     "frames": frames.tables,
+    "schematron": schematron.against_saxon,
+    "rules": rules.many_rules,
+    "constants": rules.many_constants,
     "startup": processes.start_up,
     "streaming": processes.streaming,
     "growth": scaling.growth,

@@ -91,5 +91,5 @@ def test_completion_offers_values():
     assert completions("muxc", "--cpu", "") == {"any", "native"}
     assert completions("muxq", "--format", "j") == {"json", "jsonl"}
     assert completions("muxcheck", "") == {"sat", "subset", "equiv", "disjoint", "consistent",
-                                           "implies", "certain"}
+                                           "implies", "certain", "compatible", "lint"}
     assert completions("muxc", "-o", "") == completions("muxq", "") == set()

@@ -54,8 +54,8 @@ typedef struct trial {
     mux_buffer packed;
 } trial;
 
-static trial set_up(mux_buffer packed) {
-    trial self = {mux_compile("id", NULL, NULL), mux_options_new(NULL), .packed = packed};
+static trial set_up(const char *query, mux_buffer packed) {
+    trial self = {mux_compile(query, NULL, NULL), mux_options_new(NULL), .packed = packed};
     mux_options_set_threads(self.options, 3);
     return self;
 }
@@ -79,7 +79,7 @@ static const char *const members[] = {"a.json", "a.png", NULL};
 
 Test(bounds, a_deadline_and_a_stop_end_the_decompression) {
     for (size_t i = 0; i < 2 * MUX_COUNT_OF(members); i++) {
-        trial self = set_up(endless(members[i / 2], "[\n", ""));
+        trial self = set_up("id", endless(members[i / 2], "[\n", ""));
         bool stops = i % 2;
         mux_options_set_timeout(self.options, stops ? 0 : 0.05);
         mux_error error = {0};
@@ -95,9 +95,10 @@ Test(bounds, a_deadline_and_a_stop_end_the_decompression) {
     }
 }
 
+/* The top value can match, so it is loaded whole. */
 Test(bounds, a_limit_on_memory_ends_it) {
     for (size_t i = 0; i < MUX_COUNT_OF(members); i += 2) {
-        trial self = set_up(endless(members[i], "[\n", ""));
+        trial self = set_up("<child>id", endless(members[i], "[\n", ""));
         mux_options_set_memory_limit(self.options, 8 << 20);
         mux_error error;
         cr_assert(!mux_reader_run(reader_of(&self), &(mux_handler){0}, &error));
@@ -117,7 +118,7 @@ static size_t count_threads(void) {
 }
 
 Test(bounds, a_member_has_its_name_and_no_more_threads_than_were_set) {
-    trial self = set_up(endless("d/a.jsonl", "{\"id\":0}\n", "{\"id\":1}"));
+    trial self = set_up("id", endless("d/a.jsonl", "{\"id\":0}\n", "{\"id\":1}"));
     size_t before = count_threads();
     mux_reader *reader = reader_of(&self);
     for (int i = 0; i < 20; i++) {

@@ -4,9 +4,11 @@
 
 #include "tests/xpath/compiled.h"
 
-enum {
-    SMALL_STACK = 256 << 10
-};
+#ifdef __SANITIZE_ADDRESS__
+#define SMALL_STACK (1 << 20) /* its frames are several times as large */
+#else
+#define SMALL_STACK (256 << 10)
+#endif
 
 /* The start, `opening` so many times, the middle, `closing` as often, and the end. */
 typedef struct deep_query {

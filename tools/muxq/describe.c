@@ -91,10 +91,8 @@ static void report(void *context, const mux_error *error) {
 static mux_description *read_inputs(run *self, mux_filter *filter, mux_reader **reader,
                                     mux_error *error) {
     mux_options_set_warning_handler(filter->options, mux_console_warn, &self->console);
-    mux_query *any = mux_compile("true", NULL, error); /* a filter settles only for a query */
-    bool ok = any && mux_filter_settle(filter, any, error) &&
+    bool ok = mux_filter_settle(filter, NULL, error) &&
               (*reader = mux_reader_without_query(filter->options, error));
-    mux_query_free(any);
     self->console.progress = mux_reader_progress(*reader);
     for (size_t i = 0; ok && i < filter->paths.count; i++) {
         const char *path = filter->paths.items[i];
