@@ -207,16 +207,18 @@ def test_emitted_c_runs_on_aarch64(tmp_path):
 STORED = SOURCE / "tests" / "cases" / "stored"
 
 
-@pytest.mark.parametrize("name", ["abi1.c.gz", "abi1.x86_64.o.gz"])
-def test_a_stored_evaluator_still_runs(tmp_path, name):
+@pytest.mark.parametrize("form", ["c", "x86_64.o"])
+@pytest.mark.parametrize("name, status", [
+    ("abi1", 0), ("abi2", 0), ("abi2-fold", 0), ("abi2-rules", 1)])
+def test_a_stored_evaluator_still_runs(tmp_path, name, status, form):
     """The files are muxc's output at that ABI version, and must never be made again."""
-    if ".o." in name and platform.machine() not in name:
+    if form != "c" and platform.machine() not in form:
         pytest.skip("the object is for another architecture")
-    stored = tmp_path / name.removesuffix(".gz")
-    stored.write_bytes(gzip.decompress((STORED / name).read_bytes()))
-    done = run(link_filter([stored], tmp_path / "filter"), "--param", "year=1880",
-               SOURCE / "docs" / "examples" / "library.xml")
-    assert done.out == (STORED / "abi1.jsonl").read_text()
+    stored = tmp_path / f"{name}.{form}"
+    stored.write_bytes(gzip.decompress((STORED / f"{stored.name}.gz").read_bytes()))
+    done = run(link_filter([stored], tmp_path / "filter"), "--param", "year=1880", status=status,
+               stdin=(SOURCE / "docs" / "examples" / "library.xml").read_text())
+    assert done.out == (STORED / f"{name}.out").read_text()
 
 
 def test_an_empty_label_reads_back_under_strict_namespaces():
