@@ -1,5 +1,6 @@
 /* Takes the steps of a plan in turn. */
 #include "runtime/eval/relevance.h"
+#include "runtime/tree/notices.h"
 
 void mux_eval_memory_free(mux_eval_memory *scratch) {
     if (!scratch)
@@ -56,12 +57,15 @@ static mux_parameters parameters_of(const mux_request *request) {
     return parameters;
 }
 
-/* Of a schema's expressions that may fail, only those of its contexts are value tests. */
+/* Of a schema's expressions that may fail, only those of its contexts are value tests. As in XSLT's
+ * patterns, their faults go untold. */
 static bool filter_by_expression(const mux_run *run, uint32_t expression, mux_node_list *list,
                                  mux_error *error) {
     ex_machine *machine = run->scratch->expressions;
-    return mux_outline_is_schematron(&run->query->plan.outline)
-               ? mux_filter_as_pattern(machine, expression, list, error)
+    bool is_pattern = mux_outline_is_schematron(&run->query->plan.outline);
+    mux_buffer *notices = is_pattern ? NULL : run->request->notices;
+    return is_pattern || notices
+               ? mux_ex_filter_past_faults(machine, expression, list, notices, error)
                : mux_ex_filter(machine, expression, list, error);
 }
 
@@ -212,6 +216,26 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
     return ok;
 }
 
+/* With notices, halving the list finds the documents that have no value. */
+static bool collect(ex_machine *machine, uint32_t expression, const mux_node *starts, size_t count,
+                    mux_item_list *items, mux_buffer *notices, mux_error *error) {
+    size_t before = items->items.count, half = count / 2;
+    mux_error fault;
+    if (mux_ex_collect(machine, expression, starts, count, items, &fault))
+        return true;
+    items->items.count = before;
+    if (!notices || fault.code != MUX_ERROR_VALUE) {
+        if (error)
+            *error = fault;
+        return false;
+    }
+    if (half)
+        return collect(machine, expression, starts, half, items, notices, error) &&
+               collect(machine, expression, starts + half, count - half, items, notices, error);
+    mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
+    return !notices->failed || mux_fail_memory(error);
+}
+
 bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_request *request,
                         mux_eval_memory *scratch, mux_node_list *outputs, mux_item_list *items,
                         mux_error *error) {
@@ -226,8 +250,8 @@ bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_
         return mux_fail_memory(error);
     for (size_t i = 0; i < count; i++)
         starts->items[i] = tree->levels.order[request->has_context ? request->context : i];
-    bool ok = mux_ex_collect(scratch->expressions, query->plan.outline.result, starts->items, count,
-                             items, error);
+    bool ok = collect(scratch->expressions, query->plan.outline.result, starts->items, count, items,
+                      request->notices, error);
     outputs->count = 0;
     if (!ok || !MUX_RESERVE(*outputs, items->items.count))
         return ok && mux_fail_memory(error);

@@ -21,6 +21,8 @@ typedef struct mux_request {
     uint32_t context; /* in level order */
     mux_budget *budget;
     bool traces; /* MUX_DETAIL_TRACE */
+    mux_buffer
+        *notices; /* if not NULL, a value that does not suit is noted here, and passed over */
 } mux_request;
 
 /* Replaces the contents of each of the query's `outputs`, the outline's pick applied to the first.

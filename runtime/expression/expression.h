@@ -55,6 +55,10 @@ mux_str mux_ex_text(ex_machine *machine, const ex_item *item);
 bool mux_ex_filter(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
                    mux_error *error);
 
+/* Likewise, but where a value does not suit, the expression is false. `notices` may be NULL. */
+bool mux_ex_filter_past_faults(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
+                               mux_buffer *notices, mux_error *error);
+
 /* The items of a query that gives values. All zeros is an empty list. */
 typedef struct mux_item_list {
     MUX_ARRAY(mux_item) items; /* each `node` is a place: the node's own, or else its context's */

@@ -1,5 +1,6 @@
 /* Takes a list of contexts in chunks, and the ways into the machine, which all do that. */
 #include "runtime/expression/machine.h"
+#include "runtime/tree/notices.h"
 
 typedef struct cursor {
     size_t row, item;
@@ -133,6 +134,38 @@ bool mux_ex_filter(ex_machine *m, uint32_t expression, mux_node_list *nodes, mux
     bool ok = mux_ex_each_node(m, expression, nodes->items, nodes->count, keep_true, &f, error);
     nodes->count = nodes->count ? (size_t)(f.next - nodes->items) : 0;
     return ok;
+}
+
+bool mux_ex_filter_past_faults(ex_machine *m, uint32_t expression, mux_node_list *nodes,
+                               mux_buffer *notices, mux_error *error) {
+    enum {
+        GROUP = 256
+    };
+    size_t kept = 0, one_by_one_until = 0;
+    for (size_t at = 0; at < nodes->count;) {
+        mux_node copies[GROUP];
+        size_t left = nodes->count - at;
+        size_t count = at < one_by_one_until ? 1 : left < GROUP ? left : GROUP;
+        mux_node_list group = {memcpy(copies, nodes->items + at, count * sizeof *copies), count,
+                               GROUP};
+        mux_error fault;
+        if (mux_ex_filter(m, expression, &group, &fault)) {
+            memcpy(nodes->items + kept, copies, group.count * sizeof *copies);
+            kept += group.count;
+        } else if (fault.code != MUX_ERROR_VALUE) {
+            if (error)
+                *error = fault;
+            return false;
+        } else if (count > 1) {
+            one_by_one_until = at + count;
+            continue;
+        } else if (notices) {
+            mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
+        }
+        at += count;
+    }
+    nodes->count = kept;
+    return !notices || !notices->failed || mux_fail_memory(error);
 }
 
 typedef struct collector {

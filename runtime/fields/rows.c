@@ -39,6 +39,8 @@ struct mux_rows {
     MUX_ARRAY(path_state) paths; /* of all the fields, in order */
     mux_cells cells;
     mux_misfits misfits;
+    uint32_t last_computed;     /* the field in which reading failed, if a value did not suit */
+    MUX_ARRAY(uint32_t) spoilt; /* the fields that have so failed in the next row, in order */
     mux_line_cursor lines;
     ex_machine *expressions;
     size_t
@@ -64,6 +66,7 @@ void mux_rows_free(mux_rows *rows) {
     free(rows->paths.items);
     mux_cells_free(&rows->cells);
     free(rows->misfits.items);
+    free(rows->spoilt.items);
     mux_line_cursor_free(&rows->lines);
     mux_ex_free(rows->expressions);
     mux_arena_free(&rows->space.arena);
@@ -272,6 +275,13 @@ static bool add_row(mux_rows *rows, uint32_t match, size_t *bytes, mux_error *er
     return true;
 }
 
+static void add_nothing(mux_field_cells *out) {
+    if (out->field->is_array)
+        mux_cells_end_list(out);
+    else
+        mux_cells_add(out, (mux_str){0});
+}
+
 static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
     const mux_node_list *matches = rows->matches;
     const mux_outline *outline = &rows->query->plan.outline;
@@ -289,12 +299,17 @@ static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
             return NULL;
     }
     bytes = 0;
-    for (uint32_t i = 0; i < outline->field_count && rows->next_match > first; i++) {
+    for (uint32_t i = 0, spoilt = 0; i < outline->field_count && rows->next_match > first; i++) {
         const mux_field *field = &outline->fields[i];
-        if (field->expression && !field->parent &&
-            !mux_compute_cells(&rows->cells, i, rows->expressions, rows->space.tree,
-                               matches->items + first, rows->next_match - first, error))
+        rows->last_computed = i;
+        if (spoilt < rows->spoilt.count && rows->spoilt.items[spoilt] == i) {
+            spoilt++;
+            add_nothing(&rows->cells.fields.items[i]);
+        } else if (field->expression && !field->parent &&
+                   !mux_compute_cells(&rows->cells, i, rows->expressions, rows->space.tree,
+                                      matches->items + first, rows->next_match - first, error)) {
             return NULL;
+        }
         const mux_column_builder *made = &rows->cells.fields.items[i].values;
         bytes += field->expression ? made->values.size + made->column.count : 0;
     }
@@ -305,6 +320,34 @@ static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
     bool ok = mux_cells_finish(&rows->cells) && mux_cells_convert(&rows->cells, &rows->misfits) &&
               !rows->scratch.failed && !mux_strings_failed(&rows->strings);
     return ok || mux_fail_memory(error) ? &rows->cells.rows.values.column : NULL;
+}
+
+/* Where a value does not suit an expression, reads fewer rows until the faulty one is alone. So the
+ * rows before it are given, wherever a piece ends. With notices, its field is then left empty. */
+static const mux_column *read_past_faults(mux_rows *rows, mux_buffer *notices, mux_error *error) {
+    size_t first = rows->next_match;
+    rows->spoilt.count = 0;
+    for (;;) {
+        mux_error fault;
+        const mux_column *read = read_rows(rows, &fault);
+        size_t count = rows->next_match - first;
+        if (read)
+            return read;
+        if (fault.code != MUX_ERROR_VALUE || (count <= 1 && !notices)) {
+            if (error)
+                *error = fault;
+            return NULL;
+        }
+        rows->next_match = first;
+        rows->most_rows = (count + 1) / 2;
+        if (count > 1)
+            continue;
+        mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
+        if (notices->failed || !MUX_PUSH(rows->spoilt, rows->last_computed)) {
+            mux_fail_memory(error);
+            return NULL;
+        }
+    }
 }
 
 static void describe_misfit(mux_rows *rows, size_t first, mux_misfit misfit, mux_error *error) {
@@ -325,7 +368,7 @@ static void describe_misfit(mux_rows *rows, size_t first, mux_misfit misfit, mux
 
 const mux_column *mux_rows_next(mux_rows *rows, mux_buffer *notices, mux_error *error) {
     size_t first = rows->next_match;
-    const mux_column *read = read_rows(rows, error);
+    const mux_column *read = read_past_faults(rows, notices, error);
     if (!read || !rows->misfits.count)
         return read;
     for (size_t i = 0; notices && i < rows->misfits.count; i++) {

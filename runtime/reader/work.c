@@ -32,6 +32,7 @@ typedef struct mux_delivery {
 typedef struct worker {
     mux_batch batch;
     mux_doc *doc;
+    mux_buffer *notices; /* of the batch at hand, if the reader keeps going */
     double evaluate_ms, output_ms;
     size_t slots_touched;
     result results[MUX_WORKER_SLOTS];
@@ -100,7 +101,7 @@ static mux_request start_batch(const mux_reader *reader, worker *own, const mux_
     const char *member = mux_member_of_batch(loaded);
     own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
     return (mux_request){mux_options_parameters(reader->options), .budget = budget,
-                         .traces = reader->options->traces};
+                         .traces = reader->options->traces, .notices = own->notices};
 }
 
 static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch *loaded,
@@ -170,6 +171,8 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
     *out = (result){.nodes = loaded->tree->node_count,
                     .footprint = mux_tree_footprint(loaded->tree),
                     .text = {.data = out->text.data, .capacity = out->text.capacity}};
+
+    own->notices = reader->options->keep_going ? &out->notices : NULL;
 
     double started = thread_ms(reader);
     mux_budget *budget = &reader->control.budgets[number];

@@ -163,31 +163,3 @@ void mux_hits_free(mux_hits *hits) {
     mux_item_list_free(&hits->values);
     mux_buffer_free(&hits->scratch);
 }
-
-bool mux_filter_as_pattern(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
-                           mux_error *error) {
-    enum {
-        GROUP = 256
-    };
-    size_t kept = 0, one_by_one_until = 0;
-    for (size_t at = 0; at < nodes->count;) {
-        mux_node copies[GROUP];
-        size_t left = nodes->count - at;
-        size_t count = at < one_by_one_until ? 1 : left < GROUP ? left : GROUP;
-        mux_node_list group = {memcpy(copies, nodes->items + at, count * sizeof *copies), count,
-                               GROUP};
-        mux_error fault;
-        if (mux_ex_filter(machine, expression, &group, &fault)) {
-            memcpy(nodes->items + kept, copies, group.count * sizeof *copies);
-            kept += group.count;
-        } else if (fault.code != MUX_ERROR_VALUE) {
-            return pass_on(&fault, error);
-        } else if (count > 1) {
-            one_by_one_until = at + count;
-            continue;
-        }
-        at += count;
-    }
-    nodes->count = kept;
-    return true;
-}

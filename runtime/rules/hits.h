@@ -29,7 +29,3 @@ typedef struct mux_hits {
 bool mux_gather_hits(const mux_outline *outline, const uint32_t *rule_outputs, ex_machine *machine,
                      const mux_node_list *outputs, bool traces, mux_hits *hits, mux_error *error);
 void mux_hits_free(mux_hits *hits);
-
-/* Like mux_ex_filter, but as in XSLT's patterns a node at which it fails does not match. */
-bool mux_filter_as_pattern(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
-                           mux_error *error);

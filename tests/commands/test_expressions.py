@@ -167,3 +167,20 @@ def test_muxcheck_proves_no_more_than_it_knows(question, queries, is_proved):
 @pytest.mark.parametrize("kind", ["mx", "2wata", "nsta", "mona"])
 def test_an_automaton_cannot_hold_an_expression(kind):
     assert "regular" in run("muxc", "--emit", kind, "-x", "//a[b = c]", status=2).err
+
+
+@pytest.mark.parametrize("piece_size", ["30", "700", "1000000"])
+@pytest.mark.parametrize("query, good, bad", [
+    (["/a[xs:integer(.) >= 0]", "-t"], "{0}\n", ""),
+    (["xs:integer(/a)"], "{0}\n", ""),
+    (["/a", "--field=n=xs:integer(.)", "--field=a=string(.)"],
+     '{{"n":"{0}","a":"{0}"}}\n', '{"n":null,"a":"x"}\n'),
+    (["/a", "--field=r[]=.", "--field=r[].n=xs:integer(.)"],
+     '{{"r":[{{"n":"{0}"}}]}}\n', '{"r":[]}\n')])
+def test_keep_going_loses_only_the_values_that_do_not_suit(query, good, bad, piece_size):
+    values = [i if i % 97 != 5 else "x" for i in range(600)]
+    done = run("muxq", "--keep-going", "-x", *query, env={"MUX_PIECE_SIZE": piece_size}, status=2,
+               stdin="".join(f'{{"a": "{value}"}}\n' for value in values))
+    assert done.out == "".join(bad if value == "x" else good.format(value) for value in values)
+    assert [int(line.split(":")[1]) for line in done.err.splitlines() if "integer" in line] == [
+        number for number, value in enumerate(values, 1) if value == "x"]
