@@ -111,7 +111,6 @@ def docbook(setting: Setting, report: Report) -> None:
                        2000, " ms")
     report.detail("DocBook", "In ms. The whole process also reads the schema and validates any "
                   "example.", ["question", "schema", "answer", "solve", "process"], rows)
-    whole_files(setting, report)
 
 
 def against_mona(setting: Setting, report: Report) -> None:

@@ -31,8 +31,7 @@ size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element) {
     return source->ancestors.items[low].node == element ? source->ancestors.items[low].tag : start;
 }
 
-/* Empty if the prefix is not declared. */
-static mux_str attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset) {
+mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset) {
     if (mux_str_is(prefix, "xml"))
         return mux_str_of(MUX_XML_NAMESPACE);
     mux_xml_prefix_use key = {mux_intern_find(source->strings, prefix.data, prefix.size), 0,
@@ -45,13 +44,6 @@ static mux_str attribute_uri(const mux_xml_source *source, mux_str prefix, size_
     const mux_xml_prefix_use *use = high ? &source->uses.items[low] : NULL;
     return use && use->prefix == key.prefix ? source->strings->keys.items[use->uri]
                                             : mux_str_of("");
-}
-
-mux_label mux_xml_attribute_label(const mux_xml_source *source, mux_str name, size_t offset) {
-    mux_label label = {MUX_ATTRIBUTE, name, mux_xml_local_name(name), {"", 0}, false};
-    if (label.local.size != name.size)
-        label.uri = attribute_uri(source, mux_xml_span(name.data, label.local.data - 1), offset);
-    return label;
 }
 
 uint64_t mux_xml_count_lines(mux_str text) {

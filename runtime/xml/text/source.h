@@ -5,6 +5,7 @@
 #include "runtime/support/position.h"
 #include "runtime/tree/syntax.h"
 #include "runtime/xml/text/entities.h"
+#include "runtime/xml/text/markup.h"
 
 /* From `offset` of the text on, lines count from `line`. */
 typedef struct mux_xml_line_mark {
@@ -45,8 +46,18 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
 /* Where an element's start tag is. */
 size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
 
-/* For an attribute of the tag at `offset`. */
-mux_label mux_xml_attribute_label(const mux_xml_source *source, mux_str name, size_t offset);
+/* For an attribute of the tag at `offset`. Empty if the prefix is not declared. */
+mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
+
+/* Inline, since returning a label through memory costs a test on attributes a third of its time. */
+static inline mux_label mux_xml_attribute_label(const mux_xml_source *source, mux_str name,
+                                                size_t offset) {
+    mux_label label = {MUX_ATTRIBUTE, name, mux_xml_local_name(name), {"", 0}, false};
+    if (label.local.size != name.size)
+        label.uri =
+            mux_xml_attribute_uri(source, mux_xml_span(name.data, label.local.data - 1), offset);
+    return label;
+}
 
 /* Where a text ends that begins at `start`, and alone would end at `extent`. */
 static inline mux_position mux_xml_position_after(mux_position start, mux_position extent) {
