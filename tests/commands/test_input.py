@@ -181,3 +181,18 @@ def test_ever_new_keys_do_not_pile_up(ids):
 def test_too_little_memory_is_an_error(ids, make):
     done = run(ids, "-c", stdin=make(), preexec_fn=cap_memory, status=2)
     assert "out of memory" in done.err and not done.out
+
+
+@pytest.mark.parametrize("text, mode, token", [
+    ("<l>" + "".join(f'<g n="{i}"><r>{i}</r></g>\n' for i in range(9)) + "</l>", ["--records=r"],
+     "v1-xml-64-5-a-313032203132203c6c3e3c67206e3d2234223e313020322031203520302031206c2031203520"
+     "6720-3a95f3f4"),
+    ("".join(f'{{"r":{i}}}\n' for i in range(9)), [], "v1-jsonl-28-6-1--15387c34"),
+    ('{"l":[\n' + ",\n".join(f'{{"r":{i}}}' for i in range(9)) + "]}", ["--records=/l"],
+     "v1-json-34-7-1-05000000000000000c000000000000007d5d-49351da7")], ids=["XML", "lines", "JSON"])
+def test_a_stored_token_still_resumes(text, mode, token, tmp_path):
+    """The tokens are the first release's, and must never be made again."""
+    (tmp_path / "input").write_text(text)
+    done = run("muxq", "-t", "-x", "//r", *mode, "--split=2/2", "--resume", token,
+               tmp_path / "input")
+    assert done.out.split() == ["5", "6", "7", "8"]
