@@ -80,8 +80,38 @@ static xp_expr *tested_against_literal(const xp_expr *test) {
                : NULL;
 }
 
+static bool bounds_by_number(const xp_expr *test, unsigned open, unsigned closed) {
+    return (test->op == open || test->op == closed) && test->operands->type == MUX_TYPE_NODES &&
+           test->operands->next->type == MUX_TYPE_NUMBER && !test->operands->next->uses;
+}
+
+/* The x of `x >= low and x <= high`, if it is the node itself or its attributes; else NULL. */
+static const xp_expr *tested_against_range(const xp_expr *test) {
+    if (test->op != MUX_TERM_AND || test->may_fail ||
+        (test->uses & (XP_USES_LATER | XP_USES_POSITION | XP_USES_OTHERS)))
+        return NULL;
+    const xp_expr *low = test->operands, *high = low->next;
+    return high && !high->next && bounds_by_number(low, MUX_TERM_GREATER, MUX_TERM_GREATER_EQUAL) &&
+                   bounds_by_number(high, MUX_TERM_LESS, MUX_TERM_LESS_EQUAL) &&
+                   mux_str_equal(low->operands->source, high->operands->source)
+               ? low->operands
+               : NULL;
+}
+
+static size_t count_ranges(const xp_expr *first) {
+    const xp_expr *x = tested_against_range(first), *other;
+    size_t count = 0;
+    for (const xp_expr *test = first; x && test && (other = tested_against_range(test)) &&
+                                      mux_str_equal(other->source, x->source);
+         test = test->next)
+        count++;
+    return count;
+}
+
 /* How many tests from `first` on differ only in their literals. */
 static size_t count_alike(const xp_expr *first) {
+    if (first->op == MUX_TERM_AND)
+        return count_ranges(first);
     const xp_expr *x = tested_against_literal(first), *other;
     size_t count = 0;
     for (const xp_expr *test = first; x && test && (other = tested_against_literal(test));

@@ -1,17 +1,22 @@
 #include "runtime/value/constants.h"
 
+#include <math.h>
+
 #include "runtime/support/intern.h"
 #include "runtime/value/needles.h"
+#include "runtime/value/ranges.h"
 
 enum {
-    FEW = 4 /* comparisons that are not worth a table */
+    FEW = 4, /* comparisons that are not worth a table */
+    RANGE_TERMS = 7
 };
 
 typedef enum shape {
     STRINGS,
     NUMBERS,
     WORDS,
-    NEEDLES
+    NEEDLES,
+    RANGES
 } shape;
 
 typedef struct mux_constants {
@@ -20,6 +25,7 @@ typedef struct mux_constants {
     size_t longest;
     mux_str list; /* of WORDS */
     mux_needles needles;
+    mux_number_ranges ranges;
 } mux_constants;
 
 void mux_constants_free(mux_constants *constants) {
@@ -27,6 +33,7 @@ void mux_constants_free(mux_constants *constants) {
         return;
     mux_intern_free(&constants->table);
     mux_needles_free(&constants->needles);
+    free(constants->ranges.items);
     free(constants);
 }
 
@@ -69,6 +76,50 @@ static size_t match_chain(const mux_tester *tester, shape *found) {
     bool has_strings = end[-3].op == MUX_TERM_STRING;
     *found = end[-2].op == MUX_TERM_CONTAINS ? NEEDLES : has_strings ? STRINGS : NUMBERS;
     return end[-2].op == MUX_TERM_EQUAL || (*found == NEEDLES && has_strings) ? size : 0;
+}
+
+static bool is_bound(const mux_term *terms, const mux_term *x, mux_term_op open,
+                     mux_term_op closed) {
+    return is_same_term(terms, x) && terms[1].op == MUX_TERM_NUMBER && isfinite(terms[1].number) &&
+           (terms[2].op == open || terms[2].op == closed);
+}
+
+static const mux_term *range_at(const mux_tester *tester, size_t link) {
+    return tester->terms + (link ? link * (RANGE_TERMS + 1) - 1 : 0);
+}
+
+/* `x low >= x high <= and`, and then that with `or` for each further range: how many, or 0. Both
+ * bounds must be met by the same value, so x is one node. */
+static size_t match_ranges(const mux_tester *tester) {
+    const mux_term *x = tester->terms;
+    size_t count = (tester->count + 1) / (RANGE_TERMS + 1);
+    if (count < FEW || (tester->count + 1) % (RANGE_TERMS + 1) || !mux_is_one_node(x))
+        return 0;
+    for (size_t link = 0; link < count; link++) {
+        const mux_term *own = range_at(tester, link);
+        if (!is_bound(own, x, MUX_TERM_GREATER, MUX_TERM_GREATER_EQUAL) ||
+            !is_bound(own + 3, x, MUX_TERM_LESS, MUX_TERM_LESS_EQUAL) ||
+            own[6].op != MUX_TERM_AND || (link && own[7].op != MUX_TERM_OR))
+            return 0;
+    }
+    return count;
+}
+
+static bool find_ranges(mux_tester *tester, size_t count) {
+    mux_constants *constants = tester->constants = calloc(1, sizeof *constants);
+    if (!constants || !MUX_RESERVE(constants->ranges, count))
+        return false;
+    constants->shape = RANGES;
+    for (size_t link = 0; link < count; link++) {
+        const mux_term *own = range_at(tester, link);
+        double low = own[1].number, high = own[4].number;
+        constants->ranges.items[constants->ranges.count++] =
+            (mux_number_range){own[2].op == MUX_TERM_GREATER ? nextafter(low, INFINITY) : low,
+                               own[5].op == MUX_TERM_LESS ? nextafter(high, -INFINITY) : high};
+    }
+    mux_ranges_finish(&constants->ranges);
+    tester->count = 1;
+    return true;
 }
 
 static bool is_space(const mux_term *term) {
@@ -114,6 +165,9 @@ static bool add_constant(mux_constants *constants, const mux_term *term) {
 }
 
 bool mux_find_constants(mux_tester *tester) {
+    size_t ranges = match_ranges(tester);
+    if (ranges)
+        return find_ranges(tester, ranges);
     shape found = WORDS;
     size_t size = match_words(tester);
     size = size ? size : match_chain(tester, &found);
@@ -148,11 +202,13 @@ static bool is_listed(const mux_constants *constants, mux_str text) {
     return false;
 }
 
-static bool is_equal(mux_machine *machine, const mux_value *value) {
+static bool is_among_constants(mux_machine *machine, const mux_value *value) {
     const mux_constants *constants = machine->tester->constants;
     if (constants->shape == STRINGS)
         return has_key(constants, value->string.text);
     double number = mux_value_number(machine, value) + 0.0;
+    if (constants->shape == RANGES)
+        return mux_ranges_hold(&constants->ranges, number);
     return has_key(constants, (mux_str){(const char *)&number, sizeof number});
 }
 
@@ -165,10 +221,10 @@ bool mux_constants_hold(mux_machine *machine, const mux_value *value) {
     mux_value one = {MUX_VALUE_STRING, .term = value->term};
     if (value->type == MUX_VALUE_STRING) {
         one.string = value->string;
-        return is_equal(machine, &one);
+        return is_among_constants(machine, &one);
     }
     for (size_t cursor = 0; mux_value_next(machine, value, &cursor, &one.string, NULL);)
-        if (is_equal(machine, &one))
+        if (is_among_constants(machine, &one))
             return true;
     return false;
 }

@@ -2,6 +2,7 @@
  *
  *   x = 'a' or x = 'b' or ...                    a hash table, of numbers too
  *   contains(' a b c ', concat(' ', x, ' '))     the same, of the words
+ *   x >= 1 and x < 5 or x >= 7 and x <= 9 or ...  a binary search
  *   contains(x, 'a') or contains(x, 'b') or ...  Aho and Corasick's automaton
  *
  * Private to this folder. */

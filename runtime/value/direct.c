@@ -122,12 +122,6 @@ static size_t keep_passing(mux_machine *machine, shape *test, mux_node *nodes, s
     }
 }
 
-static bool is_one_node(const mux_term *term) {
-    return term->op == MUX_TERM_SELF ||
-           (term->op == MUX_TERM_ATTRIBUTES &&
-            (term->name.match == MUX_NAME_WRITTEN || term->name.match == MUX_NAME_BOUND));
-}
-
 /* Finds the terms of `subject op constant`, or of a comparison the other way round. */
 static bool find_operands(const mux_tester *tester, size_t *subject, size_t *constant,
                           mux_term_op *op) {
@@ -140,7 +134,7 @@ static bool find_operands(const mux_tester *tester, size_t *subject, size_t *con
     *subject = swaps ? right : left;
     *constant = swaps ? left : right;
     *op = swaps ? mux_comparison_mirror(*op) : *op;
-    return is_one_node(&tester->terms[*subject]) && tester->plans[*constant].is_constant;
+    return mux_is_one_node(&tester->terms[*subject]) && tester->plans[*constant].is_constant;
 }
 
 static check check_for(mux_term_op op, mux_value_type constant) {

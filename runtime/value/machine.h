@@ -98,3 +98,10 @@ static inline bool mux_is_comparison(mux_term_op op) {
 /* Filters without the machine's loop if the test has a common shape, and sets `*done` if so. */
 bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, bool *done,
                          mux_error *error);
+
+/* Whether the term gives one node at most. */
+static inline bool mux_is_one_node(const mux_term *term) {
+    return term->op == MUX_TERM_SELF ||
+           (term->op == MUX_TERM_ATTRIBUTES &&
+            (term->name.match == MUX_NAME_WRITTEN || term->name.match == MUX_NAME_BOUND));
+}

@@ -63,11 +63,12 @@ def many_rules(setting: Setting, report: Report) -> None:
 def many_constants(setting: Setting, report: Report) -> None:
     total = 5000 if setting.quick else 10**6
     items = setting.file("items.xml", lambda: [
-        b"<r>", *(b'<i id="c%d."/>' % (n % 4000) for n in range(total)), b"</r>"])
+        b"<r>", *(b'<i id="c%d." n="%d"/>' % (n % 4000, n % 4000) for n in range(total)), b"</r>"])
     rows: list[Row] = []
     for form, before, part, joint, after in [
             ("`@id = 'a' or …`", "", "@id = 'c{}.'", " or ", ""),
             ("`@id = ('a', …)`", "@id = (", "'c{}.'", ", ", ")"),
+            ("`@n >= 1 and @n < 2 or …`", "", "@n >= {0} and @n < {0}.5", " or ", ""),
             ("a code list", "contains(' ", "c{}.", " ", " ', concat(' ', @id, ' '))"),
             ("`contains(@id, 'a') or …`", "", "contains(@id, 'c{}.')", " or ", "")]:
         ms = []

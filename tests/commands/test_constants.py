@@ -19,7 +19,13 @@ def word(chance):
 
 def random_test(chance):
     x, count = chance.choice(SUBJECTS), chance.choice([3, 8, 9, 20])
-    kind = chance.randrange(5)
+    kind = chance.randrange(7)
+    if kind > 4:
+        x, bounds = chance.choice([x, ".", "@k", "@*"]), [-1, 0, 0, 0.5, 1, 1, 2, 3, 12, 13]
+        lows = chance.choices(bounds, k=count)
+        return " or ".join(f"{x} {chance.choice(['>', '>', '>='])} {low} and "
+                           f"{x} {chance.choice(['<', '<', '<='])} "
+                           f"{chance.choice([low, low, low + 1, low - 1, 0])}" for low in lows)
     if kind == 0:
         codes = chance.choice(["", " "]) + " ".join(word(chance) for _ in range(count))
         return f"contains('{codes}', concat(' ', {x}, ' '))"
@@ -46,8 +52,9 @@ def test_random_lists(seed, tmp_path):
     assert dict(zip(xpaths, map(int, counts))) == {x: len(root.xpath(x)) for x in xpaths}
 
 
-def test_a_list_is_one_step():
-    query = "//a[" + " or ".join(f"b/@k = '{number}'" for number in range(50)) + "]"
+@pytest.mark.parametrize("link", ["b/@k = '{0}'", "(@k >= -{0}5 and @k < {0}7)"])
+def test_a_list_is_one_step(link):
+    query = "//a[" + " or ".join(link.format(number) for number in range(50)) + "]"
     assert run("muxc", "--emit", "ir", "-x", query).out.count("\n  test ") == 1
 
 
