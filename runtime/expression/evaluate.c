@@ -103,6 +103,25 @@ static bool take_value(ex_call *c, char letter, ex_row row, ex_item *value) {
     return convert(c, letter, value);
 }
 
+static const ex_item *first_node(const ex_row *rows, size_t at, size_t count) {
+    return at < count && rows[at].count && rows[at].items->type == MUX_ITEM_NODE ? rows[at].items
+                                                                                 : NULL;
+}
+
+/* The nodes of a column lie far apart, so reading their values would wait for each in turn. */
+__attribute__((always_inline)) /* or GCC drops the call, as one without effects */
+static inline void
+prefetch_value(const mux_tree *tree, const ex_row *rows, size_t at, size_t count) {
+    const ex_item *near = first_node(rows, at + 8, count), *far = first_node(rows, at + 16, count);
+    if (far)
+        __builtin_prefetch(&tree->nodes[far->node]);
+    size_t start = near ? mux_tree_start(tree, near->node) : tree->text.size;
+    if (start + 64 < tree->text.size) {
+        __builtin_prefetch(tree->text.data + start);
+        __builtin_prefetch(tree->text.data + start + 64);
+    }
+}
+
 static bool apply(ex_call *c, function *run) {
     const mux_expression *e = c->expression;
     ex_column *out = c->out;
@@ -124,6 +143,8 @@ static bool apply(ex_call *c, function *run) {
         c->m->at = ex_is_node(c->context->item) ? c->context->item->node : c->context->root;
         for (size_t k = 0; k < e->operand_count; k++) {
             out->arguments.items[k] = out->operands.items[k][i];
+            if (run == mux_ex_compare_rows || (k < sizeof letters && letters[k]))
+                prefetch_value(c->m->tree, out->operands.items[k], i, c->frame->count);
             if (k < sizeof letters && letters[k] &&
                 !take_value(c, letters[k], c->rows[k], &c->values[k]))
                 return false;

@@ -160,10 +160,6 @@ bool mux_ex_end_row(ex_machine *m, ex_column *column) {
     return !m->is_crowded;
 }
 
-void mux_ex_share_row(ex_column *column, ex_row row) {
-    column->rows.items[column->rows.count++] = row;
-}
-
 mux_str mux_ex_keep(ex_machine *m, mux_str text) {
     if (!text.size)
         return mux_str_of("");

@@ -104,7 +104,9 @@ ex_state *mux_ex_state(ex_machine *m, const mux_expression *expression);
 ex_column *mux_ex_take_column(ex_machine *m, size_t row_count);
 /* Ends the open row, or in its place adds one whose items will outlast the column. */
 bool mux_ex_end_row(ex_machine *m, ex_column *column);
-void mux_ex_share_row(ex_column *column, ex_row row);
+static inline void mux_ex_share_row(ex_column *column, ex_row row) {
+    column->rows.items[column->rows.count++] = row;
+}
 /* A copy that lasts until the texts are released to an earlier mark. */
 mux_str mux_ex_keep(ex_machine *m, mux_str text);
 void mux_ex_release_texts(ex_machine *m, ex_text_mark mark);
