@@ -18,7 +18,7 @@ _mux() {
     fi
     case $value in
     KIND) words=$(_mux_table "$help") ;;
-    FORMAT) words='xml json jsonl' ;;
+    FORMAT) words='xml html json jsonl' ;;
     *\|*) words=${value//|/ } ;;
     '')
         if [[ $word == -* ]]; then

@@ -9,7 +9,7 @@
 static const char usage[] =
     "Usage: muxq [OPTION...] QUERY [FILE...]\n"
     "  or:  muxq --describe [OPTION...] [FILE...]\n"
-    "Print the nodes or values that a query finds in XML, JSON or JSON Lines, compressed or not.\n"
+    "Print the nodes or values that a query finds in XML, HTML or JSON, compressed or not.\n"
     "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
     "A schema in its place selects the root of each valid document.\n"
     "--rules and --schematron ask many questions at once.\n"

@@ -215,7 +215,7 @@ typedef struct mux_item {
     size_t size;
 } mux_item;
 
-/* Documents: XML, JSON or JSON Lines, compressed or not. */
+/* Documents: XML, HTML, JSON or JSON Lines, compressed or not. */
 
 /* The file may be mapped: do not change it in place while the document lives. */
 MUX_API mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_error *error);
