@@ -10,7 +10,8 @@
 #include "runtime/pipeline/hired.h"
 #include "tests/support/random.h"
 
-TestSuite(decompress, .timeout = 300);
+/* As in the other suites here: Criterion leaks when the timeouts in one program differ. */
+TestSuite(decompress, .timeout = 120);
 
 enum {
     ROOM = 64 << 20
