@@ -45,7 +45,8 @@ int main(void) {
     size_t counts[2];
     for (int warm = 0; warm < 2; warm++) {
         allocations = 0;
-        for (int i = 0; i < (warm ? 1000 : 10); i++)
+        /* The cache of names grows once, after the first few kilobytes. */
+        for (int i = 0; i < (warm ? 1000 : 200); i++)
             if (!answer(scratch, query, messages[i % 2]))
                 return 1;
         counts[warm] = allocations;
