@@ -1,5 +1,7 @@
 #include "ir/wata/paths.h"
 
+#include "ir/wata/reach.h"
+
 #include "runtime/abi/guide.h"
 
 /* What a byte says of one state at an abstract node, or in a family. */
@@ -203,16 +205,6 @@ static void pass_on_count(analyser *an, site at, mux_state_id id) {
     }
 }
 
-static bool reads_text(mux_value_test test) {
-    for (size_t i = 0; i < test.count; i++) {
-        mux_term_op next = i + 1 < test.count ? test.terms[i + 1].op : MUX_TERM_SELF;
-        if (test.terms[i].op == MUX_TERM_SELF &&
-            (next < MUX_TERM_COUNT || next > MUX_TERM_NAMESPACE_URI))
-            return true;
-    }
-    return false;
-}
-
 static void pass_on(analyser *an, site at, mux_state_id id) {
     const mux_state *state = &an->wata->states.items[id];
     switch (state->transition) {
@@ -220,7 +212,7 @@ static void pass_on(analyser *an, site at, mux_state_id id) {
     case MUX_GO_NAME:
         return;
     case MUX_GO_VALUE:
-        at.node->reads_text |= reads_text(an->wata->logic->values.items[state->index]);
+        at.node->reads_text |= mux_test_reads_text(an->wata->logic->values.items[state->index]);
         return;
     case MUX_GO_AND:
     case MUX_GO_OR:

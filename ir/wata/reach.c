@@ -122,7 +122,7 @@ static outcomes name_in(const analysis *an, const mux_name_test *test, unsigned 
     return zone == ANCESTOR && names_record ? NEITHER : AGREE;
 }
 
-static bool reads_text(mux_value_test test) {
+bool mux_test_reads_text(mux_value_test test) {
     for (size_t i = 0; i < test.count; i++) {
         mux_term_op next = i + 1 < test.count ? test.terms[i + 1].op : MUX_TERM_SELF;
         if (test.terms[i].op == MUX_TERM_SELF &&
@@ -222,7 +222,8 @@ static outcomes transition(const analysis *an, const mux_state *state, unsigned 
     case MUX_GO_NAME:
         return negate_if(state->negated, name_in(an, &logic->names.items[state->index], zone));
     case MUX_GO_VALUE:
-        return zone <= ANCESTOR && reads_text(logic->values.items[state->index]) ? ANYTHING : AGREE;
+        return zone <= ANCESTOR && mux_test_reads_text(logic->values.items[state->index]) ? ANYTHING
+                                                                                          : AGREE;
     case MUX_GO_AND:
     case MUX_GO_OR:
         return negate_if(dual, either(negate_if(dual, an->states[state->a].at[zone]),

@@ -8,3 +8,6 @@
 /* Covers the matches and the fields, but not the outline's pick. It may err only towards "sees
  * outside". The name "" stands for the items of a JSON array. The result lives in the logic. */
 bool mux_find_reach(const mux_selection *selection, mux_reach *reach, mux_error *error);
+
+/* Whether it needs the node's string value, and not just its name or attributes. */
+bool mux_test_reads_text(mux_value_test test);

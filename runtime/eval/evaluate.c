@@ -224,11 +224,8 @@ static bool collect(ex_machine *machine, uint32_t expression, const mux_node *st
     if (mux_ex_collect(machine, expression, starts, count, items, &fault))
         return true;
     items->items.count = before;
-    if (!notices || fault.code != MUX_ERROR_VALUE) {
-        if (error)
-            *error = fault;
-        return false;
-    }
+    if (!notices || fault.code != MUX_ERROR_VALUE)
+        return mux_pass_on(&fault, error);
     if (half)
         return collect(machine, expression, starts, half, items, notices, error) &&
                collect(machine, expression, starts + half, count - half, items, notices, error);

@@ -153,9 +153,7 @@ bool mux_ex_filter_past_faults(ex_machine *m, uint32_t expression, mux_node_list
             memcpy(nodes->items + kept, copies, group.count * sizeof *copies);
             kept += group.count;
         } else if (fault.code != MUX_ERROR_VALUE) {
-            if (error)
-                *error = fault;
-            return false;
+            return mux_pass_on(&fault, error);
         } else if (count > 1) {
             one_by_one_until = at + count;
             continue;

@@ -334,8 +334,7 @@ static const mux_column *read_past_faults(mux_rows *rows, mux_buffer *notices, m
         if (read)
             return read;
         if (fault.code != MUX_ERROR_VALUE || (count <= 1 && !notices)) {
-            if (error)
-                *error = fault;
+            mux_pass_on(&fault, error);
             return NULL;
         }
         rows->next_match = first;

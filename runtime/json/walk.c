@@ -87,9 +87,7 @@ static bool meet_fault(mux_stream *stream, mux_error *fault, mux_buffer *notices
     if (fault->code == MUX_ERROR_DOCUMENT && mux_json_can_skip(stream) &&
         (notices || walk->has_met_item))
         return mux_json_skip_damage(stream, 0, fault, notices, error);
-    if (error)
-        *error = *fault;
-    return false;
+    return mux_pass_on(fault, error);
 }
 
 /* Steps over the token at the start of the window, or waits for more of it. */

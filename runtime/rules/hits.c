@@ -7,12 +7,6 @@ typedef struct gatherer {
     uint32_t rule;
 } gatherer;
 
-static bool pass_on(const mux_error *fault, mux_error *error) {
-    if (error)
-        *error = *fault;
-    return false;
-}
-
 /* A message is one line: each run of blanks becomes a space, and those at the ends go. */
 static void append_normalised(mux_buffer *out, mux_str text) {
     bool has_gap = false;
@@ -40,7 +34,7 @@ static bool add_remark(const gatherer *g, mux_hit *hit, mux_str text, bool is_er
 
 static bool add_fault(const gatherer *g, mux_hit *hit, const mux_error *fault) {
     return fault->code == MUX_ERROR_VALUE ? add_remark(g, hit, mux_str_of(fault->message), true)
-                                          : pass_on(fault, g->error);
+                                          : mux_pass_on(fault, g->error);
 }
 
 static bool add_nodes(const gatherer *g, const mux_node_list *nodes) {

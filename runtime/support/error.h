@@ -17,3 +17,10 @@ bool mux_fail_system(mux_error *error, int errnum, const char *what);
 MUX_PRINTF(6)
 bool mux_fail_at(mux_error *error, mux_code code, mux_str text, size_t offset, size_t length,
                  const char *format, ...);
+
+/* Fails with an error that was caught in order to look at it. `error` may be NULL. */
+static inline bool mux_pass_on(const mux_error *fault, mux_error *error) {
+    if (error)
+        *error = *fault;
+    return false;
+}

@@ -85,7 +85,7 @@ static bool is_bound(const mux_term *terms, const mux_term *x, mux_term_op open,
 }
 
 static const mux_term *range_at(const mux_tester *tester, size_t link) {
-    return tester->terms + (link ? link * (RANGE_TERMS + 1) - 1 : 0);
+    return tester->terms + start_of_link(link, RANGE_TERMS - 2);
 }
 
 /* `x low >= x high <= and`, and then that with `or` for each further range: how many, or 0. Both

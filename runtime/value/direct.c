@@ -25,17 +25,13 @@ typedef struct shape {
 
 #define SPECIALISED static inline __attribute__((always_inline))
 
-static bool is_blank(char byte) {
-    return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r';
-}
-
 static bool is_word_among_blanks(mux_str text, mux_str word) {
     size_t at = 0;
-    while (at < text.size && is_blank(text.data[at]))
+    while (at < text.size && mux_is_blank(text.data[at]))
         at++;
     if (!mux_text_starts_with((mux_str){text.data + at, text.size - at}, word))
         return false;
-    for (at += word.size; at < text.size && is_blank(text.data[at]);)
+    for (at += word.size; at < text.size && mux_is_blank(text.data[at]);)
         at++;
     return at == text.size;
 }
@@ -152,7 +148,7 @@ static bool asks_for_word(const mux_tester *tester) {
                    terms[1].op == MUX_TERM_NORMALIZE_SPACE && terms[2].op == MUX_TERM_STRING &&
                    terms[3].op == MUX_TERM_EQUAL && terms[2].text.size;
     for (size_t i = 0; is_word && i < terms[2].text.size; i++)
-        is_word = !is_blank(terms[2].text.data[i]);
+        is_word = !mux_is_blank(terms[2].text.data[i]);
     return is_word;
 }
 
