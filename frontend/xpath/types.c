@@ -106,9 +106,7 @@ static bool is_small_integer(const xp_expr *expr) {
 }
 
 static bool is_one_text(const xp_expr *expr) {
-    const xp_step *last = expr->steps;
-    while (last && last->next)
-        last = last->next;
+    const xp_step *last = xp_last_step(expr);
     bool is_one_node = expr->op == XP_PATH && expr->uses == XP_USES_NODE &&
                        (!last || last->axis == MUX_AXIS_SELF ||
                         last->test.match == MUX_NAME_WRITTEN || last->test.match == MUX_NAME_BOUND);

@@ -52,14 +52,10 @@ static spread visit_path(analysis *an, const mux_pooled *p, situation at, spread
     if (!at.loops && mux_pooled_at(an->logic, *e->operands)->is_single)
         return APART;
     for (const mux_field_step *step = e->steps; step != e->steps + e->step_count; step++) {
-        bool is_near = step->axis == MUX_AXIS_SELF || step->axis == MUX_AXIS_CHILD ||
-                       step->axis == MUX_AXIS_ATTRIBUTE;
-        bool climbs = step->axis == MUX_AXIS_ANCESTOR || step->axis == MUX_AXIS_ANCESTOR_OR_SELF;
-        bool descends =
-            step->axis == MUX_AXIS_DESCENDANT || step->axis == MUX_AXIS_DESCENDANT_OR_SELF;
+        bool is_near = mux_axis_is_near(step->axis);
         if (e->variant != MUX_PATH_ALL || mux_is_single_step(step))
             from = is_near ? from : REPEATED;
-        else if (climbs || (descends && from == APART))
+        else if (mux_axis_climbs(step->axis) || (mux_axis_descends(step->axis) && from == APART))
             note(an, p, MUX_TIMES_DEPTH,
                  "this is listed anew for each of many nodes, which may nest");
         else if (!is_near || from != APART)

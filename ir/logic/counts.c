@@ -22,13 +22,6 @@ static mux_move move_along(mux_axis axis) {
     }
 }
 
-static mux_formula *declare_states(mux_logic *logic, size_t count) {
-    mux_formula *states = MUX_NEW(&logic->arena, mux_formula, count);
-    for (size_t i = 0; states && i < count; i++)
-        states[i] = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
-    return states;
-}
-
 static mux_formula choose(mux_logic *logic, mux_formula test, mux_formula yes, mux_formula no) {
     if (yes == no)
         return yes;
@@ -58,7 +51,7 @@ static mux_formula has_remainder(mux_logic *logic, mux_axis axis, mux_formula co
     if (counts.modulus == 1)
         return MUX_TRUE;
     mux_move move = move_along(axis);
-    const mux_formula *states = declare_states(logic, counts.modulus);
+    const mux_formula *states = mux_declare_many(logic, counts.modulus);
     if (!states)
         return MUX_FALSE;
     for (uint32_t r = 0; r < counts.modulus; r++) {
@@ -84,7 +77,7 @@ static mux_formula unfold_count(mux_logic *logic, mux_formula_node node, mux_cou
 static mux_formula unfold_nth(mux_logic *logic, mux_formula_node node, mux_counts counts,
                               uint32_t size) {
     mux_move move = move_along(node.way);
-    const mux_formula *states = declare_states(logic, size);
+    const mux_formula *states = mux_declare_many(logic, size);
     if (!states)
         return MUX_FALSE;
     mux_formula past_the_last = counts.most == MUX_UNBOUNDED ? states[counts.least] : MUX_FALSE;

@@ -57,11 +57,10 @@ static bool gives_one_item(const mux_logic *logic, const mux_expression *e) {
 
 /* Whether it only climbs from the context node, so that its last node settles all its others. */
 static bool climbs(const mux_logic *logic, const mux_expression *e) {
-    bool goes_up =
-        e->op == MUX_EXPR_PARENT ||
-        (e->op == MUX_EXPR_PATH && e->variant == MUX_PATH_ALL && e->step_count == 1 &&
-         (e->steps->axis == MUX_AXIS_ANCESTOR || e->steps->axis == MUX_AXIS_ANCESTOR_OR_SELF) &&
-         (mux_picks_all(e->steps->pick) || mux_is_single_step(e->steps)));
+    bool goes_up = e->op == MUX_EXPR_PARENT ||
+                   (e->op == MUX_EXPR_PATH && e->variant == MUX_PATH_ALL && e->step_count == 1 &&
+                    mux_axis_climbs(e->steps->axis) &&
+                    (mux_picks_all(e->steps->pick) || mux_is_single_step(e->steps)));
     const mux_pooled *from = goes_up ? mux_pooled_at(logic, *e->operands) : NULL;
     return from && (from->expression.op == MUX_TERM_SELF ||
                     (from->is_single && from->anchor == MUX_ANCHOR_ABOVE + *e->operands));

@@ -103,24 +103,33 @@ mux_formula mux_is_kind(mux_logic *logic, uint32_t kinds) {
     return mux_name(logic, (mux_name_test){.kinds = kinds, .match = MUX_NAME_ANY});
 }
 
-mux_formula mux_value_formula(mux_logic *logic, mux_value_test test) {
+mux_value_test mux_keep_value_test(mux_logic *logic, mux_value_test test) {
     mux_term *terms = mux_arena_copy(&logic->arena, test.terms, test.count, sizeof *terms);
-    if (!terms || !MUX_RESERVE(logic->values, 1))
+    for (size_t i = 0; terms && i < test.count; i++) {
+        terms[i].text = mux_arena_str(&logic->arena, terms[i].text);
+        terms[i].name = copy_name(logic, terms[i].name);
+    }
+    return (mux_value_test){terms, terms ? test.count : 0};
+}
+
+mux_formula mux_value_formula(mux_logic *logic, mux_value_test test) {
+    if (!MUX_RESERVE(logic->values, 1))
         return fail(logic);
-    for (mux_term *term = terms; term < terms + test.count; term++) {
+    for (size_t i = 0; i < test.count; i++) {
+        const mux_term *term = &test.terms[i];
         mux_buffer_append(&logic->key, (uint32_t[]){term->op, term->operands},
                           2 * sizeof(uint32_t));
         mux_buffer_append(&logic->key, &term->number, sizeof term->number);
         key_str(&logic->key, term->text);
         key_name(&logic->key, &term->name);
-        term->text = mux_arena_str(&logic->arena, term->text);
-        term->name = copy_name(logic, term->name);
     }
     uint32_t index = take_key(logic, &logic->value_keys);
     if (index == MUX_NONE)
         return fail(logic);
-    if (index == logic->values.count)
-        logic->values.items[logic->values.count++] = (mux_value_test){terms, test.count};
+    if (index == logic->values.count) {
+        logic->values.items[logic->values.count++] = mux_keep_value_test(logic, test);
+        logic->failed |= logic->arena.failed;
+    }
     return share(logic, MUX_OP_VALUE, 0, MUX_VIEW_ALL, 0, 0, index);
 }
 
@@ -232,6 +241,13 @@ mux_formula mux_declare(mux_logic *logic, mux_str name, mux_fixpoint fixpoint) {
         return fail(logic);
     return share(logic, MUX_OP_VARIABLE, 0, MUX_VIEW_ALL, 0, 0,
                  (uint32_t)logic->variables.count - 1);
+}
+
+mux_formula *mux_declare_many(mux_logic *logic, size_t count) {
+    mux_formula *variables = MUX_NEW(&logic->arena, mux_formula, count);
+    for (size_t i = 0; variables && i < count; i++)
+        variables[i] = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
+    return variables;
 }
 
 void mux_define(mux_logic *logic, mux_formula variable, mux_formula body) {

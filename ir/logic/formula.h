@@ -38,6 +38,19 @@ static inline mux_move mux_converse(mux_move move) {
     return (mux_move)(move ^ 1);
 }
 
+static inline bool mux_axis_descends(mux_axis axis) {
+    return axis == MUX_AXIS_DESCENDANT || axis == MUX_AXIS_DESCENDANT_OR_SELF;
+}
+
+static inline bool mux_axis_climbs(mux_axis axis) {
+    return axis == MUX_AXIS_ANCESTOR || axis == MUX_AXIS_ANCESTOR_OR_SELF;
+}
+
+/* Whether each node lies on this axis of one node at most. */
+static inline bool mux_axis_is_near(mux_axis axis) {
+    return axis == MUX_AXIS_SELF || axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE;
+}
+
 typedef enum mux_op {
     MUX_OP_FALSE,
     MUX_OP_TRUE,
@@ -107,6 +120,9 @@ mux_formula mux_name(mux_logic *logic, mux_name_test test);
 mux_formula mux_value_formula(mux_logic *logic, mux_value_test test);
 mux_formula mux_is_kind(mux_logic *logic, uint32_t kinds);
 
+/* A copy in the logic's arena; empty without memory. */
+mux_value_test mux_keep_value_test(mux_logic *logic, mux_value_test test);
+
 mux_formula mux_not(mux_logic *logic, mux_formula a);
 mux_formula mux_and(mux_logic *logic, mux_formula a, mux_formula b);
 mux_formula mux_or(mux_logic *logic, mux_formula a, mux_formula b);
@@ -142,3 +158,6 @@ mux_formula mux_nth(mux_logic *logic, mux_axis axis, mux_formula counted, mux_fo
 /* A new variable, false until it is defined. The name is copied. */
 mux_formula mux_declare(mux_logic *logic, mux_str name, mux_fixpoint fixpoint);
 void mux_define(mux_logic *logic, mux_formula variable, mux_formula body);
+
+/* So many unnamed MUX_UNIQUE variables, in the logic's arena; NULL without memory. */
+mux_formula *mux_declare_many(mux_logic *logic, size_t count);

@@ -38,6 +38,11 @@ static inline mux_selection mux_select(mux_logic *logic, mux_formula selected, m
     return (mux_selection){logic, selected, .outline = {.view = view, .pick = MUX_PICK_ALL}};
 }
 
+/* The kinds that a tree holds when it is loaded for this view. */
+static inline mux_view mux_loaded_view(mux_view view) {
+    return view | MUX_VIEW_BASE | (view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0);
+}
+
 /* A selection as the analyses of what it reads should see it. */
 typedef struct mux_reads {
     /* The matches, and those with `field_reads`. Each value test that is an expression is replaced

@@ -6,11 +6,11 @@
 #include "runtime/abi/plan.h"
 
 typedef struct facts {
-    /* Value tests take turns in the order of their first states. These are the first and the last
-     * turn that the state leads to; both 0 if there is none. */
+    /* Value tests run in the order of their ranks: 1 + the first state that has the test. These are
+     * the lowest and highest rank that this state leads to; both 0 if it leads to no test. */
     uint32_t first_test, last_test;
-    uint32_t first_expression; /* of those tests that are the expression tier's */
-    mux_formula hopeful;       /* where it holds if every value test goes its way */
+    uint32_t first_expression; /* the lowest among the tests that are expressions */
+    mux_formula optimistic;    /* where it would hold if every value test came out in its favour */
     mux_formula demand;
     mux_formula variable; /* stands for the demand in a recursive component */
 } facts;
@@ -19,19 +19,26 @@ typedef struct analysis {
     mux_logic *logic;
     const mux_state *states;
     facts *facts;
-    uint32_t *turns; /* of each value test */
+    uint32_t *ranks; /* of each value test */
     mux_formula *candidates;
-    /* Expressions have a pass of their own. Else a plain test beside one, if it is shared and has
-     * an early turn, would cost it the guards that keep it from nodes at which it fails. */
+    /* Expressions get a pass of their own, in which all plain tests may guard them. An expression
+     * may raise an error, so it must not lose a guard just because a plain test beside it has a low
+     * rank. */
     bool is_for_expressions;
 } analysis;
 
-static uint32_t first_turn(const analysis *an, mux_state_id id) {
+static uint32_t first_rank(const analysis *an, mux_state_id id) {
     return an->is_for_expressions ? an->facts[id].first_expression : an->facts[id].first_test;
 }
 
 static bool is_expression(const analysis *an, const mux_state *state) {
     return mux_expression_of_test(an->logic->values.items[state->index]);
+}
+
+/* The runtime knows the context node, so the test for it needs no candidates. */
+static void add_candidates(analysis *an, const mux_state *test, mux_formula nodes) {
+    if (!mux_is_context_test(an->logic->values.items[test->index]))
+        an->candidates[test->index] = mux_or(an->logic, an->candidates[test->index], nodes);
 }
 
 static mux_formula exact(const analysis *an, mux_state_id id) {
@@ -55,11 +62,11 @@ static void span_tests(analysis *an, mux_component component) {
     for (mux_state_id id = component.first; id < component.first + component.count; id++) {
         const mux_state *state = &an->states[id];
         if (state->transition == MUX_GO_VALUE) {
-            if (!an->turns[state->index])
-                an->turns[state->index] = id + 1;
-            uint32_t turn = an->turns[state->index];
+            if (!an->ranks[state->index])
+                an->ranks[state->index] = id + 1;
+            uint32_t rank = an->ranks[state->index];
             widen(&span,
-                  &(facts){turn, turn, .first_expression = is_expression(an, state) ? turn : 0});
+                  &(facts){rank, rank, .first_expression = is_expression(an, state) ? rank : 0});
         }
         if (state->a != MUX_NONE)
             widen(&span, &an->facts[state->a]);
@@ -70,32 +77,32 @@ static void span_tests(analysis *an, mux_component component) {
         an->facts[component.first + i] = span;
 }
 
-static mux_formula hope(const analysis *an, const mux_state *state) {
+static mux_formula optimistic_step(const analysis *an, const mux_state *state) {
     switch (state->transition) {
     case MUX_GO_AND:
-        return mux_and(an->logic, an->facts[state->a].hopeful, an->facts[state->b].hopeful);
+        return mux_and(an->logic, an->facts[state->a].optimistic, an->facts[state->b].optimistic);
     case MUX_GO_OR:
-        return mux_or(an->logic, an->facts[state->a].hopeful, an->facts[state->b].hopeful);
+        return mux_or(an->logic, an->facts[state->a].optimistic, an->facts[state->b].optimistic);
     case MUX_GO_SOME:
-        return mux_some(an->logic, state->way, an->facts[state->a].hopeful);
+        return mux_some(an->logic, state->way, an->facts[state->a].optimistic);
     case MUX_GO_ALL:
-        return mux_all(an->logic, state->way, an->facts[state->a].hopeful);
+        return mux_all(an->logic, state->way, an->facts[state->a].optimistic);
     default:
         return MUX_TRUE;
     }
 }
 
-static void find_hopeful(analysis *an, mux_component component) {
+static void find_optimistic(analysis *an, mux_component component) {
     mux_state_id end = component.first + component.count;
     mux_fixpoint fixpoint = component.accepting ? MUX_GREATEST : MUX_LEAST;
     bool has_tests = an->facts[component.first].last_test;
     for (mux_state_id id = component.first; id < end; id++)
-        an->facts[id].hopeful = !has_tests ? exact(an, id)
-                                : component.recursive
-                                    ? mux_declare(an->logic, (mux_str){0}, fixpoint)
-                                    : hope(an, &an->states[id]);
+        an->facts[id].optimistic = !has_tests ? exact(an, id)
+                                   : component.recursive
+                                       ? mux_declare(an->logic, (mux_str){0}, fixpoint)
+                                       : optimistic_step(an, &an->states[id]);
     for (mux_state_id id = component.first; has_tests && component.recursive && id < end; id++)
-        mux_define(an->logic, an->facts[id].hopeful, hope(an, &an->states[id]));
+        mux_define(an->logic, an->facts[id].optimistic, optimistic_step(an, &an->states[id]));
 }
 
 static void require(analysis *an, mux_state_id id, mux_formula where) {
@@ -106,10 +113,10 @@ static void require(analysis *an, mux_state_id id, mux_formula where) {
  * may be used only if all its tests run first, or two tests could wait for each other. */
 static mux_formula undecided(const analysis *an, const mux_state *state, mux_state_id id,
                              mux_state_id other) {
-    bool known_first = an->facts[other].last_test < first_turn(an, id);
+    bool known_first = an->facts[other].last_test < first_rank(an, id);
     if (state->transition == MUX_GO_OR)
         return known_first ? mux_not(an->logic, exact(an, other)) : MUX_TRUE;
-    return known_first ? exact(an, other) : an->facts[other].hopeful;
+    return known_first ? exact(an, other) : an->facts[other].optimistic;
 }
 
 /* The nodes that lie along a counting axis from some node of `from`. */
@@ -125,7 +132,7 @@ static mux_formula reached_along(mux_logic *logic, mux_axis axis, mux_formula fr
 
 static void pass_demand(analysis *an, const mux_state *state, mux_state_id to, mux_state_id other,
                         mux_formula demand) {
-    if (to == MUX_NONE || !first_turn(an, to))
+    if (to == MUX_NONE || !first_rank(an, to))
         return;
     switch (state->transition) {
     case MUX_GO_AND:
@@ -148,11 +155,8 @@ static void spread_demand(analysis *an, mux_component component) {
         mux_formula demand = an->facts[id].demand;
         if (component.recursive)
             demand = an->facts[id].variable = mux_declare(an->logic, (mux_str){0}, MUX_LEAST);
-        /* The runtime knows the context node without trying any. */
-        if (state->transition == MUX_GO_VALUE &&
-            is_expression(an, state) == an->is_for_expressions &&
-            !mux_is_context_test(an->logic->values.items[state->index]))
-            an->candidates[state->index] = mux_or(an->logic, an->candidates[state->index], demand);
+        if (state->transition == MUX_GO_VALUE && is_expression(an, state) == an->is_for_expressions)
+            add_candidates(an, state, demand);
         pass_demand(an, state, state->a, state->b, demand);
         pass_demand(an, state, state->b, state->a, demand);
     }
@@ -160,8 +164,8 @@ static void spread_demand(analysis *an, mux_component component) {
         mux_define(an->logic, an->facts[id].variable, an->facts[id].demand);
 }
 
-/* Without demands, a test runs wherever the operand beside it leaves the answer open, if that has
- * no test, and otherwise everywhere. */
+/* The cheap alternative: a test runs where the operand beside it leaves the answer open, if that
+ * operand has no test, and otherwise everywhere. */
 static void guard_locally(analysis *an, const mux_wata *wata) {
     for (size_t i = 0; i < wata->components.count; i++)
         span_tests(an, wata->components.items[i]);
@@ -177,10 +181,8 @@ static void guard_locally(analysis *an, const mux_wata *wata) {
                         joins && !an->facts[operands[!i]].last_test
                             ? undecided(an, state, operands[i], operands[!i])
                             : MUX_TRUE);
-        if (state->transition == MUX_GO_VALUE &&
-            !mux_is_context_test(an->logic->values.items[state->index]))
-            an->candidates[state->index] =
-                mux_or(an->logic, an->candidates[state->index], an->facts[id].demand);
+        if (state->transition == MUX_GO_VALUE)
+            add_candidates(an, state, an->facts[id].demand);
     }
 }
 
@@ -190,7 +192,7 @@ static void find_demands(analysis *an, const mux_wata *wata) {
     for (size_t i = 0; i < wata->initial.count; i++)
         require(an, wata->initial.items[i], MUX_TRUE);
     for (size_t i = wata->components.count; i--;)
-        if (first_turn(an, wata->components.items[i].first))
+        if (first_rank(an, wata->components.items[i].first))
             spread_demand(an, wata->components.items[i]);
 }
 
@@ -201,7 +203,7 @@ static void analyse(analysis *an, const mux_wata *wata) {
     }
     for (size_t i = 0; i < wata->components.count; i++) {
         span_tests(an, wata->components.items[i]);
-        find_hopeful(an, wata->components.items[i]);
+        find_optimistic(an, wata->components.items[i]);
     }
     find_demands(an, wata);
     an->is_for_expressions = true;
@@ -217,18 +219,14 @@ bool mux_find_candidates(mux_logic *logic, const mux_formula *roots, size_t coun
     mux_wata wata;
     bool ok = mux_wata_build(logic, roots, count, &wata, error);
     if (ok) {
-        analysis an = {logic,
-                       wata.states.items,
-                       calloc(wata.states.count, sizeof(facts)),
-                       calloc(logic->values.count, sizeof(uint32_t)),
-                       candidates,
-                       false};
-        if (an.facts && an.turns)
+        analysis an = {logic, wata.states.items, calloc(wata.states.count, sizeof(facts)),
+                       calloc(logic->values.count, sizeof(uint32_t)), .candidates = candidates};
+        if (an.facts && an.ranks)
             analyse(&an, &wata);
         else
             logic->failed = true;
         free(an.facts);
-        free(an.turns);
+        free(an.ranks);
     }
     mux_wata_free(&wata);
     return ok && mux_logic_check(logic, error);

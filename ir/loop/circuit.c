@@ -8,7 +8,7 @@ typedef struct lowering {
     mux_circuit *circuit;
     mux_view view;
     mux_signal *signals;  /* of each state */
-    mux_signal *solved;   /* 1 + that of each formula in a recursive component, or 0 */
+    mux_signal *solved;   /* for each formula of a solved component, 1 + its signal; else 0 */
     mux_signal *by_name;  /* of each of the logic's name tests, or 0 */
     uint32_t *test_wires; /* of each of its value tests, or 0 */
 } lowering;
@@ -36,7 +36,8 @@ static mux_signal value_signal(lowering *l, uint32_t index) {
 static mux_signal some(mux_circuit *circuit, mux_move move, mux_signal target) {
     if (target == MUX_NEVER)
         return MUX_NEVER;
-    /* Where a move has one end, <move>!a is <move>true & !<move>a, which keeps the wire sparse. */
+    /* If a move leads to one node at most, <move>!a is <move>true & !<move>a, and the wire for `a`
+     * stays sparse. */
     if (target == MUX_ALWAYS || ((target & 1) && move != MUX_MOVE_CHILD))
         return mux_signal_and(circuit, mux_signal_can_move(circuit, move),
                               some(circuit, move, target ^ 1) ^ 1);

@@ -10,11 +10,11 @@
 
 typedef enum mux_gate_op {
     MUX_GATE_ZERO,
-    MUX_GATE_NAME, /* names[a] */
-    MUX_GATE_INNER,
-    MUX_GATE_FIRST,
-    MUX_GATE_LAST,
-    MUX_GATE_READ, /* wire a */
+    MUX_GATE_NAME,  /* names[a] */
+    MUX_GATE_INNER, /* has a child */
+    MUX_GATE_FIRST, /* has no left sibling */
+    MUX_GATE_LAST,  /* has no right sibling */
+    MUX_GATE_READ,  /* wire a */
     MUX_GATE_NOT,
     MUX_GATE_AND,
     MUX_GATE_AND_NOT,
@@ -41,7 +41,7 @@ typedef struct mux_wire {
     mux_axis axis;
 } mux_wire;
 
-/* Neighbouring wires of one step. */
+/* Consecutive wires of one step. */
 typedef struct mux_wire_range {
     uint32_t first, count;
 } mux_wire_range;
@@ -53,13 +53,14 @@ typedef struct mux_circuit {
     MUX_ARRAY(mux_name_test) names;
     MUX_ARRAY(uint32_t) outputs; /* wires */
     mux_intern gate_keys;
+    /* Of each gate: 1 + the wire of each kind that holds it, or 0. */
     MUX_ARRAY(struct mux_gate_wires { uint32_t plus_one[MUX_WIRE_KIND_COUNT]; }) stored;
     bool failed;
 } mux_circuit;
 
-/* The initial states are the outputs, then the candidates of each value test. No gate has more than
- * a few hundred others behind it, so they may be walked by recursion. Free it even after a failure.
- */
+/* The automaton's initial states are the outputs, and then the candidates of each value test. No
+ * gate depends on more than a few hundred others, so passes may recurse. Free it even on
+ * failure. */
 bool mux_circuit_build(const mux_wata *wata, size_t output_count, mux_view view,
                        mux_circuit *circuit, mux_error *error);
 void mux_circuit_free(mux_circuit *circuit);

@@ -8,9 +8,9 @@ typedef enum progress {
     DONE
 } progress;
 
-/* The wires that carry one state, or 0. */
+/* One state of the component. Each of its wires is 0 until something needs it. */
 typedef struct member {
-    uint32_t stored;                /* at its own node */
+    uint32_t stored;                /* read at the same node or a sibling */
     uint32_t moved[MUX_MOVE_COUNT]; /* for a vertical move */
     uint32_t onward;                /* it holds here and at all later siblings */
     uint32_t every_child;           /* `onward`, for the parent of a first child */
@@ -56,7 +56,8 @@ static mux_signal move_signal(cutter *c, const mux_state *state) {
                      : signal;
 }
 
-/* A state that is still open closes a cycle without a move; a heavy one is not worth repeating. */
+/* A state that is still open closes a cycle without a move, and a heavy one costs too much to
+ * compute again: both are read from a wire. */
 static mux_signal operand_signal(cutter *c, mux_state_id id) {
     member *m = member_of(c, id);
     if (!m)
@@ -80,7 +81,7 @@ static void find_signals(cutter *c, mux_state_id root) {
         mux_state_id id = c->stack.items[c->stack.count - 1];
         const mux_state *state = &c->states[id];
         member *m = member_of(c, id);
-        if (state->transition == MUX_GO_SOME || state->transition == MUX_GO_ALL) {
+        if (mux_state_moves(state)) {
             m->signal = move_signal(c, state);
         } else if (descend(c, state->a) || descend(c, state->b)) {
             continue;
@@ -108,8 +109,8 @@ static mux_signal assume(mux_circuit *circuit, mux_signal signal, mux_signal kno
     return (gate.op == MUX_GATE_OR ? mux_signal_or : mux_signal_and)(circuit, a, b) ^ (signal & 1);
 }
 
-/* A wire that reads its own neighbour is X = g | p & <left>X, where p is its signal with that
- * neighbour assumed. One carry chain then does the work of up to 64 rounds. */
+/* A wire that reads itself at a sibling is X = g | p & <left>X, where p is its signal on the
+ * assumption that the sibling holds. One carry chain then does the work of up to 64 rounds. */
 static mux_signal close_over_siblings(mux_circuit *circuit, uint32_t wire, mux_signal signal) {
     for (mux_read read = MUX_READ_LEFT; read <= MUX_READ_RIGHT; read++) {
         mux_signal passes = assume(circuit, signal, mux_signal_read(circuit, wire, read));
@@ -122,8 +123,7 @@ static mux_signal close_over_siblings(mux_circuit *circuit, uint32_t wire, mux_s
 }
 
 static void define(mux_circuit *circuit, uint32_t wire, mux_signal signal) {
-    uint32_t gate = mux_signal_gate(circuit, signal);
-    circuit->wires.items[wire].gate = gate;
+    circuit->wires.items[wire].gate = mux_signal_gate(circuit, signal);
 }
 
 static void define_wires(mux_circuit *circuit, const member *m) {

@@ -56,6 +56,7 @@ mux_signal mux_signal_and(mux_circuit *circuit, mux_signal a, mux_signal b) {
         return b;
     if (b == MUX_ALWAYS)
         return a;
+    /* Put a complement second. Two complements make the complement of an OR. */
     if ((a & 1) > (b & 1) || ((a & 1) == (b & 1) && a > b))
         return mux_signal_and(circuit, b, a);
     mux_gate_op op = a & 1 ? MUX_GATE_OR : b & 1 ? MUX_GATE_AND_NOT : MUX_GATE_AND;
@@ -112,7 +113,8 @@ uint32_t mux_wire_of(mux_circuit *circuit, mux_wire_kind kind, mux_signal signal
     bool is_wire = gate.op == MUX_GATE_READ && gate.read == MUX_READ_HERE;
     if (kind == MUX_WIRE_NODES && is_wire)
         return gate.a;
-    /* Every rooted path starts so, and it saves compiling a kernel. */
+    /* Every absolute path starts by moving down from the roots, so the runtime does that without a
+     * kernel. */
     bool below_roots = kind == MUX_WIRE_DOWNWARD && is_wire && gate.a == MUX_ROOTS_WIRE;
     mux_wire wire = {kind, below_roots ? MUX_STEP_ROOTS : MUX_STEP_SWEEP, .gate = id};
     uint32_t *stored = &circuit->stored.items[id].plus_one[kind];

@@ -3,7 +3,7 @@
 
 #include "ir/loop/circuit.h"
 
-/* Twice a gate, plus one for its complement. */
+/* A gate or its complement: 2 * gate, plus 1 for the complement. So `signal ^ 1` negates. */
 typedef uint32_t mux_signal;
 enum {
     MUX_NEVER = 0,
@@ -25,7 +25,7 @@ mux_signal mux_signal_can_move(mux_circuit *circuit, mux_move move);
 /* A gate that computes the signal itself, even if that is a complement. */
 uint32_t mux_signal_gate(mux_circuit *circuit, mux_signal signal);
 
-/* Whether so much lies behind the signal that it should be stored before it is used again. */
+/* Whether the signal takes so many gates that it should be stored, not computed again. */
 bool mux_signal_is_heavy(const mux_circuit *circuit, mux_signal signal);
 
 uint32_t mux_wire_add(mux_circuit *circuit, mux_wire wire);
@@ -33,7 +33,7 @@ uint32_t mux_wire_add(mux_circuit *circuit, mux_wire wire);
 /* The wire that a sweep fills with the signal; the same one each time. */
 uint32_t mux_wire_of(mux_circuit *circuit, mux_wire_kind kind, mux_signal signal);
 
-/* A move is made by storing its target, or `carried` of it, on a wire, and reading that back. */
+/* A move stores `carried` of its target on a wire, and reads that wire at the neighbour. */
 mux_wire_kind mux_move_wire_kind(mux_move move);
 mux_signal mux_move_carried(mux_circuit *circuit, mux_move move, mux_signal target);
 mux_signal mux_move_read(mux_circuit *circuit, mux_move move, uint32_t wire);

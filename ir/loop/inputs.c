@@ -48,7 +48,8 @@ static void read_step(finder *f, const mux_wire *wire) {
         read_wire(f, wire->b, MUX_READ_HERE);
 }
 
-/* What is read from the parent is most often a context, which narrows the steps after it. */
+/* What is read from the parent is usually a path's context. Computing it first narrows the other
+ * inputs. */
 static const mux_input *contexts_first(const finder *f, mux_arena *arena) {
     mux_input *sorted = MUX_NEW(arena, mux_input, f->inputs.count), *next = sorted;
     for (int wants_context = 1; sorted && wants_context >= 0; wants_context--)

@@ -1,4 +1,4 @@
-/* Which steps each step of a circuit reads. A step goes by the number of its first wire. */
+/* Which steps each step of a circuit reads. A step is numbered by its first wire. */
 #pragma once
 
 #include "ir/loop/circuit.h"
@@ -11,7 +11,7 @@ typedef struct mux_input {
 typedef struct mux_step_inputs {
     const mux_input *inputs; /* in the order in which to compute them */
     uint32_t count;
-    uint32_t readers;   /* steps and outputs */
+    uint32_t readers;   /* how many steps and outputs read it */
     unsigned own_reads; /* of a fixpoint: how it reads its own wires */
 } mux_step_inputs;
 

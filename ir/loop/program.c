@@ -8,7 +8,7 @@
 #include "ir/wata/guide.h"
 #include "ir/wata/reach.h"
 
-/* Up to here a sweep for each number beats one scalar pass that counts. */
+/* For counts up to this size, a sweep for each number is faster than one scalar pass. */
 enum {
     MOST_UNFOLDED_STATES = 3
 };
@@ -19,8 +19,8 @@ const mux_opcode_info mux_opcodes[MUX_OPCODE_COUNT] = {
 #undef X
 };
 
-/* local-name() = "a" is how many people get round namespaces, so it runs as fast as a name. */
-static mux_formula name_local_names(mux_logic *logic, mux_formula_node node, void *context) {
+/* Many people write local-name() = "a" to get round namespaces, so make it a name test. */
+static mux_formula use_local_name_tests(mux_logic *logic, mux_formula_node node, void *context) {
     (void)context;
     mux_value_test test =
         node.op == MUX_OP_VALUE ? logic->values.items[node.index] : (mux_value_test){0};
@@ -52,7 +52,7 @@ static mux_formula *list_roots(const mux_selection *selection, mux_step_sets set
 static bool make_outline(const mux_selection *selection, mux_outline *outline, mux_step_sets *sets,
                          mux_error *error) {
     *outline = selection->outline;
-    outline->view |= MUX_VIEW_BASE | (outline->view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0);
+    outline->view = mux_loaded_view(outline->view);
     return mux_gather_expressions(selection, outline, sets, error) &&
            mux_find_reach(selection, &outline->reach, error) &&
            mux_find_guide(selection, &outline->guide, error);
@@ -70,7 +70,7 @@ bool mux_lower(const mux_selection *selection, mux_program *program, mux_error *
     mux_wata automaton = {0};
     mux_circuit circuit = {0};
     bool ok = (roots || mux_fail_memory(error)) &&
-              mux_rewrite(logic, name_local_names, NULL, roots, outputs, error) &&
+              mux_rewrite(logic, use_local_name_tests, NULL, roots, outputs, error) &&
               mux_fix_view(logic, view, roots, outputs, error) &&
               mux_unfold_counts(logic, MOST_UNFOLDED_STATES, false, roots, outputs, error) &&
               mux_find_candidates(logic, roots, outputs, roots + outputs, error) &&

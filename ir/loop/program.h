@@ -1,7 +1,7 @@
-/* The product-loop IR: a plan, and the kernels that it runs.
+/* The loop IR: a plan, and the kernels that it runs.
  *
  * A kernel is the body of a loop over words: straight-line code on 64-bit values, each bit of which
- * is one node. It is low enough that a back end only prints it. */
+ * is one node. A back end only has to print it. A port is an operand: a wire or a name test. */
 #pragma once
 
 #include "ir/logic/selection.h"

@@ -1,13 +1,13 @@
 /* Orders the steps depth first, so that few wires are live at once.
  *
- * On the way it narrows them. Once the context of `/site/people/person[name]` is known, `name` is
- * needed only below its words, though the tree has many more: a step that has one reader runs only
- * in the region from which that reader can still be reached. */
+ * It also narrows them: a step that has one reader runs only in a region, the words where that
+ * reader can still use it. Once the context of `/site/people/person[name]` is known, `name` is
+ * needed only below it, though the tree has many more. */
 #include "ir/loop/schedule.h"
 
 #include "ir/loop/inputs.h"
+#include "ir/loop/partition.h"
 #include "ir/loop/release.h"
-#include "ir/loop/stage.h"
 
 typedef struct task {
     uint32_t step, next_input;
@@ -46,9 +46,9 @@ static uint32_t reader_region(scheduler *s, const task *reader) {
     return support.reads_wires ? add_region(s, support.entries, support.count, false) : MUX_NONE;
 }
 
-/* A fixpoint that never looks up is right on whole groups of siblings and all below them. So this
- * is the region's children if it is they that are read; else its own words, and its parents'
- * children. */
+/* A fixpoint that never reads the parent gives right answers within any set of whole sibling groups
+ * and all below them. Returns such a set: the children of the region if it is they that are read,
+ * and otherwise the region with its siblings. */
 static mux_region close_region(scheduler *s, uint32_t region, mux_read read, bool and_below) {
     mux_support parts[] = {{MUX_SUPPORT_WIRE, region, MUX_READ_PARENT},
                            {MUX_SUPPORT_WIRE, region, MUX_READ_HERE},
@@ -60,7 +60,7 @@ static mux_region close_region(scheduler *s, uint32_t region, mux_read read, boo
     return (mux_region){add_region(s, parts, among_siblings ? 3 : 1, and_below), MUX_READ_HERE};
 }
 
-/* Where an input must be right for its reader to be so. */
+/* Where an input must be right for its reader to be right. */
 static mux_region need_of(scheduler *s, const task *reader, mux_input input) {
     static const mux_read converses[MUX_READ_COUNT] = {[MUX_READ_LEFT] = MUX_READ_RIGHT,
                                                        [MUX_READ_RIGHT] = MUX_READ_LEFT,
@@ -79,12 +79,22 @@ static mux_region need_of(scheduler *s, const task *reader, mux_input input) {
     return close_region(s, region, read, own_reads >> MUX_READ_CHILDREN & 1);
 }
 
+/* Children and right siblings come later in level order, so a fixpoint that reads them runs
+ * backwards. */
+static bool runs_upward(unsigned reads) {
+    if (reads & (1U << MUX_READ_PARENT | 1U << MUX_READ_CHILDREN))
+        return !(reads & 1U << MUX_READ_PARENT);
+    return (reads & 1U << MUX_READ_RIGHT) && !(reads & 1U << MUX_READ_LEFT);
+}
+
 static void add_step(scheduler *s, task done) {
     const mux_wire *wire = &s->circuit->wires.items[done.step];
     mux_step step = {wire->made_by, wire->first, wire->a, wire->b, .axis = wire->axis};
     if (mux_has_sweeps(step.op)) {
-        step.index = step.op == MUX_STEP_FIXPOINT && done.need.wire != MUX_NONE;
-        step.a = step.index ? done.need.wire : 0;
+        bool is_within_region = step.op == MUX_STEP_FIXPOINT && done.need.wire != MUX_NONE;
+        step.index = is_within_region;
+        step.a = is_within_region ? done.need.wire : 0;
+        step.upward = runs_upward(s->inputs[done.step].own_reads);
         s->failed |= !mux_make_sweeps(s->circuit, (mux_wire_range){wire->first, wire->count},
                                       done.need, s->program, &s->kernel_keys, &step);
     } else if (step.op == MUX_STEP_TEST) {

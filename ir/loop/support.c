@@ -1,6 +1,6 @@
 #include "ir/loop/support.h"
 
-/* In place of an entry. */
+/* Constant supports, which need no entry. */
 enum {
     NOWHERE = MUX_MAX_SUPPORT,
     EVERYWHERE
@@ -56,7 +56,7 @@ static uint32_t support_of(finder *f, uint32_t id) {
     }
 }
 
-/* Copies what `whole` is made of, and no more. */
+/* Copies the entries that `whole` uses, and no others. */
 static mux_support_list keep(const finder *f, uint32_t whole, mux_arena *arena) {
     bool used[MUX_MAX_SUPPORT] = {0};
     uint32_t places[MUX_MAX_SUPPORT], count = 0;

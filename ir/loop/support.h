@@ -1,4 +1,4 @@
-/* Where a sweep has to run. */
+/* A sweep's support: the words in which it has to run. */
 #pragma once
 
 #include "ir/loop/circuit.h"

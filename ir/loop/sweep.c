@@ -1,4 +1,4 @@
-/* One kernel from the gates behind some wires. */
+/* Writes the kernel that computes some wires from their gates. */
 #include "ir/loop/sweep.h"
 
 #include "ir/loop/words.h"
@@ -50,7 +50,8 @@ static mux_register compute(maker *m, uint32_t id) {
     }
 }
 
-/* Whether a gate sees the wire as it was before this round. The wire's own carry chain does not. */
+/* Whether the gate reads the wire's value from before this round. A read that the wire's own carry
+ * chain has `closed` over does not count. */
 static bool reads_stale(const mux_circuit *circuit, uint32_t id, uint32_t wire, mux_read closed) {
     mux_gate gate = circuit->gates.items[id];
     if (gate.op == MUX_GATE_CLOSE && id == circuit->wires.items[wire].gate)
@@ -69,13 +70,14 @@ static bool feeds_own_word(const maker *m, uint32_t wire) {
     return false;
 }
 
-/* A word is run to its own fixpoint. A vertical move comes back to it only where levels are so
- * narrow that it holds its own children. */
+/* The kernel repeats a word until it is stable. A vertical move leads back into the same word only
+ * where levels are so narrow that a word holds its own children. */
 static void write_code(maker *m) {
     mux_coder *c = &m->coder;
     const mux_wire *wires = m->circuit->wires.items + m->outputs.first;
     for (uint32_t port = 0; port < m->outputs.count; port++)
         port_of(m, false, m->outputs.first + port);
+    /* All reads must come before the first write. Below, `compute` finds these results again. */
     for (uint32_t port = 0; port < m->outputs.count; port++)
         compute(m, wires[port].gate);
 

@@ -35,7 +35,7 @@ void mux_code_repeat(mux_coder *coder, mux_register unless_zero) {
     emit(coder, (mux_instruction){MUX_DO_REPEAT, .operands = {unless_zero}});
 }
 
-static mux_register with(mux_coder *c, mux_opcode op, mux_register a, uint64_t constant) {
+static mux_register with_constant(mux_coder *c, mux_opcode op, mux_register a, uint64_t constant) {
     return mux_code_binary(c, op, a, mux_code_leaf(c, MUX_DO_CONSTANT, constant));
 }
 
@@ -58,25 +58,26 @@ static void add_bits(mux_coder *c, uint32_t port, mux_register index, mux_regist
 
 /* The 64 bits of a wire that start `shift` bits into word `index`. */
 static mux_register window(mux_coder *c, uint32_t port, mux_register index, mux_register shift) {
-    mux_register low = load(c, port, index), high = load(c, port, with(c, MUX_DO_ADD, index, 1));
+    mux_register low = load(c, port, index),
+                 high = load(c, port, with_constant(c, MUX_DO_ADD, index, 1));
     return emit(c, (mux_instruction){MUX_DO_FUNNEL, .operands = {low, high, shift}});
 }
 
 /* A wire with a bit for each group is addressed by the number of a group. */
 static mux_register groups_from(mux_coder *c, uint32_t port, mux_register group) {
-    mux_register index = with(c, MUX_DO_SHIFT_DOWN, group, 6);
-    return window(c, port, index, with(c, MUX_DO_AND, group, 63));
+    mux_register index = with_constant(c, MUX_DO_SHIFT_DOWN, group, 6);
+    return window(c, port, index, with_constant(c, MUX_DO_AND, group, 63));
 }
 
 static void add_groups(mux_coder *c, uint32_t port, mux_register group, mux_register bits) {
-    mux_register index = with(c, MUX_DO_SHIFT_DOWN, group, 6);
-    mux_register shift = with(c, MUX_DO_AND, group, 63);
+    mux_register index = with_constant(c, MUX_DO_SHIFT_DOWN, group, 6);
+    mux_register shift = with_constant(c, MUX_DO_AND, group, 63);
     add_bits(c, port, index, mux_code_binary(c, MUX_DO_SHIFT_UP, bits, shift));
     /* Down by 64 - shift, in two steps since the shift may be 0. */
-    mux_register halved = with(c, MUX_DO_SHIFT_DOWN, bits, 1);
+    mux_register halved = with_constant(c, MUX_DO_SHIFT_DOWN, bits, 1);
     mux_register spill =
-        mux_code_binary(c, MUX_DO_SHIFT_DOWN, halved, with(c, MUX_DO_XOR, shift, 63));
-    add_bits(c, port, with(c, MUX_DO_ADD, index, 1), spill);
+        mux_code_binary(c, MUX_DO_SHIFT_DOWN, halved, with_constant(c, MUX_DO_XOR, shift, 63));
+    add_bits(c, port, with_constant(c, MUX_DO_ADD, index, 1), spill);
 }
 
 /* Puts each parent's bit on its first child, and lets a carry run to the end of the group.
@@ -84,7 +85,8 @@ static void add_groups(mux_coder *c, uint32_t port, mux_register group, mux_regi
 static mux_register from_parents(mux_coder *c, uint32_t port) {
     mux_register parents = groups_from(c, port, tree(c, MUX_DO_GROUP));
     mux_register last = tree(c, MUX_DO_LAST), goes_on = mux_code_not(c, last);
-    mux_register starts = with(c, MUX_DO_OR, with(c, MUX_DO_SHIFT_UP, last, 1), 1);
+    mux_register starts =
+        with_constant(c, MUX_DO_OR, with_constant(c, MUX_DO_SHIFT_UP, last, 1), 1);
     mux_register seeds = mux_code_binary(c, MUX_DO_DEPOSIT, parents, starts);
     return mux_code_binary(c, MUX_DO_XOR, mux_code_binary(c, MUX_DO_ADD, seeds, goes_on), goes_on);
 }
@@ -92,7 +94,7 @@ static mux_register from_parents(mux_coder *c, uint32_t port) {
 /* Any bit in a group sends a carry to its end. A group that the word cuts off ends at bit 63.
  *   ~ends 110 1110   nodes 010 0000   sum 101 1110   (sum | nodes) at the ends: 1 0 */
 static mux_register any_in_groups(mux_coder *c, mux_register nodes) {
-    mux_register ends = with(c, MUX_DO_OR, tree(c, MUX_DO_LAST), UINT64_C(1) << 63);
+    mux_register ends = with_constant(c, MUX_DO_OR, tree(c, MUX_DO_LAST), UINT64_C(1) << 63);
     mux_register within = and_not(c, nodes, ends);
     mux_register sum = mux_code_binary(c, MUX_DO_ADD, within, mux_code_not(c, ends));
     return mux_code_binary(c, MUX_DO_EXTRACT, mux_code_binary(c, MUX_DO_OR, sum, nodes), ends);
@@ -102,7 +104,7 @@ mux_register mux_code_read(mux_coder *c, uint32_t port, mux_read read) {
     switch (read) {
     case MUX_READ_LEFT: {
         mux_register word = tree(c, MUX_DO_WORD);
-        mux_register low = load(c, port, with(c, MUX_DO_ADD, word, UINT64_MAX));
+        mux_register low = load(c, port, with_constant(c, MUX_DO_ADD, word, UINT64_MAX));
         mux_register high = load(c, port, word), shift = mux_code_leaf(c, MUX_DO_CONSTANT, 63);
         mux_register moved =
             emit(c, (mux_instruction){MUX_DO_FUNNEL, .operands = {low, high, shift}});
@@ -134,14 +136,15 @@ static mux_register flow_right(mux_coder *c, mux_register seeds, mux_register op
     return mux_code_binary(c, MUX_DO_OR, seeds, mux_code_binary(c, MUX_DO_AND, open, carries));
 }
 
-/* No carry runs this way, so double the stride: after the step of 4, a seed has gone 7 nodes, and
- * `open` marks the starts of 8 open nodes in a row. */
+/* No carry runs this way, so this doubles a stride. After the stride of 4, a seed has gone up to 7
+ * nodes, and `open` marks the starts of 8 open nodes in a row. */
 static mux_register flow_left(mux_coder *c, mux_register seeds, mux_register open) {
     for (unsigned stride = 1; stride < 64; stride *= 2) {
-        mux_register moved = with(c, MUX_DO_SHIFT_DOWN, seeds, stride);
+        mux_register moved = with_constant(c, MUX_DO_SHIFT_DOWN, seeds, stride);
         seeds = mux_code_binary(c, MUX_DO_OR, seeds, mux_code_binary(c, MUX_DO_AND, open, moved));
         if (stride < 32)
-            open = mux_code_binary(c, MUX_DO_AND, open, with(c, MUX_DO_SHIFT_DOWN, open, stride));
+            open = mux_code_binary(c, MUX_DO_AND, open,
+                                   with_constant(c, MUX_DO_SHIFT_DOWN, open, stride));
     }
     return seeds;
 }

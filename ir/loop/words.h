@@ -26,7 +26,7 @@ mux_register mux_code_read(mux_coder *coder, uint32_t port, mux_read read);
 mux_register mux_code_close(mux_coder *coder, mux_read read, mux_register seeds,
                             mux_register passes);
 
-/* Adds `nodes` to a wire, and gives what is not 0 if that changed it. `again` says that this word
- * may have been written before. All reads of a kernel come before its writes. */
+/* Adds `nodes` to a wire. The result is not 0 if the wire changed. `again` says that this word may
+ * have been written before. All reads of a kernel must come before its writes. */
 mux_register mux_code_write(mux_coder *coder, uint32_t port, mux_wire_kind kind, mux_register nodes,
                             bool again);

@@ -51,7 +51,8 @@ static mux_formula along(xp_compiler *c, mux_axis axis, mux_formula a) {
     }
 }
 
-/* mux_nth, or what stands in for it on the axes that it lacks. */
+/* mux_nth, extended to every axis. `far_end` is the context if `forwards`, else the target. On
+ * ancestor-or-self, the starting node adds its `own` 0 or 1 to the count. */
 static mux_formula nth(xp_compiler *c, const xp_hop *hop, bool forwards, mux_formula far_end,
                        mux_counts before) {
     mux_logic *logic = c->logic;
@@ -110,8 +111,8 @@ static bool is_whole_subtree(const xp_hop *hop) {
     return hop->axis == MUX_AXIS_DESCENDANT_OR_SELF && !hop->cases.count;
 }
 
-/* Whether every node that passes the hop's test is known to be reached by `arrived`. */
-static bool goes_without_saying(xp_compiler *c, const xp_hop *hop, mux_formula arrived) {
+/* Whether `arrived` says only "has a parent", as in //a, and the hop's test implies that. */
+static bool is_implied_by_test(xp_compiler *c, const xp_hop *hop, mux_formula arrived) {
     mux_formula_node node = mux_node_of(c->logic, arrived);
     if (node.op != MUX_OP_SOME || node.way != MUX_MOVE_PARENT)
         return false;
@@ -131,7 +132,7 @@ mux_formula mux_xp_hop_from(xp_compiler *c, const xp_hop *hop, mux_formula conte
         arrived = mux_or(logic, from_attribute ? context : MUX_FALSE,
                          mux_xp_without_attributes(c, arrived));
     }
-    if (goes_without_saying(c, hop, arrived))
+    if (is_implied_by_test(c, hop, arrived))
         arrived = MUX_TRUE;
     return mux_and(logic, mux_and(logic, hop->test, arrived), hop->filter);
 }
@@ -139,7 +140,7 @@ mux_formula mux_xp_hop_from(xp_compiler *c, const xp_hop *hop, mux_formula conte
 mux_formula mux_xp_hop_to(xp_compiler *c, const xp_hop *hop, mux_formula target) {
     mux_logic *logic = c->logic;
     c->view |= hop->axis == MUX_AXIS_ATTRIBUTE ? MUX_ATTRIBUTE : 0;
-    target = mux_and(logic, mux_and(logic, hop->test, hop->filter), target);
+    target = mux_and(logic, xp_passes(c, hop), target);
     if (is_whole_subtree(hop) && admits_attributes(c, target))
         return mux_or(logic, target, along(c, hop->axis, mux_xp_without_attributes(c, target)));
     mux_formula leaves = leaving(c, hop, target);

@@ -68,7 +68,7 @@ static bool read_sum(xp_compiler *c, xp_expr *expr, sum *total) {
 }
 
 /* The whole numbers n with `n op limit`. */
-static void set_range(xp_bound *bound, unsigned op, double limit) {
+static void bound_by_limit(xp_bound *bound, unsigned op, double limit) {
     bound->negated = op == MUX_TERM_NOT_EQUAL;
     if (isnan(limit)) {
         bound->low = 1;
@@ -84,7 +84,8 @@ static void set_range(xp_bound *bound, unsigned op, double limit) {
                                                                          : (int64_t)floor(limit);
 }
 
-/* Turns a bound on the sum into one on its only quantity. */
+/* Turns a bound on the sum into one on its only quantity: last() - position() + 1 <= 3 becomes
+ * XP_AFTER <= 2. */
 static bool isolate(sum total, xp_bound *bound) {
     int64_t factor = total.count;
     bound->quantity = XP_COUNT;
@@ -132,7 +133,7 @@ static bool read_comparison(xp_compiler *c, unsigned op, xp_expr *left, xp_expr 
     } else if (!add(c, &total, left, 1) || !add(c, &total, right, -1)) {
         return false;
     }
-    set_range(bound, op, limit);
+    bound_by_limit(bound, op, limit);
     return isolate(total, bound);
 }
 
@@ -148,7 +149,7 @@ bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound 
                            : read_comparison(c, MUX_TERM_NOT_EQUAL, test, &zero, bound);
 }
 
-static size_t spell_remainders(xp_compiler *c, xp_bound bound, mux_counts *sets) {
+static size_t sets_of_remainders(xp_compiler *c, xp_bound bound, mux_counts *sets) {
     int64_t modulus = bound.modulus;
     int64_t low = xp_clamp(bound.low, 0, modulus), end = xp_clamp(bound.high + 1, low, modulus);
     int64_t first = bound.negated ? end : low;
@@ -169,21 +170,22 @@ static size_t spell_remainders(xp_compiler *c, xp_bound bound, mux_counts *sets)
     return (size_t)count;
 }
 
-static size_t spell_range(int64_t low, int64_t high, mux_counts *set) {
+/* Returns how many sets that makes: 0 if the range is empty, else 1. */
+static size_t set_of_range(int64_t low, int64_t high, mux_counts *set) {
     *set = xp_range((uint32_t)xp_clamp(low, 0, MUX_UNBOUNDED),
                     (uint32_t)xp_clamp(high, 0, MUX_UNBOUNDED));
     return low <= high && high >= 0 && low < MUX_UNBOUNDED;
 }
 
-size_t mux_xp_spell_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]) {
+size_t mux_xp_sets_of_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]) {
     if (bound.modulus)
-        return spell_remainders(c, bound, sets);
+        return sets_of_remainders(c, bound, sets);
     if (!bound.negated)
-        return spell_range(bound.low, bound.high, sets);
+        return set_of_range(bound.low, bound.high, sets);
     if (bound.low > bound.high)
-        return spell_range(0, MUX_UNBOUNDED, sets);
-    size_t count = spell_range(0, bound.low - 1, sets);
-    return count + spell_range(bound.high + 1, MUX_UNBOUNDED, sets + count);
+        return set_of_range(0, MUX_UNBOUNDED, sets);
+    size_t count = set_of_range(0, bound.low - 1, sets);
+    return count + set_of_range(bound.high + 1, MUX_UNBOUNDED, sets + count);
 }
 
 bool mux_xp_meets(xp_bound bound, int64_t n) {

@@ -18,12 +18,12 @@ typedef struct xp_bound {
     bool negated;
 } xp_bound;
 
-/* Reads a comparison, or a number as a boolean or as a whole predicate. False if it is
- * no test of one quantity against a constant. */
+/* Reads a comparison or a number. A number tests the position if it is a whole predicate, and is a
+ * Boolean otherwise. False unless it tests one quantity against a constant. */
 bool mux_xp_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, xp_bound *bound);
 
 /* The numbers that meet the bound, as a union of sets. */
-size_t mux_xp_spell_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]);
+size_t mux_xp_sets_of_bound(xp_compiler *c, xp_bound bound, mux_counts sets[XP_MOST_CASES]);
 
 bool mux_xp_meets(xp_bound bound, int64_t n);
 

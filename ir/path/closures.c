@@ -34,12 +34,17 @@ mux_formula mux_xp_anywhere(xp_compiler *c, mux_formula a) {
     return mux_xp_closure(c, MUX_MOVE_PARENT, a);
 }
 
+mux_formula mux_xp_at_start(xp_compiler *c, mux_formula start, mux_formula a) {
+    a = mux_and(c->logic, start, a);
+    return start == mux_xp_root(c) ? mux_xp_closure(c, MUX_MOVE_PARENT, a) : mux_xp_anywhere(c, a);
+}
+
 mux_formula mux_xp_aside(xp_compiler *c, mux_move side, mux_formula a) {
     mux_formula subtree = mux_xp_closure(c, MUX_MOVE_CHILD, a);
     return mux_xp_closure(c, MUX_MOVE_PARENT, mux_xp_beyond(c, side, subtree));
 }
 
-mux_formula mux_xp_outermost(xp_compiler *c, mux_formula set, bool last) {
+mux_formula mux_xp_first_or_last(xp_compiler *c, mux_formula set, bool last) {
     mux_formula in_line = mux_xp_beyond(c, last ? MUX_MOVE_CHILD : MUX_MOVE_PARENT, set);
     mux_formula beside = mux_xp_aside(c, last ? MUX_MOVE_RIGHT : MUX_MOVE_LEFT, set);
     return mux_and(c->logic, set, mux_not(c->logic, mux_or(c->logic, in_line, beside)));

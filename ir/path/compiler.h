@@ -7,9 +7,9 @@
  * Predicates hold paths and paths hold predicates, so predicates.c, paths.c, routes.c and
  * positions.c call each other. The other files depend one way.
  *
- * Where no formula will do, lowering gives up and goes on with stand-ins. The nearest attempt
- * around it then turns to the expression tier: see expressions.h. The first error is kept likewise,
- * so check once at the end. */
+ * Where no formula will do, lowering gives up: it sets a flag and goes on with dummy results. The
+ * innermost attempt then drops them and turns to the expression tier (expressions.h). Lowering also
+ * goes on after an error, and keeps the first, so check once at the end. */
 #pragma once
 
 #include "ir/logic/selection.h"
@@ -25,10 +25,11 @@ typedef struct xp_compiler {
     mux_str text;
     mux_error *error;
     bool failed;
-    bool is_irregular;   /* the innermost attempt has given up */
-    bool has_namespaces; /* the text has a step on that axis */
-    bool has_subject;    /* each path stands for the context item */
-    /* With many tests for attributes, nodes for them all beat a search of each tag for each. */
+    bool is_irregular;      /* the innermost attempt has given up */
+    bool has_namespaces;    /* the text has a step on that axis */
+    bool paths_are_context; /* each path is lowered to the context item: see fields.c */
+    /* With many tests on attributes, it is faster to load them as nodes than to search each tag
+     * once for each test. */
     bool prefers_attribute_nodes;
     mux_str kept_text; /* the logic's copy, once an expression needs it */
     mux_view view;     /* the kinds needed so far */

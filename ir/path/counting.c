@@ -15,13 +15,13 @@ static xp_bound one_more(xp_bound bound) {
 
 static mux_formula count_along(xp_compiler *c, mux_axis axis, mux_formula counted, xp_bound bound) {
     mux_counts sets[XP_MOST_CASES];
-    /* Of a set and its complement, one is often a single piece. */
+    /* Each remainder needs a count of its own, so use the complement if that has fewer. */
     int64_t width =
         xp_clamp(bound.high + 1, 0, bound.modulus) - xp_clamp(bound.low, 0, bound.modulus);
     bool complement = 2 * width > bound.modulus, negated = bound.negated != complement;
     bound.negated = complement;
     mux_formula holds = MUX_FALSE;
-    for (size_t i = 0, count = mux_xp_spell_bound(c, bound, sets); i < count; i++)
+    for (size_t i = 0, count = mux_xp_sets_of_bound(c, bound, sets); i < count; i++)
         holds = xp_is_any_count(sets[i])
                     ? MUX_TRUE
                     : mux_or(c->logic, holds, mux_count(c->logic, axis, counted, sets[i]));
@@ -72,32 +72,30 @@ static mux_formula count_hop(xp_compiler *c, mux_axis axis, mux_formula counted,
 
 /* Hops to single nodes may come before the one that is counted, as in count(../a). */
 mux_formula mux_xp_count_holds(xp_compiler *c, xp_route route, xp_bound bound) {
-    mux_term subject = mux_xp_subject(&route);
+    mux_term subject = xp_take_subject(&route);
     mux_formula rest = MUX_TRUE;
     if (subject.op == MUX_TERM_ATTRIBUTES && subject.name.match == MUX_NAME_WRITTEN)
         rest = mux_xp_exists(c, &subject); /* a node has at most one of them */
     else if (subject.op == MUX_TERM_ATTRIBUTES)
         route.count++;
-    size_t lead = 0;
-    while (lead < route.count && route.hops[lead].single)
-        lead++;
+    size_t lead = xp_leading_singles(&route);
     if (route.head || (route.absolute && route.start != mux_xp_root(c)) || lead + 1 < route.count ||
         (lead < route.count && route.hops[lead].cases.count))
         return mux_xp_give_up(c);
 
-    /* Where the lead finds no node the count is 0, so look for what differs from that. */
+    /* Where the leading hops find no node the count is 0, so look for an answer that differs from
+     * the one for 0. */
     bool with_none = mux_xp_meets(bound, 0);
     bound.negated ^= with_none;
     const xp_hop *hop = &route.hops[lead];
     mux_formula differs =
         lead == route.count
             ? (mux_xp_meets(bound, 1) ? rest : MUX_FALSE)
-            : count_hop(c, hop->axis,
-                        mux_and(c->logic, mux_and(c->logic, hop->test, hop->filter), rest), bound);
+            : count_hop(c, hop->axis, mux_and(c->logic, xp_passes(c, hop), rest), bound);
     while (lead--)
         differs = mux_xp_hop_to(c, &route.hops[lead], differs);
     if (route.absolute)
-        differs = mux_xp_closure(c, MUX_MOVE_PARENT, mux_and(c->logic, route.start, differs));
+        differs = mux_xp_at_start(c, route.start, differs);
     return with_none ? mux_not(c->logic, differs) : differs;
 }
 

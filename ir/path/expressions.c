@@ -5,7 +5,7 @@
 #include "ir/path/reads.h"
 #include "ir/path/values.h"
 
-static uint32_t pool(xp_compiler *c, const xp_expr *source, mux_pooled given) {
+static uint32_t add_to_pool(xp_compiler *c, const xp_expr *source, mux_pooled given) {
     mux_logic *logic = c->logic;
     if (!c->kept_text.data)
         c->kept_text = mux_arena_str(&logic->arena, c->text);
@@ -24,7 +24,7 @@ static uint32_t pool(xp_compiler *c, const xp_expr *source, mux_pooled given) {
 
 uint32_t mux_xp_express(xp_compiler *c, const xp_expr *source, mux_expression expression) {
     expression.is_strict = source->is_strict;
-    return pool(c, source, (mux_pooled){.expression = expression});
+    return add_to_pool(c, source, (mux_pooled){.expression = expression});
 }
 
 uint32_t mux_xp_apply(xp_compiler *c, const xp_expr *source, unsigned op, uint32_t operand) {
@@ -51,44 +51,41 @@ uint32_t mux_xp_set(xp_compiler *c, const xp_expr *source, mux_formula nodes, mu
                           (mux_expression){MUX_EXPR_SET, goal, .steps = &step, .step_count = 1});
 }
 
-static unsigned spared_by(const xp_expr *user, size_t index, unsigned spared) {
+/* The letters are those of mux_operation. */
+static unsigned use_of_operand(const xp_expr *user, size_t index, unsigned use) {
     unsigned first = user->is_strict ? 0 : XP_FIRST;
     switch (mux_operand_letter(user->op, index)) {
     case 'v':
         return XP_VALUES;
     case 'p':
-        return spared & XP_VALUES;
+        return use & XP_VALUES;
     case 'b':
     case 'e':
         return XP_VALUES | XP_FIRST;
     case 'n':
         return first;
     case '*':
-        return user->op == MUX_EXPR_UNION ? spared & XP_FIRST : 0;
+        return user->op == MUX_EXPR_UNION ? use & XP_FIRST : 0;
     default:
         return XP_VALUES | first;
     }
 }
 
-static mux_expression with_operands(xp_compiler *c, xp_expr *expr, unsigned spared) {
-    size_t count = 0;
-    for (const xp_expr *operand = expr->operands; operand; operand = operand->next)
-        count++;
-    uint32_t *operands = MUX_NEW(&c->arena, uint32_t, count);
+static mux_expression with_operands(xp_compiler *c, xp_expr *expr, unsigned use) {
+    uint32_t *operands = MUX_NEW(&c->arena, uint32_t, xp_length(expr->operands));
     c->logic->failed |= !operands;
-    count = 0;
+    size_t count = 0;
     for (xp_expr *operand = expr->operands; operands && operand; operand = operand->next, count++)
-        operands[count] = mux_xp_lower(c, operand, spared_by(expr, count, spared));
+        operands[count] = mux_xp_lower(c, operand, use_of_operand(expr, count, use));
     return (mux_expression){expr->op, expr->variant, .operands = operands, .operand_count = count,
                             .text = expr->text};
 }
 
 static uint32_t lower_arithmetic(xp_compiler *c, xp_expr *chain) {
-    unsigned spared = XP_VALUES | (chain->is_strict ? 0 : XP_FIRST);
-    uint32_t result = mux_xp_lower(c, chain->operands, spared);
+    unsigned use = XP_VALUES | (chain->is_strict ? 0 : XP_FIRST);
+    uint32_t result = mux_xp_lower(c, chain->operands, use);
     for (xp_expr *operand = chain->operands->next; operand && !c->failed; operand = operand->next)
-        result =
-            mux_xp_combine(c, chain, operand->joiner, result, mux_xp_lower(c, operand, spared));
+        result = mux_xp_combine(c, chain, operand->joiner, result, mux_xp_lower(c, operand, use));
     return result;
 }
 
@@ -98,6 +95,7 @@ static uint32_t holds_here(xp_compiler *c, const xp_expr *source, mux_formula te
         mux_xp_step(c, source, XP_CONTEXT, (mux_field_step){MUX_AXIS_SELF, test, MUX_PICK_ALL}));
 }
 
+/* Whether it is a relative path that may reach many nodes beyond the children. */
 static bool goes_far(const xp_expr *expr) {
     for (const xp_step *step = expr->op == XP_PATH && !expr->absolute ? expr->steps : NULL; step;
          step = step->next)
@@ -106,7 +104,7 @@ static bool goes_far(const xp_expr *expr) {
     return false;
 }
 
-/* Far nodes against a constant are the automaton's job, even inside an expression. */
+/* Such a path against a constant goes to the automaton, which tests it in linear time. */
 static uint32_t lower_comparison(xp_compiler *c, xp_expr *test) {
     xp_expr *left = test->operands, *right = left->next;
     bool is_regular = !test->may_fail && !test->is_irregular && !c->has_namespaces &&
@@ -121,25 +119,21 @@ static mux_name_test attribute_named(const char *name) {
     return (mux_name_test){MUX_ATTRIBUTE, MUX_NAME_WRITTEN, .name = mux_str_of(name)};
 }
 
-static uint32_t attributes_of(xp_compiler *c, const xp_expr *source, uint32_t nodes,
-                              mux_name_test name) {
+uint32_t mux_xp_attributes(xp_compiler *c, const xp_expr *source, uint32_t nodes,
+                           mux_name_test name) {
     return mux_xp_express(c, source,
                           (mux_expression){MUX_TERM_ATTRIBUTES, .operands = &nodes,
                                            .operand_count = 1, .name = name});
-}
-
-static mux_formula has_attribute(xp_compiler *c, mux_name_test name) {
-    return mux_xp_exists(c, &(mux_term){MUX_TERM_ATTRIBUTES, .name = name});
 }
 
 static uint32_t lower_lang(xp_compiler *c, xp_expr *call) {
     mux_name_test name = attribute_named("xml:lang");
     uint32_t node = call->operands->next ? mux_xp_lower(c, call->operands->next, 0) : XP_CONTEXT;
     mux_field_step nearest = {
-        MUX_AXIS_ANCESTOR_OR_SELF, has_attribute(c, name), {xp_range(1, 1), false}};
-    uint32_t declared = attributes_of(c, call, mux_xp_step(c, call, node, nearest), name);
+        MUX_AXIS_ANCESTOR_OR_SELF, mux_xp_has_attribute(c, name), {xp_range(1, 1), false}};
+    uint32_t declared = mux_xp_attributes(c, call, mux_xp_step(c, call, node, nearest), name);
     return mux_xp_combine(c, call, MUX_EXPR_LANG,
-                          mux_xp_lower(c, call->operands, spared_by(call, 0, 0)), declared);
+                          mux_xp_lower(c, call->operands, use_of_operand(call, 0, 0)), declared);
 }
 
 /* A tree does not keep the types that its DTD gives to attributes, so IDs go by their names. */
@@ -148,19 +142,19 @@ static uint32_t lower_id(xp_compiler *c, xp_expr *call) {
     uint32_t words = mux_xp_apply(c, call, MUX_EXPR_ID, mux_xp_lower(c, call->operands, XP_VALUES));
     const uint32_t operands[] = {
         mux_xp_set(c, call, mux_is_kind(c->logic, MUX_ELEMENT), MUX_PATH_ALL),
-        mux_xp_combine(c, call, MUX_EXPR_SEQUENCE, attributes_of(c, call, XP_CONTEXT, plain),
-                       attributes_of(c, call, XP_CONTEXT, standard)),
+        mux_xp_combine(c, call, MUX_EXPR_SEQUENCE, mux_xp_attributes(c, call, XP_CONTEXT, plain),
+                       mux_xp_attributes(c, call, XP_CONTEXT, standard)),
         words};
     return mux_xp_express(
         c, call, (mux_expression){MUX_EXPR_LOOKUP, true, .operands = operands, .operand_count = 3});
 }
 
-static uint32_t lower_items(xp_compiler *c, xp_expr *expr, unsigned spared) {
+static uint32_t lower_items(xp_compiler *c, xp_expr *expr, unsigned use) {
     switch (expr->op) {
     case MUX_EXPR_VARIABLE:
-        return pool(c, expr,
-                    (mux_pooled){{.op = MUX_EXPR_VARIABLE, .variant = expr->variant},
-                                 .is_single = expr->is_one_item});
+        return add_to_pool(c, expr,
+                           (mux_pooled){{.op = MUX_EXPR_VARIABLE, .variant = expr->variant},
+                                        .is_single = expr->is_one_item});
     case XP_ARITHMETIC:
         return lower_arithmetic(c, expr);
     case XP_FORMULA:
@@ -175,20 +169,20 @@ static uint32_t lower_items(xp_compiler *c, xp_expr *expr, unsigned spared) {
         c->view |= expr->op == MUX_EXPR_DEEP_EQUAL ? MUX_VIEW_CONTENT : 0;
         return mux_term_is_comparison(expr->op)
                    ? lower_comparison(c, expr)
-                   : mux_xp_express(c, expr, with_operands(c, expr, spared));
+                   : mux_xp_express(c, expr, with_operands(c, expr, use));
     }
 }
 
-uint32_t mux_xp_lower(xp_compiler *c, xp_expr *expr, unsigned spared) {
+uint32_t mux_xp_lower(xp_compiler *c, xp_expr *expr, unsigned use) {
     if (!c->logic->expressions.count)
         mux_express(c->logic, (mux_pooled){.expression.op = MUX_TERM_SELF});
     if (c->failed || c->logic->failed)
         return XP_CONTEXT;
-    bool is_subject = c->has_subject && expr->type == MUX_TYPE_NODES;
+    bool is_subject = c->paths_are_context && expr->type == MUX_TYPE_NODES;
     if (expr->op == XP_PATH && !is_subject)
-        return mux_xp_lower_path(c, expr, spared);
-    uint32_t items = is_subject ? XP_CONTEXT : lower_items(c, expr, spared);
-    return spared & XP_NUMBER ? mux_xp_apply(c, expr, MUX_TERM_COUNT, items) : items;
+        return mux_xp_lower_path(c, expr, use);
+    uint32_t items = is_subject ? XP_CONTEXT : lower_items(c, expr, use);
+    return use & XP_NUMBER ? mux_xp_apply(c, expr, MUX_TERM_COUNT, items) : items;
 }
 
 uint32_t mux_xp_filter(xp_compiler *c, const xp_expr *source, uint32_t items, xp_expr *predicate,
@@ -206,7 +200,8 @@ uint32_t mux_xp_filter(xp_compiler *c, const xp_expr *source, uint32_t items, xp
 }
 
 mux_formula mux_xp_as_test(xp_compiler *c, const xp_expr *source, uint32_t expression) {
-    /* One that may fail is like no other, so that it runs only where its own guards let it. */
+    /* A test that may fail gets a serial number, so that it is never shared with an equal one,
+     * which might run it at nodes that this one's guards rule out. */
     uint32_t serial = source->may_fail ? (uint32_t)c->logic->expressions.count : 0;
     uint32_t test = mux_xp_express(
         c, source,

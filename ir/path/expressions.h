@@ -5,19 +5,19 @@
 #include "ir/logic/expressions.h"
 #include "ir/path/hop.h"
 
-/* What the user of an expression can do without. */
+/* Bits of a `use`: what little is needed of a result. 0 asks for all of it. */
 enum {
-    XP_VALUES = 1, /* attributes as nodes */
-    XP_FIRST = 2,  /* the items after the first */
-    XP_NUMBER = 4  /* all the items: the result is their number */
+    XP_VALUES = 1, /* only values, so attributes need not be nodes */
+    XP_FIRST = 2,  /* only the first item */
+    XP_NUMBER = 4  /* only the number of items, which becomes the result */
 };
 
-/* Each gives a number in the logic's pool. */
+/* Each function gives the number of an expression in the logic's pool. */
 enum {
-    XP_CONTEXT = 0 /* the context item's */
+    XP_CONTEXT = 0 /* the number of the context item */
 };
-uint32_t mux_xp_lower(xp_compiler *c, xp_expr *expr, unsigned spared);
-uint32_t mux_xp_lower_path(xp_compiler *c, xp_expr *path, unsigned spared);
+uint32_t mux_xp_lower(xp_compiler *c, xp_expr *expr, unsigned use);
+uint32_t mux_xp_lower_path(xp_compiler *c, xp_expr *path, unsigned use);
 
 /* An operation that stands for `source`, or for a part of it. */
 uint32_t mux_xp_express(xp_compiler *c, const xp_expr *source, mux_expression expression);
@@ -25,6 +25,8 @@ uint32_t mux_xp_apply(xp_compiler *c, const xp_expr *source, unsigned op, uint32
 uint32_t mux_xp_combine(xp_compiler *c, const xp_expr *source, unsigned op, uint32_t first,
                         uint32_t second);
 uint32_t mux_xp_step(xp_compiler *c, const xp_expr *source, uint32_t from, mux_field_step step);
+uint32_t mux_xp_attributes(xp_compiler *c, const xp_expr *source, uint32_t nodes,
+                           mux_name_test name);
 /* The document's nodes at which the formula holds. */
 uint32_t mux_xp_set(xp_compiler *c, const xp_expr *source, mux_formula nodes, mux_path_goal goal);
 /* The items that the predicate keeps. */

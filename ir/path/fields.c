@@ -16,69 +16,69 @@ enum {
     MOST_PATHS = 256
 };
 
-/* A path in the making, last hop first. Paths share their beginnings. */
-typedef struct trail {
-    const struct trail *before; /* NULL at the match, which has no hop */
-    xp_hop hop;                 /* with at most one case */
+/* The start of a path, as a linked list from its last hop, so that paths can share it. */
+typedef struct prefix {
+    const struct prefix *before; /* NULL at the match, which has no hop */
+    xp_hop hop;                  /* with at most one case */
     mux_formula reached;
-} trail;
+} prefix;
 
-typedef struct trails {
-    const trail **items;
+typedef struct prefixes {
+    const prefix **items;
     size_t count;
-} trails;
+} prefixes;
 
 typedef struct field_builder {
     xp_compiler *c;
-    trail match;
+    prefix match;
     MUX_ARRAY(mux_field_path) paths;
     MUX_ARRAY(mux_formula) outputs;
     mux_formula reads;
     bool is_count;
 } field_builder;
 
-static trails no_trails(xp_compiler *c) {
-    return (trails){MUX_NEW(&c->arena, const trail *, MOST_PATHS), 0};
+static prefixes no_prefixes(xp_compiler *c) {
+    return (prefixes){MUX_NEW(&c->arena, const prefix *, MOST_PATHS), 0};
 }
 
-static void add_trail(xp_compiler *c, trails *list, const trail *item) {
+static void add_prefix(xp_compiler *c, prefixes *list, const prefix *item) {
     if (list->count == MOST_PATHS)
         mux_xp_give_up(c);
     else if (list->items && item)
         list->items[list->count++] = item;
 }
 
-static const trail *extend(xp_compiler *c, const trail *before, xp_hop hop) {
+static const prefix *extend(xp_compiler *c, const prefix *before, xp_hop hop) {
     if (!before)
         return NULL;
-    trail after = {before, hop, mux_xp_hop_from(c, &hop, before->reached)};
+    prefix after = {before, hop, mux_xp_hop_from(c, &hop, before->reached)};
     return mux_arena_copy(&c->arena, &after, 1, sizeof after);
 }
 
 /* Each case of a hop makes a path of its own. */
-static void take_hop(xp_compiler *c, trails *list, const xp_hop *hop) {
+static void take_hop(xp_compiler *c, prefixes *list, const xp_hop *hop) {
     if (hop->machine)
         mux_xp_give_up(c);
     for (size_t k = 0; hop->axis == MUX_AXIS_PRECEDING && k < hop->cases.count; k++)
         if (hop->cases.items[k].before.most)
             mux_xp_give_up(c);
     for (size_t i = 0, count = list->count; i < count; i++) {
-        const trail *before = list->items[i];
+        const prefix *before = list->items[i];
         xp_hop one = *hop;
         one.cases.count = hop->cases.count > 0;
-        const trail *first = extend(c, before, one);
+        const prefix *first = extend(c, before, one);
         list->items[i] = first ? first : before;
         for (size_t k = 1; k < hop->cases.count; k++) {
             one.cases.items = &hop->cases.items[k];
-            add_trail(c, list, extend(c, before, one));
+            add_prefix(c, list, extend(c, before, one));
         }
     }
 }
 
-static const trail *go_to_start(field_builder *b, mux_formula start) {
+static const prefix *go_to_start(field_builder *b, mux_formula start) {
     xp_compiler *c = b->c;
     mux_formula root = mux_xp_root(c);
-    const trail *top = extend(c, &b->match, xp_hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
+    const prefix *top = extend(c, &b->match, xp_hop_into(MUX_AXIS_ANCESTOR_OR_SELF, root));
     if (start == root)
         return top;
     if (mux_node_of(c->logic, start).kinds & c->view & MUX_ATTRIBUTE)
@@ -86,16 +86,16 @@ static const trail *go_to_start(field_builder *b, mux_formula start) {
     return extend(c, top, xp_hop_into(MUX_AXIS_DESCENDANT_OR_SELF, start));
 }
 
-static trails follow(field_builder *b, const xp_route *route) {
+static prefixes follow(field_builder *b, const xp_route *route) {
     xp_compiler *c = b->c;
-    trails list = no_trails(c);
+    prefixes list = no_prefixes(c);
     if (!route->head)
-        add_trail(c, &list, route->absolute ? go_to_start(b, route->start) : &b->match);
+        add_prefix(c, &list, route->absolute ? go_to_start(b, route->start) : &b->match);
     for (xp_expr *part = route->head ? route->head->operands : NULL; part && !c->is_irregular;
          part = part->next) {
-        trails more = follow(b, mux_xp_route(c, part));
+        prefixes more = follow(b, mux_xp_route(c, part));
         for (size_t i = 0; i < more.count; i++)
-            add_trail(c, &list, more.items[i]);
+            add_prefix(c, &list, more.items[i]);
     }
     for (size_t i = 0; i < route->count; i++)
         take_hop(c, &list, &route->hops[i]);
@@ -111,9 +111,9 @@ static mux_field_step step_into(field_builder *b, mux_axis axis, mux_formula nod
     return (mux_field_step){axis, (uint32_t)index + 1, pick};
 }
 
-/* Writes the steps of the trail's last hop before `end`, and returns the first. `*goal` comes in as
- * the nodes at which the hop should arrive, and leaves as those from which it does. */
-static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_step *end,
+/* Writes the steps of the prefix's last hop before `end`, and returns the first. `*goal` comes in
+ * as the nodes at which the hop should arrive, and leaves as those from which it does. */
+static mux_field_step *write_hop(field_builder *b, const prefix *last, mux_field_step *end,
                                  mux_formula *goal) {
     xp_compiler *c = b->c;
     const xp_hop *hop = &last->hop;
@@ -124,19 +124,18 @@ static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_
         *goal = mux_xp_hop_to(c, &bare, arrivals);
         return end;
     }
-    /* A pick counts nodes whether they lead anywhere or not; a second step then tests the one. */
+    /* A pick must count nodes even if they lead nowhere, so a second step tests the one that it
+     * keeps. */
     xp_case way = {hop->cases.items->before, MUX_ANY_COUNT, MUX_TRUE};
     xp_hop listing = xp_hop_into(hop->axis, hop->test);
     listing.filter = hop->counted;
-    /* The runtime lists these by their ends, which is document order once none holds another. */
     if (hop->axis == MUX_AXIS_PRECEDING)
-        listing.filter = mux_and(c->logic, hop->counted,
-                                 mux_not(c->logic, mux_xp_has_descendants(c, hop->counted, 1)));
+        listing.filter = mux_xp_innermost(c, hop->counted);
     bare.counted = mux_xp_hop_from(c, &listing, last->before->reached);
     bare.cases = (xp_cases){&way, 1};
     bare.from_end = hop->from_end;
     if (*goal != MUX_TRUE || hop->cases.items->holds != MUX_TRUE ||
-        mux_and(c->logic, hop->test, hop->filter) != hop->counted)
+        xp_passes(c, hop) != hop->counted)
         *--end = step_into(b, MUX_AXIS_SELF, arrivals, MUX_PICK_ALL);
     *--end =
         step_into(b, hop->axis, bare.counted, (mux_pick){mux_xp_places(way.before), hop->from_end});
@@ -144,21 +143,11 @@ static mux_field_step *write_hop(field_builder *b, const trail *last, mux_field_
     return end;
 }
 
-static mux_value_test keep_terms(mux_logic *logic, mux_value_test value) {
-    mux_term *terms = mux_arena_copy(&logic->arena, value.terms, value.count, sizeof *terms);
-    for (size_t i = 0; terms && i < value.count; i++) {
-        terms[i].text = mux_arena_str(&logic->arena, terms[i].text);
-        terms[i].name.name = mux_arena_str(&logic->arena, terms[i].name.name);
-        terms[i].name.uri = mux_arena_str(&logic->arena, terms[i].name.uri);
-    }
-    return (mux_value_test){terms, terms ? value.count : 0};
-}
-
-/* Adds the path along the trail to nodes in `goal`. */
-static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_value_test value) {
+/* Adds the path that ends in `last`, at nodes in `goal`. */
+static void add_path(field_builder *b, const prefix *last, mux_formula goal, mux_value_test value) {
     mux_logic *logic = b->c->logic;
     size_t room = 0;
-    for (const trail *part = last; part && part->before; part = part->before)
+    for (const prefix *part = last; part && part->before; part = part->before)
         room += 1 + part->hop.cases.count;
     mux_field_step *steps = MUX_NEW(&logic->arena, mux_field_step, room);
     if (!steps || !last)
@@ -180,7 +169,7 @@ static void add_path(field_builder *b, const trail *last, mux_formula goal, mux_
 static void add_constant_where(field_builder *b, mux_formula test, mux_value_test value) {
     xp_hop stay = xp_hop_into(MUX_AXIS_SELF, MUX_TRUE);
     stay.filter = test;
-    add_path(b, extend(b->c, &b->match, stay), MUX_TRUE, keep_terms(b->c->logic, value));
+    add_path(b, extend(b->c, &b->match, stay), MUX_TRUE, mux_keep_value_test(b->c->logic, value));
 }
 
 static bool is_one_path(const xp_route *route) {
@@ -190,29 +179,22 @@ static bool is_one_path(const xp_route *route) {
     return !route->head;
 }
 
-static bool branches(const xp_route *route) {
-    for (size_t i = 0; i < route->count; i++)
-        if (!route->hops[i].single)
-            return true;
-    return false;
-}
-
 /* The nodes, or `expr` of them. */
 static void add_nodes(field_builder *b, xp_expr *nodes, const xp_expr *expr) {
     xp_compiler *c = b->c;
     xp_route route = *mux_xp_route(c, nodes);
-    /* Attributes of several paths must be nodes, to be put in order and taken once each. */
-    mux_term subject =
-        is_one_path(&route) ? mux_xp_subject(&route) : (mux_term){.op = MUX_TERM_SELF};
+    /* Attributes that come from several paths must be nodes, to be sorted and deduplicated. */
+    mux_term subject = is_one_path(&route) ? xp_take_subject(&route) : XP_SELF;
     mux_value_test value = {&subject, subject.op == MUX_TERM_ATTRIBUTES};
-    value = keep_terms(c->logic, expr ? mux_xp_terms(c, expr, &subject) : value);
-    mux_formula goal = expr || branches(&route) ? mux_xp_exists(c, &subject) : MUX_TRUE;
-    trails list = follow(b, &route);
+    value = mux_keep_value_test(c->logic, expr ? mux_xp_terms(c, expr, &subject) : value);
+    mux_formula goal =
+        expr || xp_leading_singles(&route) < route.count ? mux_xp_exists(c, &subject) : MUX_TRUE;
+    prefixes list = follow(b, &route);
     for (size_t i = 0; i < list.count; i++)
         add_path(b, list.items[i], goal, value);
 }
 
-static bool has_no_confluence(const xp_route *route) {
+static bool can_be_counted(const xp_route *route) {
     xp_ways ways = {0};
     for (size_t i = 0; i < route->count; i++)
         xp_add_way(&ways, route->hops[i].axis, route->hops[i].single);
@@ -221,12 +203,12 @@ static bool has_no_confluence(const xp_route *route) {
 
 static void add_count(field_builder *b, xp_expr *nodes) {
     xp_route route = mux_xp_merge_union(b->c, *mux_xp_route(b->c, nodes));
-    if (!is_one_path(&route) || !has_no_confluence(&route)) {
+    if (!is_one_path(&route) || !can_be_counted(&route)) {
         mux_xp_give_up(b->c);
         return;
     }
     b->is_count = true;
-    trails list = follow(b, &route);
+    prefixes list = follow(b, &route);
     if (list.count)
         add_path(b, list.items[0], MUX_TRUE, (mux_value_test){0});
 }
@@ -235,9 +217,9 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     xp_compiler *c = b->c;
     if (expr->type == MUX_TYPE_NODES) {
         add_nodes(b, expr, NULL);
-
     } else if (!(expr->uses & XP_USES_OTHERS)) {
-        add_path(b, &b->match, MUX_TRUE, keep_terms(c->logic, mux_xp_terms(c, expr, NULL)));
+        add_path(b, &b->match, MUX_TRUE,
+                 mux_keep_value_test(c->logic, mux_xp_terms(c, expr, NULL)));
     } else if (expr->type == MUX_TYPE_BOOLEAN) {
         mux_formula holds = mux_xp_truth(c, expr, NULL);
         add_constant_where(b, holds, (mux_value_test){&(mux_term){.op = MUX_TERM_TRUE}, 1});
@@ -246,7 +228,7 @@ static void add_expression(field_builder *b, xp_expr *expr, bool is_array) {
     } else if (expr->op == MUX_TERM_COUNT) {
         add_count(b, expr->operands);
     } else {
-        xp_expr *nodes = mux_xp_other_path(c, expr);
+        xp_expr *nodes = mux_xp_sole_path(c, expr);
         if (!nodes) {
             mux_xp_give_up(c);
             return;
@@ -286,17 +268,16 @@ static bool add_paths(xp_compiler *c, mux_selection *selection, mux_field *field
 }
 
 /* An array over one path, such as normalize-space(a), has a value for each node of that path. */
-static uint32_t lower_field(xp_compiler *c, const mux_field *field, xp_expr *expr,
-                            unsigned spared) {
+static uint32_t lower_field(xp_compiler *c, const mux_field *field, xp_expr *expr, unsigned use) {
     bool may_be_for_each =
         field->is_array && (expr->type == MUX_TYPE_STRING || expr->type == MUX_TYPE_NUMBER);
-    xp_expr *nodes = may_be_for_each ? mux_xp_other_path(c, expr) : NULL;
+    xp_expr *nodes = may_be_for_each ? mux_xp_sole_path(c, expr) : NULL;
     if (!nodes)
-        return mux_xp_lower(c, expr, spared | (field->is_array ? 0 : XP_FIRST));
+        return mux_xp_lower(c, expr, use | (field->is_array ? 0 : XP_FIRST));
     uint32_t items = mux_xp_lower(c, nodes, 0);
-    c->has_subject = true;
+    c->paths_are_context = true;
     uint32_t each = mux_xp_lower(c, expr, 0);
-    c->has_subject = false;
+    c->paths_are_context = false;
     return mux_xp_combine(c, expr, MUX_EXPR_MAP, items, each);
 }
 

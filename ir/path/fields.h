@@ -1,6 +1,7 @@
-/* A field. If it is regular, it is a path that the runtime walks from each match: each step gets an
- * output that holds only nodes on a way from some match to the path's end. Otherwise it is an
- * expression, as is an array of objects and all that is in one. */
+/* Lowers a field. A regular one becomes paths that the runtime walks from each match. Each step
+ * gets an output of the automaton, which holds only the nodes that lie between some match and the
+ * path's end. Any other field becomes an expression, as does an array of objects with all its
+ * members. */
 #pragma once
 
 #include "ir/path/compiler.h"

@@ -31,7 +31,7 @@ static mux_formula guard_call(xp_compiler *c, const xp_expr *call, xp_expr *lite
     xp_expr left = *call;
     left.next = literal;
     xp_expr test = {MUX_TERM_EQUAL, MUX_TYPE_BOOLEAN, call->uses, .operands = &left};
-    mux_formula is_equal = mux_xp_test(c, &test, &(mux_term){.op = MUX_TERM_SELF});
+    mux_formula is_equal = mux_xp_test(c, &test, &XP_SELF);
     mux_formula is_second = mux_xp_beyond(c, MUX_MOVE_LEFT, mux_spelt_name(c->logic, step->test));
     return has_child(c, step, mux_or(c->logic, is_second, is_equal));
 }

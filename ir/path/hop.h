@@ -1,4 +1,5 @@
-/* A lowered path: a route of hops along axes, whose predicates are formulas. */
+/* A lowered path. A hop is a step whose node test and predicates have become formulas, and a route
+ * is a list of hops. */
 #pragma once
 
 #include "ir/path/compiler.h"
@@ -11,7 +12,8 @@ static inline mux_counts xp_range(uint32_t least, uint32_t most) {
     return (mux_counts){least, most, 1, 0};
 }
 
-/* One way to pass a predicate: so many of the listed nodes before and after, and a test. */
+/* One way to pass a predicate: the numbers of nodes before and after this one in its list, and a
+ * test on it. [position() < 3 or @a] has two: before in 0..1, and `holds` = @a. */
 typedef struct xp_case {
     mux_counts before, after;
     mux_formula holds;
@@ -30,7 +32,7 @@ typedef struct xp_hop {
     mux_formula test, filter; /* the name, and all predicates that depend on the node alone */
 
     /* Except among children, a position depends on where the hop started. If there are cases, the
-     * `counted` nodes that it passes must suit the `before` of one. */
+     * number of `counted` nodes between the start and the end must be in the `before` of one. */
     xp_cases cases;
     mux_formula counted;
     bool from_end;             /* a descendant axis is taken backwards */
@@ -43,10 +45,15 @@ static inline xp_hop xp_hop_into(mux_axis axis, mux_formula test) {
     return (xp_hop){axis, {.kinds = MUX_VIEW_ALL}, test, .filter = MUX_TRUE};
 }
 
-/* Whether, of the nodes along the axis from one node, one may lie inside another. */
+/* The nodes that pass the hop's node test and filter. */
+static inline mux_formula xp_passes(xp_compiler *c, const xp_hop *hop) {
+    return mux_and(c->logic, hop->test, hop->filter);
+}
+
+/* Whether two nodes on this axis of one node may lie one inside the other. */
 static inline bool xp_may_nest(mux_axis axis) {
-    return (axis >= MUX_AXIS_DESCENDANT && axis <= MUX_AXIS_ANCESTOR_OR_SELF) ||
-           axis == MUX_AXIS_FOLLOWING || axis == MUX_AXIS_PRECEDING;
+    return mux_axis_descends(axis) || mux_axis_climbs(axis) || axis == MUX_AXIS_FOLLOWING ||
+           axis == MUX_AXIS_PRECEDING;
 }
 
 static inline uint32_t xp_kinds_on(mux_axis axis) {
@@ -71,16 +78,15 @@ static inline bool xp_finds_content(mux_axis axis) {
            axis != MUX_AXIS_ANCESTOR_OR_SELF;
 }
 
-/* The runtime counts a path by adding up what each step leads to, so it must have only one way to
- * any node. Start with all zeros, and add each step. */
+/* The runtime counts a path's nodes by adding up what each step leads to, which is right only if no
+ * two ways `converge` on one node. Start with all zeros, and add each step. */
 typedef struct xp_ways {
     bool several, nested, converge;
 } xp_ways;
 
 static inline void xp_add_way(xp_ways *ways, mux_axis axis, bool is_single) {
-    bool descends = axis == MUX_AXIS_DESCENDANT || axis == MUX_AXIS_DESCENDANT_OR_SELF;
-    bool is_near = axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE || axis == MUX_AXIS_SELF;
-    ways->converge |= ways->several && !is_near && (ways->nested || !descends);
+    ways->converge |=
+        ways->several && !mux_axis_is_near(axis) && (ways->nested || !mux_axis_descends(axis));
     ways->several |= !is_single;
     ways->nested |= !is_single && xp_may_nest(axis);
 }
@@ -97,9 +103,25 @@ typedef struct xp_route {
     size_t count;
 } xp_route;
 
-/* Takes a last hop to attributes off the route if a value test can read them in its place. Returns
- * the term that stands for the route's nodes: those attributes, or SELF. */
-mux_term mux_xp_subject(xp_route *route);
+/* How many hops at the start of the route each reach one node at most. */
+static inline size_t xp_leading_singles(const xp_route *route) {
+    size_t count = 0;
+    while (count < route->count && route->hops[count].single)
+        count++;
+    return count;
+}
+
+#define XP_SELF ((mux_term){.op = MUX_TERM_SELF})
+
+/* A subject is the term by which a value test reads a route's nodes. For a/@b it is @b, and this
+ * takes that last hop off, so that attributes need not be loaded as nodes. Otherwise it is SELF. */
+static inline mux_term xp_take_subject(xp_route *route) {
+    const xp_hop *last = route->count ? &route->hops[route->count - 1] : NULL;
+    if (!last || !xp_is_plain(last, MUX_AXIS_ATTRIBUTE) || last->test == MUX_FALSE)
+        return XP_SELF;
+    route->count--;
+    return (mux_term){MUX_TERM_ATTRIBUTES, .name = last->name};
+}
 
 /* What position() counts: the children at which `counted` holds, or one node alone. */
 typedef struct xp_place {

@@ -1,8 +1,7 @@
 #include "ir/path/joins.h"
 
 static bool gives_text(const xp_expr *expr) {
-    return expr->type == MUX_TYPE_NODES || expr->type == MUX_TYPE_NODE_LIST ||
-           expr->type == MUX_TYPE_STRING;
+    return xp_gives_nodes(expr) || expr->type == MUX_TYPE_STRING;
 }
 
 static bool equates_texts(const xp_expr *test) {
@@ -20,7 +19,7 @@ static bool starts_aside(mux_expression path) {
            path.steps->axis <= MUX_AXIS_PRECEDING;
 }
 
-/* Whether the rest of a path, after its first step, reads each node for one start at most. */
+/* Whether the steps after the first only go down or to single nodes, so that each key is cheap. */
 static bool stays_below(mux_expression path) {
     for (size_t i = 1; i < path.step_count; i++)
         if (path.steps[i].axis >= MUX_AXIS_ANCESTOR && path.steps[i].axis != MUX_AXIS_ATTRIBUTE &&

@@ -1,7 +1,7 @@
 #include "ir/path/machine.h"
 
 enum {
-    MOST_EDGES = 1024 /* times the counter that looks ahead, if there is one */
+    MOST_EDGES = 1024 /* also a bound on the edges times the size of a counter */
 };
 
 /* At each node, the guard of exactly one edge from a state holds. */
@@ -33,7 +33,7 @@ static uint32_t increment(counter n, uint32_t value) {
     return value + 1 < size_of(n) ? value + 1 : (uint32_t)n.threshold;
 }
 
-/* Makes the counter fine enough to tell what is in the set. */
+/* Makes the counter large enough to tell which numbers are in the set. */
 static counter widen(counter n, mux_counts set) {
     uint64_t threshold = set.most == MUX_UNBOUNDED ? set.least : set.most + UINT64_C(1);
     n.threshold = threshold > n.threshold ? threshold : n.threshold;
@@ -42,14 +42,8 @@ static counter widen(counter n, mux_counts set) {
     return n;
 }
 
-static mux_formula *declare(xp_compiler *c, size_t count) {
-    mux_formula *variables = MUX_NEW(&c->arena, mux_formula, count);
-    for (size_t i = 0; variables && i < count; i++)
-        variables[i] = mux_declare(c->logic, (mux_str){0}, MUX_UNIQUE);
-    return variables;
-}
-
-static void add_way(xp_compiler *c, mux_formula variable, mux_formula guard, mux_formula rest) {
+static void add_alternative(xp_compiler *c, mux_formula variable, mux_formula guard,
+                            mux_formula rest) {
     mux_logic *logic = c->logic;
     if (logic->failed)
         return;
@@ -81,12 +75,13 @@ const xp_machine *mux_xp_machine(xp_compiler *c, mux_axis axis, mux_formula list
     return machine;
 }
 
-/* For each state: leaving this node in it, the number of nodes yet to be kept is in the set. */
+/* A formula for each state: if the machine leaves this node in that state, the number of nodes that
+ * it has yet to keep is in the set. */
 static mux_formula *look_ahead(xp_compiler *c, const xp_machine *machine, mux_counts set) {
     mux_logic *logic = c->logic;
     counter n = widen((counter){0, 1}, set);
     uint32_t size = (uint32_t)size_of(n), states = machine->states;
-    mux_formula *entering = declare(c, (size_t)size * states);
+    mux_formula *entering = mux_declare_many(logic, (size_t)size * states);
     mux_formula *leaving = MUX_NEW(&c->arena, mux_formula, (size_t)size * states);
     if (!entering || !leaving)
         return NULL;
@@ -95,8 +90,8 @@ static mux_formula *look_ahead(xp_compiler *c, const xp_machine *machine, mux_co
             logic, machine->move, entering[i]);
     for (uint32_t kept = 0; kept < size; kept++)
         for (const edge *e = machine->edges; e < machine->edges + machine->edge_count; e++)
-            add_way(c, entering[kept * states + e->from], e->guard,
-                    leaving[(e->keeps ? increment(n, kept) : kept) * states + e->to]);
+            add_alternative(c, entering[kept * states + e->from], e->guard,
+                            leaving[(e->keeps ? increment(n, kept) : kept) * states + e->to]);
     return leaving;
 }
 
@@ -143,16 +138,16 @@ const xp_machine *mux_xp_refine(xp_compiler *c, const xp_machine *machine, xp_ca
 
 mux_formula mux_xp_machine_from(xp_compiler *c, const xp_machine *machine, mux_formula context) {
     mux_logic *logic = c->logic;
-    mux_formula *leaving = declare(c, machine->states), kept = MUX_FALSE;
+    mux_formula *leaving = mux_declare_many(logic, machine->states), kept = MUX_FALSE;
     if (!leaving)
         return MUX_FALSE;
     if (!machine->from_self)
-        add_way(c, leaving[0], MUX_TRUE, context);
+        add_alternative(c, leaving[0], MUX_TRUE, context);
     for (const edge *e = machine->edges; e < machine->edges + machine->edge_count; e++) {
         mux_formula entering = mux_some(logic, mux_converse(machine->move), leaving[e->from]);
         if (machine->from_self && !e->from)
             entering = mux_or(logic, context, entering);
-        add_way(c, leaving[e->to], e->guard, entering);
+        add_alternative(c, leaving[e->to], e->guard, entering);
         if (e->keeps)
             kept = mux_or(logic, kept, mux_and(logic, entering, e->guard));
     }
@@ -161,12 +156,12 @@ mux_formula mux_xp_machine_from(xp_compiler *c, const xp_machine *machine, mux_f
 
 mux_formula mux_xp_machine_to(xp_compiler *c, const xp_machine *machine, mux_formula target) {
     mux_logic *logic = c->logic;
-    mux_formula *entering = declare(c, machine->states);
+    mux_formula *entering = mux_declare_many(logic, machine->states);
     if (!entering)
         return MUX_FALSE;
     for (const edge *e = machine->edges; e < machine->edges + machine->edge_count; e++)
-        add_way(c, entering[e->from], e->guard,
-                mux_or(logic, e->keeps ? target : MUX_FALSE,
-                       mux_some(logic, machine->move, entering[e->to])));
+        add_alternative(c, entering[e->from], e->guard,
+                        mux_or(logic, e->keeps ? target : MUX_FALSE,
+                               mux_some(logic, machine->move, entering[e->to])));
     return machine->from_self ? entering[0] : mux_some(logic, machine->move, entering[0]);
 }

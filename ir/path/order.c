@@ -7,11 +7,11 @@ typedef struct tally {
     mux_formula at_least[XP_MOST_IN_ORDER + 1];
 } tally;
 
-typedef struct census {
+typedef struct tallies {
     tally below;   /* the descendants */
     tally subtree; /* those and the node itself */
     tally beyond;  /* the subtrees of its siblings to one side */
-} census;
+} tallies;
 
 static mux_formula exactly(mux_logic *logic, const tally *t, uint32_t n) {
     return mux_and(logic, t->at_least[n], mux_not(logic, t->at_least[n + 1]));
@@ -21,13 +21,13 @@ static mux_formula declare(mux_logic *logic) {
     return mux_declare(logic, (mux_str){0}, MUX_LEAST);
 }
 
-static census take_census(xp_compiler *c, mux_formula counted, mux_move side, uint32_t most) {
+static tallies take_tallies(xp_compiler *c, mux_formula counted, mux_move side, uint32_t most) {
     mux_logic *logic = c->logic;
     counted = mux_xp_without_attributes(c, counted);
     mux_formula any = mux_xp_closure(c, MUX_MOVE_CHILD, counted);
-    census all = {{{MUX_TRUE, mux_some(logic, MUX_MOVE_CHILD, any)}},
-                  {{MUX_TRUE, any}},
-                  {{MUX_TRUE, mux_xp_beyond(c, side, any)}}};
+    tallies all = {{{MUX_TRUE, mux_some(logic, MUX_MOVE_CHILD, any)}},
+                   {{MUX_TRUE, any}},
+                   {{MUX_TRUE, mux_xp_beyond(c, side, any)}}};
     for (uint32_t n = 2; n <= most; n++) {
         mux_formula row = declare(logic); /* in the subtree and beyond it together */
         all.below.at_least[n] = mux_some(logic, MUX_MOVE_CHILD, row);
@@ -44,15 +44,20 @@ static census take_census(xp_compiler *c, mux_formula counted, mux_move side, ui
 }
 
 mux_formula mux_xp_has_descendants(xp_compiler *c, mux_formula counted, uint32_t least) {
-    return take_census(c, counted, MUX_MOVE_RIGHT, least).below.at_least[least];
+    return take_tallies(c, counted, MUX_MOVE_RIGHT, least).below.at_least[least];
 }
 
-/* A state is one of these, with the number of counted nodes that are still to be passed. */
+mux_formula mux_xp_innermost(xp_compiler *c, mux_formula set) {
+    return mux_and(c->logic, set, mux_not(c->logic, mux_xp_has_descendants(c, set, 1)));
+}
+
+/* A state of the walk is a phase, which says where the wanted node lies, and the number of counted
+ * nodes that are still to be passed. */
 typedef enum phase {
     START,
     END,
-    LEAVE, /* the node lies beyond this subtree */
-    ENTER, /* below the parent, and this may be the child to begin with */
+    LEAVE, /* beyond this subtree */
+    ENTER, /* below the parent; only the first child in the walk's order goes on */
     ROW,   /* in this subtree, or in that of a sibling further on */
     SEEK,  /* in this subtree */
     PHASE_COUNT
@@ -68,7 +73,7 @@ typedef struct walk {
     bool forwards;
     mux_move side; /* to the left, it runs against document order */
     mux_formula counted;
-    census census;
+    tallies tallies;
     mux_formula variables[PHASE_COUNT][XP_MOST_IN_ORDER], bodies[PHASE_COUNT][XP_MOST_IN_ORDER];
 } walk;
 
@@ -76,7 +81,9 @@ typedef struct walk {
 
 static mux_formula variable_of(walk *w, state s) {
     mux_formula *variable = &w->variables[s.phase][s.to_pass];
-    return *variable = *variable ? *variable : declare(w->c->logic);
+    if (!*variable)
+        *variable = declare(w->c->logic);
+    return *variable;
 }
 
 /* Where `guard` holds, the walk may make the move and change its state. A state's variable holds
@@ -96,7 +103,7 @@ static void add_edge(walk *w, state from, mux_formula guard, mux_move move, stat
 }
 
 static void add_descent(walk *w, state from, mux_formula guard, uint32_t n) {
-    guard = mux_and(w->c->logic, guard, w->census.below.at_least[n + 1]);
+    guard = mux_and(w->c->logic, guard, w->tallies.below.at_least[n + 1]);
     add_edge(w, from, guard, MUX_MOVE_CHILD, (state){ENTER, n});
 }
 
@@ -105,7 +112,7 @@ static void add_seeking(walk *w, uint32_t n) {
     state seek = {SEEK, n}, end = {END, 0};
     if (w->side == MUX_MOVE_LEFT) { /* a node comes after its descendants */
         add_descent(w, seek, MUX_TRUE, n);
-        add_edge(w, seek, mux_and(logic, w->counted, exactly(logic, &w->census.below, n)), STAY,
+        add_edge(w, seek, mux_and(logic, w->counted, exactly(logic, &w->tallies.below, n)), STAY,
                  end);
         return;
     }
@@ -118,7 +125,7 @@ static void add_seeking(walk *w, uint32_t n) {
 
 static void add_row(walk *w, uint32_t n) {
     mux_logic *logic = w->c->logic;
-    const tally *subtree = &w->census.subtree;
+    const tally *subtree = &w->tallies.subtree;
     state row = {ROW, n};
     mux_formula is_first = mux_not(logic, mux_some(logic, mux_converse(w->side), MUX_TRUE));
     add_edge(w, (state){ENTER, n}, is_first, STAY, row);
@@ -129,9 +136,9 @@ static void add_row(walk *w, uint32_t n) {
 
 static void add_leaving(walk *w, uint32_t n) {
     state leave = {LEAVE, n};
-    add_edge(w, leave, w->census.beyond.at_least[n + 1], w->side, (state){ROW, n});
+    add_edge(w, leave, w->tallies.beyond.at_least[n + 1], w->side, (state){ROW, n});
     for (uint32_t passed = 0; passed <= n; passed++)
-        add_edge(w, leave, exactly(w->c->logic, &w->census.beyond, passed), MUX_MOVE_PARENT,
+        add_edge(w, leave, exactly(w->c->logic, &w->tallies.beyond, passed), MUX_MOVE_PARENT,
                  (state){LEAVE, n - passed});
 }
 
@@ -143,7 +150,7 @@ mux_formula mux_xp_in_order(xp_compiler *c, const xp_hop *hop, mux_counts before
     mux_move side =
         hop->axis == MUX_AXIS_PRECEDING || hop->from_end ? MUX_MOVE_LEFT : MUX_MOVE_RIGHT;
     walk w = {c, forwards, side, hop->counted,
-              .census = take_census(c, hop->counted, side, before.most + 1)};
+              .tallies = take_tallies(c, hop->counted, side, before.most + 1)};
     state start = {START, 0};
     w.variables[forwards ? START : END][0] = far_end;
     for (uint32_t n = 0; n <= before.most; n++) {

@@ -19,18 +19,11 @@ mux_formula mux_xp_select(xp_compiler *c, xp_expr *nodes, mux_formula context) {
     return mux_xp_follow(c, mux_xp_route(c, nodes), context);
 }
 
-/* From every node: `a` holds where an absolute route starts. */
-static mux_formula at_start(xp_compiler *c, const xp_route *route, mux_formula a) {
-    a = mux_and(c->logic, route->start, a);
-    return route->start == mux_xp_root(c) ? mux_xp_closure(c, MUX_MOVE_PARENT, a)
-                                          : mux_xp_anywhere(c, a);
-}
-
 static mux_formula backwards(xp_compiler *c, const xp_route *route, mux_formula target) {
     for (size_t i = route->count; i--;)
         target = mux_xp_hop_to(c, &route->hops[i], target);
     if (!route->head)
-        return route->absolute ? at_start(c, route, target) : target;
+        return route->absolute ? mux_xp_at_start(c, route->start, target) : target;
     mux_formula any = MUX_FALSE;
     for (xp_expr *part = route->head->operands; part; part = part->next)
         any = mux_or(c->logic, any, backwards(c, mux_xp_route(c, part), target));
@@ -45,15 +38,14 @@ mux_formula mux_xp_some(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
             any = mux_or(c->logic, any, mux_xp_some(c, part, test));
         return any;
     }
-    mux_term subject =
-        c->prefers_attribute_nodes ? (mux_term){.op = MUX_TERM_SELF} : mux_xp_subject(&route);
+    mux_term subject = c->prefers_attribute_nodes ? XP_SELF : xp_take_subject(&route);
     return backwards(c, &route, test ? mux_xp_test(c, test, &subject) : mux_xp_exists(c, &subject));
 }
 
 /* How far from its start the rest of a route can end. */
 typedef enum extent {
     AT_NODE,
-    ALL_BELOW, /* in the subtree, and at whatever it reaches from the descendants */
+    ALL_BELOW, /* in the subtree, and including all that it reaches from a descendant */
     IN_SUBTREE,
     ANYWHERE
 } extent;
@@ -62,12 +54,13 @@ static mux_formula none_before(xp_compiler *c, mux_move move, mux_formula a) {
     return mux_and(c->logic, a, mux_not(c->logic, mux_xp_beyond(c, move, a)));
 }
 
-/* Of the nodes along the hop that lead to something (`rest`), the first leads to the first result
- * provided that results keep the order of those nodes. Updates `chosen`, or returns false. */
+/* `rest` holds where the later hops find a node, and `*chosen` where the first that they find
+ * passes the test. If results keep the order of the hop's own nodes, the first result comes from
+ * the first of those in `rest`: then moves `*chosen` back over the hop. Otherwise returns false. */
 static bool first_along(xp_compiler *c, const xp_hop *hop, extent reach, mux_formula rest,
                         mux_formula *chosen) {
     mux_logic *logic = c->logic;
-    mux_formula found = mux_and(logic, mux_and(logic, hop->test, hop->filter), rest), first;
+    mux_formula found = mux_and(logic, xp_passes(c, hop), rest), first;
     bool nests = xp_may_nest(hop->axis);
     if (hop->cases.count || reach > (nests ? ALL_BELOW : IN_SUBTREE))
         return false;
@@ -94,8 +87,7 @@ static bool first_along(xp_compiler *c, const xp_hop *hop, extent reach, mux_for
 static extent extent_of(const xp_hop *hop, extent rest) {
     if (hop->axis == MUX_AXIS_SELF || hop->axis == MUX_AXIS_ATTRIBUTE)
         return rest == ALL_BELOW ? IN_SUBTREE : rest;
-    if (rest == ANYWHERE || (hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
-                             hop->axis != MUX_AXIS_DESCENDANT_OR_SELF))
+    if (rest == ANYWHERE || (hop->axis != MUX_AXIS_CHILD && !mux_axis_descends(hop->axis)))
         return ANYWHERE;
     return hop->axis == MUX_AXIS_DESCENDANT && !hop->cases.count ? ALL_BELOW : IN_SUBTREE;
 }
@@ -108,10 +100,9 @@ static const xp_hop *descend_last(xp_compiler *c, const xp_route *route) {
     for (size_t i = 1; hops && i < route->count; i++) {
         xp_hop *down = &hops[i - 1], *child = &hops[i];
         bool from_self = down->axis == MUX_AXIS_DESCENDANT_OR_SELF;
-        if ((down->axis != MUX_AXIS_DESCENDANT && !from_self) || down->cases.count ||
-            child->axis != MUX_AXIS_CHILD)
+        if (!mux_axis_descends(down->axis) || down->cases.count || child->axis != MUX_AXIS_CHILD)
             continue;
-        mux_formula parent = mux_and(logic, down->test, down->filter);
+        mux_formula parent = xp_passes(c, down);
         child->filter = mux_and(logic, mux_some(logic, MUX_MOVE_PARENT, parent), child->filter);
         child->axis = MUX_AXIS_DESCENDANT;
         child->single = false;
@@ -137,28 +128,28 @@ static bool first_of_hops(xp_compiler *c, const xp_route *route, mux_formula res
     return true;
 }
 
-/* The first node of the route that is in `rest` is in `passes`, which lies within `rest`. */
+/* Holds where the first of the route's nodes that are in `rest` is also in `passes`. */
 static mux_formula first_passes(xp_compiler *c, xp_expr *nodes, const xp_route *route,
                                 mux_formula rest, mux_formula passes) {
     mux_formula chosen = passes;
     if (!route->head && route->start == mux_xp_root(c) && first_of_hops(c, route, rest, &chosen))
-        return route->absolute ? at_start(c, route, chosen) : chosen;
+        return route->absolute ? mux_xp_at_start(c, route->start, chosen) : chosen;
     if (!mux_xp_is_absolute(nodes))
         return mux_xp_give_up(c);
     mux_formula set = mux_and(c->logic, mux_xp_follow(c, route, MUX_FALSE), rest);
-    return mux_xp_anywhere(c, mux_and(c->logic, mux_xp_outermost(c, set, false), passes));
+    return mux_xp_anywhere(c, mux_and(c->logic, mux_xp_first_or_last(c, set, false), passes));
 }
 
 mux_formula mux_xp_first(xp_compiler *c, xp_expr *nodes, const xp_expr *test) {
     mux_logic *logic = c->logic;
     xp_route route = mux_xp_merge_union(c, *mux_xp_route(c, nodes));
-    mux_term subject = mux_xp_subject(&route);
+    mux_term subject = xp_take_subject(&route);
     mux_formula rest = mux_xp_exists(c, &subject);
     mux_formula passes = mux_and(logic, rest, mux_xp_test(c, test, &subject));
-    mux_formula without = mux_xp_test(c, test, &(mux_term){.op = MUX_TERM_STRING});
+    mux_formula if_empty = mux_xp_test(c, test, &(mux_term){.op = MUX_TERM_STRING});
     mux_formula first = first_passes(c, nodes, &route, rest, passes);
-    if (without == MUX_FALSE)
+    if (if_empty == MUX_FALSE)
         return first;
     return mux_or(logic, first,
-                  mux_and(logic, mux_not(logic, backwards(c, &route, rest)), without));
+                  mux_and(logic, mux_not(logic, backwards(c, &route, rest)), if_empty));
 }

@@ -5,7 +5,8 @@
 
 static const xp_case any_case = {{0, MUX_UNBOUNDED, 1, 0}, {0, MUX_UNBOUNDED, 1, 0}, MUX_TRUE};
 
-/* Numbers past the largest count stand for no end. The least of the result is a member. */
+/* The set least, least + step, ... up to most; false if it is empty. A `most` past the largest
+ * count means no end. */
 static bool progression(uint64_t least, uint64_t most, uint64_t step, mux_counts *counts) {
     if (least > most || least >= MUX_UNBOUNDED)
         return false;
@@ -36,6 +37,7 @@ static uint64_t residue(int64_t n, int64_t modulus) {
     return (uint64_t)((n % modulus + modulus) % modulus);
 }
 
+/* By the Chinese remainder theorem. Both sets must start at a member. */
 static bool intersect(mux_counts a, mux_counts b, mux_counts *both) {
     if (a.least < b.least)
         return intersect(b, a, both);
@@ -82,17 +84,14 @@ static xp_cases both(xp_compiler *c, xp_cases left, xp_cases right) {
 static xp_cases cases_of_bound(xp_compiler *c, xp_expr *test, bool whole_predicate, bool negated) {
     xp_cases cases = no_cases(c);
     xp_bound bound;
-    if (!mux_xp_bound(c, test, whole_predicate, &bound) || bound.quantity == XP_COUNT) {
-        mux_xp_give_up(c);
-        return cases;
-    }
-    if (bound.quantity == XP_SIZE) {
+    if (!mux_xp_bound(c, test, whole_predicate, &bound) || bound.quantity == XP_COUNT ||
+        bound.quantity == XP_SIZE) {
         mux_xp_give_up(c);
         return cases;
     }
     bound.negated ^= negated;
     mux_counts sets[XP_MOST_CASES];
-    for (size_t i = 0, count = mux_xp_spell_bound(c, bound, sets); i < count; i++) {
+    for (size_t i = 0, count = mux_xp_sets_of_bound(c, bound, sets); i < count; i++) {
         xp_case way = any_case;
         *(bound.quantity == XP_BEFORE ? &way.before : &way.after) = sets[i];
         add_case(c, &cases, way);
@@ -134,8 +133,8 @@ xp_cases mux_xp_cases(xp_compiler *c, xp_expr *predicate) {
                                               : cases_of(c, predicate, false);
 }
 
-/* Within a list that is cut off after `most`, the number after a node is the lesser of the whole
- * list's and of most - before. */
+/* In a list that is cut off after `most`, the number after a node is the lesser of that in the
+ * whole list and most - before. Each of the two makes a case. */
 static void add_cut_off(xp_compiler *c, xp_cases *cases, xp_case way, uint32_t most) {
     mux_counts after = way.after, before = way.before;
     if (after.least > most)

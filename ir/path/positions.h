@@ -7,10 +7,11 @@
 /* The ways to pass a predicate on a list of nodes. */
 xp_cases mux_xp_cases(xp_compiler *c, xp_expr *predicate);
 
-/* Restates cases on the part of a list that `kept` leaves as cases on the whole list. */
+/* For a predicate that follows one which has `kept` some positions: restates its cases in terms of
+ * the whole list. False if cases cannot say that. */
 bool mux_xp_compose(xp_compiler *c, mux_counts kept, xp_cases *cases);
 
-/* The places, from 1, of the nodes that have so many before them. */
+/* From the numbers of nodes that come before to positions, which are one more. */
 mux_counts mux_xp_places(mux_counts passed);
 
 /* The pick that positional predicates amount to, from the first of them on. */

@@ -50,7 +50,7 @@ static mux_formula value_truth(xp_compiler *c, xp_expr *expr, const xp_place *pl
         return bound_holds(c, bound, place);
     if (expr->uses & XP_USES_POSITION)
         return mux_xp_give_up(c);
-    xp_expr *path = mux_xp_other_path(c, expr);
+    xp_expr *path = mux_xp_sole_path(c, expr);
     return path ? mux_xp_first(c, path, expr) : mux_xp_give_up(c);
 }
 
@@ -122,18 +122,18 @@ static size_t count_alike(const xp_expr *first) {
     return count;
 }
 
-/* Their disjunction as one value test, which the runtime makes one look-up. False if no formula
- * can say it. */
+/* Their disjunction as one value test, which the runtime answers with one look-up. False if no
+ * formula can say it. */
 static bool join_alike(xp_compiler *c, xp_expr *first, size_t count, mux_formula *holds) {
     xp_expr *tests = MUX_NEW(&c->arena, xp_expr, count), *x = first->operands;
+    if (!tests)
+        return false;
     const xp_expr *test = first;
-    for (size_t i = 0; tests && i < count; i++, test = test->next) {
+    for (size_t i = 0; i < count; i++, test = test->next) {
         tests[i] = *test;
         tests[i].joiner = MUX_TERM_OR;
         tests[i].next = i + 1 < count ? &tests[i + 1] : NULL;
     }
-    if (!tests)
-        return false;
     xp_expr chain = {MUX_TERM_OR, MUX_TYPE_BOOLEAN, first->uses, .operands = tests};
     bool outer = mux_xp_attempt(c);
     if (!(first->uses & XP_USES_OTHERS))
@@ -141,7 +141,7 @@ static bool join_alike(xp_compiler *c, xp_expr *first, size_t count, mux_formula
     else if (first->op == MUX_TERM_EQUAL && x->type == MUX_TYPE_NODES)
         *holds = mux_xp_some(c, x, &chain);
     else
-        *holds = (x = mux_xp_other_path(c, first)) ? mux_xp_first(c, x, &chain) : mux_xp_give_up(c);
+        *holds = (x = mux_xp_sole_path(c, first)) ? mux_xp_first(c, x, &chain) : mux_xp_give_up(c);
     return mux_xp_succeeded(c, outer);
 }
 
@@ -149,10 +149,10 @@ static mux_formula connective(xp_compiler *c, xp_expr *chain, const xp_place *pl
     bool all = chain->op == MUX_TERM_AND;
     mux_formula holds = all ? MUX_TRUE : MUX_FALSE;
     for (xp_expr *operand = chain->operands; operand;) {
-        size_t count = all ? 0 : count_alike(operand);
+        size_t alike = all ? 0 : count_alike(operand), count = alike ? alike : 1;
         mux_formula joined = MUX_FALSE;
         bool is_joined = count >= MANY_CONSTANTS && join_alike(c, operand, count, &joined);
-        for (size_t i = 0; i < count || !i; i++, operand = operand->next)
+        for (size_t i = 0; i < count; i++, operand = operand->next)
             holds = (all ? mux_and : mux_or)(c->logic, holds,
                                              is_joined ? joined : mux_xp_truth(c, operand, place));
     }
@@ -166,7 +166,7 @@ static mux_formula regular_truth(xp_compiler *c, xp_expr *expr, const xp_place *
         mux_formula holds = mux_xp_truth(c, expr->operands, place);
         return expr->op == MUX_TERM_NOT ? mux_not(c->logic, holds) : holds;
     }
-    /* The automaton might test a node that the query would never come to, and fail there. */
+    /* The automaton might test a node that XPath never visits, and raise an error there. */
     if (expr->may_fail || (expr->uses & XP_USES_LATER))
         return mux_xp_give_up(c);
     if (expr->type == MUX_TYPE_NODES)

@@ -1,4 +1,4 @@
-/* Expressions as booleans: each goes to the simplest kind of formula that can say it, and else to a
+/* Expressions as Booleans. Each becomes the simplest kind of formula that can say it, or else a
  * value test in the expression tier. Only one that uses its position can make lowering give up. */
 #pragma once
 

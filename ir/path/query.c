@@ -10,11 +10,11 @@
 #include "ir/path/routes.h"
 
 /* From the document node, a relative path is an absolute one. */
-static void anchor(xp_expr *nodes) {
+static void make_absolute(xp_expr *nodes) {
     if (nodes->op == XP_PATH && !nodes->operands)
         nodes->absolute = true;
     for (xp_expr *operand = nodes->operands; operand; operand = operand->next)
-        anchor(operand);
+        make_absolute(operand);
 }
 
 /* The predicates of (//a)[k] or of /descendant::a[k], which count in document order; or NULL. */
@@ -43,7 +43,7 @@ static bool select_by_formula(xp_compiler *c, xp_expr *nodes, mux_formula contex
     if (!xp_selects_nodes(nodes) || (nodes->uses & XP_USES_LATER))
         return false;
     if (context == MUX_FALSE)
-        anchor(nodes);
+        make_absolute(nodes);
     mux_pick pick;
     xp_expr **tail = find_pick(c, nodes, &pick), *positions = tail ? *tail : NULL;
     if (tail)
@@ -66,9 +66,7 @@ static mux_formula select_by_expression(xp_compiler *c, xp_expr *nodes, mux_form
                          ? mux_xp_express(c, nodes, (mux_expression){.op = MUX_EXPR_ROOT})
                          : mux_xp_set(c, nodes, context, MUX_PATH_ALL);
     found = mux_xp_combine(c, nodes, MUX_EXPR_STEP, start, found);
-    const xp_step *last = nodes->steps;
-    while (last && last->next)
-        last = last->next;
+    const xp_step *last = xp_last_step(nodes);
     mux_formula candidates = last && !last->expr ? mux_spelt_name(c->logic, last->test) : MUX_TRUE;
     return mux_and(c->logic, candidates,
                    mux_xp_as_test(c, nodes, mux_xp_apply(c, nodes, MUX_EXPR_MEMBER, found)));

@@ -3,6 +3,7 @@
 #include "ir/logic/expressions.h"
 #include "ir/path/axes.h"
 #include "ir/path/closures.h"
+#include "ir/path/values.h"
 
 typedef struct binding {
     uint32_t variable;
@@ -81,10 +82,7 @@ static mux_formula reads(reader *r, uint32_t number, mux_formula then) {
                       r->c->has_namespaces ? then : MUX_FALSE);
         return reads(r, *e->operands, then);
     case MUX_TERM_ATTRIBUTES:
-        return reads(
-            r, *e->operands,
-            mux_value_formula(
-                logic, (mux_value_test){&(mux_term){MUX_TERM_ATTRIBUTES, .name = e->name}, 1}));
+        return reads(r, *e->operands, mux_xp_has_attribute(r->c, e->name));
     case MUX_EXPR_MEMO:
         return reads(r, *e->operands, then);
     default:
@@ -103,6 +101,5 @@ mux_formula mux_xp_reads(xp_compiler *c, uint32_t expression, bool is_printed) {
     reader r = {c, mux_value_formula(c->logic, (mux_value_test){own, 2}),
                 mux_value_formula(c->logic, (mux_value_test){own, 1}), MUX_FALSE, NULL};
     mux_formula near = reads(&r, expression, is_printed ? r.text : MUX_FALSE);
-    return either(&r, near,
-                  mux_xp_closure(c, MUX_MOVE_PARENT, mux_and(c->logic, mux_xp_root(c), r.at_root)));
+    return either(&r, near, mux_xp_at_start(c, mux_xp_root(c), r.at_root));
 }

@@ -1,4 +1,5 @@
-/* What an expression reads, as the formula that mux_selection describes. */
+/* What an expression reads, as a formula for the streaming analyses: see `field_reads` in
+ * ir/logic/selection.h. */
 #pragma once
 
 #include "ir/path/compiler.h"

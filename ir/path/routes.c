@@ -14,8 +14,8 @@
 typedef struct route_builder {
     xp_compiler *c;
     xp_route *route;        /* with room for every hop */
-    xp_hop hop;             /* the one in the making */
-    bool in_document_order; /* positions count so, even on a reverse axis */
+    xp_hop hop;             /* the one being built */
+    bool in_document_order; /* positions count in that order, even on a reverse axis */
     bool may_fail;          /* one of the hop's predicates so far */
 } route_builder;
 
@@ -31,7 +31,7 @@ static void append(route_builder *b, xp_hop hop) {
     xp_route *route = b->route;
     xp_hop *last = route->count ? &route->hops[route->count - 1] : NULL;
     if (last && hop.axis == MUX_AXIS_PARENT) { /* @a/.. is .[@a] */
-        mux_term subject = mux_xp_subject(route);
+        mux_term subject = xp_take_subject(route);
         if (subject.op == MUX_TERM_ATTRIBUTES) {
             hop.axis = MUX_AXIS_SELF;
             hop.filter = mux_and(logic, mux_xp_exists(b->c, &subject), hop.filter);
@@ -54,19 +54,16 @@ static void append(route_builder *b, xp_hop hop) {
     }
 }
 
-static mux_formula passed_so_far(route_builder *b) {
-    return mux_and(b->c->logic, b->hop.test, b->hop.filter);
-}
-
 static void add_filter(route_builder *b, mux_formula filter) {
     b->hop.filter = mux_and(b->c->logic, b->hop.filter, filter);
 }
 
-static mux_axis onwards(mux_axis axis) {
+static mux_axis without_self(mux_axis axis) {
     return axis == MUX_AXIS_ANCESTOR_OR_SELF ? MUX_AXIS_ANCESTOR : axis;
 }
 
-/* The nodes beyond the one reached are the same from every start, so their number is a test. */
+/* The nodes after the one that is reached are the same from every start, so their number becomes a
+ * test on that node. If no case counts the nodes before it, they are all a filter. */
 static void set_cases(route_builder *b, xp_cases cases) {
     mux_logic *logic = b->c->logic;
     mux_formula from_anywhere = MUX_FALSE;
@@ -74,9 +71,9 @@ static void set_cases(route_builder *b, xp_cases cases) {
     for (size_t i = 0; i < cases.count; i++) {
         xp_case *way = &cases.items[i];
         if (!xp_is_any_count(way->after))
-            way->holds =
-                mux_and(logic, mux_count(logic, onwards(b->hop.axis), b->hop.counted, way->after),
-                        way->holds);
+            way->holds = mux_and(
+                logic, mux_count(logic, without_self(b->hop.axis), b->hop.counted, way->after),
+                way->holds);
         way->after = MUX_ANY_COUNT;
         from_anywhere = mux_or(logic, from_anywhere, way->holds);
         relative |= !xp_is_any_count(way->before);
@@ -86,12 +83,12 @@ static void set_cases(route_builder *b, xp_cases cases) {
         add_filter(b, from_anywhere);
 }
 
-/* a[position() > 2] is a[2] and then a[true()] from there, which starts the count afresh. */
+/* axis::a[position() > 2] is axis::a[2]/axis::a, so a further predicate can count afresh. */
 static void split_hop(route_builder *b) {
     xp_hop skip = b->hop;
     xp_case *way = skip.cases.items;
     add_filter(b, way->holds);
-    b->hop.axis = onwards(skip.axis);
+    b->hop.axis = without_self(skip.axis);
     b->hop.cases.count = 0;
     *way =
         (xp_case){xp_range(way->before.least - 1, way->before.least - 1), MUX_ANY_COUNT, MUX_TRUE};
@@ -127,7 +124,7 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     xp_hop *hop = &b->hop;
     xp_cases cases = cases_on_axis(b, predicate);
     const xp_case *kept = hop->cases.count == 1 && !hop->machine ? hop->cases.items : NULL;
-    if (kept && kept->holds == MUX_TRUE && passed_so_far(b) == hop->counted &&
+    if (kept && kept->holds == MUX_TRUE && xp_passes(b->c, &b->hop) == hop->counted &&
         mux_xp_compose(b->c, kept->before, &cases)) {
         set_cases(b, cases);
         return;
@@ -137,12 +134,12 @@ static void add_relative_position(route_builder *b, xp_expr *predicate) {
     if (hop->cases.count) {
         add_to_machine(b, cases);
     } else {
-        hop->counted = passed_so_far(b);
+        hop->counted = xp_passes(b->c, &b->hop);
         set_cases(b, cases);
     }
 }
 
-static bool are_near(xp_cases cases) {
+static bool are_within_reach(xp_cases cases) {
     for (size_t i = 0; i < cases.count; i++)
         if (cases.items[i].before.most >= XP_MOST_IN_ORDER ||
             !xp_is_any_count(cases.items[i].after))
@@ -153,28 +150,28 @@ static bool are_near(xp_cases cases) {
 static void add_position_in_order(route_builder *b, xp_expr *predicate) {
     xp_hop *hop = &b->hop;
     xp_cases cases = cases_on_axis(b, predicate);
-    bool descends = hop->axis == MUX_AXIS_DESCENDANT || hop->axis == MUX_AXIS_DESCENDANT_OR_SELF;
-    hop->from_end = descends && !are_near(cases);
+    hop->from_end = mux_axis_descends(hop->axis) && !are_within_reach(cases);
     if (hop->from_end)
         reverse(cases);
-    if (hop->cases.count || !are_near(cases)) {
+    if (hop->cases.count || !are_within_reach(cases)) {
         mux_xp_give_up(b->c);
         return;
     }
-    hop->counted = passed_so_far(b);
+    hop->counted = xp_passes(b->c, &b->hop);
     set_cases(b, cases);
 }
 
-/* Among siblings even an irregular position depends on the node alone, so the path stays regular.
- */
-static void add_position_in_place(route_builder *b, xp_expr *predicate, bool follows_failing) {
+/* Among children, any position depends on the node alone, so even an irregular one is a filter. */
+static void add_position_as_filter(route_builder *b, xp_expr *predicate, bool follows_failing) {
     xp_compiler *c = b->c;
     bool outer = mux_xp_attempt(c);
-    mux_formula kept = mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, passed_so_far(b)});
+    mux_formula kept =
+        mux_xp_predicate(c, predicate, &(xp_place){b->hop.single, xp_passes(b->c, &b->hop)});
     if (!mux_xp_succeeded(c, outer))
-        kept = b->hop.single || follows_failing
-                   ? mux_xp_give_up(c)
-                   : mux_xp_kept_among_siblings(c, b->hop.axis, passed_so_far(b), predicate);
+        kept =
+            b->hop.single || follows_failing
+                ? mux_xp_give_up(c)
+                : mux_xp_kept_among_siblings(c, b->hop.axis, xp_passes(b->c, &b->hop), predicate);
     add_filter(b, kept);
 }
 
@@ -188,15 +185,15 @@ static void add_predicate(route_builder *b, xp_expr *predicate) {
         return;
     }
     if (xp_finds_content(axis) &&
-        (mux_node_of(c->logic, passed_so_far(b)).kinds & MUX_VIEW_CONTENT))
+        (mux_node_of(c->logic, xp_passes(b->c, &b->hop)).kinds & MUX_VIEW_CONTENT))
         c->view |= MUX_VIEW_CONTENT;
     if (b->hop.single || axis == MUX_AXIS_CHILD || axis == MUX_AXIS_ATTRIBUTE)
-        add_position_in_place(b, predicate, follows_failing);
+        add_position_as_filter(b, predicate, follows_failing);
     else if (xp_runs_in_order(axis))
         add_position_in_order(b, predicate);
     else
         add_relative_position(b, predicate);
-    b->hop.single |= mux_xp_keeps_one(c, predicate);
+    b->hop.single |= mux_xp_keeps_one(c, predicate, &(xp_bound){0});
 }
 
 static void add_step(route_builder *b, const xp_step *step) {
@@ -228,12 +225,11 @@ xp_route mux_xp_merge_union(xp_compiler *c, xp_route route) {
             (operand != route.head->operands && hop->axis != merged->axis))
             return route;
         merged->axis = hop->axis;
-        merged->test = mux_or(c->logic, merged->test, mux_and(c->logic, hop->test, hop->filter));
+        merged->test = mux_or(c->logic, merged->test, xp_passes(c, hop));
     }
-    /* The name says nothing, so this must not pass for a plain hop. */
+    /* With a filter it is not plain, so xp_take_subject will not go by its name. */
     merged->filter = merged->test;
     merged->single = merged->axis == MUX_AXIS_SELF || merged->axis == MUX_AXIS_PARENT;
-
     return (xp_route){route.start, .hops = merged, .count = 1};
 }
 
@@ -243,17 +239,16 @@ static void start_in_set(route_builder *b, xp_expr *path) {
     mux_formula set = mux_xp_select(c, path->operands, MUX_FALSE);
     for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next)
         set = xp_is_positional(predicate)
-                  ? mux_xp_peel(c, set, predicate)
+                  ? mux_xp_keep_one(c, set, predicate)
                   : mux_and(c->logic, set, mux_xp_predicate(c, predicate, NULL));
     b->route->absolute = true;
     b->route->start = set;
 }
 
+/* (a/b)[p]/c: takes over the hops of a/b, and adds the predicates to the last of them. */
 static void start_in_operand(route_builder *b, xp_expr *path, xp_route inner) {
     xp_route *route = b->route;
-    xp_expr *positional = path->predicates;
-    while (positional && !xp_is_positional(positional))
-        positional = positional->next;
+    xp_expr *positional = xp_find_positional(path->predicates);
     inner = positional ? mux_xp_merge_union(b->c, inner) : inner;
     bool can_count = mux_xp_ends_along_axis(&inner);
     if (positional && !can_count && mux_xp_is_absolute(path)) {
@@ -271,7 +266,7 @@ static void start_in_operand(route_builder *b, xp_expr *path, xp_route inner) {
     b->may_fail = path->operands->may_fail;
     for (xp_expr *predicate = path->predicates; predicate; predicate = predicate->next) {
         if (predicate == positional && !can_count &&
-            !(inner.count && mux_xp_narrow_way(b->c, route, &b->hop, predicate)))
+            !(inner.count && mux_xp_push_position_down(b->c, route, &b->hop, predicate)))
             mux_xp_give_up(b->c);
         add_predicate(b, predicate);
     }
@@ -285,7 +280,7 @@ static void widen_view(xp_compiler *c, const xp_route *route) {
     bool wanted = true;
     for (size_t i = route->count; i--;) {
         const xp_hop *hop = &route->hops[i];
-        mux_formula passed = mux_and(c->logic, hop->test, hop->filter);
+        mux_formula passed = xp_passes(c, hop);
         wanted &= (mux_node_of(c->logic, passed).kinds & MUX_VIEW_CONTENT) != 0;
         if (wanted && xp_finds_content(hop->axis))
             c->view |= MUX_VIEW_CONTENT;
@@ -293,13 +288,6 @@ static void widen_view(xp_compiler *c, const xp_route *route) {
             wanted = hop->axis != MUX_AXIS_CHILD && hop->axis != MUX_AXIS_DESCENDANT &&
                      hop->axis != MUX_AXIS_ATTRIBUTE;
     }
-}
-
-static size_t length_of(const xp_expr *list) {
-    size_t length = 0;
-    for (; list; list = list->next)
-        length++;
-    return length;
 }
 
 const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
@@ -314,9 +302,9 @@ const xp_route *mux_xp_route(xp_compiler *c, xp_expr *nodes) {
     bool outer = mux_xp_attempt(c);
     const xp_route *inner =
         nodes->op == XP_PATH && nodes->operands ? mux_xp_route(c, nodes->operands) : NULL;
-    size_t room = 1 + (inner ? inner->count + 1 : 0) + length_of(nodes->predicates);
+    size_t room = 1 + (inner ? inner->count + 1 : 0) + xp_length(nodes->predicates);
     for (const xp_step *step = nodes->steps; step; step = step->next)
-        room += 1 + length_of(step->predicates);
+        room += 1 + xp_length(step->predicates);
     route_builder b = {c, .route = MUX_NEW(&c->arena, xp_route, 1)};
     xp_hop *hops = MUX_NEW(&c->arena, xp_hop, room);
     if (!b.route || !hops)

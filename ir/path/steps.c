@@ -14,11 +14,12 @@ typedef struct path_builder {
     xp_compiler *c;
     const xp_expr *source;
     uint32_t start;
-    mux_field_step *steps; /* from there */
+    mux_field_step *steps; /* pending, from `start` */
     size_t count;
 } path_builder;
 
-static uint32_t finish(path_builder *b, mux_path_goal goal) {
+/* Makes one PATH of the pending steps, and returns the expression for all so far. */
+static uint32_t flush(path_builder *b, mux_path_goal goal) {
     if (b->count)
         b->start = mux_xp_express(b->c, b->source,
                                   (mux_expression){MUX_EXPR_PATH, goal, .operands = &b->start,
@@ -37,7 +38,8 @@ static bool suits_automaton(const xp_expr *expr) {
     return !expr->may_fail && !expr->variable;
 }
 
-/* Takes off the leading predicates that depend on the node alone, and guards the next. */
+/* Takes off the leading predicates that depend on the node alone. Returns their conjunction, with
+ * the guard of the next predicate. */
 static mux_formula take_tests(xp_compiler *c, xp_expr **predicates) {
     mux_formula tests = MUX_TRUE;
     for (xp_expr *next; (next = *predicates) && suits_automaton(next) && !xp_is_positional(next);
@@ -60,12 +62,6 @@ static bool take_pick(xp_compiler *c, mux_axis axis, xp_expr **predicates, mux_p
     return true;
 }
 
-static bool any_is_positional(const xp_expr *predicates) {
-    while (predicates && !xp_is_positional(predicates))
-        predicates = predicates->next;
-    return predicates;
-}
-
 static bool tests_nothing(const xp_step *step) {
     return !step->expr && step->test.match == MUX_NAME_ANY && step->test.kinds == MUX_VIEW_ALL;
 }
@@ -80,7 +76,7 @@ static mux_formula node_test(xp_compiler *c, const xp_step *step) {
                                                                 : mux_spelt_name(c->logic, name);
 }
 
-/* No step starts from a namespace, which has no place in the tree: its element stands in. */
+/* A namespace node has no place in the tree, so a step from one starts at its element. */
 static uint32_t step_from_any_node(path_builder *b, const xp_step *step) {
     xp_compiler *c = b->c;
     mux_axis axis = step->axis;
@@ -111,22 +107,22 @@ static bool may_start_at_namespace(const xp_compiler *c, mux_axis axis) {
 
 static void apply_filters(path_builder *b, xp_expr *predicates, bool is_reverse) {
     for (; predicates && !b->c->failed; predicates = predicates->next)
-        b->start = mux_xp_filter(b->c, b->source, finish(b, MUX_PATH_ALL), predicates, is_reverse);
+        b->start = mux_xp_filter(b->c, b->source, flush(b, MUX_PATH_ALL), predicates, is_reverse);
 }
 
 /* Positions count from each node by itself, so the step becomes the body of a loop. */
 static uint32_t begin_loop(path_builder *b) {
-    uint32_t nodes = finish(b, MUX_PATH_ALL);
+    uint32_t nodes = flush(b, MUX_PATH_ALL);
     b->start = XP_CONTEXT;
     return nodes;
 }
 
 static void end_loop(path_builder *b, uint32_t nodes) {
     if (nodes != XP_CONTEXT)
-        b->start = mux_xp_combine(b->c, b->source, MUX_EXPR_STEP, nodes, finish(b, MUX_PATH_ALL));
+        b->start = mux_xp_combine(b->c, b->source, MUX_EXPR_STEP, nodes, flush(b, MUX_PATH_ALL));
 }
 
-static void add_special_step(path_builder *b, const xp_step *step) {
+static void add_step_with_namespaces(path_builder *b, const xp_step *step) {
     uint32_t nodes = begin_loop(b);
     if (step->axis == XP_AXIS_NAMESPACE)
         b->start = mux_xp_express(b->c, b->source,
@@ -149,23 +145,21 @@ static void add_step(path_builder *b, const xp_step *step) {
         picked = take_tests(c, &rest);
     else
         pick = MUX_PICK_ALL;
-    /* The runtime lists these by their ends, which is document order once none holds another. */
     if (axis == MUX_AXIS_PRECEDING && !mux_picks_all(pick))
-        nodes = mux_and(c->logic, nodes, mux_not(c->logic, mux_xp_has_descendants(c, nodes, 1)));
-    uint32_t outer = any_is_positional(rest) ? begin_loop(b) : XP_CONTEXT;
+        nodes = mux_xp_innermost(c, nodes);
+    uint32_t outer = xp_find_positional(rest) ? begin_loop(b) : XP_CONTEXT;
     if (step->axis == MUX_AXIS_PARENT)
-        b->start = mux_xp_apply(c, b->source, MUX_EXPR_PARENT, finish(b, MUX_PATH_ALL));
+        b->start = mux_xp_apply(c, b->source, MUX_EXPR_PARENT, flush(b, MUX_PATH_ALL));
     push(b, axis, nodes, pick);
-    /* What follows an ancestor is then worked out once for that ancestor. */
-    if (b->count == 1 && (axis == MUX_AXIS_ANCESTOR || axis == MUX_AXIS_ANCESTOR_OR_SELF) &&
-        step->next && mux_is_single_step(b->steps))
-        finish(b, MUX_PATH_ALL);
+    /* End the PATH at a single ancestor, so that what follows can be memoised for that ancestor. */
+    if (b->count == 1 && mux_axis_climbs(axis) && step->next && mux_is_single_step(b->steps))
+        flush(b, MUX_PATH_ALL);
     push(b, MUX_AXIS_SELF, picked, MUX_PICK_ALL);
     apply_filters(b, rest, mux_axis_is_reverse(axis));
     end_loop(b, outer);
 }
 
-/* Whether a step is the // before one that finds nothing below text. */
+/* Whether the step is a // whose next step goes down, so that it need not visit text. */
 static bool leads_down(const xp_step *step) {
     const xp_step *next = step->next;
     return step->axis == MUX_AXIS_DESCENDANT_OR_SELF && tests_nothing(step) && !step->predicates &&
@@ -178,7 +172,7 @@ static bool leads_down(const xp_step *step) {
 static const xp_step *add_next_steps(path_builder *b, const xp_step *step) {
     xp_step taken = *step;
     if (leads_down(step) && step->next->axis == MUX_AXIS_CHILD &&
-        !any_is_positional(step->next->predicates)) {
+        !xp_find_positional(step->next->predicates)) {
         step = step->next;
         taken = *step;
         taken.axis = MUX_AXIS_DESCENDANT;
@@ -186,10 +180,10 @@ static const xp_step *add_next_steps(path_builder *b, const xp_step *step) {
         taken.test.kinds = MUX_VIEW_BASE;
     }
     if (step->expr)
-        b->start = mux_xp_combine(b->c, b->source, MUX_EXPR_STEP, finish(b, MUX_PATH_ALL),
+        b->start = mux_xp_combine(b->c, b->source, MUX_EXPR_STEP, flush(b, MUX_PATH_ALL),
                                   mux_xp_lower(b->c, step->expr, 0));
     else if (step->axis == XP_AXIS_NAMESPACE || may_start_at_namespace(b->c, taken.axis))
-        add_special_step(b, &taken);
+        add_step_with_namespaces(b, &taken);
     else
         add_step(b, &taken);
     return step;
@@ -203,59 +197,55 @@ static bool can_be_counted(const path_builder *b) {
            mux_pooled_at(b->c->logic, b->start)->is_single;
 }
 
-static uint32_t attributes(path_builder *b, uint32_t nodes, mux_name_test name, unsigned spared) {
+static uint32_t attributes(path_builder *b, uint32_t nodes, mux_name_test name, unsigned use) {
     name.kinds &= MUX_ATTRIBUTE;
-    uint32_t values = mux_xp_express(b->c, b->source,
-                                     (mux_expression){MUX_TERM_ATTRIBUTES, .operands = &nodes,
-                                                      .operand_count = 1, .name = name});
-    return spared & XP_NUMBER ? mux_xp_apply(b->c, b->source, MUX_TERM_COUNT, values) : values;
+    uint32_t values = mux_xp_attributes(b->c, b->source, nodes, name);
+    return use & XP_NUMBER ? mux_xp_apply(b->c, b->source, MUX_TERM_COUNT, values) : values;
 }
 
-static uint32_t end_in_nodes(path_builder *b, unsigned spared) {
-    if (!(spared & XP_NUMBER))
-        return finish(b, spared & XP_FIRST ? MUX_PATH_FIRST : MUX_PATH_ALL);
+static uint32_t end_in_nodes(path_builder *b, unsigned use) {
+    if (!(use & XP_NUMBER))
+        return flush(b, use & XP_FIRST ? MUX_PATH_FIRST : MUX_PATH_ALL);
     return can_be_counted(b)
-               ? finish(b, MUX_PATH_COUNT)
-               : mux_xp_apply(b->c, b->source, MUX_TERM_COUNT, finish(b, MUX_PATH_ALL));
+               ? flush(b, MUX_PATH_COUNT)
+               : mux_xp_apply(b->c, b->source, MUX_TERM_COUNT, flush(b, MUX_PATH_ALL));
 }
 
-/* To count them or find the first without listing a long way, the automaton must know who has one.
- */
-static uint32_t end_in_attributes(path_builder *b, mux_name_test name, unsigned spared) {
+/* To count attributes or find the first without listing every node on a long path, the automaton
+ * marks the elements that have one. */
+static uint32_t end_in_attributes(path_builder *b, mux_name_test name, unsigned use) {
     bool is_far = false;
     for (size_t i = 0; i < b->count; i++)
         is_far |= b->steps[i].axis > MUX_AXIS_PARENT && !mux_is_single_step(&b->steps[i]);
-    bool counts = (spared & XP_NUMBER) && name.match == MUX_NAME_WRITTEN;
-    if (!is_far || !(counts || (spared & XP_FIRST)))
-        return attributes(b, finish(b, MUX_PATH_ALL), name, spared);
+    bool counts = (use & XP_NUMBER) && name.match == MUX_NAME_WRITTEN;
+    if (!is_far || !(counts || (use & XP_FIRST)))
+        return attributes(b, flush(b, MUX_PATH_ALL), name, use);
     name.kinds &= MUX_ATTRIBUTE;
-    mux_formula has_one = mux_xp_exists(b->c, &(mux_term){MUX_TERM_ATTRIBUTES, .name = name});
+    mux_formula has_one = mux_xp_has_attribute(b->c, name);
     push(b, MUX_AXIS_SELF, mux_and(b->c->logic, b->steps[b->count - 1].output, has_one),
          MUX_PICK_ALL);
-    return counts ? end_in_nodes(b, spared)
-                  : attributes(b, finish(b, MUX_PATH_FIRST), name, spared);
+    return counts ? end_in_nodes(b, use) : attributes(b, flush(b, MUX_PATH_FIRST), name, use);
 }
 
-/* An absolute path that is regular is one set of the automaton's. */
-static bool lower_as_set(path_builder *b, xp_expr *path, unsigned spared, uint32_t *result) {
+/* A regular absolute path is one output of the automaton. */
+static bool lower_as_set(path_builder *b, xp_expr *path, unsigned use, uint32_t *result) {
     xp_compiler *c = b->c;
     if (!suits_automaton(path) || (path->uses & XP_USES_LATER) || !mux_xp_is_absolute(path) ||
         (!path->steps && !path->operands))
         return false;
     bool outer = mux_xp_attempt(c);
     xp_route route = *mux_xp_route(c, path);
-    mux_term subject =
-        spared & XP_VALUES ? mux_xp_subject(&route) : (mux_term){.op = MUX_TERM_SELF};
+    mux_term subject = use & XP_VALUES ? xp_take_subject(&route) : XP_SELF;
     mux_formula nodes = c->is_irregular ? MUX_FALSE : mux_xp_follow(c, &route, MUX_FALSE);
     if (!mux_xp_succeeded(c, outer))
         return false;
-    mux_path_goal goal = spared & XP_NUMBER  ? MUX_PATH_COUNT
-                         : spared & XP_FIRST ? MUX_PATH_FIRST
-                                             : MUX_PATH_ALL;
+    mux_path_goal goal = use & XP_NUMBER  ? MUX_PATH_COUNT
+                         : use & XP_FIRST ? MUX_PATH_FIRST
+                                          : MUX_PATH_ALL;
     if (subject.op == MUX_TERM_SELF)
         *result = mux_xp_set(c, path, nodes, goal);
     else
-        *result = attributes(b, mux_xp_set(c, path, nodes, MUX_PATH_ALL), subject.name, spared);
+        *result = attributes(b, mux_xp_set(c, path, nodes, MUX_PATH_ALL), subject.name, use);
     return true;
 }
 
@@ -263,14 +253,14 @@ static bool is_first_position(const xp_expr *predicate) {
     return predicate && predicate->op == MUX_TERM_NUMBER && predicate->number == 1;
 }
 
-uint32_t mux_xp_lower_path(xp_compiler *c, xp_expr *path, unsigned spared) {
+uint32_t mux_xp_lower_path(xp_compiler *c, xp_expr *path, unsigned use) {
     size_t room = 1;
     for (const xp_step *step = path->steps; step; step = step->next)
         room += 2;
     path_builder b = {c, path, XP_CONTEXT, MUX_NEW(&c->arena, mux_field_step, room), 0};
     c->logic->failed |= !b.steps;
     uint32_t result = XP_CONTEXT;
-    if (!b.steps || lower_as_set(&b, path, spared, &result))
+    if (!b.steps || lower_as_set(&b, path, use, &result))
         return result;
     if (path->operands)
         b.start =
@@ -281,7 +271,7 @@ uint32_t mux_xp_lower_path(xp_compiler *c, xp_expr *path, unsigned spared) {
     for (const xp_step *step = path->steps; step && !c->failed;
          step = add_next_steps(&b, step)->next)
         if (!step->next && !step->expr && step->axis == MUX_AXIS_ATTRIBUTE && !step->predicates &&
-            (spared & XP_VALUES))
-            return end_in_attributes(&b, step->test, spared);
-    return end_in_nodes(&b, spared);
+            (use & XP_VALUES))
+            return end_in_attributes(&b, step->test, use);
+    return end_in_nodes(&b, use);
 }

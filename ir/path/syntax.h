@@ -14,8 +14,7 @@ enum {
     XP_USES_NODE = 1,   /* the context node's name, attributes or string value */
     XP_USES_OTHERS = 2, /* any other path */
     XP_USES_POSITION = 4,
-    XP_USES_LATER =
-        8 /* outside its predicates, what XPath 1.0 lacks or would give another meaning */
+    XP_USES_LATER = 8 /* outside its predicates, something new or changed since XPath 1.0 */
 };
 
 /* The operations that lowering looks for by name, and those that only the syntax has. */
@@ -47,8 +46,8 @@ typedef struct xp_expr {
     mux_str source;
     struct xp_expr *operands; /* of a path: the expression in which it starts, if any */
     struct xp_expr *next;     /* in a list of operands or predicates */
-    unsigned joiner;
-    uint32_t variant; /* as in mux_expression */
+    unsigned joiner;          /* in a chain, the operator before it */
+    uint32_t variant;         /* as in mux_expression */
     double number;
     mux_str text; /* of a string or a number, or a parameter's name */
 
@@ -56,14 +55,14 @@ typedef struct xp_expr {
     struct xp_expr *predicates; /* on the operand of a path, as in (a | b)[1] */
     xp_step *steps;
 
-    uint32_t variable; /* the outermost that it uses and does not bind, from 1; or 0 */
+    uint32_t variable; /* its outermost free variable, from 1; or 0 */
     bool is_one_item;  /* a variable of `for`, `some` or `every` */
     bool is_strict;    /* follows XPath 2.0's rules */
-    bool is_typed;     /* gives a number that does */
+    bool is_typed;     /* gives an integer, decimal or double of XPath 2.0 */
     bool may_fail;     /* when the query runs */
     bool may_give_namespaces;
 
-    /* Each part is lowered to formulas once. */
+    /* Results of lowering, kept so that each part is lowered once. */
     const struct xp_route *route;
     uint32_t truth;
     bool has_truth, is_irregular, has_irregular_route;
@@ -72,6 +71,27 @@ typedef struct xp_expr {
 static inline bool xp_is_positional(const xp_expr *predicate) {
     return predicate->type == MUX_TYPE_NUMBER || predicate->type == MUX_TYPE_ANY ||
            (predicate->uses & XP_USES_POSITION);
+}
+
+/* The first positional predicate of a list, or NULL. */
+static inline xp_expr *xp_find_positional(xp_expr *predicates) {
+    while (predicates && !xp_is_positional(predicates))
+        predicates = predicates->next;
+    return predicates;
+}
+
+static inline size_t xp_length(const xp_expr *list) {
+    size_t length = 0;
+    for (; list; list = list->next)
+        length++;
+    return length;
+}
+
+static inline const xp_step *xp_last_step(const xp_expr *path) {
+    const xp_step *last = path->steps;
+    while (last && last->next)
+        last = last->next;
+    return last;
 }
 
 static inline bool xp_gives_nodes(const xp_expr *expr) {

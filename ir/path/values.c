@@ -5,11 +5,9 @@
 static void push(xp_compiler *c, mux_term term) {
     if (c->logic->failed)
         return;
-    const mux_term *operands =
-        term.operands ? c->terms.items + c->terms.count - term.operands : NULL;
     size_t count = term.operands;
     /* A literal is one term, so if the last terms are all literals, they are the operands. */
-    if (operands && mux_fold(&term, operands))
+    if (count && mux_fold(&term, c->terms.items + c->terms.count - count))
         c->terms.count -= count;
     c->logic->failed |= !MUX_PUSH(c->terms, term);
 }
@@ -23,7 +21,7 @@ static mux_term own_nodes(const xp_expr *path) {
     while (step && step->axis != MUX_AXIS_ATTRIBUTE)
         step = step->next;
     if (!step)
-        return (mux_term){.op = MUX_TERM_SELF};
+        return XP_SELF;
     mux_term term = {MUX_TERM_ATTRIBUTES, .name = step->test};
     term.name.kinds &= MUX_ATTRIBUTE;
     return term;
@@ -31,7 +29,6 @@ static mux_term own_nodes(const xp_expr *path) {
 
 static void emit(xp_compiler *c, const xp_expr *expr, const mux_term *subject) {
     const xp_expr *first = expr->operands;
-
     if (expr->type == MUX_TYPE_NODES) {
         push(c, subject && (expr->uses & XP_USES_OTHERS) ? *subject : own_nodes(expr));
     } else if (mux_term_is_comparison(expr->op) && !first->uses && first->next->uses) {
@@ -105,7 +102,11 @@ mux_formula mux_xp_exists(xp_compiler *c, const mux_term *subject) {
                                         : mux_value_formula(c->logic, (mux_value_test){subject, 1});
 }
 
-static void end_language(xp_compiler *c) {
+mux_formula mux_xp_has_attribute(xp_compiler *c, mux_name_test name) {
+    return mux_xp_exists(c, &(mux_term){MUX_TERM_ATTRIBUTES, .name = name});
+}
+
+static void normalise_language(xp_compiler *c) {
     apply(c, MUX_TERM_LOWER_CASE, 1);
     push(c, (mux_term){MUX_TERM_STRING, .text = mux_str_of("-")});
     apply(c, MUX_TERM_CONCAT, 2);
@@ -121,9 +122,9 @@ mux_formula mux_xp_lang(xp_compiler *c, const xp_expr *call) {
     mux_formula declares = mux_xp_exists(c, &attribute);
     c->terms.count = 0;
     push(c, attribute);
-    end_language(c);
+    normalise_language(c);
     emit(c, call->operands, NULL);
-    end_language(c);
+    normalise_language(c);
     apply(c, MUX_TERM_STARTS_WITH, 2);
     mux_formula matches = mux_and(logic, declares, mux_value_formula(logic, emitted(c)));
     mux_formula holds = mux_declare(logic, mux_str_of("lang"), MUX_UNIQUE);
@@ -155,7 +156,7 @@ static void find_path(xp_compiler *c, xp_expr *expr, xp_expr **path) {
     }
 }
 
-xp_expr *mux_xp_other_path(xp_compiler *c, xp_expr *expr) {
+xp_expr *mux_xp_sole_path(xp_compiler *c, xp_expr *expr) {
     xp_expr *path = NULL;
     bool outer = mux_xp_attempt(c);
     find_path(c, expr, &path);

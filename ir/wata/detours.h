@@ -12,10 +12,6 @@ typedef struct mux_detour {
 
 typedef MUX_ARRAY(mux_detour) mux_detours;
 
-static inline bool mux_state_moves(const mux_state *state) {
-    return state->transition == MUX_GO_SOME || state->transition == MUX_GO_ALL;
-}
-
 /* Towards the leaves of the binary encoding. */
 static inline bool mux_state_descends(const mux_state *state) {
     return mux_state_moves(state) && !(state->way & 1);

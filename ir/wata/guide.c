@@ -143,8 +143,7 @@ bool mux_find_guide(const mux_selection *selection, mux_guide *guide, mux_error 
         return false;
     if (reads.may_read_anything)
         return true;
-    mux_view view = selection->outline.view | MUX_VIEW_BASE;
-    view |= view & MUX_VIEW_CONTENT ? MUX_VIEW_CONTENT : 0;
+    mux_view view = mux_loaded_view(selection->outline.view);
     mux_wata wata = {0};
     mux_path_analysis paths = {0};
     /* A pick or a value is made of all the matches of a document. A reader can fold some values. */

@@ -30,6 +30,10 @@ typedef struct mux_state {
     bool is_dual;
 } mux_state;
 
+static inline bool mux_state_moves(const mux_state *state) {
+    return state->transition == MUX_GO_SOME || state->transition == MUX_GO_ALL;
+}
+
 /* A class of the weakness partition: states that can all reach each other. */
 typedef struct mux_component {
     mux_state_id first;

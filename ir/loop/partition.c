@@ -1,40 +1,37 @@
-/* Deals the wires of a step out to kernels of bounded size. A change to one bit then costs a
- * bounded amount of work for each reader, which keeps even a two-way fixpoint linear in the query.
- */
-#include "ir/loop/stage.h"
+/* Partitions the wires of a step among kernels of bounded size. A change to one bit then costs
+ * bounded work for each reader, which keeps even a two-way fixpoint linear in the query. */
+#include "ir/loop/partition.h"
 
 enum {
     KERNEL_WEIGHT = 120,
     WRITE_WEIGHT = 4
 };
 
+/* One of the step's own wires, and a sweep of the step that reads it. */
 typedef struct edge {
     uint32_t wire, reader;
     mux_read read;
 } edge;
 
-typedef struct stage {
+typedef struct partitioner {
     const mux_circuit *circuit;
     mux_wire_range wires;
     MUX_ARRAY(mux_wire_range) parts;
     MUX_ARRAY(edge) edges;
-    unsigned reads; /* 1 << read, for each edge */
     bool failed;
-} stage;
+} partitioner;
 
-static void find_edges(stage *s, uint32_t id, uint32_t reader) {
+static void find_edges(partitioner *s, uint32_t id, uint32_t reader) {
     mux_gate gate = s->circuit->gates.items[id];
-    if (gate.op == MUX_GATE_READ && gate.a - s->wires.first < s->wires.count) {
+    if (gate.op == MUX_GATE_READ && gate.a - s->wires.first < s->wires.count)
         s->failed |= !MUX_PUSH(s->edges, (edge){gate.a, reader, gate.read});
-        s->reads |= 1U << gate.read;
-    }
     if (mux_gate_inputs(gate) > 0)
         find_edges(s, gate.a, reader);
     if (mux_gate_inputs(gate) > 1)
         find_edges(s, gate.b, reader);
 }
 
-static void partition(stage *s) {
+static void partition(partitioner *s) {
     uint32_t room = 0;
     for (uint32_t wire = s->wires.first; wire < s->wires.first + s->wires.count; wire++) {
         uint32_t gate = s->circuit->wires.items[wire].gate;
@@ -60,7 +57,7 @@ static int compare_edges(const void *left, const void *right) {
     return (int)a->read - (int)b->read;
 }
 
-static void attach_feedback(stage *s, mux_sweep *sweeps, mux_feedback *feedback) {
+static void attach_feedback(partitioner *s, mux_sweep *sweeps, mux_feedback *feedback) {
     if (s->edges.count)
         qsort(s->edges.items, s->edges.count, sizeof(edge), compare_edges);
     size_t at = 0;
@@ -77,21 +74,12 @@ static void attach_feedback(stage *s, mux_sweep *sweeps, mux_feedback *feedback)
     }
 }
 
-/* Children and right siblings come later in level order, so a kernel that reads them runs
- * backwards. */
-static bool runs_upward(unsigned reads) {
-    if (reads & (1U << MUX_READ_PARENT | 1U << MUX_READ_CHILDREN))
-        return !(reads & 1U << MUX_READ_PARENT);
-    return (reads & 1U << MUX_READ_RIGHT) && !(reads & 1U << MUX_READ_LEFT);
-}
-
 bool mux_make_sweeps(const mux_circuit *circuit, mux_wire_range wires, mux_region need,
                      mux_program *program, mux_intern *kernel_keys, mux_step *step) {
-    stage s = {circuit, .wires = wires};
+    partitioner s = {circuit, .wires = wires};
     partition(&s);
     mux_sweep *sweeps = MUX_NEW(&program->arena, mux_sweep, s.parts.count);
     mux_feedback *feedback = MUX_NEW(&program->arena, mux_feedback, s.edges.count);
-    step->upward = runs_upward(s.reads);
     step->sweeps = sweeps;
     step->sweep_count = s.parts.count;
 
