@@ -19,7 +19,7 @@ static void write_int(int64_t number, mux_buffer *out) {
     mux_buffer_decimal(out, number < 0 ? -(uint64_t)number : (uint64_t)number);
 }
 
-/* The fewest digits that read back as the number, and never the look of an int. */
+/* The fewest digits that read back as the number. 2 prints as 2.0, so that readers see a float. */
 static void write_float(double number, mux_buffer *out) {
     if (!isfinite(number)) {
         mux_buffer_puts(out, isnan(number) ? "NaN" : number < 0 ? "-Infinity" : "Infinity");

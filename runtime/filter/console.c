@@ -31,14 +31,18 @@ const char *mux_input_that_is_output(const mux_filter *filter) {
     return NULL;
 }
 
-void mux_console_open(mux_console *console, const mux_filter *filter) {
-    const char *terminal = getenv("TERM");
+static void warn(void *console, const mux_error *warning) {
+    mux_console_warn(console, warning);
+}
+
+void mux_console_open(mux_console *console, mux_filter *filter) {
     *console = (mux_console){.filter = filter,
-                             .has_bar = isatty(STDERR_FILENO) && !filter->quiet &&
-                                        !(terminal && strcmp(terminal, "dumb") == 0),
+                             .has_colour = mux_has_colour(filter->colour, STDOUT_FILENO),
+                             .has_bar = mux_is_terminal(STDERR_FILENO) && !filter->quiet,
                              .output_is_terminal = isatty(STDOUT_FILENO),
                              .started_ms = mux_clock_ms(CLOCK_MONOTONIC)};
     console->next_draw_ms = console->started_ms + QUIET_MS;
+    mux_options_set_warning_handler(filter->options, warn, console);
 }
 
 static void erase_bar(mux_console *console) {
@@ -47,42 +51,42 @@ static void erase_bar(mux_console *console) {
     console->bar_is_drawn = false;
 }
 
-static const char *advice_on(const char *path) {
-    return strstr(path, "://") && access(path, F_OK) != 0
-               ? "; a filter reads only files and pipes, so fetch it first"
-               : "";
-}
-
-void mux_console_report(mux_console *console, const char *path, const mux_error *error) {
+static void print_message(mux_console *console, const char *path, const char *severity,
+                          const mux_error *error, const char *advice) {
+    const mux_filter *filter = console->filter;
     erase_bar(console);
-    const char *program = console->filter->program, *advice = path ? advice_on(path) : "";
     if (path && strcmp(path, "-") == 0)
         path = "<stdin>";
-    if (!path)
-        fprintf(stderr, "%s: %s\n", program, error->message);
-    else if (!error->line)
-        fprintf(stderr, "%s: %s: %s%s\n", program, path, error->message, advice);
+    if (path && error->line)
+        mux_print_diagnostic(filter->colour, "%s:%" PRIu64 ":%" PRIu64 ": %s%s%s\n", path,
+                             error->line, error->column ? error->column : 1, severity,
+                             error->message, advice);
     else
-        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": %s%s\n", path, error->line,
-                error->column ? error->column : 1, error->message, advice);
+        mux_print_diagnostic(filter->colour, "%s: %s%s%s%s%s\n", filter->program, path ? path : "",
+                             path ? ": " : "", severity, error->message, advice);
 }
 
-void mux_console_warn(void *console, const mux_error *warning) {
-    mux_console *self = console;
-    erase_bar(self);
-    const char *input = self->progress ? self->progress->input : NULL;
-    if (input && warning->line)
-        fprintf(stderr, "%s:%" PRIu64 ":%" PRIu64 ": warning: %s\n",
-                strcmp(input, "-") ? input : "<stdin>", warning->line,
-                warning->column ? warning->column : 1, warning->message);
-    else
-        fprintf(stderr, "%s: warning: %s\n", self->filter->program, warning->message);
+bool mux_console_fail(mux_console *console, const char *path, const mux_error *error) {
+    bool is_url = path && strstr(path, "://") && access(path, F_OK) != 0;
+    print_message(console, path, "", error,
+                  is_url ? "; a filter reads only files and pipes, so fetch it first" : "");
+    return false;
+}
+
+void mux_console_report(mux_console *console, const mux_error *error) {
+    console->has_reported = true;
+    mux_console_fail(console, console->progress->input, error);
+}
+
+void mux_console_warn(mux_console *console, const mux_error *warning) {
+    const char *input = console->progress && warning->line ? console->progress->input : NULL;
+    print_message(console, input, "warning: ", warning, "");
 }
 
 static void fail_to_write(mux_console *console) {
     mux_error error;
     mux_fail_system(&error, errno, "write error");
-    mux_console_report(console, NULL, &error);
+    mux_console_fail(console, NULL, &error);
     console->failed = true;
 }
 
@@ -102,6 +106,14 @@ bool mux_console_write(mux_console *console, mux_str bytes) {
     return !console->failed;
 }
 
+bool mux_console_write_buffer(mux_console *console, mux_buffer *text) {
+    bool ok = text->failed
+                  ? mux_console_fail(console, NULL, &(mux_error){.message = "out of memory"})
+                  : mux_console_write(console, mux_buffer_str(text));
+    mux_buffer_free(text);
+    return ok;
+}
+
 bool mux_console_close(mux_console *console) {
     erase_bar(console);
     if (!console->failed && close(STDOUT_FILENO) != 0 && errno != EBADF && errno != EINTR)
@@ -109,7 +121,7 @@ bool mux_console_close(mux_console *console) {
     return !console->failed;
 }
 
-/* 0 if any of those inputs is no file. */
+/* 0 if any of them is not a regular file. */
 static uint64_t size_of_inputs(const mux_filter *filter, size_t from, size_t to) {
     uint64_t size = 0;
     for (size_t i = from; i < to; i++) {
@@ -135,7 +147,8 @@ static double share_done(mux_console *console, const mux_progress *progress) {
     return share < 0 ? 0 : share > 1 ? 1 : share;
 }
 
-void mux_console_progress(mux_console *console, const mux_progress *progress) {
+void mux_console_progress(mux_console *console) {
+    const mux_progress *progress = console->progress;
     double now = console->has_bar ? mux_clock_ms(CLOCK_MONOTONIC) : 0;
     if (now < console->next_draw_ms)
         return;

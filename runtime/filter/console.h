@@ -1,13 +1,15 @@
-/* All that a running filter prints: results, errors and a progress bar, kept out of each other's
- * way. One thread at a time may use it. */
+/* A running filter's stdout and stderr. It erases the progress bar before it prints anything else.
+ * One thread at a time may use it. */
 #pragma once
 
 #include "runtime/filter/options.h"
 
 typedef struct mux_console {
     const mux_filter *filter;
-    const mux_progress *progress; /* names the input that a warning with a line is about */
-    bool failed;                  /* stdout could not be written, and that has been said */
+    const mux_progress *progress; /* the reader's; NULL until there is one */
+    bool failed;                  /* a write to stdout has failed, and has been reported */
+    bool has_reported;            /* some input was faulty */
+    bool has_colour;              /* on stdout */
 
     bool has_bar, bar_is_drawn, output_is_terminal;
     double started_ms, next_draw_ms;
@@ -16,20 +18,25 @@ typedef struct mux_console {
     size_t input;
 } mux_console;
 
-void mux_console_open(mux_console *console, const mux_filter *filter);
+/* Also makes the console the handler of the filter's warnings. */
+void mux_console_open(mux_console *console, mux_filter *filter);
 
-/* Both are false once a write has failed. Closing closes stdout, where a full disk may first show.
- */
+/* Both are false once a write has failed. A full disk may show only when stdout is closed. */
 bool mux_console_write(mux_console *console, mux_str bytes);
 bool mux_console_close(mux_console *console);
 
-/* `path` is the input at fault, or NULL. */
-void mux_console_report(mux_console *console, const char *path, const mux_error *error);
+/* Like mux_console_write, and frees the text. It reports a buffer that has run out of memory. */
+bool mux_console_write_buffer(mux_console *console, mux_buffer *text);
 
-/* A warning handler for the library. */
-void mux_console_warn(void *console, const mux_error *warning);
+/* Prints an error and returns false. `path` is the input at fault, or NULL. */
+bool mux_console_fail(mux_console *console, const char *path, const mux_error *error);
 
-void mux_console_progress(mux_console *console, const mux_progress *progress);
+/* These two are about the input that the reader is at. */
+void mux_console_report(mux_console *console, const mux_error *error);
+void mux_console_warn(mux_console *console, const mux_error *warning);
 
-/* The input that stdout writes to, which reading would chase for ever; NULL if there is none. */
+/* Redraws the progress bar if that is due. */
+void mux_console_progress(mux_console *console);
+
+/* The input that stdout appends to, so that reading it would never end; NULL if there is none. */
 const char *mux_input_that_is_output(const mux_filter *filter);

@@ -33,7 +33,7 @@ static void write_text(mux_csv *csv, mux_str text, bool may_be_formula, mux_buff
     if (is_formula && csv->is_for_excel)
         mux_buffer_put(out, '\'');
     else if (is_formula && !is_signed_number(text))
-        csv->has_met_formula = true;
+        csv->has_formula = true;
     for (const char *quote; is_quoted && (quote = memchr(text.data, '"', text.size));) {
         size_t size = (size_t)(quote - text.data) + 1;
         mux_buffer_append(out, text.data, size);

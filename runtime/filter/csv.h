@@ -7,11 +7,11 @@
 typedef struct mux_csv {
     char separator;
     bool is_for_excel;
-    bool has_met_formula; /* a cell that a spreadsheet would take for one went out as it was */
+    bool has_formula; /* it wrote, unescaped, a cell that a spreadsheet would take for one */
     mux_buffer scratch;
 } mux_csv;
 
-/* Neither ends its line with the LF. */
+/* The caller adds the final LF. */
 void mux_write_csv_header(mux_csv *csv, const mux_column *rows, mux_buffer *out);
 void mux_write_csv_row(mux_csv *csv, const mux_json_shape *shape, const mux_column *rows,
                        size_t row, mux_buffer *out);

@@ -1,16 +1,17 @@
-/* The filter program: what muxc links an evaluator with, and what muxq becomes once it has
- * compiled its query. It is a host of the public library, and unlike the library it prints. */
+/* The filter program. muxc links it with an evaluator, and muxq runs it once it has compiled its
+ * query. It uses the library's public interface alone, and unlike the library it prints. */
 #pragma once
 
 #include "mux/mux.h"
 #include "runtime/support/flags.h"
 
-/* A filter's flags, --help and --version among them. Their ids are below 100. */
-extern const mux_flag mux_filter_flags[];
+/* A filter's own flags, and those that every command has. Their ids are below 100. */
+extern const mux_flag mux_filter_flags[], mux_common_flags[];
 extern const mux_flag_advice mux_filter_advice[];
 enum {
-    MUX_FILTER_HELP = 1,
-    MUX_FILTER_VERSION = 2
+    MUX_FLAG_HELP = 1,
+    MUX_FLAG_VERSION,
+    MUX_FLAG_COLOR
 };
 
 typedef struct mux_filter mux_filter;
@@ -19,11 +20,12 @@ typedef struct mux_filter mux_filter;
 mux_filter *mux_filter_new(const char *program);
 void mux_filter_free(mux_filter *filter);
 
-/* Takes any other of its flags, or MUX_FLAG_OPERAND for a file. The value is borrowed. */
+/* Takes a flag other than --help and --version, or MUX_FLAG_OPERAND for a file. The value is
+ * borrowed. */
 bool mux_filter_set(mux_filter *filter, int flag, const char *value, mux_error *error);
 
 /* Returns the exit status. `compile_ms` is for --stats, and 0 if compiled ahead of time. */
 int mux_filter_run(mux_filter *filter, const mux_query *query, double compile_ms);
 
-/* All of a compiled filter's main. */
+/* The main function of a compiled filter. */
 int mux_filter_main(int argc, char **argv, const mux_evaluator *evaluator);

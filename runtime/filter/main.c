@@ -1,3 +1,4 @@
+/* The main function of a compiled filter: its arguments, --help and --version. */
 #include "runtime/filter/console.h"
 
 static void describe_query(const mux_query *query, mux_buffer *out) {
@@ -18,34 +19,35 @@ static void describe_query(const mux_query *query, mux_buffer *out) {
 static bool print_about(mux_console *console, const mux_query *query, int flag) {
     const char *program = console->filter->program;
     mux_buffer text = {0};
-    if (flag == MUX_FILTER_VERSION) {
+    if (flag == MUX_FLAG_VERSION) {
         mux_buffer_printf(&text, "%s (mux) %s\n", program, MUX_VERSION_TEXT);
     } else {
-        mux_buffer_printf(&text,
-                          "Usage: %s [OPTIONS] [FILE...]\n"
-                          "Prints what a compiled query finds in XML, JSON or JSON "
-                          "Lines.\nWith no FILE, or with -, it reads stdin.\n\n",
-                          program);
+        mux_buffer_printf(
+            &text,
+            "Usage: %s [OPTIONS] [FILE...]\n"
+            "Print what a compiled query finds in XML, HTML or JSON, compressed or not.\n"
+            "With no FILE, or with -, read standard input.\n\n",
+            program);
         mux_flag_help(mux_filter_flags, &text);
+        mux_flag_help(mux_common_flags, &text);
         describe_query(query, &text);
     }
-    bool ok = !text.failed && mux_console_write(console, mux_buffer_str(&text));
-    mux_buffer_free(&text);
-    return ok;
+    return mux_console_write_buffer(console, &text);
 }
 
 static int run_with(mux_filter *filter, char **arguments, const mux_query *query) {
-    mux_flag_reader reader = {.tables = (const mux_flag *const[]){mux_filter_flags, NULL},
-                              .arguments = arguments,
-                              .advice = mux_filter_advice};
+    mux_flag_reader reader = {
+        .tables = (const mux_flag *const[]){mux_filter_flags, mux_common_flags, NULL},
+        .arguments = arguments,
+        .advice = mux_filter_advice};
     mux_console console = {.filter = filter};
     mux_error error;
     const char *value;
     for (int flag; (flag = mux_flag_next(&reader, &value, &error)) != MUX_FLAG_END;) {
-        if (flag == MUX_FILTER_HELP || flag == MUX_FILTER_VERSION)
+        if (flag == MUX_FLAG_HELP || flag == MUX_FLAG_VERSION)
             return print_about(&console, query, flag) ? EXIT_SUCCESS : MUX_EXIT_TROUBLE;
         if (flag == MUX_FLAG_ERROR || !mux_filter_set(filter, flag, value, &error)) {
-            mux_console_report(&console, NULL, &error);
+            mux_console_fail(&console, NULL, &error);
             return MUX_EXIT_TROUBLE;
         }
     }
@@ -62,8 +64,7 @@ int mux_filter_main(int argc, char **argv, const mux_evaluator *evaluator) {
     if (query)
         status = run_with(filter, argv + (argc > 0), query);
     else
-        mux_console_report(&(mux_console){.filter = &(mux_filter){.program = program}}, NULL,
-                           &error);
+        mux_print_diagnostic(MUX_COLOUR_AUTO, "%s: %s\n", program, error.message);
     mux_query_free(query);
     mux_filter_free(filter);
     return status;

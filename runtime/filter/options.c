@@ -1,7 +1,9 @@
 #include "runtime/filter/options.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
+#include "mux/describe.h"
 #include "runtime/filter/tally.h"
 #include "runtime/support/utf8.h"
 
@@ -11,7 +13,7 @@ enum {
 };
 
 enum {
-    FLAG_NULL = MUX_FILTER_VERSION + 1,
+    FLAG_NULL = MUX_FLAG_COLOR + 1,
     FLAG_LIMIT,
     FLAG_QUIET,
     FLAG_EXIT_STATUS,
@@ -60,14 +62,21 @@ const mux_flag mux_filter_flags[] = {
     {FLAG_LOAD_DTD, 0, "load-dtd", NULL, "read external DTDs and entities from local files"},
     {FLAG_THREADS, 'j', "jobs", "N", "use N threads (default: one a core)"},
     {FLAG_STATS, 0, "stats", NULL, "print times and sizes as JSON on stderr"},
-    {MUX_FILTER_HELP, 'h', "help", NULL, "print this help"},
-    {MUX_FILTER_VERSION, 0, "version", NULL, "print the version"},
+    {0}};
+
+const mux_flag mux_common_flags[] = {
+    {MUX_FLAG_COLOR, 0, "color", "auto|always|never", "when to use colour (auto: on a terminal)"},
+    {MUX_FLAG_HELP, 'h', "help", NULL, "print this help"},
+    {MUX_FLAG_VERSION, 0, "version", NULL, "print the version"},
     {0}};
 
 const mux_flag_advice mux_filter_advice[] = {
-    {"-x|--xpath|-e|--expression|--field|--type|-N|--namespace|--strict-ns|--rules|--schematron|--"
-     "phase",
+    {"-x|--xpath|-e|--expression|--xpath2|--field|--type|-N|--namespace|--strict-ns|--rules|"
+     "--schematron|--phase|--dtd|--xsd|--sdtd|--root|--linear",
      "that belongs to the query: give it to muxc or muxq"},
+    {"--describe", "give it to muxq"},
+    {"--explain|--emit|--static", "give it to muxc"},
+    {"-C|-M|--color-output|--monochrome-output", "give --color always, or --color never"},
     {"-r|-R|--raw-output|--recursive", "-t prints bare text; a folder stands for the files in it"},
     {"-n|-H|--line-number|--with-filename", "--jsonl prints each match's file and line"},
     {"-i|--ignore-case", "test with lower-case(.), or with matches(., 'pattern', 'i')"},
@@ -109,6 +118,7 @@ static const char *flag_of(mux_output output) {
     return "field";
 }
 
+/* Two outputs conflict, but for --csv with --excel and --json with --field. */
 static bool set_output(mux_filter *filter, mux_output output, mux_error *error) {
     if (filter->output == MUX_OUTPUT_EXCEL && output == MUX_OUTPUT_CSV)
         return true;
@@ -166,6 +176,8 @@ static bool set_split(mux_filter *filter, const char *text, mux_error *error) {
 static bool set_value(mux_filter *filter, int flag, const char *value, mux_error *error) {
     uint64_t threads;
     switch (flag) {
+    case MUX_FLAG_COLOR:
+        return mux_read_colour(value, &filter->colour, error);
     case FLAG_LIMIT:
         return mux_flag_number("-m", value, 0, INT64_MAX, &filter->limit, error);
     case FLAG_PARAM:
@@ -242,7 +254,7 @@ static const char *find_conflict(const mux_filter *filter) {
     return NULL;
 }
 
-/* A finding need not make a document invalid, so none ends the run early. */
+/* A finding may be only a warning, so the verdict needs them all: not even -q stops early. */
 static bool settle_schematron(mux_filter *filter, mux_error *error) {
     if (filter->limit != MUX_NO_LIMIT)
         return mux_fail(error, MUX_ERROR_ARGUMENT,
@@ -256,7 +268,7 @@ static bool settle_schematron(mux_filter *filter, mux_error *error) {
     return true;
 }
 
-bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error) {
+static bool settle(mux_filter *filter, const mux_query *query, mux_error *error) {
     const char *conflict = find_conflict(filter);
     if (conflict)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s", conflict);
@@ -289,4 +301,20 @@ bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *er
     return mux_options_set_records(options, filter->records, error) &&
            mux_options_set_split(options, filter->split, filter->splits, filter->token, error) &&
            read_environment(options, error);
+}
+
+mux_reader *mux_filter_open(mux_filter *filter, const mux_query *query, mux_error *error) {
+    if (!settle(filter, query, error))
+        return NULL;
+    mux_reader *reader = query ? mux_reader_new(query, filter->options, error)
+                               : mux_reader_without_query(filter->options, error);
+    for (size_t i = 0; reader && i < filter->paths.count; i++) {
+        const char *path = filter->paths.items[i];
+        if (!(strcmp(path, "-") == 0 ? mux_reader_add_descriptor(reader, STDIN_FILENO, path, error)
+                                     : mux_reader_add_file(reader, path, error))) {
+            mux_reader_free(reader);
+            return NULL;
+        }
+    }
+    return reader;
 }

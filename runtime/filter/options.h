@@ -1,9 +1,11 @@
 /* A filter's command line, once read. */
 #pragma once
 
+#include "runtime/filter/colour.h"
 #include "runtime/filter/filter.h"
 #include "runtime/support/array.h"
 
+/* The order matters: code tests for ranges of these. */
 typedef enum mux_output {
     MUX_OUTPUT_NODES,
     MUX_OUTPUT_TEXT,
@@ -37,17 +39,19 @@ struct mux_filter {
     MUX_ARRAY(const char *) paths;
     mux_options *options; /* all that the library needs to know */
     const char *records, *token;
-    uint64_t split, splits;
+    uint64_t split, splits; /* --split K/N, or both 0 */
     bool keep_going, recovers;
 
     mux_output output;
+    mux_colour colour;
     char terminator;
     uint64_t limit, planned_splits;
     bool quiet, exit_status, stats;
 };
 
-/* Checks the options against each other and the query, and fills in what they leave open. */
-bool mux_filter_settle(mux_filter *filter, const mux_query *query, mux_error *error);
+/* Checks the options against each other and the query, and fills in the defaults. Returns a reader
+ * of the filter's inputs, or NULL. The query is NULL for --describe. */
+mux_reader *mux_filter_open(mux_filter *filter, const mux_query *query, mux_error *error);
 
 static inline bool mux_output_is_per_match(mux_output output) {
     return output <= MUX_OUTPUT_EXCEL;

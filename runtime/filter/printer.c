@@ -5,8 +5,7 @@
 #include "runtime/support/decimal.h"
 #include "runtime/support/utf8.h"
 
-/* Output is gathered up to this size, since a call for each match would cost more than its bytes.
- */
+/* Output is gathered up to this size, since a write for each match would be slow. */
 enum {
     WRITE_SIZE = 16 << 10
 };
@@ -18,7 +17,8 @@ typedef struct printer {
     mux_buffer jsonl_start; /* what --jsonl prints before the line's number */
     mux_csv csv;
     size_t whole_size; /* of `out`, without a match that has failed halfway */
-    bool is_wanted;
+    bool is_wanted;    /* false once the reader takes no more of this batch */
+    bool has_colour;
     mux_error *error;
 } printer;
 
@@ -51,10 +51,11 @@ static void end_match(printer *self) {
 
 typedef const char *string_reader(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 
+/* A long string is written from where it lies, unless it is to be painted. */
 static bool print_string(printer *self, string_reader *read, size_t match) {
     size_t size;
     const char *string = read(self->batch, match, &size, self->error);
-    if (string && size < WRITE_SIZE) {
+    if (string && (size < WRITE_SIZE || self->has_colour)) {
         mux_buffer_append(&self->out, string, size);
     } else if (string) {
         flush(self);
@@ -99,6 +100,7 @@ static const char *name_of(const mux_rule *rule) {
     return rule->name ? rule->name : kind_of(rule);
 }
 
+/* mux_batch_message takes a const batch, so it is not a string_reader itself. */
 static const char *read_message(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
     return mux_batch_message(batch, match, size, error);
 }
@@ -149,12 +151,6 @@ static bool print_jsonl(printer *self, size_t match) {
 }
 
 static bool print_match(printer *self, size_t match) {
-    const mux_rule *rule = mux_batch_rule(self->batch, match);
-    if (rule && self->filter->output != MUX_OUTPUT_JSONL &&
-        self->filter->output != MUX_OUTPUT_FINDINGS) {
-        mux_buffer_puts(&self->out, name_of(rule));
-        mux_buffer_put(&self->out, '\t');
-    }
     switch (self->filter->output) {
     case MUX_OUTPUT_INDEX:
         return print_index(self, match);
@@ -173,10 +169,36 @@ static bool print_match(printer *self, size_t match) {
     }
 }
 
+/* For a match that has been printed from `start` on. */
+static mux_style style_of(const printer *self, size_t match, size_t start) {
+    mux_output output = self->filter->output;
+    if (output == MUX_OUTPUT_JSON || output == MUX_OUTPUT_JSONL)
+        return MUX_STYLE_JSON;
+    if (output == MUX_OUTPUT_FINDINGS)
+        return MUX_STYLE_FINDING;
+    mux_item item;
+    if (output != MUX_OUTPUT_NODES || start == self->out.size ||
+        !mux_batch_item(self->batch, match, &item) || item.type != MUX_ITEM_NODE ||
+        mux_node_kind(mux_batch_doc(self->batch), item.node) & (MUX_ATTRIBUTE | MUX_TEXT))
+        return MUX_STYLE_PLAIN;
+    return self->out.data[start] == '<' ? MUX_STYLE_XML : MUX_STYLE_JSON;
+}
+
 static bool print_matches(printer *self, size_t count) {
+    mux_output output = self->filter->output;
     for (size_t match = 0; match < count && self->is_wanted; match++) {
+        const mux_rule *rule = mux_batch_rule(self->batch, match);
+        if (rule && output != MUX_OUTPUT_JSONL && output != MUX_OUTPUT_FINDINGS) {
+            mux_buffer_puts(&self->out, name_of(rule));
+            if (self->has_colour)
+                mux_paint(&self->out, self->whole_size, MUX_STYLE_NAME);
+            mux_buffer_put(&self->out, '\t');
+        }
+        size_t start = self->out.size;
         if (!print_match(self, match))
             return false;
+        if (self->has_colour)
+            mux_paint(&self->out, start, style_of(self, match, start));
         end_match(self);
     }
     return true;
@@ -192,6 +214,8 @@ static bool print_rows(printer *self, const mux_json_shape *shape, size_t count)
                 mux_write_json_value(shape, rows, row, &self->out);
             else
                 mux_write_csv_row(&self->csv, shape, rows, row, &self->out);
+            if (self->has_colour && self->filter->output == MUX_OUTPUT_ROWS)
+                mux_paint(&self->out, self->whole_size, MUX_STYLE_JSON);
             end_match(self);
         }
     }
@@ -200,6 +224,8 @@ static bool print_rows(printer *self, const mux_json_shape *shape, size_t count)
 
 static bool print_svrl(printer *self) {
     bool ok = mux_write_svrl(self->batch, &self->out, self->error);
+    if (self->has_colour)
+        mux_paint(&self->out, 0, MUX_STYLE_XML);
     self->whole_size = ok ? self->out.size : 0;
     return ok;
 }
@@ -210,8 +236,8 @@ static mux_csv start_csv(mux_output output) {
 }
 
 static void end_csv(mux_printing *printing, mux_csv *csv) {
-    if (csv->has_met_formula)
-        printing->has_met_formula = true;
+    if (csv->has_formula)
+        printing->has_formula = true;
     mux_buffer_free(&csv->scratch);
 }
 
@@ -224,7 +250,11 @@ void mux_print_table_header(mux_printing *printing, const mux_column *rows, mux_
 
 bool mux_print_batch(mux_printing *printing, mux_batch *batch, size_t count, mux_error *error) {
     const mux_filter *filter = printing->filter;
-    printer self = {filter, batch, .csv = start_csv(filter->output), .is_wanted = true,
+    printer self = {filter,
+                    batch,
+                    .csv = start_csv(filter->output),
+                    .is_wanted = true,
+                    .has_colour = printing->has_colour,
                     .error = error};
     mux_buffer_reserve(&self.out, 2 * WRITE_SIZE);
     bool ok = filter->output >= MUX_OUTPUT_ROWS   ? print_rows(&self, &printing->row_shape, count)

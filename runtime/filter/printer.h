@@ -10,7 +10,8 @@
 typedef struct mux_printing {
     const mux_filter *filter;
     mux_json_shape row_shape;
-    atomic_bool has_met_formula; /* as in mux_csv */
+    bool has_colour;
+    atomic_bool has_formula; /* as in mux_csv */
 } mux_printing;
 
 /* Appends a table's first line. */

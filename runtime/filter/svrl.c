@@ -10,7 +10,7 @@ typedef struct writer {
     mux_error *error;
 } writer;
 
-/* A batch is in document order, and a report goes pattern by pattern. */
+/* A batch is in document order, but a report goes pattern by pattern, so matches are sorted. */
 typedef struct entry {
     size_t document, pattern, match;
 } entry;
@@ -53,10 +53,10 @@ static void put_optional(mux_buffer *out, const char *name, const char *value) {
         put_attribute(out, name, mux_str_of(value));
 }
 
-static void start_element(mux_buffer *out, const char *element, const char *name_is,
+static void start_element(mux_buffer *out, const char *element, const char *name_attribute,
                           const mux_rule *rule) {
     mux_buffer_printf(out, "  <svrl:%s", element);
-    put_optional(out, name_is, rule->name);
+    put_optional(out, name_attribute, rule->name);
     put_optional(out, "role", rule->role);
     put_optional(out, "flag", rule->flag);
 }
@@ -146,6 +146,7 @@ static bool write_entry(const writer *w, size_t match) {
 
 bool mux_write_svrl(mux_batch *batch, mux_buffer *out, mux_error *error) {
     size_t count = mux_batch_count(batch), document = 0;
+    /* Documents count from 1, so the spare entry of zeros ends the last one. */
     entry *entries = calloc(count + 1, sizeof *entries);
     if (!entries)
         return mux_fail_memory(error);

@@ -12,7 +12,7 @@ typedef struct mux_tally {
 /* False without memory. Free `counts` when done. */
 bool mux_tally_start(mux_tally *tally, const mux_query *query);
 
-/* Counts the first `count` matches, and judges them all. */
+/* `counts` takes in the first `count` matches, and the two flags take in all of them. */
 void mux_tally_add(mux_tally *tally, const mux_batch *batch, size_t count);
 
 /* A line for each rule: its name, a tab and its count. */

@@ -1,6 +1,6 @@
 """What people type by habit, or by mistake, works or gets a message that shows the way."""
 import pytest
-from conftest import run
+from conftest import SOURCE, run
 
 MAP = '<osm><bounds/><node id="1"><way id="in"/></node><way id="2"><node id="in"/></way></osm>'
 
@@ -46,12 +46,24 @@ def test_the_warning_covers_each_record_name():
 
 
 @pytest.mark.parametrize("query, expected", [
-    ("//b", "1\n2\n"), ("/no-such-folder/b[2]", "2\n"), ("count(//b)", "2\n")])
+    ("//b", "1\n2\n"), ("/no-such-folder/b[2]", "2\n"), ("count(//b)", "2\n"),
+    ("/", "12\n"), (".//b[1]", "1\n"), ("1 + //b", "2\n")])
 def test_an_xpath_from_the_root_needs_no_flag(query, expected):
     document = "<no-such-folder><b>1</b><b>2</b></no-such-folder>"
     assert run("muxq", "-t", query, stdin=document).out == expected
 
 
+@pytest.mark.parametrize("query", ["/dev/b[1]", "/dev/b/text()", "/dev/@a"])
+def test_an_xpath_may_start_like_a_folder(query):
+    assert run("muxq", "-t", query, stdin='<dev a="1"><b>1</b></dev>').out == "1\n"
+
+
 @pytest.mark.parametrize("name", ["{}/query", "/no-such-folder/query.mx", "//a/query.xpath"])
 def test_a_missing_query_file_is_not_taken_for_xpath(name, tmp_path):
     assert "No such file" in run("muxq", name.format(tmp_path), stdin="<a/>", status=2).err
+
+
+def test_lint_knows_a_file_of_rules_by_its_ending():
+    rules = SOURCE / "docs" / "examples" / "library.rules"
+    assert "dead: 'undated'" in run(
+        "muxcheck", "lint", rules, "--dtd", rules.with_name("memo.dtd"), status=1).out

@@ -58,7 +58,9 @@ static bool find_source(query_job *job, query_source *source, mux_error *error) 
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s goes with --dtd, --xsd or --sdtd",
                         job->schema.root ? "--root" : "--elements-only");
     if (job->reader.sources.count > 1)
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "give one query; join several with |");
+        return mux_fail(
+            error, MUX_ERROR_ARGUMENT,
+            "give one query; join several with |, or put them all in one file of --rules");
     if (job->reader.sources.count)
         *source = job->reader.sources.items[0];
     else if (job->operands.count)
@@ -72,7 +74,8 @@ static bool find_source(query_job *job, query_source *source, mux_error *error) 
 
 static bool select_valid_roots(query_job *job, mux_error *error) {
     if (job->reader.sources.count)
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "a schema is the query here; drop -e and -x");
+        return mux_fail(error, MUX_ERROR_ARGUMENT,
+                        "a schema is the query here; leave out the other query");
     return mux_select_by_schema(job->logic, &job->schema, job->elements_only, &job->selection,
                                 error);
 }
@@ -96,20 +99,19 @@ static bool read_source(query_job *job, query_source source) {
         return read_query(&job->reader, source, job->logic, &job->selection);
     return mux_select_by_schematron(job->logic, source.text, job->phase, &job->reader.options,
                                     &job->selection, &error) ||
-           complain(job->reader.program, &error);
+           report_error(&error);
 }
 
 bool read_job(query_job *job) {
     query_source source = {0};
     mux_error error;
     job->logic = mux_logic_new();
-    if (!(job->logic || mux_fail_memory(&error)) ||
-        !(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
-        return complain(job->reader.program, &error);
-    if (job->phase && source.form != QUERY_SCHEMATRON) {
-        mux_fail(&error, MUX_ERROR_ARGUMENT, "--phase goes with --schematron");
-        return complain(job->reader.program, &error);
-    }
+    if (!job->logic)
+        return report_no_memory();
+    if (!(job->schema.path ? select_valid_roots(job, &error) : find_source(job, &source, &error)))
+        return report_error(&error);
+    if (job->phase && source.form != QUERY_SCHEMATRON)
+        return complain("--phase goes with --schematron");
     job->reader.options.allows_values = true;
     if (job->any_context)
         job->reader.options.context = mux_mark(job->logic, "context");
@@ -117,6 +119,6 @@ bool read_job(query_job *job) {
     for (size_t i = 0; ok && i < job->fields.count; i++)
         ok = read_field(&job->reader, job->fields.items[i], &job->selection);
     for (size_t i = 0; ok && i < job->types.count; i++)
-        ok = set_type(job, job->types.items[i], &error) || complain(job->reader.program, &error);
+        ok = set_type(job, job->types.items[i], &error) || report_error(&error);
     return ok;
 }

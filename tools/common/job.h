@@ -16,7 +16,7 @@ enum {
 
 extern const mux_flag job_flags[];
 
-/* Set `reader.program` and zero the rest. */
+/* Start with all zeros. Arguments are borrowed. */
 typedef struct query_job {
     query_reader reader;
     mux_schema_source schema; /* in place of a query */
@@ -26,7 +26,7 @@ typedef struct query_job {
     MUX_ARRAY(const char *) fields, types;
     MUX_ARRAY(const char *) operands;
     size_t first_input; /* the operands from here on are not the query */
-    bool any_context;   /* relative XPaths start at a mark */
+    bool any_context;   /* relative XPaths start at one arbitrary node */
     mux_logic *logic;
     mux_selection selection;
 } query_job;

@@ -61,14 +61,14 @@ bool take_query_flag(query_reader *reader, int flag, const char *value, mux_erro
     }
 }
 
-static bool show(const query_reader *reader, const char *name, mux_str text, bool is_warning,
-                 const mux_error *error) {
+/* Prints an error or a warning, with a caret under the text at fault. Returns false. */
+static bool show(const char *name, mux_str text, bool is_warning, const mux_error *error) {
     mux_buffer report = {0};
     (is_warning ? mux_render_warning : mux_render_error)(&report, name, text, error);
     if (mux_buffer_terminate(&report))
-        fputs(report.data, stderr);
+        mux_print_diagnostic(command_colour(), "%s", report.data);
     else
-        complain(reader->program, error);
+        report_error(error);
     mux_buffer_free(&report);
     return false;
 }
@@ -81,10 +81,10 @@ static mux_parse_options options_of(const query_reader *reader, mux_error *warni
     return options;
 }
 
-static bool show_outcome(const query_reader *reader, const char *name, mux_str text, bool ok,
-                         const mux_error *error, const mux_error *warning) {
+static bool show_outcome(const char *name, mux_str text, bool ok, const mux_error *error,
+                         const mux_error *warning) {
     if (!ok || warning->code)
-        show(reader, name, text, ok, ok ? warning : error);
+        show(name, text, ok, ok ? warning : error);
     return ok;
 }
 
@@ -93,27 +93,34 @@ static bool parse(const query_reader *reader, mux_language language, const char 
     mux_error error, warning;
     mux_parse_options options = options_of(reader, &warning);
     bool ok = mux_select_by_text(logic, language, text, &options, selection, &error);
-    return show_outcome(reader, name, text, ok, &error, &warning);
+    return show_outcome(name, text, ok, &error, &warning);
 }
 
-static bool explain_missing_file(const query_reader *reader, const char *path, mux_error *error) {
+static bool report_unreadable_query(const char *path, const mux_error *error) {
+    bool may_be_query = strpbrk(path, "[]<>@&|*( $") || strstr(path, "//") || !strchr(path, '.') ||
+                        (path[0] == '.' && !strchr(path, '/'));
+    return complain("%s%s", error->message,
+                    may_be_query ? "; to give the query itself, use -x for XPath or -e for "
+                                   "μXPath, and quote it"
+                                 : "");
+}
+
+static bool has_ending(const char *path, const char *endings) {
     const char *ending = strrchr(path, '.');
-    if (strpbrk(path, "[]<>@&|*( $") || strstr(path, "//") || !ending ||
-        (path[0] == '.' && !strchr(path, '/')))
-        mux_fail(error, error->code,
-                 "%s; to give the query itself, use -x for XPath or -e for μXPath", error->message);
-    return complain(reader->program, error);
+    return ending && mux_str_is_among(mux_str_of(ending), mux_str_of(endings));
 }
 
 /* Without -x or -e, the first file is taken for the query, even if it was meant as input. */
 static bool names_a_document(const char *path) {
-    static const char *const endings[] = {".xml",    ".xhtml", ".html", ".svg", ".json", ".jsonl",
-                                          ".ndjson", ".gz",    ".bz2",  ".xz",  ".zst"};
-    const char *ending = strrchr(path, '.');
-    for (size_t i = 0; ending && i < MUX_COUNT_OF(endings); i++)
-        if (strcmp(ending, endings[i]) == 0)
-            return true;
-    return false;
+    return has_ending(path, ".xml|.xhtml|.html|.svg|.json|.jsonl|.ndjson|.gz|.bz2|.xz|.zst");
+}
+
+/* A file with one of these endings may hold μXPath, so this waits until it has failed as that. */
+static void advise_on_ending(const char *path) {
+    if (has_ending(path, ".dtd|.xsd|.sdtd"))
+        complain("note: a schema goes after --%s", strrchr(path, '.') + 1);
+    else if (has_ending(path, ".htm|.zip|.tar|.tgz"))
+        complain("note: if %s is the input, give XPath with -x, or μXPath with -e", path);
 }
 
 static bool read_query_file(const query_reader *reader, mux_language language, const char *path,
@@ -122,43 +129,42 @@ static bool read_query_file(const query_reader *reader, mux_language language, c
     mux_str text;
     mux_error error;
     bool is_rules = language == MUX_LANGUAGE_RULES;
-    if (is_rules && !reader->options.allows_values) {
-        mux_fail(&error, MUX_ERROR_ARGUMENT, "expected one query, found the set of rules %s", path);
-        return complain(reader->program, &error);
-    }
-    if (!is_rules && names_a_document(path)) {
-        mux_fail(&error, MUX_ERROR_ARGUMENT,
-                 "expected a query, found the document %s; give XPath with -x, or μXPath with -e",
-                 path);
-        return complain(reader->program, &error);
-    }
+    if (is_rules && !reader->options.allows_values)
+        return complain("expected one query, found the set of rules %s", path);
+    if (!is_rules && names_a_document(path))
+        return complain(
+            "expected a query, found the document %s; give XPath with -x, or μXPath with -e", path);
     bool ok = (mux_read_file(path, &bytes, &error) ||
-               (is_rules ? complain(reader->program, &error)
-                         : explain_missing_file(reader, path, &error))) &&
+               (is_rules ? report_error(&error) : report_unreadable_query(path, &error))) &&
               (mux_decode_query_file(logic, mux_buffer_str(&bytes), &text, &error) ||
-               show(reader, path, text, false, &error)) &&
+               show(path, text, false, &error)) &&
               parse(reader, language, path, text, logic, selection);
+    if (!ok && !is_rules && bytes.size)
+        advise_on_ending(path);
     mux_buffer_free(&bytes);
     return ok;
 }
 
-/* A misspelt path must not pass for an XPath that finds nothing, so the word may have neither a
- * query file's ending nor a folder that exists. */
-static bool is_xpath_for_a_file(const char *word) {
-    const char *ending = strrchr(word, '.');
+/* Whether an operand that stands for a query file is an XPath, as in `muxq //book`. A misspelt file
+ * name must not run as an XPath that finds nothing. So the word may have no file's ending, and if
+ * it starts with a folder that exists, such as /root, it needs a predicate, a call or an attribute.
+ */
+static bool is_bare_xpath(const char *word) {
+    if (strcmp(word, "/") == 0)
+        return true;
     if (access(word, F_OK) == 0 || mux_language_of_file(word) != MUX_LANGUAGE_MX ||
-        (ending && strcmp(ending, ".mx") == 0) || names_a_document(word))
+        has_ending(word, ".mx") || names_a_document(word))
         return false;
     if (word[0] != '/')
-        return strstr(word, "(/") != NULL;
+        return strstr(word, "(/") || strstr(word, " //") || strncmp(word, ".//", 3) == 0;
     char top[NAME_MAX + 2];
     (void)snprintf(top, sizeof top, "/%.*s", (int)strcspn(word + 1, "/"), word + 1);
-    return word[1] == '/' || access(top, F_OK) != 0;
+    return word[1] == '/' || strpbrk(word, "[(") || strstr(word, "/@") || access(top, F_OK) != 0;
 }
 
 bool read_query(const query_reader *reader, query_source source, mux_logic *logic,
                 mux_selection *selection) {
-    if (source.form == QUERY_FILE && is_xpath_for_a_file(source.text))
+    if (source.form == QUERY_FILE && is_bare_xpath(source.text))
         source.form = QUERY_XPATH;
     if (source.form == QUERY_FILE)
         return read_query_file(reader, mux_language_of_file(source.text), source.text, logic,
@@ -175,5 +181,5 @@ bool read_field(const query_reader *reader, const char *text, mux_selection *sel
     mux_error error, warning;
     mux_parse_options options = options_of(reader, &warning);
     bool ok = mux_select_field(mux_str_of(text), &options, selection, &error);
-    return show_outcome(reader, "--field", mux_str_of(text), ok, &error, &warning);
+    return show_outcome("--field", mux_str_of(text), ok, &error, &warning);
 }

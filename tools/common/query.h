@@ -4,7 +4,7 @@
 #include "frontend/frontend.h"
 #include "tools/common/command.h"
 
-/* Ids from 100 to 199 are these; a command's own start at 200. */
+/* The flags of tools/common have the ids from 100 to 199, and a command's own start at 200. */
 enum {
     FLAG_EXPRESSION = 100,
     FLAG_XPATH,
@@ -29,9 +29,8 @@ typedef struct query_source {
     const char *text; /* or the path */
 } query_source;
 
-/* Set `program` and zero the rest. Arguments are borrowed. */
+/* Start with all zeros. Arguments are borrowed. */
 typedef struct query_reader {
-    const char *program;
     const char *expression_flag; /* what errors call μXPath text; NULL for -e */
     mux_parse_options options;
     MUX_ARRAY(mux_binding) bindings;

@@ -8,6 +8,7 @@
 #include "ir/print/wata.h"
 #include "runtime/support/suggest.h"
 
+/* These two macros fit each printer to a signature of emit_kind. */
 #define FROM_UNIT(function, statement)                                                       \
     static bool function(const emit_request *request, const mux_unit *unit, mux_buffer *out, \
                          mux_error *error) {                                                 \

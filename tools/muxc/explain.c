@@ -4,6 +4,7 @@
 #include "ir/logic/cost.h"
 #include "ir/wata/guide.h"
 #include "runtime/abi/obstacle.h"
+#include "tools/common/command.h"
 
 static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_error *error) {
     mux_cost cost;
@@ -12,8 +13,10 @@ static bool explain_cost(const mux_selection *selection, mux_buffer *out, mux_er
     mux_buffer_printf(out, "time: %s\n", mux_growth_words(cost.growth));
     if (cost.growth != MUX_LINEAR) {
         mux_buffer_printf(out, "  %s\n", cost.reason);
+        size_t start = out->size;
         mux_render_excerpt(out, cost.query, (size_t)(cost.source.data - cost.query.data),
                            cost.source.size);
+        paint_output(out, start, MUX_STYLE_EXCERPT);
     }
     return true;
 }
@@ -22,7 +25,8 @@ static bool is_closed(const mux_guide *guide, uint32_t parent, size_t name_class
     return guide->states[mux_guide_next(guide, parent, name_class)].is_closed;
 }
 
-/* The names of the elements that can be the outermost closed ones. */
+/* A record is an outermost element whose state in the guide is closed, and so is kept whole. The
+ * last class of names stands for all that the query does not mention. */
 static void list_records(const mux_guide *guide, mux_buffer *out) {
     const char *separator = ", keeping whole each ";
     for (size_t name_class = 0; name_class <= guide->name_count; name_class++) {

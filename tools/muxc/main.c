@@ -9,7 +9,7 @@
 #include "tools/muxc/explain.h"
 #include "tools/muxc/symbol.h"
 
-#define PROGRAM "muxc"
+const char command_name[] = "muxc";
 
 static const char usage[] =
     "Usage: muxc [-o OUT] [--emit KIND] [OPTION...] QUERY\n"
@@ -31,9 +31,7 @@ enum {
     FLAG_STATIC,
     FLAG_CPU,
     FLAG_ANY_CONTEXT,
-    FLAG_EXPLAIN,
-    FLAG_HELP,
-    FLAG_VERSION
+    FLAG_EXPLAIN
 };
 
 static const mux_flag own_flags[] = {
@@ -44,14 +42,16 @@ static const mux_flag own_flags[] = {
     {FLAG_STATIC, 0, "static", NULL, "link a filter that needs no shared library"},
     {FLAG_CPU, 0, "cpu", "any|native", "build every variant, or only this CPU's"},
     {FLAG_ANY_CONTEXT, 0, "any-context", NULL, "for MONA: relative XPaths start at a free node"},
-    {FLAG_HELP, 'h', "help", NULL, "show this help"},
-    {FLAG_VERSION, 0, "version", NULL, "show the version"},
     {0}};
 
-static const mux_flag *const tables[] = {query_flags, schema_flags, job_flags, own_flags, NULL};
+static const mux_flag *const tables[] = {query_flags, schema_flags,     job_flags,
+                                         own_flags,   mux_common_flags, NULL};
 
 static const mux_flag_advice advice[] = {
-    {"-t|--text|-c|--count|--index|--path|--jsonl|--records|--split|--param|--load-dtd|-j",
+    {"-t|--text|-c|--count|--index|--path|--jsonl|--json|--csv|--tsv|--excel|--svrl|-l|"
+     "--files-with-matches|-q|--quiet|-0|--null|-m|--max-count|--exit-status|--param|--format|"
+     "--records|--split|--plan|--resume|--keep-going|--recover|--include|--load-dtd|-j|--jobs|--"
+     "stats",
      "give it to the filter when you run that"},
     {0}};
 
@@ -63,10 +63,9 @@ typedef struct invocation {
     const char *output;
 } invocation;
 
-static bool take_flag(invocation *call, int flag, const char *value, mux_error *error) {
+static bool take_flag(void *context, int flag, const char *value, mux_error *error) {
+    invocation *call = context;
     switch (flag) {
-    case MUX_FLAG_ERROR:
-        return false;
     case FLAG_OUTPUT:
         call->output = strcmp(value, "-") ? value : NULL;
         return true;
@@ -135,9 +134,9 @@ static bool check(const invocation *call, mux_error *error) {
     return true;
 }
 
-static int compile(invocation *call) {
+static bool compile(invocation *call) {
     if (!read_job(&call->job))
-        return EXIT_TROUBLE;
+        return false;
     const mux_parse_options *options = &call->job.reader.options;
     call->request.selection = &call->job.selection;
     call->request.most_states = options->most_states ? options->most_states : MUX_DEFAULT_STATES;
@@ -149,30 +148,18 @@ static int compile(invocation *call) {
                               : emit(call->kind, &call->request, &out, &error)) &&
               (!call->output || mux_write_file(call->output, mux_buffer_str(&out),
                                                call->kind->form == EMIT_PROGRAM, &error));
-    int status = !ok ? fail_with(PROGRAM, &error) : call->output ? 0 : print_text(PROGRAM, &out);
+    ok = ok ? call->output || print_text(&out) : report_error(&error);
     mux_buffer_free(&out);
-    return status;
-}
-
-static int run(char **arguments, invocation *call) {
-    mux_flag_reader flags = {tables, .arguments = arguments, .advice = advice};
-    mux_error error;
-    const char *value;
-    for (int flag; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;) {
-        if (flag == FLAG_HELP)
-            return print_help(PROGRAM, usage, tables);
-        if (flag == FLAG_VERSION)
-            return print_version(PROGRAM);
-        if (!take_flag(call, flag, value, &error))
-            return fail_with(PROGRAM, &error);
-    }
-    return compile(call);
+    return ok;
 }
 
 int main(int argc, char **argv) {
+    static const command_line line = {usage, tables, advice, take_flag};
     signal(SIGCHLD, SIG_DFL); /* a parent that ignores it would hide how cc ended */
-    invocation call = {.job.reader.program = PROGRAM, .kind = find_emit_kind("exe", NULL)};
-    int status = run(argv + (argc > 0), &call);
+    invocation call = {.kind = find_emit_kind("exe", NULL)};
+    int status;
+    if (read_arguments(&line, argv + (argc > 0), &call, &status))
+        status = compile(&call) ? EXIT_SUCCESS : MUX_EXIT_TROUBLE;
     job_free(&call.job);
     return status;
 }

@@ -38,8 +38,9 @@ static bool is_ours(const char *name) {
            strcmp(name, MUX_DEFAULT_NAME) != 0;
 }
 
-/* The linker lets a program's own `select` stand in for the library's without a word, and calls
- * then jump into data. These bring libc; the runtime's other libraries prefix their names. */
+/* The linker silently lets an evaluator named `select` replace libc's function, and calls then jump
+ * into data. dlsym finds libc through these two; the runtime's other libraries prefix their names.
+ */
 static bool is_in_a_library(const char *name) {
     static const char *const libraries[] = {"libm.so.6", "libz.so.1"};
     bool found = false;

@@ -1,7 +1,6 @@
 #include "tools/muxcheck/answer.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 #include "runtime/support/file.h"
 
@@ -45,8 +44,14 @@ static void add_details(mux_buffer *out, bool json, const answer *found) {
 }
 
 static void write_text(mux_buffer *out, const answer *found) {
-    mux_buffer_printf(out, "%s\n", words[found->verdict]);
+    static const mux_style styles[] = {
+        [YES] = MUX_STYLE_SUCCESS, [NO] = MUX_STYLE_ERROR, [UNKNOWN] = MUX_STYLE_WARNING};
+    mux_buffer_puts(out, words[found->verdict]);
+    paint_output(out, 0, styles[found->verdict]);
+    mux_buffer_put(out, '\n');
+    size_t start = out->size;
     mux_buffer_append(out, found->example.xml.data, found->example.xml.size);
+    paint_output(out, start, MUX_STYLE_XML);
     for (size_t i = 0; i < found->certain.count; i++)
         mux_buffer_printf(out, "%s\n", found->certain.items[i]);
     add_details(out, false, found);
@@ -79,56 +84,53 @@ static void write_json(mux_buffer *out, const answer *found) {
     add_detail(out, true, "omits_default", found->omitted_default);
     add_details(out, true, found);
     mux_buffer_puts(out, "}\n");
+    paint_output(out, 0, MUX_STYLE_JSON);
 }
 
-#define NOTE PROGRAM ": note: "
-
-static void add_notes(const answer *found) {
+static void print_notes(const answer *found) {
     if (found->has_parameters && found->example.xml.size)
-        fprintf(stderr, NOTE "in this example, each %s$parameter has its own name for a value\n",
-                found->example.parameters.size ? "other " : "");
+        complain("note: in this example, each %s$parameter has its own name for a value",
+                 found->example.parameters.size ? "other " : "");
     if (found->wildcard_name)
-        fprintf(stderr,
-                NOTE "the schema admits '%s' here only through a wildcard or an untyped "
-                     "element; is it misspelt?\n",
-                found->wildcard_name);
+        complain("note: the schema admits '%s' here only through a wildcard or an untyped "
+                 "element; is it misspelt?",
+                 found->wildcard_name);
     if (found->omitted_default)
-        fprintf(stderr,
-                NOTE "this example leaves out @%s, and may fail where the schema's default is "
-                     "filled in\n",
-                found->omitted_default);
+        complain("note: this example leaves out @%s, and may fail where the schema's default is "
+                 "filled in",
+                 found->omitted_default);
     if (found->assumes_prefixes)
-        fputs(NOTE "this assumes that documents write each name with the prefix that the "
-                   "queries use, or none if they use none; --any-prefix drops that\n",
-              stderr);
+        complain("note: this assumes that documents write each name with the prefix that the "
+                 "queries use, or none if they use none; --any-prefix drops that");
     if (found->assumes_spacing)
-        fputs(NOTE "this assumes that enumerated, fixed and Boolean values have no extra blanks; "
-                   "--any-spacing drops that\n",
-              stderr);
+        complain(
+            "note: this assumes that enumerated, fixed and Boolean values have no extra blanks; "
+            "--any-spacing drops that");
     if (found->assumes_types)
-        fputs(NOTE "this assumes that no xsi:type respells a value, or gets an undeclared element "
-                   "past a strict wildcard; --any-type drops that\n",
-              stderr);
+        complain(
+            "note: this assumes that no xsi:type respells a value, or gets an undeclared element "
+            "past a strict wildcard; --any-type drops that");
     if (found->assumes_plain)
-        fputs(NOTE "this assumes that documents have xsi:type only where the old schema needs it, "
-                   "and against a DTD no xmlns, xsi or comment in an empty element\n",
-              stderr);
+        complain(
+            "note: this assumes that documents have xsi:type only where the old schema needs it, "
+            "and against a DTD no xmlns, xsi or comment in an empty element");
     if (found->is_vacuous)
-        fputs(NOTE "no document meets the constraints, so this says nothing about the queries\n",
-              stderr);
+        complain("note: no document meets the constraints, so this says nothing about the queries");
 }
 
 int give_answer(const request *asked, const answer *found) {
     mux_str xml = mux_buffer_str(&found->example.xml);
     mux_error error;
-    if (asked->witness_path && xml.size && !mux_write_file(asked->witness_path, xml, false, &error))
-        return fail_with(PROGRAM, &error);
+    if (asked->witness_path && xml.size &&
+        !mux_write_file(asked->witness_path, xml, false, &error)) {
+        report_error(&error);
+        return MUX_EXIT_TROUBLE;
+    }
     mux_buffer out = {0};
     (asked->json ? write_json : write_text)(&out, found);
-    int status = print_text(PROGRAM, &out);
-    mux_buffer_free(&out);
-    add_notes(found);
-    return status ? status : (int)found->verdict;
+    bool ok = print_text(&out);
+    print_notes(found);
+    return ok ? (int)found->verdict : MUX_EXIT_TROUBLE;
 }
 
 void answer_free(answer *found) {

@@ -21,14 +21,13 @@ typedef struct answer {
     const char *wildcard_name;   /* one that only a wildcard of the schema admits; or NULL */
     const char *omitted_default; /* an attribute that the example leaves out; or NULL */
 
-    /* Without an example: the proof may fail under --any-prefix, --any-spacing or --any-type; or it
-     * holds because no document meets the constraints. */
-    bool assumes_prefixes, assumes_spacing, assumes_types, is_vacuous;
+    /* For a proof: it may not hold under --any-prefix, --any-spacing or --any-type. */
+    bool assumes_prefixes, assumes_spacing, assumes_types;
+    bool is_vacuous; /* it holds because no document meets the constraints */
 
-    /* For compatible: a yes is of documents without needless xsi attributes; why the new schema
-     * rejects the example. */
-    bool assumes_plain;
-    mux_error violation;
+    /* For compatible. */
+    bool assumes_plain;  /* the yes covers only documents without needless xsi attributes */
+    mux_error violation; /* why the new schema rejects the example */
 
     bool is_list; /* for certain without --node */
     argument_list certain;

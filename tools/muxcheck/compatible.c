@@ -7,6 +7,7 @@ typedef struct validators {
     answer *found;
 } validators;
 
+/* An example is confirmed if libxml2 accepts it under the old schema and not under the new. */
 static mux_judgement judge_both(void *caller, const mux_candidate *candidate, mux_error *error) {
     validators *v = caller;
     double start = milliseconds_now();
@@ -35,8 +36,9 @@ bool decide_compatible(const request *asked, answer *found, mux_error *error) {
     mux_schema *new = old ? mux_schema_read(&v.new.source, error) : NULL;
     double start = milliseconds_now();
     mux_solution solution;
-    bool ok = new &&mux_find_breaking_document(old, new, judge_both, &v, &solution, error) &&
-              (!found->example.xml.failed || mux_fail_memory(error));
+    bool ok =
+        new != NULL &&mux_find_breaking_document(old, new, judge_both, &v, &solution, error) &&
+        (!found->example.xml.failed || mux_fail_memory(error));
     if (ok) {
         found->verdict = solution.verdict == MUX_UNSATISFIABLE ? YES
                          : solution.verdict == MUX_SATISFIABLE ? NO

@@ -11,7 +11,7 @@ typedef struct inquiry {
     watchdog *dog;
     answer *found;
     mux_error *error;
-    MUX_ARRAY(mux_str) hints;
+    MUX_ARRAY(mux_str) hints; /* values for the solver to try in an example */
     judge judge;
     mux_validator validator;
     mux_regulars pool;
@@ -19,6 +19,11 @@ typedef struct inquiry {
     bool has_proof;
     bool failed;
 } inquiry;
+
+static void fail_memory(inquiry *q) {
+    mux_fail_memory(q->error);
+    q->failed = true;
+}
 
 static mux_judgement ask_judge(void *caller, const mux_candidate *candidate, mux_error *error) {
     return judge_example(&((inquiry *)caller)->judge, candidate, error);
@@ -28,7 +33,8 @@ static void show_round(void *caller, uint32_t round) {
     atomic_store(&((inquiry *)caller)->dog->round, round);
 }
 
-/* XML Schema's patterns are near enough to PCRE's, once anchors and options are gone. */
+/* Adds a string that probably matches a PCRE pattern. The sampler reads XML Schema's patterns,
+ * which are near enough once anchors and inline options are removed. */
 static void add_hint(inquiry *q, mux_str pattern) {
     mux_buffer plain = {0}, sample = {0};
     for (const char *at = pattern.data; *at; at++) {
@@ -46,11 +52,12 @@ static void add_hint(inquiry *q, mux_str pattern) {
     }
     mux_xsd_sample_pattern(mux_buffer_str(&plain), &sample);
     if (!MUX_PUSH(q->hints, mux_arena_str(&q->given->logic->arena, mux_buffer_str(&sample))))
-        q->failed = !mux_fail_memory(q->error);
+        fail_memory(q);
     mux_buffer_free(&plain);
     mux_buffer_free(&sample);
 }
 
+/* Looks through the value tests for parameters, and for constant patterns to take hints from. */
 static void survey_tests(inquiry *q) {
     const mux_logic *logic = q->given->logic;
     for (size_t i = 0; i < logic->values.count; i++) {
@@ -97,14 +104,15 @@ static bool has_odd_casts(const mux_schema *schema) {
     return false;
 }
 
-/* Whether the proof still stands with the option set. If not, it is cleared again. */
+/* Whether the proof still holds with this option of the problem set. It stays set only if so. */
 static bool stands_with(mux_problem *problem, bool *option) {
     *option = true;
-    return *option = mux_is_soon_refuted(*problem);
+    *option = mux_is_soon_refuted(*problem);
+    return *option;
 }
 
-/* Tries a proof again without each assumption, and keeps only those that it may need. Mostly it
- * needs none, so that is tried first. */
+/* Tries a proof again without each assumption, and keeps only those that it may need. Usually it
+ * needs none, so dropping them all is tried first. */
 static void note_assumptions(inquiry *q, search_goal goal) {
     const premises *given = q->given;
     mux_problem wider = problem_of(q, goal, given->prefixes),
@@ -130,7 +138,7 @@ static mux_solution solve(inquiry *q, search_goal goal) {
     return solution;
 }
 
-/* An example reads better without a wildcard. If there is no such example, the first stays. */
+/* An example reads better if it uses no wildcard of the schema. If all do, the first one stays. */
 static void avoid_wildcard(inquiry *q, search_goal goal, mux_solution *solution) {
     mux_problem problem = problem_of(q, goal, q->given->prefixes);
     problem.declared_name = &solution->wildcard_name;
@@ -147,7 +155,7 @@ static void avoid_wildcard(inquiry *q, search_goal goal, mux_solution *solution)
     }
 }
 
-/* Whether there is such an example. */
+/* Whether some document meets the goal. It then becomes the answer's example. */
 static verdict look_for(inquiry *q, search_goal goal) {
     answer *found = q->found;
     goal.assumed = mux_and(q->given->logic, goal.assumed, q->given->assumed);
@@ -185,7 +193,7 @@ static verdict opposite(verdict of) {
     return of == UNKNOWN ? of : of == YES ? NO : YES;
 }
 
-/* Two claims, of which the first has not been refuted. */
+/* The conjunction of two verdicts, of which the first is not NO. */
 static verdict both(verdict first, verdict second) {
     return second == YES ? first : second;
 }
@@ -220,7 +228,7 @@ static verdict list_certain(inquiry *q) {
         verdict certain = is_certain(q, node);
         complete &= certain != UNKNOWN;
         if (certain == YES && !MUX_PUSH(found->certain, node->text))
-            q->failed = !mux_fail_memory(q->error);
+            fail_memory(q);
     }
     witness_free(&found->example);
     found->omitted_default = NULL;

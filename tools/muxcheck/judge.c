@@ -5,7 +5,7 @@
 #include "ir/schema/constraint.h"
 #include "ir/solver/reductions.h"
 
-/* What is evaluated, in this order. */
+/* The queries that are run on a candidate, in this order. */
 typedef enum part {
     FIRST,
     SECOND,
@@ -15,6 +15,7 @@ typedef enum part {
     PART_COUNT
 } part;
 
+/* The judging of one candidate. */
 typedef struct trial {
     judge *judge;
     const mux_candidate *candidate;
@@ -33,6 +34,7 @@ mux_formula sought_by(mux_logic *logic, search_goal goal) {
     return mux_and(logic, sought, goal.in_second ? second : mux_not(logic, second));
 }
 
+/* A parameter that the candidate does not set gets its own name for a value. */
 static bool set_parameters(judge *j, const mux_candidate *candidate, mux_error *error) {
     const mux_logic *logic = j->given->logic;
     mux_options_free(j->options);
@@ -55,7 +57,7 @@ static bool set_parameters(judge *j, const mux_candidate *candidate, mux_error *
     return true;
 }
 
-/* NULL if it fails, or has a mark that no document can settle. */
+/* NULL if it fails, or if a mark other than the context is left, which no document could show. */
 static const mux_query *compile(trial *t, part which, mux_selection selection) {
     const premises *given = t->judge->given;
     struct compiled *slot = &t->judge->compiled[which];
@@ -86,7 +88,7 @@ static bool contains(const mux_result *result, mux_node node) {
     return false;
 }
 
-/* MUX_NO_NODE if there is none. */
+/* The first node that meets the goal, or MUX_NO_NODE. */
 static mux_node find_node(trial *t) {
     search_goal goal = t->judge->goal;
     if (!evaluate(t, FIRST, *goal.first) || !mux_result_count(t->results[FIRST]) ||
@@ -177,8 +179,10 @@ mux_judgement judge_example(void *context, const mux_candidate *candidate, mux_e
     for (part which = 0; which < PART_COUNT; which++)
         mux_result_free(t.results[which]);
     mux_doc_free(t.doc);
-    if (j->confirmed.xml.failed || j->confirmed.parameters.failed)
-        t.failed = !mux_fail_memory(error);
+    if (j->confirmed.xml.failed || j->confirmed.parameters.failed) {
+        mux_fail_memory(error);
+        t.failed = true;
+    }
     j->milliseconds += milliseconds_now() - start;
     return t.failed ? MUX_NOT_JUDGED : judgement;
 }

@@ -1,5 +1,5 @@
-/* Runs a would-be example through the compiler and runtime that muxq uses, each query by itself,
- * and through the schema's validator. */
+/* Confirms an example that the solver proposes, independently of the solver: it compiles each query
+ * as muxq would, runs it on the example, and validates that against the schema. */
 #pragma once
 
 #include "ir/logic/mark.h"
@@ -14,15 +14,15 @@ typedef struct search_goal {
     bool in_second;
 } search_goal;
 
-/* Holds at such a node. */
+/* The formula that holds at the goal's node. */
 mux_formula sought_by(mux_logic *logic, search_goal goal);
 
-/* Its strings are for mux_free, and NULL where there is nothing to say. */
+/* A confirmed example. It owns its strings, and a path is NULL if there is no such node. */
 typedef struct witness {
     mux_buffer xml; /* ends in a newline */
     char *path, *context_path;
     int64_t index;
-    mux_buffer parameters; /* the name and the value of each that is not its own value, with NULs */
+    mux_buffer parameters; /* name NUL value NUL, for each whose value is not its name */
 } witness;
 
 /* Set the first four and zero the rest. */
@@ -38,13 +38,13 @@ typedef struct judge {
     struct compiled {
         mux_query *query;
         mux_formula context; /* that it was compiled for */
-    } compiled[5];
+    } compiled[5]; /* one for each `part` of judge.c, kept from one candidate to the next */
 } judge;
 
-/* For mux_problem. */
+/* The `judge` of a mux_problem, with a judge for its context. */
 mux_judgement judge_example(void *context, const mux_candidate *candidate, mux_error *error);
 
-/* All but `confirmed`. */
+/* Frees all but `confirmed`. */
 void judge_free(judge *j);
 void witness_free(witness *w);
 

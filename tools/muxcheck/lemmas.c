@@ -24,7 +24,7 @@ static bool reads_node(mux_term term) {
 static bool find_subject(mux_value_test test, mux_name_test *subject) {
     const mux_term *first = NULL;
     for (const mux_term *term = test.terms; term < test.terms + test.count; term++) {
-        /* A term that came after round() may read other nodes. */
+        /* The operators after MUX_TERM_ROUND may read other nodes. */
         if (term->op == MUX_TERM_PARAMETER || term->op > MUX_TERM_ROUND ||
             (term->op >= MUX_TERM_NAME && term->op <= MUX_TERM_NAMESPACE_URI))
             return false;

@@ -1,10 +1,10 @@
-/* What the runtime can tell the solver about the tests that it cannot see into. */
+/* Facts about the value tests that the solver cannot analyse, found by running those tests. */
 #pragma once
 
 #include "ir/regular/regular.h"
 #include "tools/muxcheck/premises.h"
 
-/* A formula for the top of a tree that is true of every document. For each such test that reads one
- * value, it has the outcome where that value is missing, or is a constant of the queries or of the
- * schema. A test that fails to run is left out. */
+/* A formula that holds at the top of every document. For each such test of one value, it gives the
+ * outcome for a missing value and for each constant of the queries and the schema: for `@n * 2 > 5`
+ * and the constant "3", that @n = "3" implies the test. A test that fails to run is left out. */
 mux_formula computed_lemmas(const premises *given, mux_regulars *pool);

@@ -3,6 +3,8 @@
 #include "tools/muxcheck/decide.h"
 #include "tools/muxcheck/lint.h"
 
+const char command_name[] = "muxcheck";
+
 static int answer_question(const request *asked, watchdog *dog) {
     mux_error error;
     premises given = {0};
@@ -12,9 +14,9 @@ static int answer_question(const request *asked, watchdog *dog) {
     bool decided = compares ? decide_compatible(asked, &found, &error)
                             : read && decide(asked, &given, dog, &found, &error);
     watchdog_stop(dog);
-    int status = decided ? give_answer(asked, &found)
-                 : read  ? fail_with(PROGRAM, &error)
-                         : EXIT_TROUBLE;
+    if (read && !decided)
+        report_error(&error);
+    int status = decided ? give_answer(asked, &found) : MUX_EXIT_TROUBLE;
     answer_free(&found);
     premises_free(&given);
     return status;
@@ -22,9 +24,8 @@ static int answer_question(const request *asked, watchdog *dog) {
 
 static int run(const request *asked) {
     watchdog dog;
-    mux_error error;
-    if (!watchdog_start(&dog, asked, &error))
-        return fail_with(PROGRAM, &error);
+    if (!watchdog_start(&dog, asked))
+        return MUX_EXIT_TROUBLE;
     int status = asked->question == QUESTION_LINT ? lint(asked) : answer_question(asked, &dog);
     watchdog_stop(&dog);
     return status;
@@ -32,8 +33,8 @@ static int run(const request *asked) {
 
 int main(int argc, char **argv) {
     request asked;
-    int status = read_request(argv + (argc > 0), &asked);
-    if (status == REQUEST_READY)
+    int status;
+    if (read_request(argv + (argc > 0), &asked, &status))
         status = run(&asked);
     request_free(&asked);
     return status;

@@ -52,18 +52,17 @@ static bool read_identifier(const request *asked, const char *flag, const char *
     return true;
 }
 
-/* A schema's reader sees to the root's name itself. */
-static bool read_root(const request *asked, premises *p, mux_error *error) {
+/* --root without a schema. With one, the schema's reader applies it. */
+static bool read_root(const request *asked, premises *p) {
     mux_str name = mux_str_of(asked->schema.root);
     size_t size = mux_name_size(name, 0);
     if (size && name.data[size] == ':' && mux_name_size(name, size + 1))
         size += 1 + mux_name_size(name, size + 1);
     mux_name_test test;
     if (!size || size != name.size)
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "--root: '%s' is not an XML name", name.data);
+        return complain("--root: '%s' is not an XML name", name.data);
     if (!mux_resolve_name(&asked->reader.options, MUX_ELEMENT, name, &test))
-        return mux_fail(error, MUX_ERROR_ARGUMENT, "--root: bind the prefix of '%s' with -N",
-                        name.data);
+        return complain("--root: bind the prefix of '%s' with -N", name.data);
     assume(p, mux_at_root(p->logic, mux_spelt_name(p->logic, test)));
     return true;
 }
@@ -82,13 +81,12 @@ static bool read_constraints(const request *asked, premises *p) {
     mux_error error;
     if (asked->schema.path && !p->schema)
         return (p->schema = p->owned_schema = mux_schema_read(&asked->schema, &error)) ||
-               complain(PROGRAM, &error);
-    return p->schema || !asked->schema.root || read_root(asked, p, &error) ||
-           complain(PROGRAM, &error);
+               report_error(&error);
+    return p->schema || !asked->schema.root || read_root(asked, p);
 }
 
 /* path = step { ";" step }    step = "self" | "fchild" | "right"
- * It holds where the path from the root ends. False if the text is no path. */
+ * `end` holds at the node where the path from the root ends. False if the text is no path. */
 static bool read_path(mux_logic *logic, const char *text, mux_formula *end) {
     mux_formula element = mux_is_kind(logic, MUX_ELEMENT);
     *end = mux_is_root(logic);
@@ -110,32 +108,26 @@ static bool read_path(mux_logic *logic, const char *text, mux_formula *end) {
 static bool read_reference(const request *asked, const char *flag, const char *text, premises *p,
                            reference *out) {
     mux_formula end;
-    mux_error error;
     *out = (reference){text, .is_path = read_path(p->logic, text, &end)};
     out->selection = mux_select(p->logic, end, MUX_VIEW_ELEMENTS);
-    if (!out->is_path && text[strcspn(text, ";\"'<[")] == ';') {
-        mux_fail(&error, MUX_ERROR_ARGUMENT,
-                 "%s: a path from the root has only the steps fchild and right, unlike '%s'", flag,
-                 text);
-        return complain(PROGRAM, &error);
-    }
+    if (!out->is_path && text[strcspn(text, ";\"'<[")] == ';')
+        return complain("%s: a path from the root has only the steps fchild and right, unlike '%s'",
+                        flag, text);
     return out->is_path || read_identifier(asked, flag, text, p, &out->selection);
 }
 
-/* The same text again is the same candidate. */
+/* A reference that is given twice is one candidate. NULL after an error, which is printed. */
 static const reference *add_candidate(const request *asked, const char *flag, const char *text,
                                       premises *p) {
     for (size_t i = 0; i < p->candidates.count; i++)
         if (strcmp(p->candidates.items[i].text, text) == 0)
             return &p->candidates.items[i];
     reference added;
-    mux_error error;
     if (!read_reference(asked, flag, text, p, &added))
         return NULL;
     if (MUX_PUSH(p->candidates, added))
         return &p->candidates.items[p->candidates.count - 1];
-    mux_fail_memory(&error);
-    complain(PROGRAM, &error);
+    report_no_memory();
     return NULL;
 }
 
@@ -164,9 +156,7 @@ static bool read_views(const request *asked, premises *p) {
 
 static bool start(const mux_schema *schema, premises *out) {
     *out = (premises){mux_logic_new(), MUX_VIEW_ELEMENTS, .assumed = MUX_TRUE, .schema = schema};
-    mux_error error;
-    mux_fail_memory(&error);
-    return out->logic || complain(PROGRAM, &error);
+    return out->logic || report_no_memory();
 }
 
 bool start_premises(const request *asked, const mux_schema *schema, premises *out) {
@@ -182,7 +172,7 @@ bool read_premises(const request *asked, premises *out) {
                         ? mux_prefixes_as_tested(out->logic, out->schema)
                         : MUX_TRUE;
     out->view = mux_view_for_atoms(out->logic, out->view);
-    return mux_logic_check(out->logic, &error) || complain(PROGRAM, &error);
+    return mux_logic_check(out->logic, &error) || report_error(&error);
 }
 
 void premises_free(premises *given) {

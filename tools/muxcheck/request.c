@@ -19,9 +19,7 @@ enum {
     FLAG_JSON,
     FLAG_WITNESS,
     FLAG_TIMEOUT,
-    FLAG_MAX_MEMORY,
-    FLAG_HELP,
-    FLAG_VERSION
+    FLAG_MAX_MEMORY
 };
 
 static const mux_flag constraint_flags[] = {
@@ -50,41 +48,37 @@ static const mux_flag output_flags[] = {
     {FLAG_TIMEOUT, 0, "timeout", "SECONDS", "answer unknown after this long"},
     {FLAG_MAX_MEMORY, 0, "max-memory", "SIZE",
      "answer unknown past this: 500K, 64M, 1G; 64 is 64M"},
-    {FLAG_HELP, 'h', "help", NULL, "print this help"},
-    {FLAG_VERSION, 0, "version", NULL, "print the version"},
     {0}};
 
-static const mux_flag *const tables[] = {
-    query_flags, schema_flags, constraint_flags, view_flags, lint_flags, output_flags, NULL};
+static const mux_flag *const tables[] = {query_flags, schema_flags, constraint_flags, view_flags,
+                                         lint_flags,  output_flags, mux_common_flags, NULL};
 
+static const char usage[] =
+    "Usage: muxcheck QUESTION [OPTION...] [QUERY...]\n"
+    "Answer a question about queries, for all XML documents at once.\n"
+    "\n"
+    "  sat Q          does Q select a node in some document?\n"
+    "  subset A B     does B select every node that A does?\n"
+    "  equiv A B      do A and B select the same nodes?\n"
+    "  disjoint A B   is no node selected by both?\n"
+    "  consistent     can a document meet all the constraints?\n"
+    "  implies Q      do the constraints make Q select the root?\n"
+    "  certain Q      given what the views have, must Q select the node?\n"
+    "  lint FILE      which XSLT or Schematron rules do nothing, or clash?\n"
+    "  compatible     does the second schema accept all that the first does?\n"
+    "\n"
+    "A QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
+    "A REF names one element: self for the root, steps (fchild;right) or a test (@id=\"x\").\n"
+    "The answer is yes, no or unknown, with the exit status 0, 1 or 3; an error is 2.\n"
+    "lint prints its findings instead, and exits with 1 if there are any.\n";
+
+/* In the order of `question`. */
 static const struct question_form {
     const char *name;
     size_t query_count;
-    const char *operands, *meaning;
-} forms[] = {
-#define X(id, name, count, operands, meaning) {name, count, operands, meaning},
-    QUESTIONS(X)
-#undef X
-};
-
-static int print_usage(void) {
-    mux_buffer text = {0};
-    mux_buffer_puts(&text, "Usage: muxcheck QUESTION [OPTION...] [QUERY...]\n"
-                           "Answer a question about queries, for all XML documents at once.\n\n");
-    for (const struct question_form *form = forms; form < forms + QUESTION_COUNT; form++)
-        mux_buffer_printf(&text, "  %s %-*s%s\n", form->name, 14 - (int)strlen(form->name),
-                          form->operands, form->meaning);
-    mux_buffer_puts(
-        &text,
-        "\nA QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
-        "A REF names one element: self for the root, steps (fchild;right) or a test (@id=\"x\").\n"
-        "The answer is yes, no or unknown, with the exit status 0, 1 or 3; an error is 2.\n"
-        "lint prints its findings instead, and exits with 1 if there are any.\n");
-    int status = mux_buffer_terminate(&text) ? print_help(PROGRAM, text.data, tables)
-                                             : print_text(PROGRAM, &text);
-    mux_buffer_free(&text);
-    return status;
-}
+} forms[QUESTION_COUNT] = {{"sat", 1},      {"subset", 2},     {"equiv", 2},
+                           {"disjoint", 2}, {"consistent", 0}, {"implies", 1},
+                           {"certain", 1},  {"lint", 1},       {"compatible", 0}};
 
 static bool take_question(request *r, const char *name, mux_error *error) {
     mux_suggestion suggestion = {.typed = mux_str_of(name)};
@@ -239,32 +233,40 @@ static bool check_request(const request *r, mux_error *error) {
     return true;
 }
 
-int read_request(char **arguments, request *out) {
-    *out = (request){
-        .question = QUESTION_COUNT, .reader.program = PROGRAM, .schema.with_odd_casts = true};
-    mux_flag_reader flags = {tables, .arguments = arguments};
-    mux_error error;
-    const char *value, *last_bare_entry = NULL;
-    for (int flag, last = 0; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;
-         last = flag) {
-        if (flag == FLAG_HELP || flag == FLAG_VERSION)
-            return flag == FLAG_HELP ? print_usage() : print_version(PROGRAM);
-        if (flag == MUX_FLAG_OPERAND && last == FLAG_HAS && out->question != QUESTION_COUNT) {
-            flag = FLAG_HAS;
-            last_bare_entry = value;
-        }
-        if (flag == MUX_FLAG_ERROR ||
-            !(flag == MUX_FLAG_OPERAND ? take_operand(out, value, &error)
-                                       : take_flag(out, flag, value, &error)))
-            return fail_with(PROGRAM, &error);
+/* "--has a b" is short for "--has a --has b", so an operand's meaning depends on the flag before.
+ */
+typedef struct request_reader {
+    request *request;
+    bool follows_has;
+    const char *last_bare_entry;
+} request_reader;
+
+static bool take_argument(void *context, int flag, const char *value, mux_error *error) {
+    request_reader *reader = context;
+    request *r = reader->request;
+    if (flag == MUX_FLAG_OPERAND && reader->follows_has && r->question != QUESTION_COUNT) {
+        flag = FLAG_HAS;
+        reader->last_bare_entry = value;
     }
+    reader->follows_has = flag == FLAG_HAS;
+    return flag == MUX_FLAG_OPERAND ? take_operand(r, value, error)
+                                    : take_flag(r, flag, value, error);
+}
+
+bool read_request(char **arguments, request *out, int *status) {
+    static const command_line line = {usage, tables, NULL, take_argument};
+    *out = (request){.question = QUESTION_COUNT, .schema.with_odd_casts = true};
+    request_reader reader = {.request = out};
+    if (!read_arguments(&line, arguments, &reader, status))
+        return false;
     /* In "--has a b Q.mx", only the lack of another query shows that the last is one. */
-    bool ends_in_query = !out->reader.sources.count && last_bare_entry &&
-                         out->entries.items[out->entries.count - 1].reference == last_bare_entry;
+    const char *last = reader.last_bare_entry;
+    bool ends_in_query = !out->reader.sources.count && last &&
+                         out->entries.items[out->entries.count - 1].reference == last;
     out->entries.count -= ends_in_query;
-    bool ok = (!ends_in_query || take_operand(out, last_bare_entry, &error)) &&
-              check_request(out, &error);
-    return ok ? REQUEST_READY : fail_with(PROGRAM, &error);
+    mux_error error;
+    return ((!ends_in_query || take_operand(out, last, &error)) && check_request(out, &error)) ||
+           report_error(&error);
 }
 
 void request_free(request *asked) {

@@ -4,29 +4,22 @@
 #include "tools/common/query.h"
 #include "tools/common/schema.h"
 
-#define PROGRAM "muxcheck"
-
-/* name, its queries, its meaning */
-#define QUESTIONS(X)                                                                    \
-    X(SAT, "sat", 1, "Q", "does Q select a node in some document?")                     \
-    X(SUBSET, "subset", 2, "A B", "does B select every node that A does?")              \
-    X(EQUIV, "equiv", 2, "A B", "do A and B select the same nodes?")                    \
-    X(DISJOINT, "disjoint", 2, "A B", "is no node selected by both?")                   \
-    X(CONSISTENT, "consistent", 0, "", "can a document meet all the constraints?")      \
-    X(IMPLIES, "implies", 1, "Q", "do the constraints make Q select the root?")         \
-    X(CERTAIN, "certain", 1, "Q", "given what the views have, must Q select the node?") \
-    X(LINT, "lint", 1, "FILE", "which XSLT or Schematron rules do nothing, or clash?")  \
-    X(COMPATIBLE, "compatible", 0, "", "does the second schema accept all that the first does?")
-
 typedef enum question {
-#define X(id, name, count, operands, meaning) QUESTION_##id,
-    QUESTIONS(X)
-#undef X
+    QUESTION_SAT,
+    QUESTION_SUBSET,
+    QUESTION_EQUIV,
+    QUESTION_DISJOINT,
+    QUESTION_CONSISTENT,
+    QUESTION_IMPLIES,
+    QUESTION_CERTAIN,
+    QUESTION_LINT,
+    QUESTION_COMPATIBLE,
     QUESTION_COUNT
 } question;
 
 typedef MUX_ARRAY(const char *) argument_list;
 
+/* A --has: the view selects the node that the reference names. */
 typedef struct view_entry {
     size_t view; /* in `views` */
     const char *reference;
@@ -49,11 +42,6 @@ typedef struct request {
     size_t most_bytes;
 } request;
 
-enum {
-    REQUEST_READY = -1
-};
-
-/* REQUEST_READY, or an exit status once it has printed an error, the help or the version. Free
- * `out` either way. */
-int read_request(char **arguments, request *out);
+/* As read_arguments. Free `out` either way. */
+bool read_request(char **arguments, request *out, int *status);
 void request_free(request *asked);

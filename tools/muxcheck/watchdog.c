@@ -12,7 +12,7 @@ enum {
     QUIET_SECONDS = 1
 };
 
-/* Resident memory but for mapped files, such as the libraries; 0 where Linux does not tell. */
+/* Resident memory, without mapped files such as the libraries; 0 if /proc cannot be read. */
 static size_t bytes_in_use(void) {
     char line[128], *at = line;
     FILE *file = fopen("/proc/self/statm", "re");
@@ -33,7 +33,7 @@ static void erase(watchdog *dog) {
 
 static void draw(watchdog *dog, double seconds) {
     erase(dog);
-    fprintf(stderr, PROGRAM ": %.0f s, round %u, %zu MB", seconds, atomic_load(&dog->round),
+    fprintf(stderr, "%s: %.0f s, round %u, %zu MB", command_name, seconds, atomic_load(&dog->round),
             bytes_in_use() >> 20);
     dog->has_drawn = true;
 }
@@ -76,17 +76,17 @@ static void *watch(void *context) {
     return NULL;
 }
 
-bool watchdog_start(watchdog *dog, const request *asked, mux_error *error) {
+bool watchdog_start(watchdog *dog, const request *asked) {
     *dog = (watchdog){.asked = asked,
                       .start = milliseconds_now(),
                       .lock = PTHREAD_MUTEX_INITIALIZER,
                       .wake = PTHREAD_COND_INITIALIZER,
-                      .on_terminal = isatty(STDERR_FILENO)};
+                      .on_terminal = mux_is_terminal(STDERR_FILENO)};
     if (asked->most_seconds <= 0 && !asked->most_bytes && !dog->on_terminal)
         return true;
     int fault = pthread_create(&dog->thread, NULL, watch, dog);
     dog->running = !fault;
-    return dog->running || mux_fail_system(error, fault, "cannot start a thread");
+    return dog->running || complain("cannot start a thread: %s", strerror(fault));
 }
 
 void watchdog_stop(watchdog *dog) {

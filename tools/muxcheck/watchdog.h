@@ -20,7 +20,8 @@ typedef struct watchdog {
     bool running, stopped, on_terminal, has_drawn;
 } watchdog;
 
-bool watchdog_start(watchdog *dog, const request *asked, mux_error *error);
+/* Prints its own error. */
+bool watchdog_start(watchdog *dog, const request *asked);
 
-/* Does not return if a limit has struck. Call it before printing an answer. */
+/* Does not return if a limit has been passed. Call it before printing an answer. */
 void watchdog_stop(watchdog *dog);

@@ -49,7 +49,8 @@ static mux_str undeclared_name(const mux_logic *logic, const mux_schema *schema)
     return (mux_str){0};
 }
 
-/* A name that is declared, but elsewhere, takes a search. */
+/* A name that is declared nowhere is found by looking. One that is declared in another place needs
+ * a proof that the problem has no solution in which it is used as declared. */
 mux_str wildcard_only_name(mux_problem problem, mux_str suspect) {
     mux_str name = problem.schema ? undeclared_name(problem.logic, problem.schema) : (mux_str){0};
     problem.declared_name = &suspect;

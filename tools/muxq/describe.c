@@ -1,7 +1,5 @@
 #include "tools/muxq/describe.h"
 
-#include <unistd.h>
-
 #include "mux/describe.h"
 #include "runtime/filter/console.h"
 #include "runtime/support/columns.h"
@@ -39,7 +37,7 @@ void note_flag(reading_flags *flags, const mux_flag *const *tables, int id, cons
         return;
     if (!mux_str_is_among(mux_str_of(flag->name),
                           mux_str_of("format|recover|keep-going|include|load-dtd"))) {
-        flags->stranger = flags->stranger ? flags->stranger : flag->name;
+        flags->unrelated = flags->unrelated ? flags->unrelated : flag->name;
         return;
     }
     WRITE_WORD(&flags->words, "--", flag->name);
@@ -70,61 +68,39 @@ static void write_command(const mux_description *found, const mux_filter *filter
     mux_buffer_put(out, '\n');
 }
 
-typedef struct run {
-    mux_console console;
-    bool has_reported;
-} run;
-
-static mux_next show_progress(void *context, const char *bytes, size_t size, size_t matches) {
+static mux_next show_progress(void *console, const char *bytes, size_t size, size_t matches) {
     (void)bytes, (void)size, (void)matches;
-    run *self = context;
-    mux_console_progress(&self->console, self->console.progress);
+    mux_console_progress(console);
     return MUX_NEXT_GO_ON;
 }
 
-static void report(void *context, const mux_error *error) {
-    run *self = context;
-    self->has_reported = true;
-    mux_console_report(&self->console, self->console.progress->input, error);
-}
-
-static mux_description *read_inputs(run *self, mux_filter *filter, mux_reader **reader,
-                                    mux_error *error) {
-    mux_options_set_warning_handler(filter->options, mux_console_warn, &self->console);
-    bool ok = mux_filter_settle(filter, NULL, error) &&
-              (*reader = mux_reader_without_query(filter->options, error));
-    self->console.progress = mux_reader_progress(*reader);
-    for (size_t i = 0; ok && i < filter->paths.count; i++) {
-        const char *path = filter->paths.items[i];
-        ok = strcmp(path, "-") == 0 ? mux_reader_add_descriptor(*reader, STDIN_FILENO, path, error)
-                                    : mux_reader_add_file(*reader, path, error);
-    }
-    return ok ? mux_describe(*reader, &(mux_handler){self, NULL, show_progress, report}, error)
-              : NULL;
+static void report(void *console, const mux_error *error) {
+    mux_console_report(console, error);
 }
 
 int describe(mux_filter *filter, const reading_flags *flags) {
-    run self = {0};
-    mux_console_open(&self.console, filter);
+    mux_console console;
+    mux_console_open(&console, filter);
     mux_error error;
     mux_reader *reader = NULL;
-    mux_description *found = NULL;
-    if (flags->stranger)
+    if (flags->unrelated)
         mux_fail(&error, MUX_ERROR_ARGUMENT, "--describe reads all of the input; leave out --%s",
-                 flags->stranger);
+                 flags->unrelated);
     else
-        found = read_inputs(&self, filter, &reader, &error);
-    mux_buffer command = {0};
+        reader = mux_filter_open(filter, NULL, &error);
+    console.progress = mux_reader_progress(reader);
+    const mux_handler handler = {&console, NULL, show_progress, report};
+    mux_description *found = reader ? mux_describe(reader, &handler, &error) : NULL;
+    mux_buffer text = {.failed = flags->words.failed};
+    if (found)
+        mux_buffer_puts(&text, found->report);
+    else if (!console.has_reported)
+        mux_console_fail(&console, NULL, &error);
     if (found && found->xpath)
-        write_command(found, filter, flags, &command);
-    bool ok = found && ((!command.failed && !flags->words.failed) || mux_fail_memory(&error));
-    if (!ok && !self.has_reported)
-        mux_console_report(&self.console, NULL, &error);
-    ok = ok && mux_console_write(&self.console, mux_str_of(found->report)) &&
-         mux_console_write(&self.console, mux_buffer_str(&command));
-    ok &= mux_console_close(&self.console);
-    mux_buffer_free(&command);
+        write_command(found, filter, flags, &text);
+    bool ok = found && mux_console_write_buffer(&console, &text);
+    ok &= mux_console_close(&console);
     mux_description_free(found);
     mux_reader_free(reader);
-    return ok && !self.has_reported ? EXIT_SUCCESS : MUX_EXIT_TROUBLE;
+    return ok && !console.has_reported ? EXIT_SUCCESS : MUX_EXIT_TROUBLE;
 }

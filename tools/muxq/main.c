@@ -1,16 +1,16 @@
-/* muxq: compiles a query in memory, and then is its filter. */
+/* muxq: compiles a query in memory, and runs it as a filter. */
 #include "codegen/jit.h"
-#include "runtime/filter/filter.h"
 #include "tools/common/job.h"
 #include "tools/muxq/describe.h"
 
-#define PROGRAM "muxq"
+const char command_name[] = "muxq";
 
 static const char usage[] =
     "Usage: muxq [OPTION...] QUERY [FILE...]\n"
     "  or:  muxq --describe [OPTION...] [FILE...]\n"
     "Print the nodes or values that a query finds in XML, HTML or JSON, compressed or not.\n"
     "QUERY is a file (.mx, .xpath, .2wata, .nsta, .mso), -e TEXT or -x TEXT.\n"
+    "An XPath from the root, such as //book, needs no -x.\n"
     "A schema in its place selects the root of each valid document.\n"
     "--rules and --schematron ask many questions at once.\n"
     "With no FILE, or with -, read standard input.\n";
@@ -23,58 +23,60 @@ static const mux_flag own_flags[] = {
     {FLAG_DESCRIBE, 0, "describe", NULL, "no query: show the input's paths, and how to get rows"},
     {0}};
 
-static const mux_flag *const tables[] = {query_flags, own_flags,        schema_flags,
-                                         job_flags,   mux_filter_flags, NULL};
+static const mux_flag *const tables[] = {
+    query_flags, own_flags, schema_flags, job_flags, mux_filter_flags, mux_common_flags, NULL};
 
-static int run_job(query_job *job, mux_filter *filter, const reading_flags *reading) {
+typedef struct invocation {
+    query_job job;
+    mux_filter *filter;
+    bool describes;
+    reading_flags reading;
+} invocation;
+
+static bool take_flag(void *context, int flag, const char *value, mux_error *error) {
+    invocation *call = context;
+    if (flag == FLAG_DESCRIBE) {
+        call->describes = true;
+        return true;
+    }
+    note_flag(&call->reading, tables, flag, value);
+    bool is_for_filter = flag > 0 && flag < FLAG_EXPRESSION;
+    return is_for_filter ? mux_filter_set(call->filter, flag, value, error)
+                         : take_job_flag(&call->job, flag, value, error);
+}
+
+static int run(invocation *call) {
+    query_job *job = &call->job;
     double start = milliseconds_now();
-    if (!reading->describes && !read_job(job))
-        return EXIT_TROUBLE;
+    if (!call->describes && !read_job(job))
+        return MUX_EXIT_TROUBLE;
+    call->filter->colour = command_colour();
     mux_error error;
-    for (size_t i = job->first_input; i < job->operands.count; i++)
-        if (!mux_filter_set(filter, MUX_FLAG_OPERAND, job->operands.items[i], &error))
-            return fail_with(PROGRAM, &error);
-    if (reading->describes)
-        return describe(filter, reading);
-    mux_query *query = mux_jit(&job->selection, &error);
-    if (!query)
-        return fail_with(PROGRAM, &error);
-    int status = mux_filter_run(filter, query, milliseconds_now() - start);
+    bool ok = true;
+    for (size_t i = job->first_input; ok && i < job->operands.count; i++)
+        ok = mux_filter_set(call->filter, MUX_FLAG_OPERAND, job->operands.items[i], &error);
+    if (ok && call->describes)
+        return describe(call->filter, &call->reading);
+    mux_query *query = ok ? mux_jit(&job->selection, &error) : NULL;
+    if (!query) {
+        report_error(&error);
+        return MUX_EXIT_TROUBLE;
+    }
+    int status = mux_filter_run(call->filter, query, milliseconds_now() - start);
     mux_query_free(query);
     return status;
 }
 
-static int run(char **arguments, query_job *job, mux_filter *filter, reading_flags *reading) {
-    mux_flag_reader flags = {tables, .arguments = arguments, .advice = mux_filter_advice};
-    mux_error error;
-    const char *value;
-    for (int flag; (flag = mux_flag_next(&flags, &value, &error)) != MUX_FLAG_END;) {
-        if (flag == MUX_FILTER_HELP)
-            return print_help(PROGRAM, usage, tables);
-        if (flag == MUX_FILTER_VERSION)
-            return print_version(PROGRAM);
-        reading->describes |= flag == FLAG_DESCRIBE;
-        if (flag == FLAG_DESCRIBE)
-            continue;
-        note_flag(reading, tables, flag, value);
-        bool is_for_filter = flag > 0 && flag < FLAG_EXPRESSION;
-        if (flag == MUX_FLAG_ERROR || !(is_for_filter ? mux_filter_set(filter, flag, value, &error)
-                                                      : take_job_flag(job, flag, value, &error)))
-            return fail_with(PROGRAM, &error);
-    }
-    return run_job(job, filter, reading);
-}
-
 int main(int argc, char **argv) {
-    query_job job = {.reader.program = PROGRAM};
-    mux_filter *filter = mux_filter_new(PROGRAM);
-    mux_error no_memory;
-    mux_fail_memory(&no_memory);
-    reading_flags reading = {0};
-    int status =
-        filter ? run(argv + (argc > 0), &job, filter, &reading) : fail_with(PROGRAM, &no_memory);
-    mux_filter_free(filter);
-    mux_buffer_free(&reading.words);
-    job_free(&job);
+    static const command_line line = {usage, tables, mux_filter_advice, take_flag};
+    invocation call = {.filter = mux_filter_new(command_name)};
+    int status = MUX_EXIT_TROUBLE;
+    if (!call.filter)
+        report_no_memory();
+    else if (read_arguments(&line, argv + (argc > 0), &call, &status))
+        status = run(&call);
+    mux_filter_free(call.filter);
+    mux_buffer_free(&call.reading.words);
+    job_free(&call.job);
     return status;
 }

@@ -61,12 +61,16 @@ static verdict solve(asker *a, const lint_question *q, const premises *given, se
     mux_solution solution;
     mux_error error;
     bool ok = mux_solve(&problem, &solution, &error);
+    /* Confirming an example means compiling the patterns, so it is done only where needed. */
     if (ok && solution.verdict == MUX_UNDECIDED && (q->example || !solution.is_plausible)) {
         problem.judge = judge_example;
         ok = mux_solve(&problem, &solution, &error);
         solution.is_plausible = false;
     }
-    a->failed |= !ok && !complain(PROGRAM, &error);
+    if (!ok) {
+        report_error(&error);
+        a->failed = true;
+    }
     judge_free(&j);
     if (q->example)
         *q->example = j.confirmed;

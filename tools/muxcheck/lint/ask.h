@@ -18,7 +18,7 @@ typedef MUX_ARRAY(const rule *) rule_list;
 typedef struct lint_question {
     const rule *subject, *also;
     rule_list rivals;
-    bool by_last_steps;   /* a rival counts as matching whatever its last node test does */
+    bool by_last_steps;   /* widen each rival to its last node test */
     witness *example;     /* if not NULL, a yes needs one */
     mux_buffer *wildcard; /* if not NULL, a yes adds any name that only a wildcard admits */
 } lint_question;

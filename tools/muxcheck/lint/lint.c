@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "codegen/setup.h"
 #include "runtime/support/file.h"
 #include "tools/muxcheck/lint/ask.h"
 
@@ -31,13 +32,13 @@ static void report(linter *l, const rule *r, const char *kind) {
                           message.data);
     }
     line.failed |= l->message.failed;
-    l->asker.failed |= print_text(PROGRAM, &line) != 0;
+    paint_output(&line, 0, l->asker.asked->json ? MUX_STYLE_JSON : MUX_STYLE_FINDING);
+    l->asker.failed |= !print_text(&line);
     l->findings++;
     l->message.size = 0;
-    mux_buffer_free(&line);
 }
 
-/* On one line, and with its place unless that is `from`. */
+/* Adds the rule's label to the message, on one line. A rule other than `from` gets its place. */
 static void mention(linter *l, const rule *r, const rule *from) {
     mux_buffer_put(&l->message, '\'');
     for (size_t i = 0; i < r->label.size; i++) {
@@ -107,7 +108,8 @@ static void report_shadowed(linter *l, const rule *r, rule_list winners) {
     report(l, r, "shadowed");
 }
 
-/* A rule for any name has many rivals, and mostly some name that none of them has. */
+/* A shortcut. A rule such as `*` has many rivals, but usually matches some name that none of them
+ * tests for, and then their last steps are enough to show that it is not shadowed. */
 static bool keeps_some_name(linter *l, const rule *r, rule_list winners) {
     return !r->steps->name.size &&
            ask_about(&l->asker, (lint_question){r, .rivals = winners, .by_last_steps = true}) ==
@@ -143,7 +145,7 @@ static void check_competing(linter *l, rule *r) {
     }
 }
 
-/* If not, that has been reported, and all its assertions would be vacuous. */
+/* A dead context has been reported already, so its assertions are not called vacuous as well. */
 static bool has_live_context(const rule_set *set, const rule *assertion) {
     for (const rule *r = assertion; r > set->rules.items && r[-1].source == assertion->source; r--)
         if (r[-1].form == RULE_PATTERN && !r[-1].is_dead)
@@ -164,21 +166,20 @@ static int check_all(linter *l) {
         }
         undecided += rules[i].is_undecided;
     }
-    mux_error error;
-    if (l->set.arena.failed && !mux_fail_memory(&error))
-        return fail_with(PROGRAM, &error);
-    if (l->asker.failed)
-        return EXIT_TROUBLE;
-    fprintf(stderr, PROGRAM ": %zu of %zu rules could not be decided\n", undecided,
+    if (l->set.arena.failed)
+        report_no_memory();
+    if (l->set.arena.failed || l->asker.failed)
+        return MUX_EXIT_TROUBLE;
+    fprintf(stderr, "%s: %zu of %zu rules could not be decided\n", command_name, undecided,
             l->set.rules.count);
     return l->findings > 0;
 }
 
-/* A file that its ending does not tell is Schematron's if it names that before XSLT. */
-static rule_reader *reader_for(const request *asked) {
-    if (asked->rules_path)
+/* Goes by the file's ending, or else by which of the two namespaces comes first in its text. */
+static rule_reader *reader_for(const request *asked, const char *path) {
+    const char *ending = strrchr(path, '.');
+    if (asked->rules_path || mux_language_of_file(path) == MUX_LANGUAGE_RULES)
         return read_rules_file;
-    const char *path = asked->reader.sources.items[0].text, *ending = strrchr(path, '.');
     if (ending && mux_str_is_among(mux_str_of(ending), mux_str_of(".sch|.xsl|.xslt")))
         return ending[1] == 's' ? read_schematron : read_stylesheet;
     mux_buffer bytes = {0};
@@ -193,10 +194,13 @@ int lint(const request *asked) {
     linter l = {.asker = {asked, .validator.source = asked->schema}};
     mux_error error;
     mux_schema *schema = NULL;
-    bool ok = reader_for(asked)(asked, &l.set, &error) &&
+    const char *path = asked->rules_path ? asked->rules_path : asked->reader.sources.items[0].text;
+    bool ok = reader_for(asked, path)(path, &asked->reader.options, &l.set, &error) &&
               (!asked->schema.path || (schema = mux_schema_read(&asked->schema, &error)));
     l.asker.schema = schema;
-    int status = ok ? check_all(&l) : fail_with(PROGRAM, &error);
+    if (!ok)
+        report_error(&error);
+    int status = ok ? check_all(&l) : MUX_EXIT_TROUBLE;
     mux_validator_free(&l.asker.validator);
     mux_regulars_free(&l.asker.pool);
     mux_schema_free(schema);

@@ -1,5 +1,6 @@
-/* What the text of a pattern shows without a parser. It only saves questions, and finds default
- * priorities: the solver gets each alternative whole. */
+/* A rough reading of a pattern's text, to find its default priority and to spare the solver pairs
+ * of rules that plainly cannot overlap. The solver gets each alternative through the real parser.
+ */
 #include "tools/muxcheck/lint/rules.h"
 
 #include <math.h>
@@ -7,11 +8,7 @@
 #include "runtime/support/name.h"
 
 static mux_str part(mux_str text, size_t start, size_t end) {
-    while (start < end && strchr(" \t\r\n", text.data[start]))
-        start++;
-    while (end > start && strchr(" \t\r\n", text.data[end - 1]))
-        end--;
-    return (mux_str){text.data + start, end - start};
+    return mux_str_trim((mux_str){text.data + start, end - start});
 }
 
 /* The first `wanted` from `at` on that is outside all quotes and brackets; or the end. */
@@ -37,7 +34,8 @@ static bool take(mux_str *text, const char *start) {
     return true;
 }
 
-/* False for anything but a node test on the child or the attribute axis. */
+/* False for anything but a node test on the child or the attribute axis. `priority` is XSLT's
+ * default for that test alone: 0 for a name, -0.25 for p:* or *:name, and -0.5 for * or node(). */
 static bool read_step(mux_str text, step *out, double *priority) {
     size_t end = find_outside(text, 0, '[');
     *out = (step){MUX_ELEMENT, .test = part(text, 0, end)};

@@ -1,4 +1,4 @@
-/* What lint checks, whatever kind of file it came from. A kind of file is one reader. */
+/* What lint checks, whatever kind of file it came from. Each kind of file has a reader. */
 #pragma once
 
 #include "tools/muxcheck/request.h"
@@ -20,8 +20,8 @@ typedef enum rule_form {
     RULE_ASSERTION /* the nodes at which it fails; it follows the patterns of its source */
 } rule_form;
 
-/* Within a group, a node goes to the matching pattern that ranks
- * highest, first by precedence and then by priority. */
+/* A group is an XSLT mode or a Schematron pattern. Within it, a node goes to the matching rule that
+ * ranks highest, first by precedence and then by priority. */
 typedef struct rule {
     const char *file;
     long line;
@@ -35,9 +35,9 @@ typedef struct rule {
     uint32_t precedence;
     double priority;
     bool passes_on;     /* the rules that it beats may still be run */
-    bool is_unreadable; /* its meaning hangs on what the reader does not know */
+    bool is_unreadable; /* its meaning depends on something unknown, such as use-when */
 
-    step steps[MOST_STEPS]; /* from the last, and while each is a child of the next */
+    step steps[MOST_STEPS]; /* last step first, and back as far as a // */
     size_t step_count;
 
     bool is_dead, is_undecided;
@@ -49,7 +49,9 @@ typedef struct rule_set {
     mux_arena arena; /* all that the rules point to */
 } rule_set;
 
-typedef bool rule_reader(const request *asked, rule_set *set, mux_error *error);
+/* `options` are the command line's, which only a file of rules heeds. */
+typedef bool rule_reader(const char *path, const mux_parse_options *options, rule_set *set,
+                         mux_error *error);
 rule_reader read_stylesheet, read_schematron, read_rules_file;
 
 /* Adds a rule for each alternative of the pattern. A priority of NaN becomes XSLT's default. */

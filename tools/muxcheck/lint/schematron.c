@@ -2,6 +2,7 @@
 #include "frontend/schematron/expand.h"
 #include "tools/muxcheck/lint/rules.h"
 
+/* An assertion becomes the XPath of the nodes that it reports: (context)[not(test)]. */
 static void add_assertion(const mux_schematron *schema, const sch_rule *owner,
                           const sch_assertion *assertion, rule_set *set) {
     const sch_text *test = &assertion->test;
@@ -41,9 +42,11 @@ static void add_rules(const mux_schematron *schema, rule_set *set) {
     }
 }
 
-bool read_schematron(const request *asked, rule_set *set, mux_error *error) {
+bool read_schematron(const char *path, const mux_parse_options *options, rule_set *set,
+                     mux_error *error) {
+    (void)options;
     mux_schematron schema;
-    bool ok = mux_schematron_read(asked->reader.sources.items[0].text, "#ALL", &schema, error);
+    bool ok = mux_schematron_read(path, "#ALL", &schema, error);
     set->arena = schema.arena;
     schema.arena = (mux_arena){0};
     if (ok)

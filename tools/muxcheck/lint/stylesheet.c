@@ -14,9 +14,11 @@ static bool comes_again(const mux_stylesheet *sheet, const mux_template *one) {
     return false;
 }
 
-bool read_stylesheet(const request *asked, rule_set *set, mux_error *error) {
+bool read_stylesheet(const char *path, const mux_parse_options *options, rule_set *set,
+                     mux_error *error) {
+    (void)options;
     mux_stylesheet sheet;
-    bool ok = mux_stylesheet_read(asked->reader.sources.items[0].text, &sheet, error);
+    bool ok = mux_stylesheet_read(path, &sheet, error);
     set->arena = sheet.arena;
     sheet.arena = (mux_arena){0};
     for (size_t i = 0; ok && i < sheet.templates.count; i++) {
