@@ -21,6 +21,8 @@ typedef struct reader {
     uint32_t finished, files;
     const xmlChar *open[DEEPEST_FILE];
     size_t depth;
+    bool is_conditional;   /* the file in hand was reached through a use-when */
+    bool callee_passes_on; /* some named template does */
 } reader;
 
 static bool is_xslt(const xmlNode *node, const char *name) {
@@ -64,16 +66,15 @@ static mux_bindings bindings_at(reader *r, const xmlNode *node) {
     return (mux_bindings){items, kept};
 }
 
-static bool passes_on(const xmlNode *node) {
+static bool contains(const xmlNode *node, const char *name) {
     for (const xmlNode *child = node->children; child; child = child->next)
-        if (is_xslt(child, "apply-imports") || is_xslt(child, "next-match") ||
-            (child->type == XML_ELEMENT_NODE && passes_on(child)))
+        if (is_xslt(child, name) || (child->type == XML_ELEMENT_NODE && contains(child, name)))
             return true;
     return false;
 }
 
 static mux_str expand_mode(reader *r, mux_bindings bindings, mux_str name) {
-    const char *colon = memchr(name.data, ':', name.size);
+    const char *colon = name.size ? memchr(name.data, ':', name.size) : NULL;
     const mux_binding *bound =
         colon ? mux_find_binding(bindings, (mux_str){name.data, (size_t)(colon - name.data)})
               : NULL;
@@ -82,7 +83,7 @@ static mux_str expand_mode(reader *r, mux_bindings bindings, mux_str name) {
         mux_buffer_printf(&text, "{%s}", bound->uri.data);
         name = (mux_str){colon + 1, (size_t)(name.data + name.size - colon - 1)};
     }
-    if (!mux_str_is_among(name, mux_str_of("#default|#unnamed")))
+    if (!mux_str_is(name, "#unnamed"))
         mux_buffer_append(&text, name.data, name.size);
     mux_str mode = mux_arena_str(&r->sheet->arena, mux_buffer_str(&text));
     r->sheet->arena.failed |= text.failed;
@@ -92,6 +93,8 @@ static mux_str expand_mode(reader *r, mux_bindings bindings, mux_str name) {
 
 static void read_template(reader *r, const xmlNode *node, const char *file, uint32_t import) {
     mux_str match = attribute(r, node, "match"), priority = attribute(r, node, "priority");
+    bool passes_on = contains(node, "apply-imports") || contains(node, "next-match");
+    r->callee_passes_on |= passes_on && attribute(r, node, "name").data;
     if (!match.data)
         return;
     bool is_signed = priority.size && priority.data[0] == '+';
@@ -102,19 +105,20 @@ static void read_template(reader *r, const xmlNode *node, const char *file, uint
         bindings_at(r, node),
         .precedence = import,
         .priority = priority.data ? mux_numeral_value(mux_str_of(priority.data + is_signed)) : NAN,
-        .passes_on = passes_on(node),
+        .passes_on = passes_on,
+        .calls_templates = contains(node, "call-template"),
         .is_xpath2 = mux_numeral_value(inherited(r, node, "version")) > 1,
-        .is_conditional = inherited(r, node, "use-when").data ||
+        .is_conditional = r->is_conditional || inherited(r, node, "use-when").data ||
                           inherited(r, node, "xpath-default-namespace").size};
     if (priority.data && isnan(read.priority))
         fail_at(r, node, "the priority is not a number");
-    mux_str modes = attribute(r, node, "mode");
-    modes = modes.data ? modes : inherited(r, node, "default-mode");
-    const char *rest = modes.data ? modes.data : "";
+    mux_str modes = attribute(r, node, "mode"), usual = inherited(r, node, "default-mode");
+    const char *rest = modes.data ? modes.data : "#default";
     do {
         rest += strspn(rest, MUX_WHITE_SPACE);
         mux_str name = {rest, strcspn(rest, MUX_WHITE_SPACE)};
-        read.mode = expand_mode(r, read.bindings, name);
+        read.mode = expand_mode(r, read.bindings,
+                                mux_str_is(name, "#default") ? mux_str_trim(usual) : name);
         r->sheet->arena.failed |= !MUX_PUSH(r->sheet->templates, read);
         rest += name.size;
     } while (rest[strspn(rest, MUX_WHITE_SPACE)]);
@@ -137,7 +141,8 @@ static void follow(reader *r, const xmlNode *node, uint32_t import) {
     mux_str href = attribute(r, node, "href");
     xmlChar *base = xmlNodeGetBase(node->doc, node);
     xmlChar *uri = href.data ? xmlBuildURI(BAD_CAST href.data, base ? base : node->doc->URL) : NULL;
-    bool is_open = r->depth == DEEPEST_FILE;
+    bool is_open = r->depth == DEEPEST_FILE, was_conditional = r->is_conditional;
+    r->is_conditional |= inherited(r, node, "use-when").data != NULL;
     for (size_t i = 0; uri && i < r->depth; i++)
         is_open |= xmlStrEqual(r->open[i], uri);
     if (!uri)
@@ -150,6 +155,7 @@ static void follow(reader *r, const xmlNode *node, uint32_t import) {
         read_import(r, uri);
     else
         read_file(r, uri, import);
+    r->is_conditional = was_conditional;
     xmlFree(uri);
     xmlFree(base);
 }
@@ -195,9 +201,11 @@ bool mux_stylesheet_read(const char *path, mux_stylesheet *sheet, mux_error *err
         read_import(&r, uri);
     xmlFree(uri);
     mux_libxml_lift_trap(&trap);
-    for (size_t i = 0; i < sheet->templates.count; i++)
-        sheet->templates.items[i].precedence =
-            r.precedences.items[sheet->templates.items[i].precedence];
+    for (size_t i = 0; i < sheet->templates.count; i++) {
+        mux_template *t = &sheet->templates.items[i];
+        t->precedence = r.precedences.items[t->precedence];
+        t->passes_on |= t->calls_templates && r.callee_passes_on;
+    }
     free(r.precedences.items);
     if (r.error.code != MUX_OK)
         return mux_fail(error, r.error.code, "%s", r.error.message);

@@ -15,7 +15,8 @@ typedef struct mux_template {
     mux_str mode;        /* {uri}local, or empty */
     uint32_t precedence; /* of its import: the higher wins */
     double priority;     /* NaN if it has none */
-    bool passes_on;      /* it calls on the rules that it has beaten */
+    bool passes_on;      /* it may reach apply-imports or next-match */
+    bool calls_templates;
     bool is_xpath2;      /* its version is above 1 */
     bool is_conditional; /* use-when or xpath-default-namespace bears on it */
 } mux_template;
