@@ -18,7 +18,8 @@ typedef struct reader {
     const xmlDtd *dtd;
     mux_intern names; /* numbered as the types are */
     mux_buffer name;
-    mux_str unparsed_entity; /* some value for ENTITY attributes */
+    MUX_ARRAY(mux_facet) entities; /* the unparsed ones, which ENTITY attributes name */
+    const mux_simple_type *lexical[XML_ATTRIBUTE_NOTATION + 1]; /* by attribute type */
 } reader;
 
 /* A document whose extSubset is the DTD; NULL if the trap, which fills `error`, caught anything. */
@@ -123,20 +124,19 @@ static mux_datatype read_enumeration(reader *r, const xmlEnumeration *first) {
     return type;
 }
 
-/* A DTD's names may have colons. */
-static const mux_simple_type *lexical_type(xmlAttributeType declared) {
-    static const mux_simple_type name = {.white_space = MUX_COLLAPSE, .name = "Name"},
-                                 names = {.white_space = MUX_COLLAPSE, .name = "DTD Names"},
-                                 token = {.white_space = MUX_COLLAPSE, .name = "NMTOKEN"},
-                                 tokens = {.white_space = MUX_COLLAPSE, .name = "NMTOKENS"},
-                                 entity = {.white_space = MUX_COLLAPSE, .name = "ENTITY"},
-                                 entities = {.white_space = MUX_COLLAPSE, .name = "ENTITIES"};
-    static const mux_simple_type *const types[XML_ATTRIBUTE_NOTATION + 1] = {
-        [XML_ATTRIBUTE_ID] = &name,           [XML_ATTRIBUTE_IDREF] = &name,
-        [XML_ATTRIBUTE_IDREFS] = &names,      [XML_ATTRIBUTE_ENTITY] = &entity,
-        [XML_ATTRIBUTE_ENTITIES] = &entities, [XML_ATTRIBUTE_NMTOKEN] = &token,
-        [XML_ATTRIBUTE_NMTOKENS] = &tokens};
-    return types[declared];
+static void describe_lexical_types(reader *r) {
+    static const char *const names[] = {
+        [XML_ATTRIBUTE_ID] = "DTD ID",         [XML_ATTRIBUTE_IDREF] = "DTD IDREF",
+        [XML_ATTRIBUTE_IDREFS] = "DTD IDREFS", [XML_ATTRIBUTE_ENTITY] = "ENTITY",
+        [XML_ATTRIBUTE_ENTITIES] = "ENTITIES", [XML_ATTRIBUTE_NMTOKEN] = "NMTOKEN",
+        [XML_ATTRIBUTE_NMTOKENS] = "NMTOKENS"};
+    for (size_t i = XML_ATTRIBUTE_ID; i < MUX_COUNT_OF(names); i++) {
+        bool names_entities = i == XML_ATTRIBUTE_ENTITY || i == XML_ATTRIBUTE_ENTITIES;
+        r->lexical[i] = mux_grammar_simple_type(
+            r->grammar,
+            (mux_simple_type){MUX_BUILT_IN, MUX_COLLAPSE, names[i], .facets = r->entities.items,
+                              names_entities ? r->entities.count : 0});
+    }
 }
 
 static mux_datatype read_datatype(reader *r, const xmlAttribute *declared) {
@@ -148,7 +148,9 @@ static mux_datatype read_datatype(reader *r, const xmlAttribute *declared) {
         return (mux_datatype){.kind = MUX_VALUE_IDREF};
     case XML_ATTRIBUTE_ENTITY:
     case XML_ATTRIBUTE_ENTITIES:
-        return (mux_datatype){MUX_VALUE_OTHER, .sample = r->unparsed_entity};
+        return (mux_datatype){MUX_VALUE_OTHER, .sample = r->entities.count
+                                                             ? r->entities.items->value
+                                                             : mux_str_of("")};
     case XML_ATTRIBUTE_NMTOKEN:
     case XML_ATTRIBUTE_NMTOKENS:
         return (mux_datatype){MUX_VALUE_OTHER, .sample = mux_str_of("a")};
@@ -169,13 +171,14 @@ static mux_attribute_use read_attribute(reader *r, const xmlAttribute *declared)
     value->collapsed = declared->atype != XML_ATTRIBUTE_CDATA;
     if (attribute.has_default)
         value->sample = mux_arena_str(arena, mux_xml_str(declared->defaultValue));
-    if (declared->def == XML_ATTRIBUTE_FIXED) {
-        value->kind = MUX_VALUE_LISTED;
-        value->values = mux_arena_copy(arena, &value->sample, 1, sizeof(mux_str));
-        value->value_count = 1;
-    } else {
-        value->simple = lexical_type(declared->atype);
-    }
+    value->simple = r->lexical[declared->atype];
+    if (declared->def != XML_ATTRIBUTE_FIXED)
+        return attribute;
+    value->kind = MUX_VALUE_LISTED;
+    value->values = mux_arena_copy(arena, &value->sample, 1, sizeof(mux_str));
+    value->value_count = 1;
+    if (value->simple)
+        value->simple = mux_grammar_fixed_type(r->grammar, value->simple, value->sample);
     return attribute;
 }
 
@@ -217,14 +220,22 @@ static void define(reader *r, const xmlElement *element, mux_element_type *type)
     read_attributes(r, element, type);
 }
 
+static void add_entity(reader *r, const xmlEntity *entity) {
+    if (entity->etype != XML_EXTERNAL_GENERAL_UNPARSED_ENTITY)
+        return;
+    mux_str name = mux_arena_str(&r->grammar->arena, mux_xml_str(entity->name));
+    if (!MUX_PUSH(r->entities, (mux_facet){MUX_FACET_ENUMERATION, name}))
+        mux_fail_memory(&r->grammar->error);
+}
+
 static void read_declarations(reader *r, mux_root_filter *roots) {
     mux_grammar *grammar = r->grammar;
     for (const xmlNode *node = r->dtd->children; node && mux_grammar_ok(grammar); node = node->next)
         if (node->type == XML_ELEMENT_DECL)
             declare(r, (const xmlElement *)node, roots);
-        else if (node->type == XML_ENTITY_DECL &&
-                 ((const xmlEntity *)node)->etype == XML_EXTERNAL_GENERAL_UNPARSED_ENTITY)
-            r->unparsed_entity = mux_arena_str(&grammar->arena, mux_xml_str(node->name));
+        else if (node->type == XML_ENTITY_DECL)
+            add_entity(r, (const xmlEntity *)node);
+    describe_lexical_types(r);
 
     size_t type = 0;
     for (const xmlNode *node = r->dtd->children; node && mux_grammar_ok(grammar); node = node->next)
@@ -236,10 +247,11 @@ void mux_read_dtd(const char *path, mux_root_filter *roots, mux_grammar *grammar
     xmlDoc *holder = load(path, &grammar->error);
     if (!holder)
         return;
-    reader r = {grammar, holder->extSubset, .unparsed_entity = mux_str_of("")};
+    reader r = {grammar, .dtd = holder->extSubset};
     read_declarations(&r, roots);
     mux_intern_free(&r.names);
     mux_buffer_free(&r.name);
+    free(r.entities.items);
     xmlFreeDoc(holder);
 }
 

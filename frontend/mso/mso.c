@@ -15,7 +15,7 @@ enum {
     TWICE = 32 /* two marks of one track */
 };
 
-/* The diagrams of its cells. The last two are numerals, and false for a missing node. */
+/* The diagrams in one of its cells. The last two are numerals, and false for a missing node. */
 enum {
     FIRST_HERE,
     SECOND_HERE,
@@ -129,7 +129,7 @@ static bool finish(compiler *c, mux_nsta *nsta) {
     return mux_dta_minimise(&c->space, dta) && mux_dta_to_nsta(&c->space, dta, nsta);
 }
 
-static bool blame(const compiler *c, const mux_lexer *lexer, mux_span span, const char *what) {
+static bool check_at(const compiler *c, const mux_lexer *lexer, mux_span span, const char *what) {
     mux_error cause;
     return mux_workspace_check(&c->space, what, &cause) ||
            mux_fail_at(lexer->error, cause.code, lexer->text, span.offset, span.length, "%s",
@@ -141,9 +141,9 @@ static bool compile(compiler *c, const mux_lexer *lexer, const mux_mso_formula *
     const mux_mso_node *node = formula->nodes.items, *end = node + formula->nodes.count;
     for (; node < end; node++)
         if (!apply(c, node))
-            return blame(c, lexer, node->span, "the automaton of this subformula");
+            return check_at(c, lexer, node->span, "the automaton of this subformula");
     finish(c, nsta);
-    return blame(c, lexer, end[-1].span, "the NSTA of this formula");
+    return check_at(c, lexer, end[-1].span, "the NSTA of this formula");
 }
 
 static bool open_for(compiler *c, mux_lexer *lexer, mux_logic *logic,

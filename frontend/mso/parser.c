@@ -128,7 +128,7 @@ static bool parse_quantifier(parser *p) {
             return false;
     } while (mux_lex_accept(p->lexer, MUX_LEX_COMMA));
     bool ok = mux_lex_expect(p->lexer, MUX_LEX_COLON) && nested(p, parse_formula);
-    /* Many sets go at once: with only some of them gone, the automaton can be far larger. */
+    /* Project many sets together: projecting only some can give a far larger automaton. */
     size_t step = word >= 2 && p->scope.count - outside > 2 ? p->scope.count - outside : 1;
     while (ok && p->scope.count > outside) {
         p->scope.count -= step;
@@ -193,8 +193,7 @@ static bool parse_formula(parser *p) {
 }
 
 /* file = declarations "select" NAME ":" formula
- * The formula is joined with `true`, which speaks of the selected node even if nothing else does.
- */
+ * An atom `true(x)` is conjoined, so that the automaton reads x even if the formula does not. */
 static bool parse_file(parser *p) {
     if (!mux_read_declarations(p->lexer, &p->formula->outline))
         return false;

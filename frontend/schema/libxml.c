@@ -1,3 +1,4 @@
+/* Reads schemas and stylesheets through libxml2, from local files only. */
 #include <errno.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
@@ -60,7 +61,7 @@ void mux_libxml_lift_trap(mux_libxml_trap *trap) {
     mux_libxml_guard_end(&trap->guard);
 }
 
-/* The entity, after a look at whether the host's loader, if it has one, will give its file. */
+/* Returns the entity, and records an error if it is external and its file cannot be loaded. */
 static xmlEntity *if_loadable(xmlParserCtxt *parser, xmlEntity *entity, xmlEntityType external) {
     mux_libxml_trap *trap = (mux_libxml_trap *)mux_libxml_current_guard();
     mux_error why;
@@ -87,7 +88,7 @@ static xmlEntity *get_parameter_entity(void *parser, const xmlChar *name) {
     return ends_declaration ? entity : if_loadable(parser, entity, XML_EXTERNAL_PARAMETER_ENTITY);
 }
 
-/* Later versions of libxml2 pass over a second declaration without a word. */
+/* From 2.14 on, libxml2 silently ignores a second declaration of an element. */
 static void declare_element(void *context, const xmlChar *name, int type,
                             xmlElementContent *content) {
     xmlParserCtxt *parser = context;

@@ -1,5 +1,4 @@
-/* What the reader of each schema language gives to frontend/schema/schemas.c, and what they share.
- */
+/* The interface between schemas.c and the reader of each schema language, and what those share. */
 #pragma once
 
 #include "frontend/schema/schemas.h"
@@ -7,7 +6,7 @@
 #include "runtime/support/suggest.h"
 #include "runtime/xml/libxml/guard.h"
 
-/* The name that the user gave for the root, or none, and what has come of it. */
+/* The name that the user gave for the root, if any, and whether the schema has it. */
 typedef struct mux_root_filter {
     const char *wanted;
     bool found;

@@ -84,10 +84,3 @@ void mux_validator_free(mux_validator *validator) {
         xmlFreeDoc(validator->loaded);
     validator->loaded = NULL;
 }
-
-bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_error *error) {
-    mux_validator validator = {.source = *source};
-    bool valid = mux_validate(&validator, document, error);
-    mux_validator_free(&validator);
-    return valid;
-}

@@ -31,6 +31,3 @@ typedef struct mux_validator {
  * libxml2 knows no specialised DTDs: under those, any well-formed text passes. */
 bool mux_validate(mux_validator *validator, mux_str document, mux_error *error);
 void mux_validator_free(mux_validator *validator);
-
-/* The same, for one document. */
-bool mux_schema_validate(const mux_schema_source *source, mux_str document, mux_error *error);

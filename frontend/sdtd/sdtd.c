@@ -41,9 +41,8 @@ static void advance(parser *p, size_t size) {
     bool in_comment = false;
     for (p->at += size; p->at < p->text.size; p->at++) {
         char byte = next_byte(p);
-        bool line_end = byte == '\n' || byte == '\r';
-        in_comment = (in_comment || byte == '#') && !line_end;
-        if (!in_comment && !line_end && byte != ' ' && byte != '\t')
+        in_comment = (in_comment || byte == '#') && byte != '\n' && byte != '\r';
+        if (!in_comment && !mux_is_blank(byte))
             break;
     }
 }

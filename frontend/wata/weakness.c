@@ -1,5 +1,5 @@
-/* Finds the strongly connected components of the states (Gabow's search). An edge within one lies
- * on a cycle, and must neither change class nor count. */
+/* Checks that a 2WATA is weak. It finds the strongly connected components by Gabow's algorithm. An
+ * edge within one lies on a cycle, so it must neither change class nor count. */
 #include "frontend/wata/transition.h"
 
 enum {

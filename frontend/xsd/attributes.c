@@ -223,9 +223,12 @@ void mux_xsd_set_attributes(xsd_reader *r, const xsd_pending *element, mux_eleme
     for (size_t i = 0; own.wildcard && own.wildcard->process != XSD_SKIP && i < r->globals.count;
          i++) {
         const xsd_global *global = &r->globals.items[i];
-        if (global->space == XSD_ATTRIBUTE &&
-            mux_xsd_wildcard_allows(own.wildcard, global->name.uri))
-            add_use(r, &c, read_use(r, global->node));
+        if (global->space != XSD_ATTRIBUTE ||
+            !mux_xsd_wildcard_allows(own.wildcard, global->name.uri))
+            continue;
+        mux_attribute_use use = read_use(r, global->node);
+        use.has_default = false; /* a wildcard fills nothing in */
+        add_use(r, &c, use);
     }
     mux_name_test reserved[] = {xsi_name("type"), xsi_name("nil")};
     if (own.wildcard && own.wildcard->process != XSD_STRICT)

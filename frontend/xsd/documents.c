@@ -70,20 +70,8 @@ mux_str mux_xsd_raw(const xmlNode *node, const char *attribute) {
     return (mux_str){NULL, 0};
 }
 
-static bool is_space(char byte) {
-    return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r';
-}
-
-static mux_str trim(mux_str text) {
-    for (; text.size && is_space(text.data[0]); text.size--)
-        text.data++;
-    while (text.size && is_space(text.data[text.size - 1]))
-        text.size--;
-    return text;
-}
-
 mux_str mux_xsd_get(const xmlNode *node, const char *attribute) {
-    return trim(mux_xsd_raw(node, attribute));
+    return mux_str_trim(mux_xsd_raw(node, attribute));
 }
 
 bool mux_xsd_flag(const xmlNode *node, const char *attribute) {
@@ -92,9 +80,9 @@ bool mux_xsd_flag(const xmlNode *node, const char *attribute) {
 }
 
 mux_str mux_xsd_word(mux_str *list) {
-    *list = trim(*list);
+    *list = mux_str_trim(*list);
     mux_str word = {list->data, 0};
-    for (; list->size && !is_space(list->data[0]); list->size--, word.size++)
+    for (; list->size && !mux_is_blank(list->data[0]); list->size--, word.size++)
         list->data++;
     return word;
 }
@@ -286,17 +274,20 @@ static void refuse_unsupported(xsd_reader *r, const xmlNode *node) {
 }
 
 /* In document order, without annotations. */
-static const xmlNode *next_node(const xmlNode *node) {
-    const xmlNode *next = mux_xsd_skip(node->children);
+static xmlNode *next_node(const xmlNode *node) {
+    xmlNode *next = mux_xsd_skip(node->children);
     for (; !next && node->type == XML_ELEMENT_NODE; node = node->parent)
         next = mux_xsd_skip(node->next);
     return next;
 }
 
 static void index_document(xsd_reader *r, const xsd_document *document) {
-    const xmlNode *top = xmlDocGetRootElement(document->tree);
-    for (const xmlNode *node = top; node; node = next_node(node))
+    xmlNode *top = xmlDocGetRootElement(document->tree);
+    for (xmlNode *node = top; node; node = next_node(node)) {
         refuse_unsupported(r, node);
+        if (mux_xsd_is(node, "key") || mux_xsd_is(node, "unique"))
+            r->scratch.failed |= !MUX_PUSH(r->constraints, node);
+    }
     XSD_EACH_CHILD (child, top)
         if (mux_xsd_ok(r))
             index_component(r, child);
@@ -322,14 +313,14 @@ void mux_xsd_free(xsd_reader *r) {
         xmlFreeDoc(r->documents.items[i]->tree);
     free(r->documents.items);
     free(r->globals.items);
+    free(r->constraints.items);
     free(r->pending.items);
     free(r->complex_types.items);
     free(r->simple_types.items);
     mux_intern_free(&r->document_keys);
     mux_intern_free(&r->global_keys);
     mux_intern_free(&r->type_keys);
-    mux_intern_free(&r->wildcard_keys);
-    free(r->wildcards.items);
+    mux_map_free(&r->wildcards);
     mux_buffer_free(&r->key);
     mux_arena_free(&r->scratch);
 }

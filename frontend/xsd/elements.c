@@ -49,8 +49,9 @@ static bool is_member(const xsd_type *type, const xsd_type *of) {
     return false;
 }
 
-/* Whether `type` comes from `ancestor` by no way that is blocked; a member of a union counts as its
- * restriction. For a substitution group, the types between the two have a say as well. */
+/* Whether `type` is derived from `ancestor` by no method that is blocked; a member of a union
+ * counts as its restriction. For a substitution group, the types between the two can block as
+ * well. */
 static bool derives(const xsd_type *type, const xsd_type *ancestor, unsigned blocked,
                     bool substituting) {
     unsigned methods = 0;
@@ -105,7 +106,7 @@ static mux_particle variants(xsd_reader *r, mux_name_class name, xsd_type *type,
     mux_numbers choices = {0};
     unsigned blocked = declaration ? mux_xsd_blocked(declaration) : 0;
     add_variants(r, &choices, name, (xsd_pending){.type = type, .declaration = declaration});
-    bool may_be_base = type->name.local.size && (type->has_heirs || type->is_simple);
+    bool may_be_base = type->name.local.size && (type->has_derived || type->is_simple);
     for (size_t i = 0; may_be_base && i < r->complex_types.count; i++) {
         xsd_type *other = r->complex_types.items[i];
         if (other != type && derives(other, type, blocked, false))
@@ -206,17 +207,18 @@ static mux_particle admitted(xsd_reader *r, const xsd_wildcard *wildcard) {
 
 /* Wildcards that say the same share their types, of which each may have thousands. */
 mux_particle mux_xsd_any(xsd_reader *r, const xsd_wildcard *wildcard) {
-    r->key.size = 0;
-    mux_buffer_printf(&r->key, "%d %d", wildcard->negated, wildcard->process);
+    mux_buffer key = {0};
+    mux_buffer_printf(&key, "%d %d", wildcard->negated, wildcard->process);
     for (size_t i = 0; i < wildcard->count; i++)
-        key_text(&r->key, wildcard->uris[i]);
-    uint32_t number =
-        mux_xsd_ok(r) ? mux_intern_add(&r->wildcard_keys, r->key.data, r->key.size) : MUX_NONE;
-    if (number == r->wildcards.count)
-        mux_grammar_push(r->grammar, &r->wildcards, admitted(r, wildcard));
-    if (number == MUX_NONE && mux_xsd_ok(r))
-        mux_fail_memory(&r->grammar->error);
-    return mux_xsd_ok(r) ? r->wildcards.items[number] : MUX_VOID;
+        key_text(&key, wildcard->uris[i]);
+    r->scratch.failed |= key.failed;
+    mux_particle any = mux_xsd_ok(r) ? mux_map_find(&r->wildcards, key.data, key.size) : MUX_VOID;
+    if (any == MUX_NONE) {
+        any = admitted(r, wildcard);
+        r->scratch.failed |= !mux_map_set(&r->wildcards, key.data, key.size, any);
+    }
+    mux_buffer_free(&key);
+    return any;
 }
 
 static void define(xsd_reader *r, xsd_pending element) {
@@ -255,7 +257,7 @@ static void link_globals(xsd_reader *r) {
     }
     for (size_t i = 0; i < r->complex_types.count; i++)
         for (xsd_type *base = r->complex_types.items[i]->base; base; base = base->base)
-            base->has_heirs = true;
+            base->has_derived = true;
 }
 
 void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {

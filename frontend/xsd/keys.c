@@ -1,4 +1,5 @@
-/* Identity constraints. No proof rests on them; they tell an example where values must differ. */
+/* Identity constraints. They tell an example where values must differ, and `compatible` compares
+ * their texts. No other proof rests on them. */
 #include "frontend/xsd/xsd.h"
 
 static bool read_role(const xmlNode *node, mux_key_role *role) {
@@ -44,8 +45,8 @@ static void spell_path(xmlNode *node, mux_buffer *out) {
     xmlFree(scope);
 }
 
-/* A reference is spelt with the key that it refers to, if that stands beside it. */
-static void spell(xmlNode *constraint, mux_buffer *out) {
+/* A reference is spelt with the key that it refers to. */
+static void spell(const xsd_reader *r, xmlNode *constraint, mux_buffer *out) {
     mux_str refer = mux_xsd_get(constraint, "refer"), key = refer;
     const char *colon = refer.size ? memchr(refer.data, ':', refer.size) : NULL;
     if (colon)
@@ -53,10 +54,9 @@ static void spell(xmlNode *constraint, mux_buffer *out) {
     mux_buffer_printf(out, "%s %.*s", (const char *)constraint->name, MUX_STR_ARG(key));
     XSD_EACH_CHILD (path, constraint)
         spell_path(path, out);
-    XSD_EACH_CHILD (other, constraint->parent)
-        if (key.size && !mux_xsd_is(other, "keyref") &&
-            mux_str_equal(mux_xsd_get(other, "name"), key))
-            XSD_EACH_CHILD (path, other)
+    for (size_t i = 0; key.size && i < r->constraints.count; i++)
+        if (mux_str_equal(mux_xsd_get(r->constraints.items[i], "name"), key))
+            XSD_EACH_CHILD (path, r->constraints.items[i])
                 spell_path(path, out);
 }
 
@@ -65,7 +65,7 @@ typedef MUX_ARRAY(mux_key_field) key_fields;
 static void read_constraint(xsd_reader *r, xmlNode *constraint, mux_key_role role,
                             key_fields *fields) {
     mux_buffer text = {0};
-    spell(constraint, &text);
+    spell(r, constraint, &text);
     mux_key_field field = {role, .owner = mux_str_of(""),
                            .text = mux_arena_str(&r->grammar->arena, mux_buffer_str(&text))};
     XSD_EACH_CHILD (child, constraint) {

@@ -3,5 +3,5 @@
 
 #include "runtime/support/buffer.h"
 
-/* Appends a short string that the pattern is likely to match. */
+/* Writes to `out`, which is empty, a short string that the pattern is likely to match. */
 void mux_xsd_sample_pattern(mux_str pattern, mux_buffer *out);

@@ -1,93 +1,31 @@
-/* Simple types. Each gets a description for the solver, a sample and, if it lists texts, those. */
+/* Simple types. Each gets a description for the solver, a sample value, and its list of values if
+ * it enumerates texts. */
 #include "frontend/xsd/xsd.h"
+#include "ir/schema/builtins.h"
 
 enum {
     LONGEST_SAMPLE = 4096
 };
 
-/* Each base comes before the types that restrict it. A NULL sample is the base's. */
-static const struct builtin {
-    const char *name, *base, *sample;
-} builtins[] = {
-    {"anySimpleType", NULL, ""},
-    {"string", "anySimpleType", NULL},
-    {"normalizedString", "string", NULL},
-    {"token", "normalizedString", NULL},
-    {"language", "token", "en"},
-    {"NMTOKEN", "token", "a"},
-    {"Name", "token", "a"},
-    {"NCName", "Name", NULL},
-    {"ID", "NCName", NULL},
-    {"IDREF", "NCName", NULL},
-    {"ENTITY", "NCName", ""},
-    {"NMTOKENS", "anySimpleType", "a"},
-    {"IDREFS", "anySimpleType", "a"},
-    {"ENTITIES", "anySimpleType", NULL},
-    {"anyURI", "anySimpleType", "a"},
-    {"QName", "anySimpleType", "a"},
-    {"NOTATION", "anySimpleType", NULL},
-    {"boolean", "anySimpleType", "true"},
-    {"hexBinary", "anySimpleType", NULL},
-    {"base64Binary", "anySimpleType", NULL},
-    {"float", "anySimpleType", "0"},
-    {"double", "anySimpleType", "0"},
-    {"decimal", "anySimpleType", "0"},
-    {"integer", "decimal", NULL},
-    {"nonPositiveInteger", "integer", NULL},
-    {"negativeInteger", "nonPositiveInteger", "-1"},
-    {"long", "integer", NULL},
-    {"int", "long", NULL},
-    {"short", "int", NULL},
-    {"byte", "short", NULL},
-    {"nonNegativeInteger", "integer", NULL},
-    {"positiveInteger", "nonNegativeInteger", "1"},
-    {"unsignedLong", "nonNegativeInteger", NULL},
-    {"unsignedInt", "unsignedLong", NULL},
-    {"unsignedShort", "unsignedInt", NULL},
-    {"unsignedByte", "unsignedShort", NULL},
-    {"duration", "anySimpleType", "P1D"},
-    {"dateTime", "anySimpleType", "2000-01-01T00:00:00"},
-    {"date", "anySimpleType", "2000-01-01"},
-    {"time", "anySimpleType", "00:00:00"},
-    {"gYearMonth", "anySimpleType", "2000-01"},
-    {"gYear", "anySimpleType", "2000"},
-    {"gMonthDay", "anySimpleType", "--01-01"},
-    {"gDay", "anySimpleType", "---01"},
-    {"gMonth", "anySimpleType", "--01"},
-};
-
 static bool is_among(const char *name, const char *list) {
-    mux_str rest = mux_str_of(list), word = mux_xsd_word(&rest);
-    while (word.size && !mux_str_is(word, name))
-        word = mux_xsd_word(&rest);
-    return word.size != 0;
+    return mux_str_is_among(mux_str_of(name), mux_str_of(list));
 }
 
-static const mux_simple_type *describe(xsd_reader *r, mux_simple_type description) {
-    mux_arena *arena = &r->grammar->arena;
-    description.parts = mux_arena_copy(arena, description.parts, description.part_count,
-                                       sizeof(const mux_simple_type *));
-    description.facets =
-        mux_arena_copy(arena, description.facets, description.facet_count, sizeof(mux_facet));
-    return arena->failed ? NULL : mux_arena_copy(arena, &description, 1, sizeof description);
-}
-
-static void describe_builtin(xsd_reader *r, const struct builtin *builtin, xsd_type *type) {
+static void describe_builtin(xsd_reader *r, const mux_builtin *builtin, xsd_type *type) {
     static const mux_str truths[] = {{"true", 4}, {"false", 5}, {"1", 1}, {"0", 1}};
     const char *name = builtin->name;
     type->name = (xsd_name){mux_str_of(XSD_URI), mux_str_of(name)};
     type->method = XSD_RESTRICTION;
     type->is_simple = type->is_complete = true;
-    type->is_list = is_among(name, "NMTOKENS IDREFS ENTITIES");
-    type->is_textual = is_among(name, "anySimpleType string token language NMTOKEN Name NCName ID "
-                                      "IDREF ENTITY anyURI");
+    type->is_list = builtin->family == MUX_SIMPLE_LIST;
+    type->is_textual = builtin->family == MUX_SIMPLE_TEXT && !is_among(name, "normalizedString");
     type->content = MUX_EMPTY;
     type->text = MUX_TEXT_VALUE;
-    type->value.collapsed = !is_among(name, "anySimpleType string normalizedString");
+    type->value.collapsed = !is_among(name, "anySimpleType|string|normalizedString");
     type->value.sample = builtin->sample ? mux_str_of(builtin->sample) : type->base->value.sample;
     type->value.kind = !type->value.collapsed || is_among(name, "token") ? MUX_VALUE_ANY
                        : is_among(name, "ID")                            ? MUX_VALUE_ID
-                       : is_among(name, "IDREF IDREFS")                  ? MUX_VALUE_IDREF
+                       : is_among(name, "IDREF|IDREFS")                  ? MUX_VALUE_IDREF
                                                                          : MUX_VALUE_OTHER;
     if (is_among(name, "boolean"))
         type->value = (mux_datatype){MUX_VALUE_LISTED, true, truths, 4, .sample = truths[0]};
@@ -95,32 +33,33 @@ static void describe_builtin(xsd_reader *r, const struct builtin *builtin, xsd_t
                            : is_among(name, "normalizedString") ? MUX_REPLACE
                                                                 : MUX_PRESERVE;
     if (rule != MUX_PRESERVE)
-        type->value.simple = describe(r, (mux_simple_type){MUX_BUILT_IN, rule, .name = name});
+        type->value.simple = mux_grammar_simple_type(
+            r->grammar, (mux_simple_type){MUX_BUILT_IN, rule, .name = name});
 }
 
 static xsd_type *find_builtin(xsd_type *types, mux_str name) {
-    for (size_t i = 0; types && i < MUX_COUNT_OF(builtins); i++)
-        if (mux_str_is(name, builtins[i].name))
+    for (size_t i = 0; types && i < MUX_XSD_BUILTIN_COUNT; i++)
+        if (mux_str_is(name, mux_builtins[i].name))
             return &types[i];
     return NULL;
 }
 
 xsd_type *mux_xsd_builtin(xsd_reader *r, mux_str name) {
     if (!r->builtins) {
-        r->builtins = MUX_NEW(&r->scratch, xsd_type, MUX_COUNT_OF(builtins));
-        for (size_t i = 0; r->builtins && i < MUX_COUNT_OF(builtins); i++) {
-            r->builtins[i].base =
-                i ? find_builtin(r->builtins, mux_str_of(builtins[i].base)) : &r->any_type;
-            describe_builtin(r, &builtins[i], &r->builtins[i]);
+        r->builtins = MUX_NEW(&r->scratch, xsd_type, MUX_XSD_BUILTIN_COUNT);
+        for (size_t i = 0; r->builtins && i < MUX_XSD_BUILTIN_COUNT; i++) {
+            const char *base = mux_builtins[i].base ? mux_builtins[i].base : "anySimpleType";
+            r->builtins[i].base = i ? find_builtin(r->builtins, mux_str_of(base)) : &r->any_type;
+            describe_builtin(r, &mux_builtins[i], &r->builtins[i]);
         }
     }
     return find_builtin(r->builtins, name);
 }
 
 xsd_type *mux_xsd_simple_type(xsd_reader *r, size_t index) {
-    if (index < MUX_COUNT_OF(builtins))
-        return mux_xsd_builtin(r, mux_str_of(builtins[index].name));
-    index -= MUX_COUNT_OF(builtins);
+    if (index < MUX_XSD_BUILTIN_COUNT)
+        return mux_xsd_builtin(r, mux_str_of(mux_builtins[index].name));
+    index -= MUX_XSD_BUILTIN_COUNT;
     return index < r->simple_types.count ? mux_xsd_type_at(r, r->simple_types.items[index]) : NULL;
 }
 
@@ -129,12 +68,12 @@ mux_datatype mux_xsd_simple_type_names(xsd_reader *r) {
     if (names->values)
         return *names;
     mux_str *values =
-        MUX_NEW(&r->grammar->arena, mux_str, MUX_COUNT_OF(builtins) + r->globals.count + 1);
+        MUX_NEW(&r->grammar->arena, mux_str, MUX_XSD_BUILTIN_COUNT + r->globals.count + 1);
     if (!values)
         return *names;
     *names = (mux_datatype){MUX_VALUE_TYPE, true, values, .uri = mux_str_of(XSD_URI)};
-    for (size_t i = 0; i < MUX_COUNT_OF(builtins); i++)
-        values[names->value_count++] = mux_str_of(builtins[i].name);
+    for (size_t i = 0; i < MUX_XSD_BUILTIN_COUNT; i++)
+        values[names->value_count++] = mux_str_of(mux_builtins[i].name);
     for (size_t i = 0; i < r->globals.count; i++)
         if (mux_xsd_is(r->globals.items[i].node, "simpleType"))
             values[names->value_count++] = r->globals.items[i].name.local;
@@ -275,8 +214,9 @@ static void describe_restriction(xsd_reader *r, const xmlNode *restriction, mux_
         }
     }
     if (facets.count || rule != inherited)
-        value->simple = describe(r, (mux_simple_type){MUX_RESTRICTION, rule, NULL, &value->simple,
-                                                      1, facets.items, facets.count});
+        value->simple = mux_grammar_simple_type(
+            r->grammar, (mux_simple_type){MUX_RESTRICTION, rule, NULL, &value->simple, 1,
+                                          facets.items, facets.count});
     free(facets.items);
 }
 
@@ -323,8 +263,9 @@ static void read_members(xsd_reader *r, xmlNode *how, xsd_type *type) {
     for (size_t i = 0; parts && i < type->member_count; i++)
         parts[i] = type->members[i]->value.simple;
     if (parts)
-        type->value.simple = describe(
-            r, (mux_simple_type){MUX_UNION, .parts = parts, .part_count = type->member_count});
+        type->value.simple = mux_grammar_simple_type(
+            r->grammar,
+            (mux_simple_type){MUX_UNION, .parts = parts, .part_count = type->member_count});
 }
 
 void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
@@ -356,8 +297,8 @@ void mux_xsd_read_simple(xsd_reader *r, xmlNode *node, xsd_type *type) {
                                      .sample = from->value.sample};
         type->is_list = lists;
         if (lists)
-            type->value.simple =
-                describe(r, (mux_simple_type){MUX_LIST, MUX_COLLAPSE, .parts = &from->value.simple,
+            type->value.simple = mux_grammar_simple_type(
+                r->grammar, (mux_simple_type){MUX_LIST, MUX_COLLAPSE, .parts = &from->value.simple,
                                               .part_count = 1});
         else
             read_members(r, how, type);
@@ -379,10 +320,8 @@ mux_datatype mux_xsd_constrain(xsd_reader *r, const xsd_type *type, const xmlNod
     value.sample = normalise(r, given, value.collapsed);
     value.may_be_empty = mux_xsd_is(declaration, "element");
     if (fixed.data) {
-        mux_white_space rule = mux_white_space_of(value.simple);
-        mux_facet only = {MUX_FACET_ENUMERATION, as_value(r, fixed, rule)};
-        value.simple =
-            describe(r, (mux_simple_type){MUX_RESTRICTION, rule, NULL, &value.simple, 1, &only, 1});
+        mux_str only = as_value(r, fixed, mux_white_space_of(value.simple));
+        value.simple = mux_grammar_fixed_type(r->grammar, value.simple, only);
         list_values(type, &value,
                     mux_arena_copy(&r->grammar->arena, &value.sample, 1, sizeof(mux_str)), 1);
     }

@@ -74,7 +74,7 @@ typedef struct xsd_type {
     struct xsd_type *base;
     unsigned method, blocked;
     bool is_simple, is_abstract, is_list;
-    bool has_heirs;                        /* some named complex type is derived from it */
+    bool has_derived;                      /* some named complex type is derived from it */
     bool is_textual;                       /* two values are equal only if their texts are */
     const struct xsd_type *const *members; /* of a union, with those of the unions among them */
     size_t member_count;
@@ -106,7 +106,8 @@ typedef struct xsd_reader {
     MUX_ARRAY(xsd_document *) documents;
     mux_intern document_keys;
     MUX_ARRAY(xsd_global) globals;
-    mux_intern global_keys; /* numbered as the globals are */
+    mux_intern global_keys;           /* numbered as the globals are */
+    MUX_ARRAY(xmlNode *) constraints; /* each key and unique */
 
     xsd_type any_type, skipped; /* the second is what processContents="skip" lets in */
     xsd_type *builtins;
@@ -115,8 +116,7 @@ typedef struct xsd_reader {
 
     mux_intern type_keys; /* numbered as the grammar's types are */
     MUX_ARRAY(xsd_pending) pending;
-    mux_intern wildcard_keys;
-    mux_numbers wildcards;          /* their particles */
+    mux_map wildcards;              /* their particles */
     mux_datatype simple_type_names; /* for xsi:type */
 } xsd_reader;
 

@@ -43,11 +43,11 @@ static mux_bdd compatible_outcomes(mux_workspace *space) {
     size_t count = space->tests.keys.count, mark = mux_bdd_mark(space->bdd);
     mux_bdd compatible = MUX_BDD_TRUE;
     for (size_t i = count; i--;) {
-        mux_bdd rivals_fail = MUX_BDD_TRUE;
+        mux_bdd excluded_fail = MUX_BDD_TRUE;
         for (size_t j = count; --j > i;)
             if (mux_tests_exclude(space->logic, test_at(space, i), test_at(space, j)))
-                rivals_fail = mux_bdd_and(space->bdd, outcome(space, j, false), rivals_fail);
-        mux_bdd alone = mux_bdd_implies(space->bdd, outcome(space, i, true), rivals_fail);
+                excluded_fail = mux_bdd_and(space->bdd, outcome(space, j, false), excluded_fail);
+        mux_bdd alone = mux_bdd_implies(space->bdd, outcome(space, i, true), excluded_fail);
         compatible =
             mux_bdd_release_but(space->bdd, mark, mux_bdd_and(space->bdd, alone, compatible));
     }
@@ -113,8 +113,8 @@ static cover cover_between(mux_workspace *space, mux_bdd least, mux_bdd most) {
     if (known != MUX_NONE)
         return space->cover_results.items[known];
 
-    cover result = cover_by_cases(space, mux_keep(least), mux_keep(most));
-    mux_keep(result.letters);
+    cover result = cover_by_cases(space, mux_bdd_keep(least), mux_bdd_keep(most));
+    mux_bdd_keep(result.letters);
     mux_allocated(space, MUX_PUSH(space->cover_results, result) &&
                              mux_intern_add(&space->covers, key, sizeof key) != MUX_NONE);
     mux_within_limit(space, space->cover_results.count <= space->most_cells);

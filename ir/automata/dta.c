@@ -73,7 +73,7 @@ static void explore(explorer *e) {
         bool columns = done[MUX_COLUMN] < e->roles[MUX_COLUMN].keys.count;
         if (!rows && !columns)
             break;
-        /* Growing the table as a square meets a blow-up on either side soonest. */
+        /* Keeping the table square finds a blow-up early, whichever side it is on. */
         bool row = rows && (!columns || done[MUX_ROW] <= done[MUX_COLUMN]);
         extend(e, &splitter, row ? MUX_ROW : MUX_COLUMN);
     }

@@ -1,9 +1,9 @@
-/* Deterministic bottom-up automata on the binary encoding, over symbolic letters.
+/* Deterministic bottom-up tree automata (DTAs) on the first-child, next-sibling encoding.
  *
- * A subtree matters to the node above it as a first child or as a right sibling, and most of what
- * it knows counts on one side only. So a state has a role for each side, and the transition table
- * has a row for each role as first child and a column for each role as right sibling. A cell is a
- * decision diagram: it branches on the letter, and below that spells a state's number. */
+ * Most of what a state knows matters either when its node is a first child, or when it is a right
+ * sibling. So a state has a role for each side: its row in the transition table, and its column. A
+ * cell of the table is a decision diagram that branches on the letter (workspace.h), and below that
+ * spells the number of the next state. */
 #pragma once
 
 #include "ir/automata/nsta.h"
@@ -32,7 +32,7 @@ typedef struct mux_dta {
     mux_bdd *table; /* slots, row by row */
 } mux_dta;
 
-/* Before the workspace closes. */
+/* Call it before the workspace closes. */
 void mux_dta_free(mux_dta *dta);
 
 static inline size_t mux_dta_cell_count(const mux_dta *dta) {
@@ -43,7 +43,7 @@ static inline mux_bdd mux_dta_cell(const mux_dta *dta, uint32_t row, uint32_t co
     return dta->table[(size_t)row * dta->roles[MUX_COLUMN] + column];
 }
 
-/* The void state that nothing leads out of, or MUX_NONE. */
+/* The void state that no transition leaves, or MUX_NONE. */
 uint32_t mux_dta_void_sink(mux_workspace *space, const mux_dta *dta);
 
 /* Describes an automaton to mux_dta_build. A role is named by a key of `key_width` words. A cell is
@@ -72,9 +72,9 @@ bool mux_dta_combine(mux_workspace *space, mux_dta *dta, const mux_dta *other,
 
 void mux_dta_negate(mux_dta *dta);
 
-/* Says yes where some marking of `count` tracks would make `dta` do so. */
+/* Projection: accepts where some marking of the `count` tracks makes `dta` accept. */
 bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t first, uint32_t count);
 
-/* Selects the nodes that make `dta` say yes as the one mark on track 0, the only track that it
- * reads. It must say yes for no other marking. */
+/* Selects a node if `dta` accepts the tree with that node alone marked on track 0. It must read no
+ * other track, and accept no other kind of marking. */
 bool mux_dta_to_nsta(mux_workspace *space, const mux_dta *dta, mux_nsta *nsta);

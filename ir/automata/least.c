@@ -1,6 +1,6 @@
-/* An accepting component in which no run comes back to a node in the same state has one solution on
- * a finite tree, so it is a least fixpoint as it stands. Any other goes through a selecting
- * automaton, and alone: the lower states that it uses are letters to that automaton. */
+/* If no run of an accepting component returns to a node in the same state, it has one solution on a
+ * finite tree, and can be read as a least fixpoint. Any other accepting component is isolated and
+ * translated through an NSTA, to which the lower states that it uses are mere letters. */
 #include "ir/automata/least.h"
 
 #include <stdio.h>
@@ -51,8 +51,8 @@ static void copy_component(const converter *c, mux_component component, mux_fixp
         mux_define(c->logic, states[id], transition_of(c, id, states));
 }
 
-/* The operand within the component that the state hands over to without moving, or MUX_NONE. */
-static mux_state_id operand_on_the_spot(const converter *c, mux_state_id id, unsigned which) {
+/* Operand 0 or 1 of a state that does not move, if it is in the same component; or MUX_NONE. */
+static mux_state_id local_operand(const converter *c, mux_state_id id, unsigned which) {
     const mux_state *states = c->wata->states.items;
     mux_state_id next = which ? states[id].b : states[id].a;
     return !mux_state_moves(&states[id]) && states[next].component == states[id].component
@@ -60,13 +60,13 @@ static mux_state_id operand_on_the_spot(const converter *c, mux_state_id id, uns
                : MUX_NONE;
 }
 
-/* Peels off the states that nothing hands over to; what is left over has a cycle. */
-static bool circles_on_the_spot(const converter *c, mux_component component) {
+/* Whether some cycle has no move in it. A topological sort leaves such a cycle's states over. */
+static bool has_local_cycle(const converter *c, mux_component component) {
     mux_state_id end = component.first + component.count, next;
     size_t pending = 0, peeled = 0;
     for (mux_state_id id = component.first; id < end; id++)
         for (unsigned which = 0; which < 2; which++)
-            if ((next = operand_on_the_spot(c, id, which)) != MUX_NONE)
+            if ((next = local_operand(c, id, which)) != MUX_NONE)
                 c->uses[next]++;
     for (mux_state_id id = component.first; id < end; id++)
         if (!c->uses[id])
@@ -74,7 +74,7 @@ static bool circles_on_the_spot(const converter *c, mux_component component) {
     for (; pending; peeled++) {
         mux_state_id id = c->stack[--pending];
         for (unsigned which = 0; which < 2; which++)
-            if ((next = operand_on_the_spot(c, id, which)) != MUX_NONE && !--c->uses[next])
+            if ((next = local_operand(c, id, which)) != MUX_NONE && !--c->uses[next])
                 c->stack[pending++] = next;
     }
     return peeled < component.count;
@@ -112,8 +112,8 @@ static void isolate(converter *c, mux_component component) {
     copy_component(c, component, MUX_GREATEST, c->isolated);
 }
 
-/* The solver looks for circles in rejecting components, so it is shown the dual. */
-static bool find_circles(const converter *c, mux_component component, bool *found) {
+/* mux_find_detours looks only at rejecting components, so it is given the dual. */
+static bool find_cycles(const converter *c, mux_component component, bool *found) {
     mux_formula dual = mux_not(c->logic, c->isolated[component.first]);
     mux_wata wata = {0};
     mux_detours detours = {0};
@@ -131,8 +131,8 @@ static uint32_t letter_of(const converter *c, mux_formula_node node) {
                                    : MUX_NONE;
 }
 
-/* The component is monotone in its letters, so a rule that needs one to fail may as well not ask:
- * what a run selects with fewer of them is selected with more. So no lower state needs a dual. */
+/* The component is monotone in its letters, so a rule need not check that one fails: what is
+ * selected with fewer letters is selected with more. So no lower state needs a dual. */
 static mux_formula drop_negated_letter(mux_logic *logic, mux_formula_node node, void *context) {
     bool drop = node.op == MUX_OP_NOT && letter_of(context, mux_node_of(logic, node.a)) != MUX_NONE;
     return drop ? MUX_TRUE : mux_rebuild(logic, node);
@@ -159,7 +159,7 @@ static bool restore_states(converter *c, mux_nsta *nsta) {
     return ok;
 }
 
-static bool blame(const converter *c, mux_component component) {
+static bool name_fixpoint_in_error(const converter *c, mux_component component) {
     if (!c->error || c->error->code != MUX_ERROR_LIMIT)
         return false;
     mux_error cause = *c->error;
@@ -182,17 +182,18 @@ static bool go_through_nsta(converter *c, mux_state_id id) {
 }
 
 static bool convert(converter *c, mux_component component) {
-    bool circles = component.accepting && circles_on_the_spot(c, component);
-    if (circles || (component.accepting && may_turn_back(component))) {
+    bool has_cycle = component.accepting && has_local_cycle(c, component);
+    if (has_cycle || (component.accepting && may_turn_back(component))) {
         isolate(c, component);
-        if (!circles && !find_circles(c, component, &circles))
+        if (!has_cycle && !find_cycles(c, component, &has_cycle))
             return false;
     }
-    if (!circles)
+    if (!has_cycle)
         copy_component(c, component, MUX_LEAST, c->least);
-    for (mux_state_id id = component.first; circles && id < component.first + component.count; id++)
+    for (mux_state_id id = component.first; has_cycle && id < component.first + component.count;
+         id++)
         if (c->entered[id] && !go_through_nsta(c, id))
-            return blame(c, component);
+            return name_fixpoint_in_error(c, component);
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* Doing without greatest fixpoints. */
+/* Rewrites a query so that it needs no greatest fixpoint. */
 #pragma once
 
 #include "ir/automata/limit.h"

@@ -1,4 +1,4 @@
-/* The bound on the translations that can blow up. */
+/* The limit on states for the translations that can take exponential space. */
 #pragma once
 
 enum {

@@ -54,7 +54,7 @@ static bool sends_freely(const translation *t, mux_nsta_rule rule, unsigned side
     return rule.label == MUX_TRUE && t->of[rule.next[!side]].below == MUX_TRUE;
 }
 
-/* Nor does one that wanders to every node in search of one to select, or one that it hands to. */
+/* Likewise, `above` is true for an initial state that can reach every node unconditionally. */
 static void find_true_above(const translation *t) {
     const mux_nsta_rule *rules = t->nsta->rules.items;
     for (size_t i = 0; i < t->nsta->rules.count; i++)

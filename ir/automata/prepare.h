@@ -1,10 +1,10 @@
-/* The first steps of the translations that know no counts. */
+/* Helpers for the translations of a 2WATA that cannot handle counts. */
 #pragma once
 
 #include "ir/logic/selection.h"
 #include "ir/wata/wata.h"
 
-/* The selection's formula in `view`, with each count spelt out in at most `most_states`. */
+/* The selection's formula in `view`, with each count unfolded into at most `most_states` states. */
 bool mux_plain_formula(const mux_selection *selection, mux_view view, uint32_t most_states,
                        mux_formula *formula, mux_error *error);
 

@@ -11,8 +11,8 @@ typedef struct projection {
     bool *present[2];
     uint32_t *members;
     mux_dta_verdict verdict;
-    mux_intern band_keys;
-    MUX_ARRAY(mux_bdd) bands;
+    mux_intern union_keys;
+    MUX_ARRAY(mux_bdd) unions;
 } projection;
 
 /* Notes the roles and the best verdict of the states whose numbers end in the `bit` low bits of
@@ -60,19 +60,20 @@ static const uint32_t *roles_in(const projection *p, int side, uint32_t set, siz
     return (const void *)key.data;
 }
 
-/* Where a set of rows and one old column lead. Many sets of columns share each. */
-static mux_bdd band(projection *p, uint32_t rows, uint32_t column) {
+/* The union of the cells of a set of rows in one old column. It is cached, since many sets of
+ * columns share it. */
+static mux_bdd union_of_rows(projection *p, uint32_t rows, uint32_t column) {
     mux_bdd_session *bdd = p->space->bdd;
-    uint32_t key[] = {rows, column}, known = mux_intern_add(&p->band_keys, key, sizeof key);
-    if (known < p->bands.count)
-        return p->bands.items[known];
+    uint32_t key[] = {rows, column}, known = mux_intern_add(&p->union_keys, key, sizeof key);
+    if (known < p->unions.count)
+        return p->unions.items[known];
     size_t count, mark = mux_bdd_mark(bdd);
     const uint32_t *members = roles_in(p, MUX_ROW, rows, &count);
     mux_bdd all = MUX_BDD_FALSE;
     for (size_t i = 0; i < count; i++)
         all = mux_bdd_or(bdd, all, mux_dta_cell(p->dta, members[i], column));
     all = mux_bdd_release_but(bdd, mark, mux_bdd_exists(bdd, all, p->tracks));
-    mux_allocated(p->space, known != MUX_NONE && MUX_PUSH(p->bands, all));
+    mux_allocated(p->space, known != MUX_NONE && MUX_PUSH(p->unions, all));
     return all;
 }
 
@@ -83,7 +84,7 @@ static void subset_cell(void *context, const uint32_t *row, const uint32_t *colu
     const uint32_t *members = roles_in(p, MUX_COLUMN, *column, &count);
     *diagrams = MUX_BDD_FALSE;
     for (size_t i = 0; i < count; i++)
-        *diagrams = mux_bdd_or(p->space->bdd, *diagrams, band(p, *row, members[i]));
+        *diagrams = mux_bdd_or(p->space->bdd, *diagrams, union_of_rows(p, *row, members[i]));
 }
 
 bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t first, uint32_t count) {
@@ -99,7 +100,7 @@ bool mux_dta_project(mux_workspace *space, mux_dta *dta, uint32_t first, uint32_
     mux_arena_free(&arena);
     mux_intern_free(&p.sets[MUX_ROW]);
     mux_intern_free(&p.sets[MUX_COLUMN]);
-    mux_intern_free(&p.band_keys);
-    free(p.bands.items);
+    mux_intern_free(&p.union_keys);
+    free(p.unions.items);
     return ok && mux_dta_minimise(space, dta);
 }

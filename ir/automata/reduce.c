@@ -37,7 +37,7 @@ static mux_nsta_rule renumber(mux_nsta_rule rule, const uint32_t *image) {
         image[rule.state], rule.label, {image[rule.next[0]], image[rule.next[1]]}};
 }
 
-/* Moves to the `count` states that `image` leads to. */
+/* Renumbers the automaton by `image`, which leads to `count` states. */
 static void apply_image(const reduction *r, size_t count) {
     mux_nsta *nsta = r->nsta;
     memset(r->spare, 0, count * sizeof *r->spare);
@@ -62,7 +62,7 @@ static void apply_image(const reduction *r, size_t count) {
     }
 }
 
-/* Rules mostly lead to higher numbers, so a few passes from the end settle it. */
+/* Keeps the states that accept some tree. Rules mostly lead to higher numbers, so go backwards. */
 static void keep_productive(const reduction *r) {
     const mux_nsta *nsta = r->nsta;
     uint32_t count = 0, before;

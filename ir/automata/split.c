@@ -1,8 +1,8 @@
 #include "ir/automata/split.h"
 
 enum {
-    WORDS_PER_ENTRY = 12, /* beside its key */
-    WORDS_PER_CELL = 128
+    WORDS_PER_ENTRY = 12, /* of the memo, beside its key */
+    WORDS_PER_CELL = 128  /* what the memo may take for each cell of the limit */
 };
 
 static mux_bdd split(mux_splitter *splitter, const mux_bdd *diagrams, mux_bdd *stack);

@@ -1,4 +1,5 @@
-/* Walks several diagrams at once over every letter, and joins the results into one. */
+/* The n-ary apply of decision diagrams: splits several of them by letter at once, maps what is left
+ * of them to a number, and joins the numbers into one diagram. */
 #pragma once
 
 #include "ir/automata/workspace.h"

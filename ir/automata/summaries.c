@@ -1,11 +1,11 @@
 /* From a 2WATA to a selecting automaton, through a deterministic one on trees with one mark.
  *
- * A subtree of the binary encoding touches the rest along one edge. It is told whether the states
- * that move up hold at its root, and it tells whether the targets of the states that move down do.
- * Its summary is that function from inputs to outputs, with one more output if it holds the mark:
- * whether the marked node is selected. A node's summary follows from the two below it by solving
- * the components in order, inputs left symbolic. By Bekić's theorem that is the fixpoint of the
- * whole tree, so runs that go round in circles need no further care, and nothing is guessed. */
+ * A subtree of the binary encoding touches the rest along one edge. Its inputs are whether the
+ * states that move up hold at its root; its outputs are whether the targets of the states that move
+ * down do. Its summary is that function from inputs to outputs, with one more output if it holds
+ * the mark: whether the marked node is selected. A node's summary follows from the two below it by
+ * solving the components in order, with the inputs left symbolic. By Bekić's theorem that is the
+ * fixpoint of the whole tree, so cyclic runs need no further care, and nothing is guessed. */
 #include "ir/automata/dta.h"
 #include "ir/automata/prepare.h"
 #include "ir/logic/rewrite.h"
@@ -18,20 +18,20 @@ enum {
     OUTPUTS
 };
 
-typedef struct wire {
+typedef struct port {
     uint32_t slot;         /* its output, if it moves down; its input's variable, if up */
     mux_state_id first_up; /* the states that move up into this one, as a list */
     mux_state_id next_up;
-} wire;
+} port;
 
 typedef struct summariser {
     mux_workspace *space;
     const mux_wata *wata;
-    wire *wires;
+    port *ports;
     size_t key_width[2];
-    mux_bdd *values;               /* slots: where each state holds, by letter and inputs */
-    mux_bdd_substitution *told[2]; /* the inputs that this node gives to each side */
-    mux_bdd no_parent[2];          /* the inputs of a node that is not entered from that side */
+    mux_bdd *values;                 /* slots: where each state holds, by letter and inputs */
+    mux_bdd_substitution *inputs[2]; /* the inputs that this node gives to each side */
+    mux_bdd no_parent[2];            /* the inputs of a node that is not entered from that side */
     const uint32_t *below[2];
 } summariser;
 
@@ -47,10 +47,10 @@ static mux_bdd constant(bool value) {
     return value ? MUX_BDD_TRUE : MUX_BDD_FALSE;
 }
 
-static mux_bdd ask_below(const summariser *s, int side, uint32_t slot) {
+static mux_bdd output_of(const summariser *s, int side, uint32_t slot) {
     mux_bdd output = (mux_bdd)s->below[side][slot];
     return output <= MUX_BDD_TRUE ? output
-                                  : mux_bdd_substitute(s->space->bdd, output, s->told[side]);
+                                  : mux_bdd_substitute(s->space->bdd, output, s->inputs[side]);
 }
 
 static mux_bdd evaluate(const summariser *s, mux_state_id id) {
@@ -63,8 +63,8 @@ static mux_bdd evaluate(const summariser *s, mux_state_id id) {
         return mux_bdd_or(bdd, s->values[state.a], s->values[state.b]);
     case MUX_GO_SOME:
     case MUX_GO_ALL:
-        return moves_up(state) ? mux_bdd_literal(s->wires[id].slot, true)
-                               : ask_below(s, side_of(state), s->wires[id].slot);
+        return moves_up(state) ? mux_bdd_literal(s->ports[id].slot, true)
+                               : output_of(s, side_of(state), s->ports[id].slot);
     default: {
         mux_bdd letters = mux_letters_of(s->space, state.formula);
         return state.negated ? mux_bdd_not(bdd, letters) : letters;
@@ -72,13 +72,13 @@ static mux_bdd evaluate(const summariser *s, mux_state_id id) {
     }
 }
 
-/* Returns whether that is a change. */
+/* Returns whether the value has changed. */
 static bool assign(summariser *s, mux_state_id id, mux_bdd value) {
     if (s->values[id] == value)
         return false;
     mux_bdd_store(&s->values[id], value);
-    for (mux_state_id up = s->wires[id].first_up; up != MUX_NONE; up = s->wires[up].next_up)
-        mux_bdd_substitution_set(s->told[side_of(s->wata->states.items[up])], s->wires[up].slot,
+    for (mux_state_id up = s->ports[id].first_up; up != MUX_NONE; up = s->ports[up].next_up)
+        mux_bdd_substitution_set(s->inputs[side_of(s->wata->states.items[up])], s->ports[up].slot,
                                  value);
     return true;
 }
@@ -113,7 +113,7 @@ static void write_keys(const summariser *s, mux_bdd has_mark, mux_bdd selected, 
     for (mux_state_id id = 0; !decided && id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
         if (mux_state_descends(&state))
-            key_in(s, diagrams, side_of(state))[s->wires[id].slot] =
+            key_in(s, diagrams, side_of(state))[s->ports[id].slot] =
                 mux_bdd_restrict(bdd, s->values[state.a], s->no_parent[!side_of(state)]);
     }
 }
@@ -134,7 +134,7 @@ static void summary_cell(void *context, const uint32_t *row, const uint32_t *col
     if (marks == 0)
         selected = mux_bdd_and(bdd, mark_here, s->values[s->wata->initial.items[0]]);
     else if (marks == 1)
-        selected = mux_bdd_and_not(bdd, ask_below(s, marked, SELECTED), mark_here);
+        selected = mux_bdd_and_not(bdd, output_of(s, marked, SELECTED), mark_here);
     write_keys(s, marks ? MUX_BDD_TRUE : mark_here, selected, decided, diagrams);
 }
 
@@ -154,19 +154,19 @@ static mux_dta_verdict summary_state(void *context, const mux_bdd *rest, uint32_
 static void connect(summariser *s) {
     uint32_t input = s->space->first_spare;
     for (mux_state_id id = 0; id < s->wata->states.count; id++)
-        s->wires[id].first_up = MUX_NONE;
+        s->ports[id].first_up = MUX_NONE;
     for (mux_state_id id = 0; id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
         int side = side_of(state);
         if (mux_state_descends(&state))
-            s->wires[id].slot = (uint32_t)s->key_width[side]++;
+            s->ports[id].slot = (uint32_t)s->key_width[side]++;
         if (!moves_up(state))
             continue;
-        s->wires[id].slot = input++;
-        s->wires[id].next_up = s->wires[state.a].first_up;
-        s->wires[state.a].first_up = id;
-        mux_bdd_substitution_set(s->told[side], s->wires[id].slot, MUX_BDD_FALSE);
-        mux_bdd stuck = mux_bdd_literal(s->wires[id].slot, state.transition == MUX_GO_ALL);
+        s->ports[id].slot = input++;
+        s->ports[id].next_up = s->ports[state.a].first_up;
+        s->ports[state.a].first_up = id;
+        mux_bdd_substitution_set(s->inputs[side], s->ports[id].slot, MUX_BDD_FALSE);
+        mux_bdd stuck = mux_bdd_literal(s->ports[id].slot, state.transition == MUX_GO_ALL);
         s->no_parent[side] = mux_bdd_and(s->space->bdd, s->no_parent[side], stuck);
     }
 }
@@ -180,7 +180,7 @@ static void build(summariser *s, mux_arena *arena, mux_dta *dta) {
     for (mux_state_id id = 0; id < s->wata->states.count; id++) {
         mux_state state = s->wata->states.items[id];
         if (mux_state_descends(&state))
-            key_in(s, missing, side_of(state))[s->wires[id].slot] =
+            key_in(s, missing, side_of(state))[s->ports[id].slot] =
                 constant(state.transition == MUX_GO_ALL);
     }
     mux_dta_recipe recipe = {s,       rows + columns, {rows, columns},
@@ -192,10 +192,10 @@ static bool summarise(mux_workspace *space, const mux_wata *wata, mux_dta *dta) 
     mux_arena arena = {0};
     summariser s = {space, wata, .key_width = {OUTPUTS, OUTPUTS},
                     .no_parent = {MUX_BDD_TRUE, MUX_BDD_TRUE}};
-    s.wires = MUX_NEW(&arena, wire, wata->states.count);
+    s.ports = MUX_NEW(&arena, port, wata->states.count);
     s.values = MUX_NEW(&arena, mux_bdd, wata->states.count);
     for (int side = 0; side < 2; side++)
-        s.told[side] = mux_bdd_substitution_new(space->bdd);
+        s.inputs[side] = mux_bdd_substitution_new(space->bdd);
     if (mux_allocated(space, !arena.failed) && mux_workspace_ok(space))
         build(&s, &arena, dta);
     mux_arena_free(&arena);

@@ -18,7 +18,7 @@ typedef struct descent {
     mux_workspace *space;
     const mux_dta *dta;
     mux_nsta *nsta;
-    bool wide;
+    bool widens;
     size_t effort, most_goals;
     mux_intern goals;       /* sets; goal g is the states 2g and, with the mark, 2g + 1 */
     mux_bdd *with_role[2];  /* the set of states with each role */
@@ -29,10 +29,10 @@ typedef struct descent {
     bool *letter;
 } descent;
 
-static bool going(const descent *d) {
+static bool is_within_limits(const descent *d) {
     return mux_workspace_ok(d->space) && d->nsta->rules.count <= d->space->most_cells &&
-           (!d->wide || (d->goals.keys.count <= d->most_goals &&
-                         d->effort <= d->space->most_cells * EFFORT_PER_CELL));
+           (!d->widens || (d->goals.keys.count <= d->most_goals &&
+                           d->effort <= d->space->most_cells * EFFORT_PER_CELL));
 }
 
 static uint32_t goal_of(descent *d, mux_bdd set) {
@@ -41,50 +41,50 @@ static uint32_t goal_of(descent *d, mux_bdd set) {
     if (!mux_allocated(space, goal != MUX_NONE && MUX_RESERVE(d->nsta->states, 2)))
         return 0;
     if (2 * (size_t)goal == d->nsta->states.count) {
-        bool may_be_missing = mux_bdd_and(space->bdd, mux_keep(set), mux_numeral(space, 0));
+        bool may_be_missing = mux_bdd_and(space->bdd, mux_bdd_keep(set), mux_numeral(space, 0));
         d->nsta->states.items[d->nsta->states.count++] = may_be_missing ? MUX_NSTA_FINAL : 0;
         d->nsta->states.items[d->nsta->states.count++] = MUX_NSTA_SELECTING;
     }
     return goal;
 }
 
-static size_t place(const descent *d, uint32_t row, uint32_t column) {
+static size_t cell_index(const descent *d, uint32_t row, uint32_t column) {
     return (size_t)row * d->dta->roles[MUX_COLUMN] + column;
 }
 
 static bool row_has_columns(descent *d, uint32_t row) {
     for (uint32_t i = 0; i < d->lengths[MUX_COLUMN]; i++, d->effort++)
-        if (!mux_bdd_holds(d->meets[place(d, row, d->sides[MUX_COLUMN][i])], d->letter))
+        if (!mux_bdd_holds(d->meets[cell_index(d, row, d->sides[MUX_COLUMN][i])], d->letter))
             return false;
     return true;
 }
 
-/* For one unmet letter of the cell: all of the row that meets the goal, and the rows that have as
- * much. */
+/* Grows a cell into a rectangle. For one of its unmet letters, takes all the columns of its row
+ * that meet the goal, and then all the rows that meet it in those columns. */
 static void widen(descent *d, uint32_t row, uint32_t column) {
     memset(d->letter, 0, d->space->first_state_bit * sizeof *d->letter);
-    mux_bdd_solve(d->unmet[place(d, row, column)], d->letter);
+    mux_bdd_solve(d->unmet[cell_index(d, row, column)], d->letter);
     d->lengths[MUX_ROW] = d->lengths[MUX_COLUMN] = 0;
     for (uint32_t other = 0; other < d->dta->roles[MUX_COLUMN]; other++, d->effort++)
-        if (mux_bdd_holds(d->meets[place(d, row, other)], d->letter))
+        if (mux_bdd_holds(d->meets[cell_index(d, row, other)], d->letter))
             d->sides[MUX_COLUMN][d->lengths[MUX_COLUMN]++] = other;
     for (uint32_t other = 0; other < d->dta->roles[MUX_ROW]; other++, d->effort++)
         if (row_has_columns(d, other))
             d->sides[MUX_ROW][d->lengths[MUX_ROW]++] = other;
 }
 
-/* The letters on which the whole rectangle meets the goal; they are unmet in it no more. */
+/* The letters on which the whole rectangle meets the goal. Takes them out of `unmet`. */
 static mux_bdd take_letters(descent *d) {
     mux_bdd_session *bdd = d->space->bdd;
     const uint32_t *rows = d->sides[MUX_ROW], *columns = d->sides[MUX_COLUMN];
     mux_bdd letters = MUX_BDD_TRUE;
     for (uint32_t r = 0; r < d->lengths[MUX_ROW]; r++)
         for (uint32_t c = 0; c < d->lengths[MUX_COLUMN]; c++)
-            if (d->meets[place(d, rows[r], columns[c])] != letters)
-                letters = mux_bdd_and(bdd, letters, d->meets[place(d, rows[r], columns[c])]);
+            if (d->meets[cell_index(d, rows[r], columns[c])] != letters)
+                letters = mux_bdd_and(bdd, letters, d->meets[cell_index(d, rows[r], columns[c])]);
     for (uint32_t r = 0; r < d->lengths[MUX_ROW]; r++)
         for (uint32_t c = 0; c < d->lengths[MUX_COLUMN]; c++) {
-            mux_bdd *unmet = &d->unmet[place(d, rows[r], columns[c])];
+            mux_bdd *unmet = &d->unmet[cell_index(d, rows[r], columns[c])];
             *unmet = *unmet == letters ? MUX_BDD_FALSE : mux_bdd_and_not(bdd, *unmet, letters);
         }
     return letters;
@@ -120,7 +120,7 @@ static void find_meeting_letters(descent *d, uint32_t state) {
     for (uint32_t row = 0; row < d->dta->roles[MUX_ROW]; row++) {
         uint64_t weight = 0;
         for (uint32_t column = 0; column < d->dta->roles[MUX_COLUMN]; column++, d->effort++) {
-            size_t at = place(d, row, column);
+            size_t at = cell_index(d, row, column);
             const mux_bdd *cell = &d->dta->table[at];
             d->meets[at] = d->unmet[at] =
                 at && cell[0] == cell[-1]
@@ -140,11 +140,11 @@ static void cover_state(descent *d, uint32_t state) {
     for (uint32_t i = 0; i < d->dta->roles[MUX_ROW]; i++) {
         uint32_t row = (uint32_t)d->row_order[i];
         for (uint32_t column = 0; column < d->dta->roles[MUX_COLUMN]; column++) {
-            while (d->unmet[place(d, row, column)] != MUX_BDD_FALSE && going(d)) {
+            while (d->unmet[cell_index(d, row, column)] != MUX_BDD_FALSE && is_within_limits(d)) {
                 d->sides[MUX_ROW][0] = row;
                 d->sides[MUX_COLUMN][0] = column;
                 d->lengths[MUX_ROW] = d->lengths[MUX_COLUMN] = 1;
-                if (d->wide)
+                if (d->widens)
                     widen(d, row, column);
                 add_rules(d, state);
             }
@@ -153,16 +153,16 @@ static void cover_state(descent *d, uint32_t state) {
     mux_bdd_release(d->space->bdd, mark);
 }
 
-static bool descend(descent *d, mux_bdd accepting, bool wide) {
-    d->wide = wide;
+static bool descend(descent *d, mux_bdd accepting, bool widens) {
+    d->widens = widens;
     d->nsta->states.count = d->nsta->rules.count = 0;
     goal_of(d, accepting);
-    for (uint32_t state = 0; state < d->nsta->states.count && going(d); state++) {
+    for (uint32_t state = 0; state < d->nsta->states.count && is_within_limits(d); state++) {
         if (state < 2)
             d->nsta->states.items[state] |= MUX_NSTA_INITIAL;
         cover_state(d, state);
     }
-    bool done = going(d);
+    bool done = is_within_limits(d);
     mux_intern_free(&d->goals);
     return done;
 }

@@ -73,12 +73,6 @@ bool mux_within_limit(mux_workspace *space, bool within) {
     return within;
 }
 
-mux_bdd mux_keep(mux_bdd diagram) {
-    mux_bdd slot = MUX_BDD_FALSE;
-    mux_bdd_store(&slot, diagram);
-    return slot;
-}
-
 /* The lowest bit is on top: numbers differ there soonest, and their leading zeros are shared. */
 mux_bdd mux_numeral(mux_workspace *space, uint32_t number) {
     while (space->numerals.count <= number) {
@@ -88,7 +82,7 @@ mux_bdd mux_numeral(mux_workspace *space, uint32_t number) {
             numeral = mux_bdd_and(space->bdd,
                                   mux_bdd_literal(space->first_state_bit + bit, next >> bit & 1),
                                   numeral);
-        if (!mux_allocated(space, MUX_PUSH(space->numerals, mux_keep(numeral))))
+        if (!mux_allocated(space, MUX_PUSH(space->numerals, mux_bdd_keep(numeral))))
             return MUX_BDD_FALSE;
         mux_bdd_release(space->bdd, mark);
     }

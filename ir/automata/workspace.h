@@ -47,24 +47,21 @@ void mux_workspace_close(mux_workspace *space);
 
 bool mux_workspace_ok(const mux_workspace *space);
 
-/* Words the failure, if any. `what` is the automaton that grew too large. */
+/* Reports the failure, if there is one. `what` names the automaton that grew too large. */
 bool mux_workspace_check(const mux_workspace *space, const char *what, mux_error *error);
 
 /* Return their argument, and fail the workspace if it is false. */
 bool mux_allocated(mux_workspace *space, bool allocated);
 bool mux_within_limit(mux_workspace *space, bool within);
 
-/* Holds a diagram until the workspace closes. */
-mux_bdd mux_keep(mux_bdd diagram);
-
 /* The last step of opening. */
 void mux_make_alphabet(mux_workspace *space);
 
-/* The letters that pass one of the shape's tests. A letter that no node has, such as one with two
- * names, stands for one that a node may have: so automata spend no states on it. */
+/* The letters that pass one of the shape's tests. An impossible letter, such as one with two names,
+ * behaves like some possible one, so automata spend no states on it. */
 mux_bdd mux_letters_of(const mux_workspace *space, mux_formula test);
 
-/* The other way, for a Boolean function of such sets: a formula negated only at its tests. */
+/* The converse, for a Boolean function of such sets. The formula is negated only at its tests. */
 mux_formula mux_label_of(mux_workspace *space, mux_bdd letters);
 
 /* The diagram that spells a number, and back. A disjunction of numerals is a set of numbers. */

@@ -1,5 +1,5 @@
-/* Works from the outside in: the strings that pass are pulled back through one function after
- * another, until the subject is reached. */
+/* Works from the outside in: starting with the strings that pass, it takes the preimage under one
+ * function after another, until it reaches the subject. */
 #include "ir/regular/condition.h"
 
 #include <math.h>
@@ -15,7 +15,7 @@ enum {
     MOST_LENGTH = 1000000
 };
 
-/* An expression is known by its last term. */
+/* Terms are in postfix order, so an expression is named by its last term. */
 static const mux_term *operand_of(const mux_term *call, uint32_t index) {
     const mux_term *operand = call - 1;
     for (size_t pending = call->operands - 1 - index; pending; operand--)
@@ -44,27 +44,30 @@ mux_regular mux_regular_of_relation(mux_regulars *pool, mux_term_op op, mux_str 
     return passing;
 }
 
-static mux_regular through_search(mux_regulars *pool, const mux_term *call, mux_regular result) {
-    mux_str mark = operand_of(call, 1)->text;
-    mux_regular marked = mux_regular_of_relation(pool, MUX_TERM_ENDS_WITH, mark);
-    mux_regular to_first = mux_regular_minus(
-        pool, marked, mux_regular_then(pool, marked, mux_regular_length(pool, 1, MUX_ANY_TIMES)));
-    mux_regular found = mux_regular_then(pool, to_first, result);
+/* For substring-before and substring-after, which give "" where the separator is missing. */
+static mux_regular pull_back_search(mux_regulars *pool, const mux_term *call, mux_regular result) {
+    mux_str separator = operand_of(call, 1)->text;
+    mux_regular up_to_any = mux_regular_of_relation(pool, MUX_TERM_ENDS_WITH, separator);
+    mux_regular up_to_first = mux_regular_minus(
+        pool, up_to_any,
+        mux_regular_then(pool, up_to_any, mux_regular_length(pool, 1, MUX_ANY_TIMES)));
+    mux_regular found = mux_regular_then(pool, up_to_first, result);
     if (call->op == MUX_TERM_SUBSTRING_BEFORE) {
-        mux_regular head = mux_regular_then(pool, result, mux_regular_text(pool, mark));
-        found = mux_regular_then(pool, mux_regular_and(pool, to_first, head), MUX_ANY_STRING);
+        mux_regular head = mux_regular_then(pool, result, mux_regular_text(pool, separator));
+        found = mux_regular_then(pool, mux_regular_and(pool, up_to_first, head), MUX_ANY_STRING);
     }
-    mux_regular missing = mux_regular_not(pool, mux_regular_then(pool, marked, MUX_ANY_STRING));
+    mux_regular missing = mux_regular_not(pool, mux_regular_then(pool, up_to_any, MUX_ANY_STRING));
     return mux_regular_has_empty(pool, result) ? mux_regular_or(pool, found, missing) : found;
 }
 
-static bool is_place(double number) {
+static bool is_position(double number) {
     return number >= 1 && number <= MOST_LENGTH && number == floor(number);
 }
 
-static mux_regular through_substring(mux_regulars *pool, const mux_term *call, mux_regular result) {
+static mux_regular pull_back_substring(mux_regulars *pool, const mux_term *call,
+                                       mux_regular result) {
     double first = operand_of(call, 1)->number, size = call[-1].number;
-    if (!is_place(first) || !is_place(size))
+    if (!is_position(first) || !is_position(size))
         return MUX_NO_LANGUAGE;
     uint32_t skipped = (uint32_t)first - 1, most = (uint32_t)size;
     mux_regular tail = result;
@@ -80,13 +83,13 @@ static mux_regular through_substring(mux_regulars *pool, const mux_term *call, m
 }
 
 /* `inner` gets the one operand that is no string literal. */
-static mux_regular through_concat(mux_regulars *pool, const mux_term *call, mux_regular result,
-                                  const mux_term **inner) {
+static mux_regular pull_back_concat(mux_regulars *pool, const mux_term *call, mux_regular result,
+                                    const mux_term **inner) {
     uint32_t at = 0;
     for (; at + 1 < call->operands && operand_of(call, at)->op == MUX_TERM_STRING; at++)
         result = mux_regular_after(pool, result, operand_of(call, at)->text);
     *inner = operand_of(call, at);
-    mux_words ending = {0};
+    mux_numbers ending = {0};
     bool is_regular = true;
     for (at++; at < call->operands; at++) {
         is_regular &= operand_of(call, at)->op == MUX_TERM_STRING;
@@ -99,9 +102,9 @@ static mux_regular through_concat(mux_regulars *pool, const mux_term *call, mux_
     return is_regular ? result : MUX_NO_LANGUAGE;
 }
 
-/* The strings of the operand `inner` for which the call gives one of `result`. */
-static mux_regular through(mux_regulars *pool, const mux_term *call, mux_regular result,
-                           const mux_term **inner) {
+/* The values of the operand `inner` for which the call's result is in `result`. */
+static mux_regular pull_back(mux_regulars *pool, const mux_term *call, mux_regular result,
+                             const mux_term **inner) {
     *inner = operand_of(call, 0);
     switch (call->op) {
     case MUX_TERM_TO_STRING:
@@ -109,25 +112,25 @@ static mux_regular through(mux_regulars *pool, const mux_term *call, mux_regular
     case MUX_TERM_NORMALIZE_SPACE:
         return mux_regular_collapsed(pool, result);
     case MUX_TERM_CONCAT:
-        return through_concat(pool, call, result, inner);
+        return pull_back_concat(pool, call, result, inner);
     case MUX_TERM_TRANSLATE:
         return rest_are(call, MUX_TERM_STRING)
                    ? mux_regular_translated(pool, result, call[-2].text, call[-1].text)
                    : MUX_NO_LANGUAGE;
     case MUX_TERM_SUBSTRING_BEFORE:
     case MUX_TERM_SUBSTRING_AFTER:
-        return rest_are(call, MUX_TERM_STRING) ? through_search(pool, call, result)
+        return rest_are(call, MUX_TERM_STRING) ? pull_back_search(pool, call, result)
                                                : MUX_NO_LANGUAGE;
     case MUX_TERM_SUBSTRING:
-        return rest_are(call, MUX_TERM_NUMBER) ? through_substring(pool, call, result)
+        return rest_are(call, MUX_TERM_NUMBER) ? pull_back_substring(pool, call, result)
                                                : MUX_NO_LANGUAGE;
     default:
         return MUX_NO_LANGUAGE;
     }
 }
 
-/* The strings whose length, or else whose number, is at least `bound` or with `above` more. */
-static mux_regular measuring(mux_regulars *pool, bool is_length, double bound, bool above) {
+/* The strings whose length, or else whose number(), is at least `bound`, or is `above` it. */
+static mux_regular at_least(mux_regulars *pool, bool is_length, double bound, bool above) {
     if (isnan(bound) || (above && bound == INFINITY))
         return MUX_NO_STRING;
     bound = above ? nextafter(bound, INFINITY) : bound;
@@ -142,11 +145,11 @@ static mux_regular comparing(mux_regulars *pool, bool is_length, mux_term_op op,
     if (is_length && number > MOST_LENGTH)
         return MUX_NO_LANGUAGE;
     if (op == MUX_TERM_GREATER || op == MUX_TERM_GREATER_EQUAL)
-        return measuring(pool, is_length, number, op == MUX_TERM_GREATER);
+        return at_least(pool, is_length, number, op == MUX_TERM_GREATER);
     bool below = op == MUX_TERM_LESS || op == MUX_TERM_LESS_EQUAL;
     mux_regular within =
-        mux_regular_minus(pool, measuring(pool, is_length, below ? -INFINITY : number, false),
-                          measuring(pool, is_length, number, op != MUX_TERM_LESS));
+        mux_regular_minus(pool, at_least(pool, is_length, below ? -INFINITY : number, false),
+                          at_least(pool, is_length, number, op != MUX_TERM_LESS));
     return op == MUX_TERM_NOT_EQUAL ? mux_regular_not(pool, within) : within;
 }
 
@@ -192,7 +195,7 @@ mux_regular mux_regular_of_test(mux_regulars *pool, mux_value_test test, const m
         return MUX_NO_LANGUAGE;
     mux_regular passing = of_outermost(pool, test.terms + test.count - 1, subject);
     while (passing != MUX_NO_LANGUAGE && (*subject)->operands)
-        passing = through(pool, *subject, passing, subject);
+        passing = pull_back(pool, *subject, passing, subject);
     mux_term_op op = (*subject)->op;
     return op == MUX_TERM_SELF || op == MUX_TERM_ATTRIBUTES || op == MUX_TERM_PARAMETER
                ? passing

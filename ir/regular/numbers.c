@@ -78,12 +78,12 @@ void mux_print_decimal(mux_buffer *out, long double value, int decimals) {
     out->size = size;
 }
 
-/* Infinity stands where the next double would, if there were one. */
+/* For rounding, infinity counts as the number after the largest double. */
 static long double widen(double value) {
     return isinf(value) ? copysignl(ldexpl(1, DBL_MAX_EXP), value) : value;
 }
 
-/* Rounding starts to give the bound halfway from the double below it. */
+/* Numerals round to `bound` from halfway between it and the double below. */
 mux_regular mux_numerals_from(mux_regulars *pool, double bound) {
     if (isnan(bound))
         return MUX_NO_STRING;

@@ -1,5 +1,5 @@
-/* One parser for both dialects. Which characters a class of matches() or a Unicode category has is
- * asked of PCRE2, so that the answer is the runtime's. */
+/* One parser for XML Schema's patterns and PCRE2's. It asks PCRE2 itself which characters are in a
+ * class or a Unicode category, so that it agrees with the runtime. */
 #include "ir/regular/pattern.h"
 
 #include "runtime/support/name.h"
@@ -10,14 +10,14 @@ enum {
     LONGEST_PATTERN = 4000, /* derivatives recurse as deep as a pattern is long */
     DEEPEST_GROUP = 64,
     MOST_ROUNDS = 1000000,
-    START = MUX_PAST_UNICODE, /* ^ and $ read these, which matches() puts around the text */
+    START = MUX_PAST_UNICODE, /* ^ and $ match these two, imagined around the text */
     END
 };
 
 typedef struct parser {
     mux_regulars *pool;
     mux_str rest;
-    bool is_facet;
+    bool is_facet, is_lenient;
     uint32_t options; /* PCRE2's */
     unsigned depth;
     unsigned anchors; /* how many have been read */
@@ -88,7 +88,7 @@ static mux_regular scan_characters(mux_regulars *pool, mux_str runs, uint32_t op
     pcre2_code *code = mux_regex_compile(runs, options, &status, &offset);
     pcre2_match_data *match = code ? pcre2_match_data_create(1, NULL) : NULL;
     bool is_native = match && pcre2_jit_compile(code, PCRE2_JIT_COMPLETE) == 0;
-    mux_words bounds = {0};
+    mux_numbers bounds = {0};
     for (size_t at = 0; match; at = pcre2_get_ovector_pointer(match)[1]) {
         status = (is_native ? pcre2_jit_match : pcre2_match)(code, (PCRE2_SPTR)all.data, all.size,
                                                              at, 0, match, NULL);
@@ -114,27 +114,30 @@ static mux_regular ask_pcre(parser *p, mux_str atom) {
     size_t size = key.size;
     mux_buffer_printf(&key, " options %u", p->options);
     p->pool->failed |= key.failed;
-    mux_regular set = key.failed ? MUX_NO_STRING : mux_regular_recall(p->pool, key.data, key.size);
-    if (set == MUX_NO_LANGUAGE)
-        set = mux_regular_remember(p->pool, key.data, key.size,
-                                   scan_characters(p->pool, (mux_str){key.data, size}, p->options));
+    mux_map *classes = &p->pool->classes;
+    mux_regular set = key.failed ? MUX_NO_STRING : mux_map_find(classes, key.data, key.size);
+    if (set == MUX_NONE) {
+        set = scan_characters(p->pool, (mux_str){key.data, size}, p->options);
+        p->pool->failed |= !mux_map_set(classes, key.data, key.size, set);
+    }
     mux_buffer_free(&key);
     return set == MUX_NO_LANGUAGE ? refuse(p) : set;
 }
 
 static mux_regular name_characters(const parser *p, bool (*is_member)(uint32_t)) {
     const char *key = is_member == mux_is_name_start ? "name starts" : "name parts";
-    mux_regular set = mux_regular_recall(p->pool, key, strlen(key));
-    if (set != MUX_NO_LANGUAGE)
+    mux_regular set = mux_map_find(&p->pool->classes, key, strlen(key));
+    if (set != MUX_NONE)
         return set;
-    mux_words bounds = {0};
+    mux_numbers bounds = {0};
     /* Beyond the first plane, names take or leave whole planes. */
     for (uint32_t c = 0; c <= MUX_PAST_UNICODE; c += c < 0x10000 ? 1 : 0x10000)
         if ((c == ':' || is_member(c)) != bounds.count % 2)
             mux_regular_push(p->pool, &bounds, c);
     set = mux_regular_set(p->pool, bounds.items, bounds.count);
     free(bounds.items);
-    return mux_regular_remember(p->pool, key, strlen(key), set);
+    p->pool->failed |= !mux_map_set(&p->pool->classes, key, strlen(key), set);
+    return set;
 }
 
 static void skip_braces(parser *p) {
@@ -153,7 +156,7 @@ static mux_regular parse_category(parser *p) {
     char atom[] = "\\p{..}";
     mux_str name = since(p, start);
     if (name.size > 4)
-        return refuse(p);
+        return p->is_lenient ? MUX_NO_STRING : refuse(p);
     memcpy(atom + 2, name.data, name.size);
     return ask_pcre(p, (mux_str){atom, 2 + name.size});
 }
@@ -187,7 +190,7 @@ static uint32_t parse_character(parser *p) {
 /* class = "[" [ "^" ] { escape | character [ "-" character ] } [ "-" class ] "]" */
 static mux_regular parse_facet_class(parser *p) {
     bool negated = take(p, "^");
-    mux_words members = {0};
+    mux_numbers members = {0};
     while (p->rest.size && !sees(p, "]") && !sees(p, "-[")) {
         if (take_class_escape(p)) {
             mux_regular_push(p->pool, &members, parse_class_escape(p));
@@ -276,7 +279,7 @@ static bool parse_quantifier(parser *p, uint32_t *least, uint32_t *most) {
         *most = take(p, ",") ? parse_number(p) : *least;
         p->refused |= !take(p, "}");
     }
-    if (!p->is_facet)
+    if (!p->is_facet || p->is_lenient)
         take(p, "?"); /* a lazy one matches in the same strings */
     return true;
 }
@@ -297,6 +300,8 @@ static mux_regular parse_piece(parser *p) {
         piece = p->is_facet ? parse_facet_atom(p) : parse_pcre_atom(p);
     }
     p->at_start = false;
+    if (p->refused)
+        return MUX_EMPTY_STRING;
     uint32_t least, most;
     if (!parse_quantifier(p, &least, &most))
         return piece;
@@ -306,7 +311,7 @@ static mux_regular parse_piece(parser *p) {
 
 /* branches = { piece } { "|" { piece } } */
 static mux_regular parse_branches(parser *p) {
-    mux_words branches = {0}, pieces = {0};
+    mux_numbers branches = {0}, pieces = {0};
     bool at_start = p->at_start, past_end = false;
     do {
         p->at_start = at_start;
@@ -326,11 +331,15 @@ static mux_regular parse_branches(parser *p) {
 
 static mux_regular parse(parser *p) {
     mux_regular whole = p->rest.size > LONGEST_PATTERN ? refuse(p) : parse_branches(p);
-    return p->refused || p->rest.size ? MUX_NO_LANGUAGE : whole;
+    return (p->refused || p->rest.size) && !p->is_lenient ? MUX_NO_LANGUAGE : whole;
 }
 
 mux_regular mux_regular_of_facet(mux_regulars *pool, mux_str pattern) {
     return parse(&(parser){pool, pattern, .is_facet = true});
+}
+
+mux_regular mux_regular_near_facet(mux_regulars *pool, mux_str pattern) {
+    return parse(&(parser){pool, pattern, .is_facet = true, .is_lenient = true});
 }
 
 mux_regular mux_regular_of_matches(mux_regulars *pool, mux_str pattern, mux_str flags) {

@@ -1,4 +1,4 @@
-/* Regular expressions as languages. Each gives MUX_NO_LANGUAGE for what it cannot read exactly. */
+/* Regular expressions as languages. The first two give MUX_NO_LANGUAGE if they cannot read one. */
 #pragma once
 
 #include "ir/regular/regular.h"
@@ -8,3 +8,6 @@ mux_regular mux_regular_of_facet(mux_regulars *pool, mux_str pattern);
 
 /* The strings in which matches() finds the pattern. */
 mux_regular mux_regular_of_matches(mux_regulars *pool, mux_str pattern, mux_str flags);
+
+/* Only for guessing at a match: it leaves out unknown blocks, and stops where it cannot read on. */
+mux_regular mux_regular_near_facet(mux_regulars *pool, mux_str pattern);

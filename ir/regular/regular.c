@@ -15,29 +15,16 @@ enum {
 
 void mux_regulars_free(mux_regulars *pool) {
     mux_intern_free(&pool->terms);
-    mux_intern_free(&pool->memo_keys);
     free(pool->distances.items);
-    free(pool->memo_values.items);
+    mux_map_free(&pool->derivatives);
+    mux_map_free(&pool->classes);
+    mux_map_free(&pool->datatypes);
     mux_buffer_free(&pool->every_character);
     *pool = (mux_regulars){0};
 }
 
-void mux_regular_push(mux_regulars *pool, mux_words *list, uint32_t word) {
-    pool->failed |= !MUX_PUSH(*list, word);
-}
-
-mux_regular mux_regular_recall(const mux_regulars *pool, const void *key, size_t size) {
-    uint32_t index = mux_intern_find(&pool->memo_keys, key, size);
-    return index == MUX_NONE ? MUX_NO_LANGUAGE : pool->memo_values.items[index];
-}
-
-mux_regular mux_regular_remember(mux_regulars *pool, const void *key, size_t size, mux_regular a) {
-    uint32_t index =
-        MUX_RESERVE(pool->memo_values, 1) ? mux_intern_add(&pool->memo_keys, key, size) : MUX_NONE;
-    pool->failed |= index == MUX_NONE;
-    if (index == pool->memo_values.count)
-        pool->memo_values.items[pool->memo_values.count++] = a;
-    return a;
+void mux_regular_push(mux_regulars *pool, mux_numbers *list, uint32_t number) {
+    pool->failed |= !MUX_PUSH(*list, number);
 }
 
 mux_regular_term mux_regular_term_of(const mux_regulars *pool, mux_regular a) {
@@ -54,8 +41,8 @@ uint32_t mux_regular_distance(const mux_regulars *pool, mux_regular a) {
                                 : 0;
 }
 
-/* An intersection takes the sum, so that a search gains by meeting any one member. */
-static uint64_t measure(mux_regulars *pool, mux_regular_term term) {
+/* An intersection takes the sum, so that progress on any one member brings a search closer. */
+static uint64_t estimate_distance(mux_regulars *pool, mux_regular_term term) {
     if (term.op == MUX_REGULAR_SET)
         return 1;
     uint64_t distance = mux_regular_distance(pool, term.items[0]);
@@ -79,7 +66,7 @@ static mux_regular add_term(mux_regulars *pool, const uint32_t *key, size_t coun
     uint32_t number = mux_intern_find(&pool->terms, key, size);
     if (number != MUX_NONE)
         return number + FIRST_STORED;
-    uint64_t distance = measure(pool, (mux_regular_term){key[0], key + 1, count});
+    uint64_t distance = estimate_distance(pool, (mux_regular_term){key[0], key + 1, count});
     number = MUX_RESERVE(pool->distances, 1) ? mux_intern_add(&pool->terms, key, size) : MUX_NONE;
     pool->failed |= number == MUX_NONE;
     if (number == pool->distances.count)
@@ -119,7 +106,7 @@ mux_regular mux_regular_blank(mux_regulars *pool) {
     return mux_regular_set(pool, bounds, MUX_COUNT_OF(bounds));
 }
 
-void mux_regular_decode(mux_regulars *pool, mux_str text, mux_words *characters) {
+void mux_regular_decode(mux_regulars *pool, mux_str text, mux_numbers *characters) {
     for (size_t at = 0; at < text.size;) {
         uint32_t character;
         size_t size = mux_decode_character(text, at, &character);
@@ -129,7 +116,7 @@ void mux_regular_decode(mux_regulars *pool, mux_str text, mux_words *characters)
 }
 
 mux_regular mux_regular_text(mux_regulars *pool, mux_str text) {
-    mux_words letters = {0};
+    mux_numbers letters = {0};
     mux_regular_decode(pool, text, &letters);
     mux_regular rest = MUX_EMPTY_STRING;
     for (size_t i = letters.count; i--;)
@@ -171,41 +158,27 @@ mux_regular mux_regular_not(mux_regulars *pool, mux_regular a) {
     return term.op == MUX_REGULAR_NOT ? term.items[0] : store(pool, MUX_REGULAR_NOT, a, NULL, 0);
 }
 
-static int compare_words(const void *a, const void *b) {
-    uint32_t left = *(const uint32_t *)a, right = *(const uint32_t *)b;
-    return (left > right) - (left < right);
-}
-
-void mux_words_sort(mux_words *words) {
-    if (words->count > 1)
-        qsort(words->items, words->count, sizeof *words->items, compare_words);
-    size_t kept = 0;
-    for (size_t i = 0; i < words->count; i++)
-        if (!kept || words->items[i] != words->items[kept - 1])
-            words->items[kept++] = words->items[i];
-    words->count = kept;
-}
-
-/* Flat, sorted and without repeats: that is what keeps the derivatives of a term finite. */
+/* A union or an intersection. Keeping it flat, sorted and free of repeats is what makes the number
+ * of a term's derivatives finite. */
 static mux_regular join(mux_regulars *pool, mux_regular_op op, const uint32_t *members,
                         size_t count) {
     mux_regular neutral = op == MUX_REGULAR_OR ? MUX_NO_STRING : MUX_ANY_STRING;
-    mux_regular decisive = op == MUX_REGULAR_OR ? MUX_ANY_STRING : MUX_NO_STRING;
-    mux_words flat = {0};
+    mux_regular absorbing = op == MUX_REGULAR_OR ? MUX_ANY_STRING : MUX_NO_STRING;
+    mux_numbers flat = {0};
     bool decided = false, all_have_empty = true;
     for (size_t i = 0; i < count && !decided; i++) {
         mux_regular_term term = mux_regular_term_of(pool, members[i]);
-        decided = members[i] == decisive;
+        decided = members[i] == absorbing;
         all_have_empty &= mux_regular_has_empty(pool, members[i]);
         for (size_t k = 0; term.op == op && k < term.count; k++)
             mux_regular_push(pool, &flat, term.items[k]);
         if (term.op != op && members[i] != neutral)
             mux_regular_push(pool, &flat, members[i]);
     }
-    mux_words_sort(&flat);
+    mux_numbers_sort(&flat);
     mux_regular joined;
     if (decided || flat.count < 2)
-        joined = decided ? decisive : flat.count ? flat.items[0] : neutral;
+        joined = decided ? absorbing : flat.count ? flat.items[0] : neutral;
     else if (op == MUX_REGULAR_AND && flat.items[0] == MUX_EMPTY_STRING)
         joined = all_have_empty ? MUX_EMPTY_STRING : MUX_NO_STRING;
     else
@@ -214,18 +187,18 @@ static mux_regular join(mux_regulars *pool, mux_regular_op op, const uint32_t *m
     return joined;
 }
 
-static mux_regular join_list(mux_regulars *pool, mux_regular_op op, mux_words *members) {
+static mux_regular join_list(mux_regulars *pool, mux_regular_op op, mux_numbers *members) {
     mux_regular joined = join(pool, op, members->items, members->count);
     free(members->items);
-    *members = (mux_words){0};
+    *members = (mux_numbers){0};
     return joined;
 }
 
-mux_regular mux_regular_any_of(mux_regulars *pool, mux_words *members) {
+mux_regular mux_regular_any_of(mux_regulars *pool, mux_numbers *members) {
     return join_list(pool, MUX_REGULAR_OR, members);
 }
 
-mux_regular mux_regular_all_of(mux_regulars *pool, mux_words *members) {
+mux_regular mux_regular_all_of(mux_regulars *pool, mux_numbers *members) {
     return join_list(pool, MUX_REGULAR_AND, members);
 }
 
@@ -256,7 +229,7 @@ mux_regular mux_regular_collapsed(mux_regulars *pool, mux_regular a) {
 }
 
 mux_regular mux_regular_translated(mux_regulars *pool, mux_regular a, mux_str from, mux_str to) {
-    mux_words sources = {0}, images = {0}, pairs = {0};
+    mux_numbers sources = {0}, images = {0}, pairs = {0};
     mux_regular_decode(pool, from, &sources);
     mux_regular_decode(pool, to, &images);
     for (size_t i = 0; i < sources.count; i++) {
@@ -316,7 +289,7 @@ static mux_regular derive_then(mux_regulars *pool, mux_regular_term term, uint32
 
 static mux_regular derive_term(mux_regulars *pool, mux_regular_term term, uint32_t character) {
     const uint32_t *items = term.items;
-    mux_words members = {0};
+    mux_numbers members = {0};
     switch (term.op) {
     case MUX_REGULAR_THEN:
         return derive_then(pool, term, character);
@@ -346,14 +319,16 @@ mux_regular mux_regular_derive(mux_regulars *pool, mux_regular a, uint32_t chara
     if (term.op == MUX_REGULAR_SET)
         return mux_regular_set_has(term, character) ? MUX_EMPTY_STRING : MUX_NO_STRING;
     uint32_t key[] = {a, character};
-    mux_regular known = mux_regular_recall(pool, key, sizeof key);
-    return known != MUX_NO_LANGUAGE
-               ? known
-               : mux_regular_remember(pool, key, sizeof key, derive_term(pool, term, character));
+    mux_regular derived = mux_map_find(&pool->derivatives, key, sizeof key);
+    if (derived == MUX_NONE) {
+        derived = derive_term(pool, term, character);
+        pool->failed |= !mux_map_set(&pool->derivatives, key, sizeof key, derived);
+    }
+    return derived;
 }
 
 mux_regular mux_regular_after(mux_regulars *pool, mux_regular a, mux_str text) {
-    mux_words letters = {0};
+    mux_numbers letters = {0};
     mux_regular_decode(pool, text, &letters);
     for (size_t i = 0; i < letters.count; i++)
         a = mux_regular_derive(pool, a, letters.items[i]);

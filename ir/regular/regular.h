@@ -6,8 +6,8 @@
  * result. */
 #pragma once
 
+#include "ir/regular/tables.h"
 #include "runtime/support/buffer.h"
-#include "runtime/support/intern.h"
 
 typedef uint32_t mux_regular;
 enum {
@@ -23,27 +23,17 @@ enum {
     MUX_PAST_UNICODE = 0x110000
 };
 
-typedef MUX_ARRAY(uint32_t) mux_words;
-
-/* Sorts, and drops repeats. */
-void mux_words_sort(mux_words *words);
-
 typedef struct mux_regulars {
     mux_intern terms;
-    mux_words distances; /* by term: see mux_regular_distance */
-    mux_intern memo_keys;
-    mux_words memo_values;
-    mux_buffer every_character; /* for pattern.c */
+    mux_numbers distances; /* by term: see mux_regular_distance */
+    mux_map derivatives, classes, datatypes;
+    mux_buffer every_character; /* in which pattern.c looks for the members of a class */
     bool failed;
 } mux_regulars;
 
 void mux_regulars_free(mux_regulars *pool);
 
-/* A table for whatever takes long to build. Keys of eight bytes are taken by the derivatives. */
-mux_regular mux_regular_recall(const mux_regulars *pool, const void *key, size_t size);
-mux_regular mux_regular_remember(mux_regulars *pool, const void *key, size_t size, mux_regular a);
-
-/* One character. `bounds` rise, and are in turn the first within the set and the first beyond. */
+/* A set of characters, as half-open ranges: the `bounds` 'a', 'd', 'x', 'y' stand for [a-cx]. */
 mux_regular mux_regular_set(mux_regulars *pool, const uint32_t *bounds, size_t count);
 mux_regular mux_regular_range(mux_regulars *pool, uint32_t first, uint32_t last);
 mux_regular mux_regular_blank(mux_regulars *pool);
@@ -59,19 +49,19 @@ mux_regular mux_regular_and(mux_regulars *pool, mux_regular a, mux_regular b);
 mux_regular mux_regular_minus(mux_regulars *pool, mux_regular a, mux_regular b);
 
 /* The union or the intersection of many. Frees `members`. */
-mux_regular mux_regular_any_of(mux_regulars *pool, mux_words *members);
-mux_regular mux_regular_all_of(mux_regulars *pool, mux_words *members);
-void mux_regular_push(mux_regulars *pool, mux_words *list, uint32_t word);
+mux_regular mux_regular_any_of(mux_regulars *pool, mux_numbers *members);
+mux_regular mux_regular_all_of(mux_regulars *pool, mux_numbers *members);
+void mux_regular_push(mux_regulars *pool, mux_numbers *list, uint32_t number);
 
-/* The strings that are in `a` after normalize-space(); after translate(); with a character or a
- * text put in front; with one put behind. */
+/* Preimages: the strings that are in `a` after normalize-space(); after translate(); with a
+ * character or a text put in front (the derivative); with a character put behind. */
 mux_regular mux_regular_collapsed(mux_regulars *pool, mux_regular a);
 mux_regular mux_regular_translated(mux_regulars *pool, mux_regular a, mux_str from, mux_str to);
 mux_regular mux_regular_derive(mux_regulars *pool, mux_regular a, uint32_t character);
 mux_regular mux_regular_after(mux_regulars *pool, mux_regular a, mux_str text);
 mux_regular mux_regular_before(mux_regulars *pool, mux_regular a, uint32_t character);
 
-/* A guess at the length of its shortest string: 0 exactly if it has the empty one. */
+/* An estimate of the length of its shortest string. It is 0 exactly if it has the empty string. */
 uint32_t mux_regular_distance(const mux_regulars *pool, mux_regular a);
 
 static inline bool mux_regular_has_empty(const mux_regulars *pool, mux_regular a) {
@@ -82,5 +72,5 @@ static inline bool mux_regular_has(mux_regulars *pool, mux_regular a, mux_str te
     return mux_regular_has_empty(pool, mux_regular_after(pool, a, text));
 }
 
-/* Appends the character of the text at each place. A byte that is not UTF-8 is a NUL. */
-void mux_regular_decode(mux_regulars *pool, mux_str text, mux_words *characters);
+/* Appends the text's code points. A byte that is not UTF-8 becomes a NUL. */
+void mux_regular_decode(mux_regulars *pool, mux_str text, mux_numbers *characters);

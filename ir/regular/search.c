@@ -15,13 +15,13 @@ static const char favourites[] =
 static const uint32_t xml_bounds[] = {'\t',   '\n' + 1, '\r',   '\r' + 1, ' ',
                                       0xD800, 0xE000,   0xFFFE, 0x10000,  MUX_PAST_UNICODE};
 
-static void note_character(mux_regulars *pool, mux_words *sets, uint32_t character) {
+static void note_character(mux_regulars *pool, mux_numbers *sets, uint32_t character) {
     mux_regular_push(pool, sets, mux_regular_range(pool, character, character));
 }
 
 /* The sets of characters that the languages, and so their derivatives, tell apart. */
 static void list_sets(mux_regulars *pool, const mux_regular *languages, size_t count,
-                      mux_words *sets) {
+                      mux_numbers *sets) {
     mux_intern seen = {0};
     for (size_t i = 0; i < count; i++)
         pool->failed |= mux_intern_add(&seen, &languages[i], sizeof *languages) == MUX_NONE;
@@ -39,19 +39,19 @@ static void list_sets(mux_regulars *pool, const mux_regular *languages, size_t c
             pool->failed |= mux_intern_add(&seen, &term.items[i], sizeof a) == MUX_NONE;
     }
     mux_intern_free(&seen);
-    mux_words_sort(sets);
+    mux_numbers_sort(sets);
 }
 
 /* The favourites, then each character at which some set starts or stops. */
-static void list_candidates(mux_regulars *pool, const mux_words *sets, mux_words *candidates) {
+static void list_candidates(mux_regulars *pool, const mux_numbers *sets, mux_numbers *candidates) {
     mux_regular_term xml = {MUX_REGULAR_SET, xml_bounds, MUX_COUNT_OF(xml_bounds)};
-    mux_words bounds = {0};
+    mux_numbers bounds = {0};
     for (size_t i = 0; i <= sets->count; i++) {
         mux_regular_term set = i ? mux_regular_term_of(pool, sets->items[i - 1]) : xml;
         for (size_t k = 0; k < set.count; k++)
             mux_regular_push(pool, &bounds, set.items[k]);
     }
-    mux_words_sort(&bounds);
+    mux_numbers_sort(&bounds);
     mux_regular_decode(pool, mux_str_of(favourites), candidates);
     for (size_t i = 0; i < bounds.count; i++)
         if (mux_regular_set_has(xml, bounds.items[i]))
@@ -60,8 +60,8 @@ static void list_candidates(mux_regulars *pool, const mux_words *sets, mux_words
 }
 
 /* One character for each class of those that the languages treat alike. The caller frees them. */
-static mux_words letters_of(mux_regulars *pool, const mux_regular *languages, size_t count) {
-    mux_words sets = {0}, letters = {0};
+static mux_numbers letters_of(mux_regulars *pool, const mux_regular *languages, size_t count) {
+    mux_numbers sets = {0}, letters = {0};
     mux_intern classes = {0};
     mux_buffer members = {0};
     list_sets(pool, languages, count, &sets);
@@ -95,27 +95,27 @@ static bool spend(const mux_regulars *pool, budget *spent, size_t steps) {
            pool->distances.count - spent->terms_before <= MOST_NEW_TERMS;
 }
 
-/* A string, as its last letter and the number of the string before that. */
-typedef struct trail {
+/* A string, as its last letter and the index of the prefix before it. `rest` is a derivative. */
+typedef struct prefix {
     mux_regular rest;
     uint32_t from, letter, length;
-} trail;
+} prefix;
 
-/* Best first. An entry of the heap is a cost in its high half, and a trail's number in its low. */
+/* Best-first search. A heap entry has a cost in its high half, and a prefix's index in its low. */
 typedef struct finder {
     mux_regulars *pool;
     mux_intern seen;
-    MUX_ARRAY(trail) trails;
+    MUX_ARRAY(prefix) prefixes;
     MUX_ARRAY(uint64_t) heap;
 } finder;
 
-static void offer(finder *f, trail next) {
+static void enqueue(finder *f, prefix next) {
     if (next.rest == MUX_NO_STRING ||
-        mux_intern_add(&f->seen, &next.rest, sizeof next.rest) < f->trails.count)
+        mux_intern_add(&f->seen, &next.rest, sizeof next.rest) < f->prefixes.count)
         return;
     uint64_t cost = next.length + 2 * (uint64_t)mux_regular_distance(f->pool, next.rest);
-    uint64_t entry = cost << 32 | f->trails.count;
-    if (!MUX_PUSH(f->trails, next) || !MUX_PUSH(f->heap, entry)) {
+    uint64_t entry = cost << 32 | f->prefixes.count;
+    if (!MUX_PUSH(f->prefixes, next) || !MUX_PUSH(f->heap, entry)) {
         f->pool->failed = true;
         return;
     }
@@ -139,9 +139,9 @@ static uint32_t take_best(finder *f) {
 }
 
 static void spell(const finder *f, uint32_t end, mux_buffer *out) {
-    mux_words backwards = {0};
-    for (; end; end = f->trails.items[end].from)
-        mux_regular_push(f->pool, &backwards, f->trails.items[end].letter);
+    mux_numbers backwards = {0};
+    for (; end; end = f->prefixes.items[end].from)
+        mux_regular_push(f->pool, &backwards, f->prefixes.items[end].letter);
     out->size = 0;
     while (backwards.count)
         mux_encode_character(out, backwards.items[--backwards.count]);
@@ -150,24 +150,24 @@ static void spell(const finder *f, uint32_t end, mux_buffer *out) {
 }
 
 mux_string_search mux_regular_find(mux_regulars *pool, mux_regular a, mux_buffer *out) {
-    mux_words letters = letters_of(pool, &a, 1);
+    mux_numbers letters = letters_of(pool, &a, 1);
     finder f = {.pool = pool};
     budget spent = {0, pool->distances.count};
     bool found = false;
-    offer(&f, (trail){.rest = a});
+    enqueue(&f, (prefix){.rest = a});
     while (!found && f.heap.count && spend(pool, &spent, letters.count)) {
         uint32_t best = take_best(&f);
-        trail here = f.trails.items[best];
+        prefix here = f.prefixes.items[best];
         found = mux_regular_has_empty(pool, here.rest);
         if (found)
             spell(&f, best, out);
         for (size_t i = 0; !found && i < letters.count; i++)
-            offer(&f, (trail){mux_regular_derive(pool, here.rest, letters.items[i]), best,
-                              letters.items[i], here.length + 1});
+            enqueue(&f, (prefix){mux_regular_derive(pool, here.rest, letters.items[i]), best,
+                                 letters.items[i], here.length + 1});
     }
     bool settled = !pool->failed && (found || !f.heap.count);
     mux_intern_free(&f.seen);
-    free(f.trails.items);
+    free(f.prefixes.items);
     free(f.heap.items);
     free(letters.items);
     return !settled ? MUX_STRING_UNSETTLED : found ? MUX_STRING_FOUND : MUX_NO_SUCH_STRING;
@@ -176,7 +176,7 @@ mux_string_search mux_regular_find(mux_regulars *pool, mux_regular a, mux_buffer
 /* A state of the product has a derivative of each language. */
 bool mux_regular_outcomes(mux_regulars *pool, const mux_regular *languages, size_t count,
                           mux_intern *outcomes) {
-    mux_words letters = letters_of(pool, languages, count);
+    mux_numbers letters = letters_of(pool, languages, count);
     mux_intern states = {0};
     mux_regular *next = calloc(count, sizeof *next);
     bool *has = calloc(count, sizeof *has);

@@ -1,4 +1,5 @@
-/* How the pool stores a language: an operator, then its items. */
+/* How the pool stores a language: an operator, then its items. Code compares the operators with <,
+ * so keep their order. */
 #pragma once
 
 #include "ir/regular/regular.h"
@@ -11,7 +12,7 @@ typedef enum mux_regular_op {
     MUX_REGULAR_AND,       /* likewise */
     MUX_REGULAR_NOT,       /* a */
     MUX_REGULAR_REPEAT,    /* a, least, most */
-    MUX_REGULAR_COLLAPSED, /* a, where in the text it is */
+    MUX_REGULAR_COLLAPSED, /* a, then the state of normalize-space() */
     MUX_REGULAR_MAPPED,    /* a, then pairs of a character and its image, or MUX_NONE to drop it */
     MUX_REGULAR_BEFORE     /* a, a character */
 } mux_regular_op;
@@ -24,5 +25,4 @@ typedef struct mux_regular_term {
 
 mux_regular_term mux_regular_term_of(const mux_regulars *pool, mux_regular a);
 
-/* For a set. */
 bool mux_regular_set_has(mux_regular_term set, uint32_t character);

@@ -1,30 +1,23 @@
-/* An all group of n members takes 2^n states, so only a small one is spelt out. */
+/* An all group of n members takes 2^n states, so only a small one is spelt out. A large one becomes
+ * (a | b | ...)*, and its type's `all` says the rest. */
 #include "ir/schema/draft.h"
 
 enum {
     MOST_SPELT_OUT = 4
 };
 
-static mux_particle_node unwrap_optional(const mux_grammar *grammar, mux_particle *particle,
-                                         bool *optional) {
-    mux_particle_node node = mux_particle_of(grammar, *particle);
-    *optional = node.kind == MUX_PARTICLE_REPEAT && node.items[1] == 0 && node.items[2] == 1;
-    if (*optional)
-        *particle = node.items[0];
-    return mux_particle_of(grammar, *particle);
-}
-
 static void loosen(mux_grammar *grammar, mux_element_type *type) {
-    bool may_be_empty, optional, is_plain = true;
     mux_particle content = type->content;
-    mux_particle_node group = unwrap_optional(grammar, &content, &may_be_empty);
+    bool may_be_empty = mux_particle_strip_optional(grammar, &content), is_plain = true;
+    mux_particle_node group = mux_particle_of(grammar, content);
     if (group.kind != MUX_PARTICLE_ALL || group.count <= MOST_SPELT_OUT)
         return;
     mux_all_member *members = MUX_NEW(&grammar->arena, mux_all_member, group.count);
     mux_numbers choices = {0};
     for (size_t i = 0; members && i < group.count; i++) {
         mux_particle particle = group.items[i];
-        mux_particle_node member = unwrap_optional(grammar, &particle, &optional);
+        bool optional = mux_particle_strip_optional(grammar, &particle);
+        mux_particle_node member = mux_particle_of(grammar, particle);
         is_plain &= member.kind == MUX_PARTICLE_TYPES;
         members[i] = (mux_all_member){{member.items, member.count}, !optional};
         mux_grammar_push(grammar, &choices, particle);

@@ -1,9 +1,9 @@
 /* Each state is a variable that holds where a node and its later siblings are in that state.
  *
- * Most types can be told from above (placement.h). A content model then needs only their names, and
- * one rule over the whole tree holds each such element to its type. So in a DTD, and mostly in XML
- * Schema, no recursion mixes `fchild` with `right`; only the other types are checked by the states
- * that read them. */
+ * Most types can be told from above (placement.h). A content model then checks only their names,
+ * and one rule over the whole tree checks each such element against its type. So in a DTD, and
+ * mostly in XML Schema, no recursion mixes `fchild` with `right`. The other types are checked by
+ * the states that read them. */
 #include "ir/schema/constraint.h"
 
 #include "ir/schema/placement.h"
@@ -13,67 +13,47 @@ enum {
     MOST_TYPES_UNCUT = 50
 };
 
-typedef struct pair {
-    uint32_t key;
-    mux_formula formula;
-} pair;
-
-typedef MUX_ARRAY(pair) pairs;
-
 typedef struct encoder {
     mux_logic *logic;
     const mux_schema *schema;
     mux_schema_scope scope;
-    mux_pieces pieces;
+    mux_chunks chunks;
     mux_rule_maker maker;
     mux_placement *placements;
     mux_arena arena;
-    mux_formula *states,
-        *holders;                /* by state; the second holds at the elements with that content */
+    mux_formula *states, *choices;
+    mux_formula *holders;        /* by state: the elements with that content */
     mux_formula *names, *bodies; /* by type; the second is what a state checks besides the name */
-    mux_formula *choices;
 } encoder;
 
-static void push(encoder *e, pairs *list, uint32_t key, mux_formula formula) {
-    e->logic->failed |= !MUX_PUSH(*list, (pair){key, formula});
-}
-
-static int compare_pairs(const void *a, const void *b) {
-    const pair *left = a, *right = b;
-    if (left->key != right->key)
-        return left->key < right->key ? -1 : 1;
-    return (left->formula > right->formula) - (left->formula < right->formula);
-}
-
-static void sort(pairs *list) {
-    if (list->count)
-        qsort(list->items, list->count, sizeof *list->items, compare_pairs);
+static void push(encoder *e, mux_pairs *list, uint32_t key, mux_formula formula) {
+    e->logic->failed |= !MUX_PUSH(*list, (mux_pair){key, formula});
 }
 
 /* Leaves one pair for each key, with the union of its formulas. */
-static void merge(encoder *e, pairs *list) {
-    sort(list);
+static void merge(encoder *e, mux_pairs *list) {
+    mux_pairs_sort(list);
     mux_formulas members = {0};
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++) {
-        pair next = list->items[i];
-        mux_add_piece(&e->pieces, &members, next.formula);
+        mux_pair next = list->items[i];
+        mux_add_chunk(&e->chunks, &members, next.value);
         if (i + 1 == list->count || list->items[i + 1].key != next.key)
-            list->items[kept++] = (pair){next.key, mux_any_piece(&e->pieces, &members)};
+            list->items[kept++] = (mux_pair){next.key, mux_any_chunk(&e->chunks, &members)};
     }
     list->count = kept;
 }
 
-/* Holds where both parts of some pair do. Frees the list. */
-static mux_formula any_pair(encoder *e, pairs *list) {
+/* For pairs whose keys are formulas too: holds where both parts of some pair do. Frees the list. */
+static mux_formula any_pair(encoder *e, mux_pairs *list) {
     mux_formulas terms = {0};
     merge(e, list);
     for (size_t i = 0; i < list->count; i++)
-        mux_add_piece(&e->pieces, &terms,
-                      mux_and(e->logic, list->items[i].formula, list->items[i].key));
+        mux_add_chunk(&e->chunks, &terms,
+                      mux_and(e->logic, list->items[i].value, list->items[i].key));
     free(list->items);
-    *list = (pairs){0};
-    return mux_any_piece(&e->pieces, &terms);
+    *list = (mux_pairs){0};
+    return mux_any_chunk(&e->chunks, &terms);
 }
 
 /* The sequence that starts one move away is in the state. */
@@ -109,9 +89,9 @@ static mux_formula place_of(encoder *e, size_t t) {
         return e->names[t];
     mux_formulas within = {0};
     for (size_t i = 0; i < placed->holders.count; i++)
-        mux_add_piece(&e->pieces, &within, in_holder(e, placed->holders.items[i]));
-    return mux_piece(&e->pieces,
-                     mux_and(e->logic, e->names[t], mux_any_piece(&e->pieces, &within)));
+        mux_add_chunk(&e->chunks, &within, in_holder(e, placed->holders.items[i]));
+    return mux_chunk(&e->chunks,
+                     mux_and(e->logic, e->names[t], mux_any_chunk(&e->chunks, &within)));
 }
 
 /* Holds where some attribute is not `allowed`. */
@@ -125,7 +105,7 @@ typedef struct shape {
     uint32_t content;
     mux_formulas demands; /* each must hold at the element */
     mux_formulas permits; /* at each of its attributes, one must hold */
-    pairs places;         /* by variant, of the types that can be told from above */
+    mux_pairs places;     /* by variant, of the types that can be told from above */
 } shape;
 
 typedef struct shapes {
@@ -166,14 +146,14 @@ static mux_formula whole_body(encoder *e, const shape *of) {
     for (size_t i = 0; i < of->demands.count; i++)
         body = mux_and(e->logic, body, of->demands.items[i]);
     for (size_t i = 0; i < of->permits.count; i++)
-        mux_add_piece(&e->pieces, &allowed, of->permits.items[i]);
+        mux_add_chunk(&e->chunks, &allowed, of->permits.items[i]);
     if (e->scope == MUX_SCHEMA_ELEMENTS)
         return body;
     return mux_and(e->logic, body,
-                   mux_not(e->logic, has_stray(e->logic, mux_any_piece(&e->pieces, &allowed))));
+                   mux_not(e->logic, has_stray(e->logic, mux_any_chunk(&e->chunks, &allowed))));
 }
 
-/* Where the type is sure though its xsi:type could be taken for another's: it has none. */
+/* For MUX_MOSTLY_BY_PARENT: the element has no xsi:type, so its type is certain. */
 static mux_formula is_uncast(encoder *e, const mux_element_type *type) {
     const mux_attribute_use *cast = mux_find_xsi(type, "type");
     if (cast->required)
@@ -198,26 +178,27 @@ static void sort_types(encoder *e, shapes *all) {
     }
 }
 
-/* Each attribute's formula, and the elements that permit it. Frees the list. */
-static mux_formula any_permit(encoder *e, pairs *permits) {
+/* Holds at a permitted attribute. Each pair has a test of an attribute, and the elements that
+ * permit it. Frees the list. */
+static mux_formula any_permit(encoder *e, mux_pairs *permits) {
     merge(e, permits);
     for (size_t i = 0; i < permits->count; i++)
-        permits->items[i].formula = mux_some(e->logic, MUX_MOVE_PARENT, permits->items[i].formula);
+        permits->items[i].value = mux_some(e->logic, MUX_MOVE_PARENT, permits->items[i].value);
     return any_pair(e, permits);
 }
 
-/* Returns where an element breaks the type that is told from above. */
+/* Returns where an element violates a type that is told from above. */
 static mux_formula encode_types(encoder *e) {
     mux_logic *logic = e->logic;
     shapes all = {0};
-    pairs breaches = {0}, permits = {0}, contents = {0};
+    mux_pairs violations = {0}, permits = {0}, contents = {0};
     sort_types(e, &all);
     for (size_t i = 0; i < all.list.count; i++) {
         shape *own = &all.list.items[i];
         mux_formula is_here = any_pair(e, &own->places);
         push(e, &contents, own->content, is_here);
         for (size_t k = 0; k < own->demands.count; k++)
-            push(e, &breaches, mux_not(logic, own->demands.items[k]), is_here);
+            push(e, &violations, mux_not(logic, own->demands.items[k]), is_here);
         for (size_t k = 0; k < own->permits.count; k++)
             push(e, &permits, own->permits.items[k], is_here);
         free(own->demands.items);
@@ -226,20 +207,20 @@ static mux_formula encode_types(encoder *e) {
     merge(e, &contents);
     mux_formula stray = has_stray(logic, any_permit(e, &permits));
     for (size_t i = 0; i < contents.count; i++) {
-        mux_define(logic, e->holders[contents.items[i].key], contents.items[i].formula);
+        mux_define(logic, e->holders[contents.items[i].key], contents.items[i].value);
         if (e->scope != MUX_SCHEMA_ELEMENTS)
-            push(e, &breaches, stray, contents.items[i].formula);
+            push(e, &violations, stray, contents.items[i].value);
     }
     free(contents.items);
     free(all.list.items);
     mux_intern_free(&all.keys);
     mux_buffer_free(&all.key);
-    return any_pair(e, &breaches);
+    return any_pair(e, &violations);
 }
 
 /* What needs an xsi:type holds at few nodes, and so is merged before it meets a name. */
 static mux_formula encode_choice(encoder *e, mux_choice choice) {
-    pairs options = {0};
+    mux_pairs options = {0};
     for (size_t i = 0; i < choice.count; i++) {
         uint32_t t = choice.types[i];
         const mux_attribute_use *cast = mux_find_xsi(&e->schema->types[t], "type");
@@ -253,51 +234,48 @@ static mux_formula encode_choice(encoder *e, mux_choice choice) {
 
 /* In a?, b?, c? each state has the edges of the next and one more. With the commonest edges first,
  * the states share what they have in common. */
-static void encode_state(encoder *e, uint32_t q, const mux_intern *edges, const uint32_t *uses) {
+static void encode_state(encoder *e, uint32_t q, const mux_map *uses) {
     mux_logic *logic = e->logic;
     mux_formula stays = MUX_FALSE;
-    pairs leaving = {0};
+    mux_pairs leaving = {0};
     for (size_t i = 0; i < e->schema->states[q].edge_count; i++) {
         mux_schema_edge edge = e->schema->states[q].edges[i];
         if (edge.next == q)
             stays = e->choices[edge.choice];
         else
             push(
-                e, &leaving, ~uses[mux_intern_find(edges, &edge, sizeof edge)],
+                e, &leaving, ~mux_map_find(uses, &edge, sizeof edge),
                 mux_and(logic, e->choices[edge.choice], sequence_in(e, MUX_MOVE_RIGHT, edge.next)));
     }
-    sort(&leaving);
+    mux_pairs_sort(&leaving);
     mux_formulas ways = {0};
     for (size_t i = 0; i < leaving.count; i++)
-        mux_add_piece(&e->pieces, &ways, leaving.items[i].formula);
+        mux_add_chunk(&e->chunks, &ways, leaving.items[i].value);
     free(leaving.items);
-    /* Passing over the other nodes here takes half the states that element moves would. */
+    /* Skipping other kinds of node here takes half the states that moves by element would. */
     if (e->scope == MUX_SCHEMA_STRUCTURE)
         stays = mux_or(logic, stays, mux_is_kind(logic, MUX_ATTRIBUTE | MUX_VIEW_CONTENT));
     mux_define(logic, e->states[q],
-               mux_or(logic, mux_any_piece(&e->pieces, &ways),
+               mux_or(logic, mux_any_chunk(&e->chunks, &ways),
                       mux_and(logic, stays, sequence_in(e, MUX_MOVE_RIGHT, q))));
 }
 
 static void encode_states(encoder *e) {
     const mux_schema *schema = e->schema;
-    mux_intern edges = {0};
-    mux_numbers uses = {0};
+    mux_map uses = {0}; /* how many states have each edge */
     for (size_t c = 0; c < schema->choice_count; c++)
         e->choices[c] = encode_choice(e, schema->choices[c]);
     for (const mux_schema_state *q = schema->states; q < schema->states + schema->state_count;
          q++) {
         for (size_t i = 0; i < q->edge_count && !e->logic->failed; i++) {
-            uint32_t edge = mux_intern_add(&edges, &q->edges[i], sizeof *q->edges);
-            e->logic->failed |= edge == MUX_NONE || (edge == uses.count && !MUX_PUSH(uses, 0));
-            if (edge < uses.count)
-                uses.items[edge]++;
+            uint32_t before = mux_map_find(&uses, &q->edges[i], sizeof *q->edges);
+            e->logic->failed |= !mux_map_set(&uses, &q->edges[i], sizeof *q->edges,
+                                             before == MUX_NONE ? 1 : before + 1);
         }
     }
     for (uint32_t q = 0; q < schema->state_count && !e->logic->failed; q++)
-        encode_state(e, q, &edges, uses.items);
-    mux_intern_free(&edges);
-    free(uses.items);
+        encode_state(e, q, &uses);
+    mux_map_free(&uses);
 }
 
 static mux_formula encode(encoder *e) {
@@ -312,12 +290,12 @@ static mux_formula encode(encoder *e) {
     for (size_t q = 0; q < e->schema->state_count; q++)
         if (has_variable(e, q))
             e->states[q] = mux_declare(logic, mux_str_of("State"), MUX_LEAST);
-    mux_formula broken = encode_types(e);
+    mux_formula violated = encode_types(e);
     encode_states(e);
 
     mux_formula flawed = mux_declare(logic, mux_str_of("Flawed"), MUX_LEAST);
     mux_define(logic, flawed,
-               mux_or(logic, broken, mux_some_element(logic, MUX_MOVE_CHILD, flawed)));
+               mux_or(logic, violated, mux_some_element(logic, MUX_MOVE_CHILD, flawed)));
     return mux_and(logic, mux_and(logic, is_root(logic), e->states[e->schema->start]),
                    mux_not(logic, flawed));
 }
@@ -325,9 +303,9 @@ static mux_formula encode(encoder *e) {
 bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schema_scope scope,
                            mux_selection *selection, mux_error *error) {
     encoder e = {logic, schema, scope,
-                 .pieces = {logic, .cuts = schema->type_count > MOST_TYPES_UNCUT}};
-    e.maker.pieces = &e.pieces;
-    logic->has_cheap_tests |= e.pieces.cuts;
+                 .chunks = {logic, .cuts = schema->type_count > MOST_TYPES_UNCUT}};
+    e.maker.chunks = &e.chunks;
+    logic->has_cheap_tests |= e.chunks.cuts;
     e.states = MUX_NEW(&e.arena, mux_formula, schema->state_count);
     e.holders = MUX_NEW(&e.arena, mux_formula, schema->state_count);
     e.choices = MUX_NEW(&e.arena, mux_formula, schema->choice_count);
@@ -339,7 +317,7 @@ bool mux_schema_constraint(mux_logic *logic, const mux_schema *schema, mux_schem
                                 scope == MUX_SCHEMA_ELEMENTS ? MUX_VIEW_ELEMENTS : MUX_VIEW_ALL);
     mux_placements_free(schema, e.placements);
     mux_rule_maker_free(&e.maker);
-    mux_pieces_free(&e.pieces);
+    mux_map_free(&e.chunks.variables);
     mux_arena_free(&e.arena);
     return mux_logic_check(logic, error);
 }

@@ -1,4 +1,4 @@
-/* A schema as core formulas: the paper's root constraint. */
+/* A schema as a core formula that holds at the root of each valid document. */
 #pragma once
 
 #include "ir/logic/selection.h"

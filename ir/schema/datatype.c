@@ -5,6 +5,7 @@
 
 #include "ir/regular/numbers.h"
 #include "ir/regular/pattern.h"
+#include "ir/schema/builtins.h"
 #include "ir/value/decimal.h"
 
 enum {
@@ -12,105 +13,21 @@ enum {
     MOST_LENGTH = 1000000000
 };
 
-/* What the facets of a type mean. */
-typedef enum family {
-    TEXT,
-    BOOLEAN,
-    DECIMAL,
-    FLOAT,
-    DOUBLE,
-    HEX,
-    TIME,
-    WORDS, /* a list */
-    OTHER
-} family;
-
-#define NC_NAME "[\\i-[:]][\\c-[:]]*"
-#define LIST_OF(item) item "( " item ")*"
-#define INTEGER "[+-]?[0-9]+"
-#define NUMBER "[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)"
-#define REAL NUMBER "([Ee]" INTEGER ")?|-?INF|NaN"
-#define YEAR "-?([1-9][0-9]{3,}|0[1-9][0-9]{2}|00[1-9][0-9]|000[1-9])"
-#define FOURS "(0[48]|[2468][048]|[13579][26])"
-#define LEAP_YEAR "-?(([1-9][0-9]*)?([0-9]{2}" FOURS "|" FOURS "00)|[1-9][0-9]*0000)"
-#define MONTH "(0[1-9]|1[0-2])"
-#define MONTH_DAY "(" MONTH "-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
-#define DATE "(" YEAR "-" MONTH_DAY "|" LEAP_YEAR "-02-29)"
-#define CLOCK "(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\\.[0-9]+)?|24:00:00(\\.0+)?)"
-#define ZONE "(Z|[+-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))?"
-#define SECONDS "([0-9]+(\\.[0-9]*)?|\\.[0-9]+)S"
-#define SPAN "T([0-9]+H([0-9]+M)?(" SECONDS ")?|[0-9]+M(" SECONDS ")?|" SECONDS ")"
-#define DAYS "([0-9]+Y([0-9]+M)?([0-9]+D)?|[0-9]+M([0-9]+D)?|[0-9]+D)"
-#define B64 "([A-Za-z0-9+/] ?)"
-
-/* A NULL pattern allows all. A type that is `loose` has rules beyond its pattern. */
-static const struct builtin {
-    const char *name;
-    family family;
-    bool loose;
-    const char *pattern, *least, *most;
-} builtins[] = {
-    {"anySimpleType", TEXT, false, NULL, NULL, NULL},
-    {"string", TEXT, false, NULL, NULL, NULL},
-    {"normalizedString", TEXT, false, NULL, NULL, NULL},
-    {"token", TEXT, false, NULL, NULL, NULL},
-    {"language", TEXT, false, "[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*", NULL, NULL},
-    {"NMTOKEN", TEXT, false, "\\c+", NULL, NULL},
-    {"Name", TEXT, false, "\\i\\c*", NULL, NULL},
-    {"NCName", TEXT, false, NC_NAME, NULL, NULL},
-    {"ID", TEXT, false, NC_NAME, NULL, NULL},
-    {"IDREF", TEXT, false, NC_NAME, NULL, NULL},
-    {"ENTITY", TEXT, true, NC_NAME, NULL, NULL},
-    {"NMTOKENS", WORDS, false, LIST_OF("\\c+"), NULL, NULL},
-    {"IDREFS", WORDS, false, LIST_OF(NC_NAME), NULL, NULL},
-    {"ENTITIES", WORDS, true, LIST_OF(NC_NAME), NULL, NULL},
-    {"DTD Names", WORDS, false, LIST_OF("\\i\\c*"), NULL, NULL},
-    {"anyURI", TEXT, true, NULL, NULL, NULL},
-    {"QName", OTHER, true, NC_NAME "(:" NC_NAME ")?", NULL, NULL},
-    {"boolean", BOOLEAN, false, "true|false|1|0", NULL, NULL},
-    {"hexBinary", HEX, false, "([0-9a-fA-F]{2})*", NULL, NULL},
-    {"base64Binary", OTHER, false,
-     "(" B64 "{4})*(" B64 "{2}[AEIMQUYcgkosw048] ?=|" B64 "[AQgw] ?= ?=)?", NULL, NULL},
-    {"float", FLOAT, false, REAL, NULL, NULL},
-    {"double", DOUBLE, false, REAL, NULL, NULL},
-    {"decimal", DECIMAL, false, NUMBER, NULL, NULL},
-    {"integer", DECIMAL, false, INTEGER, NULL, NULL},
-    {"nonPositiveInteger", DECIMAL, false, INTEGER, NULL, "0"},
-    {"negativeInteger", DECIMAL, false, INTEGER, NULL, "-1"},
-    {"long", DECIMAL, false, INTEGER, "-9223372036854775808", "9223372036854775807"},
-    {"int", DECIMAL, false, INTEGER, "-2147483648", "2147483647"},
-    {"short", DECIMAL, false, INTEGER, "-32768", "32767"},
-    {"byte", DECIMAL, false, INTEGER, "-128", "127"},
-    {"nonNegativeInteger", DECIMAL, false, INTEGER, "0", NULL},
-    {"positiveInteger", DECIMAL, false, INTEGER, "1", NULL},
-    {"unsignedLong", DECIMAL, false, INTEGER, "0", "18446744073709551615"},
-    {"unsignedInt", DECIMAL, false, INTEGER, "0", "4294967295"},
-    {"unsignedShort", DECIMAL, false, INTEGER, "0", "65535"},
-    {"unsignedByte", DECIMAL, false, INTEGER, "0", "255"},
-    {"duration", OTHER, false, "-?P(" DAYS "(" SPAN ")?|" SPAN ")", NULL, NULL},
-    {"dateTime", TIME, false, DATE "T" CLOCK ZONE, NULL, NULL},
-    {"date", TIME, false, DATE ZONE, NULL, NULL},
-    {"time", TIME, false, CLOCK ZONE, NULL, NULL},
-    {"gYearMonth", TIME, false, YEAR "-" MONTH ZONE, NULL, NULL},
-    {"gYear", TIME, false, YEAR ZONE, NULL, NULL},
-    {"gMonthDay", OTHER, false, "--(" MONTH_DAY "|02-29)" ZONE, NULL, NULL},
-    {"gDay", OTHER, false, "---(0[1-9]|[12][0-9]|3[01])" ZONE, NULL, NULL},
-    {"gMonth", OTHER, false, "--" MONTH "(--)?" ZONE, NULL, NULL},
-};
-
-static const struct builtin *builtin_of(const mux_simple_type *type) {
-    static const struct builtin unknown = {"", OTHER, .loose = true};
-    for (size_t i = 0; i < MUX_COUNT_OF(builtins); i++)
-        if (strcmp(builtins[i].name, type->name) == 0)
-            return &builtins[i];
-    return &unknown;
+/* The built-in type that it restricts, or a stand-in for a list or a union. */
+static const mux_builtin *builtin_of(const mux_simple_type *type) {
+    static const mux_builtin list = {.family = MUX_SIMPLE_LIST},
+                             other = {.family = MUX_SIMPLE_OTHER, .is_loose = true};
+    type = mux_unrestricted(type);
+    if (!type)
+        return &mux_builtins[0];
+    for (size_t i = 0; type->variety == MUX_BUILT_IN && i < MUX_BUILTIN_COUNT; i++)
+        if (strcmp(mux_builtins[i].name, type->name) == 0)
+            return &mux_builtins[i];
+    return type->variety == MUX_LIST ? &list : &other;
 }
 
-static family family_of(const mux_simple_type *type) {
-    type = mux_unrestricted(type);
-    if (!type || type->variety == MUX_BUILT_IN)
-        return type ? builtin_of(type)->family : TEXT;
-    return type->variety == MUX_LIST ? WORDS : OTHER;
+static mux_simple_family family_of(const mux_simple_type *type) {
+    return builtin_of(type)->family;
 }
 
 static mux_regular pattern(mux_regulars *pool, const char *text) {
@@ -134,12 +51,13 @@ static mux_regular decimal_bound(mux_regulars *pool, mux_facet_kind kind, mux_st
     return from == MUX_NO_LANGUAGE || is_lower(kind) ? from : mux_regular_not(pool, from);
 }
 
-/* What rounds to an inclusive bound lies within the next number beyond it. Spellings with an
- * exponent are all let through. */
-static mux_regular real_bound(mux_regulars *pool, family of, mux_facet facet) {
+/* A superset. What rounds to an inclusive bound lies within the next number beyond it, and all
+ * spellings with an exponent are let through. */
+static mux_regular real_bound(mux_regulars *pool, mux_simple_family of, mux_facet facet) {
     double bound = mux_numeral_value(facet.value),
            away = is_lower(facet.kind) ? -INFINITY : INFINITY;
-    double beyond = of == FLOAT ? nextafterf((float)bound, (float)away) : nextafter(bound, away);
+    double beyond =
+        of == MUX_SIMPLE_FLOAT ? nextafterf((float)bound, (float)away) : nextafter(bound, away);
     if (!isfinite(beyond))
         return MUX_ANY_STRING;
     mux_buffer text = {0};
@@ -161,26 +79,27 @@ static mux_regular year_bound(mux_regulars *pool, mux_facet facet) {
              (int)mux_numeral_value((mux_str){facet.value.data, 4}) +
                  (is_lower(facet.kind) ? -2 : 2));
     mux_regular years = mux_regular_and(
-        pool, pattern(pool, YEAR),
+        pool, pattern(pool, "-?[0-9]{4,}"),
         decimal_bound(pool,
                       is_lower(facet.kind) ? MUX_FACET_MIN_EXCLUSIVE : MUX_FACET_MAX_EXCLUSIVE,
                       mux_str_of(year)));
     return mux_regular_then(pool, years, pattern(pool, "([^0-9].*)?"));
 }
 
-static mux_regular bound_of(mux_regulars *pool, family of, mux_facet facet, bool *exact) {
+static mux_regular bound_of(mux_regulars *pool, mux_simple_family of, mux_facet facet,
+                            bool *exact) {
     mux_regular within =
-        of == DECIMAL ? decimal_bound(pool, facet.kind, facet.value) : MUX_NO_LANGUAGE;
+        of == MUX_SIMPLE_DECIMAL ? decimal_bound(pool, facet.kind, facet.value) : MUX_NO_LANGUAGE;
     *exact &= within != MUX_NO_LANGUAGE;
-    return of == FLOAT || of == DOUBLE ? real_bound(pool, of, facet)
-           : of == TIME                ? year_bound(pool, facet)
-                                       : or_all(within);
+    return of == MUX_SIMPLE_FLOAT || of == MUX_SIMPLE_DOUBLE ? real_bound(pool, of, facet)
+           : of == MUX_SIMPLE_TIME                           ? year_bound(pool, facet)
+                                                             : or_all(within);
 }
 
-static mux_regular equal_to(mux_regulars *pool, family of, mux_str value, bool *exact) {
-    if (of == TEXT)
+static mux_regular equal_to(mux_regulars *pool, mux_simple_family of, mux_str value, bool *exact) {
+    if (of == MUX_SIMPLE_TEXT)
         return mux_regular_text(pool, value);
-    if (of == BOOLEAN)
+    if (of == MUX_SIMPLE_BOOLEAN)
         return pattern(pool, mux_str_is_among(value, mux_str_of("true|1"))    ? "true|1"
                              : mux_str_is_among(value, mux_str_of("false|0")) ? "false|0"
                                                                               : NULL);
@@ -198,13 +117,15 @@ static mux_regular list_of(mux_regulars *pool, mux_regular item, uint32_t least,
                           least ? MUX_NO_STRING : MUX_EMPTY_STRING);
 }
 
-static mux_regular length_of(mux_regulars *pool, family of, mux_facet_kind kind, uint32_t count) {
+static mux_regular length_of(mux_regulars *pool, mux_simple_family of, mux_facet_kind kind,
+                             uint32_t count) {
     uint32_t least = kind == MUX_FACET_MAX_LENGTH ? 0 : count;
     uint32_t most = kind == MUX_FACET_MIN_LENGTH ? MUX_ANY_TIMES : count;
-    return of == TEXT    ? mux_regular_length(pool, least, most)
-           : of == HEX   ? mux_regular_repeat(pool, mux_regular_length(pool, 2, 2), least, most)
-           : of == WORDS ? list_of(pool, MUX_ANY_STRING, least, most)
-                         : MUX_NO_LANGUAGE;
+    return of == MUX_SIMPLE_TEXT ? mux_regular_length(pool, least, most)
+           : of == MUX_SIMPLE_HEX
+               ? mux_regular_repeat(pool, mux_regular_length(pool, 2, 2), least, most)
+           : of == MUX_SIMPLE_LIST ? list_of(pool, MUX_ANY_STRING, least, most)
+                                   : MUX_NO_LANGUAGE;
 }
 
 /* Zeros in front and behind do not count. */
@@ -214,7 +135,7 @@ static mux_regular digits_of(mux_regulars *pool, mux_facet_kind kind, uint32_t c
         snprintf(text, sizeof text, "[^.]*(\\.[0-9]{0,%u}0*)?", count);
         return pattern(pool, text);
     }
-    mux_words ways = {0};
+    mux_numbers ways = {0};
     for (uint32_t whole = 0; whole <= count; whole++) {
         snprintf(text, sizeof text, "[0-9]{%u}(\\.[0-9]{0,%u}0*)?", whole, count - whole);
         mux_regular_push(pool, &ways, pattern(pool, text));
@@ -225,7 +146,7 @@ static mux_regular digits_of(mux_regulars *pool, mux_facet_kind kind, uint32_t c
 /* Clears `exact` if the language has more than the facet allows. */
 static mux_regular facet_language(mux_regulars *pool, const mux_simple_type *type, mux_facet facet,
                                   bool *exact) {
-    family of = family_of(type);
+    mux_simple_family of = family_of(type);
     if (facet.kind == MUX_FACET_ENUMERATION)
         return equal_to(pool, of, facet.value, exact);
     if (facet.kind >= MUX_FACET_MIN_INCLUSIVE)
@@ -246,14 +167,14 @@ static mux_regular facet_language(mux_regulars *pool, const mux_simple_type *typ
 /* A value needs only one of the patterns of a restriction, and one of its enumerations. */
 static mux_regular facets_of_kind(mux_regulars *pool, const mux_simple_type *type,
                                   mux_facet_kind kind, bool *exact) {
-    mux_words any = {0};
+    mux_numbers any = {0};
     for (size_t i = 0; i < type->facet_count; i++)
         if (type->facets[i].kind == kind)
             mux_regular_push(pool, &any, facet_language(pool, type, type->facets[i], exact));
     return any.count ? mux_regular_any_of(pool, &any) : MUX_ANY_STRING;
 }
 
-static mux_regular builtin_language(mux_regulars *pool, const struct builtin *builtin) {
+static mux_regular builtin_language(mux_regulars *pool, const mux_builtin *builtin) {
     mux_regular all = pattern(pool, builtin->pattern);
     if (builtin->least)
         all = mux_regular_and(
@@ -282,7 +203,7 @@ static mux_regular build(mux_regulars *pool, const mux_simple_type *type) {
         return builtin_language(pool, builtin_of(type));
     if (type->variety == MUX_LIST)
         return list_of(pool, normalised_language(pool, type->parts[0]), 0, MUX_ANY_TIMES);
-    mux_words parts = {0};
+    mux_numbers parts = {0};
     for (size_t i = 0; type->variety == MUX_UNION && i < type->part_count; i++)
         mux_regular_push(pool, &parts, spellings(pool, type->parts[i]));
     if (type->variety == MUX_UNION)
@@ -295,19 +216,19 @@ static mux_regular build(mux_regulars *pool, const mux_simple_type *type) {
 
 /* The values as they are once their white space has been dealt with. */
 static mux_regular normalised_language(mux_regulars *pool, const mux_simple_type *type) {
-    if (!type)
-        return MUX_ANY_STRING;
-    uintptr_t key[3] = {(uintptr_t)type};
-    mux_regular known = mux_regular_recall(pool, key, sizeof key);
-    return known != MUX_NO_LANGUAGE
-               ? known
-               : mux_regular_remember(pool, key, sizeof key, build(pool, type));
+    uintptr_t key = (uintptr_t)type;
+    mux_regular values = type ? mux_map_find(&pool->datatypes, &key, sizeof key) : MUX_ANY_STRING;
+    if (values == MUX_NONE) {
+        values = build(pool, type);
+        pool->failed |= !mux_map_set(&pool->datatypes, &key, sizeof key, values);
+    }
+    return values;
 }
 
 mux_regular mux_datatype_language(mux_regulars *pool, const mux_datatype *type) {
     mux_regular valid = spellings(pool, type->simple);
     if (!type->simple && type->kind == MUX_VALUE_LISTED) {
-        mux_words values = {0};
+        mux_numbers values = {0};
         for (size_t i = 0; i < type->value_count; i++)
             mux_regular_push(pool, &values, mux_regular_text(pool, type->values[i]));
         valid = spelt(pool, type->collapsed ? MUX_COLLAPSE : MUX_PRESERVE,
@@ -323,7 +244,7 @@ mux_regular mux_datatype_equals(mux_regulars *pool, const mux_datatype *type, mu
                  exact ? equal : mux_regular_text(pool, text));
 }
 
-static bool is_same(const mux_simple_type *a, const mux_simple_type *b) {
+bool mux_is_same_type(const mux_simple_type *a, const mux_simple_type *b) {
     if (!a || !b)
         return a == b;
     bool same = a->variety == b->variety && a->white_space == b->white_space &&
@@ -333,19 +254,27 @@ static bool is_same(const mux_simple_type *a, const mux_simple_type *b) {
         same = a->facets[i].kind == b->facets[i].kind &&
                mux_str_equal(a->facets[i].value, b->facets[i].value);
     for (size_t i = 0; same && i < a->part_count; i++)
-        same = is_same(a->parts[i], b->parts[i]);
+        same = mux_is_same_type(a->parts[i], b->parts[i]);
     return same;
+}
+
+bool mux_types_equate_alike(const mux_simple_type *a, const mux_simple_type *b) {
+    const mux_builtin *x = builtin_of(a), *y = builtin_of(b);
+    bool one_primitive = x->family == y->family && !x->is_loose && !y->is_loose &&
+                         (x->family == MUX_SIMPLE_TEXT || x->family == MUX_SIMPLE_DECIMAL);
+    return mux_white_space_of(a) == mux_white_space_of(b) &&
+           (one_primitive || mux_is_same_type(mux_unrestricted(a), mux_unrestricted(b)));
 }
 
 /* Whether a value within the first facet is within the second, which is of the same kind. Dates of
  * one form and one zone are in the order of their texts. */
-static bool is_tighter(family of, mux_facet own, mux_facet other) {
+static bool is_tighter(mux_simple_family of, mux_facet own, mux_facet other) {
     if (mux_str_equal(own.value, other.value))
         return true;
     double gap = NAN;
-    if (of == FLOAT || of == DOUBLE)
+    if (of == MUX_SIMPLE_FLOAT || of == MUX_SIMPLE_DOUBLE)
         gap = mux_numeral_value(own.value) - mux_numeral_value(other.value);
-    else if (of == TIME && own.value.size == 10 && other.value.size == 10 &&
+    else if (of == MUX_SIMPLE_TIME && own.value.size == 10 && other.value.size == 10 &&
              own.value.data[7] == '-' && other.value.data[7] == '-' && own.value.data[4] == '-' &&
              other.value.data[4] == '-')
         gap = strcmp(own.value.data, other.value.data) > 0 ? 1 : -1;
@@ -372,20 +301,31 @@ static bool repeats_facets(const mux_simple_type *narrow, const mux_simple_type 
     return false;
 }
 
+/* For built-in types: the same one, with no unparsed entity dropped. */
+static bool keeps_entities(const mux_simple_type *narrow, const mux_simple_type *wide) {
+    bool keeps = builtin_of(narrow) == builtin_of(wide);
+    for (size_t i = 0; keeps && narrow && i < narrow->facet_count; i++) {
+        keeps = false;
+        for (size_t k = 0; k < wide->facet_count; k++)
+            keeps |= mux_str_equal(narrow->facets[i].value, wide->facets[k].value);
+    }
+    return keeps;
+}
+
 /* With NULL for `narrow`, it says whether the language of `wide` is exact. */
 static bool obeys_rest(mux_regulars *pool, const mux_simple_type *narrow,
                        const mux_simple_type *wide) {
     const mux_simple_type *first = mux_unrestricted(narrow);
-    if (!wide || is_same(first, wide))
+    if (!wide || mux_is_same_type(first, wide))
         return true;
     if (wide->variety == MUX_BUILT_IN)
-        return !builtin_of(wide)->loose;
+        return !builtin_of(wide)->is_loose || keeps_entities(first, wide);
     bool obeys = true, restricts = wide->variety == MUX_RESTRICTION;
     for (size_t i = 0; obeys && i < wide->part_count; i++)
         obeys = obeys_rest(pool, restricts ? narrow : NULL, wide->parts[i]);
     for (mux_facet_kind kind = 0; obeys && kind < MUX_FACET_COUNT; kind++) {
         facets_of_kind(pool, wide, kind, &obeys);
-        obeys = obeys || (is_same(first, mux_unrestricted(wide)) &&
+        obeys = obeys || (mux_is_same_type(first, mux_unrestricted(wide)) &&
                           mux_white_space_of(narrow) == wide->white_space &&
                           repeats_facets(narrow, wide, kind));
     }

@@ -1,5 +1,5 @@
-/* Each content model becomes a nondeterministic automaton, and that a deterministic one, by
- * subsets. Edges carry sets of types throughout. */
+/* Each content model becomes a nondeterministic automaton by Thompson's construction, and that a
+ * deterministic one by the subset construction. Edges carry sets of types throughout. */
 #include "ir/schema/draft.h"
 
 enum {
@@ -7,9 +7,10 @@ enum {
     MAX_STEPS = 30000000    /* of all the subset constructions together */
 };
 
-/* Either reads an element of `types` and goes to `next`, or goes freely to `next` and `other`. */
+/* A state of the nondeterministic automaton. It reads an element of `types` and goes to `next`, or
+ * else has ε-moves to `next` and `other`. */
 typedef struct position {
-    mux_particle types; /* MUX_VOID for a free move */
+    mux_particle types; /* MUX_VOID for ε-moves */
     uint32_t next, other;
     uint32_t seen; /* the last closure that reached it */
 } position;
@@ -18,10 +19,6 @@ enum {
     ACCEPT,
     REJECT
 };
-
-typedef struct step {
-    uint32_t type, next;
-} step;
 
 typedef struct builder {
     mux_draft *draft;
@@ -35,7 +32,7 @@ typedef struct builder {
     mux_intern subsets;
     uint32_t first_state, closures;
     mux_numbers stack, subset;
-    MUX_ARRAY(step) steps;
+    mux_pairs steps; /* a type, and a position that it leads to */
 } builder;
 
 static uint32_t too_large(builder *b) {
@@ -92,11 +89,9 @@ static uint32_t expand_all(builder *b, mux_particle_node node, uint32_t next) {
     mux_particle members[MUX_MAX_ALL_MEMBERS];
     uint32_t required = 0, sets = 1U << node.count;
     for (size_t i = 0; i < node.count; i++) {
-        mux_particle_node member = mux_particle_of(b->grammar, node.items[i]);
-        bool optional =
-            member.kind == MUX_PARTICLE_REPEAT && member.items[1] == 0 && member.items[2] == 1;
-        members[i] = optional ? member.items[0] : node.items[i];
-        required |= (uint32_t)!optional << i;
+        members[i] = node.items[i];
+        if (!mux_particle_strip_optional(b->grammar, &members[i]))
+            required |= 1U << i;
     }
     uint32_t *entries = malloc(sets * sizeof *entries), entry = REJECT;
     if (!entries)
@@ -137,7 +132,7 @@ static uint32_t expand(builder *b, mux_particle particle, uint32_t next) {
     return entry;
 }
 
-/* The state of all that free moves reach from the positions on the stack, which it empties. */
+/* The state for the ε-closure of the positions on the stack, which it empties. */
 static uint32_t close_stack(builder *b) {
     b->closures++;
     b->subset.count = 0;
@@ -165,13 +160,6 @@ static uint32_t close_stack(builder *b) {
     return b->first_state + number;
 }
 
-static int compare_steps(const void *a, const void *b) {
-    const step *left = a, *right = b;
-    if (left->type != right->type)
-        return left->type < right->type ? -1 : 1;
-    return (left->next > right->next) - (left->next < right->next);
-}
-
 /* Lists where each type leads from a subset, by type. Returns whether the subset accepts. */
 static bool list_steps(builder *b, mux_str subset) {
     const uint32_t *members = (const void *)subset.data;
@@ -183,13 +171,13 @@ static bool list_steps(builder *b, mux_str subset) {
         final |= members[i] == ACCEPT;
         b->work += types.count;
         for (size_t k = 0; k < types.count; k++)
-            if (!MUX_PUSH(b->steps, (step){types.items[k], p.next}))
+            if (!MUX_PUSH(b->steps, (mux_pair){types.items[k], p.next}))
                 mux_fail_memory(&b->grammar->error);
     }
     if (b->work > MAX_STEPS)
         too_large(b);
-    else if (b->steps.count)
-        qsort(b->steps.items, b->steps.count, sizeof(step), compare_steps);
+    else
+        mux_pairs_sort(&b->steps);
     return final;
 }
 
@@ -204,9 +192,9 @@ static void add_state(builder *b, mux_str subset) {
     mux_draft *draft = b->draft;
     mux_draft_state state = {list_steps(b, subset), (uint32_t)draft->edges.count, 0};
     for (size_t i = 0; i < b->steps.count && mux_grammar_ok(b->grammar); state.edge_count++) {
-        uint32_t type = b->steps.items[i].type;
-        for (; i < b->steps.count && b->steps.items[i].type == type; i++)
-            mux_grammar_push(b->grammar, &b->stack, b->steps.items[i].next);
+        uint32_t type = b->steps.items[i].key;
+        for (; i < b->steps.count && b->steps.items[i].key == type; i++)
+            mux_grammar_push(b->grammar, &b->stack, b->steps.items[i].value);
         reach(b, type);
         mux_schema_edge edge = {mux_draft_add_choice(draft, &(mux_numbers){&type, 1, 1}),
                                 close_stack(b)};
@@ -235,7 +223,6 @@ static uint32_t state_of(builder *b, mux_particle model) {
     for (size_t i = 0; i < b->subsets.keys.count && mux_grammar_ok(b->grammar); i++)
         add_state(b, b->subsets.keys.items[i]);
     mux_intern_free(&b->subsets);
-    b->subsets = (mux_intern){0};
     return b->first_state;
 }
 

@@ -41,20 +41,30 @@ uint32_t mux_grammar_add(mux_grammar *grammar, mux_element_type type) {
     return MUX_NONE;
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    uint32_t left = *(const uint32_t *)a, right = *(const uint32_t *)b;
-    return (left > right) - (left < right);
+const mux_simple_type *mux_grammar_simple_type(mux_grammar *grammar, mux_simple_type type) {
+    mux_arena *arena = &grammar->arena;
+    type.parts = mux_arena_copy(arena, type.parts, type.part_count, sizeof(mux_simple_type *));
+    type.facets = mux_arena_copy(arena, type.facets, type.facet_count, sizeof(mux_facet));
+    return arena->failed ? NULL : mux_arena_copy(arena, &type, 1, sizeof type);
 }
 
-void mux_numbers_sort(mux_numbers *numbers) {
-    if (numbers->count < 2)
-        return;
-    qsort(numbers->items, numbers->count, sizeof *numbers->items, compare_numbers);
-    size_t kept = 1;
-    for (size_t i = 1; i < numbers->count; i++)
-        if (numbers->items[i] != numbers->items[kept - 1])
-            numbers->items[kept++] = numbers->items[i];
-    numbers->count = kept;
+const mux_simple_type *mux_grammar_fixed_type(mux_grammar *grammar, const mux_simple_type *base,
+                                              mux_str value) {
+    mux_facet only = {MUX_FACET_ENUMERATION, value};
+    mux_simple_type fixed = {MUX_RESTRICTION, mux_white_space_of(base), NULL, &base, 1, &only, 1};
+    return mux_grammar_simple_type(grammar, fixed);
+}
+
+static int compare_pairs(const void *a, const void *b) {
+    const mux_pair *left = a, *right = b;
+    if (left->key != right->key)
+        return left->key < right->key ? -1 : 1;
+    return (left->value > right->value) - (left->value < right->value);
+}
+
+void mux_pairs_sort(mux_pairs *pairs) {
+    if (pairs->count)
+        qsort(pairs->items, pairs->count, sizeof *pairs->items, compare_pairs);
 }
 
 mux_particle_node mux_particle_of(const mux_grammar *grammar, mux_particle particle) {
@@ -65,6 +75,14 @@ mux_particle_node mux_particle_of(const mux_grammar *grammar, mux_particle parti
     const uint32_t *words = (const void *)key.data;
     return (mux_particle_node){(mux_particle_kind)words[KIND], words[DEPTH], words + HEADER_WORDS,
                                key.size / sizeof *words - HEADER_WORDS};
+}
+
+bool mux_particle_strip_optional(const mux_grammar *grammar, mux_particle *particle) {
+    mux_particle_node node = mux_particle_of(grammar, *particle);
+    bool optional = node.kind == MUX_PARTICLE_REPEAT && node.items[1] == 0 && node.items[2] == 1;
+    if (optional)
+        *particle = node.items[0];
+    return optional;
 }
 
 static mux_particle store(mux_grammar *grammar, mux_particle_node node) {

@@ -3,9 +3,9 @@
  * why in `error` and returns MUX_VOID: mux_grammar_compile() reports it. */
 #pragma once
 
+#include "ir/regular/tables.h"
 #include "ir/schema/schema.h"
 #include "runtime/support/error.h"
-#include "runtime/support/intern.h"
 
 enum {
     MUX_MAX_TYPES = 100000,
@@ -36,13 +36,20 @@ typedef struct mux_particle_node {
     size_t count;
 } mux_particle_node;
 
-typedef MUX_ARRAY(uint32_t) mux_numbers;
+typedef struct mux_pair {
+    uint32_t key, value;
+} mux_pair;
+
+typedef MUX_ARRAY(mux_pair) mux_pairs;
+
+/* By key, and then by value. */
+void mux_pairs_sort(mux_pairs *pairs);
 
 typedef struct mux_grammar {
     MUX_ARRAY(mux_element_type) types; /* here `content` is a particle */
     mux_numbers roots;                 /* types */
     mux_arena arena;                   /* all that the types point to; the schema takes it over */
-    bool has_odd_casts;                /* for the reader: whether to make such types */
+    bool has_odd_casts;                /* the reader should make such types: see mux_element_type */
     mux_error error;
     mux_intern particles;
 } mux_grammar;
@@ -58,6 +65,11 @@ void mux_grammar_push(mux_grammar *grammar, mux_numbers *list, uint32_t number);
 /* The new type's number, or MUX_NONE. It may be filled in later. */
 uint32_t mux_grammar_add(mux_grammar *grammar, mux_element_type type);
 
+/* A copy in the arena, with its arrays of parts and facets; and a restriction to one value. */
+const mux_simple_type *mux_grammar_simple_type(mux_grammar *grammar, mux_simple_type type);
+const mux_simple_type *mux_grammar_fixed_type(mux_grammar *grammar, const mux_simple_type *base,
+                                              mux_str value);
+
 mux_particle mux_particle_type(mux_grammar *grammar, uint32_t type);
 mux_particle mux_particle_repeat(mux_grammar *grammar, mux_particle body, uint32_t least,
                                  uint32_t most);
@@ -67,8 +79,8 @@ mux_particle mux_particle_group(mux_grammar *grammar, mux_particle_kind kind, mu
 
 mux_particle_node mux_particle_of(const mux_grammar *grammar, mux_particle particle);
 
-/* Sorts, and drops repeats. */
-void mux_numbers_sort(mux_numbers *numbers);
+/* If the particle is x?, replaces it with x and returns true. */
+bool mux_particle_strip_optional(const mux_grammar *grammar, mux_particle *particle);
 
 /* The minimal automaton of the types that the roots reach, or NULL. */
 mux_schema *mux_grammar_compile(mux_grammar *grammar, mux_error *error);

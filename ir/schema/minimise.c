@@ -1,4 +1,4 @@
-/* Making a draft small: dropping what is of no use, and merging equivalent states. */
+/* Shrinks a draft: drops the parts that no finite tree can use, and merges equivalent states. */
 #include "ir/schema/draft.h"
 
 /* For each vertex, a linked list of the vertices that depend on it. Links count from 1. */
@@ -99,13 +99,13 @@ bool mux_draft_prune(mux_draft *draft) {
     return mux_grammar_ok(draft->grammar);
 }
 
-/* Partition refinement. A round looks only at the states with a successor that has just changed
- * its block. As in Hopcroft's algorithm, a state only ever moves to a block of at most half the
- * size, so it moves log n times. */
+/* Partition refinement. A round looks only at the dirty states: those with a successor that has
+ * just changed its block. As in Hopcroft's algorithm, a state only ever moves to a block of at most
+ * half the size, so it moves log n times. */
 typedef struct block {
     uint32_t size;
-    uint32_t dirty;        /* its members in this round */
-    uint32_t heir, weight; /* the largest group among those, and its size */
+    uint32_t dirty;                 /* its members in this round */
+    uint32_t largest, largest_size; /* the largest group among those, and its size */
 } block;
 
 typedef struct group {
@@ -126,7 +126,7 @@ typedef struct partition {
 } partition;
 
 /* A state's block, whether it is final, and its edges by the blocks that they lead to. */
-static uint32_t sign(partition *p, mux_intern *signatures, uint32_t q) {
+static uint32_t signature_of(partition *p, mux_intern *signatures, uint32_t q) {
     mux_draft_state state = p->draft->states.items[q];
     if (!MUX_RESERVE(p->signature, state.edge_count + 1))
         return MUX_NONE;
@@ -145,25 +145,25 @@ static void make_dirty(partition *p, uint32_t q, mux_numbers *dirty) {
     p->queued[q] = true;
 }
 
-static void join(partition *p, uint32_t q, uint32_t home) {
-    p->block_of[q] = home;
-    p->blocks[home].size++;
-    if (!add_user(&p->members, home, q))
+static void move_to_block(partition *p, uint32_t q, uint32_t own) {
+    p->block_of[q] = own;
+    p->blocks[own].size++;
+    if (!add_user(&p->members, own, q))
         mux_fail_memory(&p->draft->grammar->error);
 }
 
-/* Where most of a block is dirty, all of it becomes so: else the greater part might move. */
+/* If most of a block is dirty, makes all of it so; otherwise its greater part might move. */
 static void widen_dirty(partition *p) {
     size_t count = p->dirty.count;
     for (size_t i = 0; i < count; i++)
         p->blocks[p->block_of[p->dirty.items[i]]].dirty = 0;
     for (size_t i = 0; i < count; i++) {
-        uint32_t home = p->block_of[p->dirty.items[i]];
-        if (++p->blocks[home].dirty != p->blocks[home].size / 2 + 1)
+        uint32_t own = p->block_of[p->dirty.items[i]];
+        if (++p->blocks[own].dirty != p->blocks[own].size / 2 + 1)
             continue;
-        for (uint32_t *at = &p->members.first[home]; *at;) {
+        for (uint32_t *at = &p->members.first[own]; *at;) {
             link *member = &p->members.links.items[*at - 1];
-            if (p->block_of[member->vertex] == home) {
+            if (p->block_of[member->vertex] == own) {
                 make_dirty(p, member->vertex, &p->dirty);
                 at = &member->next;
             } else {
@@ -177,23 +177,23 @@ static bool group_dirty(partition *p) {
     mux_intern signatures = {0};
     bool ok = true;
     for (size_t i = 0; i < p->dirty.count; i++) {
-        block *home = &p->blocks[p->block_of[p->dirty.items[i]]];
-        home->dirty = home->weight = 0;
+        block *own = &p->blocks[p->block_of[p->dirty.items[i]]];
+        own->dirty = own->largest_size = 0;
         p->groups[i] = (group){0, MUX_NONE};
         p->queued[p->dirty.items[i]] = false;
     }
     for (size_t i = 0; i < p->dirty.count; i++) {
-        uint32_t q = p->dirty.items[i], g = sign(p, &signatures, q);
+        uint32_t q = p->dirty.items[i], g = signature_of(p, &signatures, q);
         if (g == MUX_NONE) {
             ok = false;
             break;
         }
-        block *home = &p->blocks[p->block_of[q]];
+        block *own = &p->blocks[p->block_of[q]];
         p->group_of[q] = g;
-        home->dirty++;
-        if (++p->groups[g].size > home->weight) {
-            home->heir = g;
-            home->weight = p->groups[g].size;
+        own->dirty++;
+        if (++p->groups[g].size > own->largest_size) {
+            own->largest = g;
+            own->largest_size = p->groups[g].size;
         }
     }
     mux_intern_free(&signatures);
@@ -203,9 +203,9 @@ static bool group_dirty(partition *p) {
 /* A block stays with its members that are not dirty or, if all are, with its largest group. */
 static void split_blocks(partition *p) {
     for (size_t i = 0; i < p->dirty.count; i++) {
-        uint32_t home = p->block_of[p->dirty.items[i]];
-        if (p->blocks[home].dirty == p->blocks[home].size)
-            p->groups[p->blocks[home].heir].block = home;
+        uint32_t own = p->block_of[p->dirty.items[i]];
+        if (p->blocks[own].dirty == p->blocks[own].size)
+            p->groups[p->blocks[own].largest].block = own;
     }
     mux_numbers next = {0};
     for (size_t i = 0; i < p->dirty.count; i++) {
@@ -216,7 +216,7 @@ static void split_blocks(partition *p) {
         if (g->block == p->block_of[q])
             continue;
         p->blocks[p->block_of[q]].size--;
-        join(p, q, g->block);
+        move_to_block(p, q, g->block);
         const link *links = p->predecessors.links.items;
         for (uint32_t at = p->predecessors.first[q]; at; at = links[at - 1].next)
             make_dirty(p, links[at - 1].vertex, &next);
@@ -228,7 +228,7 @@ static void split_blocks(partition *p) {
 static bool refine(partition *p) {
     mux_draft *draft = p->draft;
     for (uint32_t q = 0; q < draft->states.count; q++) {
-        join(p, q, 0);
+        move_to_block(p, q, 0);
         make_dirty(p, q, &p->dirty);
         for (uint32_t e = 0; e < draft->states.items[q].edge_count; e++)
             if (!add_user(&p->predecessors, mux_draft_edges(draft, q)[e].next, q))

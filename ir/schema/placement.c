@@ -1,33 +1,33 @@
 #include "ir/schema/placement.h"
 
-/* What a type shows of itself. */
-typedef struct look {
+/* What an element's start tag shows of its type. */
+typedef struct signature {
     uint32_t name, type;
     mux_str cast; /* the local name that its xsi:type must have, or empty */
     bool is_nil;
-} look;
+} signature;
 
 typedef struct placer {
     const mux_schema *schema;
     const uint32_t *names;
     bool sees_attributes;
     mux_placement *placements;
-    MUX_ARRAY(look) looks; /* of the types that could be taken for each other */
-    uint32_t *visits;      /* of each state, then each choice: the last holder plus 1 */
+    MUX_ARRAY(signature) signatures; /* of the types that could be taken for each other */
+    uint32_t *visits;                /* of each state, then each choice: the last holder plus 1 */
     bool failed;
 } placer;
 
-static void add_look(placer *p, uint32_t t) {
+static void add_signature(placer *p, uint32_t t) {
     const mux_attribute_use *cast = mux_find_xsi(&p->schema->types[t], "type");
     const mux_attribute_use *nil = mux_find_xsi(&p->schema->types[t], "nil");
-    look added = {p->names[t], t, {"", 0}, p->sees_attributes && nil && nil->required};
+    signature added = {p->names[t], t, {"", 0}, p->sees_attributes && nil && nil->required};
     if (p->sees_attributes && cast && cast->required)
         added.cast = cast->value.values[0];
-    p->failed |= !MUX_PUSH(p->looks, added);
+    p->failed |= !MUX_PUSH(p->signatures, added);
 }
 
-static int compare_looks(const void *a, const void *b) {
-    const look *left = a, *right = b;
+static int compare_signatures(const void *a, const void *b) {
+    const signature *left = a, *right = b;
     if (left->name != right->name)
         return left->name < right->name ? -1 : 1;
     if (left->is_nil != right->is_nil)
@@ -37,29 +37,31 @@ static int compare_looks(const void *a, const void *b) {
     return memcmp(left->cast.data, right->cast.data, left->cast.size);
 }
 
-static void confuse(placer *p, const look *looks, size_t count, mux_told_by needed) {
+static void require(placer *p, const signature *signatures, size_t count, mux_told_by needed) {
     for (size_t i = 0; i < count; i++)
-        if (p->placements[looks[i].type].told_by < needed)
-            p->placements[looks[i].type].told_by = needed;
+        if (p->placements[signatures[i].type].told_by < needed)
+            p->placements[signatures[i].type].told_by = needed;
 }
 
-/* Only the local part of an xsi:type is looked at, so two types may answer to the same. */
-static void compare_variants(placer *p, const look *looks, size_t count, mux_told_by needed) {
+/* Only the local part of an xsi:type is looked at, so it may name two types. */
+static void compare_variants(placer *p, const signature *signatures, size_t count,
+                             mux_told_by needed) {
     mux_told_by for_casts = needed < MUX_MOSTLY_BY_PARENT ? needed : MUX_MOSTLY_BY_PARENT;
-    for (const look *one = looks; count > 1 && one < looks + count; one++) {
+    for (const signature *one = signatures; count > 1 && one < signatures + count; one++) {
         const mux_attribute_use *own = mux_find_xsi(&p->schema->types[one->type], "type");
-        bool repeats = one > looks && !compare_looks(one - 1, one);
-        if (!one->cast.size && (repeats || (!own && looks[count - 1].cast.size))) {
-            confuse(p, looks, count, needed);
+        bool repeats = one > signatures && !compare_signatures(one - 1, one);
+        if (!one->cast.size && (repeats || (!own && signatures[count - 1].cast.size))) {
+            require(p, signatures, count, needed);
             return;
         }
         if (repeats)
-            confuse(p, one - 1, 2, for_casts);
+            require(p, one - 1, 2, for_casts);
         for (size_t i = 0; own && !one->cast.size && i < own->value.value_count; i++) {
-            look cast = {one->name, .cast = own->value.values[i], .is_nil = one->is_nil};
-            const look *same = bsearch(&cast, looks, count, sizeof cast, compare_looks);
-            confuse(p, same, same != NULL, for_casts);
-            confuse(p, one, same != NULL, for_casts);
+            signature cast = {one->name, .cast = own->value.values[i], .is_nil = one->is_nil};
+            const signature *same =
+                bsearch(&cast, signatures, count, sizeof cast, compare_signatures);
+            require(p, same, same != NULL, for_casts);
+            require(p, one, same != NULL, for_casts);
         }
     }
 }
@@ -71,34 +73,35 @@ static bool may_share_name(const mux_element_type *wildcard, const mux_element_t
            mux_name_class_has(other->name, wildcard->name.test);
 }
 
-/* The types of one name stand together, so this is how many have the name of the first. */
+/* The signatures are sorted. This is how many in a row have the name of the first. */
 static size_t run_from(const placer *p, size_t first) {
     size_t end = first + 1;
-    while (end < p->looks.count && p->looks.items[end].name == p->looks.items[first].name)
+    while (end < p->signatures.count &&
+           p->signatures.items[end].name == p->signatures.items[first].name)
         end++;
     return end - first;
 }
 
-static void compare_wildcard(placer *p, const look *wild, size_t count, mux_told_by needed) {
+static void compare_wildcard(placer *p, const signature *wild, size_t count, mux_told_by needed) {
     const mux_element_type *types = p->schema->types;
     bool shares = false;
-    for (size_t at = 0, size; at < p->looks.count; at += size) {
-        const look *other = p->looks.items + at;
+    for (size_t at = 0, size; at < p->signatures.count; at += size) {
+        const signature *other = p->signatures.items + at;
         size = run_from(p, at);
         if (other != wild && may_share_name(&types[wild->type], &types[other->type])) {
-            confuse(p, other, size, needed);
+            require(p, other, size, needed);
             shares = true;
         }
     }
-    confuse(p, wild, shares ? count : 0, needed);
+    require(p, wild, shares ? count : 0, needed);
 }
 
-/* Those of the looks that one element could have together need more to be told apart. */
+/* Where one element could have two of the signatures, their types need at least `needed`. */
 static void compare_all(placer *p, mux_told_by needed) {
-    if (p->looks.count)
-        qsort(p->looks.items, p->looks.count, sizeof(look), compare_looks);
-    for (size_t at = 0, count; at < p->looks.count; at += count) {
-        const look *first = p->looks.items + at;
+    if (p->signatures.count)
+        qsort(p->signatures.items, p->signatures.count, sizeof(signature), compare_signatures);
+    for (size_t at = 0, count; at < p->signatures.count; at += count) {
+        const signature *first = p->signatures.items + at;
         count = run_from(p, at);
         compare_variants(p, first, count, needed);
         if (mux_is_wildcard(&p->schema->types[first->type]))
@@ -107,7 +110,7 @@ static void compare_all(placer *p, mux_told_by needed) {
             p->placements[first[i].type].has_variants |=
                 count > 1 && (first[count - 1].cast.size || first[count - 1].is_nil);
     }
-    p->looks.count = 0;
+    p->signatures.count = 0;
 }
 
 static bool is_new(const placer *p, size_t index, uint32_t holder) {
@@ -116,14 +119,14 @@ static bool is_new(const placer *p, size_t index, uint32_t holder) {
     return !was_visited;
 }
 
-static void hold(placer *p, uint32_t holder, mux_choice choice) {
+static void add_holder(placer *p, uint32_t holder, mux_choice choice) {
     for (size_t i = 0; i < choice.count; i++) {
         mux_numbers *holders = &p->placements[choice.types[i]].holders;
         if (holders->count && holders->items[holders->count - 1] == holder)
             continue;
         p->failed |= !MUX_PUSH(*holders, holder);
         if (p->placements[choice.types[i]].told_by != MUX_BY_NAME)
-            add_look(p, choice.types[i]);
+            add_signature(p, choice.types[i]);
     }
 }
 
@@ -137,14 +140,14 @@ static void survey_holder(placer *p, uint32_t holder) {
             mux_schema_edge edge = state->edges[e];
             p->failed |= is_new(p, edge.next, holder) && !MUX_PUSH(waiting, edge.next);
             if (is_new(p, schema->state_count + edge.choice, holder))
-                hold(p, holder, schema->choices[edge.choice]);
+                add_holder(p, holder, schema->choices[edge.choice]);
         }
     }
     free(waiting.items);
     compare_all(p, MUX_BY_CONTENT);
 }
 
-/* A parent that only its content tells says nothing of its children. */
+/* If only its content tells a parent's type, then the parent cannot tell its children's. */
 static void spread_down(placer *p, bool *is_hidden) {
     for (bool changed = true; changed;) {
         changed = false;
@@ -164,7 +167,7 @@ static void place(placer *p, bool *is_holder) {
     const mux_schema *schema = p->schema;
     is_holder[schema->start] = true;
     for (uint32_t t = 0; t < schema->type_count; t++) {
-        add_look(p, t);
+        add_signature(p, t);
         is_holder[schema->types[t].content] = true;
     }
     compare_all(p, MUX_BY_PARENT);
@@ -187,7 +190,7 @@ mux_placement *mux_place_types(const mux_schema *schema, const uint32_t *names,
         place(&p, flags);
     free(flags);
     free(p.visits);
-    free(p.looks.items);
+    free(p.signatures.items);
     if (p.failed)
         mux_placements_free(schema, p.placements);
     return p.failed ? NULL : p.placements;

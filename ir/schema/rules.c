@@ -2,33 +2,22 @@
 
 void mux_rule_maker_free(mux_rule_maker *maker) {
     free(maker->terms.items);
-    free(maker->known.items);
-    mux_intern_free(&maker->keys);
-}
-
-/* Where the formula for a key is kept, until the next call. It starts as MUX_NONE. NULL without
- * memory. */
-static mux_formula *slot_of(mux_rule_maker *maker, const void *key, size_t size) {
-    uint32_t index =
-        MUX_RESERVE(maker->known, 1) ? mux_intern_add(&maker->keys, key, size) : MUX_NONE;
-    maker->pieces->logic->failed |= index == MUX_NONE;
-    if (index == maker->known.count)
-        maker->known.items[maker->known.count++] = MUX_NONE;
-    return index == MUX_NONE ? NULL : &maker->known.items[index];
+    mux_map_free(&maker->listed);
+    mux_map_free(&maker->later);
 }
 
 mux_formula mux_has_name_in(mux_rule_maker *maker, mux_name_class names) {
-    mux_logic *logic = maker->pieces->logic;
+    mux_logic *logic = maker->chunks->logic;
     mux_formulas excepted = {0};
     for (size_t i = 0; i < names.except_count; i++)
-        mux_add_piece(maker->pieces, &excepted, mux_name(logic, names.except[i]));
-    return mux_piece(maker->pieces,
+        mux_add_chunk(maker->chunks, &excepted, mux_name(logic, names.except[i]));
+    return mux_chunk(maker->chunks,
                      mux_and(logic, mux_name(logic, names.test),
-                             mux_not(logic, mux_any_piece(maker->pieces, &excepted))));
+                             mux_not(logic, mux_any_chunk(maker->chunks, &excepted))));
 }
 
 static void add_term(mux_rule_maker *maker, mux_term_op op, uint32_t operands, mux_str text) {
-    maker->pieces->logic->failed |= !MUX_PUSH(maker->terms, (mux_term){op, operands, .text = text});
+    maker->chunks->logic->failed |= !MUX_PUSH(maker->terms, (mux_term){op, operands, .text = text});
 }
 
 /* ... or . = "value", where . may be normalised, and then cut to what follows a colon. */
@@ -53,25 +42,26 @@ static mux_formula value_fits(mux_rule_maker *maker, const mux_datatype *type) {
     if (type->kind != MUX_VALUE_LISTED && type->kind != MUX_VALUE_TYPE)
         return MUX_TRUE;
     uintptr_t key[] = {(uintptr_t)type->values, type->value_count, type->collapsed};
-    mux_formula *slot = slot_of(maker, key, sizeof key);
-    if (!slot || *slot != MUX_NONE)
-        return slot ? *slot : MUX_FALSE;
+    mux_formula fits = mux_map_find(&maker->listed, key, sizeof key);
+    if (fits != MUX_NONE)
+        return fits;
     maker->terms.count = 0;
     for (size_t i = 0; i < type->value_count; i++) {
         add_equality(maker, type->values[i], type->collapsed, false);
         if (type->kind == MUX_VALUE_TYPE)
             add_equality(maker, type->values[i], type->collapsed, true);
     }
-    mux_logic *logic = maker->pieces->logic;
-    return *slot = logic->failed ? MUX_FALSE
-                                 : mux_value_formula(logic, (mux_value_test){maker->terms.items,
-                                                                             maker->terms.count});
+    mux_logic *logic = maker->chunks->logic;
+    mux_value_test test = {maker->terms.items, maker->terms.count};
+    fits = logic->failed ? MUX_FALSE : mux_value_formula(logic, test);
+    logic->failed |= !mux_map_set(&maker->listed, key, sizeof key, fits);
+    return fits;
 }
 
 static mux_formula suits_attribute(mux_rule_maker *maker, const mux_attribute_use *use) {
     if (!use)
         return MUX_TRUE;
-    mux_logic *logic = maker->pieces->logic;
+    mux_logic *logic = maker->chunks->logic;
     mux_formula name = mux_name(logic, use->name), fits = value_fits(maker, &use->value);
     return use->required ? mux_some(logic, MUX_MOVE_CHILD, mux_and(logic, name, fits))
                          : mux_all(logic, MUX_MOVE_CHILD,
@@ -80,38 +70,39 @@ static mux_formula suits_attribute(mux_rule_maker *maker, const mux_attribute_us
 
 mux_formula mux_suits_variant(mux_rule_maker *maker, const mux_element_type *type) {
     mux_formula cast = suits_attribute(maker, mux_find_xsi(type, "type"));
-    return mux_and(maker->pieces->logic, cast, suits_attribute(maker, mux_find_xsi(type, "nil")));
+    return mux_and(maker->chunks->logic, cast, suits_attribute(maker, mux_find_xsi(type, "nil")));
 }
 
 /* Holds at an element whose name some later sibling has too. */
 static mux_formula is_repeated(mux_rule_maker *maker, mux_formula name) {
-    mux_logic *logic = maker->pieces->logic;
-    mux_formula *later = slot_of(maker, &name, sizeof name);
-    if (later && *later == MUX_NONE) {
-        *later = mux_declare(logic, mux_str_of("Later"), MUX_LEAST);
-        mux_define(logic, *later,
-                   mux_some_element(logic, MUX_MOVE_RIGHT, mux_or(logic, name, *later)));
+    mux_logic *logic = maker->chunks->logic;
+    mux_formula later = mux_map_find(&maker->later, &name, sizeof name);
+    if (later == MUX_NONE) {
+        later = mux_declare(logic, mux_str_of("Later"), MUX_LEAST);
+        mux_define(logic, later,
+                   mux_some_element(logic, MUX_MOVE_RIGHT, mux_or(logic, name, later)));
+        logic->failed |= !mux_map_set(&maker->later, &name, sizeof name, later);
     }
-    return later ? mux_and(logic, name, *later) : MUX_FALSE;
+    return mux_and(logic, name, later);
 }
 
 mux_formula mux_obeys_all_group(mux_rule_maker *maker, const mux_schema *schema,
                                 mux_all_group all) {
-    mux_logic *logic = maker->pieces->logic;
+    mux_logic *logic = maker->chunks->logic;
     mux_formulas repeats = {0}, names = {0};
     mux_formula complete = MUX_TRUE;
     for (const mux_all_member *member = all.members; member < all.members + all.count; member++) {
         for (size_t i = 0; i < member->choice.count; i++)
-            mux_add_piece(maker->pieces, &names,
+            mux_add_chunk(maker->chunks, &names,
                           mux_has_name_in(maker, schema->types[member->choice.types[i]].name));
-        mux_formula name = mux_any_piece(maker->pieces, &names);
-        mux_add_piece(maker->pieces, &repeats, is_repeated(maker, name));
+        mux_formula name = mux_any_chunk(maker->chunks, &names);
+        mux_add_chunk(maker->chunks, &repeats, is_repeated(maker, name));
         if (member->required)
             complete = mux_and(logic, complete, mux_some_element(logic, MUX_MOVE_CHILD, name));
     }
     if (all.may_be_empty)
         complete = mux_or(logic, complete, mux_all_elements(logic, MUX_MOVE_CHILD, MUX_FALSE));
-    mux_formula repeated = mux_any_piece(maker->pieces, &repeats);
+    mux_formula repeated = mux_any_chunk(maker->chunks, &repeats);
     return mux_and(logic, complete,
                    mux_not(logic, mux_some_element(logic, MUX_MOVE_CHILD, repeated)));
 }
@@ -119,7 +110,7 @@ mux_formula mux_obeys_all_group(mux_rule_maker *maker, const mux_schema *schema,
 static mux_formula text_fits(mux_rule_maker *maker, const mux_element_type *type) {
     static const mux_str nothing = {"", 0};
     static const mux_datatype space = {MUX_VALUE_LISTED, true, &nothing, .value_count = 1};
-    mux_logic *logic = maker->pieces->logic;
+    mux_logic *logic = maker->chunks->logic;
     if (type->text == MUX_TEXT_VALUE)
         return value_fits(maker, &type->value);
     mux_formula wrong = mux_is_kind(logic, MUX_TEXT);
@@ -130,20 +121,20 @@ static mux_formula text_fits(mux_rule_maker *maker, const mux_element_type *type
 
 void mux_add_value_rules(mux_rule_maker *maker, const mux_element_type *type, mux_formulas *demands,
                          mux_formulas *permits) {
-    mux_logic *logic = maker->pieces->logic;
+    mux_logic *logic = maker->chunks->logic;
     mux_formulas listed = {0};
     logic->failed |= !MUX_PUSH(*demands, text_fits(maker, type));
     for (size_t i = 0; i < type->attribute_count; i++) {
         const mux_attribute_use *use = &type->attributes[i];
         mux_formula name = mux_name(logic, use->name), fits = value_fits(maker, &use->value);
-        mux_add_piece(maker->pieces, permits, mux_and(logic, name, fits));
+        mux_add_chunk(maker->chunks, permits, mux_and(logic, name, fits));
         if (fits != MUX_TRUE && type->wildcard_count)
-            mux_add_piece(maker->pieces, &listed, name);
+            mux_add_chunk(maker->chunks, &listed, name);
         if (use->required)
             logic->failed |= !MUX_PUSH(*demands, mux_some(logic, MUX_MOVE_CHILD, name));
     }
-    mux_formula unlisted = mux_not(logic, mux_any_piece(maker->pieces, &listed));
+    mux_formula unlisted = mux_not(logic, mux_any_chunk(maker->chunks, &listed));
     for (size_t i = 0; i < type->wildcard_count; i++)
-        mux_add_piece(maker->pieces, permits,
+        mux_add_chunk(maker->chunks, permits,
                       mux_and(logic, mux_has_name_in(maker, type->wildcards[i]), unlisted));
 }

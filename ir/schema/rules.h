@@ -1,15 +1,14 @@
 /* What one type asks of an element, as formulas. */
 #pragma once
 
-#include "ir/schema/pieces.h"
+#include "ir/schema/chunks.h"
 #include "ir/schema/schema.h"
 
-/* Set `pieces` and zero the rest. A lack of memory shows in the logic. */
+/* Set `chunks` and zero the rest. A lack of memory shows in the logic. */
 typedef struct mux_rule_maker {
-    mux_pieces *pieces;
+    mux_chunks *chunks;
     MUX_ARRAY(mux_term) terms;
-    mux_intern keys;
-    mux_formulas known; /* by key */
+    mux_map listed, later; /* the formulas of lists of values, and of names that come again */
 } mux_rule_maker;
 
 void mux_rule_maker_free(mux_rule_maker *maker);
@@ -21,7 +20,7 @@ mux_formula mux_suits_variant(mux_rule_maker *maker, const mux_element_type *typ
 
 mux_formula mux_obeys_all_group(mux_rule_maker *maker, const mux_schema *schema, mux_all_group all);
 
-/* Adds what must hold at the element for its text and its required attributes, and the formulas of
- * which one must hold at each attribute. */
+/* Adds to `demands` what must hold at the element, for its text and its required attributes. Adds
+ * to `permits` the formulas of which each of its attributes must pass one. */
 void mux_add_value_rules(mux_rule_maker *maker, const mux_element_type *type, mux_formulas *demands,
                          mux_formulas *permits);

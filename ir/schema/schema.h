@@ -43,7 +43,7 @@ typedef struct mux_datatype {
     mux_str uri;
     mux_str sample; /* a best try at a valid value; of no use for ID, IDREF and TYPE */
     const mux_simple_type *simple; /* the whole of its rules; if NULL, `values` are all there is */
-    bool may_be_empty;             /* all the same: an empty element takes its default */
+    bool may_be_empty; /* whatever those rules say: an empty element takes its default */
 } mux_datatype;
 
 /* One that is not required may be absent, even if it has a default or a fixed value. */
@@ -115,8 +115,8 @@ typedef struct mux_element_type {
     const mux_key_field *keys; /* of the constraints on what is within it */
     size_t key_count;
 
-    /* Its xsi:type respells a value, or gets an undeclared name past a strict wildcard. XML Schema
-     * allows both, but libxml2 does not. */
+    /* A "cast" is an xsi:type. An odd one changes how a value may be spelt, or gets an undeclared
+     * name past a strict wildcard. XML Schema allows both, but libxml2 does not. */
     bool is_odd_cast;
 } mux_element_type;
 
@@ -151,8 +151,7 @@ typedef struct mux_schema {
 
 void mux_schema_free(mux_schema *schema);
 
-/* The many types of one wildcard share its exceptions, which makes this a quick way to spot them.
- */
+/* The many types of one wildcard share its array of exceptions, so comparing pointers is enough. */
 static inline bool mux_is_same_wildcard(const mux_element_type *a, const mux_element_type *b) {
     return mux_is_wildcard(a) && a->name.except == b->name.except &&
            a->name.test.match == b->name.test.match &&

@@ -4,7 +4,7 @@
 
 #include "runtime/support/str.h"
 
-/* name in XML Schema */
+/* Each with its name in XML Schema. Code compares kinds with <, so keep their order. */
 #define MUX_FACETS(X)                    \
     X(ENUMERATION, "enumeration")        \
     X(PATTERN, "pattern")                \
@@ -46,11 +46,11 @@ typedef enum mux_white_space {
 /* NULL stands for the type of all strings. */
 typedef struct mux_simple_type {
     mux_variety variety;
-    mux_white_space white_space; /* a union leaves it to its members */
-    const char *name;            /* of a built-in type: XML Schema's, or with "DTD " a DTD's */
+    mux_white_space white_space;                /* a union leaves it to its members */
+    const char *name;                           /* of a built-in type (builtins.h) */
     const struct mux_simple_type *const *parts; /* the base, the item or the members */
     size_t part_count;
-    const mux_facet *facets;
+    const mux_facet *facets; /* a DTD's ENTITY and ENTITIES enumerate its unparsed entities here */
     size_t facet_count;
 } mux_simple_type;
 
@@ -58,7 +58,7 @@ static inline mux_white_space mux_white_space_of(const mux_simple_type *type) {
     return type ? type->white_space : MUX_PRESERVE;
 }
 
-/* The first type that is no restriction, from this one down. */
+/* The type that a chain of restrictions starts from. */
 static inline const mux_simple_type *mux_unrestricted(const mux_simple_type *type) {
     while (type && type->variety == MUX_RESTRICTION)
         type = type->parts[0];

@@ -1,5 +1,5 @@
-/* What ties one node's letter to another's, as formulas for the top of a tree. Each speaks of the
- * tests that the logic has at the time, so split the value tests first, and these not at all. */
+/* Facts of XML that relate the letters of different nodes, as formulas for the top of a tree. Each
+ * covers the tests that the logic has at the time, so make them after mux_split_values. */
 #pragma once
 
 #include "ir/logic/formula.h"
@@ -15,12 +15,13 @@ mux_formula mux_namespace_axioms(mux_logic *logic, const mux_schema *schema);
 /* Some of what follows from an element's value being its descendants' text. */
 mux_formula mux_text_axioms(mux_logic *logic, mux_view view);
 
-/* These two are not true of every document, but steer a search towards those that can be filled in.
- * In the first, an element owes how its value fares in each test to one of its children. In the
- * second, some element has an ID, for references to point at. */
+/* These two are not true of every document, but steer a search towards trees that can be filled in.
+ * In the first, an element's value passes each test because one child's does. In the second, some
+ * element has an ID, for references to point at. */
 mux_formula mux_text_from_one_child(mux_logic *logic, mux_view view);
 mux_formula mux_some_id(mux_logic *logic, const mux_schema *schema, mux_view view);
 
-/* An assumption. XML Schema lets each element have any prefix, and so escape a test of its name as
- * written. Here one that the tests know only as written is written in one of their ways. */
+/* An assumption. Under XML Schema an element may have any prefix, and so escape a test of its name
+ * as written. This says that a declared element is written in one of the ways that the tests
+ * use. */
 mux_formula mux_prefixes_as_tested(mux_logic *logic, const mux_schema *schema);

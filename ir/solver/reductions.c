@@ -27,7 +27,7 @@ mux_formula mux_at_root(mux_logic *logic, mux_formula a) {
     return mux_or(logic, root, mux_and(logic, mux_is_kind(logic, MUX_DOCUMENT), above));
 }
 
-/* A tally has, for each n up to `most`, where some number is at least n. */
+/* A counter in unary: for each n up to `most`, the nodes at which some number is at least n. */
 typedef struct tally {
     uint32_t most;
     mux_formula at_least[MOST_PLACES + 1];
@@ -74,7 +74,7 @@ static tally from_here_on(mux_logic *logic, tally here) {
     return define(logic, total, sum(logic, here, beyond));
 }
 
-/* Where at most one of the two is not zero. */
+/* A cheaper sum, for when at most one of the two is not zero. */
 static tally either(mux_logic *logic, tally a, tally b) {
     for (uint32_t n = 1; n <= a.most; n++)
         a.at_least[n] = mux_or(logic, a.at_least[n], b.at_least[n]);
@@ -86,10 +86,10 @@ static tally outside(mux_logic *logic, tally here, bool after) {
     tally all = from_here_on(logic, here), total = declare(logic, here.most);
     tally below = across(logic, MUX_MOVE_FCHILD, all), later = across(logic, MUX_MOVE_RIGHT, all);
     tally at_parent = sum(logic, total, after ? later : here);
-    tally at_elder = after ? total : sum(logic, at_parent, below);
+    tally at_left = after ? total : sum(logic, at_parent, below);
     define(logic, total,
            either(logic, across(logic, MUX_MOVE_FCHILD_OF, at_parent),
-                  across(logic, MUX_MOVE_LEFT, at_elder)));
+                  across(logic, MUX_MOVE_LEFT, at_left)));
     return after ? sum(logic, total, sum(logic, below, later)) : total;
 }
 

@@ -11,7 +11,7 @@ mux_formula mux_everywhere(mux_logic *logic, mux_formula a);
 /* Holds at the root element alone. */
 mux_formula mux_is_root(mux_logic *logic);
 
-/* These two are for the top of a tree. */
+/* At the top of a tree: `a` holds at the root element; it holds at exactly one node. */
 mux_formula mux_at_root(mux_logic *logic, mux_formula a);
 mux_formula mux_exactly_one(mux_logic *logic, mux_formula a);
 

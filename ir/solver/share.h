@@ -1,4 +1,4 @@
-/* Merges formulas that unfold alike. The pool shares equal formulas, but not those that go through
+/* Merges bisimilar formulas. The pool shares equal formulas, but not those that recurse through
  * different variables, such as the same step in two queries. */
 #pragma once
 

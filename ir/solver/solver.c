@@ -1,3 +1,5 @@
+/* Abstraction refinement. An attempt builds an automaton, searches it, and has the judge try the
+ * tree that it finds. If that fails, a later attempt adds a remedy for the likely cause. */
 #include "ir/solver/solver.h"
 
 #include <stdio.h>
@@ -17,7 +19,7 @@ enum {
     MOST_INVALID_GUESSES = 4  /* a validator is slow */
 };
 
-/* What may have spoilt an example. Each calls for a remedy in the attempts that follow. */
+/* Doubts: why an example may have failed. */
 enum {
     DOUBT_TEXT = 1,
     DOUBT_VALIDITY = 2,
@@ -26,7 +28,7 @@ enum {
     DOUBT_GROUPS = 16
 };
 
-/* The first two remedies are true of all documents. The others narrow the search, so that finding
+/* Remedies. The first two keep every real document. The others narrow the search, so that finding
  * nothing proves nothing. */
 enum {
     TEXT_AXIOMS = 1,
@@ -38,9 +40,10 @@ enum {
 };
 
 static bool can_prove(unsigned remedies) {
-    return remedies <= (TEXT_AXIOMS | COUNT_MORE);
+    return !(remedies & ~(unsigned)(TEXT_AXIOMS | COUNT_MORE));
 }
 
+/* In order. One is made only if all of its doubts have arisen. */
 static const struct attempt {
     unsigned doubts, remedies;
 } attempts[] = {{0, 0},
@@ -63,7 +66,7 @@ typedef struct solver {
     mux_error invalidity;
 } solver;
 
-/* A count that is too large to unfold becomes a mark, and what a small one can say of it. */
+/* A count too large to unfold becomes a mark, and "at least one" if it implies that. */
 static mux_formula weaken_count(mux_logic *logic, mux_formula_node node, void *context) {
     (void)context;
     if (node.op != MUX_OP_COUNT && node.op != MUX_OP_NTH)
@@ -205,7 +208,7 @@ static bool try_example(solver *s, mux_search *search) {
     return ok;
 }
 
-/* `outgrown` says that it failed for want of room for its diagrams. */
+/* Sets `outgrown` if it failed because its diagrams needed more than `bytes`. */
 static bool search_within(solver *s, const mux_wata *wata, mux_ordering ordering, size_t bytes,
                           bool *found, bool *outgrown) {
     const mux_problem *problem = s->problem;
@@ -274,7 +277,7 @@ static bool run_attempt(solver *s, unsigned remedies) {
 static void explain(const solver *s, mux_error *reason) {
     const char *culprit =
         s->doubts & DOUBT_OPAQUE ? "a computed value, or a pattern that is not regular"
-        : s->doubts & DOUBT_MARK ? "a count or a position that is too large to reason about"
+        : s->doubts & DOUBT_MARK ? "a join, an aggregate, or a count or position that is too large"
         : s->doubts & DOUBT_TEXT ? "how an element's text is made up of its descendants'"
                                  : "names and values that no example found could meet together";
     if (s->doubts & DOUBT_VALIDITY)
@@ -301,11 +304,8 @@ bool mux_solve(const mux_problem *problem, mux_solution *solution, mux_error *er
         solution->reason = failure;
     else if (solution->verdict == MUX_UNDECIDED)
         explain(&s, &solution->reason);
-    if (ok || failure.code == MUX_ERROR_LIMIT || failure.code == MUX_ERROR_MEMORY)
-        return true;
-    if (error)
-        *error = failure;
-    return false;
+    bool is_answer = ok || failure.code == MUX_ERROR_LIMIT || failure.code == MUX_ERROR_MEMORY;
+    return is_answer || mux_pass_on(&failure, error);
 }
 
 bool mux_is_soon_refuted(mux_problem problem) {

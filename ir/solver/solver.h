@@ -1,9 +1,9 @@
 /* Is there an XML document in which some node satisfies a formula?
  *
- * The solver decides this for an abstraction that has every real document, and is exact but for
- * opaque value tests, marks, large counts, some facets, keys and nested string values. So "no" is a
- * proof. "Yes" rests on an example that the caller's judge has confirmed. It uses the process's one
- * session of decision diagrams. */
+ * The solver searches a superset of the real documents, so "no" is a proof. The superset is exact
+ * but for opaque value tests, marks, large counts, some facets, keys and nested string values.
+ * "Yes" rests on an example that the caller's judge has confirmed by running the real query on it.
+ * The solver uses the process's one session of decision diagrams. */
 #pragma once
 
 #include "ir/logic/formula.h"
@@ -36,7 +36,7 @@ typedef struct mux_problem {
     const mux_str *declared_name; /* no wildcard admits an element of this local name; or NULL */
     mux_regulars *pool;           /* to share among problems; or NULL */
     bool notes_wildcards;         /* find `wildcard_name` even without a judge */
-    bool is_brief;                /* give up soon, since the answer is only for a remark */
+    bool is_brief;                /* give up soon: the answer is only for a note */
     size_t most_bytes;            /* of decision diagrams; 0 for no limit */
     const mux_str *hints;         /* strings that may pass opaque tests */
     size_t hint_count;

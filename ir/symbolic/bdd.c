@@ -17,7 +17,7 @@ enum {
     NODES_PER_CACHE_ENTRY = 4,
     BYTES_PER_NODE = 20 + 6 * 24 / NODES_PER_CACHE_ENTRY, /* with its share of six caches */
     MOST_NODES = MUX_BDD_MOST_BYTES / BYTES_PER_NODE,
-    TOKEN_CACHE_ENTRIES = 100,
+    TINY_CACHE_ENTRIES = 100,
     GROW_BELOW_PERCENT_FREE = 75,
     FULL_BELOW_PERCENT_FREE = 20,
     MOST_COLLECTIONS_WHEN_FULL = 4 /* in one operation */
@@ -35,38 +35,38 @@ struct mux_bdd_session {
     unsigned collections;
 };
 
-/* The session with an operation under way, since BuDDy's hooks take no context. It is as global as
- * BuDDy's own table. */
-static mux_bdd_session *working;
+/* The session that is inside a BuDDy call. BuDDy's hooks take no context, so this is global, like
+ * BuDDy's own table, and `table_lock` guards both. */
+static mux_bdd_session *running;
 
 /* Held from the opening of a session to its close, so that threads take turns at that table. */
 static pthread_mutex_t table_lock = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
 
-/* Takes the place of a handler that prints and exits. Left to go on, BuDDy would take exponential
- * time over a wrong result, or use memory that it has failed to get. */
+/* Replaces BuDDy's handler, which prints and exits. It must not return into an operation, which
+ * would spend exponential time on a wrong result, or use memory that it failed to get. */
 static void note_error(int code) {
     if (!bdderrorcond)
         bdderrorcond = abs(code);
-    if (working)
-        longjmp(working->escape, 1);
+    if (running)
+        longjmp(running->escape, 1);
 }
 
-/* Takes the place of a handler that prints. Each collection empties the caches, which grow only
- * between operations: one that meets several would repeat its work without end. */
+/* Replaces a handler that prints. Each collection empties the caches, which grow only between
+ * operations, so an operation that meets a second one is restarted with a larger table. */
 static void note_collection(int before, bddGbcStat *table) {
-    if (before || !working)
+    if (before || !running)
         return;
-    working->collections++;
+    running->collections++;
     bool can_grow = table->nodes < bddmaxnodesize - bddmaxnodesize / 100; /* sizes are primes */
-    if (can_grow && working->collections > 1)
-        longjmp(working->escape, 1);
-    if (!can_grow && (working->collections > MOST_COLLECTIONS_WHEN_FULL ||
+    if (can_grow && running->collections > 1)
+        longjmp(running->escape, 1);
+    if (!can_grow && (running->collections > MOST_COLLECTIONS_WHEN_FULL ||
                       table->freenodes < table->nodes / 100 * FULL_BELOW_PERCENT_FREE))
         note_error(BDD_NODENUM);
 }
 
-/* The collector reads slots of this stack before they are written, and nested operations pass the
- * two slots a variable that BuDDy gives it. */
+/* BuDDy's own stack is unsafe: the collector reads its slots before they are written, and nested
+ * operations need more than its two slots a variable. */
 static bool replace_reference_stack(size_t variable_count) {
     int *stack = calloc(8 * variable_count + 16, sizeof *stack);
     if (!stack)
@@ -76,9 +76,9 @@ static bool replace_reference_stack(size_t variable_count) {
     return true;
 }
 
-/* Most problems are small, and fresh pages are costly. But in a deep diagram, what a small cache
- * forgets is worked out again exponentially often. With room for every literal, nothing is
- * collected before the stack is replaced. */
+/* Most problems are small, and fresh pages are costly. But with many variables, a small cache makes
+ * operations exponential. Every literal must fit, so that nothing is collected before the stack is
+ * replaced. */
 static size_t first_size(size_t variable_count, size_t most) {
     uint64_t extra = (uint64_t)variable_count * variable_count * variable_count / 100;
     extra = extra < MOST_EXTRA_NODES ? extra : MOST_EXTRA_NODES;
@@ -88,7 +88,7 @@ static size_t first_size(size_t variable_count, size_t most) {
 /* bdd_done clears the caches first, and one that has failed to grow has a size but no memory. */
 static void stop_buddy(void) {
     if (bdderrorcond)
-        bdd_setcacheratio(bdd_getallocnum() / TOKEN_CACHE_ENTRIES);
+        bdd_setcacheratio(bdd_getallocnum() / TINY_CACHE_ENTRIES);
     bdd_done();
 }
 
@@ -99,7 +99,7 @@ static bool start_buddy(size_t variable_count, size_t most_bytes) {
     most = !most_bytes || most > MOST_NODES ? MOST_NODES : most;
     int nodes = (int)first_size(variable_count, most);
     bdd_error_hook(note_error);
-    if (bdd_init(nodes, TOKEN_CACHE_ENTRIES) < 0)
+    if (bdd_init(nodes, TINY_CACHE_ENTRIES) < 0)
         return false;
     bdd_error_hook(note_error); /* bdd_init has put its own back */
     bdd_gbc_hook(note_collection);
@@ -228,10 +228,10 @@ static mux_bdd dispatch(const call *asked) {
     }
 }
 
-/* An escape without an error means: start again with a larger table and caches. It is safe where
- * BuDDy itself escapes to reorder, after a collection, and each operation resets the stack. */
+/* A longjmp without an error restarts the operation with a larger table and caches. That is safe
+ * after a collection, where BuDDy itself jumps out to reorder; each operation resets the stack. */
 static mux_bdd run(mux_bdd_session *session, const call *asked) {
-    working = session;
+    running = session;
     if (setjmp(session->escape)) {
         if (!bdderrorcond) {
             bdd_noderesize(true);
@@ -240,7 +240,7 @@ static mux_bdd run(mux_bdd_session *session, const call *asked) {
     }
     session->collections = 0;
     mux_bdd result = bdderrorcond ? MUX_BDD_FALSE : dispatch(asked);
-    working = NULL;
+    running = NULL;
     return hold(session, result);
 }
 
@@ -262,6 +262,10 @@ void mux_bdd_store(mux_bdd *slot, mux_bdd value) {
     bdd_addref(value);
     bdd_delref(*slot);
     *slot = value;
+}
+
+mux_bdd mux_bdd_keep(mux_bdd a) {
+    return bdd_addref(a);
 }
 
 mux_bdd mux_bdd_literal(uint32_t variable, bool value) {

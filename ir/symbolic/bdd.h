@@ -41,6 +41,9 @@ mux_bdd mux_bdd_release_but(mux_bdd_session *session, size_t mark, mux_bdd resul
 /* A slot starts as a constant, and holds its value until the next store. */
 void mux_bdd_store(mux_bdd *slot, mux_bdd value);
 
+/* Holds `a` until the session closes, and returns it. */
+mux_bdd mux_bdd_keep(mux_bdd a);
+
 mux_bdd mux_bdd_literal(uint32_t variable, bool value);
 mux_bdd mux_bdd_not(mux_bdd_session *session, mux_bdd a);
 mux_bdd mux_bdd_and(mux_bdd_session *session, mux_bdd a, mux_bdd b);

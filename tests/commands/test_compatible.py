@@ -47,6 +47,15 @@ UNIQUE = '<unique name="u"><selector xpath="e"/><field xpath="@n"/></unique>'
 BASE = '<element name="r" type="t:base"/><complexType name="base"/>'
 DERIVED = ('<complexType name="more"><complexContent><extension base="t:base"/></complexContent>'
            "</complexType>")
+KEY = UNIQUE.replace("unique", "key")
+DEFAULTED = ITEMS.replace('type="int"', 'type="int" default="1"')
+DIGITS = ITEMS.replace(' type="int"/>', '><simpleType><restriction base="{}"><pattern '
+                       'value="[0-9]+"/></restriction></simpleType></attribute>')
+UNION = element('<attribute name="n"><simpleType><union memberTypes="{} int"/></simpleType>'
+                "</attribute>")
+LEAVES = '<sequence><element name="e" type="int" maxOccurs="unbounded" {}/></sequence>'
+OWN_VALUE = UNIQUE.replace("@n", ".")
+PICTURE = '<!NOTATION g SYSTEM "g"> <!ENTITY p SYSTEM "p" NDATA g> '
 ALL = element(f"<all>{members(range(30))}</all>")
 LINKS = "<!ELEMENT r (e*)> <!ELEMENT e EMPTY> <!ATTLIST e k {} #IMPLIED>"
 
@@ -78,6 +87,18 @@ LINKS = "<!ELEMENT r (e*)> <!ELEMENT e EMPTY> <!ATTLIST e k {} #IMPLIED>"
     (ALL, element(f'<choice maxOccurs="unbounded">{members(range(30))}</choice>'), "yes", "no"),
     (LINKS.format("ID"), LINKS.format("NMTOKEN"), "yes", "no"),
     (LINKS.format("ID"), LINKS.format("IDREF"), "no", "unknown"),
+    (element(ITEMS, UNIQUE), element(DEFAULTED, UNIQUE), "no", "unknown"),
+    (element(ITEMS, KEY), element(DEFAULTED, KEY), "unknown", "unknown"),
+    (element(ITEMS), element(DEFAULTED), "yes", "yes"),
+    (element(LEAVES.format('default="1"'), OWN_VALUE),
+     element(LEAVES.format('default="2"'), OWN_VALUE), "unknown", "unknown"),
+    (element(DIGITS.format("token"), UNIQUE), element(DIGITS.format("double"), UNIQUE),
+     "unknown", "unknown"),
+    (UNION.format("NCName"), UNION.format("IDREF"), "unknown", "yes"),
+    (LINKS.format("IDREF"), LINKS.format("IDREF").replace("#IMPLIED", '"x"'), "unknown", "yes"),
+    (LINKS.format("CDATA").replace("#IMPLIED", '#FIXED "x"'),
+     LINKS.format("IDREF").replace("#IMPLIED", '#FIXED "x"'), "no", "unknown"),
+    (PICTURE + LINKS.format("ENTITY"), LINKS.format("ENTITY"), "no", "yes"),
     ("<!ELEMENT r EMPTY>", "<!ELEMENT r EMPTY> <!ATTLIST r xmlns:x CDATA #IMPLIED>", "yes", "no"),
     ("<!ELEMENT r (#PCDATA)>", '<element name="r" type="int"/>', "no", "yes"),
 ])
@@ -91,6 +112,26 @@ def test_changes(old, new, forwards, backwards, tmp_path):
                              "</schema>")
     assert (compare(*paths), compare(*reversed(paths))) == (forwards, backwards)
     assert compare(paths[0], paths[0]) == compare(paths[1], paths[1]) == "yes"
+
+
+def test_a_reference_is_compared_with_a_key_that_is_declared_elsewhere(tmp_path):
+    paths = []
+    for first, second in ("a", "b"), ("b", "a"):
+        keys = "".join(f'<unique name="{name}"><selector xpath="."/><field xpath="@{field}"/>'
+                       "</unique>" for name, field in (("k", first), ("other", second)))
+        paths.append(tmp_path / f"{first}.xsd")
+        paths[-1].write_text(
+            '<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:t" '
+            'targetNamespace="urn:t">' + element(
+                '<sequence><element name="e"><complexType><attribute name="a" type="int"/>'
+                f'<attribute name="b" type="int"/></complexType>{keys}</element></sequence>'
+                '<attribute name="to" type="int"/>',
+                '<keyref name="ref" refer="t:k"><selector xpath="."/><field xpath="@to"/></keyref>')
+            + "</schema>")
+    document = '<t:r xmlns:t="urn:t" to="1"><e a="1" b="2"/></t:r>'
+    assert [accepts(path, document) for path in paths] == [True, False]
+    assert compare(*paths) != "yes"
+    assert compare(paths[0], paths[0]) == "yes"
 
 
 @pytest.mark.parametrize("old, new, forwards, backwards", [

@@ -91,7 +91,7 @@ static void judge_row(const judges *both, const char *path, const case_row *row)
     mux_schema_source source = source_at(path, NULL);
     mux_error error = {0};
     if (source.language != MUX_SCHEMA_SDTD)
-        cr_expect(mux_schema_validate(&source, mux_str_of(xml), &error) == valid &&
+        cr_expect(validate_once(&source, mux_str_of(xml), &error) == valid &&
                       error.code == (valid ? MUX_OK : MUX_ERROR_DOCUMENT),
                   "libxml2, line %u: %s\n%s", row->line, text, error.message);
     mux_buffer_free(&out);

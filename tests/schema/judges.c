@@ -50,6 +50,13 @@ bool mux_accepts(const mux_query *query, const char *xml) {
     return accepted;
 }
 
+bool validate_once(const mux_schema_source *source, mux_str document, mux_error *error) {
+    mux_validator validator = {.source = *source};
+    bool valid = mux_validate(&validator, document, error);
+    mux_validator_free(&validator);
+    return valid;
+}
+
 judges judges_open(const char *path) {
     mux_error error;
     mux_schema_source source = source_at(path, NULL);

@@ -31,6 +31,8 @@ mux_schema *schema_from_text(const char *ending, const char *text, mux_error *er
 mux_query *compile_schema(const mux_schema *schema, mux_schema_scope scope);
 bool mux_accepts(const mux_query *query, const char *xml);
 
+bool validate_once(const mux_schema_source *source, mux_str document, mux_error *error);
+
 judges judges_open(const char *path);
 void judges_close(judges *both);
 verdict libxml2_verdict(const judges *both, const char *xml);

@@ -83,7 +83,7 @@ Test(reading, nothing_is_fetched, .timeout = 20) {
     snprintf(text, sizeof text, "<import namespace='urn:u' schemaLocation='%s'/>", url);
     expect_error("xsd", text, "never read from the network");
     mux_schema_source remote = source_at(url, NULL);
-    cr_expect_not(mux_schema_validate(&remote, mux_str_of("<a/>"), NULL));
+    cr_expect_not(validate_once(&remote, mux_str_of("<a/>"), NULL));
     cr_expect(poll(&(struct pollfd){server, POLLIN, 0}, 1, 0) == 0, "a connection came");
     close(server);
 }

@@ -64,9 +64,10 @@ static mux_judgement judge(void *caller, const mux_candidate *candidate, mux_err
     char *text = strndup(xml.data, xml.size);
     test_tree *tree = tree_parse(text);
     mux_judgement judgement = is_example(o, tree) ? MUX_CONFIRMED : MUX_NOT_SELECTED;
-    if (judgement == MUX_CONFIRMED && o->schema.path &&
-        !mux_schema_validate(&o->schema, xml, error))
+    mux_validator validator = {.source = o->schema};
+    if (judgement == MUX_CONFIRMED && o->schema.path && !mux_validate(&validator, xml, error))
         judgement = MUX_NOT_VALID;
+    mux_validator_free(&validator);
     cr_assert_eq(candidate->context, MUX_FALSE);
     o->reply.example_size = tree->nodes.count;
     o->reply.rejections += judgement != MUX_CONFIRMED;

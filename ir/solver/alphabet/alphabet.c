@@ -63,9 +63,8 @@ void mux_alphabet_free(mux_alphabet *alphabet) {
     for (size_t i = 0; i < alphabet->subjects.count; i++) {
         mux_subject *subject = &alphabet->subjects.items[i];
         free(subject->predicates.items);
-        mux_intern_free(&subject->cache->languages);
-        free(subject->cache->outcomes.items);
-        free(subject->cache);
+        mux_map_free(subject->outcomes);
+        free(subject->outcomes);
     }
     free(alphabet->subjects.items);
     free(alphabet->values.items);
@@ -116,10 +115,10 @@ static uint32_t add_subject(mux_alphabet *alphabet, mux_name_test name) {
     const mux_subject *known = mux_find_subject(alphabet, name);
     if (known)
         return (uint32_t)(known - alphabet->subjects.items);
-    mux_subject added = {name, .present = MUX_NONE, .cache = calloc(1, sizeof *added.cache)};
-    if (added.cache && MUX_PUSH(alphabet->subjects, added))
+    mux_subject added = {name, .present = MUX_NONE, .outcomes = calloc(1, sizeof *added.outcomes)};
+    if (added.outcomes && MUX_PUSH(alphabet->subjects, added))
         return (uint32_t)alphabet->subjects.count - 1;
-    free(added.cache);
+    free(added.outcomes);
     alphabet->failed = true;
     return MUX_NONE;
 }
@@ -190,18 +189,19 @@ void mux_alphabet_place(mux_alphabet *alphabet, mux_formula test, uint32_t *next
     }
 }
 
-mux_bdd mux_letters_of_kind(const mux_alphabet *alphabet, uint32_t kinds) {
-    mux_bdd_session *session = alphabet->session;
-    mux_bdd letters = MUX_BDD_FALSE;
-    kinds &= alphabet->view;
-    if (kinds == alphabet->view)
-        return MUX_BDD_TRUE;
+static mux_bdd kind_codes(const mux_alphabet *alphabet, uint32_t kinds) {
+    mux_bdd_session *s = alphabet->session;
+    mux_bdd codes = MUX_BDD_FALSE;
     for (uint32_t code = 0; kinds >> code; code++)
         if (kinds >> code & 1)
-            letters =
-                mux_bdd_or(session, letters,
-                           mux_bdd_number(session, alphabet->first_kind_bit, KIND_BITS, code));
-    return letters;
+            codes =
+                mux_bdd_or(s, codes, mux_bdd_number(s, alphabet->first_kind_bit, KIND_BITS, code));
+    return codes;
+}
+
+mux_bdd mux_letters_of_kind(const mux_alphabet *alphabet, uint32_t kinds) {
+    kinds &= alphabet->view;
+    return kinds == alphabet->view ? MUX_BDD_TRUE : kind_codes(alphabet, kinds);
 }
 
 /* The field spells `least` or more. */
@@ -259,11 +259,7 @@ static mux_bdd real_names(const mux_alphabet *alphabet) {
                     known_word(alphabet, MUX_PART_URI, MUX_XML_NAMESPACE)),
         mux_bdd_iff(s, mux_letters_of_kind(alphabet, ~(uint32_t)NAMED_KINDS),
                     known_word(alphabet, MUX_PART_LOCAL, ""))};
-    mux_bdd real = MUX_BDD_FALSE;
-    for (uint32_t code = 0; alphabet->view >> code; code++)
-        if (alphabet->view >> code & 1)
-            real =
-                mux_bdd_or(s, real, mux_bdd_number(s, alphabet->first_kind_bit, KIND_BITS, code));
+    mux_bdd real = kind_codes(alphabet, alphabet->view);
     for (size_t i = 0; i < MUX_COUNT_OF(rules); i++)
         real = mux_bdd_and(s, real, rules[i]);
     return real;

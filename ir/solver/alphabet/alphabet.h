@@ -1,9 +1,9 @@
-/* The alphabet: what one node of a real XML document can show to a set of tests, as Boolean
- * variables. A letter has the node's kind; its prefix, URI and local name, each in binary with all
- * unmentioned ones as one; and a bit for each atom (atoms.h). A value test that is no atom is a
- * free bit, so split them first.
+/* The alphabet: all that a set of tests can see of one node of an XML document, as Boolean
+ * variables. A letter has the node's kind; its prefix, URI and local name, each as a binary code;
+ * and a bit for each atom (atoms.h). Any other value test is a free bit, so call mux_split_values
+ * first.
  *
- * Start one, add every test, give out the variables, open a session, build, and then ask. */
+ * To use one: init, add every test, place every test, open a session, build, and then ask. */
 #pragma once
 
 #include "ir/solver/alphabet/atoms.h"
@@ -21,20 +21,13 @@ typedef struct mux_name_field {
     uint32_t first, width;
 } mux_name_field;
 
-/* The outcomes of each language that a schema has asked about. */
-struct mux_outcome_cache {
-    mux_intern languages;
-    MUX_ARRAY(mux_bdd) outcomes;
-};
-
-/* A string that atoms test. The variables of its predicates follow the one that says it is there.
- */
+/* A string that atoms test. The variable `present` says that it exists; its predicates' follow. */
 typedef struct mux_subject {
     mux_name_test name; /* as in an atom */
     MUX_ARRAY(mux_predicate) predicates;
     uint32_t present;
     mux_bdd possible;
-    struct mux_outcome_cache *cache;
+    mux_map *outcomes; /* of each language that a schema has asked about */
 } mux_subject;
 
 /* Where to find a value test: a predicate of a subject, or without a subject its own variable. */
@@ -58,7 +51,7 @@ typedef struct mux_alphabet {
     bool failed;
 
     mux_bdd_session *session; /* borrowed; it holds these two */
-    mux_bdd real;             /* the letters that a node can have */
+    mux_bdd real;             /* the letters that a real node can have */
     mux_bdd variables;
 } mux_alphabet;
 
@@ -69,8 +62,8 @@ void mux_alphabet_free(mux_alphabet *alphabet);
 /* `test` is a name or value test, and may repeat. */
 void mux_alphabet_add(mux_alphabet *alphabet, mux_formula test);
 
-/* Gives variables from `*next` on to what the test reads, unless that has some already. The kind
- * and the name come first of all. Call it with MUX_TRUE and with every test. */
+/* Allocates variables, from `*next` on, for what the test reads and has none yet. The kind and the
+ * name come first of all. Call it with MUX_TRUE and with every test. */
 void mux_alphabet_place(mux_alphabet *alphabet, mux_formula test, uint32_t *next);
 
 bool mux_alphabet_build(mux_alphabet *alphabet, mux_bdd_session *session, mux_error *error);
@@ -80,8 +73,8 @@ mux_bdd mux_letters_passing(const mux_alphabet *alphabet, mux_formula test, bool
 
 mux_bdd mux_letters_of_kind(const mux_alphabet *alphabet, uint32_t kinds);
 
-/* The letters of the nodes that pass any name test. If `exact` comes back false, the alphabet does
- * not know the name, and other nodes have these letters too. */
+/* The letters of the nodes that pass a name test, which need not have been added. It clears `exact`
+ * if the alphabet does not know the name, since other nodes then have these letters too. */
 mux_bdd mux_letters_named(const mux_alphabet *alphabet, mux_name_test test, bool *exact);
 
 /* The letters with this word in one part of the name; likewise. */

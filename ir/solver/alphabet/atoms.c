@@ -4,12 +4,7 @@
 
 #include "ir/logic/mark.h"
 
-static const mux_term_op relation_ops[] = {
-    [MUX_EQUALS] = MUX_TERM_EQUAL,           [MUX_STARTS_WITH] = MUX_TERM_STARTS_WITH,
-    [MUX_ENDS_WITH] = MUX_TERM_ENDS_WITH,    [MUX_CONTAINS] = MUX_TERM_CONTAINS,
-    [MUX_AT_LEAST] = MUX_TERM_GREATER_EQUAL, [MUX_IN_LANGUAGE] = MUX_TERM_MATCHES};
-
-/* A language stands as a parameter that no query can name, with its number. */
+/* In a value test, a language is written as a parameter that no query can name, with its number. */
 #define LANGUAGE "#language"
 
 /* One spelling for each attribute, where the name decides the namespace. */
@@ -37,7 +32,7 @@ static bool read_predicate(mux_term constant, mux_term_op op, mux_predicate *pre
         return true;
     }
     for (mux_relation relation = MUX_EQUALS; relation <= MUX_AT_LEAST; relation++) {
-        if (op != relation_ops[relation])
+        if (op != mux_relation_ops[relation])
             continue;
         *predicate = (mux_predicate){relation, constant.text, .number = constant.number};
         if (relation == MUX_AT_LEAST)
@@ -84,7 +79,7 @@ mux_formula mux_value_atom_formula(mux_logic *logic, mux_value_atom atom) {
                      : predicate.relation == MUX_AT_LEAST
                          ? (mux_term){.op = MUX_TERM_NUMBER, .number = predicate.number + 0.0}
                          : (mux_term){.op = MUX_TERM_STRING, .text = predicate.text};
-    terms[count++] = (mux_term){.op = relation_ops[predicate.relation], .operands = 2};
+    terms[count++] = (mux_term){.op = mux_relation_ops[predicate.relation], .operands = 2};
     return mux_value_formula(logic, (mux_value_test){terms, count});
 }
 

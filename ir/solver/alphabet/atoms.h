@@ -1,13 +1,14 @@
 /* Atoms: the few shapes of value test that the solver understands, and the pass that breaks value
- * tests into them. An atom is still a value test, with its usual meaning; but one that names a
- * language cannot be run. The empty string is in no such language, unless a parameter is tested. */
+ * tests into them. An atom is still a value test with its usual meaning, but one that names a
+ * language cannot be run. Such a language lacks the empty string, unless its subject is a
+ * parameter. */
 #pragma once
 
 #include "ir/logic/formula.h"
 #include "ir/solver/alphabet/predicates.h"
 
-/* The subject of an atom is the node's own string value, one of its attributes, or a parameter. The
- * top of the tree holds the parameters, and their names have these kinds. */
+/* The subject of an atom is the node's own string value, one of its attributes, or a parameter. A
+ * parameter is treated as a string at the top of the tree, whose name has these `kinds`. */
 #define MUX_OWN_VALUE ((mux_name_test){0})
 enum {
     MUX_PARAMETER_SUBJECT = MUX_DOCUMENT
@@ -17,7 +18,7 @@ typedef enum mux_value_atom_kind {
     MUX_ATOM_PRESENT,    /* the subject is there */
     MUX_ATOM_PREDICATE,  /* it is there, and passes the predicate */
     MUX_ATOM_LOCAL_NAME, /* the node's local name is the predicate's text */
-    MUX_ATOM_MARK,       /* holds wherever the solver likes; see mux_mark */
+    MUX_ATOM_MARK,       /* a free proposition; see mux_mark */
     MUX_ATOM_OPAQUE      /* any other test */
 } mux_value_atom_kind;
 

@@ -40,18 +40,14 @@ static mux_bdd outcomes_within(const mux_alphabet *alphabet, const mux_subject *
                                mux_regular language) {
     if (language == MUX_ANY_STRING || !subject->predicates.count)
         return MUX_BDD_TRUE;
-    struct mux_outcome_cache *cache = subject->cache;
-    uint32_t index = MUX_RESERVE(cache->outcomes, 1)
-                         ? mux_intern_add(&cache->languages, &language, sizeof language)
-                         : MUX_NONE;
-    alphabet->pool->failed |= index == MUX_NONE;
-    if (index == cache->outcomes.count) {
-        mux_bdd *slot = &cache->outcomes.items[cache->outcomes.count++];
-        *slot = MUX_BDD_FALSE;
-        mux_bdd_store(slot, mux_possible_outcomes(alphabet->session,
-                                                  mux_predicates_of(alphabet, subject), language));
-    }
-    return index == MUX_NONE ? MUX_BDD_TRUE : cache->outcomes.items[index];
+    uint32_t known = mux_map_find(subject->outcomes, &language, sizeof language);
+    if (known != MUX_NONE)
+        return (mux_bdd)known;
+    mux_predicates predicates = mux_predicates_of(alphabet, subject);
+    mux_bdd found = mux_bdd_keep(mux_possible_outcomes(alphabet->session, predicates, language));
+    alphabet->pool->failed |=
+        !mux_map_set(subject->outcomes, &language, sizeof language, (uint32_t)found);
+    return found;
 }
 
 mux_bdd mux_outcomes_of_type(const mux_alphabet *alphabet, const mux_subject *subject,

@@ -1,11 +1,11 @@
-/* What a schema's declarations allow, in the letters of an alphabet. Each set has the letter of
- * every valid node, and where a datatype or a name is beyond the alphabet, some more. */
+/* What a schema's declarations allow, as sets of letters. Each set has the letter of every valid
+ * node. It has more where the alphabet cannot express a datatype or a name. */
 #pragma once
 
 #include "ir/schema/schema.h"
 #include "ir/solver/alphabet/alphabet.h"
 
-/* Only a DTD has a say in namespace declarations, and can forbid comments. */
+/* Only a DTD restricts namespace declarations, and can forbid comments. */
 static inline bool mux_is_dtd_type(const mux_element_type *type) {
     return type->name.test.match == MUX_NAME_WRITTEN && !type->wildcard_count;
 }

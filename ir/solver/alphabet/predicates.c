@@ -11,6 +11,11 @@ enum {
     MOST_PAIRED = 200
 };
 
+const mux_term_op mux_relation_ops[] = {
+    [MUX_EQUALS] = MUX_TERM_EQUAL,           [MUX_STARTS_WITH] = MUX_TERM_STARTS_WITH,
+    [MUX_ENDS_WITH] = MUX_TERM_ENDS_WITH,    [MUX_CONTAINS] = MUX_TERM_CONTAINS,
+    [MUX_AT_LEAST] = MUX_TERM_GREATER_EQUAL, [MUX_IN_LANGUAGE] = MUX_TERM_MATCHES};
+
 static bool is_made_of(mux_str text, const char *letters) {
     for (size_t i = 0; i < text.size; i++)
         if (!text.data[i] || !strchr(letters, text.data[i]))
@@ -50,15 +55,12 @@ bool mux_predicate_holds(mux_regulars *pool, mux_predicate predicate, mux_str te
 }
 
 mux_regular mux_predicate_language(mux_regulars *pool, mux_predicate predicate) {
-    static const mux_term_op ops[] = {[MUX_EQUALS] = MUX_TERM_EQUAL,
-                                      [MUX_STARTS_WITH] = MUX_TERM_STARTS_WITH,
-                                      [MUX_ENDS_WITH] = MUX_TERM_ENDS_WITH,
-                                      [MUX_CONTAINS] = MUX_TERM_CONTAINS};
     if (predicate.relation == MUX_IN_LANGUAGE)
         return predicate.language;
     return predicate.relation == MUX_AT_LEAST
                ? mux_numerals_from(pool, predicate.number)
-               : mux_regular_of_relation(pool, ops[predicate.relation], predicate.text);
+               : mux_regular_of_relation(pool, mux_relation_ops[predicate.relation],
+                                         predicate.text);
 }
 
 static mux_bdd outcome(mux_predicates predicates, size_t index, bool value) {
@@ -79,7 +81,7 @@ static bool may_be_in_number(mux_predicate predicate) {
     return is_made_of(predicate.text, "0123456789.-" MUX_WHITE_SPACE);
 }
 
-/* What `a` being true says of `b`, where that is plain from their constants. */
+/* What `a` being true implies for `b`, where their constants alone show it. */
 static mux_bdd consequence(mux_predicates predicates, size_t a_index, size_t b_index) {
     mux_predicate a = predicates.items[a_index], b = predicates.items[b_index];
     mux_bdd holds = outcome(predicates, b_index, true), fails = outcome(predicates, b_index, false);
@@ -97,8 +99,8 @@ static mux_bdd consequence(mux_predicates predicates, size_t a_index, size_t b_i
                                                                               : fails;
 }
 
-/* For strings that equal no constant. */
-static mux_bdd plain_consequences(mux_bdd_session *session, mux_predicates predicates) {
+/* The consequences among the predicates, for strings that equal no constant. */
+static mux_bdd all_consequences(mux_bdd_session *session, mux_predicates predicates) {
     size_t mark = mux_bdd_mark(session);
     mux_bdd all = MUX_BDD_TRUE;
     for (size_t a = predicates.count; a--;) {
@@ -112,9 +114,9 @@ static mux_bdd plain_consequences(mux_bdd_session *session, mux_predicates predi
     return all;
 }
 
-/* Whether those say it all. They do for patterns, since the true ones can be joined by a letter
- * that none of them has; but not within a number. */
-static bool is_plain(mux_predicates predicates) {
+/* Whether every outcome that obeys those consequences has a string. For substrings it has: join the
+ * true ones with a letter that none of them contains. But a number cannot be joined so. */
+static bool consequences_suffice(mux_predicates predicates) {
     bool has_number = false, has_digits = false;
     for (const mux_predicate *p = predicates.items; p < predicates.items + predicates.count; p++) {
         if (p->relation == MUX_IN_LANGUAGE)
@@ -126,17 +128,16 @@ static bool is_plain(mux_predicates predicates) {
     return !has_number || !has_digits;
 }
 
-/* The first of `languages` has the strings to go through; each other is that of one of `indices`.
- */
+/* languages[0] has the strings to survey, and languages[i + 1] is that of predicate indices[i]. */
 typedef struct survey {
     mux_bdd_session *session;
     mux_predicates predicates;
-    mux_words languages, indices;
+    mux_numbers languages, indices;
 } survey;
 
-/* The outcomes of `count` predicates, whose languages follow the first; true if it gives up. */
-static mux_bdd go_through(const survey *s, const mux_regular *languages, const uint32_t *indices,
-                          size_t count, bool *complete) {
+/* The outcomes of `count` predicates, whose languages follow the first; or all, if it gives up. */
+static mux_bdd survey_together(const survey *s, const mux_regular *languages,
+                               const uint32_t *indices, size_t count, bool *complete) {
     mux_intern found = {0};
     *complete = mux_regular_outcomes(s->predicates.pool, languages, count + 1, &found);
     size_t mark = mux_bdd_mark(s->session);
@@ -152,36 +153,38 @@ static mux_bdd go_through(const survey *s, const mux_regular *languages, const u
     return all;
 }
 
-/* Each predicate within the language, and then each pair that is not plain from its constants. */
-static mux_bdd go_through_pairs(const survey *s) {
+/* A superset: each predicate within the language, then each pair that is not yet settled. */
+static mux_bdd survey_pairs(const survey *s) {
     const uint32_t *indices = s->indices.items, *languages = s->languages.items;
     const mux_predicate *items = s->predicates.items;
     size_t count = s->indices.count, mark = mux_bdd_mark(s->session);
     mux_bdd all = MUX_BDD_TRUE;
     bool complete = true;
     for (size_t a = count; a-- && complete;) {
-        mux_bdd rule =
-            go_through(s, (uint32_t[]){languages[0], languages[a + 1]}, &indices[a], 1, &complete);
+        mux_bdd rule = survey_together(s, (uint32_t[]){languages[0], languages[a + 1]}, &indices[a],
+                                       1, &complete);
         for (size_t b = a + 1; b < count && count <= MOST_PAIRED && complete; b++)
-            if (!is_plain((mux_predicates){(mux_predicate[]){items[indices[a]], items[indices[b]]},
-                                           .count = 2}))
+            if (!consequences_suffice((mux_predicates){
+                    (mux_predicate[]){items[indices[a]], items[indices[b]]}, .count = 2}))
                 rule = mux_bdd_and(
                     s->session, rule,
-                    go_through(s, (uint32_t[]){MUX_ANY_STRING, languages[a + 1], languages[b + 1]},
-                               (uint32_t[]){indices[a], indices[b]}, 2, &complete));
+                    survey_together(
+                        s, (uint32_t[]){MUX_ANY_STRING, languages[a + 1], languages[b + 1]},
+                        (uint32_t[]){indices[a], indices[b]}, 2, &complete));
         all = mux_bdd_release_but(s->session, mark, mux_bdd_and(s->session, rule, all));
     }
     return all;
 }
 
+/* The outcomes of the strings of `within` that equal no constant. */
 static mux_bdd unequal_outcomes(mux_bdd_session *session, mux_predicates predicates,
                                 mux_regular within) {
-    mux_bdd plain = plain_consequences(session, predicates);
+    mux_bdd plain = all_consequences(session, predicates);
     mux_regulars *pool = predicates.pool;
-    if (mux_regular_not(pool, within) <= MUX_EMPTY_STRING && is_plain(predicates))
+    if (mux_regular_not(pool, within) <= MUX_EMPTY_STRING && consequences_suffice(predicates))
         return plain;
     survey s = {session, .predicates = predicates};
-    mux_words constants = {0};
+    mux_numbers constants = {0};
     size_t patterns = 0;
     mux_regular_push(pool, &s.languages, within);
     for (uint32_t i = 0; i < predicates.count; i++) {
@@ -198,8 +201,9 @@ static mux_bdd unequal_outcomes(mux_bdd_session *session, mux_predicates predica
         bool complete = false;
         s.languages.items[0] = within;
         if (patterns <= MOST_AT_ONCE)
-            found = go_through(&s, s.languages.items, s.indices.items, s.indices.count, &complete);
-        found = complete ? found : go_through_pairs(&s);
+            found =
+                survey_together(&s, s.languages.items, s.indices.items, s.indices.count, &complete);
+        found = complete ? found : survey_pairs(&s);
     }
     free(s.languages.items);
     free(s.indices.items);

@@ -4,6 +4,7 @@
 
 #include "ir/regular/regular.h"
 #include "ir/symbolic/bdd.h"
+#include "runtime/abi/conditions.h"
 
 typedef enum mux_relation {
     MUX_EQUALS,
@@ -13,6 +14,8 @@ typedef enum mux_relation {
     MUX_AT_LEAST, /* with minus infinity: the string is a number */
     MUX_IN_LANGUAGE
 } mux_relation;
+
+extern const mux_term_op mux_relation_ops[];
 
 typedef struct mux_predicate {
     mux_relation relation;
@@ -38,8 +41,8 @@ bool mux_predicate_holds(mux_regulars *pool, mux_predicate predicate, mux_str te
 /* The outcomes of one string, as a cube. */
 mux_bdd mux_outcomes_of(mux_bdd_session *session, mux_predicates predicates, mux_str text);
 
-/* The outcomes of the strings of a language. If there are too many to go through, only pairs of
- * predicates are looked at, and so there may be more. */
+/* The outcomes of the strings of a language. If that takes too much work, it looks only at pairs of
+ * predicates, and gives a superset. */
 mux_bdd mux_possible_outcomes(mux_bdd_session *session, mux_predicates predicates,
                               mux_regular within);
 

@@ -1,4 +1,5 @@
-/* Breaks value tests into atoms, by running their terms on a stack of descriptions. */
+/* Breaks value tests into atoms by abstract interpretation: it runs their terms on a stack whose
+ * entries say what is known of each operand. */
 #include <math.h>
 
 #include "ir/logic/mark.h"
@@ -184,7 +185,7 @@ static mux_formula whole_test(const splitter *s, mux_value_test test) {
     operand nodes = read_leaf(s, read);
     if (nodes.shape != NODES)
         return mux_value_formula(logic, test);
-    /* A missing node is the empty string, so the atom is of those that fare otherwise. */
+    /* A missing node reads as "". If that passes, the atom tests the complement and is negated. */
     bool negated = mux_regular_has_empty(s->pool, passing);
     if (negated)
         predicate.language = mux_regular_not(s->pool, passing);
@@ -229,8 +230,8 @@ static bool is_boolean(const operand *value) {
     return mux_term_type(last_op(value)) == MUX_TYPE_BOOLEAN;
 }
 
-/* No attribute passes that is not there. */
-static mux_formula compare_blindly(const splitter *s, const operand *a, const operand *b) {
+/* A comparison that cannot be split. It is still known to fail if a set of nodes in it is empty. */
+static mux_formula compare_whole(const splitter *s, const operand *a, const operand *b) {
     mux_value_test whole = {a->source.terms, a->source.count + b->source.count + 1};
     mux_formula holds = whole_test(s, whole);
     if (a->shape == NODES && !is_boolean(b))
@@ -248,7 +249,7 @@ static operand compare(const splitter *s, const operand *a, mux_term_op op, cons
         return boolean(op == MUX_TERM_EQUAL ? named : mux_not(s->logic, named));
     }
     if (!is_constant(constant) || tested->shape < NODES || tested->shape > COUNT_OF)
-        return boolean(compare_blindly(s, a, b));
+        return boolean(compare_whole(s, a, b));
     op = tested == a ? op : mux_comparison_mirror(op);
     return boolean(tested->shape == COUNT_OF ? compare_count(s, tested, op, constant->number)
                                              : compare_nodes(s, tested, op, constant));

@@ -1,4 +1,4 @@
-/* A string for given outcomes. What reads best is tried first, and a search settles the rest. */
+/* Finds a string with given outcomes. It tries guesses that read well first, and then searches. */
 #include <math.h>
 
 #include "ir/regular/numbers.h"
@@ -9,29 +9,29 @@ enum {
     MOST_PLAIN_DECIMALS = 20
 };
 
-typedef struct wish {
+typedef struct request {
     mux_predicates predicates;
     const bool *outcomes;
     mux_regular within;
     mux_buffer *out;
-} wish;
+} request;
 
-static bool is_granted(const wish *w) {
-    mux_regulars *pool = w->predicates.pool;
-    mux_str text = mux_buffer_str(w->out);
-    for (size_t i = 0; i < w->predicates.count; i++)
-        if (mux_predicate_holds(pool, w->predicates.items[i], text) != w->outcomes[i])
+static bool is_met(const request *r) {
+    mux_regulars *pool = r->predicates.pool;
+    mux_str text = mux_buffer_str(r->out);
+    for (size_t i = 0; i < r->predicates.count; i++)
+        if (mux_predicate_holds(pool, r->predicates.items[i], text) != r->outcomes[i])
             return false;
-    return mux_regular_has(pool, w->within, text);
+    return mux_regular_has(pool, r->within, text);
 }
 
-/* The round numbers near the ends of the interval. */
-static bool try_numerals(const wish *w) {
+/* Tries round numbers near the ends of the interval that the outcomes leave. */
+static bool try_numerals(const request *r) {
     double ends[] = {NAN, NAN};
-    for (size_t i = 0; i < w->predicates.count; i++) {
-        double number = w->predicates.items[i].number;
-        if (w->predicates.items[i].relation == MUX_AT_LEAST)
-            ends[!w->outcomes[i]] = w->outcomes[i] ? fmax(ends[0], number) : fmin(ends[1], number);
+    for (size_t i = 0; i < r->predicates.count; i++) {
+        double number = r->predicates.items[i].number;
+        if (r->predicates.items[i].relation == MUX_AT_LEAST)
+            ends[!r->outcomes[i]] = r->outcomes[i] ? fmax(ends[0], number) : fmin(ends[1], number);
     }
     long double step = 1;
     for (int decimals = 0; !isnan(ends[0]) && decimals <= MOST_PLAIN_DECIMALS;
@@ -40,33 +40,33 @@ static bool try_numerals(const wish *w) {
         for (size_t i = 0; i < MUX_COUNT_OF(values); i++) {
             if (!isfinite(values[i]))
                 continue;
-            mux_print_decimal(w->out, values[i], decimals);
-            if (is_granted(w))
+            mux_print_decimal(r->out, values[i], decimals);
+            if (is_met(r))
                 return true;
         }
     }
     return false;
 }
 
-static mux_str longest_true(const wish *w, mux_relation relation) {
+static mux_str longest_true(const request *r, mux_relation relation) {
     mux_str longest = {"", 0};
-    for (size_t i = 0; i < w->predicates.count; i++) {
-        mux_predicate predicate = w->predicates.items[i];
-        if (w->outcomes[i] && predicate.relation == relation && predicate.text.size > longest.size)
+    for (size_t i = 0; i < r->predicates.count; i++) {
+        mux_predicate predicate = r->predicates.items[i];
+        if (r->outcomes[i] && predicate.relation == relation && predicate.text.size > longest.size)
             longest = predicate.text;
     }
     return longest;
 }
 
-/* The true patterns, in a row with `glue` between them, and with `padded` also around them. */
-static bool try_joining(const wish *w, char glue, bool padded) {
-    mux_str start = longest_true(w, MUX_STARTS_WITH), end = longest_true(w, MUX_ENDS_WITH);
-    mux_buffer *out = w->out;
+/* Tries the true substrings in a row, with `glue` between them and, if `padded`, around them. */
+static bool try_joining(const request *r, char glue, bool padded) {
+    mux_str start = longest_true(r, MUX_STARTS_WITH), end = longest_true(r, MUX_ENDS_WITH);
+    mux_buffer *out = r->out;
     out->size = 0;
     mux_buffer_append(out, start.data, start.size);
-    for (size_t i = 0; i < w->predicates.count; i++) {
-        mux_predicate part = w->predicates.items[i];
-        if (!w->outcomes[i] || part.relation != MUX_CONTAINS ||
+    for (size_t i = 0; i < r->predicates.count; i++) {
+        mux_predicate part = r->predicates.items[i];
+        if (!r->outcomes[i] || part.relation != MUX_CONTAINS ||
             mux_predicate_holds(NULL, part, end) ||
             mux_predicate_holds(NULL, part, mux_buffer_str(out)))
             continue;
@@ -77,41 +77,41 @@ static bool try_joining(const wish *w, char glue, bool padded) {
     if (padded || !out->size == !end.size)
         mux_buffer_put(out, glue);
     mux_buffer_append(out, end.data, end.size);
-    return is_granted(w);
+    return is_met(r);
 }
 
-static bool try_guesses(const wish *w) {
-    if (try_numerals(w))
+static bool try_guesses(const request *r) {
+    if (try_numerals(r))
         return true;
     for (const char *glue = "xyz_"; *glue; glue++)
-        if (try_joining(w, *glue, false) || try_joining(w, *glue, true))
+        if (try_joining(r, *glue, false) || try_joining(r, *glue, true))
             return true;
     return false;
 }
 
-static bool search(const wish *w) {
-    mux_regulars *pool = w->predicates.pool;
-    mux_words demands = {0};
-    mux_regular_push(pool, &demands, mux_regular_minus(pool, w->within, MUX_EMPTY_STRING));
-    for (size_t i = 0; i < w->predicates.count; i++) {
-        mux_regular passing = mux_predicate_language(pool, w->predicates.items[i]);
-        mux_regular_push(pool, &demands, w->outcomes[i] ? passing : mux_regular_not(pool, passing));
+static bool search(const request *r) {
+    mux_regulars *pool = r->predicates.pool;
+    mux_numbers demands = {0};
+    mux_regular_push(pool, &demands, mux_regular_minus(pool, r->within, MUX_EMPTY_STRING));
+    for (size_t i = 0; i < r->predicates.count; i++) {
+        mux_regular passing = mux_predicate_language(pool, r->predicates.items[i]);
+        mux_regular_push(pool, &demands, r->outcomes[i] ? passing : mux_regular_not(pool, passing));
     }
-    if (mux_regular_find(pool, mux_regular_all_of(pool, &demands), w->out) == MUX_STRING_FOUND)
+    if (mux_regular_find(pool, mux_regular_all_of(pool, &demands), r->out) == MUX_STRING_FOUND)
         return true;
-    w->out->size = 0;
-    return is_granted(w);
+    r->out->size = 0;
+    return is_met(r);
 }
 
 bool mux_find_string(mux_predicates predicates, const bool *outcomes, mux_regular within,
                      mux_buffer *out) {
-    wish w = {predicates, outcomes, within, out};
+    request r = {predicates, outcomes, within, out};
     for (size_t i = 0; i < predicates.count; i++) {
         if (outcomes[i] && predicates.items[i].relation == MUX_EQUALS) {
             out->size = 0;
             mux_buffer_append(out, predicates.items[i].text.data, predicates.items[i].text.size);
-            return is_granted(&w) && !out->failed;
+            return is_met(&r) && !out->failed;
         }
     }
-    return (try_guesses(&w) || search(&w)) && !out->failed;
+    return (try_guesses(&r) || search(&r)) && !out->failed;
 }

@@ -1,15 +1,16 @@
 /* What the parts of a comparison share:
  *
- *   walk.c      the two automata, side by side
- *   matching.c  which type of the new schema an element has
- *   types.c     the attributes, text and keys of a pair of types
- *   breach.c    a difference, as a document for the judge */
+ *   walk.c            the product of the two automata
+ *   matching.c        which type of the new schema an element has
+ *   types.c           the attributes and text of a pair of types
+ *   identity.c        their IDs, references and keys
+ *   counterexample.c  a difference, as a document for the judge */
 #pragma once
 
 #include "ir/solver/compatible/compatible.h"
 
-/* A point among an element's children, in both schemas. `group` is a type whose all group is being
- * gone through, or MUX_NONE. */
+/* A state of the product: a point among an element's children, in both schemas. A `group` is the
+ * type whose large all group the point is in, or MUX_NONE. */
 typedef struct point {
     uint64_t seen; /* the old group's members that have come; if `in_order`, how many are behind */
     uint32_t old_state, old_group, in_order;
@@ -41,7 +42,7 @@ typedef MUX_ARRAY(match) matches;
 
 typedef struct comparison {
     const mux_schema *old, *new;
-    mux_breach_judge *judge;
+    mux_compatibility_judge *judge;
     void *caller;
     mux_solution *solution;
     mux_error *error;
@@ -50,27 +51,28 @@ typedef struct comparison {
 
     mux_intern points, compared; /* the second has pairs of types */
     MUX_ARRAY(arrival) arrivals;
+    mux_map admitted, found_empty; /* names by wildcards; languages */
 
     mux_intern name_keys;
     MUX_ARRAY(mux_name_test) names;
-    mux_words fresh; /* names that neither schema has: one in each namespace, and one beyond */
-    matches *index;  /* by new state */
+    mux_numbers fresh; /* names that neither schema has: one in each namespace, and one beyond */
+    matches *index;    /* by new state */
     mux_buffer key;
 
     uint64_t *costs; /* by old state: of its smallest sequence */
     unsigned tries;
 } comparison;
 
-/* What a document has at its last child that the smallest valid one would not. */
-typedef struct flaw {
-    const char *what;        /* for the reason, if no document is confirmed */
+/* What a counterexample has at the child in question, beyond the smallest valid document. */
+typedef struct difference {
+    const char *what;        /* for the message, if no document is confirmed */
     mux_name_test attribute; /* if it has kinds; or a DTD's namespace declaration */
     const mux_datatype *type;
     mux_str value; /* of that, or else the text; unless `data` is NULL */
     bool is_declaration;
-    bool is_twice;  /* the child comes again, the same */
-    bool has_twins; /* it has each kind of child that it can, twice if it can */
-} flaw;
+    bool is_twice;       /* the child comes again, the same */
+    bool has_duplicates; /* it has each kind of child that it can, twice if it can */
+} difference;
 
 /* matching.c */
 
@@ -80,7 +82,8 @@ uint32_t mux_number_name(comparison *c, mux_name_test name);
 void mux_add_fresh_names(comparison *c);
 
 /* The names that the new state can tell apart, of those in an old wildcard. */
-void mux_names_to_try(comparison *c, mux_name_class wildcard, uint32_t new_state, mux_words *names);
+void mux_names_to_try(comparison *c, mux_name_class wildcard, uint32_t new_state,
+                      mux_numbers *names);
 
 /* NULL if the new state allows no such element. */
 const match *mux_find_match(comparison *c, uint32_t new_state, const mux_element_type *old,
@@ -90,11 +93,21 @@ const match *mux_find_match(comparison *c, uint32_t new_state, const mux_element
 
 void mux_compare_types(comparison *c, child at, const mux_element_type *new);
 
-/* breach.c */
+/* identity.c */
+
+/* For a value of `found.type` that `new` accepts too. */
+void mux_compare_identity(comparison *c, child at, difference found, const mux_datatype *new);
+void mux_compare_keys(comparison *c, child at, const mux_element_type *new);
+
+/* One of the two may be NULL. */
+void mux_compare_attribute_defaults(comparison *c, child at, const mux_attribute_use *old,
+                                    const mux_attribute_use *new);
+
+/* counterexample.c */
 
 /* Judges the smallest document that reaches the child; with MUX_NONE for its type, the one that has
  * no more children at the point. */
-void mux_try_breach(comparison *c, child at, flaw found);
+void mux_try_counterexample(comparison *c, child at, difference found);
 
-/* Rules out a proof. */
+/* Records that the schemas may differ, which rules out a proof. */
 void mux_note_doubt(comparison *c, child at, const char *what);

@@ -9,9 +9,9 @@
 #include "ir/solver/solver.h"
 
 /* Confirms a document that is valid under the old schema alone. */
-typedef mux_judgement mux_breach_judge(void *caller, const mux_candidate *candidate,
-                                       mux_error *error);
+typedef mux_judgement mux_compatibility_judge(void *caller, const mux_candidate *candidate,
+                                              mux_error *error);
 
 bool mux_find_breaking_document(const mux_schema *old, const mux_schema *new,
-                                mux_breach_judge *judge, void *caller, mux_solution *solution,
-                                mux_error *error);
+                                mux_compatibility_judge *judge, void *caller,
+                                mux_solution *solution, mux_error *error);

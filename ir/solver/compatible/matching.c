@@ -1,3 +1,4 @@
+/* Finds the type that the new schema gives to an element of the old. */
 #include "ir/solver/compatible/comparison.h"
 
 mux_name_test mux_expanded_name(mux_name_test name) {
@@ -93,21 +94,22 @@ static const matches *index_of(comparison *c, uint32_t state) {
     return index;
 }
 
-/* A wildcard has a type for each xsi:type, and all of them ask the same long question. */
+/* Memoised: a wildcard has a type for each xsi:type, and all share one long list of exceptions. */
 static bool admits(comparison *c, mux_name_class wildcard, uint32_t name) {
     uintptr_t key[] = {(uintptr_t)wildcard.except, name};
-    uint32_t known =
-        wildcard.except_count ? mux_regular_recall(&c->pool, key, sizeof key) : MUX_NONE;
-    if (known == MUX_NONE)
-        known = mux_name_class_has(wildcard, mux_expanded_name(c->names.items[name]));
-    return wildcard.except_count ? mux_regular_remember(&c->pool, key, sizeof key, known) : known;
+    uint32_t has = wildcard.except_count ? mux_map_find(&c->admitted, key, sizeof key) : MUX_NONE;
+    if (has == MUX_NONE) {
+        has = mux_name_class_has(wildcard, mux_expanded_name(c->names.items[name]));
+        c->pool.failed |= wildcard.except_count && !mux_map_set(&c->admitted, key, sizeof key, has);
+    }
+    return has;
 }
 
 void mux_names_to_try(comparison *c, mux_name_class wildcard, uint32_t new_state,
-                      mux_words *names) {
+                      mux_numbers *names) {
     const matches *index = index_of(c, new_state);
     const mux_name_test *listed = NULL;
-    mux_words all = {0};
+    mux_numbers all = {0};
     for (size_t i = 0; i < c->fresh.count; i++)
         mux_regular_push(&c->pool, &all, c->fresh.items[i]);
     for (const match *m = index->items; m && m < index->items + index->count; m++) {
@@ -120,7 +122,7 @@ void mux_names_to_try(comparison *c, mux_name_class wildcard, uint32_t new_state
                 mux_regular_push(&c->pool, &all, mux_number_name(c, class.except[i]));
         listed = m->cast == MUX_NONE ? class.except : listed;
     }
-    mux_words_sort(&all);
+    mux_numbers_sort(&all);
     names->count = 0;
     for (size_t i = 0; i < all.count && !c->pool.failed; i++)
         if (admits(c, wildcard, all.items[i]))
@@ -142,18 +144,22 @@ static const match *find_exactly(comparison *c, const matches *index, match key,
     return NULL;
 }
 
-/* A type that does not need the xsi attributes may still allow them: comparing the two will tell.
- */
+/* A type that does not need the xsi attributes may allow them; mux_compare_types will tell. */
 const match *mux_find_match(comparison *c, uint32_t new_state, const mux_element_type *old,
                             uint32_t name) {
     const matches *index = index_of(c, new_state);
     match wanted = key_of(c, old, name);
     const match *found = NULL;
-    for (unsigned dropped = 0; !found && dropped < 8; dropped++)
-        found = find_exactly(c, index,
-                             (match){dropped & 4 ? MUX_NONE : name,
-                                     dropped & 2 ? MUX_NONE : wanted.cast,
-                                     .is_nil = wanted.is_nil && !(dropped & 1)},
-                             name);
+    /* The most specific first: by name before a wildcard, with the cast and nil before without. */
+    enum {
+        NIL = 1,
+        CAST = 2,
+        NAME = 4
+    };
+    for (unsigned dropped = 0; !found && dropped <= (NAME | CAST | NIL); dropped++) {
+        match key = {dropped & NAME ? MUX_NONE : name, dropped & CAST ? MUX_NONE : wanted.cast,
+                     .is_nil = wanted.is_nil && !(dropped & NIL)};
+        found = find_exactly(c, index, key, name);
+    }
     return found;
 }

@@ -1,3 +1,4 @@
+/* Compares what two types allow of an element itself: its attributes and its text. */
 #include "ir/regular/search.h"
 #include "ir/schema/datatype.h"
 #include "ir/solver/compatible/comparison.h"
@@ -8,12 +9,12 @@ enum {
 
 static const mux_datatype any_value = {.sample = {"", 0}};
 
-/* Each string of `old` that is not in `new` is a flaw. Returns whether there may be one. */
-static bool try_difference(comparison *c, child at, flaw found, mux_regular old, mux_regular new) {
+/* Tries a few strings of `old` that are not in `new`. Returns whether there may be any. */
+static bool try_difference(comparison *c, child at, difference found, mux_regular old,
+                           mux_regular new) {
     mux_regulars *pool = &c->pool;
     mux_regular beyond = mux_regular_minus(pool, old, new);
-    uint32_t key[] = {beyond};
-    if (beyond == MUX_NO_STRING || mux_regular_recall(pool, key, sizeof key) == MUX_NO_STRING)
+    if (beyond == MUX_NO_STRING || mux_map_find(&c->found_empty, &beyond, sizeof beyond) == true)
         return false;
     mux_buffer text = {0};
     mux_regular rest = mux_regular_minus(pool, beyond, MUX_EMPTY_STRING);
@@ -23,30 +24,31 @@ static bool try_difference(comparison *c, child at, flaw found, mux_regular old,
            (search = mux_regular_find(pool, rest, &text)) == MUX_STRING_FOUND;
          tried++) {
         found.value = mux_buffer_str(&text);
-        mux_try_breach(c, at, found);
+        mux_try_counterexample(c, at, found);
         rest = mux_regular_minus(pool, rest, mux_regular_text(pool, found.value));
     }
     mux_buffer_free(&text);
     found.value = mux_str_of("");
-    if (mux_regular_has_empty(pool, beyond))
-        mux_try_breach(c, at, found);
+    bool has_empty = mux_regular_has_empty(pool, beyond);
+    if (has_empty)
+        mux_try_counterexample(c, at, found);
     else if (search == MUX_STRING_UNSETTLED)
         mux_note_doubt(c, at, found.what);
-    else if (!tried)
-        return mux_regular_remember(pool, key, sizeof key, MUX_NO_STRING) != MUX_NO_STRING;
-    return true;
+    bool is_empty = !has_empty && !tried && search == MUX_NO_SUCH_STRING;
+    pool->failed |= !mux_map_set(&c->found_empty, &beyond, sizeof beyond, is_empty);
+    return !is_empty;
 }
 
-static void try_value(comparison *c, child at, flaw found, mux_str value) {
+static void try_value(comparison *c, child at, difference found, mux_str value) {
     found.value = value;
-    mux_try_breach(c, at, found);
+    mux_try_counterexample(c, at, found);
 }
 
 /* Where languages cannot tell, the values that the old type mentions may. */
-static void try_mentioned(comparison *c, child at, flaw found) {
+static void try_mentioned(comparison *c, child at, difference found) {
     mux_note_doubt(c, at, found.what);
-    for (const mux_simple_type *t = found.type->simple; t && t->variety == MUX_RESTRICTION;
-         t = t->parts[0])
+    for (const mux_simple_type *t = found.type->simple; t;
+         t = t->variety == MUX_RESTRICTION ? t->parts[0] : NULL)
         for (size_t i = 0; i < t->facet_count; i++)
             if (t->facets[i].kind == MUX_FACET_ENUMERATION ||
                 t->facets[i].kind >= MUX_FACET_MIN_INCLUSIVE)
@@ -55,57 +57,13 @@ static void try_mentioned(comparison *c, child at, flaw found) {
     try_value(c, at, found, mux_str_of("%:")); /* neither a URI nor a name */
 }
 
-static bool is_of_kind(const mux_datatype *type, mux_value_kind kind) {
-    const mux_simple_type *first = mux_unrestricted(type->simple);
-    return type->kind == kind || (first && first->variety == MUX_BUILT_IN &&
-                                  strcmp(first->name, kind == MUX_VALUE_ID ? "ID" : "IDREF") == 0);
-}
-
-static bool has_references(const mux_schema *schema) {
-    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++)
-        for (size_t i = 0; i <= t->attribute_count; i++)
-            if (is_of_kind(i ? &t->attributes[i - 1].value : &t->value, MUX_VALUE_IDREF))
-                return true;
-    return false;
-}
-
-static bool may_be_key(const mux_schema *schema, mux_str name) {
-    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++)
-        for (size_t i = 0; i < t->key_count; i++)
-            if (!t->keys[i].name.size || mux_str_equal(t->keys[i].name, name))
-                return true;
-    return false;
-}
-
-/* Whether two spellings that are one value in either type are one in the other. */
-static bool equates_alike(comparison *c, const mux_datatype *old, const mux_datatype *new) {
-    static const mux_str probe = {"1", 1};
-    return mux_datatype_equals(&c->pool, old, probe) == mux_datatype_equals(&c->pool, new, probe);
-}
-
-/* What ties a value to others in the document. */
-static void compare_roles(comparison *c, child at, flaw found, const mux_datatype *new) {
-    const mux_datatype *old = found.type;
-    mux_str name = found.attribute.kinds ? found.attribute.name : c->names.items[at.name].name;
-    bool was_id = is_of_kind(old, MUX_VALUE_ID), is_id = is_of_kind(new, MUX_VALUE_ID);
-    found.what = "the IDs and keys";
-    found.is_twice = is_id && !was_id;
-    found.type = NULL;
-    if (found.is_twice || (is_of_kind(new, MUX_VALUE_IDREF) && !is_of_kind(old, MUX_VALUE_IDREF)))
-        try_value(c, at, found, old->sample.size ? old->sample : mux_str_of("unmatched"));
-    else if ((was_id && !is_id && has_references(c->new)) ||
-             (old->simple != new->simple && !equates_alike(c, old, new) &&
-              may_be_key(c->new, name)))
-        mux_note_doubt(c, at, found.what);
-}
-
-static void compare_values(comparison *c, child at, flaw found, const mux_datatype *new) {
+static void compare_values(comparison *c, child at, difference found, const mux_datatype *new) {
     if (try_difference(c, at, found, mux_datatype_language(&c->pool, found.type),
                        mux_datatype_language(&c->pool, new)))
         return;
     if (!mux_datatype_obeys_rest(&c->pool, found.type, new))
         try_mentioned(c, at, found);
-    compare_roles(c, at, found, new);
+    mux_compare_identity(c, at, found, new);
 }
 
 static mux_regular text_language(mux_regulars *pool, const mux_element_type *type) {
@@ -117,7 +75,7 @@ static mux_regular text_language(mux_regulars *pool, const mux_element_type *typ
 
 static void compare_text(comparison *c, child at, const mux_element_type *new) {
     const mux_element_type *old = &c->old->types[at.type];
-    flaw found = {"the text", .type = &old->value};
+    difference found = {"the text", .type = &old->value};
     if (old->text == MUX_TEXT_VALUE && new->text == MUX_TEXT_VALUE)
         compare_values(c, at, found, &new->value);
     else
@@ -156,7 +114,8 @@ static bool allows_cast(const mux_datatype *new, const mux_datatype *old) {
            (mux_str_equal(new->uri, old->uri) && mux_str_equal(new->values[0], old->values[0]));
 }
 
-static void compare_attribute(comparison *c, child at, flaw found, attributes old, attributes new) {
+static void compare_attribute(comparison *c, child at, difference found, attributes old,
+                              attributes new) {
     const mux_attribute_use *use = find_use(old, found.attribute);
     const mux_datatype *wide = type_of(new, found.attribute);
     found.type = type_of(old, found.attribute);
@@ -164,38 +123,34 @@ static void compare_attribute(comparison *c, child at, flaw found, attributes ol
         (mux_str_is(found.attribute.uri, MUX_XSI_NAMESPACE) && !(use && use->required)))
         return;
     if (found.type->kind == MUX_VALUE_TYPE && (!wide || !allows_cast(wide, found.type)))
-        mux_try_breach(c, at, (flaw){.what = "the xsi:type"});
+        mux_try_counterexample(c, at, (difference){.what = "the xsi:type"});
     else if (!wide)
-        mux_try_breach(c, at, found);
+        mux_try_counterexample(c, at, found);
     else if (found.type->kind != MUX_VALUE_TYPE)
         compare_values(c, at, found, wide);
 }
 
-static void compare_attributes(comparison *c, child at, flaw found, attributes old,
+static void compare_attributes(comparison *c, child at, difference found, attributes old,
                                attributes new) {
     for (size_t i = 0; i < new.count; i++) {
         const mux_attribute_use *use = find_use(old, new.uses[i].name);
         if (new.uses[i].required && !(use && use->required))
-            mux_try_breach(c, at, (flaw){.what = found.what});
+            mux_try_counterexample(c, at, (difference){.what = found.what});
         found.attribute = new.uses[i].name;
+        if (!use)
+            mux_compare_attribute_defaults(c, at, NULL, &new.uses[i]);
         if (!use && old.wildcard_count)
             compare_attribute(c, at, found, old, new);
     }
     for (size_t i = 0; i < old.count; i++) {
         found.attribute = old.uses[i].name;
         compare_attribute(c, at, found, old, new);
+        mux_compare_attribute_defaults(c, at, &old.uses[i], find_use(new, found.attribute));
     }
     for (size_t i = 0; old.wildcard_count && i < c->fresh.count; i++) {
         found.attribute = c->names.items[c->fresh.items[i]];
         compare_attribute(c, at, found, old, new);
     }
-}
-
-static bool has_key(const mux_element_type *type, mux_str text) {
-    for (size_t i = 0; i < type->key_count; i++)
-        if (mux_str_equal(type->keys[i].text, text))
-            return true;
-    return false;
 }
 
 static attributes attributes_of(const mux_element_type *type) {
@@ -209,13 +164,12 @@ static attributes declarations_of(const mux_element_type *type) {
 
 void mux_compare_types(comparison *c, child at, const mux_element_type *new) {
     const mux_element_type *old = &c->old->types[at.type];
-    compare_attributes(c, at, (flaw){.what = "the attributes"}, attributes_of(old),
+    compare_attributes(c, at, (difference){.what = "the attributes"}, attributes_of(old),
                        attributes_of(new));
     if (new->name.test.match == MUX_NAME_WRITTEN)
-        compare_attributes(c, at, (flaw){"the namespace declarations", .is_declaration = true},
+        compare_attributes(c, at,
+                           (difference){"the namespace declarations", .is_declaration = true},
                            declarations_of(old), declarations_of(new));
     compare_text(c, at, new);
-    for (size_t i = 0; i < new->key_count; i++)
-        if (!has_key(old, new->keys[i].text))
-            mux_try_breach(c, at, (flaw){"a new key", .has_twins = true});
+    mux_compare_keys(c, at, new);
 }

@@ -1,8 +1,8 @@
-/* Breadth first, so that the first difference found has a small document.
+/* Explores the product breadth first, so that the first difference found has a small document.
  *
- * A large all group is not spelt out in states. One of the new schema is checked member by member.
- * One of the old schema is gone through in its own order where order cannot matter, and otherwise
- * in every order. */
+ * A large all group is not spelt out in states. One of the new schema is checked once for each
+ * member, counting only that one. One of the old schema is walked in its own order where order
+ * cannot matter, and otherwise in every order. */
 #include "ir/solver/compatible/comparison.h"
 
 enum {
@@ -55,7 +55,7 @@ static void pass_child(comparison *c, child at, point next) {
     const match *found = mux_find_match(c, next.new_state, &c->old->types[at.type], at.name);
     bool watched = found && is_watched(c, next, found->type);
     if (!found || (watched && next.has_watched)) {
-        mux_try_breach(c, at, (flaw){.what = "the place"});
+        mux_try_counterexample(c, at, (difference){.what = "the place"});
         return;
     }
     uint32_t pair[] = {at.type, found->type};
@@ -73,7 +73,7 @@ static void pass_child(comparison *c, child at, point next) {
 }
 
 static void pass_choice(comparison *c, uint32_t from, mux_choice choice, point next) {
-    mux_words names = {0};
+    mux_numbers names = {0};
     const mux_element_type *listed = NULL;
     for (size_t i = 0; i < choice.count && !c->stopped; i++) {
         const mux_element_type *type = &c->old->types[choice.types[i]];
@@ -133,8 +133,8 @@ static void visit(comparison *c, uint32_t number) {
     point at;
     memcpy(&at, c->points.keys.items[number].data, sizeof at);
     if (old_may_end(c, at) && !new_may_end(c, at))
-        mux_try_breach(c, (child){number, MUX_NONE, MUX_NONE, at.old_state},
-                       (flaw){.what = "the children"});
+        mux_try_counterexample(c, (child){number, MUX_NONE, MUX_NONE, at.old_state},
+                               (difference){.what = "the children"});
     if (at.old_group != MUX_NONE) {
         pass_members(c, number, at);
         return;
@@ -160,12 +160,8 @@ static bool has_namespaces(const mux_schema *dtd) {
 
 static void walk(comparison *c) {
     mux_add_fresh_names(c);
-    reach(c,
-          (point){.old_state = c->old->start,
-                  .old_group = MUX_NONE,
-                  .new_state = c->new->start,
-                  .new_group = MUX_NONE},
-          (arrival){0});
+    point start = {0, c->old->start, MUX_NONE, .new_state = c->new->start, .new_group = MUX_NONE};
+    reach(c, start, (arrival){0});
     uint32_t next = 0;
     for (; next < c->arrivals.count && next < MOST_POINTS && !c->stopped && !c->pool.failed; next++)
         visit(c, next);
@@ -181,17 +177,12 @@ static void walk(comparison *c) {
 }
 
 bool mux_find_breaking_document(const mux_schema *old, const mux_schema *new,
-                                mux_breach_judge *judge, void *caller, mux_solution *solution,
-                                mux_error *error) {
+                                mux_compatibility_judge *judge, void *caller,
+                                mux_solution *solution, mux_error *error) {
     mux_error failure = {0};
     *solution = (mux_solution){.verdict = MUX_UNDECIDED};
-    comparison c = {old,
-                    new,
-                    judge,
-                    caller,
-                    solution,
-                    &failure,
-                    .index = calloc(new->state_count, sizeof *c.index)};
+    comparison c = {old, new, judge, caller, solution, .error = &failure};
+    c.index = calloc(new->state_count, sizeof *c.index);
     if (c.index)
         walk(&c);
     bool ok = c.index && !c.pool.failed ? !c.stopped || solution->verdict == MUX_SATISFIABLE
@@ -206,7 +197,9 @@ bool mux_find_breaking_document(const mux_schema *old, const mux_schema *new,
     mux_intern_free(&c.points);
     mux_intern_free(&c.compared);
     mux_intern_free(&c.name_keys);
+    mux_map_free(&c.admitted);
+    mux_map_free(&c.found_empty);
     mux_buffer_free(&c.key);
     mux_regulars_free(&c.pool);
-    return ok || mux_fail(error, failure.code, "%s", failure.message);
+    return ok || mux_pass_on(&failure, error);
 }

@@ -31,9 +31,7 @@ static void add_declared(mux_example *example, mux_example_node *element,
     mux_example_add_attribute(example, element, declared->name, value)->datatype = &declared->value;
 }
 
-/* `name` is xmlns or xmlns:prefix. */
-static mux_str declared_prefix(const mux_attribute_use *declaration) {
-    mux_str name = declaration->name.name;
+mux_str mux_declared_prefix(mux_str name) {
     size_t skipped = name.size < sizeof "xmlns" ? name.size : sizeof "xmlns";
     return (mux_str){name.data + skipped, name.size - skipped};
 }
@@ -42,7 +40,7 @@ static void bind_as_declared(mux_example *example, mux_example_node *element,
                              const mux_attribute_use *declaration, mux_str uri) {
     if (!uri.data && declaration->value.sample.size)
         uri = declaration->value.sample;
-    mux_example_bind(example, element, declared_prefix(declaration),
+    mux_example_bind(example, element, mux_declared_prefix(declaration->name.name),
                      uri.data ? uri : mux_str_of("urn:example"));
 }
 
@@ -53,7 +51,8 @@ static void bind_where_allowed(mux_example *example, mux_example_node *node) {
         return;
     for (mux_example_node *element = node; element; element = element->parent) {
         for (size_t i = 0; element->type && i < element->type->namespace_count; i++) {
-            if (mux_str_equal(declared_prefix(&element->type->namespaces[i]), prefix)) {
+            if (mux_str_equal(mux_declared_prefix(element->type->namespaces[i].name.name),
+                              prefix)) {
                 bind_as_declared(example, element, &element->type->namespaces[i], uri);
                 return;
             }
@@ -73,7 +72,7 @@ static bool is_lacking(const mux_example_node *element, const mux_attribute_use 
            !mux_example_attribute(element, declared->name);
 }
 
-/* But for IDs, which wait until it is known what references need. */
+/* Leaves out IDs, which must wait until it is known what the references need. */
 static void complete_element(mux_example *example, mux_example_node *element) {
     const mux_element_type *type = element->type;
     for (const mux_attribute_use *a = type->attributes;
@@ -85,7 +84,8 @@ static void complete_element(mux_example *example, mux_example_node *element) {
             mux_example_bind(example, element, mux_str_of("type"), a->datatype->uri);
     for (size_t i = 0; i < type->namespace_count; i++) {
         const mux_attribute_use *declaration = &type->namespaces[i];
-        bool own = mux_str_equal(declared_prefix(declaration), element->name[MUX_PART_PREFIX]);
+        bool own = mux_str_equal(mux_declared_prefix(declaration->name.name),
+                                 element->name[MUX_PART_PREFIX]);
         if (declaration->required)
             bind_as_declared(example, element, declaration,
                              own ? element->name[MUX_PART_URI] : (mux_str){0});
@@ -182,7 +182,7 @@ static bool is_tested(const mux_logic *logic, mux_name_test attribute) {
 /* A name has a URI only if some test asks for one. */
 static bool would_change_uri(const mux_example_node *element,
                              const mux_attribute_use *declaration) {
-    mux_str prefix = declared_prefix(declaration), uri = element->name[MUX_PART_URI];
+    mux_str prefix = mux_declared_prefix(declaration->name.name), uri = element->name[MUX_PART_URI];
     return declaration->has_default && uri.data && !mux_example_declaration(element, prefix) &&
            mux_str_equal(prefix, element->name[MUX_PART_PREFIX]) &&
            !mux_str_equal(uri, declaration->value.sample);

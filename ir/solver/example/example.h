@@ -53,10 +53,13 @@ mux_example_node *mux_example_attribute(const mux_example_node *element, mux_nam
 
 MUX_PRINTF(2) mux_str mux_example_printf(mux_example *example, const char *format, ...);
 
+/* `name` is xmlns or xmlns:prefix. */
+mux_str mux_declared_prefix(mux_str name);
+
 /* NULL unless the element itself declares the prefix. */
 const mux_declaration *mux_example_declaration(const mux_example_node *element, mux_str prefix);
 
-/* Makes every prefix and URI that the nodes use well declared. */
+/* Declares every prefix and URI that the nodes use. */
 void mux_example_declare(mux_example *example);
 void mux_example_bind(mux_example *example, mux_example_node *element, mux_str prefix, mux_str uri);
 
@@ -70,7 +73,7 @@ mux_formula mux_example_locate(mux_logic *logic, const mux_example_node *node);
  * declarations, typed text, and an ID for each reference. */
 void mux_example_complete(mux_example *example);
 
-/* Gives keys and IDs that are equal other values, which fare alike in the alphabet's tests. */
+/* Replaces equal keys and IDs with other values that pass the same tests of the alphabet. */
 void mux_example_separate_keys(mux_example *example, const mux_alphabet *alphabet);
 
 /* Whether a key of the schema needs this attribute of the element. */

@@ -80,7 +80,7 @@ void mux_guesser_free(mux_guesser *guesser) {
     free(guesser->originals);
 }
 
-/* Knuth's 64-bit linear congruence: the same answer on every run. */
+/* Knuth's linear congruential generator, so that every run gives the same answer. */
 static size_t random_below(mux_guesser *guesser, size_t bound) {
     guesser->random = guesser->random * 6364136223846793005U + 1442695040888963407U;
     return (size_t)(guesser->random >> 33) % bound;

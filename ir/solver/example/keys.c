@@ -1,5 +1,5 @@
-/* Keys in examples. A field is known only by its last names, so more values may be kept apart than
- * need be. */
+/* Makes the keys in an example distinct. A field is known only by the last names of its paths, so
+ * this may separate more values than it needs to. */
 #include "ir/schema/datatype.h"
 #include "ir/solver/example/example.h"
 
@@ -37,8 +37,7 @@ bool mux_example_needs_key(const mux_example_node *element, mux_name_test attrib
 typedef struct separator {
     mux_example *example;
     const mux_alphabet *alphabet;
-    mux_intern fields;
-    mux_words taken; /* for each of those, a language */
+    mux_map taken; /* for each field, the language of its values so far */
     mux_buffer text;
 } separator;
 
@@ -70,16 +69,13 @@ static void replace_value(separator *s, mux_example_node *leaf, mux_regular unus
 static void separate(separator *s, mux_example_node *leaf, const mux_datatype *type,
                      const mux_key_field *field) {
     mux_regulars *pool = s->example->pool;
-    uint32_t index = mux_intern_add(&s->fields, &field, sizeof field);
-    if (index == s->taken.count)
-        mux_regular_push(pool, &s->taken, MUX_NO_STRING);
-    pool->failed |= index == MUX_NONE;
-    if (pool->failed)
-        return;
-    mux_regular *taken = &s->taken.items[index];
-    if (mux_regular_has(pool, *taken, leaf->value))
-        replace_value(s, leaf, mux_regular_minus(pool, mux_datatype_language(pool, type), *taken));
-    *taken = mux_regular_or(pool, *taken, mux_datatype_equals(pool, type, leaf->value));
+    uintptr_t key = (uintptr_t)field;
+    mux_regular taken = mux_map_find(&s->taken, &key, sizeof key);
+    taken = taken == MUX_NONE ? MUX_NO_STRING : taken;
+    if (mux_regular_has(pool, taken, leaf->value))
+        replace_value(s, leaf, mux_regular_minus(pool, mux_datatype_language(pool, type), taken));
+    taken = mux_regular_or(pool, taken, mux_datatype_equals(pool, type, leaf->value));
+    pool->failed |= !mux_map_set(&s->taken, &key, sizeof key, taken);
 }
 
 /* False if the node is no key. */
@@ -105,7 +101,6 @@ void mux_example_separate_keys(mux_example *example, const mux_alphabet *alphabe
     separator s = {example, .alphabet = alphabet};
     for (size_t i = 0, keys = 0; i < example->nodes.count && keys < MOST_KEYS; i++)
         keys += separate_node(&s, example->nodes.items[i]);
-    mux_intern_free(&s.fields);
-    free(s.taken.items);
+    mux_map_free(&s.taken);
     mux_buffer_free(&s.text);
 }

@@ -38,7 +38,7 @@ static bool narrow_to_word(const realiser *r, draft *d, mux_name_part part, mux_
     return fits;
 }
 
-/* One that no test mentions, and for an attribute no sibling has. */
+/* A word that no test mentions and, for an attribute, that no sibling has. */
 static mux_str fresh_word(const realiser *r, const mux_example_node *node, mux_name_part part) {
     static const char *const stems[] = {"p", "urn:example:other", "x"};
     unsigned number = 0;
@@ -83,7 +83,7 @@ static bool narrow_to_value(const realiser *r, draft *d, const mux_subject *subj
                   mux_outcomes_of(r->session, mux_predicates_of(r->alphabet, subject), value));
 }
 
-/* Leaves it in `r->text`. */
+/* Finds a string that suits the node's letters, and leaves it in `r->text`. */
 static void invent_value(realiser *r, draft *d, const mux_subject *subject,
                          const mux_datatype *type, bool numeric) {
     if (type)
@@ -108,7 +108,8 @@ static mux_str choose_listed(const realiser *r, draft *d, const mux_subject *sub
     for (int padding = 0; padding < paddings; padding++) {
         for (size_t i = 0; i < type->value_count; i++) {
             mux_str value = mux_example_printf(r->example, "%*s%.*s%*s", padding % 2, "",
-                                               MUX_STR_ARG(type->values[i]), padding / 2, "");
+                                               (int)type->values[i].size, type->values[i].data,
+                                               padding / 2, "");
             if (narrow_to_value(r, d, subject, value))
                 return value;
         }

@@ -18,8 +18,8 @@ typedef struct mux_realisation {
     MUX_ARRAY(mux_setting) parameters; /* those that an atom tests */
 } mux_realisation;
 
-/* The result may still fail the query, where the alphabet was too generous. It borrows from the
- * alphabet and the schema, and must not move. Free it even after a failure. */
+/* The result may still fail the query, since the alphabet allows more than real nodes do. It
+ * borrows from the alphabet and the schema, and must not move. Free it even after a failure. */
 bool mux_realise(const mux_alphabet *alphabet, const mux_sketch *sketch, mux_formula context_mark,
                  mux_realisation *realisation, mux_error *error);
 void mux_realisation_free(mux_realisation *realisation);

@@ -1,12 +1,14 @@
-/* Emptiness of the product of an NTA and a universe. For each state of the universe, one decision
- * diagram has the demands that its subtrees can meet. Rounds lengthen the lists of siblings until
- * that adds nothing, and only then go a level deeper: growing both at once passes through sets of
- * the form "as much as fits into r steps", whose diagrams are far larger. */
+/* Emptiness of the product of an NTA and a universe, as a least fixpoint from the leaves up. For
+ * each state of the universe, one decision diagram has the demands that its subtrees can meet.
+ * Rounds lengthen the lists of siblings until that adds nothing, and only then go a level deeper.
+ * Growing both at once would pass through sets like "what fits into r steps", which have far larger
+ * diagrams. */
 #pragma once
 
 #include "ir/solver/search/image.h"
 #include "ir/solver/search/universe.h"
 
+/* A set as it was after some round. All are kept, so that a tree can be read off them. */
 typedef struct mux_layer {
     uint32_t round;
     mux_bdd met; /* by the end of that round */
@@ -39,7 +41,7 @@ bool mux_search_round(mux_search *search, mux_error *error);
 
 mux_bdd mux_met_before(const mux_layers *layers, uint32_t round);
 
-/* A tree that the search has found, in document order. */
+/* A sketch is the tree that a search has found, in document order, with sets of letters. */
 typedef struct mux_sketch_node {
     const mux_node_class *node_class;
     uint32_t parent; /* MUX_NONE at the top */

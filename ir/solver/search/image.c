@@ -59,8 +59,7 @@ void mux_stepper_init(mux_stepper *stepper, const mux_nta *nta, mux_place place)
 
 void mux_stepper_free(mux_stepper *stepper) {
     free(stepper->clusters.items);
-    free(stepper->answers.items);
-    mux_intern_free(&stepper->asked);
+    mux_map_free(&stepper->answers);
 }
 
 static mux_bdd work_out(const mux_stepper *stepper, mux_bdd node, mux_bdd rest) {
@@ -78,13 +77,13 @@ static mux_bdd work_out(const mux_stepper *stepper, mux_bdd node, mux_bdd rest) 
 mux_bdd mux_stepper_advance(mux_stepper *stepper, mux_bdd node, mux_bdd rest) {
     if (node == MUX_BDD_FALSE || rest == MUX_BDD_FALSE || stepper->failed)
         return MUX_BDD_FALSE;
-    uint32_t index = mux_intern_add(&stepper->asked, (mux_bdd[]){node, rest}, 2 * sizeof node);
-    stepper->failed = index == MUX_NONE || !MUX_RESERVE(stepper->answers, 1);
-    if (stepper->failed)
-        return MUX_BDD_FALSE;
-    if (index == stepper->answers.count)
-        stepper->answers.items[stepper->answers.count++] = work_out(stepper, node, rest);
-    return stepper->answers.items[index];
+    mux_bdd key[] = {node, rest};
+    uint32_t met = mux_map_find(&stepper->answers, key, sizeof key);
+    if (met == MUX_NONE) {
+        met = (uint32_t)work_out(stepper, node, rest);
+        stepper->failed = !mux_map_set(&stepper->answers, key, sizeof key, met);
+    }
+    return (mux_bdd)met;
 }
 
 mux_bdd mux_ways_to_meet(const mux_stepper *stepper, mux_bdd demands, mux_bdd ways) {

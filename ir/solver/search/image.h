@@ -1,5 +1,6 @@
-/* One step of the NTA, from the leaves up. The rules stay apart in clusters where their
- * conjunction would be large, and each variable is quantified after the last that has it. */
+/* One step of the NTA from the leaves up: image computation with a partitioned transition relation.
+ * The rules are conjoined only into small clusters, and each variable is quantified right after the
+ * last cluster that has it. */
 #pragma once
 
 #include "ir/solver/search/nta.h"
@@ -12,9 +13,8 @@ typedef struct mux_stepper {
     const mux_nta *nta;
     MUX_ARRAY(mux_cluster) clusters;
     mux_bdd sibling_only; /* the demands on the sibling that no cluster after the first has */
-    mux_intern asked;     /* a schema asks the same again and again */
-    mux_bdds answers;
-    bool failed; /* for lack of memory */
+    mux_map answers;      /* many states of a schema ask the same */
+    bool failed;          /* for lack of memory */
 } mux_stepper;
 
 void mux_stepper_init(mux_stepper *stepper, const mux_nta *nta, mux_place place);

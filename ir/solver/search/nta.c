@@ -62,57 +62,57 @@ static void place_variables(mux_nta *nta, const mux_state_id *order) {
     }
 }
 
-/* A subtree's proof may lean on a detour only if where that ends has been shown already. */
-static mux_bdd show_descent(const mux_nta *nta, mux_state_id down) {
-    mux_bdd shown = made(nta, down, true);
+/* A subtree's proof may use a detour only if the state in which it ends is already proved. */
+static mux_bdd prove_descent(const mux_nta *nta, mux_state_id down) {
+    mux_bdd proved = made(nta, down, true);
     for (const mux_detour *d = first_detour(nta, down); d; d = next_detour(nta, d)) {
-        mux_bdd end = nta->shown[nta->wata->states.items[d->up].a];
-        shown = mux_bdd_and(nta->session, shown,
-                            mux_bdd_or(nta->session, made(nta, detour_demand(nta, d), true), end));
+        mux_bdd end = nta->proved[nta->wata->states.items[d->up].a];
+        proved = mux_bdd_and(nta->session, proved,
+                             mux_bdd_or(nta->session, made(nta, detour_demand(nta, d), true), end));
     }
-    return shown;
+    return proved;
 }
 
-static mux_bdd show(const mux_nta *nta, mux_state_id id) {
+static mux_bdd proof_of(const mux_nta *nta, mux_state_id id) {
     const mux_state *state = &nta->wata->states.items[id];
     if (is_test(state))
         return mux_letters_passing(&nta->alphabet, state->formula, state->negated);
     if (mux_state_moves(state))
-        return mux_state_descends(state) ? show_descent(nta, id) : own(nta, id, false);
+        return mux_state_descends(state) ? prove_descent(nta, id) : own(nta, id, false);
     if (state->transition == MUX_GO_TRUE)
         return !state->negated;
     return (state->transition == MUX_GO_AND ? mux_bdd_and : mux_bdd_or)(
-        nta->session, nta->shown[state->a], nta->shown[state->b]);
+        nta->session, nta->proved[state->a], nta->proved[state->b]);
 }
 
-/* Circles that never leave the node are solved here, by plain iteration. */
-static void show_component(mux_nta *nta, mux_component component) {
+/* Cycles that never leave the node are solved here, by iteration. */
+static void prove_component(mux_nta *nta, mux_component component) {
     mux_state_id end = component.first + component.count;
     for (mux_state_id id = component.first; id < end; id++)
-        nta->shown[id] = component.accepting;
+        nta->proved[id] = component.accepting;
     for (bool changed = true; changed && !mux_bdd_failed(nta->session);) {
         changed = false;
         for (mux_state_id id = component.first; id < end; id++) {
             size_t mark = mux_bdd_mark(nta->session);
-            mux_bdd shown = show(nta, id);
-            changed |= component.recursive && shown != nta->shown[id];
-            mux_bdd_store(&nta->shown[id], shown);
+            mux_bdd proved = proof_of(nta, id);
+            changed |= component.recursive && proved != nta->proved[id];
+            mux_bdd_store(&nta->proved[id], proved);
             mux_bdd_release(nta->session, mark);
         }
     }
 }
 
-/* The target of a move down holds, and does without the detours that are barred. */
+/* The target of a move down holds, without the detours that the parent has barred. */
 static mux_bdd descent_rule(const mux_nta *nta, mux_state_id down) {
     mux_bdd_session *session = nta->session;
-    mux_bdd target = nta->shown[nta->wata->states.items[down].a];
+    mux_bdd target = nta->proved[nta->wata->states.items[down].a];
     for (const mux_detour *d = first_detour(nta, down); d; d = next_detour(nta, d))
         target = mux_bdd_if(session, own(nta, detour_demand(nta, d), true),
                             mux_bdd_restrict(session, target, own(nta, d->up, true)), target);
     return mux_bdd_implies(session, own(nta, down, true), target);
 }
 
-/* The moves up that lead nowhere from this place: <move> must be done without, [move] need not. */
+/* Fixes the moves up that lead nowhere from this place: <move> is false there, and [move] true. */
 static mux_bdd dead_ends(const mux_nta *nta, const mux_state_id *order, mux_place place) {
     mux_bdd cube = MUX_BDD_TRUE;
     for (size_t i = nta->wata->states.count; i--;) {
@@ -132,14 +132,14 @@ static bool add_rules(mux_nta *nta, const mux_state_id *order, mux_place place) 
     if (!MUX_RESERVE(*rules, wata->states.count + 1))
         return false;
     if (place == MUX_ROOT)
-        rules->items[rules->count++] = nta->shown[wata->initial.items[0]];
+        rules->items[rules->count++] = nta->proved[wata->initial.items[0]];
     for (const mux_state_id *id = order; id < order + wata->states.count; id++) {
         const mux_state *state = &wata->states.items[*id];
         if (mux_state_descends(state) && side_of(state) == place)
             rules->items[rules->count++] = descent_rule(nta, *id);
         else if (mux_state_moves(state) && !mux_state_descends(state))
             rules->items[rules->count++] =
-                mux_bdd_or(session, made(nta, *id, true), nta->shown[state->a]);
+                mux_bdd_or(session, made(nta, *id, true), nta->proved[state->a]);
     }
     for (size_t i = 0; i < rules->count; i++)
         rules->items[i] = mux_bdd_restrict(session, rules->items[i], fixed);
@@ -179,7 +179,7 @@ static bool build_in_order(mux_nta *nta, const mux_state_id *order, size_t most_
     if (!nta->session || !mux_alphabet_build(&nta->alphabet, nta->session, error))
         return false;
     for (size_t i = 0; i < nta->wata->components.count; i++)
-        show_component(nta, nta->wata->components.items[i]);
+        prove_component(nta, nta->wata->components.items[i]);
     describe_sides(nta, order);
     for (mux_place place = 0; place < MUX_PLACE_COUNT; place++)
         if (!add_rules(nta, order, place))
@@ -193,11 +193,11 @@ bool mux_nta_build(const mux_wata *wata, mux_regulars *pool, mux_view view, mux_
     mux_alphabet_init(&nta->alphabet, wata->logic, pool, view);
     if (!mux_find_detours(wata, &nta->detours))
         return mux_fail_memory(error);
-    nta->shown = calloc(wata->states.count, sizeof *nta->shown);
+    nta->proved = calloc(wata->states.count, sizeof *nta->proved);
     nta->demands = calloc(wata->states.count + nta->detours.count, sizeof *nta->demands);
     mux_state_id *order = mux_order_states(wata, ordering);
-    bool ok = nta->shown && nta->demands && order ? build_in_order(nta, order, most_bytes, error)
-                                                  : mux_fail_memory(error);
+    bool ok = nta->proved && nta->demands && order ? build_in_order(nta, order, most_bytes, error)
+                                                   : mux_fail_memory(error);
     free(order);
     return ok;
 }
@@ -207,7 +207,7 @@ void mux_nta_free(mux_nta *nta) {
     mux_alphabet_free(&nta->alphabet);
     for (mux_place place = 0; place < MUX_PLACE_COUNT; place++)
         free(nta->rules[place].items);
-    free(nta->shown);
+    free(nta->proved);
     free(nta->demands);
     free(nta->detours.items);
     *nta = (mux_nta){0};

@@ -1,12 +1,12 @@
-/* A 2WATA as a one-way tree automaton, in decision diagrams.
+/* A 2WATA as a one-way nondeterministic tree automaton (NTA), in decision diagrams.
  *
- * Its state is what a node's binary parent demands of the subtree, one variable a demand:
+ * Its state is a set of demands that a node's binary parent makes of the node's subtree:
  *   - for a state that moves down, that its target holds at this node;
- *   - for a state that moves up, that the subtree does without it;
- *   - for a detour (detours.h), that the first of these is shown without the second.
- * The last kind is the paper's annotation, and exists only where runs can go round in circles. A
- * subtree that meets some demands meets any fewer, so no strategy need be guessed: a node's rules
- * only say that its own demands follow from its letter and from those that it passes on.
+ *   - for a state that moves up, that the subtree does not rely on it;
+ *   - for a detour (detours.h), that its move down is proved without its move up.
+ * The last kind is the annotation of Calvanese et al., and exists only where runs can be cyclic. A
+ * subtree that meets some demands also meets fewer, so no strategy need be guessed: a node's rules
+ * only say that its own demands follow from its letter and from the demands that it passes on.
  *
  * Each demand has two adjacent variables: first as made of the node, then as made by it. */
 #pragma once
@@ -40,7 +40,7 @@ typedef struct mux_nta {
     mux_bdd_substitution *as_made;   /* from the first variable of each demand to the second, */
     mux_bdd_substitution *as_met;    /* and back */
 
-    mux_bdd *shown;    /* for each state: its letter and the demands show that it holds at a node */
+    mux_bdd *proved;   /* by state: the letters and demands that prove it at a node */
     uint32_t *demands; /* for each state that moves, and then for each detour */
     mux_detours detours;
 } mux_nta;

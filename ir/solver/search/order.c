@@ -10,7 +10,7 @@ typedef struct placer {
 
     uint32_t *first_use, *next_use; /* by state, and by edge: the edges from other components */
     uint32_t *waiting, *heights;    /* by component: its edges to states not yet placed */
-    mux_state_id *wanted;           /* tests that are all that some half-built state waits for */
+    mux_state_id *wanted;           /* tests that some half-placed state is waiting for */
     uint32_t wanted_count;
 } placer;
 
@@ -88,6 +88,8 @@ static uint32_t list_depth_first(const placer *p, mux_state_id *stack, bool *see
     return count;
 }
 
+/* A topological order. It prefers a state whose operands are placed, then a test that one waits
+ * for, and only then the next leaf in depth-first order. */
 static void place_as_built(placer *p, mux_arena *arena) {
     size_t size = p->wata->states.count;
     p->first_use = MUX_NEW(arena, uint32_t, size);
@@ -101,11 +103,11 @@ static void place_as_built(placer *p, mux_arena *arena) {
         return;
     find_uses(p);
     uint32_t seed_count = list_depth_first(p, p->wanted, seen, seeds);
-    for (uint32_t done = 0, granted = 0, seed = 0; done < p->count || seed < seed_count;) {
+    for (uint32_t done = 0, served = 0, seed = 0; done < p->count || seed < seed_count;) {
         if (done < p->count)
             place_users(p, p->order[done++]);
-        else if (granted < p->wanted_count)
-            place(p, p->wanted[granted++]);
+        else if (served < p->wanted_count)
+            place(p, p->wanted[served++]);
         else if (!p->heights[p->states[seeds[seed++]].component])
             place_component(p, p->states[seeds[seed - 1]].component);
     }

@@ -1,4 +1,4 @@
-/* The order of the variables, on which the size of every decision diagram hangs. No one order suits
+/* The order of the variables, which decides the size of every decision diagram. No one order suits
  * all queries, so the solver tries these in turn. In each, a state lies next to its dual. */
 #pragma once
 

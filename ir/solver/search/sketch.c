@@ -1,5 +1,5 @@
-/* Reads a tree off the layers of a search, from the root down. Each node takes the way that asks
- * for the earliest layers, and then demands as little of its subtrees as it can. */
+/* Reads a tree off the layers of a search, from the root down. Each node takes the candidate that
+ * needs the earliest layers, and then demands as little of its subtrees as it can. */
 #include "ir/solver/search/emptiness.h"
 
 /* A subtree still to be made: it first became possible in `round`. */
@@ -9,20 +9,20 @@ typedef struct task {
     mux_bdd demands;
 } task;
 
-typedef struct way {
+typedef struct candidate {
     const mux_node_class *node_class;
     uint32_t next;
     bool prefixed;
     mux_layer below[MUX_SIDE_COUNT];
     mux_bdd options; /* letters and demands made; a slot */
-} way;
+} candidate;
 
 static const mux_layers *layers_of(const mux_search *search, mux_place side, uint32_t state) {
     return &search->histories[side][state].layers;
 }
 
-/* Siblings count before children, or a node could be mere filler. */
-static bool is_plainer(const way *a, const way *b) {
+/* Few later siblings matter more than few children: otherwise a node might be mere filler. */
+static bool is_simpler(const candidate *a, const candidate *b) {
     if (!b->node_class)
         return true;
     uint32_t ours[] = {a->below[MUX_NEXT_SIBLING].round, a->prefixed,
@@ -35,7 +35,7 @@ static bool is_plainer(const way *a, const way *b) {
     return a->node_class->kind < b->node_class->kind;
 }
 
-static void prefer_no_prefix(const mux_alphabet *alphabet, way *tried) {
+static void prefer_no_prefix(const mux_alphabet *alphabet, candidate *tried) {
     bool exact;
     mux_bdd plain =
         mux_bdd_and(alphabet->session, tried->options,
@@ -45,13 +45,13 @@ static void prefer_no_prefix(const mux_alphabet *alphabet, way *tried) {
         tried->options = plain;
 }
 
-static void try_class(const mux_search *search, uint32_t round, way tried, way *best) {
+static void try_class(const mux_search *search, uint32_t round, candidate tried, candidate *best) {
     mux_bdd_session *session = search->nta->session;
     const mux_layers *layers = layers_of(search, MUX_FIRST_CHILD, tried.node_class->content);
     size_t mark = mux_bdd_mark(session);
     for (size_t i = 0; i < layers->count && layers->items[i].round < round; i++) {
         tried.below[MUX_FIRST_CHILD] = layers->items[i];
-        if (!is_plainer(&tried, best))
+        if (!is_simpler(&tried, best))
             break;
         mux_bdd named = mux_bdd_and(session, tried.options, tried.node_class->letters);
         mux_bdd options = mux_bdd_and(session, named, layers->items[i].met);
@@ -65,7 +65,7 @@ static void try_class(const mux_search *search, uint32_t round, way tried, way *
     mux_bdd_release(session, mark);
 }
 
-static void try_edge(mux_search *search, task t, mux_schema_edge edge, way *best) {
+static void try_edge(mux_search *search, task t, mux_schema_edge edge, candidate *best) {
     const mux_universe *universe = search->universe;
     mux_bdd_session *session = search->nta->session;
     mux_stepper *stepper = &search->steppers[t.place];
@@ -77,7 +77,7 @@ static void try_edge(mux_search *search, task t, mux_schema_edge edge, way *best
     size_t mark = mux_bdd_mark(session);
     mux_bdd options = mux_ways_to_meet(stepper, t.demands, nodes);
     mux_index_range members = universe->choices.items[edge.choice];
-    way tried = {.next = edge.next};
+    candidate tried = {.next = edge.next};
     for (size_t i = 0; i < layers->count && tried.options == MUX_BDD_FALSE; i++) {
         tried.below[MUX_NEXT_SIBLING] = layers->items[i];
         tried.options = mux_bdd_and(session, options, layers->items[i].met);
@@ -90,8 +90,8 @@ static void try_edge(mux_search *search, task t, mux_schema_edge edge, way *best
     mux_bdd_release(session, mark);
 }
 
-static way best_way(mux_search *search, task t) {
-    way best = {0};
+static candidate best_candidate(mux_search *search, task t) {
+    candidate best = {0};
     mux_index_range edges = search->universe->states.items[t.state].edges;
     for (uint32_t i = edges.first; i < edges.first + edges.count; i++)
         try_edge(search, t, search->universe->edges.items[i], &best);
@@ -112,7 +112,7 @@ static bool add_node(mux_search *search, task t, task_stack *tasks, mux_sketch *
                      mux_error *error) {
     const mux_nta *nta = search->nta;
     mux_bdd_session *session = nta->session;
-    way best = best_way(search, t);
+    candidate best = best_candidate(search, t);
     if (!best.node_class)
         return mux_bdd_check(session, error) && mux_fail_memory(error);
     mux_bdd made =

@@ -2,11 +2,11 @@
 
 #include "ir/solver/alphabet/declared.h"
 
-/* A state: a point in a list of children. The letters say what may come, and are false for what
- * may not, or is not in the view. */
+/* A state: a point in a list of children. Each set of letters says what may come, and is false if
+ * nothing of that kind may, or the view lacks it. `comments` includes processing instructions. */
 typedef struct position {
     uint32_t elements; /* the schema's state */
-    mux_bdd attributes, text, remarks;
+    mux_bdd attributes, text, comments;
     uint32_t flags;
     uint32_t group;        /* its number in `groups` plus 1, or 0 */
     uint32_t seen, passed; /* the counted members that have come; how many others are behind */
@@ -49,7 +49,7 @@ typedef struct builder {
     mux_arena arena;
     mux_bdd undeclared; /* the letters that a wildcard may admit */
     uint32_t groups_met, first_leaf_choice;
-    mux_bdd text[MUX_TEXT_VALUE + 1], remarks;
+    mux_bdd text[MUX_TEXT_VALUE + 1], comments;
     bool failed;
 } builder;
 
@@ -83,9 +83,9 @@ static mux_bdd real_letters(const builder *b, uint32_t kinds, mux_bdd letters) {
 }
 
 static position start_of_content(const builder *b, const mux_element_type *type) {
-    position at = {type->content, .text = b->text[type->text], .remarks = b->remarks};
+    position at = {type->content, .text = b->text[type->text], .comments = b->comments};
     if (type->text == MUX_TEXT_NONE && mux_is_dtd_type(type))
-        at.remarks = MUX_BDD_FALSE;
+        at.comments = MUX_BDD_FALSE;
     if (!(b->alphabet->view & MUX_ATTRIBUTE))
         return at;
     at.attributes = real_letters(b, MUX_ATTRIBUTE, mux_letters_of_attributes(b->alphabet, type));
@@ -255,7 +255,7 @@ static void add_content_edges(builder *b, position at) {
     position next = at;
     next.attributes = MUX_BDD_FALSE;
     next.flags &= NEEDS_ELEMENT;
-    add_leaf_edge(b, MUX_COMMENT | MUX_INSTRUCTION, at.remarks, next);
+    add_leaf_edge(b, MUX_COMMENT | MUX_INSTRUCTION, at.comments, next);
     next.flags |= AFTER_TEXT;
     if (!(at.flags & AFTER_TEXT))
         add_leaf_edge(b, MUX_TEXT, at.text, next);
@@ -294,7 +294,7 @@ static void add_classes(builder *b) {
     b->undeclared = undeclared_letters(b);
     b->text[MUX_TEXT_VALUE] = real_letters(b, MUX_TEXT, MUX_BDD_TRUE);
     b->text[MUX_TEXT_SPACE] = real_letters(b, MUX_TEXT, mux_blank_letters(b->alphabet, false));
-    b->remarks = real_letters(b, MUX_COMMENT | MUX_INSTRUCTION, MUX_BDD_TRUE);
+    b->comments = real_letters(b, MUX_COMMENT | MUX_INSTRUCTION, MUX_BDD_TRUE);
     mux_bdd uris = mux_declared_uris(b->alphabet, b->schema);
     mux_bdd names = MUX_BDD_FALSE;
     for (size_t i = 0; i < b->schema->type_count; i++) {
@@ -313,7 +313,8 @@ static void add_classes(builder *b) {
 
 static void add_states(builder *b) {
     mux_universe *universe = b->universe;
-    universe->start = state_at(b, (position){.elements = b->schema->start, .remarks = b->remarks});
+    universe->start =
+        state_at(b, (position){.elements = b->schema->start, .comments = b->comments});
     uint32_t document = add_choice(b, MUX_DOCUMENT, MUX_BDD_TRUE, universe->start);
     b->first_leaf_choice = document + 1;
     for (size_t state = 0; state < b->positions.keys.count && !b->failed; state++) {

@@ -1,6 +1,7 @@
-/* The documents that a question ranges over, as an explicit automaton like a schema's (schema.h),
- * but on all the nodes of a view, and with sets of letters for labels. It holds what makes a tree
- * XML: one root element, attributes first, leaves without children, no two texts in a row. */
+/* The universe: the documents that a question ranges over. It is an explicit automaton like a
+ * schema's (schema.h), but on all the nodes of a view, and with sets of letters for labels. It also
+ * has the rules of XML: one root element, attributes first, childless leaves, no two texts in a
+ * row. */
 #pragma once
 
 #include "ir/schema/schema.h"

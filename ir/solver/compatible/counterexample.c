@@ -1,19 +1,19 @@
-/* The way to a point says which elements stand before and around it. All the rest of the document
- * is the smallest that the old schema allows. */
+/* The path by which the walk reached a point says which elements stand before and around it. All
+ * the rest of the document is the smallest that the old schema allows. */
 #include "ir/solver/compatible/comparison.h"
 
 enum {
     MOST_TRIES = 300,
     MOST_NODES = 100000,
     MOST_DEPTH = 200,
-    AWKWARD = 50 /* in elements: the cost of a reference, a cast or a name that must be made up */
+    PENALTY = 50 /* in elements: the cost of a reference, a cast or a name that must be made up */
 };
 
-#define ENDLESS ((uint64_t)1 << 60)
+#define INFINITE_COST ((uint64_t)1 << 60)
 
 static uint32_t cheapest(const comparison *c, mux_choice choice, uint64_t *cost) {
     uint32_t best = MUX_NONE;
-    *cost = ENDLESS;
+    *cost = INFINITE_COST;
     for (size_t i = 0; i < choice.count; i++) {
         uint64_t own = c->costs[c->old->state_count + choice.types[i]];
         if (own < *cost) {
@@ -25,16 +25,16 @@ static uint32_t cheapest(const comparison *c, mux_choice choice, uint64_t *cost)
 }
 
 static uint64_t add_costs(uint64_t a, uint64_t b) {
-    return a + b < ENDLESS ? a + b : ENDLESS;
+    return a + b < INFINITE_COST ? a + b : INFINITE_COST;
 }
 
 static uint64_t cost_of_type(const comparison *c, uint32_t number) {
     const mux_element_type *type = &c->old->types[number];
-    uint64_t cost = add_costs(c->costs[type->content], mux_is_wildcard(type) ? AWKWARD : 1), member;
+    uint64_t cost = add_costs(c->costs[type->content], mux_is_wildcard(type) ? PENALTY : 1), member;
     for (const mux_attribute_use *a = type->attributes;
          a < type->attributes + type->attribute_count; a++)
         if (a->required && (a->value.kind == MUX_VALUE_IDREF || a->name.uri.size))
-            cost = add_costs(cost, AWKWARD);
+            cost = add_costs(cost, PENALTY);
     for (size_t i = 0; i < type->all.count && !type->all.may_be_empty; i++) {
         cheapest(c, type->all.members[i].choice, &member);
         cost = add_costs(cost, type->all.members[i].required ? member : 0);
@@ -46,7 +46,7 @@ static uint64_t cost_of_type(const comparison *c, uint32_t number) {
 static const mux_schema_edge *cheapest_edge(const comparison *c, uint32_t state, uint64_t *cost) {
     const mux_schema_state *q = &c->old->states[state];
     const mux_schema_edge *best = NULL;
-    *cost = q->final ? 0 : ENDLESS;
+    *cost = q->final ? 0 : INFINITE_COST;
     for (size_t i = 0; !q->final && i < q->edge_count; i++) {
         uint64_t first;
         cheapest(c, c->old->choices[q->edges[i].choice], &first);
@@ -58,12 +58,12 @@ static const mux_schema_edge *cheapest_edge(const comparison *c, uint32_t state,
     return best;
 }
 
-/* Those of the states, then those of the types. */
+/* The size of the smallest sequence of each state, then of the smallest element of each type. */
 static bool find_costs(comparison *c) {
     size_t states = c->old->state_count, count = states + c->old->type_count;
     c->costs = malloc(count * sizeof *c->costs);
     for (size_t i = 0; c->costs && i < count; i++)
-        c->costs[i] = ENDLESS;
+        c->costs[i] = INFINITE_COST;
     for (bool changed = c->costs; changed;) {
         changed = false;
         for (size_t i = count; i--;) {
@@ -166,16 +166,16 @@ static void add_with_attributes(builder *b, mux_example_node *parent, uint32_t t
     }
 }
 
-/* Equal twins break most keys. Returns the state after them. */
-static uint32_t add_twins(builder *b, mux_example_node *element, uint32_t state) {
+/* Adds each kind of child twice over, which breaks most keys. Returns the state after them. */
+static uint32_t add_duplicates(builder *b, mux_example_node *element, uint32_t state) {
     const mux_schema *old = b->c->old;
-    for (size_t edge = 0, steps = 0; edge < old->states[state].edge_count && steps < AWKWARD;
+    for (size_t edge = 0, steps = 0; edge < old->states[state].edge_count && steps < PENALTY;
          steps++) {
         uint64_t cost;
         uint32_t type = cheapest(b->c, old->choices[old->states[state].edges[edge].choice], &cost);
         uint32_t before = state;
-        for (int twin = 0; twin < 2 && type != MUX_NONE && state_after(b, state, type) != MUX_NONE;
-             twin++) {
+        for (int copy = 0; copy < 2 && type != MUX_NONE && state_after(b, state, type) != MUX_NONE;
+             copy++) {
             add_with_attributes(b, element, type);
             state = state_after(b, state, type);
         }
@@ -184,14 +184,12 @@ static uint32_t add_twins(builder *b, mux_example_node *element, uint32_t state)
     return state;
 }
 
-static void add_flaw(builder *b, mux_example_node *node, flaw found) {
+static void add_difference(builder *b, mux_example_node *node, difference found) {
     mux_str value = found.value;
     if (found.attribute.kinds && !value.data)
         value = mux_example_sample(&b->example, found.type);
     if (found.is_declaration) {
-        mux_str name = found.attribute.name;
-        size_t skipped = name.size < sizeof "xmlns" ? name.size : sizeof "xmlns";
-        mux_example_bind(&b->example, node, (mux_str){name.data + skipped, name.size - skipped},
+        mux_example_bind(&b->example, node, mux_declared_prefix(found.attribute.name),
                          value.size ? value : mux_str_of("urn:example"));
     } else if (found.attribute.kinds) {
         mux_example_add_attribute(&b->example, node, found.attribute, value)->datatype = found.type;
@@ -200,24 +198,25 @@ static void add_flaw(builder *b, mux_example_node *node, flaw found) {
     }
 }
 
-/* Returns the state after it. */
-static uint32_t add_child(builder *b, mux_example_node *parent, child at, flaw found) {
+/* Adds the child that differs, and returns the state after it. */
+static uint32_t add_child(builder *b, mux_example_node *parent, child at, difference found) {
     if (at.type == MUX_NONE)
         return at.next;
     mux_example_node *node = add_element(b, parent, at.type, at.name);
     uint32_t content = node->type->content;
     finish(b, node,
-           found.has_twins && !node->type->all.count ? add_twins(b, node, content) : content);
-    add_flaw(b, node, found);
+           found.has_duplicates && !node->type->all.count ? add_duplicates(b, node, content)
+                                                          : content);
+    add_difference(b, node, found);
     uint32_t again = found.is_twice ? state_after(b, at.next, at.type) : MUX_NONE;
     if (again != MUX_NONE)
-        add_flaw(b, add_smallest(b, parent, at.type, at.name), found);
+        add_difference(b, add_smallest(b, parent, at.type, at.name), found);
     return again == MUX_NONE ? at.next : again;
 }
 
-static void build(builder *b, child at, flaw found) {
+static void build(builder *b, child at, difference found) {
     const arrival *arrivals = b->c->arrivals.items;
-    mux_words way = {0};
+    mux_numbers way = {0};
     for (uint32_t point_number = at.point; point_number;
          point_number = arrivals[point_number].by.point)
         mux_regular_push(&b->c->pool, &way, point_number);
@@ -240,7 +239,7 @@ static void build(builder *b, child at, flaw found) {
     if (b->example.failed || b->is_too_large)
         return;
     mux_example_complete(&b->example);
-    if (!found.has_twins)
+    if (!found.has_duplicates)
         mux_example_separate_keys(&b->example, &(mux_alphabet){.pool = &b->c->pool});
     mux_example_declare(&b->example);
 }
@@ -258,7 +257,7 @@ void mux_note_doubt(comparison *c, child at, const char *what) {
              what, MUX_STR_ARG(name));
 }
 
-void mux_try_breach(comparison *c, child at, flaw found) {
+void mux_try_counterexample(comparison *c, child at, difference found) {
     bool is_first = !c->solution->reason.code;
     mux_note_doubt(c, at, found.what);
     c->pool.failed |= !c->costs && !find_costs(c);
