@@ -94,6 +94,8 @@ LINKS = "<!ELEMENT r (e*)> <!ELEMENT e EMPTY> <!ATTLIST e k {} #IMPLIED>"
      element(LEAVES.format('default="2"'), OWN_VALUE), "unknown", "unknown"),
     (element(DIGITS.format("token"), UNIQUE), element(DIGITS.format("double"), UNIQUE),
      "unknown", "unknown"),
+    (element(LEAVES.format(""), KEY.replace("@n", ".")),
+     element(LEAVES.format('nillable="1"'), KEY.replace("@n", ".")), "unknown", "unknown"),
     (UNION.format("NCName"), UNION.format("IDREF"), "unknown", "yes"),
     (LINKS.format("IDREF"), LINKS.format("IDREF").replace("#IMPLIED", '"x"'), "unknown", "yes"),
     (LINKS.format("CDATA").replace("#IMPLIED", '#FIXED "x"'),
