@@ -1,3 +1,4 @@
+/* Parses a page with libxml2, and copies the shape of that tree into ours. */
 #include <libxml/HTMLparser.h>
 #include <libxml/SAX2.h>
 #include <limits.h>
@@ -5,22 +6,33 @@
 #include "runtime/html/html.h"
 #include "runtime/xml/libxml/guard.h"
 
+/* Before 2.13, libxml2 reports a limit as an internal error. */
+static bool is_limit(int code) {
+#if LIBXML_VERSION >= 21300
+    if (code == XML_ERR_RESOURCE_LIMIT)
+        return true;
+#endif
+    return code == XML_ERR_INTERNAL_ERROR;
+}
+
+/* Bad markup is no error in HTML. Only those errors count that lose a part of the page. */
+static void note_code(int code, mux_error *first) {
+    if (code == XML_ERR_NO_MEMORY)
+        mux_fail_memory(first);
+    else if (!first->code && is_limit(code))
+        mux_fail(first, MUX_ERROR_LIMIT, "the page is deeper or larger than this libxml2 reads");
+}
+
 typedef struct parsing {
     mux_libxml_guard guard; /* first, so that its handler can find the rest */
     mux_error error;
 } parsing;
 
-/* Any markup means something. What counts is only that the parser has stopped short of the end. */
 static void note_error(mux_libxml_guard *guard, const xmlError *error) {
-    mux_error *first = &((parsing *)guard)->error;
-    if (error->code == XML_ERR_NO_MEMORY || !error->message)
-        mux_fail_memory(first);
-    else if (!first->code &&
-             (strstr(error->message, "Excessive depth") || strstr(error->message, "huge")))
-        mux_fail(first, MUX_ERROR_LIMIT, "the page is deeper or larger than this libxml2 reads");
+    note_code(error->code, &((parsing *)guard)->error);
 }
 
-/* A node's own `line` has 16 bits. */
+/* Keeps an element's line in `_private`, since xmlNode's own `line` has only 16 bits. */
 static void start_element(void *context, const xmlChar *name, const xmlChar **attributes) {
     htmlParserCtxt *parser = context;
     xmlSAX2StartElement(parser, name, attributes);
@@ -39,6 +51,8 @@ static xmlDoc *parse(mux_str text, mux_error *error) {
             htmlCtxtReadMemory(parser, text.data, (int)text.size, NULL, "UTF-8",
                                HTML_PARSE_RECOVER | HTML_PARSE_NONET | HTML_PARSE_NODEFDTD |
                                    HTML_PARSE_COMPACT | HTML_PARSE_IGNORE_ENC | XML_PARSE_HUGE);
+        /* Some versions call the handler only for the first 100 errors. */
+        note_code(parser->errNo, &run.error);
         htmlFreeParserCtxt(parser);
     }
     mux_libxml_guard_end(&run.guard);
@@ -49,8 +63,7 @@ static xmlDoc *parse(mux_str text, mux_error *error) {
     if (!run.error.code)
         return document;
     xmlFreeDoc(document);
-    if (error)
-        *error = run.error;
+    mux_pass_on(&run.error, error);
     return NULL;
 }
 
@@ -93,7 +106,7 @@ static bool is_text(const xmlNode *node) {
     return node && mux_html_label(node).kind == MUX_TEXT;
 }
 
-/* Returns the last node that it has taken: a run of text may be several. */
+/* Adjacent text nodes become one, as in XPath. Returns the last node that was copied. */
 static const xmlNode *copy_leaf(copier *to, const xmlNode *node) {
     bool is_open = open_node(to, node);
     for (; is_text(node); node = node->next) {
@@ -143,7 +156,7 @@ bool mux_html_load(mux_str bytes, const mux_load_options *options, mux_storage *
     storage->html = (struct mux_loader_state){page, free_page};
     storage->loader = "html";
     mux_buffer *text = &storage->rewritten;
-    *text = (mux_buffer){.data = text->data, .capacity = text->capacity};
+    mux_buffer_clear(text);
     mux_html_decode(bytes, text, &storage->notices);
     if (!page || text->failed)
         return mux_fail_memory(error);
@@ -152,7 +165,7 @@ bool mux_html_load(mux_str bytes, const mux_load_options *options, mux_storage *
     page->document = parse(mux_buffer_str(text), error);
     if (!page->document)
         return false;
-    text->size = 0;
+    text->size = 0; /* libxml2 has its own copy; the buffer now collects the character data */
     mux_tree_restart(&storage->builder);
     copier to = {page, &storage->builder, text, options->view | MUX_VIEW_BASE};
     copy_tree(&to, (const xmlNode *)page->document);

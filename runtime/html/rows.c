@@ -82,11 +82,8 @@ static bool load_as_xml_if_it_is(mux_str text, const mux_load_options *options,
     if (mux_xml_load(text, &as_xml, storage, &fault))
         return true;
     storage->notices.size = 0;
-    if (fault.code == MUX_ERROR_DOCUMENT)
-        return mux_html_load(text, options, storage, error);
-    if (error)
-        *error = fault;
-    return false;
+    return fault.code == MUX_ERROR_DOCUMENT ? mux_html_load(text, options, storage, error)
+                                            : mux_pass_on(&fault, error);
 }
 
 static void refuse_records(mux_stream *stream, mux_piece *piece) {

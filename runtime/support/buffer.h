@@ -24,6 +24,12 @@ static inline bool mux_buffer_reserve(mux_buffer *buffer, size_t extra) {
     return buffer->capacity - buffer->size >= extra || mux_buffer_grow(buffer, extra);
 }
 
+/* Empties the buffer and forgets a failure, but keeps the memory. */
+static inline void mux_buffer_clear(mux_buffer *buffer) {
+    buffer->size = 0;
+    buffer->failed = false;
+}
+
 static inline void mux_buffer_append(mux_buffer *buffer, const void *data, size_t size) {
     if (size && mux_buffer_reserve(buffer, size)) {
         memcpy(buffer->data + buffer->size, data, size);

@@ -37,6 +37,10 @@ def test_random_queries_agree_with_lxml(seed):
     '<HTML><META HTTP-EQUIV=content-type CONTENT="text/html; charset=ISO-8859-15"><P>Café €'
     .encode("iso-8859-15"),
     "<!-- a > b --><!doctype html><p>Café &euro;".encode("latin-1"),
+    "<html><meta charset=unicode><p>Café €".encode(),
+    "<html><meta name=description content='on charset=koi8-r'><p>Café €".encode(),
+    "<html><meta content='text/html;charset=cp1252' http-equiv=Content-Type><p>Café €"
+    .encode("cp1252"),
     "<?xml version='1.0'?><!DOCTYPE html><meta charset=utf-16><p>Café €".encode()])
 def test_encodings(page):
     assert run("muxq", "-t", "-x", "//p", stdin=page).out == "Café €\n"
@@ -45,6 +49,16 @@ def test_encodings(page):
 def test_a_bad_byte_is_told():
     done = run("muxq", "-t", "-x", "//p", stdin=b"<html><meta charset=utf-8>\n<p>a\xe9b")
     assert done.out == "a\ufffdb\n" and ":2:5: warning" in done.err
+
+
+def test_a_nul_does_not_end_the_page():
+    done = run("muxq", "-t", "-x", "//p", stdin=b"<html><p>a</p>\0<p>b\0c")
+    assert done.out == "a\nb\ufffdc\n" and ":1:15: warning" in done.err
+
+
+def test_words_of_the_page_are_not_taken_for_the_parsers():
+    page = "<html><huge><p id='Excessive depth'>a<p id='Excessive depth'>b"
+    assert run("muxq", "-t", "-x", "//p", stdin=page).out == "a\nb\n"
 
 
 def test_matches_print_as_html():
