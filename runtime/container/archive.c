@@ -3,6 +3,7 @@
  * Where the archive can seek, one cursor lists them and each is read through another, side by side.
  * Otherwise there is only the one, and a member keeps the container busy while it streams. A small
  * member is taken out at once, so that its cursor can go on. */
+#include <inttypes.h>
 #include <pthread.h>
 
 #include "runtime/container/cursor.h"
@@ -176,7 +177,10 @@ static mux_member *member_at_lister(archive *self, const char *path, bool is_lin
     mux_member *fresh = mux_member_new(&self->base, path, sizeof(member), error);
     if (!fresh)
         return NULL;
-    if (is_link)
+    if (!self->lister->path)
+        mux_fail(&fresh->obstacle, MUX_ERROR_DOCUMENT,
+                 "entry %" PRIu64 " has a name that cannot be decoded", self->lister->entries);
+    else if (is_link)
         mux_fail(&fresh->obstacle, MUX_OK, "%s is a link within an archive, and is not read",
                  fresh->origin.name);
     else if (self->shared.library.archive_entry_is_encrypted(self->lister->entry))
@@ -197,11 +201,12 @@ static mux_member *next(mux_container *container, mux_error *error) {
     archive *self = (archive *)container;
     const mux_libarchive *library = &self->shared.library;
     mux_archive_cursor *lister = self->lister;
-    for (const char *path; (path = mux_archive_cursor_next(lister));) {
-        path = without_leading_dots(path);
+    while (mux_archive_cursor_next(lister)) {
+        const char *path = lister->path ? without_leading_dots(lister->path) : "";
         mode_t type = library->archive_entry_filetype(lister->entry);
         bool is_link = type == AE_IFLNK || library->archive_entry_hardlink(lister->entry);
-        if ((type == AE_IFREG || is_link) && mux_container_chooses(container, path))
+        if ((type == AE_IFREG || is_link) &&
+            (!lister->path || mux_container_chooses(container, path)))
             return member_at_lister(self, path, is_link, error);
         if (!mux_budget_check(container->source.budget, error))
             return NULL;

@@ -9,16 +9,20 @@ enum {
     MOST_DEPTH = 16 /* an archive can hold itself */
 };
 
-/* Old tars have no magic number, but each header has a checksum. No XML or JSON has its NULs. */
+/* Old tars have no magic number, but each header has a checksum: the sum of its bytes, with blanks
+ * in place of the checksum. Some writers take the bytes as signed. */
 static bool is_tar_header(mux_str head) {
     if (head.size < TAR_BLOCK || !head.data[0] || !memchr(head.data, 0, TAR_BLOCK))
         return false;
     char digits[TAR_CHECKSUM_SIZE + 1] = "";
     memcpy(digits, head.data + TAR_CHECKSUM_AT, TAR_CHECKSUM_SIZE);
-    unsigned long sum = 0;
-    for (size_t i = 0; i < TAR_BLOCK; i++)
-        sum += i - TAR_CHECKSUM_AT < TAR_CHECKSUM_SIZE ? ' ' : (unsigned char)head.data[i];
-    return strtoul(digits, NULL, 8) == sum;
+    long stored = strtol(digits, NULL, 8), sum = 0, high_bytes = 0;
+    for (size_t i = 0; i < TAR_BLOCK; i++) {
+        int byte = i - TAR_CHECKSUM_AT < TAR_CHECKSUM_SIZE ? ' ' : (unsigned char)head.data[i];
+        sum += byte;
+        high_bytes += byte >> 7;
+    }
+    return stored == sum || (stored > 0 && stored == sum - 256 * high_bytes);
 }
 
 static bool may_be_text(mux_str head) {
@@ -28,8 +32,10 @@ static bool may_be_text(mux_str head) {
     return false;
 }
 
-static bool starts_with(mux_str head, const char *magic) {
-    return head.size >= strlen(magic) && memcmp(head.data, magic, strlen(magic)) == 0;
+/* A member, the end of an empty zip, or either marker of a split zip that has only one part. */
+static bool is_zip_header(mux_str head) {
+    return head.size >= 4 &&
+           mux_str_is_among((mux_str){head.data, 4}, mux_str_of("PK\3\4|PK\5\6|PK\7\10|PK00"));
 }
 
 /* A failure to read stays with the source, for whoever reads on. */
@@ -38,7 +44,7 @@ static const mux_container_kind *kind_of(mux_source *source) {
         return &mux_folder_kind;
     for (size_t least = 0; mux_source_fill(source, least, TAR_BLOCK, NULL);) {
         mux_str head = source->window;
-        if (starts_with(head, "PK\3\4") || starts_with(head, "PK\5\6"))
+        if (is_zip_header(head))
             return &mux_zip_kind;
         if (head.size >= TAR_BLOCK || source->at_end || may_be_text(head))
             return is_tar_header(head) ? &mux_tar_kind : NULL;

@@ -10,15 +10,23 @@ enum {
     /* The record that ends a zip, before its comment. */
     END_SIZE = 22,
     END_COUNT_AT = 10,
+    END_DIRECTORY_SIZE_AT = 12,
+    END_DIRECTORY_AT = 16,
     END_COMMENT_SIZE_AT = 20,
-    END_REACH = END_SIZE + UINT16_MAX
+    END_REACH = END_SIZE + UINT16_MAX,
+    LIBRARY_REACH = 16000,  /* libarchive looks for it only about so far from the end */
+    ZIP64_LOCATOR_SIZE = 20 /* in Zip64, this precedes it */
 };
 
 static unsigned two_bytes_at(const char *at) {
     return (unsigned char)at[0] | (unsigned)(unsigned char)at[1] << 8;
 }
 
-/* NULL if the bytes do not end with that record and its comment, but for some padding. */
+static uint32_t four_bytes_at(const char *at) {
+    return two_bytes_at(at) | two_bytes_at(at + 2) << 16;
+}
+
+/* The end record, or NULL. `*padding` is the number of bytes after its comment. */
 static const char *find_end_of_zip(mux_str bytes, size_t *padding) {
     for (size_t back = END_SIZE; back <= bytes.size && back <= END_REACH; back++) {
         const char *record = bytes.data + bytes.size - back;
@@ -37,7 +45,8 @@ bool mux_archive_start(mux_archive *archive, mux_error *error) {
     archive->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     const char *end =
         source->is_stable && archive->is_zip ? find_end_of_zip(source->window, &padding) : NULL;
-    bool has_directory = end && end != source->window.data && !padding;
+    bool has_directory = end && end != source->window.data && !padding &&
+                         two_bytes_at(end + END_COMMENT_SIZE_AT) < LIBRARY_REACH;
     archive->can_seek = source->is_stable && (!archive->is_zip || has_directory);
     return mux_load_libarchive(&archive->library, error);
 }
@@ -177,7 +186,18 @@ static bool check_end_of_tar(mux_archive_cursor *self) {
     return zeros >= TAR_BLOCK || fail_cut(self, &self->failure);
 }
 
-/* In a stream it stops at a zip's directory, and passes over a member whose header it misses. */
+/* The directory lies just before the end record, unless something was put before this zip. */
+static bool is_only_zip(const mux_source *source, const char *record) {
+    size_t offset = (size_t)(record - source->window.data);
+    if (offset >= ZIP64_LOCATOR_SIZE && memcmp(record - ZIP64_LOCATOR_SIZE, "PK\6\7", 4) == 0)
+        return true;
+    return four_bytes_at(record + END_DIRECTORY_AT) +
+               four_bytes_at(record + END_DIRECTORY_SIZE_AT) ==
+           (uint32_t)(source->position + offset);
+}
+
+/* libarchive reports no error for a streamed zip that is cut in its directory, for a member whose
+ * header it cannot find, or for several zips in a row, of which it reads one. */
 static bool check_end_of_zip(mux_archive_cursor *self) {
     const mux_source *source = self->archive->source;
     for (const void *unused; !source->at_end;)
@@ -188,30 +208,30 @@ static bool check_end_of_zip(mux_archive_cursor *self) {
     if (!record)
         return fail_cut(self, &self->failure);
     unsigned count = two_bytes_at(record + END_COUNT_AT);
-    return count == UINT16_MAX || count == (uint16_t)self->entries ||
+    bool has_all = count == UINT16_MAX || count == (uint16_t)self->entries;
+    return (has_all && is_only_zip(source, record)) ||
            fail_damaged(self, "its directory does not match its members", &self->failure);
 }
 
-const char *mux_archive_cursor_next(mux_archive_cursor *cursor) {
+bool mux_archive_cursor_next(mux_archive_cursor *cursor) {
     const mux_archive *archive = cursor->archive;
     if (cursor->failure.code)
-        return NULL;
+        return false;
     /* libarchive drops a name that the thread's locale cannot spell. */
     locale_t usual = uselocale(archive->utf8);
     int status = cursor->handle || open_handle(cursor)
                      ? archive->library.archive_read_next_header(cursor->handle, &cursor->entry)
                      : ARCHIVE_FATAL;
-    const char *path = status == ARCHIVE_OK || status == ARCHIVE_WARN
-                           ? archive->library.archive_entry_pathname(cursor->entry)
-                           : NULL;
+    bool has_entry = status == ARCHIVE_OK || status == ARCHIVE_WARN;
+    cursor->path = has_entry ? archive->library.archive_entry_pathname(cursor->entry) : NULL;
     uselocale(usual);
-    if (path)
+    if (has_entry)
         cursor->entries++;
     else if (status != ARCHIVE_EOF)
         fail(cursor);
     else if (!cursor->failure.code)
         (archive->is_zip ? check_end_of_zip : check_end_of_tar)(cursor);
-    return path;
+    return has_entry;
 }
 
 bool mux_archive_cursor_read(mux_archive_cursor *cursor, mux_str *data, uint64_t *offset,

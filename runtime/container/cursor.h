@@ -19,6 +19,7 @@ typedef struct mux_archive_cursor {
     const mux_archive *archive;
     struct archive *handle;
     struct archive_entry *entry;
+    const char *path; /* of the entry; NULL if libarchive could not decode it */
     uint64_t entries; /* whose headers have been read */
     size_t offset;    /* in the source's window, of what libarchive gets next */
     bool has_met_end;
@@ -34,9 +35,8 @@ void mux_archive_end(mux_archive *archive);
 mux_archive_cursor *mux_archive_cursor_new(const mux_archive *archive);
 void mux_archive_cursor_free(mux_archive_cursor *cursor);
 
-/* Moves to the next entry, and gives its path. NULL on failure, and at the end of a whole archive.
- */
-const char *mux_archive_cursor_next(mux_archive_cursor *cursor);
+/* Moves to the next entry. False at the end of the archive, and when it sets `failure`. */
+bool mux_archive_cursor_next(mux_archive_cursor *cursor);
 
 /* Gives some of the entry's data and where in the entry it belongs, or sets `*has_ended`. The data
  * lasts until the next call. An error leaves `failure` unset if later entries can be read. */

@@ -183,6 +183,41 @@ def test_a_damaged_tar_header(ids, tmp_path):
         assert (done.returncode, done.out) == (2, "1\n") and "tar archive is damaged" in done.err
 
 
+@pytest.mark.parametrize("size", [15999, 16000, 16400, 65535])
+def test_a_zip_with_a_long_comment(ids, size, tmp_path):
+    data = ARCHIVES["zip"][:-2] + size.to_bytes(2, "little") + b"x" * size
+    assert len(zipfile.ZipFile(io.BytesIO(data)).comment) == size
+    for done in from_file_and_pipe(ids, data, tmp_path, status=0):
+        assert done.out == SMALL_IDS
+
+
+@pytest.mark.parametrize("flags", [["-s", "1m"], ["-fz"]], ids=["split into one part", "zip64"])
+def test_what_info_zip_writes(ids, flags, tmp_path):
+    write(tmp_path, SMALL)
+    subprocess.run(["zip", "-q", *flags, "out.zip", *SMALL], cwd=tmp_path, check=True)
+    for done in from_file_and_pipe(ids, (tmp_path / "out.zip").read_bytes(), tmp_path, status=0):
+        assert done.out == SMALL_IDS
+
+
+def test_zips_in_a_row_are_an_error(ids, tmp_path):
+    for done in from_file_and_pipe(ids, 2 * ARCHIVES["zip"], tmp_path, status=2):
+        assert "its directory does not match its members" in done.err
+
+
+def test_a_name_that_is_falsely_marked_as_utf8_costs_only_its_member(ids, tmp_path):
+    data = zip_of({"é.xml": b"<id>0</id>", **SMALL}).replace("é.xml".encode(), b"\xe9\xe9.xml")
+    for done in from_file_and_pipe(ids, data, tmp_path, "--keep-going", status=2):
+        assert done.out == SMALL_IDS and "entry 1 has a name that cannot be decoded" in done.err
+
+
+def test_a_tar_with_a_signed_checksum(ids, tmp_path):
+    data = bytearray(tar_of({"é.xml": b"<id>1</id>"}, tarfile.USTAR_FORMAT))
+    data[148:156] = b"%06o\0 " % tarfile.calc_chksums(bytes(data[:512]))[1]
+    assert tarfile.open(fileobj=io.BytesIO(data)).getnames() == ["é.xml"]
+    for done in from_file_and_pipe(ids, bytes(data), tmp_path, status=0):
+        assert done.out == "1\n"
+
+
 def test_an_encrypted_member(ids, tmp_path):
     write(tmp_path, SMALL)
     subprocess.run(["zip", "-q", "-P", "word", "secret.zip", "a.xml"], cwd=tmp_path, check=True)
