@@ -1,9 +1,10 @@
 /* bzip2:  stream = "BZh" level block* END_MARK crc padding
  *         block  = BLOCK_MARK crc data
  *
- * Blocks start at any bit and do not give their size, so each is taken to reach the next mark. It
- * is shifted onto whole bytes behind a header of its own, which lets libbz2 decode many side by
- * side. Data can look like a mark; then the block comes out empty, and is tried again, longer. */
+ * Blocks start at any bit and do not give their size, so each is assumed to reach the next mark, a
+ * 48-bit magic number. It is shifted onto whole bytes and given a stream header, so that libbz2
+ * can decode many in parallel. If the mark was really data, the block gives no output, and is
+ * tried again up to the following mark. */
 #include <bzlib.h>
 
 #include "runtime/bytes/bzip2.h"
@@ -108,7 +109,7 @@ typedef struct bzip2_state {
     uint64_t searched;    /* the block at `next` does not end before this bit */
 } bzip2_state;
 
-/* What came of reading at `next`. */
+/* The result of reading at `next`. */
 typedef enum outcome {
     ADVANCED,
     NEEDS_INPUT,
@@ -140,7 +141,7 @@ static outcome read_trailer(mux_bzip2_place *next, bits in) {
     return ADVANCED;
 }
 
-/* The block takes the next mark along, so that libbz2 checks that it ends there. */
+/* The part includes the next mark, so that libbz2 checks that the block ends there. */
 static outcome queue_block(bzip2_state *self, bits in, const mux_flow *flow) {
     mux_bzip2_place start = self->next;
     uint64_t data = start.bit + MARK_BITS + CRC_BITS;
@@ -197,10 +198,10 @@ static bool fill_queue(bzip2_state *self, const mux_flow *flow, mux_error *error
 }
 
 static bool deliver(bzip2_state *self, mux_flow *flow, mux_error *error) {
-    bool is_spent;
-    if (!mux_parts_deliver(&self->blocks, flow, &is_spent, error))
+    bool is_drained;
+    if (!mux_parts_deliver(&self->blocks, flow, &is_drained, error))
         return false;
-    if (!is_spent)
+    if (!is_drained)
         return true;
     const block *first = self->blocks.first->state;
     if (first->end == NOT_FOUND)
@@ -212,22 +213,25 @@ static bool deliver(bzip2_state *self, mux_flow *flow, mux_error *error) {
         mux_parts_drop_first(&self->blocks);
         return true;
     }
+    /* No output: the mark at its end was data. */
     self->next = first->start;
     self->searched = first->end + 1;
     mux_parts_free(&self->blocks);
     return mux_budget_check(flow->budget, error);
 }
 
-mux_landmark mux_bzip2_landmark(const void *state) {
+mux_checkpoint mux_bzip2_checkpoint(const void *state) {
     const bzip2_state *self = state;
     const mux_part *first = self->blocks.first;
-    return (mux_landmark){self->passed, first ? ((const block *)first->state)->start : self->next};
+    return (mux_checkpoint){self->passed,
+                            first ? ((const block *)first->state)->start : self->next};
 }
 
-void mux_bzip2_restart(void *state, mux_landmark landmark) {
+void mux_bzip2_restart(void *state, mux_checkpoint checkpoint) {
     bzip2_state *self = state;
     mux_parts_free(&self->blocks);
-    *self = (bzip2_state){.consumed = landmark.place.bit / 8, landmark.position, landmark.place};
+    *self =
+        (bzip2_state){.consumed = checkpoint.place.bit / 8, checkpoint.position, checkpoint.place};
 }
 
 /* Input is consumed only up to the first block in the queue, which may have to be read again. */
@@ -241,11 +245,11 @@ static bool step(void *state, mux_flow *flow, mux_error *error) {
         if (!deliver(self, flow, error))
             return false;
     }
-    uint64_t needed = mux_bzip2_landmark(self).place.bit / 8;
+    uint64_t needed = mux_bzip2_checkpoint(self).place.bit / 8;
     mux_flow_advance(flow, needed - self->consumed, 0);
     self->consumed = needed;
     flow->finished = !self->blocks.first && !self->next.level && !flow->in.size && flow->in_ends;
-    flow->wanted = flow->crew ? (size_t)(flow->crew->size + 2) * LOOKAHEAD : 0;
+    flow->wanted = flow->jobs ? (size_t)(flow->jobs->threads + 2) * LOOKAHEAD : 0;
     return true;
 }
 

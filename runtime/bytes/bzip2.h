@@ -9,12 +9,12 @@ typedef struct mux_bzip2_place {
     char level;   /* the digit of the stream's header; 0 between streams */
 } mux_bzip2_place;
 
-typedef struct mux_landmark {
+typedef struct mux_checkpoint {
     uint64_t position; /* in the output */
     mux_bzip2_place place;
-} mux_landmark;
+} mux_checkpoint;
 
-/* Both take the decoder's state. The first gives the start of the block that it is at. After the
- * second, its input must start at the byte that has the landmark's bit. */
-mux_landmark mux_bzip2_landmark(const void *state);
-void mux_bzip2_restart(void *state, mux_landmark landmark);
+/* Both take the decoder's state. The first gives the start of the current block. After the second,
+ * the decoder's input must start at the byte that holds the checkpoint's bit. */
+mux_checkpoint mux_bzip2_checkpoint(const void *state);
+void mux_bzip2_restart(void *state, mux_checkpoint checkpoint);

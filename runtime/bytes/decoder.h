@@ -1,19 +1,19 @@
 /* Streaming conversions of bytes: decompressors and transcoders. */
 #pragma once
 
-#include "runtime/bytes/crew.h"
+#include "runtime/bytes/jobs.h"
 
-/* A step moves `in` and `out` past what it has read and written. */
+/* The input and output of a step, which moves `in` and `out` past what it reads and writes. */
 typedef struct mux_flow {
     mux_str in;
     bool in_ends; /* nothing follows `in` */
     char *out;
-    size_t room;
+    size_t room;   /* at `out` */
     bool finished; /* set by the step that has written the last byte */
 
-    mux_crew *crew; /* may decode ahead; NULL if there is none */
+    mux_job_queue *jobs; /* for decoding ahead; may be NULL */
     const mux_budget *budget;
-    size_t wanted; /* set by a step that could use so much input, if it takes no waiting */
+    size_t wanted; /* set by a step: so much input would help, if it is ready */
 } mux_flow;
 
 /* A step that neither reads, writes nor finishes asks for more input. */
@@ -40,7 +40,7 @@ typedef enum mux_encoding {
  * character, in the first four bytes. */
 mux_encoding mux_detect_encoding(mux_str head, size_t *mark);
 
-/* From UTF-16 or UTF-32 to UTF-8. What is no character becomes the byte 0xFF, so that the parser
+/* From UTF-16 or UTF-32 to UTF-8. An invalid unit becomes the byte 0xFF, so that the parser
  * refuses it with a line and a column. */
 const mux_decoder *mux_encoding_decoder(mux_encoding encoding);
 

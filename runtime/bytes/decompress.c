@@ -14,7 +14,7 @@ bool mux_another_member_follows(mux_flow *flow) {
 static const struct signature {
     const char *bytes;
     const mux_decoder *decoder;
-    unsigned char free_bits; /* of the first byte */
+    unsigned char free_bits; /* of the first byte, which may have any value */
 } signatures[] = {
     {"\x1F\x8B", &mux_gzip_decoder, 0},
     {"BZh", &mux_bzip2_decoder, 0},
@@ -23,7 +23,7 @@ static const struct signature {
     {"\3757zXZ", &mux_xz_decoder, 0},
 };
 
-/* Whether they are the same as far as both go. */
+/* Whether one is a prefix of the other. */
 static bool agrees(const struct signature *signature, mux_str head) {
     for (size_t at = 0; at < head.size && signature->bytes[at]; at++)
         if ((head.data[at] ^ signature->bytes[at]) & ~(at ? 0 : signature->free_bits))

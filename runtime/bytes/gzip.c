@@ -18,7 +18,7 @@ enum {
 
 typedef struct gzip_state {
     z_stream stream;
-    bool has_begun, has_isal, in_member, is_isals_turn;
+    bool has_begun, has_isal, in_member, in_isal_body;
 #ifdef MUX_HAS_ISAL
     struct {
         void (*init)(struct inflate_state *);
@@ -34,7 +34,8 @@ static bool load_isal(gzip_state *gzip) {
     return mux_load_library("libisal.so.2", names, MUX_COUNT_OF(names), &gzip->isal);
 }
 
-/* In zlib's words, as far as ISA-L tells faults apart. `read` is what the last call took. */
+/* Names a fault in zlib's words. ISA-L has one status for both halves of the trailer, so the stored
+ * CRC is read again, if it is among the `read` bytes that the last call took. */
 static const char *fault_of(const struct inflate_state *body, int status, size_t read) {
     if (status == ISAL_INVALID_LOOKBACK)
         return "invalid distance too far back";
@@ -48,7 +49,7 @@ static const char *fault_of(const struct inflate_state *body, int status, size_t
 
 static bool step_isal(gzip_state *gzip, mux_flow *flow, mux_error *error) {
     struct inflate_state *body = &gzip->body;
-    if (!gzip->is_isals_turn) {
+    if (!gzip->in_isal_body) {
         gzip->isal.init(body);
         body->crc_flag = ISAL_GZIP_NO_HDR_VER;
     }
@@ -60,10 +61,10 @@ static bool step_isal(gzip_state *gzip, mux_flow *flow, mux_error *error) {
     /* After a fault only the pointers are right, and not the counts. */
     size_t read = (size_t)((const char *)body->next_in - flow->in.data);
     size_t written = (size_t)((char *)body->next_out - flow->out);
-    if (status == ISAL_INVALID_LOOKBACK) /* it counts the match that it could not copy */
+    if (status == ISAL_INVALID_LOOKBACK) /* `next_out` is past a match that was not copied */
         written -= written < LONGEST_MATCH ? written : LONGEST_MATCH;
     mux_flow_advance(flow, read, written);
-    gzip->in_member = gzip->is_isals_turn = body->block_state != ISAL_BLOCK_FINISH;
+    gzip->in_member = gzip->in_isal_body = body->block_state != ISAL_BLOCK_FINISH;
     return status >= 0 || mux_fail_damaged(error, "gzip", fault_of(body, status, read));
 }
 #else
@@ -88,14 +89,15 @@ static bool step_zlib(gzip_state *gzip, mux_flow *flow, mux_error *error) {
     return true;
 }
 
-/* zlib says more about a fault. If ISA-L meets one at once, zlib still stands where ISA-L began. */
+/* ISA-L's first step is a trial. If it fails or finds the data cut short, zlib takes over from the
+ * same place, because its messages are more exact. */
 static bool begin_body(gzip_state *gzip, mux_flow *flow, mux_error *error) {
     mux_flow trial = *flow;
     if (step_isal(gzip, &trial, NULL) && !(gzip->in_member && trial.in_ends && trial.room)) {
         *flow = trial;
         return true;
     }
-    gzip->has_isal = gzip->is_isals_turn = false;
+    gzip->has_isal = gzip->in_isal_body = false;
     return step_zlib(gzip, flow, error);
 }
 
@@ -113,7 +115,7 @@ static bool step(void *state, mux_flow *flow, mux_error *error) {
         return true;
     if (!gzip->in_member && !begin_member(gzip))
         return mux_fail_memory(error);
-    if (gzip->is_isals_turn)
+    if (gzip->in_isal_body)
         return step_isal(gzip, flow, error);
     return step_zlib(gzip, flow, error) &&
            (!gzip->has_isal || !(gzip->stream.data_type & AFTER_HEADER) ||

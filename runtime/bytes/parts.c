@@ -5,7 +5,7 @@
 #include "runtime/bytes/decompress.h"
 
 enum {
-    STEP_SIZE = 256 << 10 /* between two looks at the budget */
+    STEP_SIZE = 256 << 10 /* between two checks of the budget */
 };
 
 /* Returns how much it has written. */
@@ -16,8 +16,8 @@ static size_t decode(mux_part *part, char *out, size_t room) {
     size_t written = room - flow.room;
     part->read += left - flow.in.size;
     part->size += written;
-    part->is_starved = ok && !flow.finished && !written && flow.in.size == left;
-    part->has_ended = !ok || flow.finished || part->is_starved;
+    part->lacks_input = ok && !flow.finished && !written && flow.in.size == left;
+    part->has_ended = !ok || flow.finished || part->lacks_input;
     return written;
 }
 
@@ -31,41 +31,39 @@ static void decode_ahead(mux_job *job, const mux_budget *budget) {
 }
 
 bool mux_parts_have_room(const mux_parts *parts, const mux_flow *flow) {
-    return flow->crew && parts->count < flow->crew->size + 2;
-}
-
-static mux_buffer emptied(mux_buffer buffer) {
-    return (mux_buffer){.data = buffer.data, .capacity = buffer.capacity};
+    return flow->jobs && parts->count < flow->jobs->threads + 2;
 }
 
 mux_part *mux_parts_add(mux_parts *parts, const mux_decoder *decoder, size_t in_size) {
     if (!parts->spare && !(parts->spare = calloc(1, sizeof(mux_part))))
         return NULL;
     mux_part *part = parts->spare;
-    part->in = emptied(part->in);
+    mux_buffer_clear(&part->in);
+    mux_buffer_clear(&part->out);
     void *state = mux_buffer_reserve(&part->in, in_size) ? calloc(1, decoder->state_size) : NULL;
     if (!state)
         return NULL;
     parts->spare = part->next;
-    *part = (mux_part){
-        {.run = decode_ahead}, part->in, state, .decoder = decoder, .out = emptied(part->out)};
+    *part =
+        (mux_part){{.run = decode_ahead}, part->in, state, .decoder = decoder, .out = part->out};
     *(parts->first ? &parts->last->next : &parts->first) = part;
     parts->count++;
     return parts->last = part;
 }
 
+/* The first part is needed at once, so the reading thread keeps it. */
 void mux_parts_offer_last(mux_parts *parts, const mux_flow *flow) {
     mux_part *part = parts->last;
-    part->crew = part == parts->first ? NULL : flow->crew;
-    if (part->crew)
-        mux_crew_offer(part->crew, &part->job);
+    part->jobs = part == parts->first ? NULL : flow->jobs;
+    if (part->jobs)
+        mux_jobs_offer(part->jobs, &part->job);
 }
 
-bool mux_parts_deliver(mux_parts *parts, mux_flow *flow, bool *is_spent, mux_error *error) {
+bool mux_parts_deliver(mux_parts *parts, mux_flow *flow, bool *is_drained, mux_error *error) {
     mux_part *part = parts->first;
-    if (part->crew)
-        mux_crew_reclaim(part->crew, &part->job, flow->budget);
-    part->crew = NULL;
+    if (part->jobs)
+        mux_jobs_reclaim(part->jobs, &part->job, flow->budget);
+    part->jobs = NULL;
     size_t size = part->out.size - part->delivered;
     size = size < flow->room ? size : flow->room;
     if (size)
@@ -74,18 +72,15 @@ bool mux_parts_deliver(mux_parts *parts, mux_flow *flow, bool *is_spent, mux_err
     while (!size && !part->has_ended)
         size = decode(part, flow->out, flow->room);
     mux_flow_advance(flow, 0, size);
-    *is_spent = part->has_ended && part->delivered == part->out.size;
-    if (!*is_spent || !part->failure.code)
-        return true;
-    *error = part->failure;
-    return false;
+    *is_drained = part->has_ended && part->delivered == part->out.size;
+    return !*is_drained || !part->failure.code || mux_pass_on(&part->failure, error);
 }
 
 void mux_parts_drop_first(mux_parts *parts) {
     mux_part *part = parts->first;
     part->is_unwanted = true;
-    if (part->crew)
-        mux_crew_withdraw(part->crew, &part->job);
+    if (part->jobs)
+        mux_jobs_withdraw(part->jobs, &part->job);
     part->decoder->end(part->state);
     free(part->state);
     parts->first = part->next;
@@ -96,12 +91,12 @@ void mux_parts_drop_first(mux_parts *parts) {
 
 bool mux_parts_deliver_whole(mux_parts *parts, mux_flow *flow, mux_error *error) {
     for (size_t room = flow->room; parts->first && flow->room == room;) {
-        bool is_spent;
-        if (!mux_parts_deliver(parts, flow, &is_spent, error))
+        bool is_drained;
+        if (!mux_parts_deliver(parts, flow, &is_drained, error))
             return false;
-        if (is_spent && parts->first->is_starved)
+        if (is_drained && parts->first->lacks_input)
             return mux_fail_damaged(error, parts->first->decoder->name, "bad block");
-        if (is_spent)
+        if (is_drained)
             mux_parts_drop_first(parts);
     }
     return true;

@@ -12,21 +12,21 @@ mux_str mux_source_stored_bytes(const mux_source *source) {
                      source->position + source->window.size};
 }
 
-static bool note_landmark(mux_source *source, mux_landmark landmark) {
-    size_t count = source->landmarks.count;
-    return (count && source->landmarks.items[count - 1].position == landmark.position) ||
-           MUX_PUSH(source->landmarks, landmark);
+static bool note_checkpoint(mux_source *source, mux_checkpoint checkpoint) {
+    size_t count = source->checkpoints.count;
+    return (count && source->checkpoints.items[count - 1].position == checkpoint.position) ||
+           MUX_PUSH(source->checkpoints, checkpoint);
 }
 
-bool mux_source_survey(mux_source *source, mux_error *error) {
+bool mux_source_build_index(mux_source *source, mux_error *error) {
     if (source->is_stable)
         return true;
     mux_source pass = {0};
-    mux_source_serve(&pass, source);
+    mux_source_inherit(&pass, source);
     bool ok = mux_source_open_memory(&pass, mux_source_stored_bytes(source), error);
     while (ok && !pass.at_end) {
         uint64_t from = mux_source_stored_position(&pass);
-        ok = (note_landmark(source, mux_bzip2_landmark(pass.decoder_state)) ||
+        ok = (note_checkpoint(source, mux_bzip2_checkpoint(pass.decoder_state)) ||
               mux_fail_memory(error)) &&
              mux_source_fill(&pass, 1, 0, error);
         mux_source_consume(&pass, pass.window.size);
@@ -41,47 +41,47 @@ uint64_t mux_source_size(const mux_source *source) {
     return source->is_stable ? mux_source_stored_bytes(source).size : source->size;
 }
 
-mux_route mux_source_route(const mux_source *source) {
-    mux_route route = {.size = mux_source_size(source)};
-    for (size_t low = 0, high = source->landmarks.count; low < high;) {
+mux_seek_hint mux_source_seek_hint(const mux_source *source) {
+    mux_seek_hint hint = {.size = mux_source_size(source)};
+    for (size_t low = 0, high = source->checkpoints.count; low < high;) {
         size_t middle = low + (high - low) / 2;
-        if (source->landmarks.items[middle].position > source->position) {
+        if (source->checkpoints.items[middle].position > source->position) {
             high = middle;
         } else {
-            route.landmark = source->landmarks.items[middle];
+            hint.checkpoint = source->checkpoints.items[middle];
             low = middle + 1;
         }
     }
-    return route;
+    return hint;
 }
 
-static void restart_at(mux_source *source, mux_landmark landmark) {
+static void restart_at(mux_source *source, mux_checkpoint checkpoint) {
     mux_source *below = source->below;
     below->window = mux_source_stored_bytes(source);
     below->position = 0;
-    mux_source_consume(below, landmark.place.bit / 8);
-    mux_bzip2_restart(source->decoder_state, landmark);
+    mux_source_consume(below, checkpoint.place.bit / 8);
+    mux_bzip2_restart(source->decoder_state, checkpoint);
     source->buffer.size = source->window.size = 0;
-    source->position = landmark.position;
+    source->position = checkpoint.position;
     source->failure.code = MUX_OK;
 }
 
-static bool fail_route(mux_error *error) {
+static bool fail_position(mux_error *error) {
     return mux_fail(error, MUX_ERROR_ARGUMENT, "the input has no such position");
 }
 
-bool mux_source_jump(mux_source *source, uint64_t position, mux_route route, mux_error *error) {
-    mux_landmark landmark = route.landmark;
-    bool is_place = landmark.place.bit <= 8 * mux_source_stored_bytes(source).size &&
-                    (landmark.place.level || landmark.place.bit % 8 == 0);
-    if (position < source->position || landmark.position > position || !is_place)
-        return fail_route(error);
-    source->size = route.size;
-    if (!source->at_end && landmark.position > source->position + source->window.size)
-        restart_at(source, landmark);
+bool mux_source_jump(mux_source *source, uint64_t position, mux_seek_hint hint, mux_error *error) {
+    mux_checkpoint checkpoint = hint.checkpoint;
+    bool is_place = checkpoint.place.bit <= 8 * mux_source_stored_bytes(source).size &&
+                    (checkpoint.place.level || checkpoint.place.bit % 8 == 0);
+    if (position < source->position || checkpoint.position > position || !is_place)
+        return fail_position(error);
+    source->size = hint.size;
+    if (!source->at_end && checkpoint.position > source->position + source->window.size)
+        restart_at(source, checkpoint);
     while (position - source->position > source->window.size) {
         if (source->at_end)
-            return fail_route(error);
+            return fail_position(error);
         mux_source_consume(source, source->window.size);
         if (!mux_source_fill(source, 1, 0, error))
             return false;

@@ -10,11 +10,11 @@
 #include <unistd.h>
 
 enum {
-    /* Below this, copying costs less than mapping, whose undoing interrupts every thread. */
+    /* Below this, read costs less than mmap, since munmap interrupts every thread. */
     SMALLEST_MAPPED = 1 << 20,
     READ_SIZE = 128 << 10,
     PIPE_SIZE = 1 << 20,
-    WATCH_MS = 20,         /* how often a wait for a pipe looks at its budget */
+    WATCH_MS = 20,         /* how often a wait for a pipe checks the budget */
     RELEASE_SIZE = 4 << 20 /* a multiple of every page size */
 };
 
@@ -23,7 +23,8 @@ static void hold_stable(mux_source *source, mux_str bytes) {
     source->at_end = source->is_stable = true;
 }
 
-/* Leaves at least `extra` free bytes after the window. */
+/* Leaves at least `extra` free bytes after the window. The window moves to the front only when it
+ * is no larger than what was consumed, which keeps the copying linear. */
 static bool make_room(mux_source *source, size_t extra) {
     mux_buffer *buffer = &source->buffer;
     size_t consumed = buffer->size - source->window.size;
@@ -45,7 +46,8 @@ static void extend_window(mux_source *source, size_t size) {
     source->window.size += size;
 }
 
-/* True if the file can be read. Fails the source if it is interrupted. */
+/* True if the file is ready to be read. Fails the source if it is interrupted; a decoding source
+ * has no file, and calls this only for that. */
 static bool await_bytes(mux_source *source, bool wait) {
     struct pollfd events[] = {{.fd = source->below ? -1 : source->file, .events = POLLIN},
                               {.fd = source->interrupt ? source->interrupt : -1, .events = POLLIN}};
@@ -61,7 +63,7 @@ static bool await_bytes(mux_source *source, bool wait) {
     return events[0].revents != 0;
 }
 
-/* This and the next two are false after a failure, and where they would have to wait. */
+/* This and the next two are false after a failure, and if they would block without `wait`. */
 static bool read_some(mux_source *source, size_t size, bool wait) {
     if (!make_room(source, size) || (source->may_block && !await_bytes(source, wait)))
         return false;
@@ -89,7 +91,7 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
     mux_source *below = source->below;
     if (source->interrupt && source->window.size >= PIPE_SIZE)
         await_bytes(source, false);
-    mux_source_serve(below, source);
+    mux_source_inherit(below, source);
     mux_source_fill(below, 0, source->lookahead, NULL);
     if (source->failure.code || !make_room(source, size))
         return false;
@@ -99,7 +101,7 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
                      below->at_end,
                      source->buffer.data + source->buffer.size,
                      size,
-                     .crew = is_limited ? NULL : source->crew,
+                     .jobs = is_limited ? NULL : source->jobs,
                      .budget = source->budget};
     bool decoded = source->decoder->step(source->decoder_state, &flow, &source->failure);
     source->lookahead = flow.wanted;
@@ -110,6 +112,7 @@ static bool decode_some(mux_source *source, size_t size, bool wait) {
     source->at_end = decoded && flow.finished;
     if (!decoded || used || flow.room < size || flow.finished)
         return decoded;
+    /* The decoder is stuck until it gets more input. */
     if (below->at_end)
         return mux_fail(&source->failure, MUX_ERROR_DOCUMENT, "the %s data is cut short",
                         source->decoder->name);
@@ -124,16 +127,13 @@ bool mux_source_fill(mux_source *source, size_t least, size_t wanted, mux_error 
         size_t missing = wanted - source->window.size;
         size_t size = missing < READ_SIZE ? READ_SIZE : missing < PIPE_SIZE ? missing : PIPE_SIZE;
         bool wait = source->window.size < least;
-        if (!(source->below  ? decode_some
-              : source->feed ? feed_some
-                             : read_some)(source, size, wait))
+        bool has_read = source->below  ? decode_some(source, size, wait)
+                        : source->feed ? feed_some(source, size, wait)
+                                       : read_some(source, size, wait);
+        if (!has_read)
             break;
     }
-    if (source->window.size >= least || source->at_end)
-        return true;
-    if (error)
-        *error = source->failure;
-    return false;
+    return source->window.size >= least || source->at_end || mux_pass_on(&source->failure, error);
 }
 
 bool mux_source_fill_all(mux_source *source, mux_error *error) {
@@ -170,8 +170,7 @@ void mux_source_copy(const mux_source *source, mux_str bytes, mux_buffer *out) {
 bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper) {
     if (source->is_stable)
         return true;
-    /* Copies the kept bytes or the window, whichever is less; in the second case they swap homes.
-     */
+    /* Copy whichever is smaller. If that is the window, the two buffers then change places. */
     bool swaps = bytes->size > source->window.size;
     mux_str *copied = swaps ? &source->window : bytes;
     keeper->size = 0;
@@ -188,7 +187,7 @@ bool mux_source_keep(mux_source *source, mux_str *bytes, mux_buffer *keeper) {
 }
 
 int mux_source_new_interrupt(void) {
-    /* If a standard stream is closed, the eventfd must not pass for it. */
+    /* If a standard stream is closed, the eventfd must not take its number. */
     int first = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (first < 0 || first > STDERR_FILENO)
         return first < 0 ? 0 : first;
@@ -197,8 +196,8 @@ int mux_source_new_interrupt(void) {
     return moved < 0 ? 0 : moved;
 }
 
-/* From the window's start on, reads through `decoder`. The position starts again at 0. */
-static bool read_through(mux_source *source, const mux_decoder *decoder, mux_error *error) {
+/* Puts a decoder on top of the source, from the window's start on. The position restarts at 0. */
+static bool push_decoder(mux_source *source, const mux_decoder *decoder, mux_error *error) {
     mux_source *below = malloc(sizeof *below);
     void *state = calloc(1, decoder->state_size + 1);
     if (!below || !state) {
@@ -214,7 +213,7 @@ static bool read_through(mux_source *source, const mux_decoder *decoder, mux_err
                            .below = below,
                            .decoder = decoder,
                            .decoder_state = state};
-    mux_source_serve(source, below);
+    mux_source_inherit(source, below);
     below->spare = (mux_buffer){0};
     return true;
 }
@@ -231,15 +230,16 @@ bool mux_source_decode_unicode(mux_source *source, mux_error *error) {
     size_t mark;
     const mux_decoder *decoder = mux_encoding_decoder(mux_detect_encoding(source->window, &mark));
     mux_source_consume(source, mark);
-    return !decoder || read_through(source, decoder, error);
+    return !decoder || push_decoder(source, decoder, error);
 }
 
-static bool unpack(mux_source *source, mux_error *error) {
+/* Adds a decompressor if the input starts with its magic number. */
+static bool detect_compression(mux_source *source, mux_error *error) {
     for (;;) {
         bool undecided;
         const mux_decoder *decoder = mux_decompressor(source->window, &undecided);
         if (decoder)
-            return read_through(source, decoder, error);
+            return push_decoder(source, decoder, error);
         if (!undecided || source->at_end)
             return true;
         if (!mux_source_fill(source, source->window.size + 1, 0, error))
@@ -269,7 +269,7 @@ bool mux_source_open(mux_source *source, const mux_origin *origin, mux_error *er
     source->window = mux_str_of("");
     source->feed = origin->feed;
     if (source->feed)
-        return unpack(source, error);
+        return detect_compression(source, error);
     if (!path && origin->bytes.data)
         return mux_source_open_memory(source, origin->bytes, error);
     /* Without O_NONBLOCK, nothing could interrupt the wait for a named pipe's writer. */
@@ -285,12 +285,12 @@ bool mux_source_open(mux_source *source, const mux_origin *origin, mux_error *er
         fcntl(source->file, F_SETPIPE_SZ, PIPE_SIZE);
     if (S_ISREG(status.st_mode) && (path || lseek(source->file, 0, SEEK_CUR) == 0))
         take_regular_file(source, (size_t)status.st_size);
-    return unpack(source, error);
+    return detect_compression(source, error);
 }
 
 bool mux_source_open_memory(mux_source *source, mux_str bytes, mux_error *error) {
     hold_stable(source, bytes);
-    return unpack(source, error);
+    return detect_compression(source, error);
 }
 
 static const mux_source *lowest(const mux_source *source) {
@@ -309,20 +309,16 @@ uint64_t mux_source_stored_position(const mux_source *source) {
     return source->feed ? source->feed->stored_position : source->position;
 }
 
-static void remove_decoder(mux_source *source) {
+static void pop_decoder(mux_source *source) {
     mux_source *below = source->below;
     if (source->decoder->end)
         source->decoder->end(source->decoder_state);
     free(source->decoder_state);
-    free(source->landmarks.items);
+    free(source->checkpoints.items);
     mux_buffer_free(&source->spare);
     below->spare = source->buffer;
     *source = *below;
     free(below);
-}
-
-static mux_buffer emptied(mux_buffer buffer) {
-    return (mux_buffer){.data = buffer.data, .capacity = buffer.capacity};
 }
 
 void mux_source_close_file(mux_source *source) {
@@ -335,12 +331,14 @@ void mux_source_close_file(mux_source *source) {
 
 void mux_source_close(mux_source *source) {
     while (source->below)
-        remove_decoder(source);
+        pop_decoder(source);
     if (source->mapping.size)
         munmap((void *)source->mapping.data, source->mapping.size);
     if (source->owns_file)
         close(source->file);
-    *source = (mux_source){.buffer = emptied(source->buffer), .spare = emptied(source->spare)};
+    *source = (mux_source){.buffer = source->buffer, .spare = source->spare};
+    mux_buffer_clear(&source->buffer);
+    mux_buffer_clear(&source->spare);
 }
 
 void mux_source_free(mux_source *source) {

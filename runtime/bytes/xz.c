@@ -1,7 +1,8 @@
 /* xz:  stream = header block* index footer
  *
- * Blocks whose headers give their sizes, as `xz -T` writes them, are decoded side by side, and the
- * others in line. liblzma's own threaded decoder is not used, as it would start further threads. */
+ * Blocks whose headers give their sizes, as `xz -T` writes them, are decoded in parallel. The rest
+ * is decoded "in line": by the reading thread, straight from the input. liblzma's own threaded
+ * decoder is not used, as it would start further threads. */
 #include <lzma.h>
 #include <stdlib.h>
 
@@ -27,13 +28,14 @@ typedef struct block {
     bool has_begun;
 } block;
 
-/* 0 unless the flow starts with a whole header of a block. */
+/* 0 unless the flow starts with a whole block header. A first byte of 0 starts the index. */
 static uint32_t header_size(const mux_flow *flow) {
     uint8_t first = flow->in.size ? *bytes_of(flow) : 0;
     uint32_t size = first ? lzma_block_header_size_decode(first) : 0;
     return size <= flow->in.size ? size : 0;
 }
 
+/* With `begins`, it also sets up the decoder for the block. */
 static lzma_ret read_header(block *self, const mux_flow *flow, bool begins) {
     self->header = (lzma_block){
         .header_size = header_size(flow), .check = self->check, .filters = self->filters};
@@ -85,7 +87,7 @@ typedef struct xz_state {
     lzma_index_hash *index; /* of the blocks so far */
     block in_line;
     mux_parts blocks;
-    size_t last_size; /* of a block that gave it */
+    size_t last_size; /* compressed, of the last block whose header gave it */
     mux_error fault;  /* found after the blocks in the queue */
 } xz_state;
 
@@ -94,7 +96,7 @@ static lzma_ret note_block(xz_state *xz, const lzma_block *header) {
                                   header->uncompressed_size);
 }
 
-/* Whatever is amiss with a block is left for its turn in line. */
+/* Stops at a block that cannot be queued. That one is decoded in line, which finds its faults. */
 static void queue_blocks(xz_state *xz, mux_flow *flow) {
     while (mux_parts_have_room(&xz->blocks, flow) && header_size(flow)) {
         block next = {.check = xz->flags.check};
@@ -192,15 +194,13 @@ static void queue_ahead(xz_state *xz, mux_flow *flow) {
 static bool step(void *state, mux_flow *flow, mux_error *error) {
     xz_state *xz = state;
     queue_ahead(xz, flow);
-    flow->wanted = flow->crew ? 2 * xz->last_size : 0;
+    flow->wanted = flow->jobs ? 2 * xz->last_size : 0;
     size_t room = flow->room;
     if (!mux_parts_deliver_whole(&xz->blocks, flow, error))
         return false;
     if (flow->room < room)
         return true;
-    if (xz->fault.code)
-        *error = xz->fault;
-    return !xz->fault.code && read_in_line(xz, flow, error);
+    return xz->fault.code ? mux_pass_on(&xz->fault, error) : read_in_line(xz, flow, error);
 }
 
 static void end(void *state) {

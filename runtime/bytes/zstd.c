@@ -1,4 +1,5 @@
-/* zstd. Runs of whole frames are decoded side by side, and a frame too large for that in line. */
+/* zstd. Runs of whole frames are decoded in parallel. A frame that is too large for that is decoded
+ * "in line": by the reading thread, straight from the input. */
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -24,8 +25,8 @@ static bool fail_with(size_t status, mux_error *error) {
     return mux_fail_damaged(error, "zstd", ZSTD_getErrorName(status));
 }
 
-/* A call that fails does not say what it wrote. So each either reads or writes, and all the blocks
- * before a fault come out, however much room there is. */
+/* A call that fails does not say what it wrote. So each call either reads or writes, never both,
+ * and all the blocks before a fault are delivered. */
 static bool call(frames *self, mux_flow *flow, bool writes, mux_error *error) {
     ZSTD_inBuffer in = {flow->in.data, writes ? 0 : flow->in.size, 0};
     ZSTD_outBuffer out = {flow->out, writes ? flow->room : 0, 0};
@@ -99,7 +100,7 @@ static void queue_runs(zstd_state *zstd, mux_flow *flow) {
 
 static bool step(void *state, mux_flow *flow, mux_error *error) {
     zstd_state *zstd = state;
-    flow->wanted = flow->crew && zstd->has_several ? LARGEST_FRAME : 0;
+    flow->wanted = flow->jobs && zstd->has_several ? LARGEST_FRAME : 0;
     if (!zstd->in_line.in_frame)
         queue_runs(zstd, flow);
     size_t room = flow->room;

@@ -1,8 +1,9 @@
 /* The members of a zip or a tar, in stored order.
  *
- * Where the archive can seek, one cursor lists them and each is read through another, side by side.
- * Otherwise there is only the one, and a member keeps the container busy while it streams. A small
- * member is taken out at once, so that its cursor can go on. */
+ * libarchive reads only forwards, so each position in the archive needs a cursor. One cursor, the
+ * lister, finds the members. If the archive can seek, each member is read through another cursor,
+ * in parallel. Otherwise it borrows the lister, and the container is busy until it is done. A small
+ * member is prefetched into a buffer at once, which frees its cursor. */
 #include <inttypes.h>
 #include <pthread.h>
 
@@ -11,7 +12,7 @@
 
 enum {
     SMALL_MEMBER = 1 << 20,
-    WORTH_A_HEADER = 4 << 10 /* bytes that take as long to unpack as one header does to read */
+    HEADER_COST = 4 << 10 /* bytes that take as long to unpack as one header does to read */
 };
 
 typedef struct archive {
@@ -26,14 +27,14 @@ typedef struct member {
     mux_member base;
     mux_feed feed;
     uint64_t number;            /* among all entries, from 1 */
-    mux_archive_cursor *cursor; /* NULL once it has given all */
-    mux_buffer taken_out;       /* its start, if that was read during the listing */
-    size_t taken_given;
-    mux_str data;      /* read, and not yet given */
-    uint64_t position; /* of what is given next */
-    uint64_t data_at;  /* beyond `position` after a hole in a sparse file */
-    bool is_at_end;    /* nothing follows `data` */
-    mux_error failure; /* follows `data` */
+    mux_archive_cursor *cursor; /* NULL once all its data has been read */
+    mux_buffer prefetched;      /* its start, if that was read while listing */
+    size_t prefetch_used;       /* how much of that has been given to the reader */
+    mux_str data;               /* read, and not yet given */
+    uint64_t position;          /* of what is given next */
+    uint64_t data_at;           /* beyond `position` after a hole in a sparse file */
+    bool is_at_end;             /* nothing follows `data` */
+    mux_error failure;          /* follows `data` */
 } member;
 
 static archive *archive_of(const member *some) {
@@ -69,6 +70,7 @@ static void return_cursor(member *user) {
     }
 }
 
+/* Moves the member's cursor forward to its entry. */
 static bool catch_up(member *self) {
     mux_archive_cursor *cursor = self->cursor;
     while (cursor->entries < self->number && mux_archive_cursor_next(cursor))
@@ -118,39 +120,35 @@ static void read_from_cursor(member *self, mux_flow *flow) {
 static bool feed(void *context, const mux_source *reader, mux_flow *flow, mux_error *error) {
     member *self = context;
     if (self->cursor == archive_of(self)->lister)
-        mux_source_serve(&archive_of(self)->base.source, reader);
-    if (self->taken_out.size > self->taken_given) {
-        size_t left = self->taken_out.size - self->taken_given;
+        mux_source_inherit(&archive_of(self)->base.source, reader);
+    if (self->prefetched.size > self->prefetch_used) {
+        size_t left = self->prefetched.size - self->prefetch_used;
         size_t size = left < flow->room ? left : flow->room;
-        memcpy(flow->out, self->taken_out.data + self->taken_given, size);
-        self->taken_given += size;
+        memcpy(flow->out, self->prefetched.data + self->prefetch_used, size);
+        self->prefetch_used += size;
         mux_flow_advance(flow, 0, size);
     } else {
         read_from_cursor(self, flow);
     }
-    flow->finished =
-        self->is_at_end && has_given_all_it_read(self) && self->taken_given == self->taken_out.size;
-    if (!flow->finished || !self->failure.code)
-        return true;
-    *error = self->failure;
-    return false;
+    flow->finished = self->is_at_end && has_given_all_it_read(self) &&
+                     self->prefetch_used == self->prefetched.size;
+    return !flow->finished || !self->failure.code || mux_pass_on(&self->failure, error);
 }
 
-/* Every cursor reads every header, so more cursors than one pay only for larger members. In a zip
- * that streams, the size is often not known, and shows as 0. */
+/* Every cursor reads every header, so several cursors pay off only for larger members. In a zip
+ * that streams, the size is often unknown, and reads as 0. */
 static bool is_small(const archive *self) {
     la_int64_t size = self->shared.library.archive_entry_size(self->lister->entry);
-    la_int64_t most = self->shared.can_seek
-                          ? (la_int64_t)self->base.options->threads * WORTH_A_HEADER
-                          : SMALL_MEMBER;
+    la_int64_t most = self->shared.can_seek ? (la_int64_t)self->base.options->threads * HEADER_COST
+                                            : SMALL_MEMBER;
     return size <= most;
 }
 
-static void take_out(member *self) {
+static void prefetch(member *self) {
     enum {
         STEP = 16 << 10
     };
-    mux_buffer *out = &self->taken_out;
+    mux_buffer *out = &self->prefetched;
     while (self->cursor && out->size <= SMALL_MEMBER && mux_buffer_reserve(out, STEP)) {
         mux_flow flow = {mux_str_of(""), .out = out->data + out->size, .room = STEP};
         read_from_cursor(self, &flow);
@@ -158,18 +156,17 @@ static void take_out(member *self) {
     }
 }
 
-static bool begin_reading(archive *self, member *fresh) {
+static void begin_reading(archive *self, member *fresh) {
     fresh->feed = (mux_feed){feed, fresh,
                              .stored_position = mux_archive_cursor_stored_position(self->lister)};
     fresh->base.origin.feed = &fresh->feed;
     fresh->number = self->lister->entries;
     fresh->cursor = borrow_cursor(self);
     if (!fresh->cursor)
-        return mux_fail_memory(&fresh->base.obstacle);
-    if (is_small(self))
-        take_out(fresh);
+        mux_fail_memory(&fresh->base.obstacle);
+    else if (is_small(self))
+        prefetch(fresh);
     fresh->feed.may_block = fresh->cursor && mux_source_may_block(&self->base.source);
-    return true;
 }
 
 static mux_member *member_at_lister(archive *self, const char *path, bool is_link,
@@ -212,14 +209,14 @@ static mux_member *next(mux_container *container, mux_error *error) {
             return NULL;
     }
     if (lister->failure.code)
-        *error = lister->failure;
+        mux_pass_on(&lister->failure, error);
     return NULL;
 }
 
 static void close_member(mux_member *some) {
     member *self = (member *)some;
     return_cursor(self);
-    mux_buffer_free(&self->taken_out);
+    mux_buffer_free(&self->prefetched);
 }
 
 static bool start(mux_container *container, mux_error *error) {

@@ -6,7 +6,7 @@ enum {
     TAR_BLOCK = 512,
     TAR_CHECKSUM_AT = 148,
     TAR_CHECKSUM_SIZE = 8,
-    MOST_DEPTH = 16 /* an archive can hold itself */
+    MOST_DEPTH = 16 /* a zip can be made to contain itself */
 };
 
 /* Old tars have no magic number, but each header has a checksum: the sum of its bytes, with blanks
@@ -38,7 +38,7 @@ static bool is_zip_header(mux_str head) {
            mux_str_is_among((mux_str){head.data, 4}, mux_str_of("PK\3\4|PK\5\6|PK\7\10|PK00"));
 }
 
-/* A failure to read stays with the source, for whoever reads on. */
+/* A failure to read is kept in the source, and reported by whoever reads next. */
 static const mux_container_kind *kind_of(mux_source *source) {
     if (source->is_folder)
         return &mux_folder_kind;
@@ -50,7 +50,7 @@ static const mux_container_kind *kind_of(mux_source *source) {
             return is_tar_header(head) ? &mux_tar_kind : NULL;
         least = head.size + 1;
     }
-    /* The failure says more about a tar that breaks off in its first header than a parser would. */
+    /* Binary data that breaks off so early is taken for a tar, whose reader reports the failure. */
     return memchr(source->window.data, 0, source->window.size) ? &mux_tar_kind : NULL;
 }
 
@@ -112,10 +112,11 @@ static void note_lack_of_members(const mux_container *self, mux_error *ending) {
 
 mux_member *mux_container_next(mux_container *container, const mux_source *reader,
                                mux_error *ending) {
-    mux_source_serve(&container->source, reader);
+    mux_source_inherit(&container->source, reader);
     mux_member *member = container->kind->next(container, ending);
     if (!member && !ending->code && !container->has_members)
         note_lack_of_members(container, ending);
+    /* A member that gets only a warning does not count. */
     container->has_members |= member && (member->obstacle.code || !member->obstacle.message[0]);
     return member;
 }

@@ -9,18 +9,18 @@ typedef struct mux_container mux_container;
 typedef struct mux_member {
     mux_origin origin; /* named container/member */
 
-    /* If it has a message, the member is not to be read. With the code MUX_OK it is a warning. */
+    /* If it has a message, it says why the member cannot be read. The code MUX_OK is a warning. */
     mux_error obstacle;
 
     mux_container *container; /* until the member is closed */
 } mux_member;
 
-/* For a source on which mux_source_open has just been called, even in vain. It waits for a pipe
- * only while that has given nothing like XML or JSON. */
+/* Call it right after mux_source_open, even if that failed, as it does for a folder. It waits for a
+ * pipe only as long as the bytes so far do not look like XML or JSON. */
 bool mux_is_container(mux_source *source);
 
-/* Takes over such a source, and leaves zeros. If the source is of a member, `outer` is that, and
- * the container closes it. NULL on failure. */
+/* Takes over such a source, and zeroes the caller's. For a nested archive, `outer` is the member
+ * that it is, which the container closes. NULL on failure. */
 mux_container *mux_container_open(mux_source *source, const char *name, mux_member *outer,
                                   const mux_read_options *options, mux_error *error);
 
@@ -30,14 +30,14 @@ bool mux_container_is_busy(const mux_container *container);
 /* Whether finding the next member may take long. */
 bool mux_container_is_slow(const mux_container *container);
 
-/* The next member that the options choose, for one thread at a time. `reader` lends its interrupt,
- * budget and crew. NULL at the end, where `*ending` may get a message: an error, or a warning. */
+/* The next member that the options choose, for one thread at a time. `reader` is for
+ * mux_source_inherit. NULL at the end, where `*ending` may get an error or a warning. */
 mux_member *mux_container_next(mux_container *container, const mux_source *reader,
                                mux_error *ending);
 
-/* A container lasts until its members are closed too. Those may be read side by side. */
+/* A container lasts until its members are closed too. Those may be read in parallel. */
 void mux_container_close(mux_container *container);
 
-/* After its source has been closed. A closed member keeps its name until it is freed. */
+/* Close the member's source first. A closed member keeps its name until it is freed. */
 void mux_member_close(mux_member *member);
 void mux_member_free(mux_member *member);

@@ -7,7 +7,7 @@ enum {
     SLICE_SIZE = 256 << 10,
     TAR_BLOCK = 512,
 
-    /* The record that ends a zip, before its comment. */
+    /* A zip's end record ("end of central directory"), which only its comment follows. */
     END_SIZE = 22,
     END_COUNT_AT = 10,
     END_DIRECTORY_SIZE_AT = 12,
@@ -56,7 +56,7 @@ void mux_archive_end(mux_archive *archive) {
         freelocale(archive->utf8);
 }
 
-/* A window that moves keeps enough of the past to find the end of a zip in. */
+/* The window keeps the last END_REACH bytes, so that a zip's end record can be found in it. */
 static bool await_bytes(mux_archive_cursor *self) {
     mux_source *source = self->archive->source;
     if (source->is_stable)
@@ -72,7 +72,8 @@ static void move_to(mux_archive_cursor *self, size_t offset) {
     self->offset = offset;
 }
 
-static la_ssize_t give_bytes(struct archive *handle, void *cursor, const void **bytes) {
+/* This and the next two are libarchive's callbacks. */
+static la_ssize_t read_bytes(struct archive *handle, void *cursor, const void **bytes) {
     (void)handle;
     mux_archive_cursor *self = cursor;
     if (!await_bytes(self))
@@ -99,7 +100,7 @@ static la_int64_t seek(struct archive *handle, void *cursor, la_int64_t offset, 
     return (la_int64_t)to;
 }
 
-/* libarchive reads its way over whatever this does not skip. */
+/* libarchive reads and discards whatever this does not skip. */
 static la_int64_t skip(struct archive *handle, void *cursor, la_int64_t size) {
     return seek(handle, cursor, size, SEEK_CUR) < 0 ? 0 : size;
 }
@@ -117,14 +118,12 @@ static bool fail_damaged(const mux_archive_cursor *self, const char *why, mux_er
                     (int)strcspn(why, "\n"), why);
 }
 
-/* After a call of libarchive has failed. */
+/* Fills in the error after a call of libarchive has failed. Returns false. */
 static bool explain(const mux_archive_cursor *self, mux_error *error) {
     const mux_libarchive *library = &self->archive->library;
     const char *why = library->archive_error_string(self->handle);
-    if (self->failure.code) {
-        *error = self->failure;
-        return false;
-    }
+    if (self->failure.code)
+        return mux_pass_on(&self->failure, error);
     if (library->archive_errno(self->handle) == ENOMEM)
         return mux_fail_memory(error);
     if (why && strcasestr(why, "unsupported"))
@@ -136,7 +135,7 @@ static bool explain(const mux_archive_cursor *self, mux_error *error) {
     return fail_damaged(self, why ? why : "bad header", error);
 }
 
-static bool fail(mux_archive_cursor *self) {
+static bool fail_cursor(mux_archive_cursor *self) {
     return !self->failure.code && explain(self, &self->failure);
 }
 
@@ -146,7 +145,7 @@ static int choose_format(const mux_archive *archive, struct archive *handle) {
         return archive->can_seek ? library->archive_read_support_format_zip_seekable(handle)
                                  : library->archive_read_support_format_zip_streamable(handle);
     int status = library->archive_read_support_format_tar(handle);
-    /* Or all that follows the first of several tars in a row would be lost. */
+    /* Without this option, only the first of several tars in a row is read. */
     return status ? status
                   : library->archive_read_set_format_option(handle, "tar",
                                                             "read_concatenated_archives", "1");
@@ -160,9 +159,9 @@ static bool open_handle(mux_archive_cursor *self) {
         return mux_fail_memory(&self->failure);
     if (archive->can_seek)
         library->archive_read_set_seek_callback(self->handle, seek);
-    return library->archive_read_open2(self->handle, self, NULL, give_bytes,
+    return library->archive_read_open2(self->handle, self, NULL, read_bytes,
                                        archive->can_seek ? skip : NULL, NULL) == ARCHIVE_OK ||
-           fail(self);
+           fail_cursor(self);
 }
 
 mux_archive_cursor *mux_archive_cursor_new(const mux_archive *archive) {
@@ -178,7 +177,7 @@ void mux_archive_cursor_free(mux_archive_cursor *cursor) {
     free(cursor);
 }
 
-/* libarchive is content with a tar that stops between members. */
+/* libarchive accepts a tar that is cut between members. A whole one ends in a block of zeros. */
 static bool check_end_of_tar(mux_archive_cursor *self) {
     const mux_libarchive *library = &self->archive->library;
     la_int64_t zeros = library->archive_filter_bytes(self->handle, 0) -
@@ -201,7 +200,7 @@ static bool is_only_zip(const mux_source *source, const char *record) {
 static bool check_end_of_zip(mux_archive_cursor *self) {
     const mux_source *source = self->archive->source;
     for (const void *unused; !source->at_end;)
-        if (give_bytes(NULL, self, &unused) < 0)
+        if (read_bytes(NULL, self, &unused) < 0)
             return false;
     size_t padding;
     const char *record = find_end_of_zip(source->window, &padding);
@@ -217,7 +216,7 @@ bool mux_archive_cursor_next(mux_archive_cursor *cursor) {
     const mux_archive *archive = cursor->archive;
     if (cursor->failure.code)
         return false;
-    /* libarchive drops a name that the thread's locale cannot spell. */
+    /* libarchive converts names to the thread's locale, and drops those that do not fit. */
     locale_t usual = uselocale(archive->utf8);
     int status = cursor->handle || open_handle(cursor)
                      ? archive->library.archive_read_next_header(cursor->handle, &cursor->entry)
@@ -228,9 +227,11 @@ bool mux_archive_cursor_next(mux_archive_cursor *cursor) {
     if (has_entry)
         cursor->entries++;
     else if (status != ARCHIVE_EOF)
-        fail(cursor);
+        fail_cursor(cursor);
+    else if (!cursor->failure.code && archive->is_zip)
+        check_end_of_zip(cursor);
     else if (!cursor->failure.code)
-        (archive->is_zip ? check_end_of_zip : check_end_of_tar)(cursor);
+        check_end_of_tar(cursor);
     return has_entry;
 }
 
@@ -247,8 +248,9 @@ bool mux_archive_cursor_read(mux_archive_cursor *cursor, mux_str *data, uint64_t
         *offset = at > 0 ? (uint64_t)at : 0;
         return true;
     }
+    /* Even a warning is an error here: older versions report a wrong CRC as one. */
     if (status == ARCHIVE_FATAL)
-        fail(cursor);
+        fail_cursor(cursor);
     return explain(cursor, error);
 }
 

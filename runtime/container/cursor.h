@@ -12,7 +12,7 @@ typedef struct mux_archive {
     mux_source *source;
     locale_t utf8; /* in which names are read; may be 0 */
     bool is_zip;
-    bool can_seek; /* it is in memory, and a zip has its directory */
+    bool can_seek; /* it is in memory, and libarchive will find a zip's directory */
 } mux_archive;
 
 typedef struct mux_archive_cursor {
@@ -23,8 +23,8 @@ typedef struct mux_archive_cursor {
     uint64_t entries; /* whose headers have been read */
     size_t offset;    /* in the source's window, of what libarchive gets next */
     bool has_met_end;
-    mux_error failure; /* once it is set, the cursor is of no more use */
-    struct mux_archive_cursor *next;
+    mux_error failure;               /* once it is set, the cursor is of no more use */
+    struct mux_archive_cursor *next; /* among the idle ones */
 } mux_archive_cursor;
 
 /* Set `source` and `is_zip` first. End it even if this fails. */
@@ -43,5 +43,5 @@ bool mux_archive_cursor_next(mux_archive_cursor *cursor);
 bool mux_archive_cursor_read(mux_archive_cursor *cursor, mux_str *data, uint64_t *offset,
                              bool *has_ended, mux_error *error);
 
-/* How far it has come in the input as stored. */
+/* How far it has read, counted before decompression. */
 uint64_t mux_archive_cursor_stored_position(const mux_archive_cursor *cursor);

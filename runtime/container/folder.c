@@ -43,7 +43,7 @@ static const char *within(const folder *self, const char *path) {
     return path + self->base.prefix.size;
 }
 
-/* These give 0 or an errno. A link that leads nowhere counts as a file, to fail if it is chosen. */
+/* This and the next three return 0 or an errno. A dangling link counts as a file. */
 static int add_entry(folder *self, const char *parent, DIR *listing, const struct dirent *entry) {
     if (mux_str_is_among(mux_str_of(entry->d_name), mux_str_of(".|..")))
         return 0;
@@ -116,7 +116,7 @@ static bool start(mux_container *container, mux_error *error) {
     return !fault || mux_fail_system(error, fault, "cannot list");
 }
 
-/* As in `filter . > rows.jsonl`, where reading would chase the writing for ever. */
+/* As in `filter . > rows.jsonl`, which would read its own output for ever. */
 static bool is_output(const folder *self, const char *path) {
     struct stat status;
     return self->has_output && stat(path, &status) == 0 && status.st_dev == self->output.device &&

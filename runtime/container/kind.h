@@ -23,10 +23,10 @@ struct mux_container {
     unsigned depth;
     bool has_members;
     atomic_bool is_busy;
-    atomic_size_t users; /* its opener, and its open members */
+    atomic_size_t users; /* a reference count: its opener, and its open members */
 };
 
-/* `path` is within the container. */
+/* Whether the member at `path`, relative to the container, is to be read. */
 bool mux_container_chooses(const mux_container *container, const char *path);
 
 /* `size` is that of a struct that starts with a mux_member. NULL on failure. */

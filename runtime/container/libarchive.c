@@ -4,6 +4,7 @@
 
 #define FILE_NAME "libarchive.so.13"
 
+/* Weak references are NULL unless the program was linked with libarchive. */
 #define PRAGMA(text) _Pragma(#text)
 #define WEAK(name) PRAGMA(weak name)
 MUX_LIBARCHIVE_FUNCTIONS(WEAK)

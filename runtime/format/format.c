@@ -5,7 +5,7 @@
 #include "runtime/stream/lookahead.h"
 #include "runtime/xml/rows.h"
 
-/* The first row that fits is taken. Those that look at the bytes as they came must stand first. */
+/* The first row that fits is taken. Rows with `needs_utf8` convert the source, so they go last. */
 static const mux_format_row *const formats[] = {
     &mux_guessed_html_row,       &mux_html_row,         &mux_guessed_xml_row, &mux_xml_row,
     &mux_guessed_json_lines_row, &mux_guessed_json_row, &mux_json_lines_row,  &mux_json_row,
@@ -68,6 +68,7 @@ bool mux_load_bytes(mux_str bytes, mux_format format, const mux_load_options *op
     mux_source source = {0};
     bool loaded = mux_source_open_memory(&source, bytes, error) &&
                   load_source(&source, format, options, storage, error);
+    /* The tree points into the decoded bytes, so the storage takes them over. */
     mux_buffer_free(&storage->decoded);
     if (source.decoder) {
         storage->decoded = source.buffer;

@@ -8,9 +8,9 @@
 
 extern const mux_format_row mux_guessed_html_row, mux_html_row;
 
-/* The rest is between this folder's files. */
+/* The rest is private to this folder. */
 
-/* A tree's `syntax_data`. Its text is all the character data, in which each node spans its own. */
+/* A tree's `syntax_data`. The tree's text is the page's character data, without any markup. */
 typedef struct mux_html_page {
     xmlDoc *document;
     MUX_ARRAY(const xmlNode *) origins; /* of each node; an attribute's is its xmlAttr */
@@ -21,7 +21,7 @@ extern const mux_syntax mux_html_syntax;
 bool mux_html_load(mux_str bytes, const mux_load_options *options, mux_storage *storage,
                    mux_error *error);
 
-/* Appends the page as UTF-8, and notes a byte that is no character. */
+/* Appends the page as UTF-8. The first bad byte gets a notice. */
 void mux_html_decode(mux_str bytes, mux_buffer *out, mux_buffer *notices);
 
 mux_label mux_html_label(const xmlNode *node);

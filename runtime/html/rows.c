@@ -4,7 +4,7 @@
 #include "runtime/xml/text/markup.h"
 #include "runtime/xml/xml.h"
 
-/* Goes through the start of a source a character at a time, in any of Unicode's encodings. */
+/* Reads the ASCII at the start of a source, be it in UTF-8, UTF-16 or UTF-32. */
 typedef struct peek {
     mux_lookahead ahead;
     size_t offset;
@@ -29,8 +29,8 @@ static char read_name(peek *in, char *name, size_t room) {
     return byte;
 }
 
-/* Every XML message comes this way, so its declaration is passed over in one step if it can be. */
-static bool skips_declaration(peek *in) {
+/* Every XML input is tested here first, so a declaration in the window is skipped in one step. */
+static bool skip_declaration(peek *in) {
     mux_str bytes = in->ahead.source->window;
     const char *end = memchr(bytes.data + in->offset, '>', bytes.size - in->offset);
     if (end && end[-1] == '?')
@@ -38,34 +38,39 @@ static bool skips_declaration(peek *in) {
     return end && end[-1] == '?';
 }
 
+/* Reads past the next > that follows `mark`. `before` and `byte` are the last two characters. */
+static void skip_to_close(peek *in, char mark, char before, char byte) {
+    for (; byte && (byte != '>' || before != mark); byte = next_character(in))
+        before = byte;
+}
+
 /* After any comments and instructions: <!DOCTYPE html, <html, <head or <body. */
 static bool starts_like_html(peek *in) {
     for (char byte; (byte = next_character(in));) {
-        if (mux_xml_is_space(byte) ||
-            ((byte & 0x80) && in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte)))
+        bool is_of_bom = (byte & 0x80) && in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte);
+        if (mux_xml_is_space(byte) || is_of_bom)
             continue;
-        char name[sizeof "!doctypes"] = "";
         if (byte != '<')
             break;
+        char name[sizeof "!doctypes"] = "";
         byte = read_name(in, name, sizeof name);
-        bool is_comment = strncmp(name, "!--", 3) == 0;
-        if (strcmp(name, "!doctype") == 0) {
+        if (strncmp(name, "!--", 3) == 0) {
+            skip_to_close(in, '-', name[strlen(name) - 1], byte);
+        } else if (!*name && byte == '?') {
+            if (!skip_declaration(in))
+                skip_to_close(in, '?', ' ', byte);
+        } else if (strcmp(name, "!doctype") == 0) {
             for (*name = '\0'; !*name && mux_xml_is_space(byte);)
                 byte = read_name(in, name, sizeof name);
             return strcmp(name, "html") == 0;
-        }
-        if (!is_comment && (*name || byte != '?'))
+        } else {
             return !memcmp(name, "html", 5) || !memcmp(name, "head", 5) || !memcmp(name, "body", 5);
-        if (!is_comment && skips_declaration(in))
-            continue;
-        for (int before = is_comment ? name[strlen(name) - 1] : ' ';
-             byte && (byte != '>' || before != (is_comment ? '-' : '?')); byte = next_character(in))
-            before = (unsigned char)byte;
+        }
     }
     return false;
 }
 
-/* With records, it can only be XHTML. */
+/* HTML has no records, so with --records a page is read as XML. */
 static mux_recognition recognise(mux_source *source, const mux_read_options *options,
                                  mux_error *error) {
     (void)error; /* the next recogniser meets the failure again, if it reads so far */

@@ -52,7 +52,7 @@ static int append_output(void *out, const char *bytes, int size) {
 }
 
 static void ignore_error(mux_libxml_guard *guard, const xmlError *error) {
-    (void)guard, (void)error; /* closing the output tells of a failure */
+    (void)guard, (void)error; /* xmlOutputBufferClose reports a failure */
 }
 
 static void write_markup(const xmlNode *node, mux_buffer *out) {
@@ -86,7 +86,7 @@ static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cu
     }
 }
 
-static void tell_start(const xmlNode *node, mux_element_json *json) {
+static void start_json_node(const xmlNode *node, mux_element_json *json) {
     if (node->type == XML_TEXT_NODE || node->type == XML_CDATA_SECTION_NODE)
         mux_element_json_text(json, content_of(node));
     if (node->type != XML_ELEMENT_NODE)
@@ -97,19 +97,20 @@ static void tell_start(const xmlNode *node, mux_element_json *json) {
                                    content_of((const xmlNode *)next));
 }
 
-static void tell_element(const xmlNode *top, mux_element_json *json) {
-    for (const xmlNode *node = top;; node = node->next) {
-        for (tell_start(node, json); node->type == XML_ELEMENT_NODE && node->children;
-             tell_start(node, json))
+static void element_to_json(const xmlNode *top, mux_element_json *json) {
+    for (const xmlNode *node = top;;) {
+        start_json_node(node, json);
+        if (node->type == XML_ELEMENT_NODE && node->children) {
             node = node->children;
-        for (;; node = node->parent) {
-            if (node->type == XML_ELEMENT_NODE)
-                mux_element_json_close(json);
-            if (node == top)
-                return;
-            if (node->next)
-                break;
+            continue;
         }
+        if (node->type == XML_ELEMENT_NODE)
+            mux_element_json_close(json);
+        for (; node != top && !node->next; node = node->parent)
+            mux_element_json_close(json);
+        if (node == top)
+            return;
+        node = node->next;
     }
 }
 
@@ -123,11 +124,11 @@ static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch,
     top = kind == MUX_DOCUMENT ? xmlDocGetRootElement((const xmlDoc *)top) : top;
     mux_element_json json = {0};
     if (top)
-        tell_element(top, &json);
+        element_to_json(top, &json);
     mux_element_json_finish(&json, kind == MUX_DOCUMENT, out);
 }
 
-/* libxml2 tells the line only of an element. */
+/* Only elements have a line, which load.c has put in `_private`. */
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
     (void)cursor;
     const xmlNode *origin = origin_of(tree, node);

@@ -2,20 +2,20 @@
 #include "runtime/pipeline/pipeline.h"
 
 bool mux_open_input(worker *self, const input *in, mux_container **container, mux_error *obstacle) {
-    const pipeline *line = self->pipeline;
-    if (line->options->splits)
+    const pipeline *shared = self->pipeline;
+    if (shared->options->splits)
         return true; /* mux_stream_open refuses to split a container */
     if (in->member && in->member->obstacle.message[0]) {
         *obstacle = in->member->obstacle;
         return false;
     }
-    const mux_origin *origin = in->member ? &in->member->origin : &line->origins[in->index];
+    const mux_origin *origin = in->member ? &in->member->origin : &shared->origins[in->index];
     mux_source *source = &self->spare_source;
     mux_error failure;
     bool is_open = mux_source_open(source, origin, &failure);
     if ((is_open || source->is_folder) && mux_is_container(source)) {
         const char *name = origin->path ? origin->path : origin->name ? origin->name : "-";
-        *container = mux_container_open(source, name, in->member, line->options, obstacle);
+        *container = mux_container_open(source, name, in->member, shared->options, obstacle);
     } else if (is_open) {
         return true;
     } else {

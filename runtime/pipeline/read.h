@@ -7,16 +7,16 @@
 #include "runtime/stream/batch.h"
 #include "runtime/stream/options.h"
 
-/* Each thread has a `worker` number below `threads`, and calls `process` for a batch side by side
- * with other threads. Later, if reading has not stopped, `commit` follows for that batch; commits
- * and reports run one at a time, in input order. A worker has at most `MUX_WORKER_SLOTS` batches
- * between the two calls, and `slot` tells them apart.
+/* Each thread has a `worker` number below `threads`, and calls `process` for a batch in parallel
+ * with the others. Later, if reading has not stopped, `commit` follows for that batch; commits and
+ * reports run one at a time, in input order. Between the two calls a batch has a slot: one of its
+ * worker's `MUX_WORKER_SLOTS` places for results.
  *
  * Any thread may commit, so that output never waits for a worker that is stuck on a pipe: `commit`
  * may use only what belongs to the slot, and the tree lives only during `process`.
  *
- * Slots from `MUX_PROMPT_SLOTS` on serve for reading ahead of an earlier input. They are many, so
- * their memory should be freed by the commit. */
+ * The first `MUX_PROMPT_SLOTS` are for the earliest input, and are committed soon. The others are
+ * for reading ahead in later inputs. They are many, so the commit should free their memory. */
 enum {
     MUX_PROMPT_SLOTS = 8,
     MUX_WORKER_SLOTS = 1024
@@ -46,13 +46,12 @@ typedef struct mux_consumer {
     mux_read_control *control; /* may be NULL */
 } mux_consumer;
 
-/* For a `process` with more to say than it should hold: waits until all earlier batches are
- * committed. Until it returns, it may then do what `commit` may. False if the batch is not wanted.
- */
+/* For a `process` with too much output to buffer: waits until all earlier batches are committed.
+ * From then on `process` may do what `commit` may. False if the batch is not wanted. */
 bool mux_await_turn(const mux_tree_batch *batch);
 
-/* The name of the member that a batch is from, during `process`; and of the one whose turn it is,
- * during `commit` or `report`. NULL for an input that is no member. */
+/* The name of the current member of a folder or an archive, or NULL for any other input. The first
+ * is for `process`, and the second for `commit` and `report`. */
 const char *mux_member_of_batch(const mux_tree_batch *batch);
 const char *mux_member_in_turn(const mux_read_control *control);
 

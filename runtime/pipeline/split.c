@@ -1,5 +1,5 @@
-/* token = "v1" "-" reader "-" offset "-" line "-" column "-" [route] state "-" check
- * route = size "-" position "-" bit "-" crc "-" level "-"          in bzip2 only
+/* token = "v1" "-" reader "-" offset "-" line "-" column "-" [hint] state "-" check
+ * hint  = size "-" position "-" bit "-" crc "-" level "-"          in bzip2 only
  *
  * All numbers and the reader's state are hexadecimal. The check ties the rest to the split, the
  * record name, the file's size and samples of its bytes. */
@@ -11,7 +11,7 @@
 
 #include "runtime/bytes/decompress.h"
 #include "runtime/bytes/seek.h"
-#include "runtime/pipeline/hired.h"
+#include "runtime/pipeline/job_threads.h"
 #include "runtime/pipeline/open.h"
 
 #define TOKEN_VERSION "v1-"
@@ -49,12 +49,12 @@ static uLong add_to_check(uLong check, const char *bytes, size_t size) {
     return crc32_z(check, (const Bytef *)bytes, size);
 }
 
-/* Where in the file as stored a split starts to read. */
-static uint64_t stored_offset(const mux_stream *stream, uint64_t offset, mux_route route) {
-    return stream->source.is_stable ? offset : route.landmark.place.bit / 8;
+/* Where a split starts to read in the file, which may be compressed. */
+static uint64_t stored_offset(const mux_stream *stream, uint64_t offset, mux_seek_hint hint) {
+    return stream->source.is_stable ? offset : hint.checkpoint.place.bit / 8;
 }
 
-/* `offset` is within the file as stored. */
+/* `offset` comes from stored_offset. */
 static uint32_t check_of(const mux_stream *stream, uint64_t split, uint64_t offset, mux_str body) {
     const char *records = stream->options->records ? stream->options->records : "";
     mux_str file = mux_source_stored_bytes(&stream->source);
@@ -77,10 +77,10 @@ static uint32_t check_of(const mux_stream *stream, uint64_t split, uint64_t offs
     return (uint32_t)check;
 }
 
-static void write_route(mux_route route, mux_buffer *out) {
-    mux_bzip2_place place = route.landmark.place;
-    mux_buffer_printf(out, "%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-%" PRIx32 "-%x-", route.size,
-                      route.landmark.position, place.bit, place.crc, (unsigned)place.level);
+static void write_hint(mux_seek_hint hint, mux_buffer *out) {
+    mux_bzip2_place place = hint.checkpoint.place;
+    mux_buffer_printf(out, "%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-%" PRIx32 "-%x-", hint.size,
+                      hint.checkpoint.position, place.bit, place.crc, (unsigned)place.level);
 }
 
 static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
@@ -92,9 +92,9 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     size_t start = out->size;
     mux_buffer_printf(out, TOKEN_VERSION "%s-%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-",
                       stream->reader->name, offset, position.line, position.column);
-    mux_route route = mux_source_route(&stream->source);
+    mux_seek_hint hint = mux_source_seek_hint(&stream->source);
     if (!stream->source.is_stable)
-        write_route(route, out);
+        write_hint(hint, out);
     for (size_t i = 0; i < state.size; i++) {
         mux_buffer_put(out, digits[(unsigned char)state.data[i] >> 4]);
         mux_buffer_put(out, digits[state.data[i] & 15]);
@@ -105,7 +105,7 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     if (!out->failed) {
         mux_str body = {out->data + start, out->size - start};
         mux_buffer_printf(out, "%08" PRIx32 "\n",
-                          check_of(stream, split, stored_offset(stream, offset, route), body));
+                          check_of(stream, split, stored_offset(stream, offset, hint), body));
     }
 }
 
@@ -114,11 +114,11 @@ bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, 
     *lacks_records = false;
     if (!options->splits)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a plan needs at least one split");
-    mux_crew *crew = mux_hire_crew(options->threads);
-    mux_stream stream = {.source.crew = crew};
+    mux_job_queue *jobs = mux_start_job_threads(options->threads);
+    mux_stream stream = {.source.jobs = jobs};
     size_t old_size = out->size;
     bool planned = mux_stream_open(&stream, origin, options, error) &&
-                   mux_source_survey(&stream.source, error);
+                   mux_source_build_index(&stream.source, error);
     for (uint64_t done = 0; planned && done < options->splits; done++) {
         planned = stream.reader->seek(&stream, split_start(&stream, done + 1), error);
         if (planned)
@@ -129,7 +129,7 @@ bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, 
         planned && stream.reader->lacks_records && stream.reader->lacks_records(&stream);
     mux_stream_close(&stream);
     mux_source_free(&stream.source);
-    mux_dismiss_crew(crew);
+    mux_stop_job_threads(jobs);
     if (!planned)
         out->size = old_size;
     return planned;
@@ -158,23 +158,23 @@ static bool read_numbers(const char **at, uint64_t *const *numbers, size_t count
     return true;
 }
 
-static bool read_route(const char **at, mux_route *route) {
-    mux_bzip2_place *place = &route->landmark.place;
+static bool read_hint(const char **at, mux_seek_hint *hint) {
+    mux_bzip2_place *place = &hint->checkpoint.place;
     uint64_t crc = 0, level = 0;
-    uint64_t *numbers[] = {&route->size, &route->landmark.position, &place->bit, &crc, &level};
+    uint64_t *numbers[] = {&hint->size, &hint->checkpoint.position, &place->bit, &crc, &level};
     bool is_read = read_numbers(at, numbers, MUX_COUNT_OF(numbers));
     place->crc = (uint32_t)crc;
     place->level = (char)level;
     return is_read;
 }
 
-static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_route *route,
+static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_seek_hint *hint,
                        mux_buffer *state) {
     const char *token = stream->options->resume, *at = token + strlen(TOKEN_VERSION);
     uint64_t *numbers[] = {&mark->offset, &mark->position.line, &mark->position.column};
     if (!read_word(&at, stream->reader->name) || !read_word(&at, "-") ||
         !read_numbers(&at, numbers, MUX_COUNT_OF(numbers)) ||
-        (!stream->source.is_stable && !read_route(&at, route)))
+        (!stream->source.is_stable && !read_hint(&at, hint)))
         return false;
     while (!read_word(&at, "-")) {
         const char *pair = at;
@@ -183,7 +183,7 @@ static bool read_token(const mux_stream *stream, mux_bookmark *mark, mux_route *
             return false;
     }
     mux_str body = {token, (size_t)(at - token)};
-    uint64_t offset = stored_offset(stream, mark->offset, *route);
+    uint64_t offset = stored_offset(stream, mark->offset, *hint);
     return strlen(at) == CHECK_DIGITS && offset <= mux_source_stored_bytes(&stream->source).size &&
            read_number(&at, CHECK_DIGITS) == check_of(stream, stream->options->split, offset, body);
 }
@@ -194,9 +194,9 @@ static bool resume(mux_stream *stream, mux_error *error) {
                         "this is no resume token, or one from another version; plan again");
     mux_bookmark mark = stream->mark;
     mux_buffer state = {0};
-    mux_route route = {0};
-    bool fits = read_token(stream, &mark, &route, &state) && mark.offset >= stream->source.position;
-    if (fits && !mux_source_jump(&stream->source, mark.offset, route, error)) {
+    mux_seek_hint hint = {0};
+    bool fits = read_token(stream, &mark, &hint, &state) && mark.offset >= stream->source.position;
+    if (fits && !mux_source_jump(&stream->source, mark.offset, hint, error)) {
         mux_buffer_free(&state);
         return false;
     }
@@ -219,7 +219,7 @@ bool mux_enter_split(mux_stream *stream, mux_error *error) {
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a split K/N needs K from 1 to N");
     if (options->resume
             ? !resume(stream, error)
-            : !mux_source_survey(&stream->source, error) ||
+            : !mux_source_build_index(&stream->source, error) ||
                   !stream->reader->seek(stream, split_start(stream, options->split), error))
         return false;
     if (options->split < options->splits)

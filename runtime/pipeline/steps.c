@@ -5,7 +5,7 @@
 #include "runtime/pipeline/split.h"
 
 void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
-    const pipeline *line = self->pipeline;
+    const pipeline *shared = self->pipeline;
     mux_stream *stream = &in->stream;
     mux_piece *piece = &self->piece;
     mux_piece_clear(piece);
@@ -17,15 +17,14 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
         stream->source = self->spare_source;
         self->spare_source = (mux_source){0};
     }
-    stream->source.interrupt = self->interrupt;
-    stream->source.budget = self->storage.builder.budget = self->budget;
+    self->storage.builder.budget = self->budget;
     if (!mux_budget_check(self->budget, &piece->failure))
         return;
     if (opens &&
-        !(mux_stream_open(stream, &line->origins[in->index], line->options, &piece->failure) &&
-          (!line->options->splits || mux_enter_split(stream, &piece->failure))))
+        !(mux_stream_open(stream, &shared->origins[in->index], shared->options, &piece->failure) &&
+          (!shared->options->splits || mux_enter_split(stream, &piece->failure))))
         return;
-    uint64_t before = opens && !line->options->splits ? 0 : stream->source.position;
+    uint64_t before = opens && !shared->options->splits ? 0 : stream->source.position;
     self->storage.builder.advises_flags = stream->load.advises_flags;
     stream->reader->cut(stream, piece);
     out->batch = (mux_tree_batch){.input = in->index,
@@ -34,8 +33,8 @@ void mux_cut_piece(worker *self, input *in, bool opens, slot *out) {
                                   .ends_input = piece->is_last};
 }
 
-/* The turn is mostly microseconds away, and waking from sleep takes as long as a whole piece. */
-static void linger_for_turn(const input *in, uint64_t number) {
+/* The wait is mostly microseconds, while waking from sleep takes as long as a whole piece. */
+static void spin_for_turn(const input *in, uint64_t number) {
     enum {
         MOST_YIELDS = 200
     };
@@ -44,35 +43,35 @@ static void linger_for_turn(const input *in, uint64_t number) {
 }
 
 static void confirm_piece(worker *self, input *in, uint64_t number) {
-    pipeline *line = self->pipeline;
-    linger_for_turn(in, number);
-    pthread_mutex_lock(&line->lock);
+    pipeline *shared = self->pipeline;
+    spin_for_turn(in, number);
+    pthread_mutex_lock(&shared->lock);
     while (in->confirmations != number && !in->abandoned)
-        pthread_cond_wait(&line->advanced, &line->lock);
+        pthread_cond_wait(&shared->advanced, &shared->lock);
     bool wanted = !in->abandoned;
-    pthread_mutex_unlock(&line->lock);
+    pthread_mutex_unlock(&shared->lock);
     if (!wanted) {
         self->piece.has_tree = false;
         return;
     }
     in->stream.reader->confirm(&in->stream, &self->piece, &self->storage);
-    pthread_mutex_lock(&line->lock);
+    pthread_mutex_lock(&shared->lock);
     in->confirmations++;
     if (self->piece.failure.code)
-        mux_abandon_input(line, in);
-    pthread_cond_broadcast(&line->advanced);
-    pthread_mutex_unlock(&line->lock);
+        mux_abandon_input(shared, in);
+    pthread_cond_broadcast(&shared->advanced);
+    pthread_mutex_unlock(&shared->lock);
 }
 
 bool mux_await_turn(const mux_tree_batch *batch) {
     const input *in = batch->turn->in;
-    pipeline *line = batch->turn->out->worker->pipeline;
-    pthread_mutex_lock(&line->lock);
-    while (!line->stopped && !in->dropped &&
-           (line->committing || line->first != in || in->first != batch->turn->out))
-        pthread_cond_wait(&line->advanced, &line->lock);
-    bool wanted = !line->stopped && !in->dropped;
-    pthread_mutex_unlock(&line->lock);
+    pipeline *shared = batch->turn->out->worker->pipeline;
+    pthread_mutex_lock(&shared->lock);
+    while (!shared->stopped && !in->dropped &&
+           (shared->committing || shared->first != in || in->first != batch->turn->out))
+        pthread_cond_wait(&shared->advanced, &shared->lock);
+    bool wanted = !shared->stopped && !in->dropped;
+    pthread_mutex_unlock(&shared->lock);
     return wanted;
 }
 
@@ -90,23 +89,24 @@ static mux_tree_batch process_tree(worker *self, slot *out) {
     return batch;
 }
 
-typedef struct audience {
-    pipeline *line;
+typedef struct report_target {
+    pipeline *shared;
     size_t input;
-} audience;
+} report_target;
 
 static void report(void *context, const mux_error *error) {
-    const audience *to = context;
-    to->line->consumer->report(to->line->consumer->context, to->input, error);
-    to->line->reported |= error->code != MUX_OK;
+    const report_target *to = context;
+    to->shared->consumer->report(to->shared->consumer->context, to->input, error);
+    to->shared->reported |= error->code != MUX_OK;
 }
 
 /* Moves the storage's notices into the slot, where they can wait for the commit. */
 static void take_notices(worker *self, slot *out) {
-    mux_buffer spare = {.data = out->skipped.data, .capacity = out->skipped.capacity};
-    out->skipped = self->storage.notices;
+    mux_buffer spare = out->notices;
+    mux_buffer_clear(&spare);
+    out->notices = self->storage.notices;
     self->storage.notices = spare;
-    if (out->skipped.failed)
+    if (out->notices.failed)
         mux_fail_memory(&self->piece.failure);
 }
 
@@ -123,8 +123,8 @@ bool mux_piece_flush(mux_piece *piece) {
     take_notices(self, out);
     if (is_wanted) {
         input *in = self->pipeline->first;
-        mux_tell_notices(&out->skipped, &in->stream.tally, report,
-                         &(audience){self->pipeline, in->index});
+        mux_tell_notices(&out->notices, &in->stream.tally, report,
+                         &(report_target){self->pipeline, in->index});
         out->after_flush =
             consumer->commit(consumer->context, self->number, (unsigned)(out - self->slots), &part);
     }
@@ -138,7 +138,7 @@ static void process_piece(worker *self, slot *out) {
     const mux_consumer *consumer = self->pipeline->consumer;
     mux_piece *piece = &self->piece;
     take_notices(self, out);
-    out->held = out->skipped.capacity;
+    out->held = out->notices.capacity;
     if (piece->failure.code)
         out->failure = piece->failure;
     if (!piece->has_tree || out->after_flush != MUX_NEXT_GO_ON)
@@ -160,10 +160,10 @@ void mux_finish_piece(worker *self, input *in, uint64_t number, slot *out) {
     process_piece(self, out);
 }
 
-mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
-    const mux_consumer *consumer = line->consumer;
-    audience user = {line, in->index};
-    mux_tell_notices(&done->skipped, &in->stream.tally, report, &user);
+mux_next mux_deliver_piece(pipeline *shared, input *in, slot *done) {
+    const mux_consumer *consumer = shared->consumer;
+    report_target user = {shared, in->index};
+    mux_tell_notices(&done->notices, &in->stream.tally, report, &user);
     mux_next next = done->after_flush;
     in->unseen_size += done->batch.bytes;
     if (done->has_batch) {
@@ -173,10 +173,11 @@ mux_next mux_deliver_piece(pipeline *line, input *in, slot *done) {
                                 (unsigned)(done - done->worker->slots), &done->batch);
     }
     bool fails = next == MUX_NEXT_GO_ON && done->failure.code;
-    if (line->options->load.recovers && (fails || next != MUX_NEXT_GO_ON || done->batch.ends_input))
+    if (shared->options->load.recovers &&
+        (fails || next != MUX_NEXT_GO_ON || done->batch.ends_input))
         mux_tell_total(&in->stream.tally, report, &user);
     if (!fails)
         return next;
     report(&user, &done->failure);
-    return line->options->keep_going ? MUX_NEXT_INPUT : MUX_NEXT_STOP;
+    return shared->options->keep_going ? MUX_NEXT_INPUT : MUX_NEXT_STOP;
 }

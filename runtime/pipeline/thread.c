@@ -2,8 +2,8 @@
 
 #include <sched.h>
 
-/* Linux may queue a new thread behind its busy maker until the next balancing, which is a tenth of
- * a short run. Narrowing its cores moves it at once. All of that is advice, and may fail. */
+/* Linux may queue a new thread behind its busy creator until the next load balancing, which can be
+ * a tenth of a short run. Changing its affinity moves it at once. That may fail harmlessly. */
 bool mux_start_thread(pthread_t *thread, void *(*run)(void *), void *argument) {
     if (pthread_create(thread, NULL, run, argument) != 0)
         return false;

@@ -13,8 +13,8 @@ MUX_SIMD_INLINE mux_block mux_block_load_padded(const char *bytes, size_t size, 
     return mux_block_load(copy);
 }
 
-/* Each bit becomes the parity of those up to it, which fills the space between pairs:
- * 0100010 becomes 0011110. */
+/* Each bit becomes the parity of those up to it, which fills the space between pairs of quotes.
+ * With the first byte on the left, 0100010 becomes 0111100. */
 MUX_SIMD_INLINE uint64_t mux_prefix_parity(uint64_t bits) {
 #ifdef MUX_SIMD_VBMI2
     return (uint64_t)_mm_cvtsi128_si64(
@@ -36,7 +36,9 @@ typedef struct mux_utf8_carry {
 } mux_utf8_carry;
 
 /* The bytes at which the text stops being UTF-8. The input must end in padding, or with nothing in
- * `carry->continuations`. */
+ * `carry->continuations`. Shifting the leads gives the bytes that must be continuations, and any
+ * difference from those that are is a fault. For E2 82 41, first byte on the left:
+ * two << 1 | three << 2 is 011, the continuations are 010, and the fault is 001. */
 MUX_SIMD_INLINE uint64_t mux_utf8_faults(mux_block block, mux_utf8_carry *carry) {
     uint64_t high = mux_block_high(block);
     if (!(high | carry->continuations))

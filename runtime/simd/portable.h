@@ -9,7 +9,7 @@
 #include <emmintrin.h>
 #endif
 
-/* For every function that uses blocks; and for those that must also be inlined. */
+/* Every function that uses blocks needs one of these, which set the target instructions. */
 #define MUX_SIMD
 #define MUX_SIMD_INLINE static inline __attribute__((always_inline))
 
@@ -49,7 +49,7 @@ MUX_SIMD_INLINE uint64_t mux_block_equal(mux_block block, unsigned char byte) {
                                       (mux_lane)(block.c == byte), (mux_lane)(block.d == byte)});
 }
 
-/* Compares without sign. */
+/* Compares bytes as unsigned. */
 MUX_SIMD_INLINE uint64_t mux_block_at_least(mux_block block, unsigned char byte) {
     return mux_block_high((mux_block){(mux_lane)(block.a >= byte), (mux_lane)(block.b >= byte),
                                       (mux_lane)(block.c >= byte), (mux_lane)(block.d >= byte)});

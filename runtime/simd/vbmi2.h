@@ -8,14 +8,14 @@
 #undef MUX_SIMD
 #define MUX_SIMD __attribute__((target(MUX_TARGET_AVX512 ",avx512vbmi,avx512vbmi2,pclmul")))
 
-/* Which bytes are in a set, whose table has each member at the place of its low six bits, and
- * elsewhere a byte that does not belong there. */
+/* Which bytes are in a set. table[i] is the member whose low six bits are i, or else any byte whose
+ * low six bits are not i. So '<' (0x3C) matches table[60], and '|' (0x7C) does not. */
 MUX_SIMD_INLINE uint64_t mux_block_among(mux_block block, const char table[64]) {
     return _mm512_cmpeq_epi8_mask(block, _mm512_permutexvar_epi8(block, mux_block_load(table)));
 }
 
-/* The chosen bytes, moved to the front. Merging spares some CPUs a false dependency that zeroing
- * has. */
+/* The chosen bytes, moved to the front. The zeroing form has a false dependency on some CPUs, so
+ * this uses the merging one. */
 MUX_SIMD_INLINE mux_block mux_block_compress(mux_block block, uint64_t chosen) {
     return _mm512_mask_compress_epi8(block, chosen, block);
 }
@@ -27,8 +27,8 @@ MUX_SIMD_INLINE mux_block mux_block_counting(void) {
                              0x3736353433323130, 0x3F3E3D3C3B3A3938);
 }
 
-/* Each byte becomes the sum of those up to it: first within each eight, then the upper half of each
- * 16, 32 and 64 gets the last byte of the lower half. */
+/* Prefix sums of the bytes: 1 0 2 1 becomes 1 1 3 4. They are made within each 8 bytes by shifts.
+ * Then, in each 16, 32 and 64, the last byte of the lower half is added to the upper half. */
 MUX_SIMD_INLINE mux_block mux_block_running_sum(mux_block block) {
     const int64_t all = 0x0101010101010101;
     block = _mm512_add_epi8(block, _mm512_slli_epi64(block, 8));

@@ -4,7 +4,7 @@
 #include "runtime/support/array.h"
 #include "runtime/tree/tree.h"
 
-/* The nodes of a record: its own, up to but without `end`. */
+/* A record's nodes: its root is `first`, and `end` is the first node after it. */
 typedef struct mux_record_range {
     uint32_t first, end;
 } mux_record_range;
@@ -13,14 +13,14 @@ typedef struct mux_record_range {
 
 /* Where a record, or an element above one, stood in its document. */
 typedef struct mux_node_place {
-    uint64_t index;   /* among all elements; maybe unknown for one that was open at a plan token */
+    uint64_t index;   /* among all elements; may be unknown for one that began before the split */
     uint64_t ordinal; /* among its siblings of the same name, from 1 */
     uint32_t node;
 } mux_node_place;
 
-/* The records of a forest, in which all other nodes are their ancestors or attributes of those.
- * With `shares_ancestors` a tree has many records, and otherwise one. Both lists are in node order,
- * and the second needs `wants_places`. Consumers read them through locator.h. */
+/* Where the records are in a piece's forest. All other nodes are their ancestors, or attributes of
+ * those. With `shares_ancestors` a tree has many records, and otherwise one. Both lists are in
+ * document order, and `places` is filled only with `wants_places`. See locator.h. */
 typedef struct mux_record_map {
     MUX_ARRAY(mux_record_range) records;
     MUX_ARRAY(mux_node_place) places;
@@ -30,17 +30,17 @@ typedef struct mux_record_map {
  * documents. */
 typedef struct mux_document_part {
     bool is_part;
-    bool is_last;       /* the document has turned out to be good; the tree may be empty */
-    size_t open_before; /* the nodes above it that earlier pieces have had too; 0 in the first */
+    bool is_last;       /* the document has ended without a fault; the tree may be empty */
+    size_t open_before; /* how many of its ancestors earlier pieces had too; 0 in the first */
     mux_str markup;     /* of XML: all that the piece adds from the root on, cut between tags */
 } mux_document_part;
 
 typedef struct mux_tree_batch {
     const mux_tree *tree; /* one document, or a forest of JSON lines or records, maybe empty */
-    size_t input;         /* which of the paths */
+    size_t input;         /* the number of its origin */
     const char *loader;
     uint64_t bytes;       /* of the input, after decompression */
-    uint64_t file_offset; /* how far into the file as stored it reaches, for progress */
+    uint64_t file_offset; /* of its end, before decompression; for progress */
     bool ends_input;
 
     const mux_record_map *map; /* NULL unless the tree holds records */

@@ -57,8 +57,8 @@ static uint32_t placed_at(const mux_locator *locator, size_t at) {
     return locator->places[at].node;
 }
 
-/* The last entry of a rising list that is not after `node`, or else the first. It gallops from
- * `from`, so the cost is the logarithm of the distance ahead. */
+/* The last entry of a sorted list that is not after `node`, or else the first. This is a galloping
+ * search from `from`, so the cost is the logarithm of the distance ahead. */
 static inline size_t search(const mux_locator *locator, node_list *entry, size_t count, size_t from,
                             uint32_t node) {
     size_t low = entry(locator, from) <= node ? from : 0, step = 1;
@@ -134,7 +134,7 @@ typedef struct namesakes {
 static struct tally *tally_for(namesakes *table, uint32_t node) {
     const mux_label *label = mux_tree_label(table->tree, node);
     uint32_t *name = &table->name_of_label[mux_tree_label_id(table->tree, node)];
-    if (!*name)
+    if (!*name) /* MUX_NONE + 1 is 0 */
         *name = mux_intern_add(&table->names, label->name.size ? label->name.data : "",
                                label->name.size) +
                 1;
@@ -155,7 +155,8 @@ static bool number_namesakes(mux_locator *locator) {
     for (uint32_t place = tree->root_count; ok && place < tree->node_count; place++) {
         uint32_t node = tree->levels.order[place], parent = mux_tree_parent(tree, node);
         struct tally *tally = tally_for(&table, node);
-        if ((ok = tally)) {
+        ok = tally != NULL;
+        if (ok) {
             *tally = (struct tally){parent, tally->parent == parent ? tally->count + 1 : 1};
             locator->ordinals.items[node] = tally->count;
         }
@@ -181,7 +182,7 @@ static void append_xml_step(const mux_label *label, uint64_t place, mux_buffer *
     mux_buffer_put(path, ']');
 }
 
-/* Only values have pointers: a value's type or text gets the value's own. */
+/* A step of a JSON Pointer. Only values have one: a value's type or text gets the value's own. */
 static void append_json_step(const mux_label *label, uint64_t place, mux_buffer *path) {
     if (label->kind != MUX_ELEMENT)
         return;
@@ -202,9 +203,9 @@ static uint64_t ordinal_of(mux_locator *locator, uint32_t node) {
     return place && place->node == node ? place->ordinal : locator->ordinals.items[node];
 }
 
-/* Cuts the path back to the ancestor that it shares with `node`, and lists the way down. A root has
- * no step. */
-static bool retreat(mux_locator *locator, uint32_t node) {
+/* Cuts the last path back to the ancestor that it shares with `node`, and puts the nodes below that
+ * in `pending`. A root has no step. */
+static bool rewind_path(mux_locator *locator, uint32_t node) {
     const mux_path_end *ends = locator->path_ends.items;
     size_t kept = locator->path.failed ? 0 : locator->path_ends.count;
     locator->pending.count = 0;
@@ -229,7 +230,7 @@ static bool retreat(mux_locator *locator, uint32_t node) {
 
 bool mux_locate_path(mux_locator *locator, uint32_t node, mux_str *path) {
     const mux_tree *tree = locator->tree;
-    if ((!locator->ordinals.count && !number_namesakes(locator)) || !retreat(locator, node))
+    if ((!locator->ordinals.count && !number_namesakes(locator)) || !rewind_path(locator, node))
         return false;
     bool is_xml = tree->syntax->format == MUX_FORMAT_XML;
     while (locator->pending.count) {

@@ -1,5 +1,5 @@
-/* Says where the nodes of a batch stood in their documents. Any order of asking is right, and
- * document order is the cheapest. */
+/* Gives the index and the path that a node of a batch has in its whole document. Nodes may be asked
+ * for in any order, but document order is the cheapest. */
 #pragma once
 
 #include "runtime/stream/batch.h"
@@ -15,16 +15,16 @@ typedef struct mux_locator {
     MUX_ARRAY(uint32_t) elements_before, ordinals; /* of each node, within the batch */
 
     mux_buffer path;
-    MUX_ARRAY(struct mux_path_end) path_ends; /* of the last node's ancestors, and its own */
-    MUX_ARRAY(uint32_t) pending;
+    MUX_ARRAY(struct mux_path_end) path_ends; /* where each step of `path` ends */
+    MUX_ARRAY(uint32_t) pending;              /* nodes whose steps are yet to be appended */
 } mux_locator;
 
 void mux_locator_start(mux_locator *locator, const mux_tree_batch *batch);
 void mux_locator_free(mux_locator *locator);
 
 /* Both are false without memory. Records need `wants_places`. A node that is no element has the
- * index of the element around it, or else -1. So has an element between the root and a record if it
- * was open where a plan token took up the reading. The path lasts until the next call. */
+ * index of its parent element, or else -1. An element between the root and a record gets -1 too if
+ * it began before a split that was resumed from a token. The path lasts until the next call. */
 bool mux_locate_index(mux_locator *locator, uint32_t node, int64_t *index);
 bool mux_locate_path(mux_locator *locator, uint32_t node, mux_str *path);
 

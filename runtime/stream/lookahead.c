@@ -6,11 +6,9 @@ bool mux_ahead_read(mux_lookahead *ahead, size_t offset) {
 }
 
 size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset) {
-    for (;; offset++) {
-        char byte = mux_ahead_byte(ahead, offset);
-        if (byte != ' ' && byte != '\t' && byte != '\n' && byte != '\r')
-            return offset;
-    }
+    while (mux_is_blank(mux_ahead_byte(ahead, offset)))
+        offset++;
+    return offset;
 }
 
 mux_recognition mux_ahead_verdict(const mux_lookahead *ahead, bool is_recognised) {

@@ -1,5 +1,5 @@
-/* Reading ahead in a source without consuming it, as recognisers do. Offsets are the window's, and
- * its size stands for the end. */
+/* Reading ahead in a source without consuming it, as recognisers do. Offsets count from the start
+ * of the window. */
 #pragma once
 
 #include "runtime/stream/row.h"
@@ -22,8 +22,8 @@ static inline char mux_ahead_byte(mux_lookahead *ahead, size_t offset) {
     return *(mux_ahead_has_byte(ahead, offset) ? ahead->source->window.data + offset : "");
 }
 
-/* Blanks are the same four in XML and JSON. */
+/* The offset of the next byte that is not white space, which is the same in XML and JSON. */
 size_t mux_ahead_skip_blanks(mux_lookahead *ahead, size_t offset);
 
-/* A format that was not recognised may only have been unreadable. */
+/* A recogniser's result: MUX_UNREADABLE in place of MUX_NOT_RECOGNISED if reading failed. */
 mux_recognition mux_ahead_verdict(const mux_lookahead *ahead, bool is_recognised);

@@ -6,7 +6,7 @@
 typedef enum mux_recognition {
     MUX_NOT_RECOGNISED,
     MUX_RECOGNISED,
-    MUX_UNREADABLE /* with the error */
+    MUX_UNREADABLE /* reading failed, and the error is set */
 } mux_recognition;
 
 /* Tells a format from the start of a source, reading no further ahead than it must. */
@@ -15,8 +15,8 @@ typedef mux_recognition mux_recogniser(mux_source *source, const mux_read_option
 
 typedef struct mux_format_row {
     mux_piece_reader whole;    /* MUX_WHOLE_READER; first, so that it can find its row */
-    mux_format format;         /* that asks for this row; MUX_FORMAT_AUTO if none does */
-    mux_recogniser *recognise; /* NULL if it must be asked for */
+    mux_format format;         /* that selects this row; MUX_FORMAT_AUTO if it is only guessed */
+    mux_recogniser *recognise; /* NULL if the row is never guessed */
     bool needs_utf8;           /* the source is converted first, and loses its byte-order mark */
     bool (*load)(mux_str text, const mux_load_options *options, mux_storage *storage,
                  mux_error *error);

@@ -21,7 +21,8 @@ bool mux_refuse_to_split(const mux_stream *stream, mux_error *error) {
                                                : ", or set the format");
 }
 
-/* `at` points to the byte at `offset`, and the bytes since the mark lie before it. */
+/* Counts lines from the mark up to `offset`. `at` points to the byte there, and those since the
+ * mark must still be in memory before it. */
 static void catch_up(const mux_source *source, mux_bookmark *mark, const char *at,
                      uint64_t offset) {
     while (mark->offset < offset) {
@@ -44,6 +45,7 @@ mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece) {
     return piece->mark.position;
 }
 
+/* Whether lines are counted as the input goes by, and not just when an error needs them. */
 static bool counts_lines(const mux_stream *stream) {
     if (stream->reader->counts_own_lines)
         return false;
@@ -78,11 +80,8 @@ void mux_piece_skip(mux_piece *piece, const mux_error *error) {
 }
 
 void mux_piece_clear(mux_piece *piece) {
-    mux_buffer *buffers[] = {&piece->notes, &piece->copy};
-    for (size_t i = 0; i < MUX_COUNT_OF(buffers); i++) {
-        buffers[i]->size = 0;
-        buffers[i]->failed = false;
-    }
+    mux_buffer_clear(&piece->notes);
+    mux_buffer_clear(&piece->copy);
     piece->bytes = mux_str_of("");
     piece->offset = piece->mark.offset = 0;
     piece->is_last = piece->has_tree = false;

@@ -1,12 +1,12 @@
 /* One input on its way from bytes to trees, and what a format must do to be read in pieces.
  *
- *   start, then for a split seek or restore    once
- *   cut        one piece at a time, in order, so keep it cheap
- *   load       pieces side by side, each into its worker's storage
- *   confirm    one piece at a time, in order
- *   finish     pieces side by side again
+ *   start      once; for a split, `seek` or `restore` follows
+ *   cut        takes the next piece off the source: one at a time, in order, so keep it cheap
+ *   load       parses it into its worker's storage: in parallel
+ *   confirm    joins it to the pieces before: one at a time, in order
+ *   finish     completes its tree: in parallel
  *
- * and the piece's batch goes to the consumer. A reader that cannot be sure of a cut cheaply may
+ * Then the piece's batch goes to the consumer. A reader that cannot be sure of a cut cheaply may
  * guess: `load` scans from the guess, and `confirm`, which knows how the piece before ended, loads
  * again if the guess was wrong, keeps an unfinished record for the next piece, and numbers the
  * records. `cut`, `load` and `confirm` of different pieces overlap, so each may change only its own
@@ -27,10 +27,10 @@ typedef struct mux_bookmark {
 typedef struct mux_stream {
     mux_source source;
     const mux_read_options *options;
-    mux_load_options load; /* with this input's path */
-    size_t piece_size;     /* what a cut should aim for */
-    uint64_t limit;        /* records that start here or later belong to another split */
-    mux_bookmark mark;
+    mux_load_options load;  /* with this input's path */
+    size_t piece_size;      /* what a cut should aim for */
+    uint64_t limit;         /* records that start here or later belong to another split */
+    mux_bookmark mark;      /* the last known position */
     mux_notice_tally tally; /* of what has been committed */
     const struct mux_piece_reader *reader;
     void *state; /* the reader's */
@@ -67,19 +67,18 @@ typedef struct mux_piece {
 typedef struct mux_piece_reader {
     const char *name;      /* in resume tokens: lower-case letters */
     size_t state_size;     /* the state starts as zeros */
-    bool counts_own_lines; /* so marks lag, and give positions only in a stable source */
+    bool counts_own_lines; /* then `mark` lags, and positions need a stable source */
     bool (*start)(mux_stream *stream, mux_error *error);
     void (*end)(mux_stream *stream); /* also after a failed start */
 
-    /* May leave the piece without bytes, and should do so now and then while it passes over much.
-     */
+    /* May give an empty piece. While it skips much input it should, so that reading can stop. */
     void (*cut)(mux_stream *stream, mux_piece *piece);
     void (*load)(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
     void (*confirm)(mux_stream *stream, mux_piece *piece, mux_storage *storage);
     void (*finish)(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
 
     /* Skips ahead in a file to the first record that starts at `offset` or later, or to
-     * the end, releasing pages on the way. Planning seeks again and again. */
+     * the end, releasing pages on the way. A plan calls it once for each split. */
     bool (*seek)(mux_stream *stream, uint64_t offset, mux_error *error);
 
     /* After the last seek of a plan: whether the input is sure to have no record. It reads on only
@@ -93,13 +92,13 @@ typedef struct mux_piece_reader {
 } mux_piece_reader;
 
 /* Each piece repeats the ancestors of its records. Once their text is large, a piece must be as
- * large, even if that means waiting for a pipe, or the total would be quadratic. Else this is 0. */
+ * large, even if that means waiting for a pipe, or the total would be quadratic. Until then, 0. */
 size_t mux_least_piece_size(size_t ancestors_size);
 
 /* What a cut should aim for below such ancestors. */
 size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size);
 
-/* The error for a split of what is one piece. Returns false. */
+/* The error for splitting an input that can only be loaded whole. Returns false. */
 bool mux_refuse_to_split(const mux_stream *stream, mux_error *error);
 
 /* Both consume `size` bytes of the window; the second makes them the piece's. */
@@ -116,8 +115,7 @@ mux_position mux_piece_position(const mux_stream *stream, mux_piece *piece);
  * committed now, after all earlier ones. False if no more is wanted. */
 bool mux_piece_flush(mux_piece *piece);
 
-/* Notes a bad line or record that is passed over. Like all the storage's notices, it is told before
- * the piece's tree. */
+/* Notes a bad line or record that is skipped. Notices are reported before the piece's tree. */
 void mux_piece_skip(mux_piece *piece, const mux_error *error);
 
 void mux_piece_clear(mux_piece *piece);

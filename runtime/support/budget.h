@@ -14,11 +14,11 @@ typedef enum mux_memory_use {
 } mux_memory_use;
 
 typedef struct mux_budget {
-    double deadline_ms; /* on the monotonic clock */
+    double deadline_ms; /* on the monotonic clock; 0 for none */
     bool (*cancelled)(void *context);
     void *context;
     const atomic_bool *stopped; /* by another thread */
-    size_t memory_limit;
+    size_t memory_limit;        /* in bytes; 0 for none */
     size_t held[MUX_MEMORY_USE_COUNT];
 } mux_budget;
 
@@ -29,7 +29,7 @@ bool mux_budget_check(const mux_budget *budget, mux_error *error);
  * take too many, and otherwise as mux_budget_check does. */
 bool mux_budget_hold(mux_budget *budget, mux_memory_use use, size_t bytes, mux_error *error);
 
-/* Whether it may run out while its thread sleeps. */
+/* Whether it may run out while its thread is blocked, so that a wait must poll it. */
 static inline bool mux_budget_needs_watching(const mux_budget *budget) {
     return budget && (budget->deadline_ms > 0 || budget->cancelled);
 }

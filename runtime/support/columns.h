@@ -23,7 +23,7 @@ static inline const char *mux_column_type_name(unsigned type) {
     return type < MUX_COUNT_OF(names) ? names[type] : NULL;
 }
 
-/* The other way round; MUX_COLUMN_OBJECT for an unknown name. */
+/* The inverse; MUX_COLUMN_OBJECT for an unknown name. */
 static inline mux_column_type mux_column_type_named(mux_str name) {
     for (mux_column_type type = MUX_COLUMN_STRING; type <= MUX_COLUMN_JSON; type++)
         if (mux_column_type_name(type) && mux_str_is(name, mux_column_type_name(type)))

@@ -9,7 +9,7 @@ static void describe(mux_error *error, mux_code code, const char *format, va_lis
     mux_error fresh = {.code = code};
     if (vsnprintf(fresh.message, sizeof fresh.message, format, arguments) >=
         (int)sizeof fresh.message) {
-        size_t end = sizeof fresh.message - 2;
+        size_t end = sizeof fresh.message - 2; /* drop the last character, which may be cut */
         while (end > 0 && mux_continues_character(fresh.message[end]))
             end--;
         fresh.message[end] = '\0';

@@ -1,5 +1,4 @@
-/* Filling in a mux_error. Each function returns false, so that `return mux_fail(...)` reads well.
- */
+/* Filling in a mux_error, which may be NULL. Each returns false, for `return mux_fail(...)`. */
 #pragma once
 
 #include "mux/mux.h"
@@ -18,7 +17,7 @@ MUX_PRINTF(6)
 bool mux_fail_at(mux_error *error, mux_code code, mux_str text, size_t offset, size_t length,
                  const char *format, ...);
 
-/* Fails with an error that was caught in order to look at it. `error` may be NULL. */
+/* Fails with an error that was caught in order to look at it.  */
 static inline bool mux_pass_on(const mux_error *fault, mux_error *error) {
     if (error)
         *error = *fault;

@@ -38,7 +38,7 @@ bool mux_write_all(int descriptor, mux_str bytes) {
     return true;
 }
 
-/* These give 0 or an errno. */
+/* This and `replace` return 0 or an errno. */
 static int write_and_close(int file, mux_str bytes) {
     if (file < 0)
         return errno;
@@ -51,6 +51,7 @@ static mode_t kept_mode(mode_t old, bool executable) {
     return executable ? (old & 0777) | (old & 0444) >> 2 : old & 0666;
 }
 
+/* Writes a temporary file beside `path`, whose name goes to `draft`, and renames it. */
 static int replace(const char *path, mux_str bytes, bool executable, mux_buffer *draft) {
     struct stat old;
     bool exists = stat(path, &old) == 0;

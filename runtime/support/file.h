@@ -10,5 +10,5 @@ bool mux_read_file(const char *path, mux_buffer *out, mux_error *error);
  * its permissions, a link is followed, and a device or pipe is written to directly. */
 bool mux_write_file(const char *path, mux_str bytes, bool executable, mux_error *error);
 
-/* Through short writes and signals. On failure errno says why. */
+/* Retries after short writes and signals. On failure errno says why. */
 bool mux_write_all(int descriptor, mux_str bytes);

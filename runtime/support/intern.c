@@ -33,6 +33,7 @@ static slot *probe(const mux_intern *table, mux_str key, uint32_t hash) {
     }
 }
 
+/* The table has open addressing with linear probing, and is at most half full. */
 static bool double_slots(mux_intern *table) {
     size_t count = table->slot_count ? table->slot_count * 2 : 32;
     slot *slots = calloc(count, sizeof *slots);

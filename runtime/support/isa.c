@@ -9,7 +9,7 @@ const char *mux_isa_name(mux_isa isa) {
 
 #if defined(__x86_64__)
 bool mux_isa_available(mux_isa isa) {
-    /* No CPU has BMI2 without LZCNT, which compilers have no common name for. */
+    /* LZCNT is not tested, as compilers name it differently. Every CPU with BMI2 has it. */
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                 __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
     bool avx512 = avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
@@ -17,7 +17,7 @@ bool mux_isa_available(mux_isa isa) {
     return isa == MUX_ISA_AVX512 ? avx512 : isa == MUX_ISA_AVX2 ? avx2 : true;
 }
 
-static bool has_slow_bit_moves(void) {
+static bool has_slow_pext(void) {
     return __builtin_cpu_is("amdfam15h") || __builtin_cpu_is("amdfam17h");
 }
 #else
@@ -25,7 +25,7 @@ bool mux_isa_available(mux_isa isa) {
     return isa == MUX_ISA_PORTABLE;
 }
 
-static bool has_slow_bit_moves(void) {
+static bool has_slow_pext(void) {
     return false;
 }
 #endif
@@ -51,5 +51,5 @@ bool mux_isa_for_scanning(mux_isa *isa, mux_error *error) {
 }
 
 bool mux_isa_for_evaluating(mux_isa *isa, mux_error *error) {
-    return choose(has_slow_bit_moves() ? MUX_ISA_PORTABLE : MUX_ISA_AVX512, isa, error);
+    return choose(has_slow_pext() ? MUX_ISA_PORTABLE : MUX_ISA_AVX512, isa, error);
 }

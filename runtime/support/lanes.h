@@ -17,7 +17,7 @@ static inline mux_lanes mux_lanes_at(const char *bytes) {
     return lanes;
 }
 
-/* The first lane where a comparison held, or MUX_LANES. */
+/* The first lane where a comparison was true, or MUX_LANES. */
 static inline size_t mux_first_lane(mux_lanes held) {
 #if defined(__x86_64__)
     typedef char signed_lanes __attribute__((vector_size(MUX_LANES)));

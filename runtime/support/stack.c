@@ -8,7 +8,7 @@ enum {
     LARGE_STACK = 16 << 20 /* address space, touched only as far as it is used */
 };
 
-/* In each language, a level of nesting takes a sign other than these. */
+/* In every query language, opening a level of nesting takes a character other than these. */
 static bool opens_no_level(char byte) {
     return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') ||
            (byte >= '0' && byte <= '9') || strchr(" \t\r\n)]}/@_.,'\"", byte);

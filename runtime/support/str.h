@@ -18,7 +18,7 @@ static inline mux_str mux_str_of(const char *text) {
     return (mux_str){text, strlen(text)};
 }
 
-/* Whether a byte of UTF-8 is other than the first of its character. */
+/* Whether it is a continuation byte of UTF-8. */
 static inline bool mux_continues_character(char byte) {
     return ((unsigned char)byte & 0xC0) == 0x80;
 }
@@ -27,7 +27,7 @@ static inline bool mux_str_equal(mux_str a, mux_str b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }
 
-/* Takes the part before the first `|` off a list such as a|b|c. Its data is NULL after the last. */
+/* Takes the first item off a list such as a|b|c. After the last, the list's data is NULL. */
 static inline mux_str mux_str_take_choice(mux_str *list) {
     const char *bar = memchr(list->data, '|', list->size);
     mux_str choice = {list->data, bar ? (size_t)(bar - list->data) : list->size};

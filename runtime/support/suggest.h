@@ -1,12 +1,11 @@
-/* "Did you mean ...?" Offer each known word; `best` ends as the closest, or NULL if none is near.
- */
+/* "Did you mean ...?" Call mux_suggest with each known word; `best` is the closest near one. */
 #pragma once
 
 #include "runtime/support/str.h"
 
 typedef struct mux_suggestion {
-    mux_str typed; /* set this, and zero the rest */
-    const char *best;
+    mux_str typed;    /* set this, and zero the rest */
+    const char *best; /* NULL if none is near */
     size_t distance;
 } mux_suggestion;
 

@@ -1,5 +1,5 @@
 /* Our decompressors against their libraries' own, on whole and damaged data, with and without a
- * crew. */
+ * job queue. */
 #include <bzlib.h>
 #include <criterion/criterion.h>
 #include <lzma.h>
@@ -7,7 +7,7 @@
 #include <zstd.h>
 
 #include "runtime/bytes/seek.h"
-#include "runtime/pipeline/hired.h"
+#include "runtime/pipeline/job_threads.h"
 #include "tests/support/random.h"
 
 /* As in the other suites here: Criterion leaks when the timeouts in one program differ. */
@@ -26,20 +26,20 @@ static void nobody(void *context) {
     (void)context;
 }
 
-static void work_at_once(void *crew) {
-    mux_crew_work(crew, NULL);
+static void work_at_once(void *jobs) {
+    mux_jobs_run_one(jobs, NULL);
 }
 
-/* `rouse` is NULL for no crew. */
-static outcome decompress(mux_str packed, void (*rouse)(void *)) {
+/* `wake_thread` is NULL for no job queue. */
+static outcome decompress(mux_str packed, void (*wake_thread)(void *)) {
     outcome result = {0};
-    mux_crew crew = MUX_CREW(3, rouse, .context = &crew);
-    mux_source source = {.crew = rouse ? &crew : NULL};
+    mux_job_queue jobs = MUX_JOB_QUEUE(3, wake_thread, .context = &jobs);
+    mux_source source = {.jobs = wake_thread ? &jobs : NULL};
     if (mux_source_open_memory(&source, packed, &result.error))
         mux_source_fill_all(&source, &result.error);
     mux_buffer_append(&result.text, source.window.data, source.window.size);
     mux_source_free(&source);
-    cr_assert(!crew.waiting);
+    cr_assert(!jobs.waiting);
     return result;
 }
 
@@ -271,26 +271,26 @@ Test(decompress, bzip2_can_be_entered_anywhere) {
     cr_assert(mux_buffer_reserve(&packed, ROOM));
     add_bzip2((mux_str){text.data, 500000}, &packed);
     add_bzip2((mux_str){text.data + 500000, text.size - 500000}, &packed);
-    mux_source planner = {.crew = mux_hire_crew(3)}, entered = {0};
-    mux_crew *crew = planner.crew;
+    mux_source planner = {.jobs = mux_start_job_threads(3)}, entered = {0};
+    mux_job_queue *jobs = planner.jobs;
     cr_assert(mux_source_open_memory(&planner, mux_buffer_str(&packed), NULL) &&
-              mux_source_can_seek(&planner) && mux_source_survey(&planner, NULL) &&
+              mux_source_can_seek(&planner) && mux_source_build_index(&planner, NULL) &&
               mux_source_fill_all(&planner, NULL));
     cr_assert_eq(mux_source_size(&planner), text.size);
     while (planner.window.size) {
         size_t step = rng_below(&random, 200000);
         mux_source_consume(&planner, step < planner.window.size ? step : planner.window.size);
-        mux_route route = mux_source_route(&planner);
-        cr_assert_lt(planner.position - route.landmark.position, 300000);
+        mux_seek_hint hint = mux_source_seek_hint(&planner);
+        cr_assert_lt(planner.position - hint.checkpoint.position, 300000);
         cr_assert(mux_source_open_memory(&entered, mux_buffer_str(&packed), NULL) &&
-                  mux_source_jump(&entered, planner.position, route, NULL) &&
+                  mux_source_jump(&entered, planner.position, hint, NULL) &&
                   mux_source_fill_all(&entered, NULL));
         cr_assert(mux_str_equal(entered.window, planner.window));
         mux_source_close(&entered);
     }
     mux_source_free(&entered);
     mux_source_free(&planner);
-    mux_dismiss_crew(crew);
+    mux_stop_job_threads(jobs);
     mux_buffer_free(&packed);
     mux_buffer_free(&text);
 }
