@@ -2,9 +2,9 @@
 
 #include "ir/logic/expressions.h"
 
-/* How the items of an expression spread over all the contexts in which it is evaluated. */
+/* How much the items of an expression overlap, over all the contexts in which it is evaluated. */
 typedef enum spread {
-    APART,    /* each comes up a few times in all */
+    APART,    /* each item comes up only a few times in all */
     REPEATED, /* a context has a few, but many contexts may have the same */
     SHARED    /* many contexts may have the same long sequence, which a memo keeps */
 } spread;
@@ -20,6 +20,7 @@ typedef struct situation {
     unsigned loops; /* around it; with none, it has one context a document */
     spread context;
     const binding *bindings;
+    uint32_t memo_anchor; /* it is in a memo, and runs once for each such ancestor; or 0 */
 } situation;
 
 typedef struct analysis {
@@ -60,6 +61,8 @@ static spread visit_path(analysis *an, const mux_pooled *p, situation at, spread
                  "this is listed anew for each of many nodes, which may nest");
         else if (!is_near || from != APART)
             note(an, p, MUX_POLYNOMIAL, "this is listed anew for each of many nodes");
+        if (mux_axis_climbs(step->axis))
+            from = REPEATED;
     }
     return from;
 }
@@ -69,7 +72,8 @@ static spread visit_memo(analysis *an, const mux_pooled *p, situation at) {
     if (e->operand_count > 1)
         visit(an, e->operands[1], at);
     bool is_by_node = e->variant == MUX_MEMO_BY_NODE;
-    spread inner = visit(an, e->operands[0], (situation){is_by_node ? at.loops : 0, APART, NULL});
+    spread inner =
+        visit(an, e->operands[0], (situation){is_by_node ? at.loops : 0, APART, NULL, p->anchor});
     if (!at.loops || (is_by_node && e->operand_count == 1 && at.context == APART))
         return inner;
     return p->is_single ? REPEATED : SHARED;
@@ -86,9 +90,9 @@ static spread visit_loop(analysis *an, const mux_pooled *p, situation at, spread
     const mux_expression *e = &p->expression;
     bool repeats = e->op != MUX_EXPR_LET && !mux_pooled_at(an->logic, *e->operands)->is_single;
     binding bound = {e->variant, items, at.loops + repeats, at.bindings};
-    situation inside = {bound.loops, repeats ? REPEATED : at.context, &bound};
+    situation inside = {bound.loops, repeats ? REPEATED : at.context, .bindings = &bound};
     if (!mux_binds_variable(e->op))
-        inside = (situation){bound.loops, items, at.bindings};
+        inside = (situation){bound.loops, items, .bindings = at.bindings};
     if (e->op != MUX_EXPR_LET)
         go_through(an, p, items);
     spread body = visit(an, e->operands[1], inside);
@@ -101,7 +105,7 @@ static spread visit_loop(analysis *an, const mux_pooled *p, situation at, spread
 static spread visit_join(analysis *an, const mux_pooled *p, situation at) {
     const mux_expression *e = &p->expression;
     visit(an, e->operands[0], at);
-    go_through(an, p, visit(an, e->operands[1], (situation){1, APART, NULL}));
+    go_through(an, p, visit(an, e->operands[1], (situation){1, .context = APART}));
     go_through(an, p, visit(an, e->operands[e->op == MUX_EXPR_LOOKUP ? 2 : 0], at));
     if (e->op == MUX_EXPR_LOOKUP && !e->variant && at.loops)
         note(an, p, MUX_POLYNOMIAL,
@@ -111,16 +115,17 @@ static spread visit_join(analysis *an, const mux_pooled *p, situation at) {
 
 static spread visit_function(analysis *an, const mux_pooled *p, situation at) {
     const mux_expression *e = &p->expression;
-    /* One side may be summed up once, unless its values are dates or the like. */
-    bool may_sum_up = e->op >= MUX_TERM_EQUAL && e->op <= MUX_TERM_GREATER_EQUAL && !p->may_fail;
+    /* A comparison makes one table or one bound of a shared side, unless its values may be
+     * typed. */
+    bool may_summarise = e->op >= MUX_TERM_EQUAL && e->op <= MUX_TERM_GREATER_EQUAL && !p->may_fail;
     spread widest = APART;
     for (size_t i = 0; i < e->operand_count; i++) {
         const mux_pooled *operand = mux_pooled_at(an->logic, e->operands[i]);
         spread items = visit(an, e->operands[i], at);
         if (e->op == MUX_EXPR_RANGE && operand->expression.op != MUX_TERM_NUMBER)
             note(an, p, MUX_POLYNOMIAL, "the document's size does not bound this range");
-        if (items == SHARED && may_sum_up)
-            may_sum_up = false;
+        if (items == SHARED && may_summarise)
+            may_summarise = false;
         else if (strchr("vp*", mux_operand_letter(e->op, i)) &&
                  !(p->is_single && mux_operations[e->op].gives == '1'))
             go_through(an, p, items);
@@ -132,8 +137,8 @@ static spread visit_function(analysis *an, const mux_pooled *p, situation at) {
 static spread visit(analysis *an, uint32_t number, situation at) {
     const mux_pooled *p = mux_pooled_at(an->logic, number);
     const mux_expression *e = &p->expression;
-    /* All that is read from an anchor is in a memo by that node. */
-    bool is_anchor = p->anchor == MUX_ANCHOR_ABOVE + number;
+    /* Many nodes share an ancestor, but a memo that is keyed by it sees it only once. */
+    bool is_anchor = p->is_single && at.memo_anchor == MUX_ANCHOR_ABOVE + number;
     switch (e->op) {
     case MUX_TERM_SELF:
         return at.context;
@@ -159,19 +164,37 @@ static spread visit(analysis *an, uint32_t number, situation at) {
     }
 }
 
+/* A nested field has the items of its parent as contexts. False without memory. */
+static bool visit_fields(analysis *an, const mux_outline *outline) {
+    spread *spreads =
+        calloc(outline->field_count + 1, sizeof *spreads); /* from 1; 0 is the match */
+    for (size_t i = 0; spreads && i < outline->field_count; i++) {
+        const mux_field *field = &outline->fields[i];
+        situation at = {1, .context = spreads[field->parent]};
+        if (field->expression && visit(an, field->expression - 1, at) != APART)
+            spreads[i + 1] = REPEATED;
+    }
+    bool ok = spreads;
+    free(spreads);
+    return ok;
+}
+
 bool mux_find_cost(const mux_selection *selection, mux_cost *cost, mux_error *error) {
     const mux_outline *outline = &selection->outline;
     const uint8_t *used = mux_find_used_expressions(selection);
-    const situation everywhere = {1, APART, NULL};
+    const situation everywhere = {1, .context = APART};
     analysis an = {selection->logic, cost};
     *cost = (mux_cost){.growth = MUX_LINEAR};
     for (uint32_t i = 0; used && i < selection->logic->expressions.count; i++)
         if (used[i] & MUX_IS_TEST)
             visit(&an, i, everywhere);
-    for (size_t i = 0; i < outline->field_count; i++)
-        if (outline->fields[i].expression)
-            visit(&an, outline->fields[i].expression - 1, everywhere);
+    for (size_t i = 0; i < outline->rule_count; i++) {
+        if (outline->rules[i].test)
+            visit(&an, outline->rules[i].test - 1, everywhere);
+        if (outline->rules[i].message)
+            visit(&an, outline->rules[i].message - 1, everywhere);
+    }
     if (outline->shape != MUX_SHAPE_NODES)
-        visit(&an, outline->result, (situation){0, APART, NULL});
-    return used || mux_fail_memory(error);
+        visit(&an, outline->result, (situation){0, .context = APART});
+    return (used && visit_fields(&an, outline)) || mux_fail_memory(error);
 }

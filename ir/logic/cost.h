@@ -1,6 +1,6 @@
-/* How a query's time grows with the document, beside the length of the values that it reads and
- * of what it prints. The automaton is always linear, so this goes by the expressions. It may err
- * only towards the higher cost. */
+/* How a query's time grows with the document, not counting the length of the values that it reads
+ * or prints. The automaton is always linear, so only expressions matter. The answer is an upper
+ * bound. */
 #pragma once
 
 #include "ir/logic/selection.h"

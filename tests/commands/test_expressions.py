@@ -107,6 +107,10 @@ def test_fields_nest_to_any_depth_in_a_compiled_filter(tmp_path):
     ("//mail[date = preceding::mail/date]", None),
     ("//a[position() < last() div 2][@n > sum(../a/@n) div 2]", None),
     ("string-join(for $a in //a return concat($a/b, $a/c))", None),
+    ("//a[sum(../../*/@n) = @n]", None),
+    ("//a[sum((.. | .)/*/@n) = 1]", "(.. | .)/*/@n"),
+    ("//a[sum(../(..)/*/@n) = 1]", "../(..)/*/@n"),
+    ("//a[for $p in .. return sum($p/*/@n) = @n]", "$p/*/@n"),
     ("//a[sum(.//b) > 1]", ".//b"),
     ("//a[@n < following::a/@n]", "following::a/@n"),
     ("for $a in //a return count(//b[. > $a])", "//b[. > $a]"),
@@ -118,6 +122,25 @@ def test_explain_and_linear(query, underlined):
     if underlined:
         assert lines[2:4] == done.err.splitlines()[1:]
         assert "".join(letter for letter, mark in zip(*lines[2:4]) if mark in "^~") == underlined
+
+
+@pytest.mark.parametrize("growth, arguments", [
+    ("linear", ["-x", "//a", "--field=p[]=*", "--field=p[].n=sum(*/@n)"]),
+    ("linear", ["-x", "//a", "--field=p[]=..", "--field=p[].id=@id"]),
+    ("square", ["-x", "//a", "--field=p[]=..", "--field=p[].n=sum(*/@n)"]),
+    ("depth", ["-x", "//a[sum(ancestor::*/@n) = @n]"]),
+    ("square", ["-x", "//a[sum(ancestor::*/*/@n) = @n]"]),
+])
+def test_nodes_that_many_contexts_share_count_for_each(growth, arguments):
+    assert growth in run("muxc", "--explain", *arguments).out.splitlines()[0]
+
+
+@pytest.mark.parametrize("growth, value", [("linear", "@n"), ("square", "sum(following::a/@n)")])
+def test_the_message_of_an_assertion_counts_towards_its_time(tmp_path, growth, value):
+    (tmp_path / "s.sch").write_text(
+        '<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern><rule context="a">'
+        f'<report test="@n"><value-of select="{value}"/></report></rule></pattern></schema>')
+    assert growth in run("muxc", "--explain", "--schematron", tmp_path / "s.sch").out.split("\n")[0]
 
 
 def flat(count):
