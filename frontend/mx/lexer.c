@@ -49,7 +49,7 @@ static void skip_blanks(scanner *s) {
         if (byte == '#')
             while (!at_line_end(s))
                 s->at++;
-        else if (byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r')
+        else if (mux_is_blank(byte))
             s->at++;
         else if (!take(s, "\u00A0")) /* a formula pasted from a page may have no-break spaces */
             return;
@@ -129,31 +129,25 @@ static bool scan_string(scanner *s, mux_lex_token *token) {
     return true;
 }
 
-static long long scan_exponent(scanner *s) {
-    char mark = byte_at(s, s->at), sign = byte_at(s, s->at + 1);
-    size_t digits = s->at + 1 + (sign == '+' || sign == '-');
-    if ((mark != 'e' && mark != 'E') || !is_digit(byte_at(s, digits)))
-        return 0;
-    long long exponent = 0;
-    for (s->at = digits; is_digit(byte_at(s, s->at)); s->at++)
-        if (exponent < INT32_MAX)
-            exponent = exponent * 10 + (byte_at(s, s->at) - '0');
-    return sign == '-' ? -exponent : exponent;
+static void skip_digits(scanner *s) {
+    while (is_digit(byte_at(s, s->at)))
+        s->at++;
 }
 
-/* strtod reads the locale's decimal point, so it is given none: 1.25 becomes 125e-2. */
+/* number = ( DIGITS [ "." [ DIGITS ] ] | "." DIGITS ) [ ( "e" | "E" ) [ "+" | "-" ] DIGITS ] */
 static void scan_number(scanner *s, mux_lex_token *token) {
-    long long decimals = 0;
-    s->scratch.size = 0;
-    while (is_digit(byte_at(s, s->at)))
-        mux_buffer_put(&s->scratch, byte_at(s, s->at++));
+    size_t start = s->at;
+    skip_digits(s);
     if (take(s, "."))
-        for (; is_digit(byte_at(s, s->at)); decimals++)
-            mux_buffer_put(&s->scratch, byte_at(s, s->at++));
-    mux_buffer_printf(&s->scratch, "e%lld", scan_exponent(s) - decimals);
-    const char *digits = mux_buffer_terminate(&s->scratch);
+        skip_digits(s);
+    char mark = byte_at(s, s->at), sign = byte_at(s, s->at + 1);
+    size_t exponent = s->at + 1 + (sign == '+' || sign == '-');
+    if ((mark == 'e' || mark == 'E') && is_digit(byte_at(s, exponent))) {
+        s->at = exponent;
+        skip_digits(s);
+    }
     token->kind = MUX_LEX_NUMBER;
-    token->number = digits ? strtod(digits, NULL) : 0;
+    token->number = mux_literal_value((mux_str){s->text.data + start, s->at - start});
 }
 
 static bool refuse_character(const scanner *s) {
@@ -237,13 +231,13 @@ static bool equates(const mux_lex_token *token) {
     return token->kind == MUX_LEX_EQUAL || token->kind == MUX_LEX_NOT_EQUAL;
 }
 
-static void doubt_numbers(mux_lexer *lexer) {
+static void warn_of_large_integers(mux_lexer *lexer) {
     bool follows_equality = false;
     for (const mux_lex_token *token = lexer->tokens.items; token->kind != MUX_LEX_END; token++) {
         mux_str written = {lexer->text.data + token->span.offset, token->span.length};
         if (token->kind == MUX_LEX_NUMBER)
             mux_lex_warn(lexer, token->span,
-                         mux_doubt_integer(written, follows_equality || equates(token + 1)));
+                         mux_integer_warning(written, follows_equality || equates(token + 1)));
         if (token->kind != MUX_LEX_MINUS)
             follows_equality = equates(token);
     }
@@ -261,7 +255,7 @@ bool mux_lexer_start(mux_lexer *lexer, mux_str text, const mux_parse_options *op
     scanner s = {lexer, text, .at = text.size - mux_skip_bom(text).size};
     bool ok = mux_check_encoding(text, error) && scan_text(&s);
     if (ok)
-        doubt_numbers(lexer);
+        warn_of_large_integers(lexer);
     mux_buffer_free(&s.scratch);
     free(s.open.items);
     return ok;

@@ -26,7 +26,7 @@ const char *mux_xp_advice(mux_str before, xp_token found) {
     return "";
 }
 
-const char *mux_xp_doubt_predicate(const xp_expr *predicate) {
+const char *mux_xp_predicate_warning(const xp_expr *predicate) {
     if (predicate->op == MUX_TERM_CONCAT && predicate->operands->next->joiner)
         return "|| joins strings; for either of two tests, write 'or'";
     if (predicate->op == MUX_TERM_PARAMETER)
@@ -39,7 +39,7 @@ const char *mux_xp_doubt_predicate(const xp_expr *predicate) {
     return NULL;
 }
 
-const char *mux_xp_doubt_comparison(const xp_expr *comparison) {
+const char *mux_xp_comparison_warning(const xp_expr *comparison) {
     for (const xp_expr *side = comparison->operands; side; side = side->next)
         if (comparison->op >= MUX_TERM_LESS && side->op == MUX_TERM_STRING &&
             isnan(mux_numeral_value(side->text)))
@@ -48,8 +48,8 @@ const char *mux_xp_doubt_comparison(const xp_expr *comparison) {
     return NULL;
 }
 
-const char *mux_xp_doubt_number(const xp_expr *operand, bool is_equated) {
+const char *mux_xp_number_warning(const xp_expr *operand, bool is_equated) {
     if (operand->op == MUX_TERM_NEGATE)
         operand = operand->operands;
-    return operand->op == MUX_TERM_NUMBER ? mux_doubt_integer(operand->source, is_equated) : NULL;
+    return operand->op == MUX_TERM_NUMBER ? mux_integer_warning(operand->source, is_equated) : NULL;
 }

@@ -14,6 +14,6 @@
 const char *mux_xp_advice(mux_str before, xp_token found);
 
 /* A warning on something that is legal but can hardly be meant, or NULL. */
-const char *mux_xp_doubt_predicate(const xp_expr *predicate);
-const char *mux_xp_doubt_comparison(const xp_expr *comparison);
-const char *mux_xp_doubt_number(const xp_expr *operand, bool is_equated);
+const char *mux_xp_predicate_warning(const xp_expr *predicate);
+const char *mux_xp_comparison_warning(const xp_expr *comparison);
+const char *mux_xp_number_warning(const xp_expr *operand, bool is_equated);

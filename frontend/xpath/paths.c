@@ -13,7 +13,7 @@ static bool parse_predicates(xp_parser *p, xp_expr **tail, bool of_values) {
         *tail = mux_xp_advance(p) ? mux_xp_parse_expr(p) : NULL;
         if (!*tail || !mux_xp_expect(p, "]"))
             return false;
-        mux_xp_warn(p, (*tail)->source, mux_xp_doubt_predicate(*tail));
+        mux_xp_warn(p, (*tail)->source, mux_xp_predicate_warning(*tail));
     }
     p->is_at_value = was_at_value;
     return true;
@@ -120,7 +120,7 @@ static xp_expr *parse_expression_step(xp_parser *p) {
     return filter.predicates ? mux_xp_finish(p, start, filter) : filter.operands;
 }
 
-/* As a step, (a | b) is *[self::a | self::b], which the automaton can take. */
+/* As a step, (a | b) becomes *[self::a | self::b], which is regular. */
 static void simplify_choice(xp_step *step) {
     const xp_expr *part = step->expr->op == XP_UNION ? step->expr->operands : NULL;
     while (part && part->op == XP_PATH && !part->absolute && !part->operands && part->steps &&
@@ -153,7 +153,6 @@ static xp_step *parse_step(xp_parser *p) {
             parse_predicates(p, step.predicates ? &step.predicates->next : &step.predicates, false);
     }
     p->c->has_namespaces |= step.axis == XP_AXIS_NAMESPACE;
-
     return parsed ? mux_xp_keep(p, &step, sizeof step) : NULL;
 }
 

@@ -1,4 +1,4 @@
-/* The parser's hold on its tokens, and on the expressions that it makes of them. */
+/* The parser's helpers: stepping through tokens, reporting errors, and completing expressions. */
 #include <stdio.h>
 
 #include "frontend/xpath/advice.h"
@@ -47,11 +47,11 @@ bool mux_xp_fail_nesting(xp_parser *p, mux_str source) {
                    XP_MOST_NESTING);
 }
 
-void mux_xp_warn(xp_parser *p, mux_str source, const char *doubt) {
+void mux_xp_warn(xp_parser *p, mux_str source, const char *message) {
     mux_error *warning = p->options ? p->options->warning : NULL;
-    if (doubt && warning && warning->code == MUX_OK)
+    if (message && warning && warning->code == MUX_OK)
         mux_fail_at(warning, MUX_ERROR_QUERY, p->c->text, (size_t)(source.data - p->c->text.data),
-                    source.size, "%s", doubt);
+                    source.size, "%s", message);
 }
 
 void *mux_xp_keep(xp_parser *p, const void *item, size_t size) {
@@ -72,25 +72,25 @@ mux_str mux_xp_unquote(xp_parser *p) {
     return copy ? (mux_str){copy, size} : text;
 }
 
-static void doubt_operands(xp_parser *p, const xp_expr *expr) {
+static void warn_of_operands(xp_parser *p, const xp_expr *expr) {
     if (expr->uses & XP_USES_LATER)
         return;
     if (mux_term_is_comparison(expr->op))
-        mux_xp_warn(p, expr->source, mux_xp_doubt_comparison(expr));
+        mux_xp_warn(p, expr->source, mux_xp_comparison_warning(expr));
     bool equates = expr->op == MUX_TERM_EQUAL || expr->op == MUX_TERM_NOT_EQUAL;
     for (const xp_expr *operand = expr->operands; operand && expr->op != MUX_TERM_NEGATE;
          operand = operand->next)
-        mux_xp_warn(p, operand->source, mux_xp_doubt_number(operand, equates));
+        mux_xp_warn(p, operand->source, mux_xp_number_warning(operand, equates));
 }
 
 xp_expr *mux_xp_finish(xp_parser *p, const char *start, xp_expr expr) {
     expr.source = xp_since(p, start);
-    mux_xp_settle(&expr, p->options && p->options->is_xpath2);
+    mux_xp_infer(&expr, p->options && p->options->is_xpath2);
     if (expr.height > 4 * XP_MOST_NESTING) {
         mux_xp_fail_nesting(p, expr.source);
         return NULL;
     }
-    doubt_operands(p, &expr);
+    warn_of_operands(p, &expr);
     return mux_xp_keep(p, &expr, sizeof expr);
 }
 

@@ -11,14 +11,14 @@ static void inherit(xp_expr *expr, const xp_expr *parts) {
     }
 }
 
-/* A predicate of unknown type may be neither a position nor a truth. */
+/* A predicate of unknown type may turn out to be neither a number nor a Boolean: an error. */
 static void inherit_predicates(xp_expr *path, const xp_expr *predicates) {
     inherit(path, predicates);
     for (; predicates; predicates = predicates->next)
         path->may_fail |= predicates->type == MUX_TYPE_ANY;
 }
 
-static void settle_path(xp_expr *path) {
+static void infer_path(xp_expr *path) {
     const xp_expr *start = path->operands;
     path->type = !start || start->type == MUX_TYPE_NODES ? MUX_TYPE_NODES
                  : xp_gives_nodes(start)                 ? MUX_TYPE_NODE_LIST
@@ -75,14 +75,9 @@ static mux_xpath_type type_of(const xp_expr *expr) {
     default:
         break;
     }
-    char gives = mux_operations[expr->op].gives;
-    if (gives == '1')
+    if (mux_operations[expr->op].gives == '1')
         return xp_gives_nodes(first) ? first->type : MUX_TYPE_ANY;
-    return gives == 'b'                   ? MUX_TYPE_BOOLEAN
-           : gives == 's'                 ? MUX_TYPE_STRING
-           : gives == 'N'                 ? MUX_TYPE_NODES
-           : gives == 'n' || gives == 't' ? MUX_TYPE_NUMBER
-                                          : MUX_TYPE_ANY;
+    return mux_result_type(expr->op);
 }
 
 static bool is_in_xpath1(const xp_expr *expr) {
@@ -105,7 +100,7 @@ static bool is_small_integer(const xp_expr *expr) {
     return expr->type == MUX_TYPE_NUMBER && !(expr->uses & XP_USES_LATER);
 }
 
-static bool is_one_text(const xp_expr *expr) {
+static bool is_single_string(const xp_expr *expr) {
     const xp_step *last = xp_last_step(expr);
     bool is_one_node = expr->op == XP_PATH && expr->uses == XP_USES_NODE &&
                        (!last || last->axis == MUX_AXIS_SELF ||
@@ -142,12 +137,12 @@ static bool is_same_in_xpath2(const xp_expr *expr) {
     if (op == MUX_TERM_TO_STRING || op == XP_LANG ||
         (op >= MUX_TERM_NAME && op <= MUX_TERM_UPPER_CASE))
         return op != MUX_TERM_SUBSTRING && op != MUX_TERM_TRANSLATE && op != MUX_TERM_MATCHES &&
-               all(expr->operands, is_one_text);
+               all(expr->operands, is_single_string);
     return op <= MUX_TERM_AND || op == MUX_TERM_NOT || op == MUX_TERM_TO_BOOLEAN ||
            op == MUX_TERM_COUNT || (op >= XP_POSITION && op != MUX_EXPR_SUM);
 }
 
-/* Given operands of known types. */
+/* Whether it cannot raise an error, given operands of known types. */
 static bool never_fails(const xp_expr *expr) {
     switch (expr->op) {
     case MUX_TERM_NUMBER:
@@ -192,30 +187,30 @@ static bool has_typed_operand(const xp_expr *expr) {
     return false;
 }
 
-static void settle_operation(xp_expr *expr, bool is_xpath2) {
+static void infer_operation(xp_expr *expr, bool is_xpath2) {
     unsigned op = expr->op;
-    bool meets_typed = has_typed_operand(expr), meets_anything = false;
+    bool has_typed = has_typed_operand(expr), has_unknown = false;
     expr->type = type_of(expr);
-    expr->is_typed |= (is_arithmetic(op) && meets_typed) ||
+    expr->is_typed |= (is_arithmetic(op) && has_typed) ||
                       (op < XP_ARITHMETIC && mux_operations[op].gives == 't') ||
                       (op == MUX_EXPR_CAST && expr->type == MUX_TYPE_NUMBER) ||
                       op == MUX_EXPR_LEAST || op == MUX_EXPR_GREATEST;
-    expr->is_strict |= (is_arithmetic(op) && meets_typed) || op == MUX_EXPR_RANGE ||
+    expr->is_strict |= (is_arithmetic(op) && has_typed) || op == MUX_EXPR_RANGE ||
                        op == MUX_EXPR_CAST || op == MUX_EXPR_COMPARE_VALUES ||
                        op == MUX_EXPR_COMPARE_NODES;
-    /* A value that is not XPath 1.0's may come out of anything that passes its operands on. */
+    /* An operand of unknown type may be a value that XPath 1.0 lacks. */
     for (const xp_expr *operand = expr->operands; operand; operand = operand->next)
-        meets_anything |= operand->type == MUX_TYPE_ANY;
+        has_unknown |= operand->type == MUX_TYPE_ANY;
     if (op == MUX_EXPR_IF || op == MUX_EXPR_LET)
-        expr->is_typed |= meets_typed && expr->type == MUX_TYPE_NUMBER;
+        expr->is_typed |= has_typed && expr->type == MUX_TYPE_NUMBER;
     bool is_plain = is_in_xpath1(expr) && (!is_xpath2 || is_same_in_xpath2(expr));
     bool has_later_parts = expr->uses & XP_USES_LATER;
     expr->uses |= is_plain ? 0 : XP_USES_LATER;
-    expr->may_fail |= is_plain ? meets_typed || meets_anything || (is_xpath2 && has_later_parts)
-                               : !never_fails(expr) || (meets_anything && op != MUX_TERM_COUNT);
+    expr->may_fail |= is_plain ? has_typed || has_unknown || (is_xpath2 && has_later_parts)
+                               : !never_fails(expr) || (has_unknown && op != MUX_TERM_COUNT);
 }
 
-void mux_xp_settle(xp_expr *expr, bool is_xpath2) {
+void mux_xp_infer(xp_expr *expr, bool is_xpath2) {
     expr->is_strict |= is_xpath2;
     for (const xp_expr *operand = expr->operands; operand; operand = operand->next) {
         bool is_elsewhere = expr->op == MUX_EXPR_MAP && operand != expr->operands;
@@ -224,9 +219,9 @@ void mux_xp_settle(xp_expr *expr, bool is_xpath2) {
     }
     inherit(expr, expr->operands);
     if (expr->op == XP_PATH)
-        settle_path(expr);
+        infer_path(expr);
     else
-        settle_operation(expr, is_xpath2);
+        infer_operation(expr, is_xpath2);
     expr->uses |= expr->variable ? XP_USES_LATER : 0;
     if (expr->op == XP_POSITION || expr->op == XP_LAST)
         expr->uses |= XP_USES_POSITION;

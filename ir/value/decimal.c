@@ -53,8 +53,12 @@ static double scaled_value(mux_str text, long long exponent) {
     if (read.phase != MUX_DECIMAL_WHOLE && read.phase != MUX_DECIMAL_FRACTION &&
         read.phase != MUX_DECIMAL_AFTER)
         return NAN;
-    /* An exponent takes the place of the point, which strtod would read by the locale. Digits past
-     * MOST_DIGITS count only for not all being zero. */
+    while (!read.whole.size && read.fraction.size && *read.fraction.data == '0') {
+        read.fraction = (mux_str){read.fraction.data + 1, read.fraction.size - 1};
+        exponent--;
+    }
+    /* strtod would read a point by the locale, so an exponent takes its place. Of the digits past
+     * MOST_DIGITS, it only matters whether they are all zero. */
     char digits[MOST_DIGITS + sizeof "01e-9223372036854775808"] = "0";
     size_t count = read.whole.size + read.fraction.size, size = 1;
     for (size_t i = 0; i < count && size <= MOST_DIGITS + 1; i++)
@@ -81,7 +85,7 @@ double mux_literal_value(mux_str text) {
     return scaled_value((mux_str){text.data, mark}, is_negative ? -exponent : exponent);
 }
 
-const char *mux_doubt_integer(mux_str written, bool is_equated) {
+const char *mux_integer_warning(mux_str written, bool is_equated) {
     const double all_exact_up_to = 0x1p53;
     mux_decimal read = mux_read_decimal(written);
     double value = mux_numeral_value(written);

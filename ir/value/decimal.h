@@ -10,7 +10,7 @@ enum {
     MUX_FRACTION_DIGITS = 1075 /* of the halfway point between two of the smallest doubles */
 };
 
-/* Where in a decimal a text ends. */
+/* The part of a decimal in which a text ends. */
 typedef enum mux_decimal_phase {
     MUX_DECIMAL_BEFORE,
     MUX_DECIMAL_SIGN,
@@ -27,7 +27,7 @@ typedef struct mux_decimal {
     mux_str whole, fraction; /* the first without leading zeros */
 } mux_decimal;
 
-/* Reads the start of a decimal too. The result borrows from the text. */
+/* The text may be only the start of a decimal. The result borrows from it. */
 mux_decimal mux_read_decimal(mux_str text);
 
 /* Counts from the first digit of the whole part; past the end, all are '0'. */
@@ -38,6 +38,6 @@ double mux_numeral_value(mux_str text);
 /* Of a number as a query spells it, which may have an exponent. */
 double mux_literal_value(mux_str text);
 
-/* A warning on a whole number, as a query spells it, that no double holds; or that `is_equated`
- * and shares its double with its neighbours. Otherwise NULL. */
-const char *mux_doubt_integer(mux_str written, bool is_equated);
+/* A warning if no double holds this integer, or if it `is_equated` and its neighbours round to the
+ * same double. Otherwise NULL. */
+const char *mux_integer_warning(mux_str written, bool is_equated);

@@ -1,36 +1,22 @@
 #include "ir/value/terms.h"
 
+#include "runtime/abi/expression.h"
+
 #define X(op, spelling, least, most) {spelling, least, most},
 const mux_term_syntax mux_term_syntaxes[] = {MUX_TERM_OPS(X)};
 #undef X
 
+mux_xpath_type mux_result_type(unsigned op) {
+    char gives = mux_operations[op].gives;
+    return gives == 'b'                   ? MUX_TYPE_BOOLEAN
+           : gives == 's'                 ? MUX_TYPE_STRING
+           : gives == 'N'                 ? MUX_TYPE_NODES
+           : gives == 'n' || gives == 't' ? MUX_TYPE_NUMBER
+                                          : MUX_TYPE_ANY;
+}
+
 mux_xpath_type mux_term_type(mux_term_op op) {
-    if (op >= MUX_TERM_TRUE && op <= MUX_TERM_GREATER_EQUAL)
-        return MUX_TYPE_BOOLEAN;
-    if (op >= MUX_TERM_ADD && op <= MUX_TERM_NEGATE)
-        return MUX_TYPE_NUMBER;
-    switch (op) {
-    case MUX_TERM_SELF:
-    case MUX_TERM_ATTRIBUTES:
-        return MUX_TYPE_NODES;
-    case MUX_TERM_NOT:
-    case MUX_TERM_TO_BOOLEAN:
-    case MUX_TERM_CONTAINS:
-    case MUX_TERM_STARTS_WITH:
-    case MUX_TERM_ENDS_WITH:
-    case MUX_TERM_MATCHES:
-        return MUX_TYPE_BOOLEAN;
-    case MUX_TERM_NUMBER:
-    case MUX_TERM_TO_NUMBER:
-    case MUX_TERM_COUNT:
-    case MUX_TERM_STRING_LENGTH:
-    case MUX_TERM_FLOOR:
-    case MUX_TERM_CEILING:
-    case MUX_TERM_ROUND:
-        return MUX_TYPE_NUMBER;
-    default:
-        return MUX_TYPE_STRING;
-    }
+    return op == MUX_TERM_SELF || op == MUX_TERM_ATTRIBUTES ? MUX_TYPE_NODES : mux_result_type(op);
 }
 
 unsigned mux_infix_precedence(mux_term_op op) {

@@ -21,6 +21,8 @@ typedef struct mux_term_syntax {
 extern const mux_term_syntax mux_term_syntaxes[MUX_TERM_OP_COUNT];
 
 mux_xpath_type mux_term_type(mux_term_op op);
+/* For any operation of mux_operations; MUX_TYPE_ANY if that depends on its operands. */
+mux_xpath_type mux_result_type(unsigned op);
 
 /* How tightly a binary operator binds, from 1; 0 for anything else. */
 unsigned mux_infix_precedence(mux_term_op op);
