@@ -27,7 +27,7 @@ static void print_name(mux_buffer *out, mux_str name) {
         mux_buffer_quote(out, name);
 }
 
-/* Dumps go by lines, and MONA would read what follows a line break as part of the formula. */
+/* A line break in a URI is escaped, since it would end a line of a dump or a comment for MONA. */
 static void print_uri(mux_buffer *out, mux_str uri) {
     bool has_controls = false;
     for (size_t i = 0; i < uri.size; i++)
@@ -200,7 +200,7 @@ static bool is_short_form(const mux_value_test *test) {
     bool attribute = terms[0].op == MUX_TERM_ATTRIBUTES && is_label(&terms[0].name);
     if (test->count != 3 || !(attribute || terms[0].op == MUX_TERM_SELF))
         return test->count == 1 && attribute;
-    if (terms[2].op >= MUX_TERM_EQUAL && terms[2].op <= MUX_TERM_GREATER_EQUAL)
+    if (mux_term_is_comparison(terms[2].op))
         return terms[1].op == MUX_TERM_STRING ||
                (terms[1].op == MUX_TERM_NUMBER && !isnan(terms[1].number));
     return terms[2].op >= MUX_TERM_CONTAINS && terms[2].op <= MUX_TERM_MATCHES &&

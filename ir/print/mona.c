@@ -41,7 +41,7 @@ static const struct {
                {MUX_TEXT, "all1 p, q: right(p, q) & is_text(q) => ~is_text(p);\n"
                           "all1 p: child(root, p) => ~is_text(p);\n"}};
 
-/* Each kind but the element takes what those before it have left; so no node has two. */
+/* Each kind is a set, less the kinds before it, so that no node has two. The rest are elements. */
 static void print_kinds(const printer *p) {
     mux_buffer others = {0};
     for (unsigned bit = 1; bit < MUX_KIND_COUNT; bit++) {
@@ -80,7 +80,7 @@ static bool needs_set(const mux_logic *logic, mux_formula_node test) {
     return test.op == MUX_OP_VALUE || logic->names.items[test.index].match != MUX_NAME_ANY;
 }
 
-/* Likewise a name takes what the names before it have left. */
+/* A name is a set too, less the earlier names that exclude it. */
 static void print_name_test(const printer *p, uint32_t number, mux_formula test) {
     const mux_logic *logic = p->wata->logic;
     print_kind_test(p, mux_node_of(logic, test).kinds);
@@ -155,7 +155,7 @@ static void print_transition(const printer *p, mux_state state) {
         print_operand(p, state, state.a, 'p');
         mux_buffer_puts(p->out, state.transition == MUX_GO_AND ? " & " : " | ");
         print_operand(p, state, state.b, 'p');
-    } else if (state.transition == MUX_GO_SOME || state.transition == MUX_GO_ALL) {
+    } else if (mux_state_moves(&state)) {
         bool converse = state.way & 1; /* each move is followed by its converse */
         mux_buffer_printf(
             p->out, state.transition == MUX_GO_SOME ? "ex1 q: %s(%s) & " : "all1 q: %s(%s) => ",
@@ -209,8 +209,9 @@ static void print_recursive(const printer *p, uint32_t index) {
     }
 }
 
-/* Every cycle has an edge that does not lead to a lower number. */
-static void survey(printer *p) {
+/* Declares the tests, and cuts the cycles: each has an edge that does not lead to a lower
+ * number. */
+static void prepare(printer *p) {
     const mux_state *states = p->wata->states.items;
     mux_mark_entered(p->wata, p->entered);
     for (mux_state_id id = 0; id < p->wata->states.count; id++) {
@@ -227,7 +228,7 @@ static void print(printer *p) {
     print_kinds(p);
     if (p->context != MUX_FALSE)
         mux_buffer_puts(p->out, "var1 context;\ncontext in Tree;\n");
-    survey(p);
+    prepare(p);
     for (uint32_t i = 0; i < p->wata->components.count; i++) {
         mux_component component = p->wata->components.items[i];
         if (component.recursive) {

@@ -163,7 +163,7 @@ static void print_body(printer *p, mux_state_id id, binding least) {
         print_test(p, state);
     } else if (state->transition == MUX_GO_AND || state->transition == MUX_GO_OR) {
         print_connective(p, state, least);
-    } else if (state->transition == MUX_GO_SOME || state->transition == MUX_GO_ALL) {
+    } else if (mux_state_moves(state)) {
         mux_buffer_printf(&p->text, state->transition == MUX_GO_SOME ? "<%s>" : "[%s]",
                           mux_move_name(state->way));
         print_use(p, state->a, BINDS_UNARY);
@@ -226,14 +226,13 @@ static bool print_wata(mux_buffer *out, const mux_wata *wata, const mux_outline 
 }
 
 bool mux_print_mx(mux_buffer *out, const mux_selection *selection, mux_error *error) {
-    if (!selection->outline.field_count && !mux_require_regular(selection, "μXPath", error))
-        return false;
     if (selection->outline.field_count)
         return mux_fail(error, MUX_ERROR_UNSUPPORTED, "μXPath has no fields%s",
                         selection->logic->advises_flags ? "; leave out --field" : "");
     mux_formula root = selection->selected;
     mux_wata wata = {0};
-    bool ok = mux_fix_view(selection->logic, selection->outline.view, &root, 1, error) &&
+    bool ok = mux_require_regular(selection, "μXPath", error) &&
+              mux_fix_view(selection->logic, selection->outline.view, &root, 1, error) &&
               mux_wata_build(selection->logic, &root, 1, &wata, error) &&
               (print_wata(out, &wata, &selection->outline, false) || mux_fail_memory(error));
     mux_wata_free(&wata);

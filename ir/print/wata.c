@@ -18,7 +18,8 @@ bool mux_is_numbered_state(mux_str name) {
     return end == name.size && end > 1 && name.data[0] == 'q';
 }
 
-/* A state goes by its variable's name, if it is the first to claim it. */
+/* Builds the automaton. A state is named after its variable, unless an earlier state has that
+ * name. */
 static bool start(printer *p, const mux_selection *selection, mux_error *error) {
     mux_formula root = selection->selected;
     if (!mux_fix_view(selection->logic, selection->outline.view, &root, 1, error) ||
@@ -161,7 +162,7 @@ static void print_dot_class(const printer *p, mux_buffer *out, size_t index) {
 
 static void print_dot_edges(const printer *p, mux_buffer *out, mux_state_id id) {
     mux_state state = p->wata.states.items[id];
-    if (state.transition == MUX_GO_SOME || state.transition == MUX_GO_ALL)
+    if (mux_state_moves(&state))
         mux_buffer_printf(out, "  q%u -> q%u [label=\"%s\"];\n", id, state.a,
                           mux_move_name(state.way));
     else if (state.a != MUX_NONE)
