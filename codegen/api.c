@@ -55,7 +55,7 @@ static void pass_warning_on(compilation *c) {
     c->warning.code = MUX_OK;
 }
 
-/* Makes a position in NAME=XPATH one in the XPath, and names the field in the message. */
+/* Names the field in the message, and makes the position relative to its XPath. */
 static void blame_field(mux_parameter field, mux_error *error) {
     if (!error || !error->code)
         return;

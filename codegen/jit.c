@@ -21,7 +21,7 @@ static void free_jit(void *jit) {
     succeeded(LLVMOrcDisposeLLJIT(jit), NULL);
 }
 
-/* ORC would print these. The lookup fails as well, with fewer words. */
+/* ORC would print these errors. The lookup fails as well, with a shorter message. */
 static void drop_error(void *context, LLVMErrorRef outcome) {
     (void)context;
     LLVMConsumeError(outcome);

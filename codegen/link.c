@@ -14,8 +14,8 @@
 typedef struct command {
     MUX_ARRAY(char *) arguments;
     mux_arena arena;
-    sigset_t held,
-        usual; /* signals that wait until the folder is gone, and the mask without them */
+    sigset_t held;  /* signals that are blocked until the temporary folder is gone */
+    sigset_t usual; /* the mask before that */
     bool failed;
 } command;
 
@@ -64,7 +64,7 @@ static void hold_signals(command *c) {
     pthread_sigmask(SIG_BLOCK, &c->held, &c->usual);
 }
 
-/* These give 0 or an errno. */
+/* This and the next two return 0 or an errno. */
 static int spawn_unblocked(const command *c, const posix_spawn_file_actions_t *actions,
                            pid_t *child) {
     posix_spawnattr_t attributes;
@@ -92,7 +92,7 @@ static int spawn(const command *c, const char *log, pid_t *child) {
     return fault;
 }
 
-/* A signal to stop goes on to the child, and is raised again to take effect once it is let in. */
+/* Passes a signal to stop on to the child, and raises it again to act once it is unblocked. */
 static int await(const command *c, pid_t child, int *status) {
     for (bool listens = sigismember(&c->held, SIGCHLD);;) {
         pid_t ended = waitpid(child, status, listens ? WNOHANG : 0);

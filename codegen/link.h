@@ -3,7 +3,7 @@
 
 #include "codegen/unit.h"
 
-/* Appends the program's bytes. The runtime's archives are looked for relative to the running
- * program. The compiler is $CC, or cc. For a program of one thread: it holds back signals while
- * it has files to clear away. */
+/* Appends the program's bytes. The runtime's archive is looked for relative to the running program.
+ * The compiler is $CC, or cc. Only for a program of one thread, since it blocks signals while it
+ * has temporary files. */
 bool mux_link_filter(const mux_unit *unit, bool is_static, mux_buffer *out, mux_error *error);

@@ -33,6 +33,6 @@ bool mux_select_by_schematron(mux_logic *logic, const char *path, const char *ph
 bool mux_select_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                       mux_error *error);
 
-/* Once all fields are there: gives one, named as it was added, a type. */
+/* Gives a type to the field that was added under `name`. Call it after all fields are added. */
 bool mux_set_field_type(mux_selection *selection, mux_str name, mux_column_type type,
                         mux_error *error);

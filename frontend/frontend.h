@@ -10,7 +10,7 @@ typedef struct mux_parse_options {
     bool strict_namespaces;
     bool is_xpath2;      /* XPath 2.0's rules throughout */
     bool allows_values;  /* an XPath query may give other items than a set of nodes */
-    bool must_be_linear; /* for codegen/setup.h */
+    bool must_be_linear; /* checked by codegen/setup.c, and not by the parsers */
     bool advises_flags;  /* a message may recommend a flag of the commands */
     /* Where relative XPaths start: MUX_FALSE for the document node, else wherever this holds. */
     mux_formula context;

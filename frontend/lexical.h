@@ -1,5 +1,4 @@
-/* What the text of every query language has in common: UTF-8, XML names, and what a name matches.
- */
+/* What all the query languages share: UTF-8, XML names, and what a name matches. */
 #pragma once
 
 #include "frontend/frontend.h"

@@ -127,8 +127,7 @@ static void print_words(mux_buffer *out, const char *name, const mux_encoded_pla
     mux_buffer_puts(out, "\n};\n");
 }
 
-/* Three octal digits cannot run on into the next character, and without ? there are no trigraphs.
- */
+/* Escapes have three octal digits, so a digit may follow. `?` is escaped because of trigraphs. */
 static void print_bytes(mux_buffer *out, const char *name, mux_str bytes) {
     mux_buffer_printf(out, "\nstatic const char %s_bytes[] =\n    \"", name);
     for (size_t at = 0, line = out->size; at < bytes.size; at++) {

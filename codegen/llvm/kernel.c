@@ -5,7 +5,8 @@
 
 typedef struct port {
     LLVMValueRef data, code;
-    LLVMValueRef at_word, at_round, changed; /* two phis, and the latest value */
+    LLVMValueRef at_word, at_round,
+        changed; /* the changed words: a phi in each loop, and the latest */
 } port;
 
 typedef struct printer {
@@ -45,7 +46,7 @@ static LLVMValueRef operand_value(const printer *p, size_t index) {
     return member(p, p->m->word, 1, index * sizeof(mux_operand) + offsetof(mux_operand, value));
 }
 
-/* Of an intrinsic if there is a `name`, else of the frame's stand-in for the instruction. */
+/* Calls the intrinsic `name`, or if that is NULL, the function pointer `callee`. */
 static LLVMValueRef call(const printer *p, const char *name, LLVMValueRef callee,
                          LLVMValueRef *arguments, unsigned count) {
     LLVMTypeRef types[3];
@@ -139,30 +140,21 @@ static LLVMValueRef in_every_lane(const printer *p, LLVMValueRef code) {
     return LLVMBuildShuffleVector(p->b, one, empty, lanes, "code");
 }
 
-/* SIZE_MAX if the instruction needs nothing of the frame. */
+/* SIZE_MAX if the instruction needs nothing of the frame. Only the portable variant calls out. */
 static size_t frame_offset(mux_opcode op, mux_isa isa) {
-    switch (op) {
-    case MUX_DO_INNER:
-        return offsetof(mux_frame, inner);
-    case MUX_DO_FIRST:
-        return offsetof(mux_frame, first);
-    case MUX_DO_LAST:
-        return offsetof(mux_frame, last);
-    case MUX_DO_GROUP:
-        return offsetof(mux_frame, group);
-    case MUX_DO_CHILD_GROUP:
-        return offsetof(mux_frame, child_group);
-    case MUX_DO_CHILD_WORD:
-        return offsetof(mux_frame, child_word);
-    case MUX_DO_MATCH:
-        return isa ? SIZE_MAX : offsetof(mux_frame, match);
-    case MUX_DO_EXTRACT:
-        return isa ? SIZE_MAX : offsetof(mux_frame, extract);
-    case MUX_DO_DEPOSIT:
-        return isa ? SIZE_MAX : offsetof(mux_frame, deposit);
-    default:
-        return SIZE_MAX;
-    }
+    static const size_t offsets[MUX_OPCODE_COUNT] = {
+        [MUX_DO_INNER] = offsetof(mux_frame, inner),
+        [MUX_DO_FIRST] = offsetof(mux_frame, first),
+        [MUX_DO_LAST] = offsetof(mux_frame, last),
+        [MUX_DO_GROUP] = offsetof(mux_frame, group),
+        [MUX_DO_CHILD_GROUP] = offsetof(mux_frame, child_group),
+        [MUX_DO_CHILD_WORD] = offsetof(mux_frame, child_word),
+        [MUX_DO_MATCH] = offsetof(mux_frame, match),
+        [MUX_DO_EXTRACT] = offsetof(mux_frame, extract),
+        [MUX_DO_DEPOSIT] = offsetof(mux_frame, deposit)};
+    bool is_array = op >= MUX_DO_INNER && op <= MUX_DO_CHILD_WORD;
+    bool is_call = op == MUX_DO_MATCH || op == MUX_DO_EXTRACT || op == MUX_DO_DEPOSIT;
+    return is_array || (is_call && isa == MUX_ISA_PORTABLE) ? offsets[op] : SIZE_MAX;
 }
 
 static void load_invariants(printer *p) {
@@ -185,7 +177,7 @@ static void load_invariants(printer *p) {
     }
 }
 
-static void arrives(LLVMValueRef phi, LLVMValueRef value, LLVMBasicBlockRef from) {
+static void add_incoming(LLVMValueRef phi, LLVMValueRef value, LLVMBasicBlockRef from) {
     LLVMAddIncoming(phi, &value, &from, 1);
 }
 
@@ -207,8 +199,10 @@ static LLVMValueRef take_word(printer *p, LLVMValueRef base, LLVMValueRef todo) 
     return rest;
 }
 
-static LLVMBasicBlockRef go_on_to(const printer *p, const char *name, LLVMValueRef back_if,
-                                  LLVMBasicBlockRef back) {
+/* Ends the current block with a branch to a new one, or to `back` if `back_if` is given and
+ * holds. */
+static LLVMBasicBlockRef start_block(const printer *p, const char *name, LLVMValueRef back_if,
+                                     LLVMBasicBlockRef back) {
     LLVMBasicBlockRef block = LLVMAppendBasicBlockInContext(p->m->context, p->function, name);
     if (back_if)
         LLVMBuildCondBr(p->b, back_if, back, block);
@@ -224,28 +218,28 @@ static void print_loop(printer *p) {
     load_invariants(p);
     LLVMValueRef base = LLVMBuildShl(p->b, LLVMGetParam(p->function, 2), number(p, 6), "base");
 
-    LLVMBasicBlockRef each_word = go_on_to(p, "each_word", NULL, NULL);
+    LLVMBasicBlockRef each_word = start_block(p, "each_word", NULL, NULL);
     LLVMValueRef todo = LLVMBuildPhi(p->b, p->m->word, "todo");
     for (port *output = outputs; output < end; output++)
         output->at_word = LLVMBuildPhi(p->b, p->m->word, "");
     LLVMValueRef rest = take_word(p, base, todo);
 
-    LLVMBasicBlockRef each_round = go_on_to(p, "each_round", NULL, NULL);
+    LLVMBasicBlockRef each_round = start_block(p, "each_round", NULL, NULL);
     for (port *output = outputs; output < end; output++)
         output->changed = output->at_round = LLVMBuildPhi(p->b, p->m->word, "");
     for (size_t at = 0; at < p->kernel->length; at++)
         p->values[at] = print_instruction(p, &p->kernel->code[at]);
 
-    LLVMBasicBlockRef next_word = go_on_to(p, "next_word", p->repeat, each_round);
-    go_on_to(p, "done", is_not_zero(p, rest), each_word);
-    arrives(todo, LLVMGetParam(p->function, 3), entry);
-    arrives(todo, rest, next_word);
+    LLVMBasicBlockRef next_word = start_block(p, "next_word", p->repeat, each_round);
+    start_block(p, "done", is_not_zero(p, rest), each_word);
+    add_incoming(todo, LLVMGetParam(p->function, 3), entry);
+    add_incoming(todo, rest, next_word);
     for (port *output = outputs; output < end; output++) {
-        arrives(output->at_word, number(p, 0), entry);
-        arrives(output->at_word, output->changed, next_word);
-        arrives(output->at_round, output->at_word, each_word);
+        add_incoming(output->at_word, number(p, 0), entry);
+        add_incoming(output->at_word, output->changed, next_word);
+        add_incoming(output->at_round, output->at_word, each_word);
         if (p->repeat)
-            arrives(output->at_round, output->changed, each_round);
+            add_incoming(output->at_round, output->changed, each_round);
         LLVMBuildStore(p->b, output->changed, operand_value(p, (size_t)(output - outputs)));
     }
     LLVMBuildRetVoid(p->b);

@@ -146,7 +146,7 @@ static bool read_call(mux_lexer *lexer, mux_atom *atom) {
         IS = MUX_TERM_MATCHES - MUX_TERM_CONTAINS + 1,
         VALUE
     };
-    /* The last three are not tests on one node; they are here to be suggested. */
+    /* The last three are not tests on one node. They are listed so that a typo can suggest them. */
     static const char *const functions[] = {"contains", "starts-with", "ends-with", "matches", "is",
                                             "value",    "xpath",       "count",     "nth"};
     const mux_lex_token *name = mux_lex_peek(lexer, 0);

@@ -1,4 +1,5 @@
-/* Each block is monotone in its own variables, and no star alternates with it. */
+/* Checks that each block is monotone in its own variables, and that no star within it is a fixpoint
+ * of the other kind. */
 #include <math.h>
 
 #include "frontend/mx/syntax.h"
@@ -56,9 +57,9 @@ typedef struct interval {
 } interval;
 
 /* How far a path can end from where it began: in levels down, and in siblings to the right. */
-typedef struct travel {
+typedef struct displacement {
     interval down, right;
-} travel;
+} displacement;
 
 static interval added(interval a, interval b) {
     return (interval){a.least + b.least, a.most + b.most};
@@ -80,38 +81,38 @@ static bool excludes_zero(interval a) {
     return a.least > 0 || a.most < 0;
 }
 
-static travel travel_of_move(mux_move move) {
+static displacement displacement_of(mux_move move) {
     double step = move & 1 ? -1 : 1; /* the odd moves are the converses: up and left */
     if (move == MUX_MOVE_RIGHT || move == MUX_MOVE_LEFT)
-        return (travel){{0, 0}, {step, step}};
-    return (travel){{step, step}, {-HUGE_VAL, HUGE_VAL}};
+        return (displacement){{0, 0}, {step, step}};
+    return (displacement){{step, step}, {-HUGE_VAL, HUGE_VAL}};
 }
 
 /* Sets `one_way` in and below `node`. The result means something for a path only. */
-static travel measure(mux_phrase *node) {
-    travel all = {{0, 0}, {0, 0}};
+static displacement measure(mux_phrase *node) {
+    displacement all = {{0, 0}, {0, 0}};
     for (size_t i = 0; i < node->part_count; i++) {
-        travel part = measure(node->parts[i]);
+        displacement part = measure(node->parts[i]);
         interval (*combine)(interval, interval) =
             i && node->kind == MUX_PHRASE_UNION ? joined : added;
-        all = (travel){combine(all.down, part.down), combine(all.right, part.right)};
+        all = (displacement){combine(all.down, part.down), combine(all.right, part.right)};
     }
     interval none = {0, 0};
     node->one_way = excludes_zero(all.down) || excludes_zero(all.right);
     switch (node->kind) {
     case MUX_PHRASE_MOVE:
-        return travel_of_move(node->move);
+        return displacement_of(node->move);
     case MUX_PHRASE_SEQUENCE:
     case MUX_PHRASE_UNION:
         return all;
     case MUX_PHRASE_CONVERSE:
-        return (travel){reversed(all.down), reversed(all.right)};
+        return (displacement){reversed(all.down), reversed(all.right)};
     case MUX_PHRASE_PLUS:
-        return (travel){repeated(all.down), repeated(all.right)};
+        return (displacement){repeated(all.down), repeated(all.right)};
     case MUX_PHRASE_STAR:
-        return (travel){joined(repeated(all.down), none), joined(repeated(all.right), none)};
+        return (displacement){joined(repeated(all.down), none), joined(repeated(all.right), none)};
     default:
-        return (travel){none, none};
+        return (displacement){none, none};
     }
 }
 

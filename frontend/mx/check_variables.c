@@ -1,4 +1,4 @@
-/* Each variable has one definition, and the blocks have an order in which to be solved. */
+/* Checks that each variable has one definition, and that no blocks use each other in a cycle. */
 #include <inttypes.h>
 
 #include "frontend/mx/syntax.h"
@@ -84,7 +84,7 @@ static bool refuse_cycle(checker *c, const mux_phrase *use, size_t user) {
                         MUX_STR_ARG(entry->variable.name), MUX_STR_ARG(use->variable.name));
 }
 
-/* Depth first, with the way back kept in `caller`. */
+/* A depth-first search without recursion: `caller` is its stack. */
 static bool search_cycle(checker *c, size_t block) {
     c->visits[block].caller = SIZE_MAX;
     while (block != SIZE_MAX) {

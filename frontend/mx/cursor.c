@@ -64,10 +64,10 @@ bool mux_lex_fail_within(mux_lexer *lexer, const mux_lex_token *string, const mu
                        inner->message);
 }
 
-void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *doubt) {
+void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *message) {
     mux_error *warning = lexer->options.warning;
-    if (doubt && warning && warning->code == MUX_OK)
-        mux_fail_at(warning, MUX_ERROR_QUERY, lexer->text, span.offset, span.length, "%s", doubt);
+    if (message && warning && warning->code == MUX_OK)
+        mux_fail_at(warning, MUX_ERROR_QUERY, lexer->text, span.offset, span.length, "%s", message);
 }
 
 bool mux_lex_integer(mux_lexer *lexer, uint32_t *number) {

@@ -9,7 +9,7 @@ enum {
     MUX_MAX_NESTING = 1000
 };
 
-/* token, spelling, the paper's spelling. Of two with one start, the longer comes first. */
+/* token, spelling, and the symbol in the μXPath paper. A token comes before its own prefixes. */
 #define MUX_PUNCTUATION(X)     \
     X(IFF, "<->", "↔")         \
     X(IMPLIES, "->", "→")      \
@@ -113,8 +113,8 @@ bool mux_lex_expected(mux_lexer *lexer, const char *what);
 /* Fails with `inner`, an error whose position is within the text of a string token. */
 bool mux_lex_fail_within(mux_lexer *lexer, const mux_lex_token *string, const mux_error *inner);
 
-/* Keeps the first warning, if the options have room for one. `doubt` may be NULL. */
-void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *doubt);
+/* Keeps the first warning, if the options have room for one. `message` may be NULL. */
+void mux_lex_warn(mux_lexer *lexer, mux_span span, const char *message);
 
 #define MUX_LEX_FAIL(lexer, span, ...)                                                        \
     mux_fail_at((lexer)->error, MUX_ERROR_QUERY, (lexer)->text, (span).offset, (span).length, \

@@ -85,16 +85,16 @@ static mux_formula apply(translator *t, const mux_phrase *prefix, mux_formula re
     }
 }
 
-static mux_formula translate_seen(translator *t, const mux_phrase *node) {
+static mux_formula translate_in_view(translator *t, const mux_phrase *node) {
     mux_formula formula = translate(t, node);
     return mux_and(t->logic, mux_is_kind(t->logic, t->view), formula);
 }
 
 static mux_formula translate_count(translator *t, const mux_phrase *node) {
-    mux_formula counted = translate_seen(t, node->parts[0]);
+    mux_formula counted = translate_in_view(t, node->parts[0]);
     if (node->kind == MUX_PHRASE_COUNT)
         return mux_count(t->logic, node->count.axis, counted, node->count.counts);
-    return mux_nth(t->logic, node->count.axis, counted, translate_seen(t, node->parts[1]),
+    return mux_nth(t->logic, node->count.axis, counted, translate_in_view(t, node->parts[1]),
                    node->count.counts);
 }
 
@@ -135,7 +135,7 @@ static bool translate_file(mux_logic *logic, mux_mx_file *file, mux_selection *s
             mux_declare(logic, equations[i].name, file->blocks.items[equations[i].block].fixpoint);
     for (size_t i = 0; i < file->equations.count; i++)
         mux_define(logic, t.variables[i], translate(&t, equations[i].body));
-    mux_formula selected = translate_seen(&t, file->query);
+    mux_formula selected = translate_in_view(&t, file->query);
 
     if (t.needed & MUX_VIEW_CONTENT)
         t.needed |= MUX_VIEW_CONTENT;

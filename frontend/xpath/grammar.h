@@ -35,14 +35,14 @@ static inline mux_str xp_since(const xp_parser *p, const char *start) {
 
 /* tokens.c */
 bool mux_xp_advance(xp_parser *p);
-xp_token mux_xp_peek(const xp_parser *p); /* the end, in place of a bad one */
+xp_token mux_xp_peek(const xp_parser *p); /* the next token; XP_TOKEN_END for a bad one */
 bool mux_xp_at_name_before(const xp_parser *p, const char *spelling);
 bool mux_xp_expect(xp_parser *p, const char *spelling);
 bool mux_xp_fail_expected(xp_parser *p, const char *what);
 bool mux_xp_fail_nesting(xp_parser *p, mux_str source);
-void mux_xp_warn(xp_parser *p, mux_str source, const char *doubt); /* unless that is NULL */
+void mux_xp_warn(xp_parser *p, mux_str source, const char *message); /* unless that is NULL */
 void *mux_xp_keep(xp_parser *p, const void *item, size_t size);
-/* What the string at hand stands for. It lies in the text, unless it has doubled quotes. */
+/* The value of the current string token. It lies in the text, unless it has doubled quotes. */
 mux_str mux_xp_unquote(xp_parser *p);
 /* Completes an expression that began at `start` and has just ended. */
 xp_expr *mux_xp_finish(xp_parser *p, const char *start, xp_expr expr);

@@ -52,7 +52,7 @@ static size_t number_size(mux_str text, size_t start) {
     return end > digits ? end - start : size;
 }
 
-/* A quote within it is doubled. 0 if it has no end. */
+/* A quote inside a string is doubled. 0 if the string has no end. */
 static size_t string_size(mux_str text, size_t start) {
     for (size_t at = start + 1; at < text.size; at++)
         if (text.data[at] == text.data[start] && byte_at(text, ++at) != text.data[start])
@@ -87,7 +87,6 @@ static const char *advice_on(mux_str text, size_t at, uint32_t character, bool a
     switch (character) {
     case '&':
         return "; write 'and'";
-
     case '%':
         return "; write 'mod'";
     case '$':

@@ -84,7 +84,7 @@ static xp_expr *parse_unary(xp_parser *p) {
     return mux_xp_finish(p, start, (xp_expr){op, .operands = operand});
 }
 
-/* type = "as" NAME [ "?" ], after the keyword at hand */
+/* type = "as" NAME [ "?" ], after the current keyword */
 static xp_expr *parse_type(xp_parser *p, const char *start, xp_expr cast) {
     if (!mux_xp_advance(p) || !mux_xp_expect(p, "as") ||
         (p->token.kind != XP_TOKEN_NAME && !mux_xp_fail_expected(p, "a type")) ||
@@ -171,7 +171,7 @@ static bool enter(xp_parser *p) {
 }
 
 /* binding = VARIABLE ( "in" | ":=" ) single ( "," binding | ( "return" | "satisfies" ) single ),
- * after the keyword or the comma at hand */
+ * after the current keyword or comma */
 static xp_expr *parse_binding(xp_parser *p, unsigned op) {
     const char *start = p->token.source.data;
     if (!mux_xp_advance(p) || !enter(p) ||

@@ -22,10 +22,10 @@ static const char *const types[] = {
     [MUX_ITEM_DOUBLE] = "xs:double",     [MUX_ITEM_DATE] = "xs:date",
     [MUX_ITEM_DATE_TIME] = "xs:dateTime"};
 
-/* Functions that people bring from elsewhere. */
+/* Functions of XSLT and later XPath that mux lacks, and what to say of them. */
 static const struct {
     const char *names, *reason, *for_commands;
-} strangers[] = {
+} unsupported[] = {
     {"key", "belongs to XSLT; write a predicate, as in //item[@id = 'x']", NULL},
     {"current|generate-id|format-number|system-property|unparsed-entity-uri|element-available|"
      "function-available",
@@ -45,7 +45,7 @@ static const struct {
     {"function", "would be a user-defined function, which is not supported", NULL},
 };
 
-/* Where one more argument would name a collation. */
+/* The functions in which one more argument would name a collation. */
 static const char collated[] = "compare|contains|starts-with|ends-with|substring-before|substring-"
                                "after|index-of|distinct-values|deep-equal|min|max";
 
@@ -97,11 +97,11 @@ bool mux_xp_type(mux_str text, mux_str name, uint32_t *type, mux_error *error) {
 
 static bool fail_function(mux_str text, mux_str name, mux_str local, bool advises_flags,
                           mux_error *error) {
-    for (size_t i = 0; i < MUX_COUNT_OF(strangers); i++)
-        if (mux_str_is_among(local, mux_str_of(strangers[i].names)))
+    for (size_t i = 0; i < MUX_COUNT_OF(unsupported); i++)
+        if (mux_str_is_among(local, mux_str_of(unsupported[i].names)))
             return FAIL(MUX_ERROR_UNSUPPORTED, "%.*s() %s", MUX_STR_ARG(name),
-                        advises_flags && strangers[i].for_commands ? strangers[i].for_commands
-                                                                   : strangers[i].reason);
+                        advises_flags && unsupported[i].for_commands ? unsupported[i].for_commands
+                                                                     : unsupported[i].reason);
     if (memchr(local.data, ':', local.size))
         return FAIL(MUX_ERROR_UNSUPPORTED,
                     "%.*s() is an extension or a user-defined function, which is not supported",

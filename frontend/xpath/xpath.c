@@ -4,7 +4,6 @@
 #include "frontend/xpath/parser.h"
 #include "ir/path/fields.h"
 #include "ir/path/query.h"
-#include "runtime/support/stack.h"
 
 static bool parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options *options,
                         mux_selection *selection, mux_error *error) {
@@ -67,7 +66,7 @@ static bool is_at_value(const mux_selection *selection, uint32_t parent) {
     return parent && selection->field_sources[parent - 1].gives_values;
 }
 
-/* An array of strings becomes one of objects, for which its own text is read again. */
+/* With its first nested field, an array of strings becomes one of objects, and is lowered again. */
 static bool open_parent(mux_selection *selection, uint32_t parent, const mux_parse_options *options,
                         mux_error *error) {
     if (!parent || has_fields(&selection->outline, parent))
@@ -110,25 +109,10 @@ bool mux_parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options *op
     return mux_enter_parser(parse_xpath, logic, text, options, selection, error);
 }
 
-typedef struct field_call {
-    mux_str text;
-    const mux_parse_options *options;
-    mux_selection *selection;
-    mux_error *error;
-    bool parsed;
-} field_call;
-
-static void run_field_call(void *address) {
-    field_call *call = address;
-    call->parsed = mux_enter_parser(parse_field, call->selection->logic, call->text, call->options,
-                                    call->selection, call->error);
-}
-
-/* The fields around a nested one may be of any depth. */
+/* A nested field has its parent parsed again, which may be of any depth. */
 bool mux_parse_field(mux_str text, const mux_parse_options *options, mux_selection *selection,
                      mux_error *error) {
-    field_call call = {text, options, selection, error, false};
     bool is_nested = text.size && memmem(text.data, text.size, "[].", 3);
-    mux_call_with_stack(is_nested ? (mux_str){0} : mux_str_of(""), run_field_call, &call);
-    return call.parsed;
+    return mux_enter_parser_for(is_nested ? (mux_str){0} : text, parse_field, selection->logic,
+                                text, options, selection, error);
 }

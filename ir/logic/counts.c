@@ -1,4 +1,4 @@
-/* Spells counts out as fixpoints, with a state for each number that has to be told apart. */
+/* Unfolds counts into fixpoints, with a state for each number that has to be told apart. */
 #include <inttypes.h>
 
 #include "ir/logic/rewrite.h"

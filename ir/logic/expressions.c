@@ -2,13 +2,15 @@
 
 #include <stdio.h>
 
+#include "ir/logic/keys.h"
+
 static uint32_t join_anchors(uint32_t a, uint32_t b) {
     if (a == b || a <= MUX_ANCHOR_DOCUMENT || b <= MUX_ANCHOR_DOCUMENT)
         return a > b ? a : b;
     return MUX_ANCHOR_NODE;
 }
 
-static bool is_body(const mux_expression *e, size_t operand) {
+static bool is_loop_body(const mux_expression *e, size_t operand) {
     return operand == 1 &&
            (mux_moves_context(e->op) || (mux_binds_variable(e->op) && e->op != MUX_EXPR_LET));
 }
@@ -55,7 +57,7 @@ static bool gives_one_item(const mux_logic *logic, const mux_expression *e) {
     }
 }
 
-/* Whether it only climbs from the context node, so that its last node settles all its others. */
+/* Whether it only goes up from the context node, so that its last node decides all its others. */
 static bool climbs(const mux_logic *logic, const mux_expression *e) {
     bool goes_up = e->op == MUX_EXPR_PARENT ||
                    (e->op == MUX_EXPR_PATH && e->variant == MUX_PATH_ALL && e->step_count == 1 &&
@@ -74,7 +76,7 @@ static void work_out_facts(const mux_logic *logic, mux_pooled *p) {
                                                                   : MUX_ANCHOR_NONE;
     p->variable = e->op == MUX_EXPR_VARIABLE ? e->variant : 0;
     p->uses_position = e->op == MUX_EXPR_POSITION || e->op == MUX_EXPR_LAST;
-    p->has_loop = e->operand_count > 1 && is_body(e, 1);
+    p->has_loop = e->operand_count > 1 && is_loop_body(e, 1);
     p->is_single |= gives_one_item(logic, e);
     p->height = 0;
     for (size_t i = 0; i < e->operand_count; i++) {
@@ -91,32 +93,22 @@ static void work_out_facts(const mux_logic *logic, mux_pooled *p) {
     }
 }
 
-static void key_str(mux_buffer *key, mux_str text) {
-    mux_buffer_append(key, &text.size, sizeof text.size);
-    mux_buffer_append(key, text.data, text.size);
-}
-
 static uint32_t number_of(mux_logic *logic, const mux_pooled *p) {
     const mux_expression *e = &p->expression;
     mux_buffer *key = &logic->key;
-    const uint32_t head[] = {
-        e->op,        e->variant,    e->is_strict,  p->may_fail,
-        p->is_single, e->name.kinds, e->name.match, (uint32_t)e->operand_count};
+    const uint32_t head[] = {e->op,       e->variant,   e->is_strict,
+                             p->may_fail, p->is_single, (uint32_t)e->operand_count};
     mux_buffer_append(key, head, sizeof head);
     mux_buffer_append(key, e->operands, e->operand_count * sizeof *e->operands);
-    key_str(key, e->text);
-    key_str(key, e->name.name);
-    key_str(key, e->name.uri);
+    mux_key_str(key, e->text);
+    mux_key_name(key, &e->name);
     for (size_t i = 0; i < e->step_count; i++) {
         const mux_field_step *step = &e->steps[i];
         const uint32_t way[] = {step->axis, step->output, step->pick.from_end};
         mux_buffer_append(key, way, sizeof way);
         mux_buffer_append(key, &step->pick.places, sizeof step->pick.places);
     }
-    uint32_t number =
-        key->failed ? MUX_NONE : mux_intern_add(&logic->expression_keys, key->data, key->size);
-    key->size = 0;
-    return number;
+    return mux_take_key(logic, &logic->expression_keys);
 }
 
 static uint32_t share(mux_logic *logic, mux_pooled p) {
@@ -166,12 +158,12 @@ uint32_t mux_hoist(mux_logic *logic, uint32_t number) {
     return is_shared ? in_memo(logic, number) : number;
 }
 
-/* A value that depends on the node itself is kept too, if the node may come up again: for each
- * value of a variable, or in loops within loops. */
+/* Even a value that depends on the node itself is memoised if the node may come up again: for each
+ * value of a variable, or in nested loops. */
 static bool needs_memo(const mux_logic *logic, const mux_pooled *user, size_t index) {
     const mux_expression *e = &user->expression;
     const mux_pooled *operand = mux_pooled_at(logic, e->operands[index]);
-    bool repeats = is_body(e, index) || user->uses_position;
+    bool repeats = is_loop_body(e, index) || user->uses_position;
     if (!deserves_memo(logic, e->operands[index]))
         return false;
     if (operand->anchor != MUX_ANCHOR_NODE)

@@ -5,22 +5,23 @@
 #include "ir/logic/selection.h"
 #include "runtime/abi/expression.h"
 
-/* What of its context node an expression depends on. */
+/* An expression's anchor: which node decides its value. Contexts with the same anchor can share the
+ * value through a memo. The anchor of sum(../a) is the parent. */
 enum {
     MUX_ANCHOR_NONE,
     MUX_ANCHOR_DOCUMENT,
     MUX_ANCHOR_NODE,
-    MUX_ANCHOR_ABOVE /* plus the number of the expression that finds that ancestor */
+    MUX_ANCHOR_ABOVE /* an ancestor: add the number of the expression that finds it */
 };
 
 typedef struct mux_pooled {
     mux_expression expression;
     mux_str query; /* the text that its `source` lies in, which the logic owns */
     bool may_fail;
-    bool is_single; /* it gives one item at most; given for a variable, and else worked out */
-    /* These are worked out. */
+    bool is_single; /* it gives one item at most; only a variable's must be given */
+    /* mux_express works out the rest. */
     uint32_t anchor, height;
-    uint32_t variable; /* the outermost that it uses and does not bind, or 0 */
+    uint32_t variable; /* its outermost free variable, or 0 */
     bool uses_position, has_loop;
     mux_formula reads; /* of a value test: see mux_selection */
 } mux_pooled;
@@ -34,11 +35,11 @@ static inline bool mux_is_single_step(const mux_field_step *step) {
            step->pick.places.most <= (step->pick.places.least ? step->pick.places.least : 1);
 }
 
-/* Copies the expression, and puts a memo round each operand that varies less than it does. Without
- * memory the logic has failed, and the result is 0, which is the context item. */
+/* Copies the expression, and memoises each operand that changes less often than it does. Without
+ * memory the logic fails, and the result is 0, the context item. */
 uint32_t mux_express(mux_logic *logic, mux_pooled given);
 
-/* The expression as it should be evaluated at many nodes: in a memo, if many share its value. */
+/* For evaluating at many nodes: the expression in a memo, if many of them share its value. */
 uint32_t mux_hoist(mux_logic *logic, uint32_t number);
 
 /* The value test that holds where the expression is true. */
@@ -52,8 +53,8 @@ enum {
 };
 const uint8_t *mux_find_used_expressions(const mux_selection *selection);
 
-/* The formulas that the steps of a selection's expressions go by. The automaton must compute them
- * in this order and before its other outputs, since a value test may need the earlier ones. */
+/* The node sets that the steps of a selection's expressions filter by. The automaton must compute
+ * them in this order and before its other outputs, since a value test may need the earlier ones. */
 typedef struct mux_step_sets {
     const mux_formula *items;
     size_t count;

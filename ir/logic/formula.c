@@ -1,5 +1,7 @@
 #include "ir/logic/formula.h"
 
+#include "ir/logic/keys.h"
+
 const char *mux_move_name(mux_move move) {
 #define X(move, spelling) spelling,
     static const char *const names[] = {MUX_MOVES(X)};
@@ -18,7 +20,7 @@ static mux_formula share(mux_logic *logic, mux_op op, unsigned way, uint32_t kin
     uint32_t id = MUX_RESERVE(logic->nodes, 1)
                       ? mux_intern_add(&logic->node_keys, &node, sizeof node)
                       : MUX_NONE;
-    /* Passes number a formula and its negation together, in 32 bits. */
+    /* ir/wata packs a formula and a sign into 32 bits. */
     if (id >= INT32_MAX)
         return fail(logic);
     if (id == logic->nodes.count)
@@ -61,24 +63,6 @@ bool mux_logic_check(const mux_logic *logic, mux_error *error) {
     return !(logic->failed || logic->arena.failed) || mux_fail_memory(error);
 }
 
-static void key_str(mux_buffer *key, mux_str text) {
-    mux_buffer_append(key, &text.size, sizeof text.size);
-    mux_buffer_append(key, text.data, text.size);
-}
-
-static void key_name(mux_buffer *key, const mux_name_test *test) {
-    mux_buffer_append(key, (uint32_t[]){test->kinds, test->match}, 2 * sizeof(uint32_t));
-    key_str(key, test->name);
-    key_str(key, test->uri);
-}
-
-static uint32_t take_key(mux_logic *logic, mux_intern *keys) {
-    mux_buffer *key = &logic->key;
-    uint32_t index = key->failed ? MUX_NONE : mux_intern_add(keys, key->data, key->size);
-    key->size = 0;
-    return index;
-}
-
 static mux_name_test copy_name(mux_logic *logic, mux_name_test test) {
     test.name = mux_arena_str(&logic->arena, test.name);
     test.uri = mux_arena_str(&logic->arena, test.uri);
@@ -90,8 +74,9 @@ mux_formula mux_name(mux_logic *logic, mux_name_test test) {
         return MUX_FALSE;
     if (test.match == MUX_NAME_ANY && test.kinds == MUX_VIEW_ALL)
         return MUX_TRUE;
-    key_name(&logic->key, &test);
-    uint32_t index = MUX_RESERVE(logic->names, 1) ? take_key(logic, &logic->name_keys) : MUX_NONE;
+    mux_key_name(&logic->key, &test);
+    uint32_t index =
+        MUX_RESERVE(logic->names, 1) ? mux_take_key(logic, &logic->name_keys) : MUX_NONE;
     if (index == MUX_NONE)
         return fail(logic);
     if (index == logic->names.count)
@@ -120,10 +105,10 @@ mux_formula mux_value_formula(mux_logic *logic, mux_value_test test) {
         mux_buffer_append(&logic->key, (uint32_t[]){term->op, term->operands},
                           2 * sizeof(uint32_t));
         mux_buffer_append(&logic->key, &term->number, sizeof term->number);
-        key_str(&logic->key, term->text);
-        key_name(&logic->key, &term->name);
+        mux_key_str(&logic->key, term->text);
+        mux_key_name(&logic->key, &term->name);
     }
-    uint32_t index = take_key(logic, &logic->value_keys);
+    uint32_t index = mux_take_key(logic, &logic->value_keys);
     if (index == MUX_NONE)
         return fail(logic);
     if (index == logic->values.count) {
@@ -140,7 +125,7 @@ mux_formula mux_not(mux_logic *logic, mux_formula a) {
     return node.op == MUX_OP_NOT ? node.a : share(logic, MUX_OP_NOT, 0, MUX_VIEW_ALL, a, 0, 0);
 }
 
-/* Only where it is plain to see. */
+/* A cheap syntactic check, which may miss an implication. */
 static bool implies(const mux_logic *logic, mux_formula a, mux_formula b) {
     mux_formula_node from = mux_node_of(logic, a), to = mux_node_of(logic, b);
     if (a == b || a == MUX_FALSE || b == MUX_TRUE)
@@ -193,7 +178,7 @@ mux_formula mux_eventually(mux_logic *logic, mux_move move, mux_formula a) {
     return rest;
 }
 
-/* Moves both ends onto members, so that equal sets look alike. False for the empty set. */
+/* Moves both ends onto members, so that equal sets get equal keys. False for the empty set. */
 static bool tighten(mux_counts *counts) {
     uint64_t modulus = counts->modulus, least = counts->least;
     if (counts->remainder >= modulus)

@@ -1,9 +1,9 @@
-/* Core formulas: what every input language ends in.
+/* Core formulas: what every input language is translated to.
  *
- * A mux_logic is a pool of shared formulas, each named by a number that is higher than those of its
- * operands; recursion goes through variables alone. So a pass is a loop, and never needs the C
- * stack. Constructors fold constants and return the same number for the same formula. Without
- * memory they set `failed` and return MUX_FALSE: check once at the end. */
+ * A mux_logic is a pool of shared formulas. Each has a number that is higher than those of its
+ * operands, and recursion goes through variables alone, so a pass is a loop and needs no C stack.
+ * Constructors fold constants and return the same number for the same formula. Without memory they
+ * set `failed` and return MUX_FALSE: check once at the end. */
 #pragma once
 
 #include "runtime/abi/conditions.h"
@@ -135,11 +135,11 @@ static inline mux_formula mux_implies(mux_logic *logic, mux_formula a, mux_formu
 mux_formula mux_some(mux_logic *logic, mux_move move, mux_formula a);
 mux_formula mux_all(mux_logic *logic, mux_move move, mux_formula a);
 
-/* As μXPath moves: from an element, and blind to nodes of other kinds, whatever the view. */
+/* The same as μXPath means them: only elements are seen, whatever the view. */
 mux_formula mux_some_element(mux_logic *logic, mux_move move, mux_formula a);
 mux_formula mux_all_elements(mux_logic *logic, mux_move move, mux_formula a);
 
-/* <move>a as a query with this view means it: blind to nodes of other kinds, in any wider view. */
+/* <move>a that skips the nodes outside `view`, even in a tree that holds them. */
 mux_formula mux_some_in_view(mux_logic *logic, mux_view view, mux_move move, mux_formula a);
 
 /* <move*>a, over every node of the view. */

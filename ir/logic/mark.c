@@ -31,7 +31,8 @@ static mux_formula settle(mux_logic *logic, mux_formula_node node, void *context
     mux_formula same = mux_rebuild(logic, node);
     if (node.op != MUX_OP_VALUE || !mux_is_mark(logic->values.items[node.index]))
         return same;
-    *(same == s->mark ? &s->met.settled : &s->met.left) = true;
+    s->met.settled |= same == s->mark;
+    s->met.left |= same != s->mark;
     return same == s->mark ? s->meaning : same;
 }
 

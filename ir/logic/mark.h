@@ -3,14 +3,14 @@
 
 #include "ir/logic/formula.h"
 
-/* A proposition that no document shows. Replace it before a formula is evaluated, unless it is the
- * one named "context". */
+/* A value test that no document decides. Only the runtime knows the mark named "context"; replace
+ * any other before the formula is evaluated. */
 mux_formula mux_mark(mux_logic *logic, const char *name);
 
 bool mux_is_mark(mux_value_test test);
 
 typedef struct mux_marks_met {
-    bool settled, left; /* the mark given, and any other */
+    bool settled, left; /* whether the formula had the given mark, and any other */
 } mux_marks_met;
 
 /* Puts `meaning` in the place of one mark. A lack of memory shows in the logic. */

@@ -6,7 +6,7 @@ static mux_formula name_in_view(mux_logic *logic, mux_name_test test, mux_view v
     return test.match == MUX_NAME_ANY && test.kinds == view ? MUX_TRUE : mux_name(logic, test);
 }
 
-/* Here or further along `move`, past nodes outside the view, `a` holds at the first one inside. */
+/* Skips `unseen` nodes along `move`, starting here; `a` holds at the first other node. */
 static mux_formula at_first_seen(mux_logic *logic, mux_formula unseen, mux_move move,
                                  mux_formula a) {
     mux_formula rest = mux_declare(logic, (mux_str){0}, MUX_UNIQUE);
@@ -26,9 +26,10 @@ static mux_formula move_in_view(mux_logic *logic, mux_move move, mux_formula a, 
     case MUX_MOVE_FCHILD:
         return mux_some(logic, move, at_first_seen(logic, unseen, MUX_MOVE_RIGHT, target));
     case MUX_MOVE_FCHILD_OF: {
-        mux_formula elder =
+        mux_formula has_earlier =
             mux_some(logic, MUX_MOVE_LEFT, mux_eventually(logic, MUX_MOVE_LEFT, element));
-        return mux_and(logic, mux_not(logic, elder), mux_some(logic, MUX_MOVE_PARENT, target));
+        return mux_and(logic, mux_not(logic, has_earlier),
+                       mux_some(logic, MUX_MOVE_PARENT, target));
     }
     case MUX_MOVE_RIGHT:
     case MUX_MOVE_LEFT:

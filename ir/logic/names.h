@@ -1,4 +1,4 @@
-/* Element names under the prefixes that other tools give to the default namespace. */
+/* Names with `_` or `xmlns`, the prefixes that other tools give to the default namespace. */
 #pragma once
 
 #include "ir/logic/formula.h"

@@ -7,8 +7,8 @@
 bool mux_fix_view(mux_logic *logic, mux_view view, mux_formula *roots, size_t count,
                   mux_error *error);
 
-/* Spells out as fixpoints the counts that take at most `most_states` each. With `all`, a larger one
- * is a MUX_ERROR_LIMIT; without, it stays. */
+/* Unfolds into fixpoints the counts that take at most `most_states` each. A larger one stays, or
+ * with `all` is a MUX_ERROR_LIMIT. */
 bool mux_unfold_counts(mux_logic *logic, uint32_t most_states, bool all, mux_formula *roots,
                        size_t count, mux_error *error);
 
@@ -16,8 +16,8 @@ bool mux_unfold_counts(mux_logic *logic, uint32_t most_states, bool all, mux_for
  * have been fixed. */
 bool mux_use_binary_moves(mux_logic *logic, mux_formula *roots, size_t count, mux_error *error);
 
-/* The frame of such a pass. Calls `rule` once for each formula that the roots reach, operands
- * first, with the node's operands already rewritten; variables are copied for it. */
+/* The skeleton of such a pass. Calls `rule` once for each formula that the roots reach, with its
+ * operands already rewritten. Variables are copied, and `rule` does not see them. */
 typedef mux_formula mux_rewrite_rule(mux_logic *logic, mux_formula_node node, void *context);
 bool mux_rewrite(mux_logic *logic, mux_rewrite_rule *rule, void *context, mux_formula *roots,
                  size_t count, mux_error *error);

@@ -134,7 +134,7 @@ bool mux_gather_expressions(const mux_selection *selection, mux_outline *outline
                   MUX_NEW(&logic->arena, uint32_t, room), MUX_NEW(&logic->arena, mux_formula, room),
                   0};
     mux_expression *kept = MUX_NEW(&logic->arena, mux_expression, count);
-    /* The numbers stay, since value tests have them in their names. */
+    /* Unused expressions keep their places, since value tests name the others by number. */
     for (uint32_t i = 0; !logic->arena.failed && i < count; i++) {
         kept[i] = used[i] ? for_plan(&g, mux_pooled_at(logic, i))
                           : (mux_expression){.op = MUX_TERM_FALSE};
@@ -146,8 +146,8 @@ bool mux_gather_expressions(const mux_selection *selection, mux_outline *outline
     return (used || mux_fail_memory(error)) && mux_logic_check(logic, error);
 }
 
-/* A test's stand-in is defined once the formula of what it reads has been rewritten too. */
-static mux_formula stand_in(mux_logic *logic, mux_formula_node node, void *context) {
+/* An expression's test becomes a variable, to be defined once what it reads has been rewritten. */
+static mux_formula replace_expression(mux_logic *logic, mux_formula_node node, void *context) {
     uint32_t test = expression_of(logic, node);
     if (!test)
         return mux_rebuild(logic, node);
@@ -163,8 +163,8 @@ bool mux_find_reads(const mux_selection *selection, mux_reads *reads, mux_error 
         return true;
     const uint8_t *used = mux_find_used_expressions(selection);
     mux_formula *roots = MUX_NEW(&logic->arena, mux_formula, count + MUX_COUNT_OF(reads->roots));
-    mux_formula *stand_ins = MUX_NEW(&logic->arena, mux_formula, count);
-    if (!used || !roots || !stand_ins)
+    mux_formula *variables = MUX_NEW(&logic->arena, mux_formula, count);
+    if (!used || !roots || !variables)
         return mux_fail_memory(error);
     for (uint32_t i = 0; i < count; i++) {
         roots[i] = mux_pooled_at(logic, i)->reads;
@@ -172,11 +172,12 @@ bool mux_find_reads(const mux_selection *selection, mux_reads *reads, mux_error 
             used[i] && mux_pooled_at(logic, i)->expression.op == MUX_EXPR_DEEP_EQUAL;
     }
     memcpy(roots + count, reads->roots, sizeof reads->roots);
-    if (!mux_rewrite(logic, stand_in, stand_ins, roots, count + MUX_COUNT_OF(reads->roots), error))
+    if (!mux_rewrite(logic, replace_expression, variables, roots,
+                     count + MUX_COUNT_OF(reads->roots), error))
         return false;
     memcpy(reads->roots, roots + count, sizeof reads->roots);
-    mux_formula anyway = mux_mark(logic, "anyway"), heeded = mux_mark(logic, "heeded");
+    mux_formula p = mux_mark(logic, "p"), q = mux_mark(logic, "q");
     for (size_t i = 0; i < count; i++)
-        mux_define(logic, stand_ins[i], mux_or(logic, anyway, mux_and(logic, heeded, roots[i])));
+        mux_define(logic, variables[i], mux_or(logic, p, mux_and(logic, q, roots[i])));
     return mux_logic_check(logic, error);
 }

@@ -9,6 +9,5 @@ bool mux_is_literal(const mux_term *term);
 bool mux_literal_truth(const mux_term *literal);
 double mux_literal_number(const mux_term *literal);
 
-/* Replaces `term`, an operation, with its result, if the operands are literals and that is simple.
- */
+/* Replaces an operation with its result, if its operands are literals and the case is simple. */
 bool mux_fold(mux_term *term, const mux_term *operands);

@@ -1,6 +1,6 @@
 #include "ir/wata/detours.h"
 
-/* States are numbered from the component's first. */
+/* `reached` is indexed from the component's first state. */
 typedef struct finder {
     const mux_state *states;
     mux_component component;

@@ -1,6 +1,6 @@
 /* Where a run can go round in circles. On a finite tree, a run that stays in a component for ever
- * comes back to some node in the same state. Seen from the highest node of that circle, it is made
- * of steps on the spot and of detours: a move down, and at last the converse move back up. */
+ * comes back to some node in the same state. Seen from its highest node, that circle is made of
+ * steps that stay there and of detours: a move down and, in the end, the converse move back up. */
 #pragma once
 
 #include "ir/wata/wata.h"

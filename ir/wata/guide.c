@@ -24,7 +24,7 @@ static const mux_abstract_family *children_of(const guide_builder *b,
     return &b->paths->families.items[node->children];
 }
 
-/* The element, or one of its attributes or of its content. */
+/* Whether the element may match, or one of its attributes or text nodes may. */
 static bool holds_match(const guide_builder *b, const mux_abstract_node *node) {
     const mux_abstract_node *leaves = children_of(b, node)->members + b->classes;
     return node->may_match || leaves[0].may_match || leaves[1].may_match;
@@ -35,7 +35,8 @@ static bool is_needed(const guide_builder *b, const mux_abstract_family *family,
     return family->needs_all || node->is_witness || holds_match(b, node);
 }
 
-/* Every piece has its ancestors' attributes, so those alone do not close an element. */
+/* A closed element must lie whole in one piece. Every piece has its ancestors' attributes, so
+ * reading those does not close an element. */
 static bool is_closed(const guide_builder *b, const mux_abstract_node *node) {
     const mux_abstract_family *children = children_of(b, node);
     bool reads_children =
@@ -146,7 +147,8 @@ bool mux_find_guide(const mux_selection *selection, mux_guide *guide, mux_error 
     mux_view view = mux_loaded_view(selection->outline.view);
     mux_wata wata = {0};
     mux_path_analysis paths = {0};
-    /* A pick or a value is made of all the matches of a document. A reader can fold some values. */
+    /* A pick or a value needs all of a document's matches at once, unless the reader can fold
+     * it. */
     const mux_outline *outline = &selection->outline;
     bool needs_whole =
         !mux_picks_all(outline->pick) || (outline->shape != MUX_SHAPE_NODES && !outline->fold);

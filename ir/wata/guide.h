@@ -1,4 +1,4 @@
-/* Works out a query's guide. */
+/* Works out a query's guide (runtime/abi/guide.h) from the analysis in paths.h. */
 #pragma once
 
 #include "ir/logic/selection.h"

@@ -1,7 +1,6 @@
 #include "ir/wata/paths.h"
 
 #include "ir/wata/reach.h"
-
 #include "runtime/abi/guide.h"
 
 /* What a byte says of one state at an abstract node, or in a family. */
@@ -9,8 +8,8 @@ enum {
     MAY_FAIL = 1,
     MAY_HOLD = 2,
     UNDECIDED = MAY_FAIL | MAY_HOLD,
-    /* Demand for the children, or in `from_members` for the siblings, at which it may have that
-     * value: the two bits above, shifted. */
+    /* The two bits above, shifted: the state is wanted at those children (in `from_members`, those
+     * siblings) at which it may have that value. */
     WANTED_SHIFT = 2,
     WANTED = UNDECIDED << WANTED_SHIFT,
     DEMANDED = 16,      /* here; in `from_members`, at the parent */
@@ -28,7 +27,7 @@ typedef struct analyser {
     size_t state_count;
     mux_view view;
     mux_path_analysis *out;
-    uint32_t *classes; /* of each state: the one that it needs, or MUX_NONE */
+    uint32_t *classes; /* of each state: the class that its test needs, or MUX_NONE */
     bool *is_read_from_below;
     uint8_t *key;
     mux_intern family_keys;
@@ -46,8 +45,8 @@ typedef struct site {
 } site;
 
 static bool goes_up(const mux_state *state) {
-    bool is_move = state->transition == MUX_GO_SOME || state->transition == MUX_GO_ALL;
-    return is_move && (state->way == MUX_MOVE_PARENT || state->way == MUX_MOVE_FCHILD_OF);
+    return mux_state_moves(state) &&
+           (state->way == MUX_MOVE_PARENT || state->way == MUX_MOVE_FCHILD_OF);
 }
 
 /* The name that a test needs an element to have; empty if it needs none, or an empty one. */
@@ -102,7 +101,7 @@ static unsigned value_of_test(const analyser *an, site at, mux_state_id id) {
     return test->match == MUX_NAME_ANY && !(at.kinds & ~test->kinds) ? MAY_HOLD : UNDECIDED;
 }
 
-/* Of the move made existential, to `a` or to its negation. */
+/* The value of <move>a, or if `negated` of <move>!a. */
 static unsigned value_of_move(site at, const mux_state *state, bool negated) {
     if (state->way == MUX_MOVE_CHILD || state->way == MUX_MOVE_FCHILD)
         return at.kinds & MUX_VIEW_BASE ? UNDECIDED : MAY_FAIL;
@@ -258,7 +257,7 @@ static size_t member_count(const analyser *an) {
     return an->out->names.keys.count + 3;
 }
 
-/* A node of a kind that the view lacks stays all zeros. */
+/* A node of a kind that the view lacks gets no states. */
 static void start_node(analyser *an, site at) {
     at.node->children = MUX_NONE;
     at.node->states = at.kinds ? MUX_NEW(&an->out->arena, uint8_t, an->state_count) : NULL;
@@ -285,7 +284,8 @@ static bool must_stop(analyser *an) {
     return an->failed || an->out->gave_up;
 }
 
-/* As a node's demands on its children grow, it moves on to another family. */
+/* Finds the family of a node's children. As its demands on them grow, that becomes another
+ * family. */
 static void find_children(analyser *an, mux_abstract_node *node, uint32_t round) {
     for (size_t id = 0; id < an->state_count; id++)
         an->key[id] = node->states[id] &

@@ -1,12 +1,14 @@
-/* Runs the automaton abstractly on all documents at once, knowing of a node only the names on its
- * path. Each state is then true, false or undecided there. An undecided state whose value matters
- * is in demand, and passes the demand on to its operands: at the node, its children, its siblings
- * or its parent. What no demand reaches cannot change an answer. */
+/* Abstract interpretation of the automaton over all documents, knowing of a node only the names on
+ * its path. Each state is then true, false or undecided there. An undecided state whose value
+ * matters is in demand, and passes the demand on to its operands: at the node, its children, its
+ * siblings or its parent. What no demand reaches cannot change an answer.
+ *
+ * Each local name that the query tests is a class of elements, and all other names are one more. */
 #pragma once
 
 #include "ir/wata/wata.h"
 
-/* Stands for all the nodes of one class in one family. */
+/* Stands for all the nodes of one class in one family (below). */
 typedef struct mux_abstract_node {
     uint32_t children; /* a family; MUX_NONE for attributes and content */
     bool may_match;
@@ -15,12 +17,12 @@ typedef struct mux_abstract_node {
     uint8_t *states; /* what is known and demanded of each */
 } mux_abstract_node;
 
-/* The children of those nodes that look the same from below, and ask the same of their children.
- * It has a member for each class of element, and then one for attributes and one for content. */
+/* The children of all the nodes that agree on the states that children read, and on what they
+ * demand of them. It has a member for each class, then one for attributes and one for content. */
 typedef struct mux_abstract_family {
     mux_abstract_node *members;
     bool has_sibling_reads;
-    bool needs_all; /* a move counts on who is whose neighbour */
+    bool needs_all; /* a move needs exact neighbours, so no member may be left out */
     const uint8_t *from_parent;
     uint8_t *from_members; /* the demands on the parent, and on all members */
     uint32_t round;        /* the last in which it was reached */

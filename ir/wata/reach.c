@@ -1,6 +1,6 @@
-/* Runs the automaton on the whole document and on one record's tree at once, abstractly. The nodes
- * that both have fall into a few zones, and each state gets, for each zone, the pairs of truth
- * values that it may take there in the two trees. */
+/* Abstract interpretation of the automaton on two trees at once: the whole document, and one record
+ * with its ancestors. Their common nodes fall into a few zones. For each state and zone, it finds
+ * the pairs of truth values that the state may have there in the two trees. */
 #include "ir/wata/reach.h"
 
 #include "ir/logic/rewrite.h"
@@ -251,7 +251,7 @@ static bool grow(analysis *an, const mux_component *component) {
     return grew;
 }
 
-/* Both trees iterate a fixpoint in step from the same start, so the sets take in every round. */
+/* Both trees iterate a fixpoint in step from the same start, so the sets gather every round. */
 static void solve(analysis *an, const mux_component *component) {
     by_zone *states = &an->states[component->first];
     outcomes start = !component->recursive ? 0 : component->accepting ? BOTH : NEITHER;

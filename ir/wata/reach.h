@@ -5,8 +5,8 @@
 
 #include "ir/logic/selection.h"
 
-/* Covers the matches and the fields, but not the outline's pick. It may err only towards "sees
- * outside". The name "" stands for the items of a JSON array. The result lives in the logic. */
+/* Covers the matches and the fields, but not the outline's pick. In doubt it says "sees outside".
+ * The name "" stands for the items of a JSON array. The result lives in the logic. */
 bool mux_find_reach(const mux_selection *selection, mux_reach *reach, mux_error *error);
 
 /* Whether it needs the node's string value, and not just its name or attributes. */

@@ -2,7 +2,7 @@
  * weakness partition on the way. A negated variable gets the dual states, acceptance flipped. */
 #include "ir/wata/wata.h"
 
-/* Twice a formula that is not a negation, plus one if it is negated. */
+/* 2 * formula, plus 1 if it is negated. The formula itself is never a negation. */
 typedef uint32_t signed_formula;
 
 typedef struct visit {
@@ -108,8 +108,9 @@ static bool classify(const search *s, const signed_formula *members, size_t coun
         if (node.op != MUX_OP_VARIABLE)
             continue;
         mux_fixpoint fixpoint = s->logic->variables.items[node.index].fixpoint;
-        if (fixpoint != MUX_UNIQUE)
-            *((fixpoint == MUX_GREATEST) != (members[i] & 1) ? &greatest : &least) = true;
+        bool is_greatest = (fixpoint == MUX_GREATEST) != (members[i] & 1);
+        greatest |= fixpoint != MUX_UNIQUE && is_greatest;
+        least |= fixpoint != MUX_UNIQUE && !is_greatest;
     }
     component->accepting = greatest;
     component->unique = !least && !greatest;
