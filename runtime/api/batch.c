@@ -22,7 +22,7 @@ static const mux_item *value_at(const mux_batch *batch, size_t match) {
                : NULL;
 }
 
-static bool name_nodes(mux_batch *batch, const mux_doc_view *view) {
+static bool places_to_nodes(mux_batch *batch, const mux_doc_view *view) {
     const mux_node_list *places = batch->outputs.items;
     batch->has_nodes = view->ranks || batch->items.items.count;
     if (!batch->has_nodes)
@@ -47,32 +47,37 @@ static bool find_hits(mux_batch *batch, const mux_doc_view *view, const mux_requ
                                                       batch->outputs.items, &batch->hits, error);
 }
 
-bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc *doc,
-                        const mux_doc_view *view, const mux_request *request, mux_error *error) {
+bool mux_batch_select(mux_batch *batch, const mux_query *query, const mux_tree_batch *loaded,
+                      mux_request *request, mux_error *error) {
     while (batch->outputs.count < mux_query_output_count(query))
         if (!MUX_PUSH(batch->outputs, (mux_node_list){0}))
             return mux_fail_memory(error);
+    request->parameters.loaded = loaded;
+    mux_node_list *matches = batch->outputs.items;
+    if (!mux_evaluate(query, loaded->tree, request, &batch->memory, matches, error))
+        return false;
+    mux_keep_within_records(loaded, matches->items, &matches->count);
+    return true;
+}
+
+bool mux_batch_evaluate(mux_batch *batch, const mux_query *query, const mux_doc *doc,
+                        const mux_doc_view *view, mux_request *request, mux_error *error) {
     batch->query = query;
     batch->doc = doc;
-    mux_request placed = *request;
-    placed.parameters.input = batch->input ? batch->input : doc->load.path;
-    placed.parameters.loaded = &view->loaded;
     batch->budget = request->budget ? *request->budget : (mux_budget){0};
-    batch->parameters = placed.parameters;
-    batch->parameters.budget = &batch->budget;
     batch->items.items.count = batch->hits.list.count = 0;
     batch->has_begun_rows = false;
     mux_cursor_start(&batch->cursor, &view->loaded);
-    mux_node_list *matches = batch->outputs.items;
-    if (!mux_evaluate(query, view->loaded.tree, &placed, &batch->memory, matches, error))
+    if (!mux_batch_select(batch, query, &view->loaded, request, error))
         return false;
-    mux_keep_within_records(&view->loaded, matches->items, &matches->count);
+    batch->parameters = request->parameters;
+    batch->parameters.budget = &batch->budget;
     if (mux_query_shape(query) != MUX_SHAPE_NODES &&
-        !mux_evaluate_items(query, view->loaded.tree, &placed, batch->memory, matches,
+        !mux_evaluate_items(query, view->loaded.tree, request, batch->memory, batch->outputs.items,
                             &batch->items, error))
         return false;
-    return find_hits(batch, view, &placed, error) &&
-           (name_nodes(batch, view) || mux_fail_memory(error));
+    return find_hits(batch, view, request, error) &&
+           (places_to_nodes(batch, view) || mux_fail_memory(error));
 }
 
 size_t mux_batch_count(const mux_batch *batch) {
@@ -146,9 +151,10 @@ const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size, mux_e
 
 const char *mux_batch_json(mux_batch *batch, size_t match, size_t *size, mux_error *error) {
     const mux_item *value = value_at(batch, match);
-    uint32_t place = value ? 0 : place_to_read(batch, match, error);
-    if (!value)
+    if (!value) {
+        uint32_t place = place_to_read(batch, match, error);
         return place == MUX_NONE ? NULL : lend(mux_cursor_json(&batch->cursor, place, error), size);
+    }
     mux_str text = {value->text, value->size};
     bool is_word = value->type >= MUX_ITEM_BOOLEAN && value->type <= MUX_ITEM_DOUBLE;
     return lend(is_word ? mux_json_word(text) : mux_cursor_quote(&batch->cursor, text, error),

@@ -5,8 +5,8 @@
 #include "runtime/eval/loaded.h"
 #include "runtime/value/number.h"
 
-/* Whether the parameter is a direct operand of an ordering or of arithmetic. In postfix order, the
- * term that takes a value is the first later one to reach that far down the stack. */
+/* Whether the parameter is a direct operand of an ordering or of arithmetic. The terms are in
+ * postfix order, so its user is the first later term that pops more values than lie above it. */
 static bool is_used_as_number(mux_value_test test, mux_str name) {
     for (size_t at = 0; at < test.count; at++) {
         if (test.terms[at].op != MUX_TERM_PARAMETER || !mux_str_equal(test.terms[at].text, name))
@@ -32,13 +32,14 @@ static bool needs_number(const mux_plan *plan, mux_str name) {
     return false;
 }
 
-static bool fail_for_want_of(mux_str name, const mux_options *options, mux_error *error) {
+static bool fail_unset(mux_str name, const mux_options *options, mux_error *error) {
     if (options->advises_flags)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "$%.*s has no value; give --param %.*s=VALUE",
                         MUX_STR_ARG(name), MUX_STR_ARG(name));
-    return mux_fail(error, MUX_ERROR_ARGUMENT,
-                    "$%.*s has no value; call mux_options_set_parameter and mux_eval_with",
-                    MUX_STR_ARG(name));
+    return mux_fail(
+        error, MUX_ERROR_ARGUMENT,
+        "$%.*s has no value; pass options that give it one, by mux_options_set_parameter",
+        MUX_STR_ARG(name));
 }
 
 bool mux_check_parameters(const mux_query *query, const mux_options *options, mux_error *error) {
@@ -46,7 +47,7 @@ bool mux_check_parameters(const mux_query *query, const mux_options *options, mu
         mux_str name = query->parameters.keys.items[i];
         const mux_parameter *given = mux_parameter_find(mux_options_parameters(options), name);
         if (!given)
-            return fail_for_want_of(name, options, error);
+            return fail_unset(name, options, error);
         if (options->warn && isnan(mux_number_parse(given->value, true, NULL)) &&
             needs_number(&query->plan, name))
             mux_options_warn(
@@ -97,8 +98,8 @@ static bool is_open_down_to(const mux_guide *guide, const char *pointer) {
     return !guide->states[state].is_closed;
 }
 
-/* A pointer may lead to an object, whose members are records of any name. An evaluator of ABI 1
- * has no guide to tell when that is harmless, and keeps to its verdict on items. */
+/* A JSON Pointer may lead to an object, whose members are records of any name. The guide tells
+ * whether that is harmless. An evaluator of ABI 1 has none, and is judged as if on an array. */
 static bool sees_outside_of_members(const mux_outline *outline, const char *pointer) {
     bool has_guide = outline->guide.state_count || outline->expression_count;
     return has_guide && outline->reach.bound_see_outside &&

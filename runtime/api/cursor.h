@@ -1,4 +1,4 @@
-/* Reads nodes of one tree back as text. Any order is right, and document order is the quickest. */
+/* Reads nodes of one tree back as text. Any order works, and document order is the quickest. */
 #pragma once
 
 #include "runtime/stream/locator.h"

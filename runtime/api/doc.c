@@ -3,8 +3,8 @@
 mux_doc *mux_doc_new(mux_error *error) {
     mux_doc *doc = malloc(sizeof *doc);
     if (doc)
-        *doc =
-            (mux_doc){.building = PTHREAD_MUTEX_INITIALIZER, .lending = PTHREAD_MUTEX_INITIALIZER};
+        *doc = (mux_doc){.building = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP,
+                         .lending = PTHREAD_MUTEX_INITIALIZER};
     else
         mux_fail_memory(error);
     return doc;
@@ -26,21 +26,21 @@ void mux_doc_free(mux_doc *doc) {
     free(doc);
 }
 
-static mux_doc *kept_if(bool is_loaded, mux_doc *doc) {
+static mux_doc *free_unless(bool is_loaded, mux_doc *doc) {
     if (is_loaded)
         return doc;
     mux_doc_free(doc);
     return NULL;
 }
 
-typedef struct hearing {
+typedef struct notice_sink {
     const mux_options *options;
     mux_error *error;
     bool has_skipped;
-} hearing;
+} notice_sink;
 
-static void hear(void *context, const mux_error *notice) {
-    hearing *self = context;
+static void take_notice(void *context, const mux_error *notice) {
+    notice_sink *self = context;
     if (!notice->code)
         mux_options_pass_warning(self->options, notice);
     else if (!self->has_skipped && self->error)
@@ -48,16 +48,18 @@ static void hear(void *context, const mux_error *notice) {
     self->has_skipped |= notice->code != MUX_OK;
 }
 
-/* A whole document has no way to be in part a failure, so one that lacks a part is refused. */
-static bool tell_notices(const mux_doc_view *view, const mux_options *options, mux_error *error) {
+/* Passes on the loader's warnings. If recovery skipped a part, the load fails: unlike a reader, it
+ * cannot return both a document and an error. */
+static bool pass_on_notices(const mux_doc_view *view, const mux_options *options,
+                            mux_error *error) {
     const mux_buffer *notices = &view->storage.notices;
     if (!notices->size)
         return !notices->failed || mux_fail_memory(error);
-    hearing listener = {options, error, false};
+    notice_sink sink = {options, error, false};
     mux_notice_tally tally = {0};
-    mux_tell_notices(notices, &tally, hear, &listener);
-    mux_tell_total(&tally, hear, &listener);
-    return !listener.has_skipped && (!notices->failed || mux_fail_memory(error));
+    mux_tell_notices(notices, &tally, take_notice, &sink);
+    mux_tell_total(&tally, take_notice, &sink);
+    return !sink.has_skipped && (!notices->failed || mux_fail_memory(error));
 }
 
 /* Loading the first view is what finds the errors in a document. */
@@ -80,13 +82,13 @@ static bool load(mux_doc *doc, const mux_origin *origin, mux_view view, const mu
     if (origin->path && !doc->load.path)
         return mux_fail_memory(error);
     const mux_doc_view *first = mux_doc_view_for(doc, view, budget, error);
-    return first && tell_notices(first, options, error);
+    return first && pass_on_notices(first, options, error);
 }
 
 mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_error *error) {
     mux_doc *doc = mux_require(path, "path", error) ? mux_doc_new(error) : NULL;
-    return kept_if(doc && load(doc, &(mux_origin){.path = path}, MUX_VIEW_BASE, options, error),
-                   doc);
+    return free_unless(doc && load(doc, &(mux_origin){.path = path}, MUX_VIEW_BASE, options, error),
+                       doc);
 }
 
 bool mux_doc_reparse(mux_doc *doc, mux_str bytes, mux_view view, const mux_options *options,
@@ -101,7 +103,7 @@ bool mux_doc_reparse(mux_doc *doc, mux_str bytes, mux_view view, const mux_optio
 mux_doc *mux_doc_parse_in_place(const void *bytes, size_t size, const mux_options *options,
                                 mux_error *error) {
     mux_doc *doc = mux_doc_new(error);
-    return kept_if(
+    return free_unless(
         doc && mux_doc_reparse(doc, (mux_str){bytes, size}, MUX_VIEW_BASE, options, error), doc);
 }
 
@@ -111,7 +113,7 @@ mux_doc *mux_doc_parse(const void *bytes, size_t size, const mux_options *option
     if (!doc)
         return NULL;
     mux_buffer_append(&doc->copy, bytes, size);
-    return kept_if(
+    return free_unless(
         (!doc->copy.failed || mux_fail_memory(error)) &&
             mux_doc_reparse(doc, mux_buffer_str(&doc->copy), MUX_VIEW_BASE, options, error),
         doc);
@@ -123,7 +125,7 @@ mux_doc *mux_doc_adopt(mux_host_tree *host, mux_error *error) {
         return NULL;
     doc->host = *host;
     *host = (mux_host_tree){0};
-    return kept_if(mux_doc_view_for(doc, MUX_VIEW_BASE, NULL, error), doc);
+    return free_unless(mux_doc_view_for(doc, MUX_VIEW_BASE, NULL, error), doc);
 }
 
 bool mux_doc_require_places(const mux_doc *doc, mux_error *error) {

@@ -1,44 +1,44 @@
-/* Takes down a host's tree, and checks that it is one. */
+/* Records the calls by which a host builds a tree, and checks that they make one. */
 #include "runtime/api/doc.h"
 #include "runtime/support/utf8.h"
 
 struct mux_doc_builder {
     mux_host_tree tree;
     MUX_ARRAY(uint32_t) open;   /* the document node, and the elements not yet closed */
-    MUX_ARRAY(uint32_t) owners; /* a name: the last element with such an attribute */
+    MUX_ARRAY(uint32_t) owners; /* for each name, the last element with such an attribute */
     mux_node elements;
     mux_error failure;
 };
 
-static bool is_sound(const mux_doc_builder *builder) {
+static bool is_ok(const mux_doc_builder *builder) {
     return builder && builder->failure.code == MUX_OK;
 }
 
-static bool demand(mux_doc_builder *builder, bool condition, const char *complaint) {
-    return condition || mux_fail(&builder->failure, MUX_ERROR_ARGUMENT, "%s", complaint);
+static bool require(mux_doc_builder *builder, bool condition, const char *message) {
+    return condition || mux_fail(&builder->failure, MUX_ERROR_ARGUMENT, "%s", message);
 }
 
-static bool have_memory(mux_doc_builder *builder, bool condition) {
+static bool require_memory(mux_doc_builder *builder, bool condition) {
     return condition || mux_fail_memory(&builder->failure);
 }
 
-static bool is_text(mux_doc_builder *builder, const char *text) {
-    return demand(builder, text && mux_is_utf8(mux_str_of(text)),
-                  "a name or value is NULL, or is not UTF-8");
+static bool require_text(mux_doc_builder *builder, const char *text) {
+    return require(builder, text && mux_is_utf8(mux_str_of(text)),
+                   "a name or value is NULL, or is not UTF-8");
 }
 
 static bool add_node(mux_doc_builder *builder, mux_host_node node) {
     node.depth = (uint32_t)builder->open.count;
     if (builder->tree.nodes.count >= MUX_MAX_NODES)
         return mux_fail(&builder->failure, MUX_ERROR_LIMIT, "the tree has too many nodes");
-    return have_memory(builder, node.name != MUX_NONE && MUX_PUSH(builder->tree.nodes, node));
+    return require_memory(builder, node.name != MUX_NONE && MUX_PUSH(builder->tree.nodes, node));
 }
 
 static bool open_node(mux_doc_builder *builder, mux_kind kind, uint32_t name, void *data) {
     mux_host_tree *tree = &builder->tree;
     mux_host_node node = {kind, .name = name, .start = tree->text.size, .data = data};
     return add_node(builder, node) &&
-           have_memory(builder, MUX_PUSH(builder->open, (uint32_t)tree->nodes.count - 1));
+           require_memory(builder, MUX_PUSH(builder->open, (uint32_t)tree->nodes.count - 1));
 }
 
 static void close_node(mux_doc_builder *builder) {
@@ -70,35 +70,34 @@ void mux_doc_builder_free(mux_doc_builder *builder) {
 }
 
 mux_node mux_doc_builder_open(mux_doc_builder *builder, const char *name, void *data) {
-    bool ok = is_sound(builder) && is_text(builder, name) &&
-              demand(builder, builder->open.count > 1 || !builder->elements,
-                     "a tree has one root; open an element around them all") &&
+    bool ok = is_ok(builder) && require_text(builder, name) &&
+              require(builder, builder->open.count > 1 || !builder->elements,
+                      "a tree has one root; open an element around them all") &&
               open_node(builder, MUX_ELEMENT, intern_name(builder, name), data);
     return ok ? ++builder->elements : MUX_NO_NODE;
 }
 
 void mux_doc_builder_close(mux_doc_builder *builder) {
-    if (is_sound(builder) &&
-        demand(builder, builder->open.count > 1, "no element is open to close"))
+    if (is_ok(builder) && require(builder, builder->open.count > 1, "no element is open to close"))
         close_node(builder);
 }
 
 void mux_doc_builder_attribute(mux_doc_builder *builder, const char *name, const char *value) {
-    if (!is_sound(builder) || !is_text(builder, name) || !is_text(builder, value))
+    if (!is_ok(builder) || !require_text(builder, name) || !require_text(builder, value))
         return;
     mux_host_tree *tree = &builder->tree;
     uint32_t element = builder->open.items[builder->open.count - 1];
     const mux_host_node *last = &tree->nodes.items[tree->nodes.count - 1];
     bool in_place = element == tree->nodes.count - 1 ||
                     (last->kind == MUX_ATTRIBUTE && last->depth == builder->open.count);
-    if (!demand(builder, element && in_place,
-                "an attribute must follow its element's opening, before text and children"))
+    if (!require(builder, element && in_place,
+                 "an attribute must follow its element's opening, before text and children"))
         return;
     mux_host_node node = {MUX_ATTRIBUTE, .name = intern_name(builder, name),
                           .start = tree->values.size};
     mux_buffer_puts(&tree->values, value);
     node.end = tree->values.size;
-    if (!have_memory(builder, !tree->values.failed) || !add_node(builder, node))
+    if (!require_memory(builder, !tree->values.failed) || !add_node(builder, node))
         return;
     if (builder->owners.items[node.name] == element)
         mux_fail(&builder->failure, MUX_ERROR_ARGUMENT, "an element has two attributes '%.*s'",
@@ -107,10 +106,10 @@ void mux_doc_builder_attribute(mux_doc_builder *builder, const char *name, const
 }
 
 void mux_doc_builder_text(mux_doc_builder *builder, const char *text, size_t size) {
-    if (!is_sound(builder) || !size ||
-        !demand(builder, builder->open.count > 1, "text must be inside an element") ||
-        !demand(builder, text && mux_is_utf8((mux_str){text, size}),
-                "a text is NULL, or is not UTF-8"))
+    if (!is_ok(builder) || !size ||
+        !require(builder, builder->open.count > 1, "text must be inside an element") ||
+        !require(builder, text && mux_is_utf8((mux_str){text, size}),
+                 "a text is NULL, or is not UTF-8"))
         return;
     mux_host_tree *tree = &builder->tree;
     const mux_host_node *last = &tree->nodes.items[tree->nodes.count - 1];
@@ -119,15 +118,15 @@ void mux_doc_builder_text(mux_doc_builder *builder, const char *text, size_t siz
         return;
     mux_buffer_append(&tree->text, text, size);
     tree->nodes.items[tree->nodes.count - 1].end = tree->text.size;
-    have_memory(builder, !tree->text.failed);
+    require_memory(builder, !tree->text.failed);
 }
 
 mux_doc *mux_doc_builder_finish(mux_doc_builder *builder, mux_error *error) {
     if (!mux_require(builder, "builder", error))
         return NULL;
     mux_doc *doc = NULL;
-    if (is_sound(builder) && demand(builder, builder->elements, "the tree has no element") &&
-        demand(builder, builder->open.count == 1, "an element is still open")) {
+    if (is_ok(builder) && require(builder, builder->elements, "the tree has no element") &&
+        require(builder, builder->open.count == 1, "an element is still open")) {
         close_node(builder);
         doc = mux_doc_adopt(&builder->tree, error);
     } else if (error) {

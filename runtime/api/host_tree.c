@@ -5,7 +5,7 @@
 /* The `syntax_data` of a view. */
 typedef struct host_view {
     const mux_host_tree *host;
-    uint32_t origins[]; /* a node of the view: its place in the host's nodes */
+    uint32_t origins[]; /* for each node of the view, its index in the host's nodes */
 } host_view;
 
 void mux_host_tree_free(mux_host_tree *host) {
@@ -72,6 +72,7 @@ static void close_down_to(mux_tree_builder *builder, open_ends *ends, size_t dep
         mux_tree_close(builder, ends->items[--ends->count]);
 }
 
+/* Feeds the builder those of the host's nodes that have these kinds. */
 static bool replay(host_view *view, mux_view kinds, mux_tree_builder *builder) {
     const mux_host_tree *host = view->host;
     open_ends ends = {0};

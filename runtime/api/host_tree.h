@@ -1,4 +1,4 @@
-/* A tree as a host has told it, from which each view can be built. Its text is all the character
+/* A tree as a host has given it, from which each view can be built. Its text is all the character
  * data and nothing else, so that an element's source is its string value. */
 #pragma once
 

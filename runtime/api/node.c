@@ -1,6 +1,7 @@
 /* Reading the nodes of a document. */
 #include "runtime/api/doc.h"
 
+/* Where a mux_node lies: a view that has it, and its place there. */
 typedef struct site {
     const mux_doc_view *view;
     const mux_tree *tree; /* NULL if there is no such node */
@@ -17,12 +18,15 @@ static site find(const mux_doc *doc, mux_node node, mux_error *error) {
     return at;
 }
 
-/* Which tree of the forest holds the node. */
+/* Which tree of the forest holds the node. The roots come first in level order. */
 static uint32_t root_number(site at) {
     uint32_t low = 0, high = at.tree->root_count;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;
-        *(at.tree->levels.order[middle] <= at.place ? &low : &high) = middle;
+        if (at.tree->levels.order[middle] <= at.place)
+            low = middle;
+        else
+            high = middle;
     }
     return low;
 }
@@ -59,7 +63,7 @@ static mux_node sibling(const mux_doc *doc, mux_node node, int step) {
     if (!at.tree || !is_element(at, at.place))
         return MUX_NO_NODE;
     const uint32_t *order = at.tree->levels.order, parent = mux_tree_parent(at.tree, at.place);
-    for (int64_t next = (int64_t)mux_view_level_place(doc, at.view, at.place) + step;
+    for (int64_t next = (int64_t)mux_view_level_place(at.view, at.place) + step;
          next >= 0 && next < at.tree->node_count && mux_tree_parent(at.tree, order[next]) == parent;
          next += step)
         if (is_element(at, order[next]))

@@ -51,7 +51,9 @@ void mux_options_free(mux_options *options) {
 }
 
 static bool add(mux_settings *settings, mux_str name, mux_str value, mux_error *error) {
-    if (!name.size || !mux_is_utf8(name) || !mux_is_utf8(value))
+    if (!name.size)
+        return mux_fail(error, MUX_ERROR_ARGUMENT, "a name or prefix cannot be empty");
+    if (!mux_is_utf8(name) || !mux_is_utf8(value))
         return mux_fail(error, MUX_ERROR_ARGUMENT, "expected a name and a value, both in UTF-8");
     char *copy = MUX_RESERVE(*settings, 1) ? malloc(name.size + value.size) : NULL;
     if (!copy)

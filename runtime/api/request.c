@@ -13,7 +13,7 @@ static bool find_context(const mux_query *query, const mux_doc *doc, mux_node co
                         "the query cannot start at a node of this kind; compile it with "
                         "mux_options_set_context_kinds");
     out->request.has_context = true;
-    out->request.context = mux_view_level_place(doc, out->view, mux_view_place(out->view, context));
+    out->request.context = mux_view_level_place(out->view, mux_view_place(out->view, context));
     return true;
 }
 

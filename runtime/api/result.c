@@ -46,7 +46,7 @@ mux_result *mux_eval_at(const mux_query *query, const mux_doc *doc, mux_node con
         mux_fail_memory(error);
         return NULL;
     }
-    /* Not calloc, which in glibc passes the thread's cache by. */
+    /* Not calloc, which in glibc bypasses the thread's cache. */
     for (result->output_count = 0; result->output_count < output_count;)
         result->outputs[result->output_count++] = (mux_node_list){0};
     result->items = (mux_item_list){0};
@@ -84,9 +84,10 @@ bool mux_result_item(const mux_result *result, size_t index, mux_item *item) {
 }
 
 void mux_result_free(mux_result *result) {
-    if (result)
-        mux_item_list_free(&result->items);
-    for (size_t i = 0; result && i < result->output_count; i++)
+    if (!result)
+        return;
+    mux_item_list_free(&result->items);
+    for (size_t i = 0; i < result->output_count; i++)
         free(result->outputs[i].items);
     free(result);
 }

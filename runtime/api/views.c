@@ -10,6 +10,7 @@ static mux_family family_at(const mux_tree *tree, uint32_t place) {
                                    : MUX_FAMILY_CONTENT;
 }
 
+/* Makes the tables from place to rank and back. */
 static bool rank_nodes(mux_doc_view *view, mux_error *error) {
     const mux_tree *tree = &view->storage.tree;
     view->loaded.tree = tree;
@@ -35,6 +36,7 @@ static bool rank_nodes(mux_doc_view *view, mux_error *error) {
 static bool agrees_with_others(const mux_doc *doc, const mux_doc_view *view, mux_error *error) {
     for (unsigned number = 0; number < MUX_DOC_VIEWS; number++) {
         const mux_doc_view *other = doc->views[number];
+        /* Each family that both views have must be of one size in both. */
         for (unsigned family = 0; other && family < MUX_FAMILY_COUNT; family++)
             if ((number & view->number & family) == family &&
                 other->counts[family] != view->counts[family])
@@ -64,7 +66,7 @@ void mux_doc_view_free(mux_doc_view *view) {
     free(view);
 }
 
-/* It stays among the spares until it is filled. */
+/* The view stays among the spares until it is published. */
 static mux_doc_view *spare_view(mux_doc *doc, unsigned number, mux_error *error) {
     mux_doc_view **spare = &doc->spare_views[number];
     if (!*spare)
@@ -115,7 +117,11 @@ const mux_doc_view *mux_doc_view_for(const mux_doc *doc, mux_view view, mux_budg
     if (found)
         return found;
     mux_doc *shared = (mux_doc *)doc;
-    pthread_mutex_lock(&shared->building);
+    /* The host's cancel function runs under this lock, and may call the library again. */
+    if (pthread_mutex_lock(&shared->building) != 0) {
+        mux_fail(error, MUX_ERROR_ARGUMENT, "this thread is still loading the document");
+        return NULL;
+    }
     if (!doc->views[number])
         build_view(shared, number, budget, error);
     found = doc->views[number];
@@ -174,20 +180,20 @@ const mux_doc_view *mux_doc_find(const mux_doc *doc, mux_node node, uint32_t *pl
     return NULL;
 }
 
-static void invert_level_order(mux_doc *doc, mux_doc_view *view) {
+/* It takes no lock, so that walking a document never waits for a view to load. A host may hold a
+ * lock of its own here, such as Python's, which the loading thread's cancel function needs. */
+static void invert_level_order(mux_doc_view *view) {
     const mux_tree *tree = view->loaded.tree;
-    pthread_mutex_lock(&doc->building);
-    uint32_t *inverse = view->level_places ? NULL : calloc(tree->node_count, sizeof *inverse);
+    uint32_t *inverse = calloc(tree->node_count, sizeof *inverse), *none = NULL;
     for (uint32_t at = 0; inverse && at < tree->node_count; at++)
         inverse[tree->levels.order[at]] = at;
-    if (inverse)
-        view->level_places = inverse;
-    pthread_mutex_unlock(&doc->building);
+    if (!atomic_compare_exchange_strong(&view->level_places, &none, inverse))
+        free(inverse);
 }
 
-uint32_t mux_view_level_place(const mux_doc *doc, const mux_doc_view *view, uint32_t place) {
+uint32_t mux_view_level_place(const mux_doc_view *view, uint32_t place) {
     if (!view->level_places)
-        invert_level_order((mux_doc *)doc, (mux_doc_view *)view);
+        invert_level_order((mux_doc_view *)view);
     const uint32_t *inverse = view->level_places;
     if (inverse)
         return inverse[place];

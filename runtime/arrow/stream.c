@@ -8,13 +8,15 @@
 
 #include "runtime/arrow/array.h"
 #include "runtime/reader/reader.h"
+#include "runtime/support/utf8.h"
 
 enum {
     FULL_ROWS = 64 << 10,
     FULL_BYTES = 8 << 20,
     MOST_CHUNK_BYTES = INT32_MAX - FULL_BYTES, /* so that offsets fit */
+    MOST_NAME_BYTES = 4096,                    /* of an input, in a message */
     TICK_NS = 50 * 1000 * 1000,
-    PATIENT_TICKS = 10 /* after these, the consumer gets the rows so far, as from a slow pipe */
+    MOST_TICKS = 10 /* then the consumer gets the rows so far, so that a slow pipe still flows */
 };
 
 typedef struct stream {
@@ -30,7 +32,7 @@ typedef struct stream {
     mux_progress progress;
     bool has_ended; /* no more rows will come */
     int failure;    /* an errno, or 0 */
-    char message[1024];
+    char message[MOST_NAME_BYTES + 2 * sizeof(mux_error)];
 } stream;
 
 static bool is_full(const stream *self) {
@@ -50,14 +52,23 @@ static int errno_of(mux_code code) {
                                        : EINVAL;
 }
 
+/* Arrow wants UTF-8, which the name of a file need not be. */
 static void write_message(stream *self, const char *input, const mux_error *error) {
     char line[24] = "", column[24] = "";
     if (error->line)
         snprintf(line, sizeof line, "%" PRIu64 ":", error->line);
     if (error->column)
         snprintf(column, sizeof column, "%" PRIu64 ":", error->column);
-    snprintf(self->message, sizeof self->message, "%.400s%s%s%s%s%s", input ? input : "",
-             input ? ":" : "", line, column, input || *line ? " " : "", error->message);
+    snprintf(self->message, sizeof self->message, "%.*s%s%s%s%s%s", MOST_NAME_BYTES,
+             input ? input : "", input ? ":" : "", line, column, input || *line ? " " : "",
+             error->message);
+    mux_str text = mux_str_of(self->message);
+    for (size_t at = 0; at < text.size;) {
+        size_t size = mux_decode_character(text, at, &(uint32_t){0});
+        if (!size)
+            self->message[at++] = '?';
+        at += size;
+    }
 }
 
 /* `error` is NULL for a good end. Only the first end counts. */
@@ -73,7 +84,7 @@ static void end(stream *self, const char *input, const mux_error *error) {
     mux_reader_stop(self->reader);
 }
 
-/* An error that the watcher hears of, but cannot pass over. */
+/* An error that is reported to the watcher, but ends the stream whatever that returns. */
 static void fail(stream *self, const mux_error *error) {
     if (self->watcher.report)
         self->watcher.report(self->watcher.context, NULL, error);
@@ -106,7 +117,7 @@ static bool append(stream *self, const char **chunk) {
          !mux_arrow_start_array(&self->array, mux_query_columns(self->reader->query))) ||
         !mux_arrow_append(&self->array, chunk)) {
         drop_rows(self);
-        self->failure = ENOMEM; /* at once, or the gap might pass for the end */
+        self->failure = ENOMEM; /* under this lock, or the lost rows might look like the end */
         return false;
     }
     self->bytes += (size_t)(*chunk - start);
@@ -159,12 +170,14 @@ static void start(stream *self) {
     mux_error error;
     int fault = pthread_create(&self->thread, NULL, read_all, self);
     self->has_thread = !fault;
-    if (fault && !mux_fail_system(&error, fault, "cannot start a thread"))
+    if (fault) {
+        mux_fail_system(&error, fault, "cannot start a thread");
         fail(self, &error);
+    }
 }
 
-/* Waits for one tick at most. True if the consumer need not wait for another. */
-static bool await_rows(stream *self, bool takes_few, mux_progress *progress) {
+/* Waits for one tick at most. True once there is an array to hand over, or the stream has ended. */
+static bool await_rows(stream *self, bool accepts_any, mux_progress *progress) {
     struct timespec until;
     clock_gettime(CLOCK_MONOTONIC, &until);
     until.tv_sec += (until.tv_nsec + TICK_NS) / 1000000000;
@@ -172,14 +185,14 @@ static bool await_rows(stream *self, bool takes_few, mux_progress *progress) {
     pthread_mutex_lock(&self->lock);
     for (int late = 0; !late && !self->has_ended && !is_full(self);)
         late = pthread_cond_clockwait(&self->changed, &self->lock, CLOCK_MONOTONIC, &until);
-    bool is_ready = self->has_ended || is_full(self) || (takes_few && self->array.length);
+    bool is_ready = self->has_ended || is_full(self) || (accepts_any && self->array.length);
     *progress = self->progress;
     pthread_mutex_unlock(&self->lock);
     return is_ready;
 }
 
-/* Even after a good end, since rows may have been left. */
-static int give_up(stream *self) {
+/* It is a failure even if the reader has ended well, since rows may be dropped. */
+static int cancel(stream *self) {
     end(self, NULL, NULL);
     pthread_mutex_lock(&self->lock);
     drop_rows(self);
@@ -196,9 +209,9 @@ static int get_next(struct ArrowArrayStream *handle, struct ArrowArray *out) {
     bool is_ready = false;
     for (uint64_t ticks = 1; !is_ready; ticks++) {
         mux_progress progress;
-        is_ready = await_rows(self, ticks >= PATIENT_TICKS, &progress);
+        is_ready = await_rows(self, ticks >= MOST_TICKS, &progress);
         if (self->watcher.tick && !self->watcher.tick(self->watcher.context, &progress))
-            return give_up(self);
+            return cancel(self);
     }
     pthread_mutex_lock(&self->lock);
     *out = self->array;

@@ -1,3 +1,5 @@
+/* Describing an input: a survey counts its distinct paths, the report prints them, and rows and
+ * fields are suggested from them. */
 #include "mux/describe.h"
 
 #include "runtime/describe/report.h"
@@ -6,7 +8,7 @@
 #include "runtime/reader/reader.h"
 
 typedef struct description {
-    mux_description public; /* first, so that it can be freed by that */
+    mux_description public; /* first, so that its address is that of the whole */
     mux_buffer report;
     mux_arena arena;
 } description;
@@ -20,7 +22,7 @@ void mux_description_free(mux_description *public) {
     free(self);
 }
 
-/* Threads parse side by side, but count in turn, so that the same names are always folded. */
+/* Threads parse in parallel, but count in input order, so that the same names are always folded. */
 static bool visit(void *context, const mux_tree_batch *loaded, const mux_batch *matches,
                   mux_error *error) {
     mux_survey *survey = context;

@@ -92,7 +92,7 @@ static void merge(mux_paths *paths, mux_path *into, mux_path *from) {
     paths->count--;
 }
 
-/* The first of the children of that kind takes in the others. */
+/* Merges the attributes, or the elements, into the first of them, which becomes a wildcard. */
 static mux_path *fold(mux_paths *paths, mux_path *parent, bool is_attribute) {
     mux_path *wildcard = NULL;
     for (mux_path **link = &parent->children, *child; (child = *link);) {
@@ -142,7 +142,8 @@ static mux_path *add(mux_paths *paths, mux_path *parent, mux_str name, bool is_a
     return adopt(paths, parent, fresh);
 }
 
-mux_path *mux_paths_meet(mux_paths *paths, mux_path *parent, mux_str name, bool is_attribute) {
+mux_path *mux_paths_count_child(mux_paths *paths, mux_path *parent, mux_str name,
+                                bool is_attribute) {
     mux_path *child = find(parent, name, is_attribute);
     if (!child && !(child = add(paths, parent, name, is_attribute))) {
         parent->seen |= MUX_SEEN_MORE;

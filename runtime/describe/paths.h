@@ -9,7 +9,7 @@ enum {
     MUX_SAMPLE_SIZE = 40
 };
 
-/* What has stood at a path. */
+/* What has been seen at a path. */
 enum {
     MUX_SEEN_VALUE = 1,  /* text that is not blank, or a JSON scalar but null */
     MUX_SEEN_PARENT = 2, /* an element with elements in it */
@@ -21,15 +21,15 @@ enum {
 
 typedef struct mux_path {
     struct mux_path *children, *next; /* in order of arrival */
-    struct mux_path *latest;          /* the child that was met last */
+    struct mux_path *latest;          /* the child that was counted last */
     bool is_attribute;
-    bool is_wildcard; /* JSON's items, or all the names of its kind */
-    bool is_folded;   /* the latter */
+    bool is_wildcard; /* it has no name: it stands for the items of an array, or is folded */
+    bool is_folded;   /* it stands for all the attributes, or all the elements, of its parent */
     bool repeats;     /* within one parent */
     unsigned seen;
     unsigned misfits; /* a bit for each mux_column_type that some value does not have */
     uint64_t count;
-    uint64_t parent_count; /* as it was when this was last met */
+    uint64_t parent_count; /* the parent's count when this one was last counted */
     size_t sample_size;
     char sample[MUX_SAMPLE_SIZE + 1]; /* a byte more tells that it is cut short */
     mux_str name;
@@ -42,12 +42,13 @@ typedef struct mux_paths {
     bool failed;
 } mux_paths;
 
-/* Counts one more child, which is an item if its name has no data. NULL if there is no room. It may
- * free the other paths below the parent. */
-mux_path *mux_paths_meet(mux_paths *paths, mux_path *parent, mux_str name, bool is_attribute);
+/* Counts one more child, and returns its path, or NULL if there is no room. A name without data is
+ * an array's item. Folding may free the other paths below the parent. */
+mux_path *mux_paths_count_child(mux_paths *paths, mux_path *parent, mux_str name,
+                                bool is_attribute);
 void mux_paths_free(mux_paths *paths);
 
-/* Keeps the first one. */
+/* A path keeps the first sample that it is offered. */
 void mux_path_offer_sample(mux_path *path, mux_str text);
 
 /* How many nodes it and the paths below it stand for. */

@@ -20,7 +20,8 @@ typedef struct suggester {
     bool is_incomplete, failed;
 } suggester;
 
-/* Where the own parts of both start, after those of the array that the field is in. */
+/* A field in an array of objects is relative to that array. This is where its own part starts, in
+ * `name` and in `xpath`. */
 typedef struct scope {
     size_t name, xpath;
 } scope;
@@ -33,7 +34,7 @@ static bool is_regular(const mux_path *path) {
            (seen == MUX_SEEN_PARENT || seen == MUX_SEEN_OBJECT || seen == MUX_SEEN_ARRAY);
 }
 
-/* A command cannot hold a NUL, and a terminal would obey some of the others. */
+/* No control characters: a command cannot hold a NUL, and a terminal would obey some others. */
 static bool can_be_written(const mux_path *path) {
     for (size_t at = 0; at < path->name.size; at++)
         if ((unsigned char)path->name.data[at] < ' ')
@@ -173,8 +174,8 @@ static const mux_path *find_list(const mux_path *path) {
     return best;
 }
 
-/* Many documents are rows themselves, unless they are little more than a list. One is a row only if
- * it has no list worth the name. */
+/* Of many documents, each is a row, unless they are little more than a list. In a single document
+ * the rows are the items of its main list, unless that is a minor list of plain values. */
 static const mux_path *choose_rows(const mux_path *top, bool is_xml) {
     const mux_path *root = is_xml && top->children && !top->children->next ? top->children : top;
     const mux_path *list = find_list(root);
@@ -187,12 +188,12 @@ static const mux_path *choose_rows(const mux_path *top, bool is_xml) {
                : root;
 }
 
-static bool write_way(const mux_path *from, const mux_path *to, mux_buffer *out) {
+static bool write_steps(const mux_path *from, const mux_path *to, mux_buffer *out) {
     size_t size = out->size;
     for (const mux_path *child = from->children; child && from != to; child = child->next) {
         mux_buffer_put(out, '/');
         write_step(child, out);
-        if (write_way(child, to, out))
+        if (write_steps(child, to, out))
             return true;
         out->size = size;
     }
@@ -210,7 +211,7 @@ bool mux_suggest_rows(const mux_paths *paths, bool has_query, mux_arena *arena,
     if (!self.fields)
         return false;
     if (top->count && !has_query) {
-        write_way(top, rows, &self.xpath);
+        write_steps(top, rows, &self.xpath);
         out->xpath = self.xpath.size ? mux_arena_str(arena, mux_buffer_str(&self.xpath)).data : "/";
     }
     if (top->count)

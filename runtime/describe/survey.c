@@ -22,7 +22,8 @@ static void open_top(mux_survey *self, mux_path *top) {
 static void open_child(mux_survey *self, mux_str name) {
     mux_path *parent = innermost(self);
     if (self->depth < MUX_DEEPEST_PATH)
-        self->open[self->depth] = parent ? mux_paths_meet(&self->paths, parent, name, false) : NULL;
+        self->open[self->depth] =
+            parent ? mux_paths_count_child(&self->paths, parent, name, false) : NULL;
     else if (parent)
         parent->seen |= MUX_SEEN_MORE;
     self->depth++;
@@ -59,11 +60,12 @@ static void close_element(mux_survey *self) {
 
 static void add_attribute(mux_survey *self, mux_str name, mux_str value) {
     if (innermost(self))
-        mux_path_add_value(mux_paths_meet(&self->paths, innermost(self), name, true), value, 0,
-                           &self->trial);
+        mux_path_add_value(mux_paths_count_child(&self->paths, innermost(self), name, true), value,
+                           0, &self->trial);
 }
 
-/* A part of an XML document may end inside any element, so it has no nodes but checked markup. */
+/* A part of an XML document may end inside any element, so it comes as markup, not as nodes. The
+ * scanner has checked the markup. */
 
 static void read_content(mux_survey *self, const mux_xml_entities *entities, mux_str content) {
     self->scratch.size = 0;
@@ -100,7 +102,7 @@ static void read_markup(mux_survey *self, const mux_xml_entities *entities, mux_
 
 /* Whole elements of XML and HTML are read from their nodes. */
 
-/* Moves `*at` on to a start or an end of an element. */
+/* Adds the text from `*at` up to `to`, where an element starts or ends, and moves `*at` there. */
 static void read_text(mux_survey *self, const mux_tree *tree, uint32_t within, size_t *at,
                       size_t to) {
     self->scratch.size = 0;
@@ -150,7 +152,7 @@ static void read_xml(mux_survey *self, const mux_tree_batch *batch) {
         read_top_element(self, tree, tree->levels.order[i]);
 }
 
-/* So is JSON, whose parts hang below copies of their ancestors. */
+/* JSON is read from its nodes too. A part of a document starts with copies of its ancestors. */
 
 static void read_value(mux_survey *self, const mux_tree *tree, uint32_t node) {
     if (!innermost(self))
@@ -171,8 +173,7 @@ static void read_value(mux_survey *self, const mux_tree *tree, uint32_t node) {
         add_value(self, tree->syntax->string_value(tree, node, &self->scratch), 0);
 }
 
-/* Reads on from `node`, the innermost open one, to the end of the top. Returns the node after it.
- */
+/* Reads from `node`, the innermost open one, to the end of its top. Returns the node after it. */
 static uint32_t read_values(mux_survey *self, const mux_tree *tree, uint32_t node) {
     uint32_t next = node + 1;
     for (; next < tree->node_count; next++) {

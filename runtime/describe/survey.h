@@ -1,5 +1,5 @@
-/* Goes through batches in input order, and counts what they hold by its path. All zeros is a fresh
- * one. */
+/* Goes through batches in input order, and counts their nodes by path. Paths start at a top: a
+ * document, or a match of the query. All zeros is a fresh survey. */
 #pragma once
 
 #include "runtime/describe/values.h"
@@ -19,7 +19,7 @@ typedef struct mux_survey {
     mux_column_builder trial;
 } mux_survey;
 
-/* For a reading whose guide closes nothing. */
+/* For a reader without a query, which may cut a document anywhere. */
 void mux_survey_batch(mux_survey *survey, const mux_tree_batch *batch);
 
 /* Counts a node as a top, with all that is in it. */

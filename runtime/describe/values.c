@@ -3,8 +3,8 @@
 #include "runtime/fields/types.h"
 
 enum {
-    WHOLE_DIGITS_OF_FLOAT = 15, /* that it keeps exactly */
-    DIGITS_OF_FLOAT = 17        /* that it may be written with */
+    WHOLE_DIGITS_OF_FLOAT = 15, /* a double holds every integer of so many digits */
+    DIGITS_OF_FLOAT = 17        /* the most that a program needs to print a double */
 };
 
 static const mux_column_type preferred[] = {MUX_COLUMN_INT,     MUX_COLUMN_FLOAT,
@@ -30,7 +30,7 @@ static bool survives_as_float(mux_str text) {
     return digits <= (is_whole ? WHOLE_DIGITS_OF_FLOAT : DIGITS_OF_FLOAT);
 }
 
-/* A field takes more than it would be right to guess. */
+/* Guessing is stricter than converting: a bool field accepts 1, but 1 does not suggest bool. */
 static bool looks_like(mux_column_type type, mux_str text) {
     switch (type) {
     case MUX_COLUMN_BOOL:

@@ -52,15 +52,23 @@ bool mux_cells_finish(mux_cells *cells) {
     return ok;
 }
 
+static size_t list_with_item(const mux_column *lists, size_t item) {
+    size_t low = 0, high = lists->count;
+    while (low + 1 < high) {
+        size_t middle = low + (high - low) / 2;
+        if ((size_t)lists->offsets[middle] <= item)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 /* The row that a field's value lies in, through each list around it. */
 static size_t row_of(const mux_cells *cells, const mux_field_cells *own, size_t index) {
     for (;; own = &cells->fields.items[own->field->parent - 1]) {
-        size_t low = own->field->is_array ? 0 : index;
-        for (size_t high = own->field->is_array ? own->lists.column.count : 0; low + 1 < high;) {
-            size_t middle = low + (high - low) / 2;
-            *((size_t)own->lists.column.offsets[middle] <= index ? &low : &high) = middle;
-        }
-        index = low;
+        if (own->field->is_array)
+            index = list_with_item(&own->lists.column, index);
         if (!own->field->parent)
             return index;
     }

@@ -1,4 +1,5 @@
-/* The columns of a query's fields, in the making. All zeros is a fresh set. */
+/* The columns of a query's fields, while they are built. A cell is one field of one row. Values
+ * enter as text, and are converted to their types at the end. All zeros is a fresh set. */
 #pragma once
 
 #include "runtime/eval/query.h"
@@ -20,7 +21,7 @@ typedef struct mux_cells {
     mux_buffer scratch, json;
 } mux_cells;
 
-/* Empties them. This and finishing fail only for want of memory. */
+/* Starting empties the columns. Both fail only if memory runs out. */
 bool mux_cells_start(mux_cells *cells, const mux_query *query);
 bool mux_cells_finish(mux_cells *cells);
 void mux_cells_free(mux_cells *cells);
@@ -50,19 +51,19 @@ static inline void mux_cells_end_list(mux_field_cells *cells) {
     mux_column_add(&cells->lists, cells->values.column.count, true);
 }
 
-/* XPath's text of a number or a Boolean, as JSON has it. Like Python, mux writes NaN and Infinity.
- */
+/* A number or Boolean, from XPath's text to JSON's. Like Python, mux writes NaN and Infinity. */
 static inline mux_str mux_json_word(mux_str text) {
     return mux_str_is(text, "INF")    ? mux_str_of("Infinity")
            : mux_str_is(text, "-INF") ? mux_str_of("-Infinity")
                                       : text;
 }
 
+/* Empty text may have no data, and must not become a null. */
 static inline mux_str mux_text_cell(mux_str text) {
     return text.data ? text : mux_str_of("");
 }
 
-/* Whether a field holds something other than the node's string value. */
+/* True, with `value`, if the format gives a field something other than the node's string value. */
 static inline bool mux_special_cell(const mux_tree *tree, uint32_t node, mux_str *value) {
     return tree->syntax->special_field && tree->syntax->special_field(tree, node, value);
 }

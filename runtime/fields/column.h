@@ -25,10 +25,6 @@ static inline void mux_column_add_string(mux_column_builder *builder, mux_str va
     mux_column_add(builder, builder->values.size, value.data);
 }
 
-static inline void mux_column_add_text(mux_column_builder *builder, mux_str text) {
-    mux_column_add_string(builder, text.data ? text : mux_str_of(""));
-}
-
 /* Points `column` at the values so far. False if memory ran out. */
 bool mux_column_finish(mux_column_builder *builder);
 void mux_column_free(mux_column_builder *builder);

@@ -1,3 +1,5 @@
+/* A field is either a union of paths, which are walked from one match at a time, or an expression,
+ * which is evaluated on many matches at once. */
 #include "runtime/fields/rows.h"
 
 #include "runtime/eval/loaded.h"
@@ -14,6 +16,10 @@ enum {
     MOST_BYTES = 64 << 10
 };
 
+enum {
+    MOST_QUOTED = 60 /* bytes of a value, in a message */
+};
+
 typedef struct path_state {
     mux_route route;
     const mux_name_test *attributes; /* if the path ends in these */
@@ -26,10 +32,10 @@ typedef struct hit {
     uint32_t node, path;
 } hit;
 
-typedef struct kept_hit {
+typedef struct cached_hit {
     const mux_str *values;
     size_t count;
-} kept_hit;
+} cached_hit;
 
 /* `paths` only grows, and may have more items than the query needs. */
 struct mux_rows {
@@ -39,12 +45,11 @@ struct mux_rows {
     MUX_ARRAY(path_state) paths; /* of all the fields, in order */
     mux_cells cells;
     mux_misfits misfits;
-    uint32_t last_computed;     /* the field in which reading failed, if a value did not suit */
-    MUX_ARRAY(uint32_t) spoilt; /* the fields that have so failed in the next row, in order */
+    uint32_t last_computed;     /* after a MUX_ERROR_VALUE, the field that raised it */
+    MUX_ARRAY(uint32_t) faulty; /* the fields that raise one in the next row, in order */
     mux_line_cursor lines;
     ex_machine *expressions;
-    size_t
-        most_rows; /* fewer at first if a field is an expression, whose size is not known ahead */
+    size_t most_rows; /* starts at 1 if a field is an expression, whose values may be of any size */
 
     mux_step_space space;
     mux_strings strings;
@@ -52,9 +57,10 @@ struct mux_rows {
     MUX_ARRAY(hit) hits;
     mux_buffer scratch;
 
-    /* Short values that took long to find, such as an attribute late in a parent's long tag. */
-    mux_intern kept_keys;
-    MUX_ARRAY(kept_hit) kept;
+    /* A cache of short values that took long to find, such as an attribute late in a parent's long
+     * tag. */
+    mux_intern cache_keys;
+    MUX_ARRAY(cached_hit) cached;
 };
 
 void mux_rows_free(mux_rows *rows) {
@@ -62,11 +68,10 @@ void mux_rows_free(mux_rows *rows) {
         return;
     for (size_t i = 0; i < rows->paths.count; i++)
         mux_value_scratch_free(rows->paths.items[i].scratch);
-
     free(rows->paths.items);
     mux_cells_free(&rows->cells);
     free(rows->misfits.items);
-    free(rows->spoilt.items);
+    free(rows->faulty.items);
     mux_line_cursor_free(&rows->lines);
     mux_ex_free(rows->expressions);
     mux_arena_free(&rows->space.arena);
@@ -74,8 +79,8 @@ void mux_rows_free(mux_rows *rows) {
     mux_walk_free(&rows->walk);
     free(rows->hits.items);
     mux_buffer_free(&rows->scratch);
-    mux_intern_free(&rows->kept_keys);
-    free(rows->kept.items);
+    mux_intern_free(&rows->cache_keys);
+    free(rows->cached.items);
     free(rows);
 }
 
@@ -130,11 +135,11 @@ bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *t
         return mux_fail_memory(error);
     rows->query = query;
     rows->matches = outputs;
-    rows->next_match = rows->kept.count = 0;
+    rows->next_match = rows->cached.count = 0;
     mux_arena_clear(&rows->space.arena);
     rows->space = (mux_step_space){.tree = tree, .arena = rows->space.arena};
     mux_strings_start(&rows->strings, tree);
-    mux_intern_clear(&rows->kept_keys);
+    mux_intern_clear(&rows->cache_keys);
     rows->scratch.failed = false;
     mux_line_cursor_free(&rows->lines);
     rows->most_rows = MOST_ROWS;
@@ -154,7 +159,7 @@ static bool find_hits(mux_rows *rows, uint32_t match, size_t first_path, size_t 
         if (!mux_route_walk(&rows->paths.items[path].route, match, &rows->walk) ||
             !MUX_RESERVE(rows->hits, rows->walk.ends.count))
             return false;
-        /* Chains run backwards through the document. */
+        /* A walk lists its ends in reverse document order. */
         for (size_t i = rows->walk.ends.count; i-- > 0;) {
             hit *next = &rows->hits.items[rows->hits.count++];
             *next = (hit){rows->walk.ends.items[i], (uint32_t)path};
@@ -204,7 +209,7 @@ static bool add_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *err
 }
 
 /* Remembers the values of `out` from number `first` on, if they are short. */
-static bool keep_hit(mux_rows *rows, hit at, mux_column_builder *out, size_t first) {
+static bool cache_hit(mux_rows *rows, hit at, mux_column_builder *out, size_t first) {
     if (!mux_column_finish(out))
         return false;
     size_t count = out->column.count - first;
@@ -215,18 +220,18 @@ static bool keep_hit(mux_rows *rows, hit at, mux_column_builder *out, size_t fir
         if (mux_column_is_valid(&out->column, first + i))
             values[i] =
                 mux_arena_str(&rows->space.arena, mux_column_string(&out->column, first + i));
-    return !rows->space.arena.failed && MUX_PUSH(rows->kept, (kept_hit){values, count}) &&
-           mux_intern_add(&rows->kept_keys, &at, sizeof at) != MUX_NONE;
+    return !rows->space.arena.failed && MUX_PUSH(rows->cached, (cached_hit){values, count}) &&
+           mux_intern_add(&rows->cache_keys, &at, sizeof at) != MUX_NONE;
 }
 
-static bool add_kept_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *error) {
-    uint32_t kept = mux_intern_find(&rows->kept_keys, &at, sizeof at);
+static bool add_cached_hit(mux_rows *rows, hit at, mux_field_cells *out, mux_error *error) {
+    uint32_t cached = mux_intern_find(&rows->cache_keys, &at, sizeof at);
     size_t first = out->values.column.count;
-    if (kept == MUX_NONE)
+    if (cached == MUX_NONE)
         return add_hit(rows, at, out, error) &&
-               (keep_hit(rows, at, &out->values, first) || mux_fail_memory(error));
-    for (size_t i = 0; i < rows->kept.items[kept].count; i++)
-        mux_cells_add(out, rows->kept.items[kept].values[i]);
+               (cache_hit(rows, at, &out->values, first) || mux_fail_memory(error));
+    for (size_t i = 0; i < rows->cached.items[cached].count; i++)
+        mux_cells_add(out, rows->cached.items[cached].values[i]);
     return true;
 }
 
@@ -240,7 +245,8 @@ static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_field_ce
             continue;
         bool may_recur =
             hits[i].node != match && rows->space.tree->nodes[hits[i].node].length >= MUX_LONG_TEXT;
-        if (!(may_recur ? add_kept_hit : add_hit)(rows, hits[i], out, error))
+        if (!(may_recur ? add_cached_hit(rows, hits[i], out, error)
+                        : add_hit(rows, hits[i], out, error)))
             return false;
     }
     if (!is_array && out->values.column.count == first)
@@ -248,7 +254,7 @@ static bool add_hits(mux_rows *rows, uint32_t match, bool is_array, mux_field_ce
     return true;
 }
 
-/* Adds to `*bytes` all that the columns hold. */
+/* Adds the fields that are paths, and then the size of their columns to `*bytes`. */
 static bool add_row(mux_rows *rows, uint32_t match, size_t *bytes, mux_error *error) {
     const mux_outline *outline = &rows->query->plan.outline;
     for (size_t i = 0, first_path = 0; i < outline->field_count; i++) {
@@ -282,9 +288,34 @@ static void add_nothing(mux_field_cells *out) {
         mux_cells_add(out, (mux_str){0});
 }
 
+/* Adds the fields that are expressions, for the matches from `first` on that have been read. Their
+ * size decides how many rows are read next time. */
+static bool add_expressions(mux_rows *rows, size_t first, mux_error *error) {
+    const mux_outline *outline = &rows->query->plan.outline;
+    size_t count = rows->next_match - first, bytes = 0;
+    for (uint32_t i = 0, faults = 0; count && i < outline->field_count; i++) {
+        const mux_field *field = &outline->fields[i];
+        mux_field_cells *out = &rows->cells.fields.items[i];
+        rows->last_computed = i;
+        if (faults < rows->faulty.count && rows->faulty.items[faults] == i) {
+            faults++;
+            add_nothing(out);
+        } else if (field->expression && !field->parent &&
+                   !mux_compute_cells(&rows->cells, i, rows->expressions, rows->space.tree,
+                                      rows->matches->items + first, count, error)) {
+            return false;
+        }
+        bytes += field->expression ? out->values.values.size + out->values.column.count : 0;
+    }
+    if (bytes > MOST_BYTES)
+        rows->most_rows = (rows->most_rows + 1) / 2;
+    else if (rows->most_rows < MOST_ROWS)
+        rows->most_rows *= 2;
+    return true;
+}
+
 static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
     const mux_node_list *matches = rows->matches;
-    const mux_outline *outline = &rows->query->plan.outline;
     size_t first = rows->next_match, bytes = 0;
     if (!mux_cells_start(&rows->cells, rows->query)) {
         mux_fail_memory(error);
@@ -298,35 +329,18 @@ static const mux_column *read_rows(mux_rows *rows, mux_error *error) {
         if (!add_row(rows, (uint32_t)matches->items[rows->next_match++], &bytes, error))
             return NULL;
     }
-    bytes = 0;
-    for (uint32_t i = 0, spoilt = 0; i < outline->field_count && rows->next_match > first; i++) {
-        const mux_field *field = &outline->fields[i];
-        rows->last_computed = i;
-        if (spoilt < rows->spoilt.count && rows->spoilt.items[spoilt] == i) {
-            spoilt++;
-            add_nothing(&rows->cells.fields.items[i]);
-        } else if (field->expression && !field->parent &&
-                   !mux_compute_cells(&rows->cells, i, rows->expressions, rows->space.tree,
-                                      matches->items + first, rows->next_match - first, error)) {
-            return NULL;
-        }
-        const mux_column_builder *made = &rows->cells.fields.items[i].values;
-        bytes += field->expression ? made->values.size + made->column.count : 0;
-    }
-    if (bytes > MOST_BYTES)
-        rows->most_rows = (rows->most_rows + 1) / 2;
-    else if (rows->most_rows < MOST_ROWS)
-        rows->most_rows *= 2;
+    if (!add_expressions(rows, first, error))
+        return NULL;
     bool ok = mux_cells_finish(&rows->cells) && mux_cells_convert(&rows->cells, &rows->misfits) &&
               !rows->scratch.failed && !mux_strings_failed(&rows->strings);
     return ok || mux_fail_memory(error) ? &rows->cells.rows.values.column : NULL;
 }
 
-/* Where a value does not suit an expression, reads fewer rows until the faulty one is alone. So the
- * rows before it are given, wherever a piece ends. With notices, its field is then left empty. */
+/* After a MUX_ERROR_VALUE, halves the number of rows until the faulty row is alone, so that the
+ * rows before it are still given. With notices, the row is then read with that field empty. */
 static const mux_column *read_past_faults(mux_rows *rows, mux_buffer *notices, mux_error *error) {
     size_t first = rows->next_match;
-    rows->spoilt.count = 0;
+    rows->faulty.count = 0;
     for (;;) {
         mux_error fault;
         const mux_column *read = read_rows(rows, &fault);
@@ -342,7 +356,7 @@ static const mux_column *read_past_faults(mux_rows *rows, mux_buffer *notices, m
         if (count > 1)
             continue;
         mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
-        if (notices->failed || !MUX_PUSH(rows->spoilt, rows->last_computed)) {
+        if (notices->failed || !MUX_PUSH(rows->faulty, rows->last_computed)) {
             mux_fail_memory(error);
             return NULL;
         }
@@ -352,10 +366,11 @@ static const mux_column *read_past_faults(mux_rows *rows, mux_buffer *notices, m
 static void describe_misfit(mux_rows *rows, size_t first, mux_misfit misfit, mux_error *error) {
     const mux_tree *tree = rows->space.tree;
     mux_str text = mux_str_trim(misfit.text);
-    for (text.size = text.size < 60 ? text.size : 60;
-         text.size < misfit.text.size - (size_t)(text.data - misfit.text.data) &&
-         mux_continues_character(text.data[text.size]);)
-        text.size--;
+    if (text.size > MOST_QUOTED) {
+        text.size = MOST_QUOTED;
+        while (mux_continues_character(text.data[text.size]))
+            text.size--;
+    }
     rows->scratch.size = 0;
     mux_buffer_quote(&rows->scratch, text);
     mux_fail(error, MUX_ERROR_VALUE, "field %.*s: %.*s is not %s", MUX_STR_ARG(misfit.field->name),

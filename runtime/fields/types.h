@@ -9,7 +9,7 @@ static inline bool mux_type_is_converted(mux_column_type type) {
 }
 
 /* Adds a value to a column that was started with such a type. Blanks around it are dropped, and
- * nothing is null. If the text does not fit, this adds a null and returns false. */
+ * empty text is null. If the text does not fit, this adds a null and returns false. */
 bool mux_column_add_converted(mux_column_builder *builder, mux_str text);
 
 /* As in "'x' is not an int". */

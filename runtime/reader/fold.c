@@ -21,17 +21,10 @@ static bool read_values(const mux_tree *tree, const mux_node_list *matches, mux_
 }
 
 bool mux_fold_evaluate(mux_batch *batch, const mux_query *query, const mux_tree_batch *loaded,
-                       const mux_request *request, mux_fold_share *share, mux_error *error) {
-    while (batch->outputs.count < mux_query_output_count(query))
-        if (!MUX_PUSH(batch->outputs, (mux_node_list){0}))
-            return mux_fail_memory(error);
-    mux_node_list *matches = batch->outputs.items;
-    mux_request placed = *request;
-    placed.parameters.input = batch->input;
-    placed.parameters.loaded = loaded;
-    if (!mux_evaluate(query, loaded->tree, &placed, &batch->memory, matches, error))
+                       mux_request *request, mux_fold_share *share, mux_error *error) {
+    if (!mux_batch_select(batch, query, loaded, request, error))
         return false;
-    mux_keep_within_records(loaded, matches->items, &matches->count);
+    mux_node_list *matches = batch->outputs.items;
     share->count = matches->count;
     bool ok = read_values(loaded->tree, matches, mux_query_outline(query)->fold, &share->values);
     matches->count = 0;

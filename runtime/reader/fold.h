@@ -4,7 +4,7 @@
 
 #include "runtime/api/batch.h"
 
-/* All zeros is a fresh one, of both. */
+/* What one part has found. All zeros is a fresh share, and a fresh total. */
 typedef struct mux_fold_share {
     uint64_t count;
     mux_buffer values; /* each match as a double for a sum; the first one's text for a string */
@@ -18,7 +18,7 @@ typedef struct mux_fold_total {
 
 /* Uses the batch's memory, and leaves it without matches. */
 bool mux_fold_evaluate(mux_batch *batch, const mux_query *query, const mux_tree_batch *loaded,
-                       const mux_request *request, mux_fold_share *share, mux_error *error);
+                       mux_request *request, mux_fold_share *share, mux_error *error);
 
 void mux_fold_add(mux_fold_total *total, mux_fold_kind kind, const mux_document_part *part,
                   const mux_fold_share *share);

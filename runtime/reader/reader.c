@@ -23,7 +23,7 @@ static unsigned count_threads(unsigned wanted) {
     return count < 1 ? 1 : count > MOST_THREADS ? MOST_THREADS : (unsigned)count;
 }
 
-/* What a reader without a query goes by: all is needed, and nothing in one piece. */
+/* Without a query, every element is needed, and a document may be cut anywhere. */
 static const mux_outline *outline_of(const mux_reader *reader) {
     static const mux_guide_state open[] = {{MUX_NEED_NODE, false}, {MUX_NEED_NODE, false}};
     static const uint32_t next[] = {0, 0};
@@ -41,7 +41,8 @@ static bool settle_options(mux_reader *reader, mux_error *error) {
                         "Schematron judges whole documents, not records");
     const mux_guide *guide = outline->guide.state_count ? &outline->guide : NULL;
     bool uses_places = reader->query && (!options->lacks_places || outline->uses_places);
-    /* A folded value has no place, belongs to no split, and cannot leave out a broken document. */
+    /* A value that is summed over a document's parts has no position, belongs to no one split, and
+     * cannot take back the parts of a document that recovery skips. */
     bool must_stay_whole = outline->fold && (uses_places || outline->field_count ||
                                              options->splits || options->recovers);
     reader->fold = options->records || must_stay_whole ? MUX_FOLD_NONE : outline->fold;
@@ -84,8 +85,8 @@ static void warn_of_options(const mux_reader *reader) {
     mux_warn_of_spare_parameters(reader->query, options);
 }
 
-/* A misspelt name would pass for a lack of matches. A JSON Pointer that leads nowhere is an error
- * already. */
+/* Otherwise a misspelt name would look like a lack of matches. A JSON Pointer that leads nowhere
+ * is an error already. */
 void mux_reader_warn_of_no_records(const mux_reader *reader) {
     const mux_options *options = reader->options;
     if (options->records && *options->records && *options->records != '/')

@@ -11,7 +11,7 @@ typedef struct mux_handover {
     mux_batch *batch;
     const mux_error *error;
     bool is_offered, is_taken;
-    bool has_ended, is_closed; /* by the threads; by the host */
+    bool has_ended, is_closed; /* the threads have finished; the host wants no more */
 } mux_handover;
 
 /* Sees every tree in input order, in place of the handler's `prepare`. Without a query there are no
@@ -23,7 +23,7 @@ typedef struct mux_visitor {
 } mux_visitor;
 
 struct mux_reader {
-    const mux_query *query; /* NULL if it serves a visitor alone */
+    const mux_query *query; /* NULL if it only feeds a visitor */
     mux_options *options;
     mux_read_options read;
     mux_fold_kind fold; /* if documents may be cut although the query gives a value */

@@ -1,5 +1,4 @@
-/* The three ways to drive a reader: on the caller's thread, in the background, and batch by batch.
- */
+/* Three ways to drive a reader: on the caller's thread, in the background, and batch by batch. */
 #include "runtime/reader/reader.h"
 
 static bool outcome(const mux_reader *reader, mux_error *error) {

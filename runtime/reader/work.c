@@ -1,5 +1,5 @@
-/* A reader at work. Its threads evaluate and prepare batches side by side, and what they have
- * written is committed in input order. */
+/* A reader at work. Its threads evaluate and prepare batches in parallel, and what they have
+ * written is committed in input order. A batch has its turn once all before it are committed. */
 #include <sys/socket.h>
 
 #include "runtime/abi/obstacle.h"
@@ -22,6 +22,7 @@ typedef struct result {
     mux_next verdict; /* the handler's, on the parts that were committed early */
 } result;
 
+/* What mux_batch_write needs while the handler prepares a batch. */
 typedef struct mux_delivery {
     mux_reader *reader;
     const mux_tree_batch *loaded;
@@ -32,7 +33,6 @@ typedef struct mux_delivery {
 typedef struct worker {
     mux_batch batch;
     mux_doc *doc;
-    mux_buffer *notices; /* of the batch at hand, if the reader keeps going */
     double evaluate_ms, output_ms;
     size_t slots_touched;
     result results[MUX_WORKER_SLOTS];
@@ -41,7 +41,10 @@ typedef struct worker {
 typedef struct work {
     mux_reader *reader;
     worker *workers;
-    mux_fold_total total; /* for the thread whose turn it is */
+
+    /* For the thread whose turn it is. */
+    mux_fold_total total;
+    const char *last_loader;
 } work;
 
 static double thread_ms(const mux_reader *reader) {
@@ -100,8 +103,10 @@ static mux_request start_batch(const mux_reader *reader, worker *own, const mux_
                                mux_budget *budget) {
     const char *member = mux_member_of_batch(loaded);
     own->batch.input = member ? member : reader->inputs.items[loaded->input].name;
-    return (mux_request){mux_options_parameters(reader->options), .budget = budget,
-                         .traces = reader->options->traces, .notices = own->notices};
+    mux_parameters parameters = mux_options_parameters(reader->options);
+    parameters.input = own->batch.input;
+    return (mux_request){parameters, .budget = budget, .traces = reader->options->traces,
+                         .notices = own->batch.notices};
 }
 
 static bool evaluate(const mux_reader *reader, worker *own, const mux_tree_batch *loaded,
@@ -139,11 +144,10 @@ static bool fold(work *self, worker *own, const mux_tree_batch *loaded, mux_budg
 static bool prepare(mux_batch *batch, mux_delivery delivery, mux_error *error) {
     const mux_handler *handler = &delivery.reader->handler;
     batch->delivery = &delivery;
-    batch->notices = delivery.reader->options->keep_going ? &delivery.out->notices : NULL;
     mux_error failure;
     failure.code = MUX_OK;
     bool ok = handler->prepare(handler->context, batch, &failure);
-    /* What was written before a failure stands, so that it does not matter where pieces end. */
+    /* Commit what was written before a failure, or the output would depend on piece sizes. */
     if (!ok && delivery.out->text.size && !delivery.out->text.failed && mux_batch_await_turn(batch))
         hand_over(delivery.reader, delivery.out, 0);
     if (!ok)
@@ -171,8 +175,7 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
     *out = (result){.nodes = loaded->tree->node_count,
                     .footprint = mux_tree_footprint(loaded->tree),
                     .text = {.data = out->text.data, .capacity = out->text.capacity}};
-
-    own->notices = reader->options->keep_going ? &out->notices : NULL;
+    own->batch.notices = reader->options->keep_going ? &out->notices : NULL;
 
     double started = thread_ms(reader);
     mux_budget *budget = &reader->control.budgets[number];
@@ -191,7 +194,7 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
     return ok;
 }
 
-static size_t held(void *context, unsigned number, unsigned slot) {
+static size_t bytes_held(void *context, unsigned number, unsigned slot) {
     const result *done = &((const work *)context)->workers[number].results[slot];
     return done->text.capacity + done->share.values.capacity;
 }
@@ -212,12 +215,17 @@ static const char *reason_for_reading(const mux_reader *reader, const mux_tree_b
     return obstacle ? obstacle : "each document is small, or mostly one part that must stay whole";
 }
 
-static void add_progress(mux_reader *reader, const mux_tree_batch *loaded, const result *done) {
-    mux_progress *progress = &reader->progress;
-    progress->has_cut |= loaded->part.is_part || reader->read.records;
-    progress->reason = reason_for_reading(reader, loaded);
-    bool is_same_loader = !progress->batches || strcmp(progress->loader, loaded->loader) == 0;
-    progress->loader = is_same_loader ? loaded->loader : "mixed";
+static void add_progress(work *self, const mux_tree_batch *loaded, const result *done) {
+    mux_progress *progress = &self->reader->progress;
+    bool is_first_cut = !progress->has_cut && (loaded->part.is_part || self->reader->read.records);
+    /* The reason takes a walk over the guide, and can change only with these two. */
+    if (is_first_cut || loaded->loader != self->last_loader) {
+        progress->has_cut |= is_first_cut;
+        progress->reason = reason_for_reading(self->reader, loaded);
+        bool is_same_loader = !progress->batches || strcmp(progress->loader, loaded->loader) == 0;
+        progress->loader = is_same_loader ? loaded->loader : "mixed";
+        self->last_loader = loaded->loader;
+    }
     progress->input_offset = loaded->file_offset;
     progress->bytes += loaded->bytes;
     progress->nodes += done->nodes;
@@ -254,7 +262,7 @@ static mux_next commit(void *context, unsigned number, unsigned slot,
     result *done = &self->workers[number].results[slot];
     double started = thread_ms(reader);
     note_input(reader, loaded->input);
-    add_progress(reader, loaded, done);
+    add_progress(self, loaded, done);
     mux_tell_notices(&done->notices, &(mux_notice_tally){0}, report_notice, context);
     mux_buffer_free(&done->notices);
     if (reader->fold && loaded->part.is_part && !loaded->part.is_last)
@@ -269,7 +277,7 @@ static mux_next commit(void *context, unsigned number, unsigned slot,
     return done->verdict;
 }
 
-static void retire(mux_progress *progress, worker *own) {
+static void finish_worker(mux_progress *progress, worker *own) {
     progress->evaluate_ms += own->evaluate_ms;
     progress->output_ms += own->output_ms;
     mux_batch_release(&own->batch);
@@ -288,10 +296,10 @@ static void read_inputs(work *self) {
     budgets->stopped = &reader->control.stopped;
     for (unsigned i = 1; i < reader->read.threads; i++)
         budgets[i] = budgets[0];
-    const mux_consumer consumer = {self, process, commit, report, held, &reader->control};
+    const mux_consumer consumer = {self, process, commit, report, bytes_held, &reader->control};
     mux_read_inputs(reader->inputs.items, reader->inputs.count, &reader->read, &consumer);
     for (unsigned i = 0; i < reader->read.threads; i++)
-        retire(&reader->progress, &self->workers[i]);
+        finish_worker(&reader->progress, &self->workers[i]);
 }
 
 void mux_reader_work(mux_reader *reader) {

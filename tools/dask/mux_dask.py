@@ -35,7 +35,7 @@ class Filter:
     output: Literal["text", "path", "index", "jsonl"] | None = None
     records: str | None = None
     params: Mapping[str, str] = field(default_factory=dict)
-    format: Literal["xml", "json", "jsonl"] | None = None
+    format: Literal["xml", "json", "jsonl", "html"] | None = None
     load_dtd: bool = False
     split_bytes: int = 128 << 20
     threads: int = 1
@@ -50,7 +50,8 @@ class Filter:
 
     def rows(self, paths: Paths, splits: int | None = None) -> Bag:
         """Likewise one dict a match, for a filter with fields or with `output="jsonl"`."""
-        rows: Bag = self.bag(paths, splits).map(json.loads)  # type: ignore[no-untyped-call]
+        lines: Any = self.bag(paths, splits)
+        rows: Bag = lines.map(json.loads)
         return rows
 
     def write(self, paths: Paths, directory: AnyPath, splits: int | None = None,
@@ -85,7 +86,8 @@ class Filter:
         image = _delayed(Path(self.program).read_bytes(), name=_key("filter"))
         options = self._options()
         printing = options + ([f"--{self.output}"] if self.output else [])
-        plan, aim = _delayed(lambda *given: _plan(*given)), _delayed(lambda *given: _aim(*given))
+        plan = _delayed(lambda *given: _plan(*given))
+        arguments = _delayed(lambda *given: _split_arguments(*given))
         task = _delayed(work)
         tasks: list[Any] = []
         for given_path in [paths] if isinstance(paths, (str, os.PathLike)) else paths:
@@ -93,7 +95,7 @@ class Filter:
             count = splits or max(1, -(-os.path.getsize(path) // self.split_bytes))
             tokens = plan(image, options, path, count, splits is None) if count > 1 else None
             for index in range(count):
-                tasks.append(task(len(tasks), image, aim(printing, path, tokens, index),
+                tasks.append(task(len(tasks), image, arguments(printing, path, tokens, index),
                                   dask_key_name=_key("split")))
         if not tasks:
             raise ValueError("no files were given")
@@ -145,7 +147,7 @@ def _plan(image: bytes, options: list[str], path: str, count: int, may_be_whole:
         raise
 
 
-def _aim(options: list[str], path: str, tokens: Tokens, index: int) -> list[str] | None:
+def _split_arguments(options: list[str], path: str, tokens: Tokens, index: int) -> list[str] | None:
     """The filter's arguments for one split; None if the first split has taken the whole file."""
     if tokens is None:
         return None if index else [*options, path]

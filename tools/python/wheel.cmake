@@ -11,8 +11,8 @@ if(NOT MUX_SELF_CONTAINED)
     return()
 endif()
 
-# auditwheel brings in the shared libraries that a program names, but not those that the runtime
-# loads when an input needs them. So libarchive is named, and ISA-L is put where it will be found.
+# auditwheel copies the shared libraries that a program is linked to, but not those that the runtime
+# loads by dlopen. So libarchive is linked as well, and ISA-L is put on the programs' RPATH.
 pkg_check_modules(LIBARCHIVE REQUIRED libarchive)
 find_library(MUX_ISAL libisal.so.2 REQUIRED)
 file(REAL_PATH ${MUX_ISAL} isal)

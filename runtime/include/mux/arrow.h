@@ -54,8 +54,8 @@ typedef struct mux_arrow_watcher {
      * stream. `progress` has no `input`. */
     bool (*tick)(void *context, const mux_progress *progress);
 
-    /* Hears each error, in input order, on any of the reader's threads. `input` may be NULL. True
-     * passes over the error, which suits a reader that keeps going. */
+    /* Gets each error, in input order, on any of the reader's threads. `input` may be NULL. Return
+     * true to skip the error, which suits a reader that keeps going. */
     bool (*report)(void *context, const char *input, const mux_error *error);
 } mux_arrow_watcher;
 
@@ -63,8 +63,8 @@ typedef struct mux_arrow_watcher {
 MUX_API bool mux_arrow_schema(const mux_query *query, struct ArrowSchema *out, mux_error *error);
 
 /* Gives the rows of a reader that has its inputs and has not begun. The first get_next starts it.
- * After the rows that came before it, an error ends the stream, unless the watcher passes over it.
- * Release the stream before you free the reader; its arrays and schemas need neither. */
+ * After the rows that came before it, an error ends the stream, unless the watcher skips it.
+ * Release the stream before you free the reader; its arrays and schemas may outlive both. */
 MUX_API bool mux_arrow_stream(mux_reader *reader, const mux_arrow_watcher *watcher,
                               struct ArrowArrayStream *out, mux_error *error);
 

@@ -22,7 +22,7 @@ typedef struct mux_description {
     size_t field_count;
 } mux_description;
 
-/* A reader that serves mux_describe alone. */
+/* A reader that only mux_describe can run. */
 MUX_API mux_reader *mux_reader_without_query(const mux_options *options, mux_error *error);
 
 /* Reads to the end, like mux_reader_run. If the reader has a query, its matches are described, and

@@ -147,18 +147,18 @@ typedef enum mux_detail {
     MUX_DETAIL_PLACES = 1,   /* indexes, paths and lines; on by default */
     MUX_DETAIL_TIMES = 2,    /* those of mux_progress */
     MUX_DETAIL_SUBTREES = 4, /* nodes for all the elements in a match; on by default */
-    MUX_DETAIL_TRACE = 8     /* matches for every mux_rule_kind; a scratch heeds it too */
+    MUX_DETAIL_TRACE = 8     /* matches for every mux_rule_kind; also for a scratch */
 } mux_detail;
 MUX_API void mux_options_set_detail(mux_options *options, mux_detail detail, bool wanted);
 
 /* For loading, evaluating and reading: bounds on each call, or on a reader's whole run. 0 and NULL
- * mean none. `cancelled` is asked now and then, on any thread that works for the call. */
+ * mean none. `cancelled` is polled, on any thread that works for the call. */
 MUX_API void mux_options_set_timeout(mux_options *options, double seconds);
 MUX_API void mux_options_set_cancel(mux_options *options, bool (*cancelled)(void *context),
                                     void *context);
 MUX_API void mux_options_set_memory_limit(mux_options *options, size_t bytes);
 
-/* For every call: `warn` hears of what is legal but may not be meant. */
+/* For every call: `warn` is called for what is legal but probably a mistake. */
 MUX_API void mux_options_set_warning_handler(mux_options *options,
                                              void (*warn)(void *context, const mux_error *warning),
                                              void *context);
@@ -170,7 +170,7 @@ MUX_API void mux_options_set_flag_advice(mux_options *options, bool advises);
 MUX_API bool mux_options_set_parameter(mux_options *options, const char *name, const char *value,
                                        mux_error *error);
 
-/* Queries. Those named mux_compile are in libmux only; all else is in libmuxrt too. */
+/* Queries. The mux_compile functions are in libmux only; all others are in libmuxrt too. */
 
 MUX_API mux_query *mux_compile(const char *text, const mux_options *options, mux_error *error);
 MUX_API mux_query *mux_compile_xpath(const char *text, const mux_options *options,
@@ -224,12 +224,12 @@ MUX_API mux_doc *mux_doc_open(const char *path, const mux_options *options, mux_
 MUX_API mux_doc *mux_doc_parse(const void *bytes, size_t size, const mux_options *options,
                                mux_error *error);
 
-/* They are not: keep them as they are while the document lives. */
+/* The bytes are not copied: keep them unchanged while the document lives. */
 MUX_API mux_doc *mux_doc_parse_in_place(const void *bytes, size_t size, const mux_options *options,
                                         mux_error *error);
 MUX_API void mux_doc_free(mux_doc *doc);
 
-/* Evaluation. A result needs neither its query nor its document to stay. */
+/* Evaluation. A result may outlive its query and its document. */
 
 MUX_API mux_result *mux_eval(const mux_query *query, const mux_doc *doc, mux_error *error);
 MUX_API mux_result *mux_eval_with(const mux_query *query, const mux_doc *doc,
@@ -282,8 +282,8 @@ MUX_API char **mux_node_attributes(const mux_doc *doc, mux_node node, mux_error 
 
 MUX_API void mux_free(void *memory);
 
-/* A document from the host's own tree, told in document order. A name may be any text, and all text
- * is copied. The first fault is remembered, and reported by mux_doc_builder_finish. */
+/* A document from the host's own tree, given in document order. A name may be any text, and all
+ * text is copied. The first fault is remembered, and reported by mux_doc_builder_finish. */
 
 typedef struct mux_doc_builder mux_doc_builder;
 
@@ -349,16 +349,16 @@ MUX_API const mux_node *mux_batch_nodes(const mux_batch *batch); /* each item's 
 /* False if there is no such match. Its text lasts as long as the batch. */
 MUX_API bool mux_batch_item(const mux_batch *batch, size_t match, mux_item *item);
 
-/* For the mux_node functions. A reader's has only what its query needs, and takes no other query.
- */
+/* For the mux_node functions. A reader's document has only the nodes that its query needs, so no
+ * other query can run on it. */
 MUX_API const mux_doc *mux_batch_doc(const mux_batch *batch);
 
-/* The name of the input that a reader has the batch from; NULL for a scratch's. */
+/* The name of the input that the batch comes from; NULL if it comes from a scratch. */
 MUX_API const char *mux_batch_input(const mux_batch *batch);
 
 /* Like the mux_node functions, for match number `match`, and quicker. A string has no NUL after it,
  * and lasts until the next of these calls. A node that is no element has its element's index. A
- * value has its text as its source too, and the place of the node at which the query started. */
+ * value's source is its text, and its path, index and line are those of the context node. */
 MUX_API const char *mux_batch_text(mux_batch *batch, size_t match, size_t *size, mux_error *error);
 MUX_API const char *mux_batch_source(mux_batch *batch, size_t match, size_t *size,
                                      mux_error *error);
@@ -367,8 +367,8 @@ MUX_API const char *mux_batch_path(mux_batch *batch, size_t match, size_t *size,
 MUX_API bool mux_batch_index(mux_batch *batch, size_t match, int64_t *index, mux_error *error);
 MUX_API bool mux_batch_line(mux_batch *batch, size_t match, uint64_t *line, mux_error *error);
 
-/* The rows of the next few matches, shaped like mux_query_columns, until the next call. Their count
- * is 0 after the last. */
+/* The rows of the next few matches, shaped like mux_query_columns. They last until the next call.
+ * Their count is 0 after the last match. */
 MUX_API const mux_column *mux_batch_next_rows(mux_batch *batch, mux_error *error);
 
 /* Sets of rules. They are evaluated by a scratch or a reader, not by mux_eval. A batch has a match
@@ -394,7 +394,7 @@ typedef struct mux_rule {
     /* Each is NULL if there is none. In Schematron they are id, flag, role, test or context, and
      * xml:lang. */
     const char *name, *flag, *role, *xpath, *language;
-    const struct mux_rule *pattern; /* that it is, or belongs to */
+    const struct mux_rule *pattern; /* that it belongs to, or itself */
     bool is_warning;                /* its findings leave a document valid */
 } mux_rule;
 
@@ -409,8 +409,7 @@ MUX_API const char *mux_batch_message(const mux_batch *batch, size_t match, size
 /* Whether the match's test or message could not be evaluated. Its message then says why. */
 MUX_API bool mux_batch_is_error(const mux_batch *batch, size_t match);
 
-/* Scratch: one thread's memory for message after message. Once it has grown, nothing is allocated.
- */
+/* Scratch: memory that one thread reuses for many small documents, so as not to allocate. */
 
 MUX_API mux_scratch *mux_scratch_new(mux_error *error);
 MUX_API void mux_scratch_free(mux_scratch *scratch);
@@ -448,8 +447,8 @@ MUX_API bool mux_reader_add_pushed(mux_reader *reader, const char *name, mux_err
 MUX_API bool mux_reader_push(mux_reader *reader, const void *bytes, size_t size, mux_error *error);
 MUX_API void mux_reader_end_push(mux_reader *reader);
 
-/* Gives each batch that has matches, in input order, until the next call; NULL at the end. False
- * for a bad input or line. With keep_going, call it again after that. */
+/* Gives the next batch that has matches, in input order, or NULL at the end. It lasts until the
+ * next call. Fails for a bad input or line; with keep_going, call it again after that. */
 MUX_API bool mux_reader_next(mux_reader *reader, mux_batch **batch, mux_error *error);
 
 typedef enum mux_next {
@@ -462,7 +461,7 @@ typedef enum mux_next {
 typedef struct mux_handler {
     void *context;
 
-    /* Works on a batch that has matches, side by side with others. It lasts until this returns. */
+    /* Runs in parallel, on each batch that has matches. The batch lasts until this returns. */
     bool (*prepare)(void *context, mux_batch *batch, mux_error *error);
 
     /* These two run one at a time, in input order. `commit` gets the bytes that `prepare` wrote, in
@@ -471,17 +470,17 @@ typedef struct mux_handler {
     void (*report)(void *context, const mux_error *error);
 } mux_handler;
 
-/* For `prepare`. The first keeps bytes for `commit`, which never gets one call's bytes in two
- * parts. The second waits until all earlier batches are committed, and `prepare` may then do what
- * `commit` may. False if no more of the batch is wanted.
- */
+/* For `prepare`: keeps bytes for `commit`, which never gets one call's bytes in two parts. Like the
+ * next function, it returns false if no more of the batch is wanted. */
 MUX_API bool mux_batch_write(mux_batch *batch, const void *bytes, size_t size);
+
+/* Waits until all earlier batches are committed. `prepare` may then do whatever `commit` may. */
 MUX_API bool mux_batch_await_turn(mux_batch *batch);
 
 /* Reads to the end. False, with the first error, if any was reported. */
 MUX_API bool mux_reader_run(mux_reader *reader, const mux_handler *handler, mux_error *error);
 
-/* The same in two halves, between which the caller is free, as to push. */
+/* The same in the background, so that the caller can push bytes before it waits. */
 MUX_API bool mux_reader_start(mux_reader *reader, const mux_handler *handler, mux_error *error);
 MUX_API bool mux_reader_wait(mux_reader *reader, mux_error *error);
 
@@ -501,7 +500,7 @@ typedef struct mux_progress {
     const char *isa;
     unsigned threads;
     bool has_cut;       /* some document was read in parts */
-    const char *reason; /* why, or why none was */
+    const char *reason; /* why documents were or were not read in parts */
 } mux_progress;
 
 /* Read it in `commit` or `report`, between calls of mux_reader_next, or after the end. */
