@@ -269,7 +269,7 @@ rows = muxpath.read(b"<a>1</a>", "/a", {"a": "."})
 print(list(rows))
 rows.to_pandas()
 """)
-    assert done.stdout == "[{'a': '1'}]\n" and "pip install 'muxpath[pyarrow]'" in done.stderr
+    assert done.stdout == "[{'a': '1'}]\n" and "pip install 'pyarrow'" in done.stderr
 
 
 @pytest.mark.parametrize("work, passed", [

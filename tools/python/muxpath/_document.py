@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, Literal, Union
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Union
 
 from . import _native
+from ._errors import DocumentError
 from ._source import MX, XPATH, Pairs, Param, Source, bind, compiled, pairs
 
 if TYPE_CHECKING:
@@ -44,27 +45,32 @@ def loading(format: Format | None, load_dtd: bool, recover: bool) -> Settings:
 def open(path: AnyPath, *, format: Format | None = None, load_dtd: bool = False,
          recover: bool = False) -> Document:
     """Loads a file, compressed or not. It may be mapped, so do not change it in place meanwhile."""
-    os.stat(path)  # for Python's own FileNotFoundError
+    os.stat(os.fspath(path))  # for Python's own FileNotFoundError
     return Document(_native.open(os.fsencode(path), loading(format, load_dtd, recover)))
 
 
 def parse(data: str | bytes | bytearray | memoryview, *, format: Format | None = None,
           load_dtd: bool = False, recover: bool = False) -> Document:
     """Loads a copy of some bytes or text."""
-    if isinstance(data, str):
-        # The byte-order mark overrules any encoding that the text declares.
-        data = data.removeprefix("\ufeff").encode("utf-8-sig")
-    return Document(_native.parse(data, loading(format, load_dtd, recover)))
+    # The byte-order mark overrules any encoding that the text declares.
+    content = data.removeprefix("\ufeff").encode("utf-8-sig") if isinstance(data, str) else data
+    try:
+        return Document(_native.parse(content, loading(format, load_dtd, recover)))
+    except (DocumentError, TypeError) as error:
+        if isinstance(data, (str, os.PathLike)) and os.path.isfile(data):
+            error.add_note(f"To load the file of that name: muxpath.open({os.fspath(data)!r})")
+        raise
 
 
 class Searchable:
+    """What documents and nodes share."""
     __slots__ = ()
 
     def xpath(self, xpath: str, /, namespaces: Mapping[str, str] | None = None,
               **params: Param) -> Any:
         """A list of nodes or values, or a str, float or bool. Each of `params` is a $variable."""
         settings, casts = bind(params)
-        source = Source(xpath, XPATH, pairs(namespaces))
+        source = Source(xpath, XPATH, pairs(namespaces, "namespaces"))
         return self._evaluate(compiled(source, casts, self._context_kind()), settings)
 
     def _context_kind(self) -> int:
@@ -85,6 +91,9 @@ class Document(Searchable):
     def root(self) -> Node | None:
         """The root element; in JSON Lines, that of the first line."""
         return self._node(_native.root(self._handle))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Document or a Node cannot be pickled; use a node's text, source or path")
 
     def _node(self, number: int | None) -> Node | None:
         return None if number is None else Node(self, number)
@@ -156,7 +165,7 @@ class Node(Searchable):
 
     @property
     def children(self) -> list[Node]:
-        """The elements among them."""
+        """The child elements."""
         return self.document._nodes(_native.children(self.document._handle, self._number))
 
     def __eq__(self, other: object) -> bool:
@@ -180,10 +189,15 @@ class Query:
     """Call it on a document or a node. It is pickled as its text, and compiled again."""
 
     def __init__(self, source: Source) -> None:
+        if not isinstance(source, Source):
+            raise TypeError("a Query is made by muxpath.compile")
         self._source = source
         self._variants: dict[tuple[Pairs, int], QueryHandle] = {((), 0): compiled(source)}
 
     def __call__(self, target: Document | Node, /, **params: Param) -> Any:
+        if not isinstance(target, Searchable):
+            raise TypeError(f"a Query takes a Document or a Node, not a {type(target).__name__}; "
+                            "load one with muxpath.open or muxpath.parse")
         settings, casts = bind(params)
         return target._evaluate(self._variant(casts, target._context_kind()), settings)
 
@@ -207,4 +221,5 @@ def compile(xpath: str | None = None, *, mx: str | None = None,
     if len(texts) != 1:
         raise TypeError("give either an XPath or mx=")
     language, text = texts.popitem()
-    return Query(Source(text, language, pairs(namespaces), strict_namespaces, xpath2, linear))
+    return Query(Source(text, language, pairs(namespaces, "namespaces"), strict_namespaces, xpath2,
+                        linear))

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import warnings
 from enum import IntEnum
@@ -51,10 +52,22 @@ for public in Error, QueryError, DocumentError, MuxWarning:
 KINDS: dict[int, type[Error]] = {Code.QUERY: QueryError, Code.UNSUPPORTED: QueryError,
                                  Code.DOCUMENT: DocumentError, Code.VALUE: DocumentError}
 
+# The library's hints name its C functions. These say the same in Python.
+HINTS = {r"^\$(\S+) has no value;.*":
+         r"$\1 has no value; give \1=VALUE, or to read(), params={'\1': VALUE}",
+         r"mux_options_set_(recover|load_dtd)": r"\1=True",
+         r"mux_options_set_namespace": "namespaces={PREFIX: URI}",
+         r"mux_compile_xpath": "muxpath.compile(xpath)"}
+
 
 def make(kind: type[Error], message: bytes, file: bytes | None, line: int, column: int) -> Error:
-    return kind(message.decode(errors="replace"), os.fsdecode(file) if file else None,
-                line or None, column or None)
+    # A schema may have several files, so its messages start with their own position.
+    if file and (found := re.match(re.escape(file) + rb":(\d+):(?:(\d+):)? ", message)):
+        message, line, column = message[found.end():], int(found[1]), int(found[2] or 0)
+    text = message.decode(errors="replace")
+    for in_c, in_python in HINTS.items():
+        text = re.sub(in_c, in_python, text)
+    return kind(text, os.fsdecode(file) if file else None, line or None, column or None)
 
 
 def fail(code: int, message: bytes, file: bytes | None, line: int, column: int) -> NoReturn:

@@ -19,7 +19,8 @@ def size_of(input: str | bytes) -> int | None:
 
 
 class Follower:
-    """The extension calls it with members of mux_progress, and at the end with nothing."""
+    """Turns the members of a mux_progress into bytes read and their total. At the end, the
+    extension calls it without arguments."""
 
     def __init__(self, inputs: Sequence[str | bytes], tell: Progress) -> None:
         sizes = [size_of(each) for each in inputs]

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from ._native import QueryHandle, Settings
 
-Input = Union[AnyPath, bytes]
+Input = Union[AnyPath, bytes, bytearray, memoryview]
 Inputs = Union[Input, Iterable[Input]]
 
 DICTS_AT_ONCE = 1024
@@ -52,9 +52,12 @@ class Rows:
         return _native.schema(self._query())
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        tell = Bar() if self._progress is True else self._progress
-        return _native.open_stream(self._query(), self._inputs, self._settings, self._passed_codes,
-                                   Follower(self._inputs, tell) if tell else None)
+        """The protocol lets a producer keep its own types, but not give other columns."""
+        if requested_schema is not None:
+            wanted, given = map(_native.field_count, (requested_schema, self.__arrow_c_schema__()))
+            if wanted != given:
+                raise ValueError(f"the schema has {wanted} fields, and the rows have {given}")
+        return self._open(self._follower())
 
     def __repr__(self) -> str:
         return f"<muxpath.Rows of {self.query}: {', '.join(self.fields)}>"
@@ -94,23 +97,43 @@ class Rows:
     def _query(self) -> QueryHandle:
         return compiled(self._source, self._casts)
 
+    def _follower(self) -> Follower | None:
+        tell = Bar() if self._progress is True else self._progress
+        return Follower(self._inputs, tell) if tell else None
+
+    def _open(self, follower: Follower | None) -> object:
+        return _native.open_stream(self._query(), self._inputs, self._settings, self._passed_codes,
+                                   follower)
+
     def _arrays(self) -> Iterator[object]:
-        stream = self.__arrow_c_stream__()
-        while (array := _native.next_array(stream)) is not None:
+        # The follower is held here, where the garbage collector sees it, and not by the capsule.
+        stream, follower = self._open(None), self._follower()
+        while (array := _native.next_array(stream, follower)) is not None:
             yield array
 
 
 def expand(inputs: Inputs) -> Iterator[str | bytes]:
     """Paths become absolute, since the reading comes later, and perhaps in another process."""
-    for each in [inputs] if isinstance(inputs, (str, bytes, os.PathLike)) else inputs:
-        if isinstance(each, bytes):
-            yield each
+    # An open file is iterable too, but its lines are not inputs.
+    is_one = isinstance(inputs, (str, bytes, bytearray, memoryview)) or hasattr(inputs, "read")
+    given: Iterable[object] = [inputs]
+    if isinstance(inputs, Iterable) and not is_one:
+        given = inputs
+    for each in given:
+        if isinstance(each, (bytes, bytearray, memoryview)):
+            yield bytes(each)
+        elif not isinstance(each, (str, os.PathLike)):
+            raise TypeError("an input is a path, or the content as bytes, "
+                            f"not a {type(each).__name__}")
         elif os.path.exists(each):
             yield os.path.abspath(each)
         elif matches := sorted(glob.glob(os.fspath(each), recursive=True)):
             yield from (os.path.abspath(match) for match in matches)
         else:
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(each))
+            error = FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(each)[:4096])
+            if str(each).lstrip().startswith(("<", "{")):
+                error.add_note("A str is a path. To read the text itself, give text.encode().")
+            raise error
 
 
 def suggested(rows: Rows) -> Rows:
@@ -159,8 +182,8 @@ def read(paths: Inputs, query: str | Query | None = None, fields: Mapping[str, s
     settings += [("keep_going", (bool(passed),)), ("threads", (threads or 0,))]
 
     source = query._source if isinstance(query, Query) else Source(query or "", XPATH)
-    source = source._replace(namespaces=source.namespaces + pairs(namespaces),
-                             fields=pairs(fields), types=pairs(types))
+    source = source._replace(namespaces=source.namespaces + pairs(namespaces, "namespaces"),
+                             fields=pairs(fields, "fields"), types=pairs(types, "types"))
     rows = Rows(tuple(expand(paths)), source, casts, settings, sum(1 << code for code in passed),
                 progress)
     if fields is None:

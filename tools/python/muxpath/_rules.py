@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Union
 
 from . import _native
 from ._document import AnyPath, Document, Node, Query, open, parse
-from ._errors import QueryError
+from ._errors import DocumentError, QueryError
 from ._source import QUOTED, RULES, SCHEMATRON, Param, Source, bind, pairs
 
 Message = Union[Document, str, bytes, "os.PathLike[str]"]
@@ -19,7 +19,12 @@ ASSERT = 1  # as in mux_rule_kind
 def document_of(message: Message) -> Document:
     if isinstance(message, Document):
         return message
-    return open(message) if isinstance(message, os.PathLike) else parse(message)
+    try:
+        return open(message) if isinstance(message, os.PathLike) else parse(message)
+    except DocumentError as error:
+        if "=True" in error.message:
+            error.add_note("Give that to muxpath.open or muxpath.parse, and pass the Document.")
+        raise
 
 
 def on_one_line(name: str, xpath: str) -> str:
@@ -33,11 +38,12 @@ class Rules:
 
     def __init__(self, rules: Mapping[str, str], *,
                  namespaces: Mapping[str, str] | None = None) -> None:
-        # As a file of rules, with numbers for names, since ours may be any text.
-        self._names = list(rules)
-        lines = [f"{number}={on_one_line(*rule)}" for number, rule in enumerate(rules.items())]
+        # They are compiled as a file of rules, named by number, since a key may be any text.
+        named = pairs(rules, "rules")
+        self._names = [name for name, _ in named]
+        lines = [f"{number}={on_one_line(*rule)}" for number, rule in enumerate(named)]
         try:
-            self._query = Query(Source("\n".join(lines), RULES, pairs(namespaces)))
+            self._query = Query(Source("\n".join(lines), RULES, pairs(namespaces, "namespaces")))
         except QueryError as error:
             if not error.line or not error.column:
                 raise

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
+from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple, Union
 
 from . import _native
@@ -33,23 +34,33 @@ class Source(NamedTuple):
     types: Pairs = ()
 
 
-def pairs(mapping: Mapping[str, str] | None) -> Pairs:
-    return tuple(mapping.items()) if mapping else ()
+EXAMPLES = {"namespaces": {"p": "urn:example"}, "fields": {"id": "@id"}, "types": {"year": "int"},
+            "rules": {"big": "//total > 9"}}
+
+
+def pairs(mapping: Mapping[str, str] | None, argument: str) -> Pairs:
+    if mapping is None:
+        return ()
+    if hasattr(mapping, "items") and all(isinstance(key, str) and isinstance(value, str)
+                                         for key, value in mapping.items()):
+        return tuple(mapping.items())
+    raise TypeError(f"{argument} is a dict of strings, such as {EXAMPLES[argument]}, "
+                    f"not {mapping!r:.200}")
 
 
 def bind(params: Mapping[str, Param]) -> tuple[Settings, Pairs]:
-    """The library's parameters are strings. So with their settings comes, for each number and
-    Boolean, an XPath that gives it its type back."""
+    """Returns the settings, and a cast for each number and Boolean. The library's parameters are
+    strings, so the query is compiled with the cast, such as number($n), in place of $n."""
     settings: Settings = []
     casts = []
     for name, value in params.items():
-        if isinstance(value, bool):
-            casts.append((name, f"(${name} = 'True')"))
-        elif isinstance(value, str):
+        if isinstance(value, str):
             pass
-        elif not hasattr(value, "__float__"):
+        elif str(value) in ("True", "False"):  # NumPy's Booleans too
+            casts.append((name, f"(${name} = 'True')"))
+        elif not isinstance(value, (Real, Decimal)):
             raise TypeError(f"${name} is a {type(value).__name__}, not a str, number or bool")
-        elif (number := Decimal(str(value))).is_infinite():
+        elif (number := Decimal(str(float(value) if "/" in str(value) else value))).is_infinite():
             casts.append((name, f"(number(${name}) div 0)"))
             value = -1 if number < 0 else 1
         else:
@@ -75,6 +86,8 @@ def compile_source(source: Source, context_kinds: int) -> QueryHandle:
 
 @lru_cache(maxsize=512)
 def compiled(source: Source, casts: Pairs = (), context_kinds: int = 0) -> QueryHandle:
+    if not isinstance(source.text, str):
+        raise TypeError(f"a query's text is a str, not a {type(source.text).__name__}")
     typed = source._replace(
         text=with_casts(source.text, casts) if source.language != MX else source.text,
         fields=tuple((name, with_casts(xpath, casts)) for name, xpath in source.fields))
@@ -82,9 +95,8 @@ def compiled(source: Source, casts: Pairs = (), context_kinds: int = 0) -> Query
         return compile_source(typed, context_kinds)
     except QueryError as error:
         if typed != source:
-            compiled(source, (), context_kinds)  # whose fault has its place in the user's text
-        else:
-            point_at(error, source)
+            compiled(source, (), context_kinds)  # if this fails too, it points at the user's text
+        point_at(error, typed)
         raise
 
 

@@ -13,7 +13,7 @@ from ._progress import size_of
 from ._rows import Rows
 
 SPLIT_BYTES = 128 << 20
-BYTES_TO_OPEN = 64 << 10  # what a file costs beside its bytes, so that tiny ones are shared out too
+BYTES_TO_OPEN = 64 << 10  # added to each file's size, so that no task gets countless tiny ones
 USUAL_NAME = re.compile(r"(?!\._).*\.(xml|jsonl?|ndjson|html?)(\.(gz|zst|xz|bz2))?", re.I | re.S)
 
 

@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 ROW_GROUP_ROWS, ROW_GROUP_BYTES = 1 << 20, 32 << 20
 
 
-def needed(module: str, extra: str) -> Any:
+def needed(module: str, requirement: str) -> Any:
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
-        error.add_note(f"To get it: pip install 'muxpath[{extra}]'")
+        error.add_note(f"To get it: pip install '{requirement}'")
         raise
 
 
@@ -58,13 +58,17 @@ def row_groups(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.Table
 
 def write_parquet(batches: Iterable[pyarrow.RecordBatch], schema: pyarrow.Schema,
                   path: str | os.PathLike[str], options: Mapping[str, Any]) -> None:
-    """Under a hidden name first, which readers of a folder of Parquet pass over."""
+    """Writes under a hidden name, which readers of a Parquet folder ignore, and then renames."""
     parquet = needed("pyarrow.parquet", "pyarrow")
     target = os.path.realpath(path)
     if os.path.exists(target) and not os.path.isfile(target):
         raise FileExistsError(f"{os.fspath(path)} is not a regular file, so it cannot be replaced")
     draft = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.parquet.part")
-    with open(draft, "xb") as out:
+    try:
+        out = open(draft, "xb")
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    with out:
         try:
             if os.path.exists(target):
                 os.chmod(draft, os.stat(target).st_mode)

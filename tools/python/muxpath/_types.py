@@ -25,7 +25,7 @@ def decimal_of(stored: bytes) -> Decimal:
     return Decimal(digits.rstrip("0").removesuffix("."))
 
 
-# In the order of mux_column_type, each with what finishes a value that the extension has begun.
+# In the order of mux_column_type, each with the function that converts the extension's raw value.
 COLUMNS: dict[str, Callable[[Any], object] | None] = {
     "string": None, "list": None, "object": None, "int": None, "float": None, "bool": None,
     "date": date_of, "timestamp": timestamp_of, "decimal": decimal_of, "json": json.loads}

@@ -24,7 +24,7 @@ def read(paths: _rows.Inputs, query: str | Query | None = None,
 
     Files are cut every `split_bytes` where they can be, or each into `splits`.
     """
-    delayed = needed("dask", "dask").delayed
+    delayed = needed("dask", "dask[dataframe]").delayed
     rows = _rows.read(paths, query, fields, threads=threads, **options)
     empty = frame_of(rows.schema.empty_table())
     partitions = []
@@ -32,7 +32,7 @@ def read(paths: _rows.Inputs, query: str | Query | None = None,
         # Bound methods, since Dask would take a dataclass apart in search of tasks.
         plan = delayed(share.cut, pure=False)()
         partitions += [delayed(_read_split, pure=False)(plan, i) for i in range(share.count)]
-    frame: DataFrame = needed("dask.dataframe", "dask").from_delayed(partitions, meta=empty)
+    frame: DataFrame = needed("dask.dataframe", "dask[dataframe]").from_delayed(partitions, empty)
     return frame
 
 

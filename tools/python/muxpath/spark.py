@@ -2,13 +2,16 @@
 # mypy: no-warn-unused-ignores
 from __future__ import annotations
 
+import inspect
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import pyarrow
 from pyspark.sql.datasource import DataSource, DataSourceReader, InputPartition
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 from pyspark.sql.types import StructType
@@ -17,7 +20,6 @@ from . import _rows
 from ._splits import SPLIT_BYTES, Share, share_out
 
 if TYPE_CHECKING:
-    import pyarrow
     from pyspark.sql import SparkSession
 
 __all__ = ["register"]
@@ -27,6 +29,10 @@ MAPPINGS = ("fields", "types", "params", "namespaces")
 TEXTS = ("records", "format", "include")
 FLAGS = ("load_dtd", "recover", "keep_going")
 OTHERS = ("path", "paths", "query", "threads", "splits", "split_bytes")
+
+FIELD_TYPES = {"int": pyarrow.types.is_integer, "float": pyarrow.types.is_floating,
+               "bool": pyarrow.types.is_boolean, "decimal": pyarrow.types.is_decimal,
+               "date": pyarrow.types.is_date, "timestamp": pyarrow.types.is_timestamp}
 
 
 def register(spark: SparkSession) -> None:
@@ -39,6 +45,14 @@ def flag_of(name: str, word: str) -> bool:
     return word.lower() == "true"
 
 
+def mapping_of(name: str, text: str) -> dict[str, Any]:
+    try:
+        return {**json.loads(text)}
+    except (ValueError, TypeError):
+        raise ValueError(f"the option {name} is a JSON object, as json.dumps makes of a dict, "
+                         f"not {text!r}") from None
+
+
 def respell(name: str, spellings: list[str]) -> str:
     """Spark puts the names of options in lower case, so their case must come from their use."""
     alike = (word for word in spellings if word.lower() == name.lower())
@@ -46,7 +60,8 @@ def respell(name: str, spellings: list[str]) -> str:
 
 
 def rows_of(options: Mapping[str, str]) -> _rows.Rows:
-    arguments: dict[str, Any] = {name: json.loads(options.get(name, "{}")) for name in MAPPINGS}
+    arguments: dict[str, Any] = {name: mapping_of(name, options.get(name, "{}"))
+                                 for name in MAPPINGS}
     for name, value in sorted(options.items()):  # Spark does not keep their order
         kind, dot, member = name.partition(".")
         if dot and kind + "s" in MAPPINGS:
@@ -70,6 +85,31 @@ def rows_of(options: Mapping[str, str]) -> _rows.Rows:
                       threads=int(options.get("threads", 1)), **arguments)
 
 
+def arrow_schema_of(schema: StructType) -> pyarrow.Schema:
+    """With timestamps in UTC. Spark 4.1 takes no zone, and gives that anyway."""
+    takes_zone = "timezone" in inspect.signature(to_arrow_schema).parameters
+    return to_arrow_schema(schema, timezone="UTC") if takes_zone else to_arrow_schema(schema)
+
+
+def field_types(fields: Iterable[pyarrow.Field], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The fields of a schema that are not text: each one's name in lower case, and its type."""
+    for field in fields:
+        name = prefix + field.name.lower()
+        type = field.type.value_type if pyarrow.types.is_list(field.type) else field.type
+        if pyarrow.types.is_struct(type):
+            yield from field_types(type, name + "[].")
+        yield from ((name, word) for word, fits in FIELD_TYPES.items() if fits(type))
+
+
+def typed_as(schema: pyarrow.Schema, rows: _rows.Rows) -> _rows.Rows:
+    """Lets mux convert the text: Arrow's cast refuses blanks, and would not say where."""
+    wanted, given = dict(field_types(schema)), {name.removesuffix("[]") for name in rows.types}
+    names = [name.removesuffix("[]") for name in rows.fields]
+    types = tuple((name, wanted[name.lower()]) for name in names
+                  if name not in given and name.lower() in wanted)
+    return replace(rows, _source=rows._source._replace(types=rows._source.types + types))
+
+
 class Source(DataSource):  # type: ignore[misc]
     @classmethod
     def name(cls) -> str:
@@ -83,18 +123,20 @@ class Source(DataSource):  # type: ignore[misc]
         return from_arrow_schema(self.rows.schema)
 
     def reader(self, schema: StructType) -> Reader:
-        splits = self.options.get("splits")
-        return Reader(share_out(self.rows, None if splits is None else int(splits),
-                                int(self.options.get("split_bytes", SPLIT_BYTES))), schema)
+        splits, wanted = self.options.get("splits"), arrow_schema_of(schema)
+        shares = share_out(typed_as(wanted, self.rows), None if splits is None else int(splits),
+                           int(self.options.get("split_bytes", SPLIT_BYTES)))
+        return Reader(shares, wanted)
 
 
 class Reader(DataSourceReader):  # type: ignore[misc]
-    def __init__(self, shares: list[Share], schema: StructType) -> None:
-        self.shares = shares
-        self.schema = to_arrow_schema(schema, timezone="UTC")
+    def __init__(self, shares: list[Share], schema: pyarrow.Schema) -> None:
+        self.shares, self.schema = shares, schema
         # A schema from the user picks the columns, and gives their order, spelling and types.
         fields = shares[0].rows.schema.names
-        self.columns = [respell(name, fields) for name in self.schema.names]
+        self.columns = [respell(name, fields) for name in schema.names]
+        if unknown := [name for name in self.columns if name not in fields]:
+            raise ValueError(f"the schema has {unknown}, but the fields are {fields}")
 
     def partitions(self) -> list[InputPartition]:
         with ThreadPoolExecutor() as threads:

@@ -1,3 +1,4 @@
+/* Calling the library without the GIL. */
 #include "tools/python/native/native.h"
 
 static const double seconds_between_checks = 0.05;
@@ -8,14 +9,17 @@ static double now(void) {
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
-/* Only the calling thread can run Python's signal handlers. The others follow its verdict. */
+/* Only the main thread runs Python's signal handlers, so no other takes the GIL here. If it did,
+ * Python might end it on exit, while the library's threads still use its stack. */
 static bool is_interrupted(void *context) {
     call *self = context;
     if (!self->is_interrupted && pthread_equal(pthread_self(), self->thread) &&
         now() >= self->next_check) {
-        PyEval_RestoreThread(self->python);
-        self->is_interrupted = PyErr_CheckSignals() != 0;
-        self->python = PyEval_SaveThread();
+        if (gettid() == getpid()) {
+            PyEval_RestoreThread(self->python);
+            self->is_interrupted = PyErr_CheckSignals() != 0;
+            self->python = PyEval_SaveThread();
+        }
         self->next_check = now() + seconds_between_checks;
     }
     return self->is_interrupted;

@@ -37,9 +37,9 @@ static PyObject *describe(PyObject *Py_UNUSED(module), PyObject *arguments) {
         return NULL;
     s.reader = query ? mux_reader_new(query, c->options, &c->error)
                      : mux_reader_without_query(c->options, &c->error);
-    PyEval_RestoreThread(c->python);
+    PyEval_RestoreThread(c->python); /* the inputs are Python's objects */
     bool ok = s.reader && add_inputs(s.reader, inputs, &c->error);
-    c->is_interrupted = PyErr_Occurred();
+    c->is_interrupted = PyErr_Occurred(); /* so that end_call keeps that exception */
     c->python = PyEval_SaveThread();
 
     mux_description *found =

@@ -23,8 +23,8 @@ static slice child_of(slice of, size_t i, Py_ssize_t first, Py_ssize_t end) {
     return (slice){of.shape->children[i], of.array->children[i], first, end, of.converters};
 }
 
-/* The value in the nearest of Python's basic types. An object starts empty, and gets its members a
- * column at a time. */
+/* The value as a built-in type, which a converter may then make a date, say. An object starts as an
+ * empty dict, and gets its members a column at a time. */
 static PyObject *basic_value_at(slice of, Py_ssize_t i) {
     const void *values = of.shape->type == MUX_COLUMN_OBJECT ? NULL : of.array->buffers[1];
     const int32_t *offsets = values;

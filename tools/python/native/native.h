@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "mux/arrow.h"
 
@@ -25,14 +26,14 @@ static inline PyObject *text_of(const char *bytes, size_t size) {
     return PyUnicode_DecodeUTF8(size ? bytes : "", (Py_ssize_t)size, "surrogatepass");
 }
 
-/* Takes the item's reference. If that is NULL, or memory runs out, the list becomes NULL. */
+/* Steals the item's reference. If that is NULL, or memory runs out, the list becomes NULL. */
 static inline void append(PyObject **list, PyObject *item) {
     if (!item || PyList_Append(*list, item))
         Py_CLEAR(*list);
     Py_XDECREF(item);
 }
 
-/* An error or warning that is kept until there is a thread with the GIL to tell. */
+/* An error or warning, kept until a thread with the GIL can pass it to Python. */
 typedef struct note {
     mux_error error;
     char input[PATH_MAX]; /* "" for none */
@@ -50,8 +51,8 @@ typedef struct warnings {
 void keep_warning(warnings *kept, const char *input, const mux_error *error);
 void drop_warnings(warnings *kept);
 
-/* Keeps a reader's error as a warning, if `codes` has a bit for its code. Else it is false, and the
- * first such error goes into `failure`. */
+/* Keeps a reader's error as a warning, if `codes` has the bit for its code. Otherwise returns
+ * false, and keeps the first such error in `failure`. */
 bool pass_over(unsigned codes, const char *input, const mux_error *error, warnings *kept,
                note *failure);
 
@@ -80,8 +81,7 @@ bool begin_call(call *self, PyObject *settings, const char *input);
 /* Takes the GIL back. False, with an exception, if the call failed or something else raised one. */
 bool end_call(call *self, bool has_succeeded);
 
-/* A tuple of paths, and of bytes with the content. False with an exception, or else with `error`.
- */
+/* `inputs` is a tuple of paths and bytes. On failure, either an exception or `error` is set. */
 bool add_inputs(mux_reader *reader, PyObject *inputs, mux_error *error);
 
 extern PyMethodDef describe_functions[], query_functions[], rule_functions[], document_functions[],

@@ -18,7 +18,8 @@ void keep_warning(warnings *kept, const char *input, const mux_error *error) {
         fresh->next = kept->latest;
         kept->latest = fresh;
     }
-    ++*(fresh ? &kept->count : &kept->dropped);
+    kept->count += fresh != NULL;
+    kept->dropped += fresh == NULL;
     pthread_mutex_unlock(&kept->lock);
 }
 
@@ -32,7 +33,7 @@ bool pass_over(unsigned codes, const char *input, const mux_error *error, warnin
     return is_passed;
 }
 
-/* The earliest first. */
+/* Empties the list, and returns it reversed: the earliest first. */
 static note *take_warnings(warnings *kept) {
     note *earliest = NULL;
     pthread_mutex_lock(&kept->lock);

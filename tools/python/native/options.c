@@ -27,7 +27,7 @@ static bool set_type(mux_options *options, PyObject *arguments, mux_error *error
            mux_options_set_field_type(options, name, (mux_column_type)type, error);
 }
 
-/* A setting has one of these functions. */
+/* Each setting has exactly one of these functions, by the type of its arguments. */
 typedef struct setting {
     const char *name;
     void (*flag)(mux_options *, bool);
@@ -59,7 +59,7 @@ static const setting known[] = {
     {"subtrees", .flag = set_subtrees},
 };
 
-/* False with an exception, or else with `error`. */
+/* On failure, either an exception or `error` is set. */
 static bool apply(const setting *how, mux_options *options, PyObject *arguments, mux_error *error) {
     const char *first, *second;
     int number;

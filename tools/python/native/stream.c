@@ -1,5 +1,10 @@
 /* Rows, in the capsules of Arrow's protocol for Python. The stream here wraps the library's, and
- * adds what Python needs: it holds its objects, lets go of the GIL, and answers signals. */
+ * adds what Python needs: it keeps the inputs alive, releases the GIL, and answers signals.
+ *
+ * Another library reads it through Arrow's callbacks, on any thread. The package itself reads it
+ * through next_array, which raises the real exceptions and needs no PyGILState function: those
+ * do not work in a subinterpreter. The garbage collector cannot see into a capsule, so a stream
+ * holds as few references as it can. */
 #include "tools/python/native/native.h"
 
 #define SCHEMA_CAPSULE "arrow_schema"
@@ -8,14 +13,16 @@
 typedef struct stream {
     mux_reader *reader;
     struct ArrowArrayStream rows;
-    PyObject *arguments;   /* of open_stream: they own the query, the inputs and `on_progress` */
-    PyObject *on_progress; /* or None */
+    PyObject *arguments;   /* of open_stream: they own the query and the inputs */
+    PyObject *on_progress; /* or None; borrowed from the arguments of open_stream or next_array */
+    PyThreadState *python; /* of the thread in take_array, while it does not hold the GIL */
+    pid_t process;         /* in which the reader's threads run; 0 until they start */
     unsigned passed_codes; /* a bit for each mux_code that is only a warning */
     warnings warnings;
     note failure;
-    PyObject *exception; /* what Python's own code raised */
+    PyObject *exception; /* what Python code raised during take_array, for its caller to take */
     bool is_from_signal;
-    char message[512];
+    char message[2048]; /* the exception, in up to 500 characters of UTF-8 */
 } stream;
 
 static void warn(void *context, const mux_error *warning) {
@@ -29,7 +36,7 @@ static bool report(void *context, const char *input, const mux_error *error) {
     return pass_over(self->passed_codes, input, error, &self->warnings, &self->failure);
 }
 
-/* Takes the exception that has been raised. */
+/* Moves the current exception into the stream. */
 static void keep_exception(stream *self) {
     PyObject *type, *traceback;
     Py_CLEAR(self->exception);
@@ -39,21 +46,21 @@ static void keep_exception(stream *self) {
         PyException_SetTraceback(self->exception, traceback);
     Py_XDECREF(type);
     Py_XDECREF(traceback);
-    PyObject *words = PyObject_Repr(self->exception);
+    PyObject *words = PyUnicode_FromFormat("%.500R", self->exception);
     const char *message = words ? PyUnicode_AsUTF8AndSize(words, NULL) : NULL;
     snprintf(self->message, sizeof self->message, "%s", message ? message : "stopped");
     Py_XDECREF(words);
     PyErr_Clear();
 }
 
-/* Takes the reference. */
+/* Steals the reference. */
 static int raise_again(void *exception) {
     PyErr_SetObject((PyObject *)Py_TYPE((PyObject *)exception), exception);
     Py_DECREF((PyObject *)exception);
     return -1;
 }
 
-/* With the GIL. `progress` is NULL at the end. */
+/* Runs signal handlers, issues warnings and reports progress, which is NULL at the end. */
 static bool tell_python(stream *self, const mux_progress *progress) {
     self->is_from_signal = PyErr_CheckSignals() != 0;
     bool ok = !self->is_from_signal && issue_warnings(&self->warnings, !progress);
@@ -72,24 +79,37 @@ static bool tell_python(stream *self, const mux_progress *progress) {
 }
 
 static bool tick(void *context, const mux_progress *progress) {
-    if (!Py_IsInitialized())
-        return false;
-    PyGILState_STATE gil = PyGILState_Ensure();
-    bool ok = tell_python(context, progress);
-    PyGILState_Release(gil);
+    stream *self = context;
+    PyEval_RestoreThread(self->python);
+    bool ok = tell_python(self, progress);
+    self->python = PyEval_SaveThread();
     return ok;
 }
 
-/* With the GIL. */
+/* A forked child has none of the reader's threads, and their locks may be held for ever. */
+static bool is_inherited(const stream *self) {
+    return self->process && self->process != getpid();
+}
+
+/* Needs the GIL. */
 static int take_array(stream *self, struct ArrowArray *out) {
-    PyThreadState *python = PyEval_SaveThread();
+    if (is_inherited(self)) {
+        static const mux_error forked = {
+            MUX_ERROR_ARGUMENT,
+            .message = "a reading cannot go on in a forked process; start anew"};
+        raise_error(NULL, &forked);
+        keep_exception(self);
+        return ECANCELED;
+    }
+    self->process = getpid();
+    self->python = PyEval_SaveThread();
     int failure = self->rows.get_next(&self->rows, out);
-    PyEval_RestoreThread(python);
+    PyEval_RestoreThread(self->python);
     return !failure && !out->release && !tell_python(self, NULL) ? ECANCELED : failure;
 }
 
 /* A consumer may call from any thread, with the GIL or without. It knows nothing of Python's
- * exceptions, so that of a signal is raised once Python runs again. */
+ * exceptions, so it gets a message, and a signal's exception is raised once Python runs again. */
 static int get_next(struct ArrowArrayStream *handle, struct ArrowArray *out) {
     stream *self = handle->private_data;
     if (!Py_IsInitialized())
@@ -99,6 +119,7 @@ static int get_next(struct ArrowArrayStream *handle, struct ArrowArray *out) {
     if (self->is_from_signal && self->exception &&
         Py_AddPendingCall(raise_again, self->exception) == 0)
         self->exception = NULL;
+    Py_CLEAR(self->exception);
     PyGILState_Release(gil);
     return failure;
 }
@@ -113,29 +134,41 @@ static const char *get_last_error(struct ArrowArrayStream *handle) {
     return *self->message ? self->message : self->rows.get_last_error(&self->rows);
 }
 
-static void release(struct ArrowArrayStream *handle) {
+/* Frees all but the arguments, and returns those. */
+static PyObject *close_stream(struct ArrowArrayStream *handle) {
     stream *self = handle->private_data;
-    if (self->rows.release)
-        self->rows.release(&self->rows);
-    mux_reader_free(self->reader);
-    drop_warnings(&self->warnings);
-    if (Py_IsInitialized()) {
-        PyGILState_STATE gil = PyGILState_Ensure();
-        Py_DECREF(self->arguments);
-        Py_XDECREF(self->exception);
-        PyGILState_Release(gil);
+    PyObject *arguments = self->arguments;
+    if (!is_inherited(self)) {
+        if (self->rows.release)
+            self->rows.release(&self->rows);
+        mux_reader_free(self->reader);
+        drop_warnings(&self->warnings);
     }
     free(self);
     handle->release = NULL;
+    return arguments;
 }
 
-/* For each of Arrow's structures: a capsule with one that is all zeros, and which it releases
- * unless a consumer has moved it out. */
-#define DEFINE_CAPSULE(name, type, title)                                                        \
+static void release_with_gil(struct ArrowArrayStream *handle) {
+    Py_DECREF(close_stream(handle));
+}
+
+static void release(struct ArrowArrayStream *handle) {
+    PyObject *arguments = close_stream(handle);
+    if (!Py_IsInitialized())
+        return;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    Py_DECREF(arguments);
+    PyGILState_Release(gil);
+}
+
+/* Defines new_NAME, which makes a capsule with one of Arrow's structures, all zeros. The capsule
+ * calls `releaser` on it, unless a consumer has moved it out. */
+#define DEFINE_CAPSULE(name, type, title, releaser)                                              \
     static void free_##name(PyObject *capsule) {                                                 \
         struct type *held = PyCapsule_GetPointer(capsule, title);                                \
         if (held->release)                                                                       \
-            held->release(held);                                                                 \
+            releaser(held);                                                                      \
         free(held);                                                                              \
     }                                                                                            \
     static PyObject *new_##name(struct type **held) {                                            \
@@ -145,9 +178,9 @@ static void release(struct ArrowArrayStream *handle) {
             free(*held);                                                                         \
         return capsule;                                                                          \
     }
-DEFINE_CAPSULE(schema, ArrowSchema, SCHEMA_CAPSULE)
-DEFINE_CAPSULE(array, ArrowArray, ARRAY_CAPSULE)
-DEFINE_CAPSULE(stream, ArrowArrayStream, STREAM_CAPSULE)
+DEFINE_CAPSULE(schema, ArrowSchema, SCHEMA_CAPSULE, held->release)
+DEFINE_CAPSULE(array, ArrowArray, ARRAY_CAPSULE, held->release)
+DEFINE_CAPSULE(stream, ArrowArrayStream, STREAM_CAPSULE, release_with_gil)
 
 static PyObject *schema(PyObject *Py_UNUSED(module), PyObject *of) {
     const mux_query *query;
@@ -158,6 +191,11 @@ static PyObject *schema(PyObject *Py_UNUSED(module), PyObject *of) {
         return capsule;
     Py_DECREF(capsule);
     return raise_error(NULL, &error);
+}
+
+static PyObject *field_count(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const struct ArrowSchema *held = PyCapsule_GetPointer(capsule, SCHEMA_CAPSULE);
+    return held ? PyLong_FromLongLong(held->n_children) : NULL;
 }
 
 static bool add_input(mux_reader *reader, PyObject *input, mux_error *error) {
@@ -207,8 +245,8 @@ static PyObject *open_stream(PyObject *Py_UNUSED(module), PyObject *arguments) {
     stream *self = malloc(sizeof *self);
     if (self) {
         *self = (stream){.arguments = Py_NewRef(arguments),
-                         on_progress,
-                         passed_codes,
+                         .on_progress = on_progress,
+                         .passed_codes = passed_codes,
                          .warnings.lock = PTHREAD_MUTEX_INITIALIZER};
         *held = (struct ArrowArrayStream){get_schema, get_next, get_last_error, release, self};
     }
@@ -218,14 +256,17 @@ static PyObject *open_stream(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return self ? NULL : PyErr_NoMemory();
 }
 
-/* For the package's own reading, which can raise errors whole. */
-static PyObject *next_array(PyObject *Py_UNUSED(module), PyObject *from) {
+static PyObject *next_array(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *from, *on_progress;
+    if (!PyArg_ParseTuple(arguments, "OO", &from, &on_progress))
+        return NULL;
     const struct ArrowArrayStream *handle = PyCapsule_GetPointer(from, STREAM_CAPSULE);
     struct ArrowArray *held;
     PyObject *capsule = handle ? new_array(&held) : NULL;
     if (!capsule)
         return NULL;
     stream *self = handle->private_data;
+    self->on_progress = on_progress;
     int failure = take_array(self, held);
     if (!failure && held->release)
         return capsule;
@@ -234,7 +275,8 @@ static PyObject *next_array(PyObject *Py_UNUSED(module), PyObject *from) {
         Py_RETURN_NONE;
     if (!self->exception)
         return raise_error(self->failure.input, &self->failure.error);
-    raise_again(Py_NewRef(self->exception));
+    raise_again(self->exception);
+    self->exception = NULL;
     return NULL;
 }
 
@@ -259,8 +301,9 @@ static PyObject *plan(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 PyMethodDef stream_functions[] = {
     {"schema", schema, METH_O, NULL},
+    {"field_count", field_count, METH_O, NULL},
     {"open_stream", open_stream, METH_VARARGS, NULL},
-    {"next_array", next_array, METH_O, NULL},
+    {"next_array", next_array, METH_VARARGS, NULL},
     {"plan", plan, METH_VARARGS, NULL},
     {0},
 };
