@@ -3,16 +3,16 @@
 
 #include <stdbool.h>
 
-typedef enum mux_json_shape {
+typedef enum mux_json_text_shape {
     MUX_JSON_DOCUMENT,  /* value */
     MUX_JSON_DOCUMENTS, /* { value } */
     MUX_JSON_LINES,     /* { [value] end-of-line } [value] */
     MUX_JSON_ITEMS,     /* { value "," } value ("," | "]"), a stretch of an array */
     MUX_JSON_MEMBERS    /* { member "," } member ("," | "}"), a stretch of an object */
-} mux_json_shape;
+} mux_json_text_shape;
 
 typedef struct mux_json_form {
-    mux_json_shape shape;
+    mux_json_text_shape shape;
     bool is_guessed;   /* NaN and the infinities are numbers, and a line may hold several values */
     bool ends_with_cr; /* lines do, and not with LF */
 } mux_json_form;
@@ -22,6 +22,6 @@ static inline char mux_json_line_end(mux_json_form form) {
 }
 
 /* The bracket that ends the container around the text, or 0 for none. */
-static inline char mux_json_outer_closer(mux_json_shape shape) {
+static inline char mux_json_outer_closer(mux_json_text_shape shape) {
     return *(shape == MUX_JSON_ITEMS ? "]" : shape == MUX_JSON_MEMBERS ? "}" : "");
 }

@@ -28,7 +28,7 @@ MUX_SIMD_INLINE void note_good(mux_json_tokens *tokens, size_t first, uint64_t b
 /* Of the `size` tokens from `first` on. False at a fault. */
 MUX_SIMD_INLINE bool check_order(mux_json_tokens *tokens, mux_json_context *context, size_t first,
                                  size_t size) {
-    const mux_json_shape shape = tokens->form.shape;
+    const mux_json_text_shape shape = tokens->form.shape;
     mux_block kinds = mux_block_load(tokens->kinds + first);
     uint64_t all = first_bits(size), opens = find_brackets(kinds, '{') & all;
     uint64_t closes = find_brackets(kinds, '}') & all, curly = mux_block_at_least(kinds, '{');

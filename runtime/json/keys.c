@@ -89,7 +89,7 @@ static bool has_same_names(const mux_json_keys *keys, const mux_guide *guide) {
     return at == saved->size && !saved->failed;
 }
 
-void mux_json_keys_follow(mux_json_keys *keys, const mux_guide *guide) {
+void mux_json_keys_use_guide(mux_json_keys *keys, const mux_guide *guide) {
     keys->guide = guide;
     if (has_same_names(keys, guide))
         return;

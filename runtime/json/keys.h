@@ -35,7 +35,7 @@ typedef struct mux_json_keys {
 void mux_json_keys_free(mux_json_keys *keys);
 
 /* Call before each text that is read with a guide. */
-void mux_json_keys_follow(mux_json_keys *keys, const mux_guide *guide);
+void mux_json_keys_use_guide(mux_json_keys *keys, const mux_guide *guide);
 
 /* The slow paths of the functions below. */
 uint32_t mux_json_intern_key(mux_json_keys *keys, mux_str written);

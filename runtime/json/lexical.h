@@ -3,12 +3,8 @@
 
 #include "runtime/support/buffer.h"
 
-static inline bool mux_json_is_blank(char byte) {
-    return byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t';
-}
-
 static inline size_t mux_json_skip_blanks(mux_str text, size_t at) {
-    while (at < text.size && mux_json_is_blank(text.data[at]))
+    while (at < text.size && mux_is_blank(text.data[at]))
         at++;
     return at;
 }

@@ -11,13 +11,13 @@ bool mux_json_lines_end_with_cr(mux_str text, mux_isa isa) {
     if (!mux_json_kernels_for(isa)->skim(&skim, text, 0))
         return false;
     size_t end = skim.whole.size - 1;
-    size_t next = mux_json_skip_blanks(text, end + !mux_json_is_blank(text.data[end]));
+    size_t next = mux_json_skip_blanks(text, end + !mux_is_blank(text.data[end]));
     return next < text.size && memchr(text.data + end, '\r', next - end) &&
            !memchr(text.data + end, '\n', next - end);
 }
 
 static size_t trim_blanks(mux_str text, size_t end) {
-    while (end && mux_json_is_blank(text.data[end - 1]))
+    while (end && mux_is_blank(text.data[end - 1]))
         end--;
     return end;
 }
@@ -75,7 +75,7 @@ static void copy(salvager *self, size_t size) {
 
 static void blank_out(salvager *self, size_t size) {
     for (const char *at = self->rest.data; at < self->rest.data + size; at++)
-        mux_buffer_put(&self->storage->rewritten, *(mux_json_is_blank(*at) ? at : " "));
+        mux_buffer_put(&self->storage->rewritten, *(mux_is_blank(*at) ? at : " "));
     pass(self, size);
 }
 
@@ -136,12 +136,12 @@ static bool mend_line(salvager *self, bool skips, mux_error *failure) {
     return true;
 }
 
-bool mux_json_salvage_lines(mux_json_stretch stretch, mux_position start, bool skips,
+bool mux_json_salvage_lines(mux_json_slice slice, mux_position start, bool skips,
                             const mux_load_options *options, mux_storage *storage,
                             mux_error *failure) {
     mux_buffer *mended = &storage->rewritten;
     *mended = (mux_buffer){.data = mended->data, .capacity = mended->capacity};
-    salvager self = {stretch.text, start, stretch.form, options, storage, stretch.text.data};
+    salvager self = {slice.text, start, slice.form, options, storage, slice.text.data};
     for (bool goes_on = true; goes_on;) {
         size_t good;
         bool is_good = verify(&self, self.rest, self.form, &good);
@@ -150,7 +150,7 @@ bool mux_json_salvage_lines(mux_json_stretch stretch, mux_position start, bool s
             return mux_fail_memory(failure);
         goes_on = !is_good && (copy_spanning_documents(&self) || mend_line(&self, skips, failure));
     }
-    stretch.text = mux_buffer_str(mended);
-    stretch.form = mux_json_form_to_scan(stretch.form);
-    return mux_json_scan_again(&stretch, options, storage, failure);
+    slice.text = mux_buffer_str(mended);
+    slice.form = mux_json_form_to_scan(slice.form);
+    return mux_json_scan_again(&slice, options, storage, failure);
 }

@@ -22,6 +22,6 @@ size_t mux_json_last_break(mux_str text, size_t from, char line_end);
 
 /* As mux_json_salvage. With `skips`, a bad line goes to the notices, and the next ones are loaded.
  */
-bool mux_json_salvage_lines(mux_json_stretch stretch, mux_position start, bool skips,
+bool mux_json_salvage_lines(mux_json_slice slice, mux_position start, bool skips,
                             const mux_load_options *options, mux_storage *storage,
                             mux_error *failure);

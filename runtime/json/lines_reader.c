@@ -85,16 +85,15 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
                              : MUX_FIRST_POSITION;
     uint64_t line =
         start.line - (start.after_return && piece->bytes.size && *piece->bytes.data == '\n');
-    mux_json_stretch stretch = {piece->bytes, mux_json_form_to_scan(state->form),
-                                .first_line = line};
+    mux_json_slice slice = {piece->bytes, mux_json_form_to_scan(state->form), .first_line = line};
     mux_json_outcome outcome =
-        mux_json_scan(&stretch, &stream->load, storage, &(size_t){0}, &piece->failure);
+        mux_json_scan(&slice, &stream->load, storage, &(size_t){0}, &piece->failure);
     piece->has_tree = outcome == MUX_JSON_LOADED;
     if (outcome != MUX_JSON_REFUSED)
         return;
-    stretch.form = state->form;
+    slice.form = state->form;
     bool skips = stream->options->keep_going || stream->load.recovers;
-    piece->has_tree = mux_json_salvage_lines(stretch, mux_piece_position(stream, piece), skips,
+    piece->has_tree = mux_json_salvage_lines(slice, mux_piece_position(stream, piece), skips,
                                              &stream->load, storage, &piece->failure);
     mux_json_advise_skipping(&stream->load, "line", &piece->failure);
 }

@@ -19,15 +19,15 @@ typedef struct mux_json_frame {
 
 typedef struct mux_json_scanner {
     mux_storage *storage;
-    const mux_json_stretch *stretch;
+    const mux_json_slice *slice;
     mux_view view;
     uint64_t first_line;
     uint32_t item_label, type_label, text_label;
     MUX_ARRAY(uint32_t) ancestors;
     MUX_ARRAY(mux_json_frame) frames; /* the first stands for what is around the text */
 
-    size_t passing; /* how many needless containers are open below the last frame */
-    size_t next;    /* token */
+    size_t skipped_depth; /* how many needless containers are open below the last frame */
+    size_t next;          /* token */
     const char *carried[MUX_JSON_FIRST_TOKEN]; /* the tokens left over from earlier chunks */
     mux_json_tokens tokens;
     mux_json_keys keys;

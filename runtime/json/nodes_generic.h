@@ -8,7 +8,7 @@
 /* What the loop keeps in registers. */
 typedef struct cursor {
     mux_json_scanner *scanner;
-    mux_tree_pen pen;
+    mux_tree_appender tree;
     size_t next; /* token */
     mux_json_frame *frame;
     const char *text, *chunk;
@@ -16,7 +16,7 @@ typedef struct cursor {
     /* Constants in most copies of the loop. */
     const mux_guide *guide; /* NULL if all is needed */
     bool has_leaves;        /* the view has attributes or text */
-    bool meets_carried;     /* tokens of earlier chunks */
+    bool has_carried;       /* tokens of earlier chunks */
 } cursor;
 
 MUX_SIMD_INLINE char kind_of(const cursor *at, size_t token) {
@@ -24,7 +24,7 @@ MUX_SIMD_INLINE char kind_of(const cursor *at, size_t token) {
 }
 
 MUX_SIMD_INLINE const char *start_of(const cursor *at, size_t token) {
-    return !at->meets_carried || token >= MUX_JSON_FIRST_TOKEN
+    return !at->has_carried || token >= MUX_JSON_FIRST_TOKEN
                ? at->chunk + at->scanner->tokens.offsets[token]
                : at->scanner->carried[token];
 }
@@ -39,28 +39,28 @@ MUX_SIMD_INLINE const char *end_of(const cursor *at, size_t token) {
 
 MUX_SIMD_INLINE void set_end(const cursor *at, uint32_t node, const char *end) {
     size_t offset = (size_t)(end - at->text),
-           length = offset - mux_record_start(&at->pen.nodes[node]);
+           length = offset - mux_record_start(&at->tree.nodes[node]);
     if (__builtin_expect(length < UINT32_MAX, 1))
-        at->pen.nodes[node].length = (uint32_t)length;
+        at->tree.nodes[node].length = (uint32_t)length;
     else
         mux_tree_set_end(&at->scanner->storage->builder, node, offset);
 }
 
 MUX_SIMD_INLINE void add_leaf(cursor *at, uint32_t label, const char *start, const char *end) {
-    mux_pen_add(&at->pen, label, (size_t)(start - at->text), (uint32_t)(end - start));
+    mux_appender_add(&at->tree, label, (size_t)(start - at->text), (uint32_t)(end - start));
     if (__builtin_expect(end - start >= UINT32_MAX, 0))
-        set_end(at, (uint32_t)at->pen.count - 1, end);
+        set_end(at, (uint32_t)at->tree.count - 1, end);
 }
 
 MUX_SIMD_INLINE void open_value(cursor *at, uint32_t label, const char *start) {
     add_leaf(at, label, start, start);
-    at->pen.depth++;
+    at->tree.depth++;
     if (at->has_leaves && at->scanner->view & MUX_ATTRIBUTE)
         add_leaf(at, at->scanner->type_label, start, start);
 }
 
 MUX_SIMD_INLINE void close_value(cursor *at, const char *end) {
-    set_end(at, at->pen.levels[--at->pen.depth].node, end);
+    set_end(at, at->tree.levels[--at->tree.depth].node, end);
 }
 
 MUX_SIMD_INLINE void add_scalar(cursor *at, uint32_t label, const char *start, const char *end) {
@@ -79,9 +79,9 @@ MUX_SIMD_INLINE void leave_container(cursor *at) {
     const mux_json_frame *left = at->frame--;
     close_value(at, start_of(at, at->next) + 1);
     if (at->guide && left->is_passage && !at->frame->is_outermost) {
-        mux_open_level *level = &at->pen.levels[at->pen.depth];
-        uint32_t is_spare = level->node + 1 == at->pen.count;
-        at->pen.count -= is_spare;
+        mux_open_level *level = &at->tree.levels[at->tree.depth];
+        uint32_t is_spare = level->node + 1 == at->tree.count;
+        at->tree.count -= is_spare;
         level->size -= is_spare;
     }
 }
@@ -107,15 +107,15 @@ MUX_SIMD_INLINE size_t find_partner(const mux_json_tokens *tokens, size_t opener
 
 /* The slow way past needless containers, which can go on in the next chunk. Returns the next token.
  */
-MUX_SIMD __attribute__((noinline)) static size_t pass_open_containers(mux_json_scanner *self,
+MUX_SIMD __attribute__((noinline)) static size_t skip_open_containers(mux_json_scanner *self,
                                                                       size_t next) {
     for (size_t count = self->tokens.count; next < count; next += 64) {
         mux_block kinds = mux_block_load(self->tokens.kinds + next);
         uint64_t opens = find_brackets(kinds, '{');
         uint64_t brackets = (opens | find_brackets(kinds, '}')) & first_bits(count - next);
         for (; brackets; brackets &= brackets - 1) {
-            self->passing += opens & lowest(brackets) ? 1 : SIZE_MAX;
-            if (!self->passing)
+            self->skipped_depth += opens & lowest(brackets) ? 1 : SIZE_MAX;
+            if (!self->skipped_depth)
                 return next + (size_t)__builtin_ctzll(brackets) + 1;
         }
     }
@@ -123,7 +123,7 @@ MUX_SIMD __attribute__((noinline)) static size_t pass_open_containers(mux_json_s
 }
 
 /* Moves past the value at this token, unless it is needed. */
-MUX_SIMD_INLINE bool pass_unless_needed(cursor *at, size_t value, mux_need need) {
+MUX_SIMD_INLINE bool skip_unless_needed(cursor *at, size_t value, mux_need need) {
     char kind = kind_of(at, value);
     if (need == MUX_NEED_NODE || (need == MUX_NEED_PASSAGE && is_container(kind)))
         return false;
@@ -133,8 +133,8 @@ MUX_SIMD_INLINE bool pass_unless_needed(cursor *at, size_t value, mux_need need)
     size_t partner = find_partner(&at->scanner->tokens, value);
     at->next = partner + 1;
     if (__builtin_expect(!partner, 0)) {
-        at->scanner->passing = 1;
-        at->next = pass_open_containers(at->scanner, value + 1);
+        at->scanner->skipped_depth = 1;
+        at->next = skip_open_containers(at->scanner, value + 1);
     }
     return true;
 }
@@ -168,15 +168,15 @@ MUX_SIMD_INLINE uint32_t state_of_item(const cursor *at) {
 MUX_SIMD_INLINE void take_member(cursor *at) {
     size_t value = at->next + 2;
     if (at->guide && !mux_json_key_may_be_named(&at->scanner->keys, end_of(at, at->next) - 1) &&
-        pass_unless_needed(at, value, at->frame->others_need))
+        skip_unless_needed(at, value, at->frame->others_need))
         return;
     uint32_t label = label_of_key(at), state = state_of_member(at, label);
-    if (!at->guide || !pass_unless_needed(at, value, at->guide->states[state].need))
+    if (!at->guide || !skip_unless_needed(at, value, at->guide->states[state].need))
         add_value(at, value, label, state);
 }
 
 MUX_SIMD_INLINE void take_item(cursor *at) {
-    if (!at->guide || !pass_unless_needed(at, at->next, at->frame->others_need))
+    if (!at->guide || !skip_unless_needed(at, at->next, at->frame->others_need))
         add_value(at, at->next, at->scanner->item_label, state_of_item(at));
 }
 
@@ -186,10 +186,10 @@ MUX_SIMD_INLINE void take_outermost(cursor *at) {
     size_t value = at->frame->is_object ? at->next + 2 : at->next;
     uint32_t label = self->item_label, state = MUX_GUIDE_TOP_VALUE;
     if (self->ancestors.count) {
-        if (!self->stretch->shares_ancestors)
-            at->pen.depth = 0;
-        while (at->pen.depth < self->ancestors.count)
-            open_value(at, self->ancestors.items[at->pen.depth], start_of(at, value));
+        if (!self->slice->shares_ancestors)
+            at->tree.depth = 0;
+        while (at->tree.depth < self->ancestors.count)
+            open_value(at, self->ancestors.items[at->tree.depth], start_of(at, value));
         label = at->frame->is_object ? label_of_key(at) : label;
         state = at->frame->is_object ? state_of_member(at, label) : state_of_item(at);
     }
@@ -197,16 +197,16 @@ MUX_SIMD_INLINE void take_outermost(cursor *at) {
 }
 
 MUX_SIMD_INLINE void walk(mux_json_scanner *self, size_t stop, const mux_guide *guide,
-                          bool has_leaves, bool meets_carried) {
+                          bool has_leaves, bool has_carried) {
     cursor at = {self,
-                 mux_pen_take(&self->storage->builder),
+                 mux_appender_begin(&self->storage->builder),
                  self->next,
                  self->frames.items + self->frames.count - 1,
-                 self->stretch->text.data,
+                 self->slice->text.data,
                  self->tokens.chunk,
                  guide,
                  has_leaves,
-                 meets_carried};
+                 has_carried};
     while (at.next < stop) {
         char kind = kind_of(&at, at.next);
         if (__builtin_expect(kind == ',', 1)) {
@@ -228,7 +228,7 @@ MUX_SIMD_INLINE void walk(mux_json_scanner *self, size_t stop, const mux_guide *
         else
             take_item(&at);
     }
-    mux_pen_put_down(&at.pen, &self->storage->builder);
+    mux_appender_end(&at.tree, &self->storage->builder);
     self->frames.count = (size_t)(at.frame - self->frames.items) + 1;
     self->next = at.next;
 }
@@ -244,8 +244,8 @@ make_needed_nodes(mux_json_scanner *self, size_t stop, const mux_guide *guide) {
 }
 
 MUX_SIMD static void make_nodes(mux_json_scanner *self, size_t stop, const mux_guide *guide) {
-    if (self->passing)
-        self->next = pass_open_containers(self, self->next);
+    if (self->skipped_depth)
+        self->next = skip_open_containers(self, self->next);
     bool has_leaves = self->view & (MUX_ATTRIBUTE | MUX_TEXT);
     bool is_usual = stop > MUX_JSON_FIRST_TOKEN && !has_leaves;
     walk(self, is_usual ? MUX_JSON_FIRST_TOKEN : stop, guide, has_leaves, true);

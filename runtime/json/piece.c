@@ -7,15 +7,15 @@ typedef struct place {
     uint64_t value; /* and in its document */
 } place;
 
-typedef struct notes_head {
+typedef struct notes_header {
     mux_json_form form;
     place first;
     size_t depth;
-} notes_head;
+} notes_header;
 
 /* notes = head labels places keys */
 typedef struct piece_notes {
-    notes_head head;
+    notes_header header;
     const mux_label *labels;      /* of the ancestors */
     const mux_node_place *places; /* but for their nodes */
 } piece_notes;
@@ -24,12 +24,12 @@ void mux_json_note_run(const mux_stream *stream, mux_buffer *notes) {
     const mux_json_walk *walk = stream->state;
     const mux_json_level *levels = walk->levels.items;
     size_t count = walk->levels.count;
-    size_t keys_at = sizeof(notes_head) + count * (sizeof(mux_label) + sizeof(mux_node_place));
+    size_t keys_at = sizeof(notes_header) + count * (sizeof(mux_label) + sizeof(mux_node_place));
     if (!mux_buffer_reserve(notes, keys_at + walk->keys.size + 1)) /* so that the keys never move */
         return;
-    notes_head head = {
+    notes_header header = {
         mux_json_walk_form(stream), {count ? levels[count - 1].items : 0, walk->values}, count};
-    mux_buffer_append(notes, &head, sizeof head);
+    mux_buffer_append(notes, &header, sizeof header);
     for (size_t depth = 0; depth < count; depth++) {
         mux_label label = {.kind = MUX_ELEMENT};
         label.unnamed = !depth || walk->checker.closers.data[depth - 1] == ']';
@@ -47,9 +47,9 @@ void mux_json_note_run(const mux_stream *stream, mux_buffer *notes) {
 }
 
 static piece_notes notes_of(const mux_piece *piece) {
-    piece_notes notes = {.labels = (const void *)(piece->notes.data + sizeof notes.head)};
-    memcpy(&notes.head, piece->notes.data, sizeof notes.head);
-    notes.places = (const void *)(notes.labels + notes.head.depth);
+    piece_notes notes = {.labels = (const void *)(piece->notes.data + sizeof notes.header)};
+    memcpy(&notes.header, piece->notes.data, sizeof notes.header);
+    notes.places = (const void *)(notes.labels + notes.header.depth);
     return notes;
 }
 
@@ -75,7 +75,7 @@ static bool list_records(const mux_tree *tree, size_t depth, bool is_shared, mux
 }
 
 static bool list_places(const mux_tree *tree, const piece_notes *notes, mux_record_map *map) {
-    place next = notes->head.first;
+    place next = notes->header.first;
     uint32_t node = 0;
     for (size_t i = 0; i < map->records.count; i++) {
         mux_record_range record = map->records.items[i];
@@ -92,15 +92,14 @@ static bool list_places(const mux_tree *tree, const piece_notes *notes, mux_reco
     return true;
 }
 
-static bool load_tree(const mux_stream *stream, mux_piece *piece, const mux_json_stretch *stretch,
+static bool load_tree(const mux_stream *stream, mux_piece *piece, const mux_json_slice *slice,
                       mux_storage *storage) {
     size_t good;
-    mux_json_outcome outcome =
-        mux_json_scan(stretch, &stream->load, storage, &good, &piece->failure);
+    mux_json_outcome outcome = mux_json_scan(slice, &stream->load, storage, &good, &piece->failure);
     if (outcome != MUX_JSON_REFUSED)
         return outcome == MUX_JSON_LOADED;
-    bool has_tree = mux_json_salvage(*stretch, good, mux_piece_position(stream, piece),
-                                     &stream->load, storage, &piece->failure);
+    bool has_tree = mux_json_salvage(*slice, good, mux_piece_position(stream, piece), &stream->load,
+                                     storage, &piece->failure);
     if (stream->options->records)
         mux_json_advise_skipping(&stream->load, "record", &piece->failure);
     return has_tree;
@@ -109,23 +108,23 @@ static bool load_tree(const mux_stream *stream, mux_piece *piece, const mux_json
 void mux_json_load_run(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const mux_read_options *options = stream->options;
     if (piece->part.is_last) {
-        mux_json_stretch nothing = {piece->bytes, {.shape = MUX_JSON_LINES}, .first_line = 1};
+        mux_json_slice nothing = {piece->bytes, {.shape = MUX_JSON_LINES}, .first_line = 1};
         piece->has_tree = load_tree(stream, piece, &nothing, storage);
     }
     if (!piece->bytes.size)
         return;
     piece_notes notes = notes_of(piece);
-    mux_json_stretch stretch = {
+    mux_json_slice slice = {
         piece->bytes,
-        notes.head.form,
+        notes.header.form,
         options->wants_places || options->wants_lines ? mux_piece_position(stream, piece).line : 1,
         notes.labels,
-        notes.head.depth,
+        notes.header.depth,
         options->shares_ancestors || !options->records};
-    piece->has_tree = load_tree(stream, piece, &stretch, storage);
-    if (!piece->has_tree || !stretch.depth)
+    piece->has_tree = load_tree(stream, piece, &slice, storage);
+    if (!piece->has_tree || !slice.depth)
         return;
-    if (!list_records(&storage->tree, stretch.depth, stretch.shares_ancestors, &piece->map) ||
+    if (!list_records(&storage->tree, slice.depth, slice.shares_ancestors, &piece->map) ||
         (options->wants_places && !list_places(&storage->tree, &notes, &piece->map)))
         piece->has_tree = mux_fail_memory(&piece->failure);
 }

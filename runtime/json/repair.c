@@ -16,8 +16,8 @@ static void copy_up_to(repairer *self, size_t offset) {
     self->copied = offset;
 }
 
-static void tell(repairer *self, size_t offset, unsigned char byte) {
-    if (!mux_must_word_repair(self->notices))
+static void report(repairer *self, size_t offset, unsigned char byte) {
+    if (!mux_repair_needs_message(self->notices))
         return;
     mux_position_advance(&self->position,
                          (mux_str){self->text.data + self->counted, offset - self->counted});
@@ -33,7 +33,7 @@ static void tell(repairer *self, size_t offset, unsigned char byte) {
 
 static void replace(repairer *self, size_t offset) {
     unsigned char byte = (unsigned char)self->text.data[offset];
-    tell(self, offset, byte);
+    report(self, offset, byte);
     copy_up_to(self, offset);
     self->copied++;
     if (self->out && byte < ' ')

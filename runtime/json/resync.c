@@ -39,7 +39,7 @@ static void note_fault(trial *self) {
 /* Whether the item or member that ends at this comma is an object with members, or where the broken
  * item is an array, one with items. */
 static bool ends_record(mux_str text, size_t comma) {
-    while (mux_json_is_blank(text.data[--comma]))
+    while (mux_is_blank(text.data[--comma]))
         ;
     char opener = text.data[0] == '[' ? '[' : '{', closer = opener == '[' ? ']' : '}';
     return text.data[comma] == closer && text.data[comma - 1] != opener;

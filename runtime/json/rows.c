@@ -39,7 +39,7 @@ static size_t find_line_end(mux_lookahead *ahead, size_t offset, size_t most) {
 static bool has_break_between_documents(mux_lookahead *ahead, size_t line_end) {
     for (int lines = 0; lines < 2; lines++) {
         size_t next = mux_ahead_skip_blanks(ahead, line_end), last = line_end - 1;
-        while (mux_json_is_blank(mux_ahead_byte(ahead, last)))
+        while (mux_is_blank(mux_ahead_byte(ahead, last)))
             last--;
         char before = mux_ahead_byte(ahead, last), after = mux_ahead_byte(ahead, next);
         if ((after == '{' || after == '[') && before != '[' && before != ',' && before != ':')
@@ -74,8 +74,7 @@ static bool is_json_lines(mux_lookahead *ahead, const mux_read_options *options)
     if (!last && !skips_lines(options))
         return false;
     size_t next = last + (mux_ahead_byte(ahead, last) != '\n');
-    while (last && mux_json_is_blank(mux_ahead_byte(ahead, next)) &&
-           mux_ahead_byte(ahead, next) != '\n')
+    while (last && mux_is_blank(mux_ahead_byte(ahead, next)) && mux_ahead_byte(ahead, next) != '\n')
         next++;
     if (last && mux_json_lines_end_with_cr(source->window, options->load.isa))
         return true;

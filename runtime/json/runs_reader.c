@@ -93,12 +93,12 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     }
     mux_json_goal goal = {aimed_size(stream), stream->limit,
                           stream->options->wants_places && walk->levels.count};
-    size_t shown = walk->shown, depth = walk->shown = walk->levels.count;
+    size_t levels_seen = walk->levels_seen, depth = walk->levels_seen = walk->levels.count;
     size_t size = mux_json_pass_run(stream, goal, notices, &piece->failure);
-    if (!size && walk->shown > shown)
-        walk->shown = shown;
+    if (!size && walk->levels_seen > levels_seen)
+        walk->levels_seen = levels_seen;
     if (size && depth && walk->guide) {
-        piece->part = (mux_document_part){.is_part = true, .open_before = shown};
+        piece->part = (mux_document_part){.is_part = true, .open_before = levels_seen};
         walk->is_cut_document = true;
     }
     piece->is_last = walk->at_end;

@@ -12,9 +12,9 @@ static bool reserve(mux_json_scanner *self, size_t tokens) {
     size_t ancestors = self->ancestors.count;
     if (!MUX_RESERVE(self->frames, tokens + 1) || self->tokens.lacks_memory)
         builder->failure = MUX_ERROR_MEMORY;
-    size_t chains = self->stretch->shares_ancestors ? 1 : tokens;
+    size_t chains = self->slice->shares_ancestors ? 1 : tokens;
     return mux_tree_reserve(builder, 3 * tokens + 2 * ancestors * chains, tokens + ancestors + 2,
-                            self->stretch->text.size);
+                            self->slice->text.size);
 }
 
 /* Moves the tokens from `next` on to just before a chunk's first, and returns where they are. */
@@ -57,7 +57,7 @@ static bool refill(mux_json_scanner *self) {
 /* False if the text is refused, or the builder has failed. */
 static bool walk_chunks(mux_json_scanner *self, const mux_guide *guide) {
     const mux_json_tokens *tokens = &self->tokens;
-    self->passing = 0;
+    self->skipped_depth = 0;
     for (self->next = MUX_JSON_FIRST_TOKEN; refill(self);) {
         size_t stop = tokens->count - MUX_JSON_LOOKAHEAD + 1;
         tokens->kernels->make_nodes(self, stop, guide);
@@ -80,24 +80,23 @@ static void free_scanner(void *data) {
 
 /* False without memory. */
 static bool place_below_ancestors(mux_json_scanner *self, const mux_guide *guide) {
-    const mux_json_stretch *stretch = self->stretch;
+    const mux_json_slice *slice = self->slice;
     uint32_t state = MUX_GUIDE_TOP_VALUE;
     self->ancestors.count = self->frames.count = 0;
-    for (size_t i = 0; i < stretch->depth; i++) {
-        uint32_t label = mux_tree_intern(&self->storage->builder, &stretch->ancestors[i]);
+    for (size_t i = 0; i < slice->depth; i++) {
+        uint32_t label = mux_tree_intern(&self->storage->builder, &slice->ancestors[i]);
         if (!MUX_PUSH(self->ancestors, label))
             return false;
         if (guide && i)
             state = mux_guide_next(guide, state, mux_json_label_class(&self->keys, label));
     }
-    mux_json_frame around =
-        mux_json_frame_for(guide, state, stretch->form.shape == MUX_JSON_MEMBERS);
+    mux_json_frame around = mux_json_frame_for(guide, state, slice->form.shape == MUX_JSON_MEMBERS);
     around.is_outermost = true;
     return MUX_PUSH(self->frames, around);
 }
 
 /* NULL without memory. */
-static mux_json_scanner *begin(const mux_json_stretch *stretch, const mux_load_options *options,
+static mux_json_scanner *begin(const mux_json_slice *slice, const mux_load_options *options,
                                mux_storage *storage) {
     if (!storage->json.data)
         storage->json =
@@ -106,9 +105,9 @@ static mux_json_scanner *begin(const mux_json_stretch *stretch, const mux_load_o
     if (!self)
         return NULL;
     self->storage = storage;
-    self->stretch = stretch;
+    self->slice = slice;
     self->view = options->view | MUX_VIEW_BASE;
-    self->first_line = stretch->first_line;
+    self->first_line = slice->first_line;
     storage->loader = "json";
 
     mux_tree_builder *builder = self->keys.builder = &storage->builder;
@@ -117,20 +116,20 @@ static mux_json_scanner *begin(const mux_json_stretch *stretch, const mux_load_o
     self->type_label = mux_tree_intern(builder, &mux_json_type_label);
     self->text_label = mux_tree_intern(builder, &(mux_label){.kind = MUX_TEXT});
     if (options->pruning)
-        mux_json_keys_follow(&self->keys, options->pruning);
-    mux_json_start_tokens(&self->tokens, stretch->text, stretch->form, options->isa);
+        mux_json_keys_use_guide(&self->keys, options->pruning);
+    mux_json_start_tokens(&self->tokens, slice->text, slice->form, options->isa);
     return place_below_ancestors(self, options->pruning) ? self : NULL;
 }
 
-mux_json_outcome mux_json_scan(const mux_json_stretch *stretch, const mux_load_options *options,
+mux_json_outcome mux_json_scan(const mux_json_slice *slice, const mux_load_options *options,
                                mux_storage *storage, size_t *good, mux_error *error) {
-    mux_json_scanner *self = begin(stretch, options, storage);
+    mux_json_scanner *self = begin(slice, options, storage);
     if (!self) {
         mux_fail_memory(error);
         return MUX_JSON_FAILED;
     }
     bool is_accepted = walk_chunks(self, options->pruning);
-    *good = (size_t)(self->tokens.good - stretch->text.data);
+    *good = (size_t)(self->tokens.good - slice->text.data);
     if (!is_accepted && !storage->builder.failure)
         return MUX_JSON_REFUSED;
     mux_tree *tree = &storage->tree;
@@ -138,7 +137,7 @@ mux_json_outcome mux_json_scan(const mux_json_stretch *stretch, const mux_load_o
         return MUX_JSON_FAILED;
     tree->syntax = &mux_json_syntax;
     tree->syntax_data = &self->first_line;
-    tree->text = stretch->text;
+    tree->text = slice->text;
     tree->view = self->view;
     return MUX_JSON_LOADED;
 }

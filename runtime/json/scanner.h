@@ -6,7 +6,7 @@
 #include "runtime/tree/syntax.h"
 
 /* A text, and where it stands in its document. */
-typedef struct mux_json_stretch {
+typedef struct mux_json_slice {
     mux_str text;
     mux_json_form form;
     uint64_t first_line;
@@ -15,7 +15,7 @@ typedef struct mux_json_stretch {
     const mux_label *ancestors;
     size_t depth;
     bool shares_ancestors;
-} mux_json_stretch;
+} mux_json_slice;
 
 typedef enum mux_json_outcome {
     MUX_JSON_FAILED, /* for lack of memory or at a limit, with the error */
@@ -25,7 +25,7 @@ typedef enum mux_json_outcome {
 
 /* Loads the stretch into `storage->tree`. Its outermost values get nodes, and those within them as
  * `options->pruning` needs. If it is refused, `*good` is as in mux_json_verify. */
-mux_json_outcome mux_json_scan(const mux_json_stretch *stretch, const mux_load_options *options,
+mux_json_outcome mux_json_scan(const mux_json_slice *slice, const mux_load_options *options,
                                mux_storage *storage, size_t *good, mux_error *error);
 
 /* The tokens of a storage that has scanned, for other uses. */

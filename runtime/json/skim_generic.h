@@ -56,7 +56,7 @@ MUX_SIMD_INLINE mux_json_tally tally(mux_json_tally before, const classes *found
                                 count(found->colons & within)};
 }
 
-MUX_SIMD static bool skim_closely(mux_json_skim *skim, mux_str text, size_t target) {
+MUX_SIMD static bool skim_item_ends(mux_json_skim *skim, mux_str text, size_t target) {
     mux_json_skim now = *skim;
     bool arrived = false;
     for (size_t at; !arrived && (at = now.scanned.size) < text.size;) {
@@ -113,7 +113,7 @@ MUX_SIMD_INLINE bool close_too_many(uint64_t opens, uint64_t closes, uint64_t de
 }
 
 /* Follows only the depth, up to `stop` or to the block where the container ends. */
-MUX_SIMD static void glide(mux_json_skim *skim, const char *text, size_t stop) {
+MUX_SIMD static void skim_depth(mux_json_skim *skim, const char *text, size_t stop) {
     mux_json_carry carry = skim->carry;
     uint64_t depth = skim->depth;
     size_t at = skim->scanned.size;
@@ -142,16 +142,16 @@ MUX_SIMD static bool skim_items(mux_json_skim *skim, mux_str text, size_t target
     size_t goal = target < text.size ? target : text.size;
     if (!skim->counts && skim->depth && target <= skim->scanned.size) {
         skim->depth--; /* to the end of the item that is under way */
-        glide(skim, text.data, text.size);
+        skim_depth(skim, text.data, text.size);
         skim->depth++;
     } else if (!skim->counts && goal > skim->scanned.size + APPROACH) {
         mux_json_skim quick = *skim;
-        glide(&quick, text.data, goal - APPROACH);
-        bool arrived = skim_closely(&quick, text, target);
+        skim_depth(&quick, text.data, goal - APPROACH);
+        bool arrived = skim_item_ends(&quick, text, target);
         if (quick.whole.size > skim->whole.size) {
             *skim = quick;
             return arrived;
         }
     }
-    return skim_closely(skim, text, target);
+    return skim_item_ends(skim, text, target);
 }

@@ -15,7 +15,8 @@ bool mux_json_can_skip(const mux_stream *stream) {
            (stream->options->format != MUX_FORMAT_JSON || is_among_records(stream->state));
 }
 
-static void tell(mux_position from, const mux_position *to, mux_error *fault, mux_buffer *notices) {
+static void report(mux_position from, const mux_position *to, mux_error *fault,
+                   mux_buffer *notices) {
     char end[64] = "the end of the input";
     if (to)
         snprintf(end, sizeof end, "%" PRIu64 ":%" PRIu64, to->line, to->column);
@@ -59,6 +60,6 @@ bool mux_json_skip_damage(mux_stream *stream, size_t offset, mux_error *fault, m
     mux_stream_skip(stream, start);
     mux_position to = mux_stream_position(stream);
     if (notices)
-        tell(from, walk->at_end ? NULL : &to, fault, notices);
+        report(from, walk->at_end ? NULL : &to, fault, notices);
     return true;
 }

@@ -70,7 +70,7 @@ static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch,
         char byte = text.data[at];
         if (in_string && (unsigned char)byte < ' ')
             mux_buffer_printf(out, "\\u%04x", byte);
-        else if (in_string || !mux_json_is_blank(byte))
+        else if (in_string || !mux_is_blank(byte))
             mux_buffer_put(out, byte);
         in_string ^= byte == '"' && !is_escaped;
         is_escaped = byte == '\\' && !is_escaped;

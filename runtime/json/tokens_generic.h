@@ -93,8 +93,8 @@ typedef struct chunk_marks {
 
     /* The blocks that have bytes beyond ASCII, or may lack some. To list them takes no branch,
      * which in prose would often be mispredicted. */
-    uint8_t foreign[MUX_JSON_CHUNK / 64 + 1];
-    size_t foreign_count;
+    uint8_t non_ascii[MUX_JSON_CHUNK / 64 + 1];
+    size_t non_ascii_count;
 } chunk_marks;
 
 /* Drops the tokens from the first of `faults` on. */
@@ -130,14 +130,14 @@ MUX_SIMD_INLINE void mark_blocks(mux_json_tokens *tokens, char line_end, chunk_m
     const size_t size = marks->size = (size_t)(tokens->at - chunk);
     mux_json_carry carry = tokens->carry;
     uint64_t high = tokens->utf8[0] ? UINT64_MAX : 0;
-    size_t foreign_count = 0;
+    size_t non_ascii_count = 0;
     for (size_t number = 0; 64 * number < size; number++) {
         __builtin_prefetch(chunk + 64 * number + PREFETCH_DISTANCE, 0, 3);
         mux_block block = mux_block_load_padded(chunk + 64 * number, size - 64 * number, ' ');
         uint64_t spill = high >> 63;
         high = mux_block_high(block);
-        marks->foreign[foreign_count] = (uint8_t)number;
-        foreign_count += (high | spill) != 0;
+        marks->non_ascii[non_ascii_count] = (uint8_t)number;
+        non_ascii_count += (high | spill) != 0;
         uint64_t faults =
             mark_block(&carry, &tokens->hex_due, block, line_end, &marks->blocks[number]);
         if (__builtin_expect(faults != 0, 0)) {
@@ -146,13 +146,13 @@ MUX_SIMD_INLINE void mark_blocks(mux_json_tokens *tokens, char line_end, chunk_m
         }
     }
     tokens->carry = carry;
-    marks->foreign_count = foreign_count;
+    marks->non_ascii_count = non_ascii_count;
 }
 
 MUX_SIMD_INLINE void check_encoding(mux_json_tokens *tokens, chunk_marks *marks) {
     mux_utf8_carry carry = {tokens->utf8[0], tokens->utf8[1]};
-    for (size_t i = 0; i < marks->foreign_count; i++) {
-        size_t number = marks->foreign[i], offset = 64 * number;
+    for (size_t i = 0; i < marks->non_ascii_count; i++) {
+        size_t number = marks->non_ascii[i], offset = 64 * number;
         uint64_t faults = mux_utf8_faults(
             mux_block_load_padded(tokens->chunk + offset, marks->size - offset, ' '), &carry);
         if (__builtin_expect(faults != 0, 0)) {

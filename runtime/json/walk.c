@@ -31,8 +31,8 @@ void mux_json_pop_levels(mux_json_walk *walk) {
     walk->on_new_line = false;
     while (walk->levels.count > walk->checker.closers.size)
         walk->keys.size = walk->levels.items[--walk->levels.count].key_start;
-    if (walk->shown > walk->levels.count)
-        walk->shown = walk->levels.count;
+    if (walk->levels_seen > walk->levels.count)
+        walk->levels_seen = walk->levels.count;
 }
 
 static bool is_container(char first) {
@@ -80,8 +80,8 @@ static bool check_found(const mux_stream *stream, mux_error *error) {
 }
 
 /* Damage before the first run belongs to no split, so a seek must not pass it in silence. */
-static bool meet_fault(mux_stream *stream, mux_error *fault, mux_buffer *notices,
-                       mux_error *error) {
+static bool handle_fault(mux_stream *stream, mux_error *fault, mux_buffer *notices,
+                         mux_error *error) {
     const mux_json_walk *walk = stream->state;
     mux_position_shift(mux_stream_position(stream), fault);
     if (fault->code == MUX_ERROR_DOCUMENT && mux_json_can_skip(stream) &&
@@ -101,7 +101,7 @@ static bool walk_token(mux_stream *stream, mux_buffer *notices, mux_error *error
     if (token == MUX_JSON_TOKEN_PARTIAL) /* doubling keeps the retries on a long string linear */
         return mux_source_fill(source, held < LONG_TOKEN ? held + 1 : 2 * held, 2 * held, error);
     if (token == MUX_JSON_TOKEN_FAULT)
-        return meet_fault(stream, &fault, notices, error);
+        return handle_fault(stream, &fault, notices, error);
     mux_str text = {source->window.data, size};
     if (stream->load.recovers && notices)
         mux_json_repair(text, mux_stream_position(stream), NULL, notices);
@@ -143,7 +143,7 @@ bool mux_json_walk_to_run(mux_stream *stream, size_t most, mux_buffer *notices, 
     for (uint64_t from = source->position; !walk->at_end && source->position - from < most;) {
         if (!mux_source_fill(source, 1, 0, error))
             return false;
-        if (source->window.size && mux_json_is_blank(source->window.data[0])) {
+        if (source->window.size && mux_is_blank(source->window.data[0])) {
             skip_blanks(stream);
             continue;
         }

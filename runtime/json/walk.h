@@ -30,7 +30,7 @@ typedef struct mux_json_walk {
     mux_buffer keys;
     uint64_t values; /* that have started in this document */
     bool at_item, at_end;
-    size_t shown;         /* the levels that a piece has had above its run */
+    size_t levels_seen;   /* the levels that a piece has had above its run */
     bool is_cut_document; /* and no piece has told of its end yet */
 
     /* For the pointer. */

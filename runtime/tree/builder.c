@@ -5,7 +5,7 @@ enum {
 };
 
 uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
-    const size_t head[] = {label->kind, label->unnamed, label->name.size, label->local.size};
+    const size_t header[] = {label->kind, label->unnamed, label->name.size, label->local.size};
     mux_buffer *key = &builder->key;
     key->size = 0;
     /* Spares a small document the first steps of growth; a failure shows below. */
@@ -13,7 +13,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
            (mux_buffer_reserve(key, 128) && MUX_RESERVE(builder->labels, FIRST_LABELS) &&
             MUX_RESERVE(builder->label_hashes, FIRST_LABELS) &&
             MUX_RESERVE(builder->label_keys.keys, FIRST_LABELS)));
-    mux_buffer_append(key, head, sizeof head);
+    mux_buffer_append(key, header, sizeof header);
     mux_buffer_append(key, label->name.data, label->name.size);
     mux_buffer_put(key, '\0');
     mux_buffer_append(key, label->uri.data, label->uri.size);
@@ -27,7 +27,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     }
     if (id == builder->labels.count) {
         mux_label copy = *label;
-        copy.name.data = builder->label_keys.keys.items[id].data + sizeof head;
+        copy.name.data = builder->label_keys.keys.items[id].data + sizeof header;
         copy.uri.data = copy.name.data + copy.name.size + 1;
         copy.local.data = copy.uri.data - 1 - copy.local.size;
         builder->labels.items[builder->labels.count++] = copy;

@@ -65,30 +65,31 @@ void mux_tree_builder_free(mux_tree_builder *builder);
 
 /* What an event changes, for a loader's inner loop to keep in registers. It checks nothing: reserve
  * first, and leave the builder alone until the pen is put down. */
-typedef struct mux_tree_pen {
+typedef struct mux_tree_appender {
     mux_node_record *nodes;
     mux_open_level *levels;
     size_t count, depth;
-} mux_tree_pen;
+} mux_tree_appender;
 
-static inline mux_tree_pen mux_pen_take(const mux_tree_builder *builder) {
-    return (mux_tree_pen){builder->nodes.items, builder->levels.items, builder->nodes.count,
-                          builder->depth};
+static inline mux_tree_appender mux_appender_begin(const mux_tree_builder *builder) {
+    return (mux_tree_appender){builder->nodes.items, builder->levels.items, builder->nodes.count,
+                               builder->depth};
 }
 
-static inline void mux_pen_put_down(const mux_tree_pen *pen, mux_tree_builder *builder) {
-    builder->nodes.count = pen->count;
-    builder->depth = (uint32_t)pen->depth;
+static inline void mux_appender_end(const mux_tree_appender *out, mux_tree_builder *builder) {
+    builder->nodes.count = out->count;
+    builder->depth = (uint32_t)out->depth;
 }
 
 /* A node whose length is known, or is set later; it has children only if `depth` is then raised. */
-static inline void mux_pen_add(mux_tree_pen *pen, uint32_t label, size_t start, uint32_t length) {
-    mux_node_record *node = &pen->nodes[pen->count];
+static inline void mux_appender_add(mux_tree_appender *out, uint32_t label, size_t start,
+                                    uint32_t length) {
+    mux_node_record *node = &out->nodes[out->count];
     node->start_and_label = start | (uint64_t)label << 40;
     node->length = length;
-    node->parent = (uint32_t)pen->depth;
-    pen->levels[pen->depth].node = (uint32_t)pen->count++;
-    pen->levels[pen->depth].size++;
+    node->parent = (uint32_t)out->depth;
+    out->levels[out->depth].node = (uint32_t)out->count++;
+    out->levels[out->depth].size++;
 }
 
 static inline size_t mux_record_start(const mux_node_record *node) {
@@ -104,10 +105,10 @@ static inline void mux_tree_open(mux_tree_builder *builder, uint32_t label, size
                     builder->depth < builder->levels.count && start < MUX_MAX_TEXT;
     if (builder->failure || (!has_room && !mux_tree_reserve(builder, 1, 1, start + 1)))
         return;
-    mux_tree_pen pen = mux_pen_take(builder);
-    mux_pen_add(&pen, label, start, 0);
-    pen.depth++;
-    mux_pen_put_down(&pen, builder);
+    mux_tree_appender out = mux_appender_begin(builder);
+    mux_appender_add(&out, label, start, 0);
+    out.depth++;
+    mux_appender_end(&out, builder);
 }
 
 static inline void mux_tree_close(mux_tree_builder *builder, size_t end) {

@@ -7,7 +7,7 @@ typedef struct mux_json_element {
     size_t attributes_start, attributes_end;
     uint32_t parent;
     uint32_t first_group, last_group, next_group; /* children that are the first of their name */
-    uint32_t first_namesake, last_namesake, next_namesake;
+    uint32_t first_of_name, last_of_name, next_of_name;
     uint32_t first_text, last_text;
 } element;
 
@@ -43,14 +43,14 @@ void mux_element_json_open(mux_element_json *json, mux_str name) {
                   json->bytes.size,
                   json->bytes.size,
                   json->open,
-                  .first_namesake = json->group_starts.items[group]};
-    if (first->last_namesake) {
-        all[first->last_namesake].next_namesake = number;
+                  .first_of_name = json->group_starts.items[group]};
+    if (first->last_of_name) {
+        all[first->last_of_name].next_of_name = number;
     } else {
         *(parent->last_group ? &all[parent->last_group].next_group : &parent->first_group) = number;
         parent->last_group = number;
     }
-    json->open = first->last_namesake = number;
+    json->open = first->last_of_name = number;
 }
 
 void mux_element_json_attribute(mux_element_json *json, mux_str name, mux_str value) {
@@ -123,7 +123,7 @@ static void write_end(mux_element_json *json, const element *self, mux_buffer *o
 
 static const element *start_group(const element *first, mux_buffer *out) {
     write_key(first->name, out);
-    if (first->next_namesake)
+    if (first->next_of_name)
         mux_buffer_put(out, '[');
     return first;
 }
@@ -136,11 +136,11 @@ static const element *leave(mux_element_json *json, const element *self, const e
         write_end(json, self, out);
         if (self == top)
             return NULL;
-        if (self->next_namesake) {
+        if (self->next_of_name) {
             mux_buffer_put(out, ',');
-            return &all[self->next_namesake];
+            return &all[self->next_of_name];
         }
-        const element *first = &all[self->first_namesake];
+        const element *first = &all[self->first_of_name];
         if (first != self)
             mux_buffer_put(out, ']');
         if (first->next_group)

@@ -6,7 +6,7 @@
 #include <inttypes.h>
 
 enum {
-    TOLD_REPAIRS = 5,
+    REPORTED_REPAIRS = 5,
     MESSAGE_AT = offsetof(mux_error, message)
 };
 
@@ -25,15 +25,15 @@ static void add_repairs(mux_buffer *notices, uint64_t added) {
         mux_buffer_append(notices, &repairs, sizeof repairs);
 }
 
-bool mux_must_word_repair(mux_buffer *notices) {
-    if (repairs_in(notices) < TOLD_REPAIRS)
+bool mux_repair_needs_message(mux_buffer *notices) {
+    if (repairs_in(notices) < REPORTED_REPAIRS)
         return true;
     add_repairs(notices, 1);
     return false;
 }
 
 void mux_add_notice(mux_buffer *notices, mux_notice_kind kind, const mux_error *notice) {
-    if (kind == MUX_NOTICE_REPAIR && !mux_must_word_repair(notices))
+    if (kind == MUX_NOTICE_REPAIR && !mux_repair_needs_message(notices))
         return;
     size_t size = MESSAGE_AT + strlen(notice->message) + 1;
     if (!mux_buffer_reserve(notices, sizeof(uint64_t) + 1 + size))
@@ -68,7 +68,7 @@ void mux_tell_notices(const mux_buffer *notices, mux_notice_tally *tally,
         at = read_entry(notices, at, &notice);
         if (kind == MUX_NOTICE_SKIP)
             tally->skips++;
-        else if (kind == MUX_NOTICE_REPAIR ? repairs++ < TOLD_REPAIRS : !tally->oddities++)
+        else if (kind == MUX_NOTICE_REPAIR ? repairs++ < REPORTED_REPAIRS : !tally->oddities++)
             notice.code = MUX_OK;
         else
             continue;

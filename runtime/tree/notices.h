@@ -19,7 +19,7 @@ void mux_add_notice(mux_buffer *notices, mux_notice_kind kind, const mux_error *
 
 /* True if the next repair needs its words and position, and so mux_add_notice. Otherwise this has
  * counted it. */
-bool mux_must_word_repair(mux_buffer *notices);
+bool mux_repair_needs_message(mux_buffer *notices);
 
 /* For notices of a part of the input that begins at `start`. */
 void mux_shift_notices(mux_buffer *notices, mux_position start);

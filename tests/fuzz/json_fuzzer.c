@@ -44,7 +44,7 @@ static bool load_guessed(mux_str text, mux_isa isa, const mux_guide *guide, mux_
     mux_error error;
     mux_load_options options = {MUX_VIEW_BASE, .isa = isa, .pruning = guide};
     bool is_json = parse_guessed_json(text, &values);
-    for (mux_json_shape shape = MUX_JSON_DOCUMENTS; shape <= MUX_JSON_LINES; shape++) {
+    for (mux_json_text_shape shape = MUX_JSON_DOCUMENTS; shape <= MUX_JSON_LINES; shape++) {
         mux_json_form form = {shape, true};
         options.recovers = false;
         require(mux_json_load(text, form, &options, storage, &error) == is_json,

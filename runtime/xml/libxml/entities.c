@@ -101,8 +101,8 @@ static void check_reference(xmlParserCtxt *parser, const char *name, xmlEntity *
                         "entity '%s' is in another file; use %s to read it", name,
                         how_to_load(run));
     else if (is_external && !run->error.code)
-        run->is_rereading = prepare_to_read(parser, entity) ||
-                            (run->is_rereading && mux_libxml_is_in_entity(parser));
+        run->is_rereading_entity = prepare_to_read(parser, entity) ||
+                                   (run->is_rereading_entity && mux_libxml_is_in_entity(parser));
     if (!entity && !had_failed)
         mux_xml_advise_recovery(run->options, "reads past this", &run->error);
     run->blank_is_return = strcmp(name, RETURN_ENTITY) == 0;

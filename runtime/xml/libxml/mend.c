@@ -288,7 +288,7 @@ void mux_xml_note_repairs(const mux_xml_mender *mender, mux_str bytes, mux_range
     for (size_t i = 0, counted = 0; i < mender->edits.count; i++) {
         const edit *repair = &mender->edits.items[i];
         if (!repair->words || repair->start < range.first || repair->start >= range.end ||
-            !mux_must_word_repair(notices))
+            !mux_repair_needs_message(notices))
             continue;
         mux_position_advance(&start, (mux_str){bytes.data + counted, repair->start - counted});
         counted = repair->start;

@@ -82,7 +82,7 @@ void mux_xml_advise_recovery(const mux_load_options *options, const char *what, 
 }
 
 void mux_libxml_refuse_attributes(mux_libxml *run) {
-    mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_CROWDED_TAG);
+    mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_TOO_MANY_ATTRIBUTES);
 }
 
 bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
@@ -277,7 +277,7 @@ static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
 
 /* Before 2.12, libxml2 compares a tag's attributes each with each, so too many are refused as they
  * are read. */
-static bool is_in_crowded_tag(mux_libxml *run) {
+static bool has_too_many_attributes(mux_libxml *run) {
 #if LIBXML_VERSION >= 21200
     (void)run;
     return false;
@@ -310,7 +310,7 @@ static size_t end_at_bad_byte(mux_libxml *run, mux_str bytes, bool is_first) {
 
 static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
-    if (run->parser && is_in_crowded_tag(run))
+    if (run->parser && has_too_many_attributes(run))
         mux_libxml_refuse_attributes(run);
     bool is_first = !run->bytes_read;
     size_t size = 0, wanted = (size_t)room / run->unit * run->unit;

@@ -42,7 +42,7 @@ typedef struct mux_libxml {
     mux_xml_charset charset;      /* if the declaration names one with a byte for each character */
     int depth, outer_namespaces;  /* at the last read, and the fewest since at that depth */
     char bad_byte[sizeof "0xFF"]; /* that conversion, which runs ahead of the parser, stopped at */
-    bool is_rereading;            /* an external entity, whose size only the handlers get to see */
+    bool is_rereading_entity;     /* an external entity, whose size only the handlers get to see */
     bool after_return;
     bool is_declaring;    /* an entity with a text, until libxml2 has looked it up */
     bool has_bad_uri;     /* for which libxml2 has dropped the declaration of an entity */

@@ -103,13 +103,13 @@ mux_xml_skim mux_xml_skim_for(mux_str bytes) {
 bool mux_xml_is_version_1_1(mux_str bytes) {
     char narrow[128];
     mux_xml_skim skim = mux_xml_start_skim(bytes);
-    mux_str head = {narrow, 0}, version;
-    for (size_t at = 0; at < bytes.size && head.size < sizeof narrow; at += skim.unit) {
+    mux_str opening = {narrow, 0}, version;
+    for (size_t at = 0; at < bytes.size && opening.size < sizeof narrow; at += skim.unit) {
         char byte = mux_xml_ascii_at(&skim, bytes, at);
-        if (head.size || byte == '<')
-            narrow[head.size++] = byte;
+        if (opening.size || byte == '<')
+            narrow[opening.size++] = byte;
     }
-    return take(&head, "<?xml") && take_setting(&head, "version", &version) &&
+    return take(&opening, "<?xml") && take_setting(&opening, "version", &version) &&
            mux_str_is(version, "1.1");
 }
 
@@ -222,7 +222,7 @@ static bool add_entity(mux_xml_entities *entities, mux_str name, mux_str text) {
            MUX_PUSH(entities->texts, copy);
 }
 
-static void sort_entity(void *declaration, void *context, const xmlChar *name) {
+static void classify_entity(void *declaration, void *context, const xmlChar *name) {
     inspection *found = context;
     if (xmlGetPredefinedEntity(name) || xmlStrchr(name, ':') ||
         xmlGetDocEntity(found->run.parser->myDoc, name) != declaration)
@@ -236,13 +236,13 @@ static void sort_entity(void *declaration, void *context, const xmlChar *name) {
         !is_short_and_plain(key, text) || !add_entity(&found->prolog->entities, key, text);
 }
 
-static void sort_entities(void *parser) {
+static void classify_entities(void *parser) {
     const xmlDoc *document = ((xmlParserCtxt *)parser)->myDoc;
     const xmlDtd *subsets[] = {document ? document->intSubset : NULL,
                                document ? document->extSubset : NULL};
     for (size_t i = 0; i < MUX_COUNT_OF(subsets); i++)
         if (subsets[i])
-            xmlHashScan(subsets[i]->entities, sort_entity, mux_libxml_of(parser)->user);
+            xmlHashScan(subsets[i]->entities, classify_entity, mux_libxml_of(parser)->user);
 }
 
 static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
@@ -253,13 +253,13 @@ static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
     return true;
 }
 
-/* `head` is the document up to the end of its DOCTYPE. */
-static mux_xml_prolog_kind inspect_dtd(mux_str head, const mux_load_options *options,
+/* `opening` is the document up to the end of its DOCTYPE. */
+static mux_xml_prolog_kind inspect_dtd(mux_str opening, const mux_load_options *options,
                                        mux_xml_prolog *prolog) {
     static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute,
-                                           .endDocument = sort_entities};
+                                           .endDocument = classify_entities};
     bool done = false;
-    inspection found = {.run = {options, head, pull_empty_root, &done, .user = &found},
+    inspection found = {.run = {options, opening, pull_empty_root, &done, .user = &found},
                         .prolog = prolog};
     mux_error error;
     bool is_sound = mux_libxml_parse(&found.run, &handlers, &error);
@@ -330,9 +330,9 @@ static mux_xml_prolog_kind read_doctype(mux_str bytes, mux_str doctype,
         return MUX_XML_UNFINISHED;
     prolog->doctype_start = bytes.size - doctype.size;
     prolog->has_broken_doctype = !has_end;
-    mux_str head = mux_xml_span(bytes.data, rest.data);
+    mux_str opening = mux_xml_span(bytes.data, rest.data);
     if (has_end && (options->load_dtd || !is_bare_doctype(doctype)))
-        kind = inspect_dtd(head, options, prolog);
+        kind = inspect_dtd(opening, options, prolog);
     if (prolog->has_broken_doctype) {
         forget_dtd(prolog);
         kind = find_broken_end(doctype, &rest);
@@ -340,10 +340,10 @@ static mux_xml_prolog_kind read_doctype(mux_str bytes, mux_str doctype,
         if (kind != MUX_XML_PLAIN)
             return kind;
     }
-    head.size = prolog->doctype_end = bytes.size - rest.size;
+    opening.size = prolog->doctype_end = bytes.size - rest.size;
     skip_misc(&rest);
     prolog->root = bytes.size - rest.size;
-    return mux_xml_reads_as_utf8(&prolog->charset, head) ? kind : MUX_XML_NOT_PLAIN;
+    return mux_xml_reads_as_utf8(&prolog->charset, opening) ? kind : MUX_XML_NOT_PLAIN;
 }
 
 /* prolog = XMLDecl? Misc* ( doctypedecl Misc* )? */
@@ -379,10 +379,10 @@ void mux_xml_prolog_free(mux_xml_prolog *prolog) {
     *prolog = (mux_xml_prolog){0};
 }
 
-bool mux_xml_suits_its_type(const mux_xml_prolog *prolog, mux_str name, mux_str value) {
+bool mux_xml_is_normalised(const mux_xml_prolog *prolog, mux_str name, mux_str value) {
     bool after_blank = true, is_tidy = true;
     for (size_t at = 0; at < value.size && is_tidy; at++) {
-        bool is_blank = mux_xml_is_blank(value.data[at]);
+        bool is_blank = mux_xml_is_space_unchecked(value.data[at]);
         is_tidy = value.data[at] != '&' && !(is_blank && (after_blank || at + 1 == value.size));
         after_blank = is_blank;
     }

@@ -57,4 +57,4 @@ static inline const mux_xml_entities *mux_xml_prolog_entities(const mux_xml_prol
 }
 
 /* False if the attribute's declared type might trim or collapse blanks in this value. */
-bool mux_xml_suits_its_type(const mux_xml_prolog *prolog, mux_str name, mux_str value);
+bool mux_xml_is_normalised(const mux_xml_prolog *prolog, mux_str name, mux_str value);

@@ -10,7 +10,7 @@ typedef mux_xml_rewriter rewriter;
 static rewriter *begin_event(void *parser) {
     mux_libxml *run = mux_libxml_of(parser);
     rewriter *to = run->user;
-    run->is_rereading &= mux_libxml_is_in_entity(parser);
+    run->is_rereading_entity &= mux_libxml_is_in_entity(parser);
     to->event_start = to->out->size;
     return run->error.code || ((xmlParserCtxt *)parser)->inSubset ? NULL : to;
 }
@@ -76,7 +76,7 @@ static void begin_markup(rewriter *to, const xmlParserCtxt *parser, uint64_t lin
 
 static void end_event(rewriter *to, const char *closer) {
     mux_buffer_puts(to->out, closer);
-    if (to->run.is_rereading)
+    if (to->run.is_rereading_entity)
         mux_libxml_expand(&to->run, to->out->size - to->event_start);
     if (to->out->failed)
         mux_libxml_fail(&to->run, MUX_ERROR_MEMORY, "out of memory");

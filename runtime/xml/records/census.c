@@ -51,18 +51,18 @@ static void count_elements(mux_xml_census *census, const mux_xml_walk *walk, siz
     *counted = end;
 }
 
-bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t prelude_depth) {
+bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t carried_depth) {
     const mux_tree_builder *builder = &fragment->storage->builder;
-    for (size_t depth = 0; depth < prelude_depth; depth++)
+    for (size_t depth = 0; depth < carried_depth; depth++)
         if (!MUX_PUSH(fragment->places, census->open.items[depth]))
             return false;
     fragment->name_numbers.count = 0;
     while (fragment->name_numbers.count < builder->labels.count)
         if (!MUX_PUSH(fragment->name_numbers, 0))
             return false;
-    size_t counted = fragment->head_nodes;
-    mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
-    while (mux_xml_walk_on(&walk)) {
+    size_t counted = fragment->context_nodes;
+    mux_xml_walk walk = mux_xml_walk_body(fragment, builder->nodes.items, builder->nodes.count);
+    while (mux_xml_walk_next(&walk)) {
         count_elements(census, &walk, &counted, (size_t)(walk.element - walk.nodes));
         if (fragment->is_series && !walk.depth)
             mux_xml_census_restart(census);

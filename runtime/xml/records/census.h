@@ -15,8 +15,8 @@ typedef struct mux_xml_census {
 } mux_xml_census;
 
 /* Counts the stretch, and fills the fragment's `places`, of which the prelude takes the first
- * `prelude_depth`. False without memory. */
-bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t prelude_depth);
+ * `carried_depth`. False without memory. */
+bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t carried_depth);
 
 /* As text without a NUL. Restoring takes a fresh census, and text with a NUL after it. */
 void mux_xml_census_save(const mux_xml_census *census, mux_buffer *out);

@@ -13,12 +13,12 @@ static size_t declaring_depth(const mux_xml_context *context) {
     return context->open.count ? context->open.items[context->open.count - 1].declaring_depth : 0;
 }
 
-mux_str mux_xml_exact_head(const mux_xml_context *context) {
+mux_str mux_xml_exact_tags(const mux_xml_context *context) {
     return context->has_root && !context->open.count ? mux_str_of("<ended/>")
                                                      : mux_buffer_str(&context->tags);
 }
 
-mux_str mux_xml_guessed_head(const mux_xml_context *context) {
+mux_str mux_xml_guessed_tags(const mux_xml_context *context) {
     return tags_down_to(context, declaring_depth(context));
 }
 
@@ -28,7 +28,7 @@ bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment 
     size_t depth = context->open.count, closed = scanner->strays.count;
     if (!fragment->is_guessed || fragment->verdict == MUX_XML_REFUSED || closed >= depth ||
         depth - closed < declaring_depth(context) ||
-        !mux_str_equal((mux_str){text, fragment->head_size}, mux_xml_guessed_head(context)))
+        !mux_str_equal((mux_str){text, fragment->body_start}, mux_xml_guessed_tags(context)))
         return false;
     for (size_t i = 0; i < closed; i++) {
         const char *tag = context->tags.data + context->open.items[depth - 1 - i].start;
@@ -45,7 +45,7 @@ static size_t kept_depth(const mux_xml_fragment *fragment) {
     if (fragment->is_guessed)
         return fragment->depth - fragment->scanner->strays.count;
     size_t kept = 0;
-    while (kept < builder->depth && builder->levels.items[kept].node < fragment->head_nodes)
+    while (kept < builder->depth && builder->levels.items[kept].node < fragment->context_nodes)
         kept++;
     return kept;
 }
@@ -54,7 +54,8 @@ static size_t kept_depth(const mux_xml_fragment *fragment) {
 static size_t end_of_closed(const mux_xml_fragment *fragment, size_t depth) {
     if (fragment->is_guessed)
         return fragment->scanner->strays.items[fragment->depth - 1 - depth].end;
-    const mux_node_record *node = &fragment->storage->builder.nodes.items[fragment->head_nodes - 1];
+    const mux_node_record *node =
+        &fragment->storage->builder.nodes.items[fragment->context_nodes - 1];
     while (node->parent != depth || mux_xml_role_of(fragment, node) == MUX_XML_LEAF)
         node--;
     return mux_record_start(node) + node->length;
@@ -87,7 +88,7 @@ static void hand_over_record(mux_xml_context *context, mux_xml_fragment *fragmen
         fragment->text.failed |= !MUX_PUSH(*marks, mark);
     }
     mux_buffer_append(&fragment->text, context->record.data, context->record.size);
-    fragment->has_prelude_record = true;
+    fragment->has_carried_record = true;
     context->record.size = context->record_marks.count = 0;
 }
 
@@ -97,11 +98,11 @@ static void continue_record(mux_xml_context *context, mux_xml_fragment *fragment
     size_t end = level > kept ? end_of_closed(fragment, level - 1) : SIZE_MAX;
     bool has_ended = end <= fragment->stop;
     mux_str ancestors = tags_down_to(context, level ? level - 1 : fragment->depth);
-    fragment->from = !level ? fragment->head_size : has_ended ? end : fragment->stretch_end;
+    fragment->from = !level ? fragment->body_start : has_ended ? end : fragment->body_end;
     if (!level || has_ended)
         mux_buffer_append(&fragment->text, ancestors.data, ancestors.size);
     if (context->record.size)
-        extend_record(context, fragment, fragment->head_size, has_ended ? end : fragment->stop);
+        extend_record(context, fragment, fragment->body_start, has_ended ? end : fragment->stop);
     if (context->record.size && has_ended)
         hand_over_record(context, fragment);
     if (has_ended)
@@ -132,14 +133,14 @@ static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t 
     const mux_tree_builder *builder = &fragment->storage->builder;
     context->tags.size = tags_down_to(context, kept).size;
     context->open.count = context->kept = kept;
-    for (size_t level = fragment->is_guessed ? fragment->head_depth : kept; level < builder->depth;
-         level++) {
+    for (size_t level = fragment->is_guessed ? fragment->context_depth : kept;
+         level < builder->depth; level++) {
         const mux_node_record *node = &builder->nodes.items[builder->levels.items[level].node];
         size_t start = mux_record_start(node);
         if (!push_tag(context, fragment, node))
             return false;
         if (context->record_level || start >= fragment->to ||
-            !fragment->choice.guide->states[state_at(context, context->open.count)].is_closed)
+            !fragment->rule.guide->states[state_at(context, context->open.count)].is_closed)
             continue;
         context->record_level = context->open.count;
         fragment->to = start;
@@ -151,12 +152,12 @@ static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t 
 
 static size_t place_in_text(const mux_xml_fragment *fragment, uint64_t offset) {
     uint64_t ahead = offset > fragment->offset ? offset - fragment->offset : 0;
-    mux_str stretch = {mux_buffer_str(&fragment->text).data + fragment->head_size,
-                       fragment->stretch_end - fragment->head_size};
+    mux_str body = {mux_buffer_str(&fragment->text).data + fragment->body_start,
+                    fragment->body_end - fragment->body_start};
     if (ahead < UINT32_MAX)
         ahead = mux_xml_mended_offset(&fragment->mender, ahead);
-    ahead = mux_xml_transcoded_offset(&fragment->prolog->charset, stretch, ahead);
-    return fragment->head_size + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
+    ahead = mux_xml_transcoded_offset(&fragment->prolog->charset, body, ahead);
+    return fragment->body_start + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
 }
 
 /* With room for any walk. */
@@ -171,7 +172,7 @@ static bool copy_states(const mux_xml_context *context, mux_xml_fragment *fragme
 
 static mux_document_part part_of(const mux_xml_context *context, const mux_xml_fragment *fragment) {
     const mux_tree_builder *builder = &fragment->storage->builder;
-    size_t start = context->has_root ? fragment->head_size : fragment->stop;
+    size_t start = context->has_root ? fragment->body_start : fragment->stop;
     for (size_t node = 0;
          start == fragment->stop && !context->has_root && node < builder->nodes.count; node++)
         if (mux_xml_role_of(fragment, &builder->nodes.items[node]) != MUX_XML_LEAF)
@@ -190,10 +191,10 @@ bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_piec
     fragment->to = fragment->stop;
     size_t kept = kept_depth(fragment), level = context->record_level;
     continue_record(context, fragment, kept);
-    size_t prelude_depth = level ? level - !fragment->has_prelude_record : fragment->depth;
+    size_t carried_depth = level ? level - !fragment->has_carried_record : fragment->depth;
     if (!copy_states(context, fragment) ||
         (context->wants_places &&
-         !mux_xml_census_take(&context->census, fragment, prelude_depth)) ||
+         !mux_xml_census_take(&context->census, fragment, carried_depth)) ||
         !reopen(context, fragment, kept) || fragment->text.failed || context->record.failed)
         return mux_fail_memory(error);
     piece->part = part_of(context, fragment);
@@ -206,9 +207,9 @@ bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_piec
 bool mux_xml_join_series(mux_xml_fragment *fragment, bool wants_places, mux_error *error) {
     if (fragment->series.text.size >= UINT32_MAX)
         return mux_xml_fail_too_large(error);
-    fragment->head_nodes = fragment->first = 0;
-    fragment->stretch_end = fragment->to = fragment->limit = fragment->series.text.size;
-    if (!mux_xml_fragment_sort_labels(fragment, error))
+    fragment->context_nodes = fragment->first = 0;
+    fragment->body_end = fragment->to = fragment->limit = fragment->series.text.size;
+    if (!mux_xml_classify_labels(fragment, error))
         return false;
     mux_xml_context fresh = {0};
     bool ok = copy_states(&fresh, fragment) &&

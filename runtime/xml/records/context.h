@@ -33,8 +33,8 @@ typedef struct mux_xml_context {
 } mux_xml_context;
 
 /* A head from which a scan is exact; and a shorter one that will do while namespaces stay put. */
-mux_str mux_xml_exact_head(const mux_xml_context *context);
-mux_str mux_xml_guessed_head(const mux_xml_context *context);
+mux_str mux_xml_exact_tags(const mux_xml_context *context);
+mux_str mux_xml_guessed_tags(const mux_xml_context *context);
 
 /* Whether a scan from a guessed head has given what an exact one would. */
 bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment *fragment);

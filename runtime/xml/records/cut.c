@@ -10,7 +10,7 @@ enum {
 
 #define MARK "\xEF\xBB\xBF"
 
-void mux_xml_learn_opener(mux_xml_advice *known, mux_str bytes) {
+void mux_xml_learn_opener(mux_xml_findings *known, mux_str bytes) {
     const char *end = bytes.data + bytes.size, *start = bytes.data;
     if (bytes.size >= strlen(MARK) && memcmp(start, MARK, strlen(MARK)) == 0)
         start += strlen(MARK);
@@ -107,17 +107,17 @@ static size_t find_document(mux_stream *stream, const char *opener, size_t reach
 }
 
 /* 0 if more bytes must come first. Sets the piece's hint if a document follows. */
-static size_t choose_size(mux_stream *stream, const mux_xml_advice *advice, size_t aim,
+static size_t choose_size(mux_stream *stream, const mux_xml_findings *published, size_t aim,
                           mux_piece *piece) {
     const mux_source *source = &stream->source;
     size_t size = source->window.size;
-    size_t reach = advice->gathers     ? SIZE_MAX
-                   : advice->is_series ? aim * MUX_XML_SERIES_PIECES
-                                       : aim;
+    size_t reach = published->loads_whole ? SIZE_MAX
+                   : published->is_series ? aim * MUX_XML_SERIES_PIECES
+                                          : aim;
     if (source->at_end && size <= aim)
         return size;
-    size_t found = stream->load.is_lenient && (advice->is_series || !advice->document)
-                       ? find_document(stream, advice->opener, reach, &piece->notes)
+    size_t found = stream->load.is_lenient && (published->is_series || !published->document)
+                       ? find_document(stream, published->opener, reach, &piece->notes)
                        : 0;
     if (found) {
         piece->hints |= MUX_XML_PRECEDES_DOCUMENT;
@@ -125,12 +125,12 @@ static size_t choose_size(mux_stream *stream, const mux_xml_advice *advice, size
     }
     if (source->at_end && size <= reach)
         return size;
-    if (size < reach && !advice->document && !stream->options->records)
+    if (size < reach && !published->document && !stream->options->records)
         return 0;
     size = size < aim ? size : aim;
     size_t from = size > LOOK_BACK ? size - LOOK_BACK : 0;
-    return from +
-           convenient_size(mux_str_of(advice->end_tag), copy_of(stream, from, size, &piece->notes));
+    return from + convenient_size(mux_str_of(published->end_tag),
+                                  copy_of(stream, from, size, &piece->notes));
 }
 
 /* A file that is loaded whole is mostly one document, and a search for a second would cost a pass
@@ -148,14 +148,14 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
     mux_xml_stream *state = stream->state;
     mux_source *source = &stream->source;
     pthread_mutex_lock(&state->lock);
-    mux_xml_advice advice = state->advice;
+    mux_xml_findings published = state->published;
     pthread_mutex_unlock(&state->lock);
-    if (advice.is_done &&
+    if (published.is_done &&
         !stream->options->splits) /* the steps have read the rest, or it is not wanted */
         mux_source_consume(source, source->window.size);
-    if ((piece->is_last = advice.is_done))
+    if ((piece->is_last = published.is_done))
         return;
-    if (state->needs_libxml2 || (!source->position && source->is_stable && !advice.document &&
+    if (state->needs_libxml2 || (!source->position && source->is_stable && !published.document &&
                                  source->window.size > stream->piece_size &&
                                  !stream->options->splits && state->is_at_document)) {
         if (state->needs_libxml2)
@@ -165,17 +165,17 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
         piece->hints = MUX_XML_IS_READ;
         piece->is_last = state->known.is_done || (source->at_end && !source->window.size);
         state->is_at_document = source->position && !state->known.document;
-        mux_xml_advise_others(state);
+        mux_xml_publish(state);
         return;
     }
-    size_t aim = mux_aimed_piece_size(stream, advice.open_size) + sizeof(uint32_t), size = 0;
+    size_t aim = mux_aimed_piece_size(stream, published.open_size) + sizeof(uint32_t), size = 0;
     if (mux_least_piece_size(
-            advice.open_size)) /* a failure comes again, after the bytes before it */
-        mux_source_fill(source, advice.open_size, aim, NULL);
+            published.open_size)) /* a failure comes again, after the bytes before it */
+        mux_source_fill(source, published.open_size, aim, NULL);
     for (size_t least = 1; !size && !piece->is_last; least = source->window.size + 1) {
         if (!mux_source_fill(source, least, least + aim, &piece->failure))
             return;
-        size = choose_size(stream, &advice, aim, piece);
+        size = choose_size(stream, &published, aim, piece);
         piece->is_last = source->at_end && size == source->window.size;
         if (piece->notes.failed) {
             mux_fail_memory(&piece->failure);

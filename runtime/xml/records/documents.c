@@ -24,23 +24,23 @@ bool mux_xml_try_streaming(mux_stream *stream, mux_str bytes, mux_xml_prolog_kin
     mux_xml_shared_prolog *document = NULL, *fresh = calloc(1, sizeof *fresh);
     if (!fresh)
         return false;
-    mux_xml_hold_prolog(&document, fresh);
+    mux_xml_share_prolog(&document, fresh);
     *kind = mux_xml_read_prolog(bytes, &stream->load, &fresh->prolog);
     bool streams = *kind == MUX_XML_PLAIN && !has_closed_root(stream, bytes, &fresh->prolog) &&
                    (!stream->load.without_scanner || mux_xml_skips_records(stream));
-    state->known.gathers = !streams && *kind != MUX_XML_UNFINISHED;
+    state->known.loads_whole = !streams && *kind != MUX_XML_UNFINISHED;
     if (streams) {
-        mux_xml_hold_prolog(&state->known.document, fresh);
+        mux_xml_share_prolog(&state->known.document, fresh);
         state->document_start = state->offset;
         state->mark.position.is_single_byte = fresh->prolog.charset.is_single_byte;
     }
-    mux_xml_hold_prolog(&document, NULL);
+    mux_xml_share_prolog(&document, NULL);
     return true;
 }
 
 void mux_xml_end_document(mux_xml_stream *state) {
     mux_xml_context_restart(&state->context);
-    mux_xml_hold_prolog(&state->known.document, NULL);
+    mux_xml_share_prolog(&state->known.document, NULL);
     state->known.is_series = true;
     state->mark.position.is_single_byte = false;
 }
@@ -51,14 +51,14 @@ bool mux_xml_take_series(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     fragment->is_series = true;
     fragment->scanner = steps->piece->storage->xml.data;
     steps->piece->has_tree = state->offset >= state->first && !steps->only_seeks;
-    if (steps->only_seeks && mux_xml_fragment_sort_labels(fragment, &steps->piece->failure))
+    if (steps->only_seeks && mux_xml_classify_labels(fragment, &steps->piece->failure))
         state->has_met_record |= mux_xml_has_record_name(fragment);
     state->has_warned |= steps->piece->storage->notices.size > 0;
     state->known.is_series = true;
-    state->known.gathers = !mux_xml_has_records(steps->stream->options);
+    state->known.loads_whole = !mux_xml_has_records(steps->stream->options);
     mux_xml_learn_opener(&state->known, (mux_str){series->bytes.data + series->last_start,
                                                   series->bytes.size - series->last_start});
-    mux_xml_move_on(steps, series->used, series->has_extent ? &series->extent : NULL);
+    mux_xml_advance_by(steps, series->used, series->has_extent ? &series->extent : NULL);
     return steps->bytes.size > 0;
 }
 
@@ -87,18 +87,18 @@ bool mux_xml_step_between_documents(mux_xml_steps *steps) {
     state->known.is_done = state->offset >= stream->limit;
     if (state->known.is_done || (!steps->bytes.size && (state->offset || !steps->ends_input)))
         return false;
-    mux_xml_fragment *fragment = mux_xml_make_way(steps);
+    mux_xml_fragment *fragment = mux_xml_next_fragment(steps);
     if (!fragment)
         return false;
     const mux_xml_series *series = &fragment->series;
     uint64_t bound = mux_xml_distance_to_bound(steps),
              most = stream->piece_size * MUX_XML_SERIES_PIECES;
     bool has_records = mux_xml_has_records(stream->options);
-    most = !has_records || state->known.gathers ? UINT64_MAX : most < bound ? most : bound;
+    most = !has_records || state->known.loads_whole ? UINT64_MAX : most < bound ? most : bound;
     if (state->unclosed.count)
         most = 0; /* a search for the end of such a record would go on to the same fault */
     uint64_t enough = stream->piece_size < bound ? stream->piece_size : bound;
-    load_series(steps, fragment, most, state->known.gathers && has_records ? 1 : enough);
+    load_series(steps, fragment, most, state->known.loads_whole && has_records ? 1 : enough);
     if (series->used)
         return mux_xml_take_series(steps, fragment);
     bool is_clipped = most < steps->bytes.size;
@@ -132,7 +132,7 @@ void mux_xml_step_past_large_record(mux_xml_steps *steps) {
         steps->piece->failure.code)
         return;
     size_t record = context->open.items[context->record_level - 1].offset - state->document_start;
-    mux_xml_fragment *fragment = mux_xml_make_way(steps);
+    mux_xml_fragment *fragment = mux_xml_next_fragment(steps);
     if (!fragment)
         return;
     state->offset = state->document_start;

@@ -15,13 +15,13 @@ static mux_str open_name(const mux_xml_context *context, size_t depth) {
 }
 
 /* libxml2 names the line of a start tag: of the faulty one, or of the innermost open element. */
-static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_t head_lines) {
+static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_t context_lines) {
     mux_xml_stream *state = steps->stream->state;
     const mux_xml_context *context = &state->context;
     uint64_t here = mux_xml_position(steps).line;
     if (!context->open.count || context->open.count > context->kept ||
         strstr(error->message, "Start Tag"))
-        return mux_xml_start_line(error) - head_lines + here;
+        return mux_xml_start_line(error) - context_lines + here;
     const mux_xml_open_tag *tag = &context->open.items[context->open.count - 1];
     if (tag->line || !steps->stream->source.is_stable)
         return tag->line;
@@ -39,21 +39,21 @@ static void ignore_comment(void *parser, const xmlChar *text) {
 static void explain(mux_xml_steps *steps, const mux_xml_fragment *fragment, mux_error *error) {
     static const xmlSAXHandler handlers = {.comment = ignore_comment};
     const mux_read_options *options = steps->stream->options;
-    mux_str text = {mux_buffer_str(&fragment->text).data, fragment->stretch_end};
+    mux_str text = {mux_buffer_str(&fragment->text).data, fragment->body_end};
     mux_libxml run = {.options = fragment->options, .pending = text, .prolog = fragment->prolog};
-    if (fragment->scanner->is_crowded)
-        mux_fail_at(error, MUX_ERROR_LIMIT, text, fragment->stop, 0, MUX_XML_CROWDED_TAG);
+    if (fragment->scanner->has_too_many_attributes)
+        mux_fail_at(error, MUX_ERROR_LIMIT, text, fragment->stop, 0, MUX_XML_TOO_MANY_ATTRIBUTES);
     else if (mux_libxml_parse(&run, &handlers, error))
         mux_fail_at(error, MUX_ERROR_DOCUMENT, text, fragment->stop, 0, "this is not well formed");
-    mux_position head = MUX_FIRST_POSITION;
-    mux_position_advance(&head, (mux_str){text.data, fragment->head_size});
+    mux_position body = MUX_FIRST_POSITION;
+    mux_position_advance(&body, (mux_str){text.data, fragment->body_start});
     if (mux_xml_start_line(error))
         mux_xml_set_start_line(
-            error, options->records || options->splits ? 0 : start_line(steps, error, head.line));
-    if (error->line == head.line && error->column >= head.column)
-        error->column -= head.column - 1;
-    if (error->line >= head.line)
-        error->line -= head.line - 1;
+            error, options->records || options->splits ? 0 : start_line(steps, error, body.line));
+    if (error->line == body.line && error->column >= body.column)
+        error->column -= body.column - 1;
+    if (error->line >= body.line)
+        error->line -= body.line - 1;
     mux_position_shift(mux_xml_position(steps), error);
 }
 
@@ -78,7 +78,7 @@ static bool is_record_name(const mux_stream *stream, mux_str name) {
 }
 
 /* Of what starts here. */
-static void tell_skip(mux_xml_steps *steps, const char *what, const char *why) {
+static void report_skip(mux_xml_steps *steps, const char *what, const char *why) {
     const mux_xml_stream *state = steps->stream->state;
     mux_position here = mux_xml_position(steps);
     mux_error notice;
@@ -96,19 +96,19 @@ static void add_position(mux_error *fault, uint64_t line, uint64_t column) {
 bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series) {
     mux_error fault = series->failure;
     add_position(&fault, fault.line, fault.column);
-    tell_skip(steps, "document", fault.message);
-    mux_xml_pass(steps, series->failed_size);
+    report_skip(steps, "document", fault.message);
+    mux_xml_advance(steps, series->failed_size);
     return true;
 }
 
 /* Goes one byte into what starts here. */
 static bool start_skipping(mux_xml_steps *steps, bool is_record, const char *why) {
     mux_xml_stream *state = steps->stream->state;
-    tell_skip(steps, is_record ? "record" : "markup", why);
+    report_skip(steps, is_record ? "record" : "markup", why);
     state->activity = is_record ? MUX_XML_SKIPPING_RECORD : MUX_XML_SKIPPING_MARKUP;
     state->context.has_root |= is_record;
     steps->most = STEP_AFTER_FAULT;
-    mux_xml_pass(steps, steps->bytes.size > 0);
+    mux_xml_advance(steps, steps->bytes.size > 0);
     return true;
 }
 
@@ -134,7 +134,7 @@ static bool rewind_to_record(mux_xml_steps *steps, size_t size) {
         if (is_record_name(steps->stream, open_name(context, depth)))
             ok = MUX_PUSH(state->unclosed, context->open.items[depth].offset);
     if (ok)
-        mux_xml_pass(steps, start - state->offset);
+        mux_xml_advance(steps, start - state->offset);
     mux_xml_close_down_to(context, context->record_level - 1);
     return ok || mux_fail_memory(&steps->piece->failure);
 }
@@ -154,7 +154,7 @@ static void close_for_stray(const mux_stream *stream, mux_str name) {
         mux_xml_close_down_to(context, depth - 1);
 }
 
-bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment) {
+bool mux_xml_handle_fault(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     const mux_stream *stream = steps->stream;
     mux_xml_stream *state = stream->state;
     mux_xml_context *context = &state->context;
@@ -177,7 +177,7 @@ bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     /* Text outside the root is found only at the markup after it. */
     if (fragment->past_document != SIZE_MAX)
         size = mux_xml_stored_offset(fragment, fragment->past_document);
-    mux_xml_pass(steps, size);
+    mux_xml_advance(steps, size);
     if (context->open.count && context->open.items[context->open.count - 1].offset == state->offset)
         mux_xml_close_down_to(context, context->open.count - 1);
     mux_str rest = steps->bytes;
@@ -230,7 +230,7 @@ static landmark judge_tag(const mux_xml_steps *steps, mux_str tag, size_t *size)
                : NO_LANDMARK;
 }
 
-bool mux_xml_skip_on(mux_xml_steps *steps) {
+bool mux_xml_skip_more(mux_xml_steps *steps) {
     mux_xml_stream *state = steps->stream->state;
     mux_str bytes = steps->bytes;
     const char *end = bytes.data + bytes.size;
@@ -239,12 +239,12 @@ bool mux_xml_skip_on(mux_xml_steps *steps) {
         landmark found = judge_tag(steps, mux_xml_span(at, end), &size);
         if (found == NO_LANDMARK)
             continue;
-        mux_xml_pass(steps, (size_t)(at - bytes.data) + (found == RESUME_AFTER ? size : 0));
+        mux_xml_advance(steps, (size_t)(at - bytes.data) + (found == RESUME_AFTER ? size : 0));
         if (found != UNFINISHED)
             state->activity = MUX_XML_READING;
         return found != UNFINISHED;
     }
-    mux_xml_pass(steps, bytes.size);
+    mux_xml_advance(steps, bytes.size);
     if (steps->ends_input)
         state->activity = MUX_XML_READING;
     return steps->ends_input;

@@ -15,7 +15,7 @@ typedef struct mux_xml_link {
 
 /* The builder's open nodes are a document and then links of the chain, which are added only once a
  * record turns up below them. An ancestor ends with its last record, and its text means nothing. */
-typedef struct planter {
+typedef struct forest {
     mux_xml_fragment *fragment;
     mux_piece *piece;
     mux_tree_builder *builder;
@@ -23,7 +23,7 @@ typedef struct planter {
     uint32_t document_label;
     size_t next_place;
     size_t record_end; /* of the last one, in the text */
-} planter;
+} forest;
 
 static void take_nodes(mux_tree_builder *builder, mux_xml_nodes *nodes) {
     nodes->count = builder->nodes.count;
@@ -31,18 +31,18 @@ static void take_nodes(mux_tree_builder *builder, mux_xml_nodes *nodes) {
     nodes->items = nodes->memory.data;
 }
 
-static void start_forest(planter *to) {
+static void start_forest(forest *to) {
     mux_tree_restart(to->builder);
     to->fragment->scanner->source.ancestors.count = 0;
     to->piece->map.records.count = to->piece->map.places.count = 0;
 }
 
-static void close_down_to(planter *to, size_t depth) {
+static void close_down_to(forest *to, size_t depth) {
     while (to->builder->depth > depth && !to->builder->failure)
         mux_tree_close(to->builder, to->record_end);
 }
 
-static bool finish_forest(planter *to) {
+static bool finish_forest(forest *to) {
     mux_piece *piece = to->piece;
     mux_xml_scanner *scanner = to->fragment->scanner;
     mux_tree *tree = &to->fragment->storage->tree;
@@ -54,12 +54,12 @@ static bool finish_forest(planter *to) {
 
 static void copy_nodes(mux_tree_builder *builder, const mux_node_record *from, size_t count) {
     size_t lift = (size_t)builder->depth - from->parent;
-    mux_tree_pen pen = mux_pen_take(builder);
+    mux_tree_appender out = mux_appender_begin(builder);
     for (const mux_node_record *node = from; node < from + count; node++) {
-        pen.depth = node->parent + lift;
-        mux_pen_add(&pen, mux_record_label(node), mux_record_start(node), node->length);
+        out.depth = node->parent + lift;
+        mux_appender_add(&out, mux_record_label(node), mux_record_start(node), node->length);
     }
-    builder->nodes.count = pen.count;
+    builder->nodes.count = out.count;
 }
 
 /* A passage that turns out to be needed must have all its attributes and content, so it is held
@@ -71,16 +71,16 @@ static mux_need least_need(const mux_xml_fragment *fragment) {
 /* The loader's guide is the reader's own, unless records are named. Without memory, all is kept. */
 static bool prunes(mux_xml_fragment *fragment) {
     const mux_guide *guide = fragment->options->pruning;
-    for (size_t state = 0; guide == fragment->choice.guide && state < guide->state_count; state++)
+    for (size_t state = 0; guide == fragment->rule.guide && state < guide->state_count; state++)
         if (guide->states[state].need < least_need(fragment))
             return MUX_RESERVE(fragment->passages,
                                fragment->depth + fragment->storage->builder.levels.count + 2);
     return false;
 }
 
-static inline void add_copy(mux_tree_pen *pen, mux_node_record node, size_t depth) {
-    pen->depth = depth;
-    mux_pen_add(pen, mux_record_label(&node), mux_record_start(&node), node.length);
+static inline void add_copy(mux_tree_appender *out, mux_node_record node, size_t depth) {
+    out->depth = depth;
+    mux_appender_add(out, mux_record_label(&node), mux_record_start(&node), node.length);
 }
 
 /* Copies a subtree to a depth in the forest, without the elements that the guide does not need. A
@@ -90,7 +90,7 @@ static const mux_node_record *copy_needed(const mux_xml_fragment *fragment,
                                           const mux_node_record *node, const mux_node_record *end,
                                           size_t top) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    const mux_guide guide = *fragment->choice.guide;
+    const mux_guide guide = *fragment->rule.guide;
     const uint8_t *roles = fragment->roles.items;
     const uint32_t *classes = fragment->classes.items, top_parent = node->parent;
     uint32_t *states = fragment->states.items;
@@ -98,7 +98,7 @@ static const mux_node_record *copy_needed(const mux_xml_fragment *fragment,
     mux_need least = least_need(fragment);
     size_t lift = top - top_parent, always_kept = top ? top : 1;
     size_t copied = top; /* the levels above the current node that are in the forest */
-    mux_tree_pen pen = mux_pen_take(builder);
+    mux_tree_appender out = mux_appender_begin(builder);
     do {
         mux_node_record copy = *node++;
         size_t depth = copy.parent + lift;
@@ -115,10 +115,10 @@ static const mux_node_record *copy_needed(const mux_xml_fragment *fragment,
             }
         }
         for (; copied < depth; copied++)
-            add_copy(&pen, passages[copied], copied);
-        add_copy(&pen, copy, copied++);
+            add_copy(&out, passages[copied], copied);
+        add_copy(&out, copy, copied++);
     } while (node < end && node->parent > top_parent);
-    builder->nodes.count = pen.count;
+    builder->nodes.count = out.count;
     return node;
 }
 
@@ -155,13 +155,13 @@ static size_t count_attributes(const mux_tree_builder *builder, const mux_xml_wa
 }
 
 /* For the node that is added next. */
-static bool add_place(planter *to, const chain_link *link) {
+static bool add_place(forest *to, const chain_link *link) {
     mux_node_place place = {link->place.index, link->place.ordinal,
                             (uint32_t)to->builder->nodes.count};
     return !to->fragment->places.count || MUX_PUSH(to->piece->map.places, place);
 }
 
-static bool add_ancestor(planter *to, const chain_link *link, size_t start) {
+static bool add_ancestor(forest *to, const chain_link *link, size_t start) {
     mux_tree_builder *builder = to->builder;
     mux_xml_ancestor ancestor = {(uint32_t)builder->nodes.count,
                                  (uint32_t)mux_record_start(link->element)};
@@ -177,11 +177,11 @@ static bool add_ancestor(planter *to, const chain_link *link, size_t start) {
 /* Opens the links above the record at `depth` that are not open yet. Offsets must rise within a
  * tree, so a link from the prelude starts where the first link from the stretch does. Without
  * sharing, all of them start with the record. */
-static bool open_ancestors(planter *to, size_t depth) {
+static bool open_ancestors(forest *to, size_t depth) {
     const chain_link *chain = to->fragment->chain.items;
     size_t level = to->builder->depth ? to->builder->depth - 1 : 0;
     size_t first = to->shares_ancestors ? level : depth;
-    while (first < depth && mux_record_start(chain[first].element) >= to->fragment->stretch_end)
+    while (first < depth && mux_record_start(chain[first].element) >= to->fragment->body_end)
         first++;
     if (!to->builder->depth)
         mux_tree_open(to->builder, to->document_label, mux_record_start(chain[first].element));
@@ -192,7 +192,7 @@ static bool open_ancestors(planter *to, size_t depth) {
     return true;
 }
 
-static bool add_record(planter *to, const mux_xml_walk *walk) {
+static bool add_record(forest *to, const mux_xml_walk *walk) {
     mux_tree_builder *builder = to->builder;
     const mux_node_record *record = walk->element;
     size_t count = walk->next - (size_t)(record - walk->nodes);
@@ -215,9 +215,9 @@ static bool add_record(planter *to, const mux_xml_walk *walk) {
 }
 
 /* Adds the records that start in [first, limit), up to one that passes `end`. */
-static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t limit, size_t end) {
+static bool add_records(forest *to, mux_xml_walk walk, size_t first, size_t limit, size_t end) {
     mux_xml_fragment *fragment = to->fragment;
-    while (mux_xml_walk_on(&walk) && mux_record_start(walk.element) < limit) {
+    while (mux_xml_walk_next(&walk) && mux_record_start(walk.element) < limit) {
         chain_link link = {
             walk.element, walk.is_record ? 0 : count_attributes(to->builder, &walk), {0, 0}};
         if (fragment->places.count)
@@ -243,40 +243,40 @@ static bool add_records(planter *to, mux_xml_walk walk, size_t first, size_t lim
     return true;
 }
 
-static bool scan_prelude(mux_xml_fragment *fragment, mux_error *error) {
+static bool scan_carried(mux_xml_fragment *fragment, mux_error *error) {
     mux_xml_scanner *scanner = fragment->scanner;
     mux_tree_restart(scanner->builder);
-    scanner->floor = 0;
+    scanner->base_depth = 0;
     scanner->is_fragment = scanner->allows_controls = true;
     if (mux_xml_names_restart(&scanner->names, &scanner->source))
-        mux_xml_scan(scanner, mux_buffer_str(&fragment->text), fragment->stretch_end);
-    take_nodes(scanner->builder, &fragment->prelude_nodes);
-    return mux_xml_fragment_sort_labels(fragment, error) &&
+        mux_xml_scan(scanner, mux_buffer_str(&fragment->text), fragment->body_end);
+    take_nodes(scanner->builder, &fragment->carried_nodes);
+    return mux_xml_classify_labels(fragment, error) &&
            (MUX_RESERVE(fragment->states, scanner->builder->levels.count + 2) ||
             mux_fail_memory(error));
 }
 
 bool mux_xml_build_forest(mux_xml_fragment *fragment, bool shares_ancestors, mux_piece *piece) {
     mux_tree_builder *builder = &fragment->storage->builder;
-    planter to = {fragment, piece, builder, shares_ancestors,
-                  .document_label = fragment->scanner->document_label};
-    const mux_xml_nodes *nodes = &fragment->nodes, *prelude = &fragment->prelude_nodes;
-    bool may_have_records = fragment->has_prelude_record ||
+    forest to = {fragment, piece, builder, shares_ancestors,
+                 .document_label = fragment->scanner->document_label};
+    const mux_xml_nodes *nodes = &fragment->nodes, *carried = &fragment->carried_nodes;
+    bool may_have_records = fragment->has_carried_record ||
                             (fragment->from < fragment->to && mux_xml_has_record_name(fragment));
     if (may_have_records) {
         take_nodes(builder, &fragment->nodes);
-        fragment->prelude_nodes.count = 0;
-        if (!fragment->is_series && !scan_prelude(fragment, &piece->failure))
+        fragment->carried_nodes.count = 0;
+        if (!fragment->is_series && !scan_carried(fragment, &piece->failure))
             return false;
     }
     start_forest(&to);
     if (!may_have_records)
         return finish_forest(&to);
     to.prunes = prunes(fragment);
-    mux_xml_walk ancestors = {fragment, prelude->items, .count = prelude->count};
+    mux_xml_walk ancestors = {fragment, carried->items, .count = carried->count};
     return add_records(&to, ancestors, 0, SIZE_MAX, SIZE_MAX) &&
            add_records(
-               &to, mux_xml_walk_stretch(fragment, nodes->items, nodes->count), fragment->first,
+               &to, mux_xml_walk_body(fragment, nodes->items, nodes->count), fragment->first,
                fragment->limit < fragment->to ? fragment->limit : fragment->to, fragment->to) &&
            finish_forest(&to);
 }

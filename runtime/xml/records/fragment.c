@@ -1,11 +1,11 @@
 #include "runtime/xml/records/fragment.h"
 
-void mux_xml_hold_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other) {
+void mux_xml_share_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other) {
     mux_xml_shared_prolog *old = *held;
     if (other)
-        other->holders++;
+        other->references++;
     *held = other;
-    if (old && !--old->holders) {
+    if (old && !--old->references) {
         mux_xml_prolog_free(&old->prolog);
         free(old);
     }
@@ -16,20 +16,20 @@ enum {
     OTHER_CLASS
 };
 
-mux_xml_choice mux_xml_choice_of(const char *records, const mux_guide *guide) {
+mux_xml_record_rule mux_xml_record_rule_of(const char *records, const mux_guide *guide) {
     static const mux_guide_state states[] = {{MUX_NEED_NODE, false}, {MUX_NEED_NODE, true}};
     static const uint32_t next[] = {1, 0, 1, 1};
     static const mux_guide by_name = {
         .name_count = 1, states, MUX_COUNT_OF(states), next, MUX_COUNT_OF(next)};
     if (records || !guide || !guide->state_count)
-        return (mux_xml_choice){&by_name, mux_str_of(records ? records : "")};
-    return (mux_xml_choice){.guide = guide};
+        return (mux_xml_record_rule){&by_name, mux_str_of(records ? records : "")};
+    return (mux_xml_record_rule){.guide = guide};
 }
 
 static void free_fragment(void *data) {
     mux_xml_fragment *fragment = data;
     mux_buffer_free(&fragment->text);
-    mux_xml_hold_prolog(&fragment->document, NULL);
+    mux_xml_share_prolog(&fragment->document, NULL);
     mux_xml_mender_free(&fragment->mender);
     free(fragment->roles.items);
     free(fragment->classes.items);
@@ -39,12 +39,13 @@ static void free_fragment(void *data) {
     free(fragment->chain.items);
     free(fragment->passages.items);
     mux_pages_free(&fragment->nodes.memory);
-    mux_pages_free(&fragment->prelude_nodes.memory);
+    mux_pages_free(&fragment->carried_nodes.memory);
     free(fragment);
 }
 
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_xml_shared_prolog *document, mux_xml_choice choice) {
+                                         mux_xml_shared_prolog *document,
+                                         mux_xml_record_rule rule) {
     static const mux_xml_prolog fresh;
     if (!storage->xml_records.data)
         storage->xml_records =
@@ -54,14 +55,14 @@ mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_op
         return NULL;
     fragment->storage = storage;
     fragment->options = options;
-    mux_xml_hold_prolog(&fragment->document, document);
+    mux_xml_share_prolog(&fragment->document, document);
     fragment->prolog = document ? &document->prolog : &fresh;
-    fragment->choice = choice;
+    fragment->rule = rule;
     fragment->is_series = fragment->is_mended = false;
     fragment->mender.edits.count = fragment->wanted_from = 0;
-    fragment->text.size = fragment->head_size = fragment->stretch_end = 0;
+    fragment->text.size = fragment->body_start = fragment->body_end = 0;
     fragment->from = fragment->to = fragment->places.count = 0;
-    fragment->text.failed = fragment->is_guessed = fragment->has_prelude_record = false;
+    fragment->text.failed = fragment->is_guessed = fragment->has_carried_record = false;
     fragment->scanner = mux_xml_begin(storage, options);
     return fragment->scanner ? fragment : NULL;
 }
@@ -77,29 +78,29 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
         return mux_xml_fail_too_large(error);
     scanner->source.entities = mux_xml_prolog_entities(fragment->prolog);
     scanner->allows_controls = true; /* the head has been checked */
-    mux_xml_scan(scanner, (mux_str){text.data, fragment->head_size}, 0);
+    mux_xml_scan(scanner, (mux_str){text.data, fragment->body_start}, 0);
     scanner->allows_controls = fragment->is_mended || fragment->prolog->allows_controls;
-    fragment->head_nodes = scanner->builder->nodes.count;
-    fragment->head_depth = scanner->builder->depth;
-    fragment->stretch_end = text.size;
+    fragment->context_nodes = scanner->builder->nodes.count;
+    fragment->context_depth = scanner->builder->depth;
+    fragment->body_end = text.size;
     fragment->is_guessed = scanner->is_fragment = is_guessed;
-    scanner->floor = is_guessed ? scanner->builder->depth : 0;
+    scanner->base_depth = is_guessed ? scanner->builder->depth : 0;
     scanner->prolog = starts_document ? fragment->prolog : NULL;
     fragment->verdict = mux_xml_scan(
-        scanner, text, starts_document ? fragment->prolog->start : fragment->head_size);
+        scanner, text, starts_document ? fragment->prolog->start : fragment->body_start);
     fragment->stop = (size_t)(scanner->stop - text.data);
     const char *prefix = scanner->names.undeclared.data, *past = mux_xml_past_document(scanner);
     fragment->past_document = past ? (size_t)(past - text.data) : SIZE_MAX;
     fragment->undeclared = prefix ? (size_t)(prefix - text.data) : SIZE_MAX;
     scanner->prolog = NULL;
-    return mux_xml_fragment_sort_labels(fragment, error);
+    return mux_xml_classify_labels(fragment, error);
 }
 
 size_t mux_xml_untranscoded_offset(const mux_xml_fragment *fragment, size_t offset) {
     mux_str text = mux_buffer_str(&fragment->text);
     return mux_xml_stored_size(
         &fragment->prolog->charset,
-        (mux_str){text.data + fragment->head_size, offset - fragment->head_size});
+        (mux_str){text.data + fragment->body_start, offset - fragment->body_start});
 }
 
 size_t mux_xml_stored_offset(const mux_xml_fragment *fragment, size_t offset) {
@@ -108,7 +109,7 @@ size_t mux_xml_stored_offset(const mux_xml_fragment *fragment, size_t offset) {
 }
 
 static bool has_record_name(const mux_xml_fragment *fragment, const mux_label *label) {
-    for (mux_str names = fragment->choice.names; names.data;) {
+    for (mux_str names = fragment->rule.names; names.data;) {
         mux_name_test test =
             mux_record_test(fragment->options->bindings, mux_str_take_choice(&names));
         if (mux_label_matches(label, &test))
@@ -118,8 +119,8 @@ static bool has_record_name(const mux_xml_fragment *fragment, const mux_label *l
 }
 
 static size_t class_of(const mux_xml_fragment *fragment, const mux_label *label) {
-    if (!fragment->choice.names.data)
-        return mux_guide_class(fragment->choice.guide, label->name);
+    if (!fragment->rule.names.data)
+        return mux_guide_class(fragment->rule.guide, label->name);
     return has_record_name(fragment, label) ? NAMED_CLASS : OTHER_CLASS;
 }
 
@@ -131,20 +132,19 @@ static bool may_start_record(const mux_guide *guide, size_t name_class) {
     return false;
 }
 
-bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error) {
+bool mux_xml_classify_labels(mux_xml_fragment *fragment, mux_error *error) {
     const mux_tree_builder *builder = &fragment->storage->builder;
     while (fragment->roles.count < builder->labels.count) {
         const mux_label *label = &builder->labels.items[fragment->roles.count];
         size_t name_class = class_of(fragment, label);
-        uint8_t role = label->kind != MUX_ELEMENT ? MUX_XML_LEAF
-                       : may_start_record(fragment->choice.guide, name_class)
-                           ? MUX_XML_RECORD
-                           : MUX_XML_OTHER_ELEMENT;
+        uint8_t role = label->kind != MUX_ELEMENT                           ? MUX_XML_LEAF
+                       : may_start_record(fragment->rule.guide, name_class) ? MUX_XML_RECORD
+                                                                            : MUX_XML_OTHER_ELEMENT;
         if (!MUX_RESERVE(fragment->roles, 1) ||
             !MUX_PUSH(fragment->classes, (uint32_t)name_class) || !MUX_PUSH(fragment->roles, role))
             return mux_fail_memory(error);
     }
-    return mux_xml_had_room(fragment->scanner, error);
+    return mux_xml_check_limits(fragment->scanner, error);
 }
 
 bool mux_xml_has_record_name(const mux_xml_fragment *fragment) {
@@ -160,25 +160,25 @@ bool mux_xml_fail_too_large(mux_error *error) {
                     "a record, or a piece of markup between records, is 4 GiB or more");
 }
 
-mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_node_record *nodes,
-                                  size_t count) {
+mux_xml_walk mux_xml_walk_body(const mux_xml_fragment *fragment, const mux_node_record *nodes,
+                               size_t count) {
     const mux_xml_scanner *scanner = fragment->scanner;
-    mux_xml_walk walk = {fragment, nodes, .next = fragment->head_nodes, .count = count};
+    mux_xml_walk walk = {fragment, nodes, .next = fragment->context_nodes, .count = count};
     while (walk.next < count && mux_record_start(&nodes[walk.next]) < fragment->from)
         walk.next++;
     if (scanner->strays.count) {
         walk.stray = scanner->strays.items;
         walk.strays_end = walk.stray + scanner->strays.count;
     }
-    walk.lift = fragment->is_guessed ? fragment->depth - fragment->head_depth : 0;
+    walk.lift = fragment->is_guessed ? fragment->depth - fragment->context_depth : 0;
     walk.lift -= fragment->is_series; /* whose document nodes do not count */
     return walk;
 }
 
 void mux_xml_find_record_depth(const mux_xml_fragment *fragment, size_t *level) {
     const mux_tree_builder *builder = &fragment->storage->builder;
-    mux_xml_walk walk = mux_xml_walk_stretch(fragment, builder->nodes.items, builder->nodes.count);
-    while (mux_xml_walk_on(&walk))
+    mux_xml_walk walk = mux_xml_walk_body(fragment, builder->nodes.items, builder->nodes.count);
+    while (mux_xml_walk_next(&walk))
         if (walk.is_record)
             *level = walk.depth + 1;
 }

@@ -9,20 +9,20 @@
 /* Trees that are still being read may outlast their document's turn, and need its entities. */
 typedef struct mux_xml_shared_prolog {
     mux_xml_prolog prolog;
-    atomic_size_t holders;
+    atomic_size_t references;
 } mux_xml_shared_prolog;
 
 /* Lets go of what `*held` was, which is freed with its last holder. Either may be NULL. */
-void mux_xml_hold_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other);
+void mux_xml_share_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other);
 
 /* Records are the outermost elements that the guide calls closed. With `names`, its classes are the
  * elements that have one of them, and all others. */
-typedef struct mux_xml_choice {
+typedef struct mux_xml_record_rule {
     const mux_guide *guide;
     mux_str names; /* a|b|c; or no data */
-} mux_xml_choice;
+} mux_xml_record_rule;
 
-mux_xml_choice mux_xml_choice_of(const char *records, const mux_guide *guide);
+mux_xml_record_rule mux_xml_record_rule_of(const char *records, const mux_guide *guide);
 
 /* Where an element stands in its document. */
 typedef struct mux_xml_place {
@@ -48,7 +48,7 @@ typedef struct mux_xml_fragment {
     const mux_load_options *options;
     mux_xml_shared_prolog *document; /* may be NULL */
     const mux_xml_prolog *prolog;    /* the document's, or else a fresh one */
-    mux_xml_choice choice;
+    mux_xml_record_rule rule;
     MUX_ARRAY(uint8_t) roles;    /* of each label */
     MUX_ARRAY(uint32_t) classes; /* likewise, in the guide */
 
@@ -64,7 +64,7 @@ typedef struct mux_xml_fragment {
     /* A head of start tags that stand for what came before, the stretch itself, and in the end a
      * prelude: the true ancestors, and the record that was open at the start, if it has ended. */
     mux_buffer text;
-    size_t head_size, stretch_end;
+    size_t body_start, body_end;
     uint64_t offset; /* of the stretch in the stream */
 
     /* From the scan. A guessed head has only the ancestors that namespaces need, and stays open. */
@@ -75,26 +75,26 @@ typedef struct mux_xml_fragment {
     mux_position extent;  /* of `stop` from the stretch's start, if the reader counts lines */
     size_t past_document; /* mux_xml_past_document, in the text; SIZE_MAX for NULL */
     size_t undeclared;    /* where the scanner's prefix of that kind is, in the text */
-    size_t head_nodes, head_depth; /* the nodes of the head come first */
+    size_t context_nodes, context_depth; /* the nodes of the head come first */
 
     /* From mux_xml_join. Its records lie within text[from, to), and start in [first, limit). */
     size_t depth; /* of the elements that were open at the start */
     size_t from, to, first, limit;
-    bool has_prelude_record;
+    bool has_carried_record;
     MUX_ARRAY(mux_xml_place) places; /* of the elements that walks of prelude and stretch visit */
 
     MUX_ARRAY(uint32_t) states; /* in the guide, of the parent at each depth, as a walk goes */
     MUX_ARRAY(uint32_t) name_numbers; /* of each label, in the census, plus one */
 
     /* For building the forest. */
-    mux_xml_nodes nodes, prelude_nodes;
+    mux_xml_nodes nodes, carried_nodes;
     MUX_ARRAY(struct mux_xml_link) chain;
     MUX_ARRAY(mux_node_record) passages; /* by depth, while it is open whether they get nodes */
 } mux_xml_fragment;
 
 /* The storage's fragment, emptied; NULL without memory. */
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
-                                         mux_xml_shared_prolog *document, mux_xml_choice choice);
+                                         mux_xml_shared_prolog *document, mux_xml_record_rule rule);
 
 /* Scans `text`, once the caller has put in the head and the stretch.
  * Fails only for want of room: see `verdict` for the rest. */
@@ -110,7 +110,7 @@ size_t mux_xml_untranscoded_offset(const mux_xml_fragment *fragment, size_t offs
 bool mux_xml_fail_too_large(mux_error *error);
 
 /* After any scan: gives its new labels their roles. Fails if the scan or this ran out of room. */
-bool mux_xml_fragment_sort_labels(mux_xml_fragment *fragment, mux_error *error);
+bool mux_xml_classify_labels(mux_xml_fragment *fragment, mux_error *error);
 
 /* Whether the scan has met the start tag of a record. */
 bool mux_xml_has_record_name(const mux_xml_fragment *fragment);
@@ -122,7 +122,7 @@ static inline mux_xml_role mux_xml_role_of(const mux_xml_fragment *fragment,
 
 static inline uint32_t mux_xml_state_of(const mux_xml_fragment *fragment, uint32_t parent_state,
                                         const mux_node_record *element) {
-    return mux_guide_next(fragment->choice.guide, parent_state,
+    return mux_guide_next(fragment->rule.guide, parent_state,
                           fragment->classes.items[mux_record_label(element)]);
 }
 
@@ -144,10 +144,10 @@ typedef struct mux_xml_walk {
 } mux_xml_walk;
 
 /* Starts at `from`. `nodes` are those of the scan, wherever they now are. */
-mux_xml_walk mux_xml_walk_stretch(const mux_xml_fragment *fragment, const mux_node_record *nodes,
-                                  size_t count);
+mux_xml_walk mux_xml_walk_body(const mux_xml_fragment *fragment, const mux_node_record *nodes,
+                               size_t count);
 
-static inline bool mux_xml_walk_on(mux_xml_walk *walk) {
+static inline bool mux_xml_walk_next(mux_xml_walk *walk) {
     const mux_node_record *nodes = walk->nodes;
     size_t at = walk->next;
     while (at < walk->count && mux_xml_role_of(walk->fragment, &nodes[at]) == MUX_XML_LEAF)
@@ -160,7 +160,7 @@ static inline bool mux_xml_walk_on(mux_xml_walk *walk) {
     walk->depth = element->parent + walk->lift;
     uint32_t *states = walk->fragment->states.items + walk->depth;
     states[1] = mux_xml_state_of(walk->fragment, states[0], element);
-    walk->is_record = walk->fragment->choice.guide->states[states[1]].is_closed;
+    walk->is_record = walk->fragment->rule.guide->states[states[1]].is_closed;
     uint32_t top = element->parent, bottom = top;
     for (; walk->is_record && at < walk->count && nodes[at].parent > top; at++)
         bottom = nodes[at].parent > bottom ? nodes[at].parent : bottom;

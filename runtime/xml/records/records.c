@@ -19,7 +19,7 @@ bool mux_xml_has_records(const mux_read_options *options) {
 }
 
 static bool check_names(mux_stream *stream, mux_str names, mux_error *error) {
-    mux_xml_advice *known = &((mux_xml_stream *)stream->state)->known;
+    mux_xml_findings *known = &((mux_xml_stream *)stream->state)->known;
     while (names.data) {
         mux_str name = mux_str_take_choice(&names);
         if (!mux_xml_is_qualified_name(name))
@@ -69,7 +69,7 @@ static bool start_first_document(mux_stream *stream, mux_error *error) {
 
 static bool is_one_document(mux_str bytes) {
     mux_xml_skim skim = mux_xml_skim_for(bytes);
-    mux_xml_skim_on(&skim, bytes);
+    mux_xml_skim_more(&skim, bytes);
     return !skim.has_found;
 }
 
@@ -79,13 +79,13 @@ static bool start(mux_stream *stream, mux_error *error) {
     mux_source *source = &stream->source;
     state->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     stream->load.is_lenient = options->format == MUX_FORMAT_AUTO || stream->load.recovers;
-    state->choice = mux_xml_choice_of(options->records, options->cutting);
+    state->rule = mux_xml_record_rule_of(options->records, options->cutting);
     state->context.wants_places = options->wants_places;
     state->context.wants_lines = options->wants_lines;
     state->context.limit = UINT64_MAX;
     state->mark = stream->mark;
     state->is_at_document = true;
-    if (options->records && !check_names(stream, state->choice.names, error))
+    if (options->records && !check_names(stream, state->rule.names, error))
         return false;
     /* As UTF-8, it can be mended and skipped piece by piece. */
     if (stream->load.recovers && mux_xml_has_records(options) && !options->splits &&
@@ -97,22 +97,22 @@ static bool start(mux_stream *stream, mux_error *error) {
         state->whole = (mux_str){source->window.data - source->position,
                                  source->position + source->window.size};
     bool is_large = source->window.size > stream->piece_size * (source->is_stable ? SMALL_FILE : 1);
-    state->known.gathers = !mux_xml_has_records(options);
-    if (!state->known.gathers && (options->records || options->splits || is_large) &&
+    state->known.loads_whole = !mux_xml_has_records(options);
+    if (!state->known.loads_whole && (options->records || options->splits || is_large) &&
         !start_first_document(stream, error))
         return false;
     if (options->splits && !options->records && !state->known.document && !state->needs_libxml2 &&
         is_one_document(source->window))
         return mux_refuse_to_split(stream, error);
     mux_xml_learn_opener(&state->known, source->window);
-    mux_xml_advise_others(state);
+    mux_xml_publish(state);
     return true;
 }
 
 static void end(mux_stream *stream) {
     mux_xml_stream *state = stream->state;
-    mux_xml_hold_prolog(&state->known.document, NULL);
-    mux_xml_hold_prolog(&state->advice.document, NULL);
+    mux_xml_share_prolog(&state->known.document, NULL);
+    mux_xml_share_prolog(&state->published.document, NULL);
     mux_xml_context_free(&state->context);
     mux_buffer_free(&state->waiting);
     mux_buffer_free(&state->held);
@@ -122,34 +122,34 @@ static void end(mux_stream *stream) {
     pthread_mutex_destroy(&state->lock);
 }
 
-void mux_xml_advise_others(mux_xml_stream *state) {
-    mux_str head = mux_xml_guessed_head(&state->context);
+void mux_xml_publish(mux_xml_stream *state) {
+    mux_str tags = mux_xml_guessed_tags(&state->context);
     state->known.open_size = state->context.tags.size;
     pthread_mutex_lock(&state->lock);
     state->guess.size = 0;
-    mux_buffer_append(&state->guess, head.data, head.size);
-    mux_xml_hold_prolog(&state->advice.document, state->known.document);
-    state->advice = state->known;
+    mux_buffer_append(&state->guess, tags.data, tags.size);
+    mux_xml_share_prolog(&state->published.document, state->known.document);
+    state->published = state->known;
     pthread_mutex_unlock(&state->lock);
 }
 
 mux_xml_fragment *mux_xml_start_fragment_of(const mux_stream *stream, mux_storage *storage,
                                             mux_xml_shared_prolog *document) {
     const mux_xml_stream *state = stream->state;
-    return mux_xml_fragment_start(storage, &stream->load, document, state->choice);
+    return mux_xml_fragment_start(storage, &stream->load, document, state->rule);
 }
 
 bool mux_xml_scan_bytes(const mux_stream *stream, mux_xml_fragment *fragment, mux_str bytes,
                         bool is_guessed, bool starts_document, mux_error *error) {
     mux_source_copy(&stream->source, bytes, &fragment->text);
-    mux_xml_transcode(&fragment->prolog->charset, &fragment->text, fragment->head_size);
+    mux_xml_transcode(&fragment->prolog->charset, &fragment->text, fragment->body_start);
     if (!mux_xml_fragment_scan(fragment, is_guessed, starts_document, error))
         return false;
     fragment->extent = MUX_FIRST_POSITION;
     if (mux_xml_counts_lines(stream))
         mux_position_advance(&fragment->extent,
-                             (mux_str){mux_buffer_str(&fragment->text).data + fragment->head_size,
-                                       fragment->stop - fragment->head_size});
+                             (mux_str){mux_buffer_str(&fragment->text).data + fragment->body_start,
+                                       fragment->stop - fragment->body_start});
     return true;
 }
 
@@ -173,10 +173,11 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
     if (piece->hints & MUX_XML_IS_READ)
         return;
     pthread_mutex_lock(&state->lock);
-    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, storage, state->advice.document);
+    mux_xml_fragment *fragment =
+        mux_xml_start_fragment_of(stream, storage, state->published.document);
     if (fragment && !(piece->hints & MUX_XML_STARTS_DOCUMENT))
         mux_buffer_append(&fragment->text, state->guess.data,
-                          fragment->head_size = state->guess.size);
+                          fragment->body_start = state->guess.size);
     pthread_mutex_unlock(&state->lock);
     bool ends_document = piece->is_last || (piece->hints & MUX_XML_PRECEDES_DOCUMENT);
     if (!fragment)
@@ -248,7 +249,7 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     state->next_try = waiting->size > patience ? 2 * waiting->size : 0;
     if (waiting->failed || piece->notes.failed)
         mux_fail_memory(&piece->failure);
-    mux_xml_advise_others(state);
+    mux_xml_publish(state);
 }
 
 bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece) {

@@ -35,19 +35,19 @@ enum {
 };
 
 /* What `confirm` has learnt, for `cut` and `load`. It lags behind by the pieces on their way. */
-typedef struct mux_xml_advice {
+typedef struct mux_xml_findings {
     mux_xml_shared_prolog *document; /* that is being streamed, if one is */
     size_t open_size;                /* of the open start tags */
     char opener[32];                 /* how the latest document began, with a NUL after it */
     char end_tag[32];                /* of a record, likewise */
     bool is_series;                  /* there has been a second document */
-    bool gathers;                    /* the document at hand can only be loaded whole */
+    bool loads_whole;                /* the document at hand can only be loaded whole */
     bool is_done;
-} mux_xml_advice;
+} mux_xml_findings;
 
 typedef struct mux_xml_stream {
     /* Fixed before the first cut. */
-    mux_xml_choice choice;
+    mux_xml_record_rule rule;
     mux_str whole;  /* all of a stable source */
     uint64_t first; /* the split's first byte */
 
@@ -59,7 +59,7 @@ typedef struct mux_xml_stream {
     uint64_t searched; /* for the start of a document, up to here */
 
     /* For `confirm`. */
-    mux_xml_advice known;
+    mux_xml_findings known;
     mux_xml_context context;
     uint64_t offset, document_start; /* all before `offset` is read */
     mux_bookmark mark;               /* at `offset`, or behind it in a stable source */
@@ -81,7 +81,7 @@ typedef struct mux_xml_stream {
     } activity;
 
     pthread_mutex_t lock;
-    mux_xml_advice advice;
+    mux_xml_findings published;
     mux_buffer guess;
 } mux_xml_stream;
 
@@ -113,11 +113,11 @@ void mux_xml_step_past_large_record(mux_xml_steps *steps);
 bool mux_xml_step_between_documents(mux_xml_steps *steps);
 
 /* Frees the storage for the next tree, and gives its fragment. NULL if reading should stop. */
-mux_xml_fragment *mux_xml_make_way(mux_xml_steps *steps);
+mux_xml_fragment *mux_xml_next_fragment(mux_xml_steps *steps);
 
 /* Both go past some bytes. The second is told their lines, or with NULL leaves them uncounted. */
-void mux_xml_pass(mux_xml_steps *steps, size_t size);
-void mux_xml_move_on(mux_xml_steps *steps, size_t size, const mux_position *extent);
+void mux_xml_advance(mux_xml_steps *steps, size_t size);
+void mux_xml_advance_by(mux_xml_steps *steps, size_t size, const mux_position *extent);
 
 /* To the split's start, or from there on to its end. */
 static inline uint64_t mux_xml_distance_to_bound(const mux_xml_steps *steps) {
@@ -138,8 +138,8 @@ bool mux_xml_try_streaming(mux_stream *stream, mux_str bytes, mux_xml_prolog_kin
 void mux_xml_end_document(mux_xml_stream *state);
 
 /* Remembers how the document with these bytes begins. */
-void mux_xml_learn_opener(mux_xml_advice *known, mux_str bytes);
-void mux_xml_advise_others(mux_xml_stream *state);
+void mux_xml_learn_opener(mux_xml_findings *known, mux_str bytes);
+void mux_xml_publish(mux_xml_stream *state);
 
 /* Turns what the piece's storage holds into its tree. False if reading should stop. */
 bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece);
@@ -169,13 +169,13 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece);
 
 /* For a fragment that was scanned exactly and joined, and is not well formed: fails the piece, or
  * starts to skip. Then like a step. */
-bool mux_xml_meet_fault(mux_xml_steps *steps, mux_xml_fragment *fragment);
+bool mux_xml_handle_fault(mux_xml_steps *steps, mux_xml_fragment *fragment);
 
 /* For a broken document that cannot be streamed, and so has no records to pick out. */
 bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series);
 
 /* Steps of their own: while the activity is not reading, and at a record that has no end. */
-bool mux_xml_skip_on(mux_xml_steps *steps);
+bool mux_xml_skip_more(mux_xml_steps *steps);
 bool mux_xml_skip_unclosed(mux_xml_steps *steps);
 
 /* Reads the first document through libxml2, flushing batches as it goes; or with `only_searches`,

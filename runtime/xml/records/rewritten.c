@@ -8,7 +8,7 @@ enum {
     FIRST_STEP = 1 << 10 /* libxml2's first bytes are searched for its declaration */
 };
 
-typedef struct relay {
+typedef struct reader {
     mux_xml_rewriter rewriter; /* first, so that its hooks can find the rest */
     mux_stream *stream;
     mux_piece *piece;
@@ -20,16 +20,16 @@ typedef struct relay {
     size_t lent;        /* bytes of the window that the parser is reading */
     bool only_searches; /* for a first record, and hands nothing on */
     bool is_over;       /* nothing more is wanted, or the piece has failed */
-} relay;
+} reader;
 
-static mux_xml_context *context_of(const relay *self) {
+static mux_xml_context *context_of(const reader *self) {
     return &((mux_xml_stream *)self->stream->state)->context;
 }
 
-static bool scan_output(relay *self, mux_xml_fragment *fragment) {
+static bool scan_output(reader *self, mux_xml_fragment *fragment) {
     mux_error *error = &self->piece->failure;
-    mux_str head = mux_xml_exact_head(context_of(self));
-    mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
+    mux_str tags = mux_xml_exact_tags(context_of(self));
+    mux_buffer_append(&fragment->text, tags.data, fragment->body_start = tags.size);
     mux_buffer_append(&fragment->text, self->out.data, self->out.size);
     fragment->offset = self->offset;
     self->offset += self->out.size;
@@ -37,17 +37,17 @@ static bool scan_output(relay *self, mux_xml_fragment *fragment) {
         return false;
     for (size_t i = 0; i < self->marks.count; i++) {
         mux_xml_line_mark mark = self->marks.items[i];
-        mark.offset += head.size;
+        mark.offset += tags.size;
         if (!MUX_PUSH(fragment->scanner->source.marks, mark))
             return mux_fail_memory(error);
     }
     /* The output ends after whole markup, and has no bare ">" to complete a last "]]". */
-    if (fragment->verdict == MUX_XML_CUT)
-        fragment->stop = fragment->stretch_end;
+    if (fragment->verdict == MUX_XML_TRUNCATED)
+        fragment->stop = fragment->body_end;
     return mux_xml_join(context_of(self), fragment, self->piece);
 }
 
-static bool pass_on(relay *self) {
+static bool pass_on(reader *self) {
     mux_stream *stream = self->stream;
     mux_piece *piece = self->piece;
     mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, piece->storage, NULL);
@@ -84,7 +84,7 @@ static bool pass_on(relay *self) {
     return !refusal.code;
 }
 
-static void flush(relay *self) {
+static void flush(reader *self) {
     if (self->is_over || !self->out.size || pass_on(self))
         return;
     self->is_over = true;
@@ -92,7 +92,7 @@ static void flush(relay *self) {
 }
 
 static void after_event(mux_xml_rewriter *rewriter) {
-    relay *self = (relay *)rewriter;
+    reader *self = (reader *)rewriter;
     if (self->out.size >= mux_aimed_piece_size(self->stream, context_of(self)->tags.size))
         flush(self);
 }
@@ -100,7 +100,7 @@ static void after_event(mux_xml_rewriter *rewriter) {
 /* Carries the split's bounds over into the rewritten stream. Where libxml2 converts the text, the
  * tag's offset is off by what it has read ahead, but by the same in every split. */
 static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *parser) {
-    relay *self = (relay *)rewriter;
+    reader *self = (reader *)rewriter;
     mux_xml_context *context = context_of(self);
     const xmlParserInput *input = rewriter->run.document;
     const xmlChar *tag = input->cur;
@@ -116,7 +116,7 @@ static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *pars
 
 /* What has been found leaves before any wait for a pipe. */
 static bool pull(void *context, mux_str *bytes, mux_error *error) {
-    relay *self = context;
+    reader *self = context;
     mux_source *source = &self->stream->source;
     size_t step =
         self->stream->piece_size + (source->position + self->lent ? sizeof(uint32_t) : FIRST_STEP);
@@ -124,7 +124,8 @@ static bool pull(void *context, mux_str *bytes, mux_error *error) {
     mux_source_release(source, source->position);
     mux_source_fill(source, 0, step, NULL);
     mux_xml_skim trial = self->skim;
-    if (source->window.size < step && !source->at_end && !mux_xml_skim_on(&trial, source->window) &&
+    if (source->window.size < step && !source->at_end &&
+        !mux_xml_skim_more(&trial, source->window) &&
         self->out.size >= mux_least_piece_size(context_of(self)->tags.size))
         flush(self);
     self->lent = 0;
@@ -134,7 +135,7 @@ static bool pull(void *context, mux_str *bytes, mux_error *error) {
         mux_str part = {source->window.data,
                         source->window.size < step ? source->window.size : step};
         bool is_all = source->at_end && part.size == source->window.size;
-        self->lent = mux_xml_skim_on(&self->skim, part);
+        self->lent = mux_xml_skim_more(&self->skim, part);
         if (is_all && !self->skim.has_found) {
             self->lent = part.size;
             break;
@@ -147,7 +148,7 @@ static bool pull(void *context, mux_str *bytes, mux_error *error) {
 }
 
 void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece, bool only_searches) {
-    relay self = {
+    reader self = {
         .rewriter = {.run = {.options = &stream->load, .pull = pull, .pull_context = &self},
                      .out = &self.out,
                      .marks = &self.marks,
@@ -175,7 +176,7 @@ void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece, bool only_sear
     piece->storage->loader = "libxml2";
     if (is_whole && !self.is_over)
         piece->part = (mux_document_part){.is_part = true, .is_last = true, .open_before = 1};
-    state->needs_libxml2 = state->known.gathers = false;
+    state->needs_libxml2 = state->known.loads_whole = false;
     state->known.is_done = self.is_over || !self.skim.has_found;
     state->offset = stream->source.position;
     state->mark = (mux_bookmark){state->offset, self.rewriter.run.end};

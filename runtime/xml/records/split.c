@@ -73,7 +73,7 @@ bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error) {
         return false;
     stream->mark = state->mark;
     state->is_at_document = !state->known.document;
-    mux_xml_advise_others(state);
+    mux_xml_publish(state);
     return true;
 }
 
@@ -125,7 +125,7 @@ void mux_xml_save(const mux_stream *stream, mux_buffer *out) {
         mux_buffer_printf(out, "o%zu ", state->opening.size);
         mux_buffer_append(out, state->opening.data, state->opening.size);
     }
-    mux_str head = mux_xml_exact_head(&state->context);
+    mux_str head = mux_xml_exact_tags(&state->context);
     mux_buffer_printf(out, "%" PRIu64 " %zu ", state->first, head.size);
     mux_buffer_append(out, head.data, head.size);
     mux_xml_census_save(&state->context.census, out);
@@ -211,6 +211,6 @@ bool mux_xml_restore(mux_stream *stream, mux_str saved) {
     state->offset = stream->source.position;
     state->held_position = state->mark.position;
     state->is_at_document = !state->known.document;
-    mux_xml_advise_others(state);
+    mux_xml_publish(state);
     return restored;
 }

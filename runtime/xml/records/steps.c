@@ -21,7 +21,7 @@ mux_position mux_xml_position(mux_xml_steps *steps) {
     return state->mark.position;
 }
 
-void mux_xml_move_on(mux_xml_steps *steps, size_t size, const mux_position *extent) {
+void mux_xml_advance_by(mux_xml_steps *steps, size_t size, const mux_position *extent) {
     mux_xml_stream *state = steps->stream->state;
     if (extent)
         state->mark = (mux_bookmark){state->offset + size,
@@ -30,7 +30,7 @@ void mux_xml_move_on(mux_xml_steps *steps, size_t size, const mux_position *exte
     steps->bytes = (mux_str){steps->bytes.data + size, steps->bytes.size - size};
 }
 
-void mux_xml_pass(mux_xml_steps *steps, size_t size) {
+void mux_xml_advance(mux_xml_steps *steps, size_t size) {
     mux_position extent = MUX_FIRST_POSITION;
     bool counts = mux_xml_counts_lines(steps->stream);
     if (counts) {
@@ -39,10 +39,10 @@ void mux_xml_pass(mux_xml_steps *steps, size_t size) {
         extent.after_return = start.after_return;
         mux_position_advance(&extent, mux_xml_first_part(steps->bytes, size));
     }
-    mux_xml_move_on(steps, size, counts ? &extent : NULL);
+    mux_xml_advance_by(steps, size, counts ? &extent : NULL);
 }
 
-mux_xml_fragment *mux_xml_make_way(mux_xml_steps *steps) {
+mux_xml_fragment *mux_xml_next_fragment(mux_xml_steps *steps) {
     mux_piece *piece = steps->piece;
     mux_xml_stream *state = steps->stream->state;
     if (piece->has_tree && (!mux_xml_make_tree(steps->stream, piece) || !mux_piece_flush(piece))) {
@@ -117,7 +117,7 @@ static bool hold_open_record(mux_xml_steps *steps, size_t size) {
 /* So that cuts can fall after a record, whatever the guide takes for one. */
 static void learn_end_tag(mux_xml_stream *state) {
     const mux_xml_context *context = &state->context;
-    if (state->choice.names.data || !context->record_level)
+    if (state->rule.names.data || !context->record_level)
         return;
     mux_str name = mux_xml_name_at(context->tags.data +
                                    context->open.items[context->record_level - 1].start + 1);
@@ -134,7 +134,7 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     fragment->offset = state->offset;
     if ((context->wants_places || context->wants_lines) &&
         !MUX_PUSH(fragment->scanner->source.marks,
-                  (mux_xml_line_mark){fragment->head_size, mux_xml_position(steps).line}))
+                  (mux_xml_line_mark){fragment->body_start, mux_xml_position(steps).line}))
         return mux_fail_memory(&piece->failure);
     if (!mux_xml_join(context, fragment, piece))
         return false;
@@ -154,9 +154,9 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
 
 static void move_past(mux_xml_steps *steps, const mux_xml_fragment *fragment, size_t size) {
     if (fragment->mender.edits.count || !mux_xml_counts_lines(steps->stream))
-        mux_xml_pass(steps, size);
+        mux_xml_advance(steps, size);
     else
-        mux_xml_move_on(steps, size, &fragment->extent);
+        mux_xml_advance_by(steps, size, &fragment->extent);
 }
 
 bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment) {
@@ -181,16 +181,16 @@ static bool stop_at_next_document(const mux_xml_steps *steps, mux_xml_fragment *
     fragment->verdict = MUX_XML_SCANNED;
     fragment->stop = stop;
     fragment->extent = MUX_FIRST_POSITION;
-    mux_position_advance(&fragment->extent, (mux_str){fragment->text.data + fragment->head_size,
-                                                      stop - fragment->head_size});
+    mux_position_advance(&fragment->extent, (mux_str){fragment->text.data + fragment->body_start,
+                                                      stop - fragment->body_start});
     return true;
 }
 
 static bool scan_exactly(mux_xml_steps *steps, mux_xml_fragment *fragment, mux_str bytes) {
     mux_xml_stream *state = steps->stream->state;
-    mux_str head = mux_xml_exact_head(&state->context);
+    mux_str tags = mux_xml_exact_tags(&state->context);
     fragment->text.size = 0;
-    mux_buffer_append(&fragment->text, head.data, fragment->head_size = head.size);
+    mux_buffer_append(&fragment->text, tags.data, fragment->body_start = tags.size);
     return mux_xml_scan_bytes(steps->stream, fragment, bytes, false,
                               state->offset == state->document_start, &steps->piece->failure);
 }
@@ -247,7 +247,7 @@ static bool step_within_document(mux_xml_steps *steps) {
     bool is_final = steps->ends_input && bytes.size == steps->bytes.size;
     if (starts && bytes.size < mux_xml_prolog_size(&state->known.document->prolog))
         return false; /* only a seek stops so early */
-    mux_xml_fragment *fragment = mux_xml_make_way(steps);
+    mux_xml_fragment *fragment = mux_xml_next_fragment(steps);
     if (!fragment || !scan_exactly(steps, fragment, bytes))
         return false;
     bool ends_document = stop_at_next_document(steps, fragment);
@@ -276,7 +276,7 @@ static bool step_within_document(mux_xml_steps *steps) {
     bool is_whole =
         fragment->verdict == MUX_XML_SCANNED && context->has_root && !context->open.count;
     if (!state->known.is_done && (is_refused || (is_final && !is_whole)))
-        return mux_xml_meet_fault(steps, fragment);
+        return mux_xml_handle_fault(steps, fragment);
     steps->piece->part.is_last = ends_document || is_final;
     move_past(steps, fragment, size);
     if (!ends_document)
@@ -292,7 +292,7 @@ bool mux_xml_step(mux_xml_steps *steps) {
     if (state->known.is_done || (steps->only_seeks && state->offset >= state->first))
         return false;
     if (state->activity != MUX_XML_READING)
-        return mux_xml_skip_on(steps);
+        return mux_xml_skip_more(steps);
     if (!state->known.document)
         return mux_xml_step_between_documents(steps);
     if (state->unclosed.count && state->unclosed.items[state->unclosed.count - 1] <= state->offset)

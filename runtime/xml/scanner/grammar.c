@@ -148,12 +148,12 @@ static bool add_attributes(const reader *in, const char *at) {
     mux_xml_name name;
     for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);) {
         if (scanner->has_token_lists &&
-            !mux_xml_suits_its_type(scanner->prolog, attribute.name, attribute.value))
+            !mux_xml_is_normalised(scanner->prolog, attribute.name, attribute.value))
             return false;
         if (mux_xml_declares_namespace(attribute.name))
             continue;
         if (!mux_xml_resolve(&scanner->names, MUX_ATTRIBUTE, attribute.name, builder, &name) ||
-            !mux_xml_is_first_use(&scanner->names, name.identity))
+            !mux_xml_is_first_use(&scanner->names, name.expanded_name))
             return false;
         if (builder)
             add_leaf(in, name.label, attribute.name.data, at);
@@ -185,12 +185,12 @@ static mux_xml_verdict start_tag(reader *in) {
     mux_xml_attribute attribute;
     for (; take_space(in) && in->at < in->end && *in->at != '/' && *in->at != '>'; count++)
         if (!take_attribute(in, &attribute))
-            return in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
+            return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
     bool is_empty = take(in, "/");
     if (!take(in, ">"))
-        return in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
-    in->scanner->is_crowded = count > MUX_XML_MAX_ATTRIBUTES;
-    if (in->scanner->is_crowded || name.size > INT32_MAX ||
+        return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
+    in->scanner->has_too_many_attributes = count > MUX_XML_MAX_ATTRIBUTES;
+    if (in->scanner->has_too_many_attributes || name.size > INT32_MAX ||
         (in->scanner->has_root && mux_xml_is_outside_root(in->scanner)))
         return MUX_XML_REFUSED;
     add_text(in);
@@ -205,11 +205,11 @@ static mux_xml_verdict end_tag(reader *in) {
     mux_str name = take_name(in);
     take_space(in);
     if (!take(in, ">"))
-        return in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
+        return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
     if (mux_xml_is_outside_root(scanner))
         return MUX_XML_REFUSED;
     add_text(in);
-    if (builder->depth == scanner->floor) {
+    if (builder->depth == scanner->base_depth) {
         mux_xml_stray stray = {offset_of(in, in->start), offset_of(in, in->at),
                                (uint32_t)builder->nodes.count};
         scanner->scratch.failed |= !MUX_PUSH(scanner->strays, stray);
@@ -267,7 +267,7 @@ static bool doctype(reader *in) {
 }
 
 static mux_xml_verdict verdict_of(const reader *in, bool accepted) {
-    return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_CUT : MUX_XML_REFUSED;
+    return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
 }
 
 void mux_xml_chain_document(mux_xml_scanner *scanner) {

@@ -4,11 +4,11 @@
 #include "runtime/xml/text/markup.h"
 
 static uint32_t number_of(mux_xml_names *names, mux_str text) {
-    uint32_t number = MUX_RESERVE(names->roles, 1)
+    uint32_t number = MUX_RESERVE(names->info, 1)
                           ? mux_intern_add(&names->strings, text.data, text.size)
                           : MUX_NONE;
-    if (number == names->roles.count)
-        names->roles.items[names->roles.count++] = (mux_xml_string){0};
+    if (number == names->info.count)
+        names->info.items[names->info.count++] = (mux_xml_string_info){0};
     names->out_of_memory |= number == MUX_NONE;
     return number;
 }
@@ -46,7 +46,7 @@ static void drop_bindings(mux_xml_names *names) {
     if (!names->epoch || names->bindings.count)
         start_epoch(names);
     while (names->bindings.count)
-        names->roles.items[names->bindings.items[--names->bindings.count].prefix].uri =
+        names->info.items[names->bindings.items[--names->bindings.count].prefix].uri =
             MUX_XML_EMPTY;
 }
 
@@ -60,7 +60,7 @@ void mux_xml_names_rewind(mux_xml_names *names, size_t offset) {
     mux_xml_source *source = names->source;
     drop_bindings(names);
     while (source->uses.count && source->uses.items[source->uses.count - 1].offset >= offset)
-        names->roles.items[source->uses.items[--source->uses.count].prefix].noted_uri =
+        names->info.items[source->uses.items[--source->uses.count].prefix].noted_uri =
             MUX_XML_EMPTY;
 }
 
@@ -73,18 +73,18 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
                                         [MUX_XML_UNBINDABLE] = "\1"};
     names->out_of_memory = names->scratch.failed = false;
     if (!names->elements &&
-        !(MUX_RESERVE(names->roles, 16) && MUX_RESERVE(names->strings.keys, 16) &&
+        !(MUX_RESERVE(names->info, 16) && MUX_RESERVE(names->strings.keys, 16) &&
           make_caches(names, MUX_XML_FIRST_SLOT_BITS)))
         return false;
-    while (names->roles.count < MUX_COUNT_OF(fixed))
-        if (number_of(names, mux_str_of(fixed[names->roles.count])) == MUX_NONE)
+    while (names->info.count < MUX_COUNT_OF(fixed))
+        if (number_of(names, mux_str_of(fixed[names->info.count])) == MUX_NONE)
             return false;
-    mux_xml_string *roles = names->roles.items;
-    roles[MUX_XML_PREFIX_XML].uri = MUX_XML_URI_XML;
+    mux_xml_string_info *info = names->info.items;
+    info[MUX_XML_PREFIX_XML].uri = MUX_XML_URI_XML;
     drop_bindings(names);
     names->source = source;
     for (size_t i = 0; i < source->uses.count; i++)
-        roles[source->uses.items[i].prefix].noted_uri = MUX_XML_EMPTY;
+        info[source->uses.items[i].prefix].noted_uri = MUX_XML_EMPTY;
     source->strings = &names->strings;
     return true;
 }
@@ -92,7 +92,7 @@ bool mux_xml_names_restart(mux_xml_names *names, mux_xml_source *source) {
 void mux_xml_names_free(mux_xml_names *names) {
     mux_intern_free(&names->strings);
     free(names->elements);
-    free(names->roles.items);
+    free(names->info.items);
     free(names->bindings.items);
     mux_buffer_free(&names->scratch);
 }
@@ -106,7 +106,7 @@ static bool is_plain_name(mux_str name) {
 
 /* The source needs only what attributes can use, and only where it changes. */
 static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use, mux_xml_source *source) {
-    mux_xml_string *prefix = &names->roles.items[use.prefix];
+    mux_xml_string_info *prefix = &names->info.items[use.prefix];
     if (prefix->uri != use.uri)
         start_epoch(names);
     prefix->uri = use.uri;
@@ -134,7 +134,7 @@ bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t dept
     if (use.prefix == MUX_XML_PREFIX_XML)
         return true;
     source->has_namespaces = true;
-    mux_xml_binding binding = {use.prefix, names->roles.items[use.prefix].uri, depth};
+    mux_xml_binding binding = {use.prefix, names->info.items[use.prefix].uri, depth};
     names->out_of_memory = !MUX_PUSH(names->bindings, binding);
     return !names->out_of_memory && set_uri(names, use, source);
 }
@@ -151,7 +151,7 @@ bool mux_xml_unbind(mux_xml_names *names, uint32_t depth, size_t end, mux_xml_so
 }
 
 /* It starts with a NUL, and so is no prefix. */
-static uint32_t identity_of(mux_xml_names *names, uint32_t uri, mux_str local) {
+static uint32_t expanded_name_of(mux_xml_names *names, uint32_t uri, mux_str local) {
     mux_buffer *key = &names->scratch;
     key->size = 0;
     mux_buffer_put(key, '\0');
@@ -161,10 +161,10 @@ static uint32_t identity_of(mux_xml_names *names, uint32_t uri, mux_str local) {
     return number_of(names, mux_buffer_str(key));
 }
 
-bool mux_xml_renew(const mux_xml_names *names, mux_xml_name *slot) {
+bool mux_xml_revalidate(const mux_xml_names *names, mux_xml_name *slot) {
     bool is_undeclared = slot->uri == MUX_XML_EMPTY && slot->prefix != MUX_XML_EMPTY &&
                          slot->prefix != MUX_XML_UNBINDABLE;
-    bool is_valid = slot->epoch && names->roles.items[slot->prefix].uri == slot->uri &&
+    bool is_valid = slot->epoch && names->info.items[slot->prefix].uri == slot->uri &&
                     (!is_undeclared || slot->epoch == names->epoch);
     if (is_valid)
         slot->epoch = names->epoch;
@@ -187,7 +187,7 @@ static bool take_undeclared(mux_xml_names *names, mux_str prefix, uint32_t numbe
         return false;
     if (!names->undeclared.data)
         names->undeclared = prefix;
-    names->roles.items[number].noted_uri = MUX_XML_EMPTY;
+    names->info.items[number].noted_uri = MUX_XML_EMPTY;
     names->out_of_memory |= !MUX_PUSH(
         names->source->uses, (mux_xml_prefix_use){number, MUX_XML_EMPTY, names->tag_offset});
     return !names->out_of_memory;
@@ -205,12 +205,13 @@ static bool resolve_afresh(mux_xml_names *names, mux_kind kind, mux_str name,
                                              : MUX_XML_UNBINDABLE;
     if (names->out_of_memory)
         return false;
-    resolved->uri = names->roles.items[resolved->prefix].uri;
+    resolved->uri = names->info.items[resolved->prefix].uri;
     bool is_undeclared = has_prefix && resolved->uri == MUX_XML_EMPTY;
     if (is_undeclared && !take_undeclared(names, prefix, resolved->prefix))
         return false;
     if (kind == MUX_ATTRIBUTE)
-        resolved->identity = identity_of(names, resolved->uri, is_undeclared ? name : local);
+        resolved->expanded_name =
+            expanded_name_of(names, resolved->uri, is_undeclared ? name : local);
     mux_label label = {kind, name, local, names->strings.keys.items[resolved->uri], false};
     resolved->label = builder ? mux_tree_intern(builder, &label) : MUX_NONE;
     return !names->out_of_memory && !(builder && builder->failure);
@@ -223,7 +224,7 @@ bool mux_xml_resolve(mux_xml_names *names, mux_kind kind, mux_str name, mux_tree
         return resolve_afresh(names, kind, name, builder, resolved);
     memcpy(&resolved->key, name.data, name.size);
     mux_xml_name *slot = find_slot(names, kind, &resolved->key);
-    if (same_key(&slot->key, &resolved->key) && mux_xml_renew(names, slot) &&
+    if (same_key(&slot->key, &resolved->key) && mux_xml_revalidate(names, slot) &&
         (!builder || slot->label != MUX_NONE)) {
         *resolved = *slot;
         return true;

@@ -31,18 +31,18 @@ typedef struct mux_xml_name {
     mux_xml_key key;
     uint64_t last_tag; /* of an attribute without a prefix, whose name no other can stand for */
     uint32_t epoch;
-    uint16_t follower;  /* the slot of the attribute that last came after this name in a tag */
+    uint16_t next_attribute; /* the slot of the attribute that last came after this name in a tag */
     uint16_t last_byte; /* the name's size less one; huge if it has a prefix, to foil a guess */
     uint32_t prefix, uri;
-    uint32_t label;    /* for an attribute, MUX_NONE until the view has needed it */
-    uint32_t identity; /* the same for attributes with the same URI and local name */
+    uint32_t label;         /* for an attribute, MUX_NONE until the view has needed it */
+    uint32_t expanded_name; /* the same for attributes with the same URI and local name */
 } mux_xml_name;
 
-typedef struct mux_xml_string {
+typedef struct mux_xml_string_info {
     uint32_t uri;       /* as a prefix: what it stands for */
     uint32_t noted_uri; /* and what the source says that it does */
     uint64_t last_tag;  /* as an identity or a prefix: the last tag to have or declare it */
-} mux_xml_string;
+} mux_xml_string_info;
 
 typedef struct mux_xml_binding {
     uint32_t prefix, hidden_uri;
@@ -51,7 +51,7 @@ typedef struct mux_xml_binding {
 
 typedef struct mux_xml_names {
     mux_intern strings;
-    MUX_ARRAY(mux_xml_string) roles; /* of each string */
+    MUX_ARRAY(mux_xml_string_info) info; /* of each string */
     MUX_ARRAY(mux_xml_binding) bindings;
     uint32_t epoch;    /* from 1; raised whenever a prefix changes its meaning */
     uint64_t tag;      /* raise it for each tag with attributes */
@@ -95,12 +95,12 @@ bool mux_xml_resolve(mux_xml_names *names, mux_kind kind, mux_str name, mux_tree
                      mux_xml_name *resolved);
 
 /* Whether a slot that is in use is still valid; it then gets the current epoch. */
-bool mux_xml_renew(const mux_xml_names *names, mux_xml_name *slot);
+bool mux_xml_revalidate(const mux_xml_names *names, mux_xml_name *slot);
 
 /* False if the current tag has had this identity before. */
-static inline bool mux_xml_is_first_use(mux_xml_names *names, uint32_t identity) {
-    bool is_first = names->roles.items[identity].last_tag != names->tag;
-    names->roles.items[identity].last_tag = names->tag;
+static inline bool mux_xml_is_first_use(mux_xml_names *names, uint32_t expanded_name) {
+    bool is_first = names->info.items[expanded_name].last_tag != names->tag;
+    names->info.items[expanded_name].last_tag = names->tag;
     return is_first;
 }
 

@@ -17,9 +17,9 @@ enum {
 /* Without text nodes, the scanner's `cursor` is moved only past tags that may hold other marks. */
 typedef struct loop {
     mux_xml_scanner *scanner;
-    mux_tree_pen pen;
+    mux_tree_appender tree;
     const char *text;
-    size_t guard; /* an end tag at this depth has more to do than close a node */
+    size_t slow_depth; /* an end tag at this depth has more to do than close a node */
 } loop;
 
 INLINE mux_lane lane_at(const void *bytes) {
@@ -73,7 +73,7 @@ INLINE mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name
     mux_xml_name *slot = &cache[home];
     if (RARELY(!holds(slot, &key, words)) && !holds(slot = &cache[home ^ 1], &key, words))
         return NULL;
-    return RARELY(slot->epoch != names->epoch) && !mux_xml_renew(names, slot) ? NULL : slot;
+    return RARELY(slot->epoch != names->epoch) && !mux_xml_revalidate(names, slot) ? NULL : slot;
 }
 
 /* NULL unless the cache has the name that starts `at`. */
@@ -121,7 +121,7 @@ INLINE bool is_first_use(mux_xml_names *names, mux_xml_name *name) {
 /* Tags mostly repeat their attributes in the same order, and a guess needs no hashing. */
 INLINE bool guess_attribute(mux_xml_scanner *scanner, const mux_xml_name *before, const char *at,
                             attribute *found) {
-    mux_xml_name *name = &scanner->names.attributes[before->follower];
+    mux_xml_name *name = &scanner->names.attributes[before->next_attribute];
     size_t last = name->last_byte;
     if (common_size(at, (const char *)&name->key) <= last || memcmp(at + last + 1, "=\"", 2) != 0 ||
         !is_first_use(&scanner->names, name))
@@ -137,9 +137,9 @@ static attribute look_up_attribute(mux_xml_scanner *scanner, mux_xml_name *befor
     char quote = at[size + 1];
     if (!name || (quote != '"' && quote != '\'') ||
         !(name->prefix == MUX_XML_UNBINDABLE ? is_first_use(names, name)
-                                             : mux_xml_is_first_use(names, name->identity)))
+                                             : mux_xml_is_first_use(names, name->expanded_name)))
         return (attribute){0};
-    before->follower = (uint16_t)(name - names->attributes);
+    before->next_attribute = (uint16_t)(name - names->attributes);
     return (attribute){name, at, at + size + 2, value_end(scanner, at + size + 2, quote)};
 }
 
@@ -149,7 +149,8 @@ INLINE const char *attributes(loop *in, mux_xml_name *before, const char *at, ui
                               mux_view view) {
     mux_xml_scanner *scanner = in->scanner;
     scanner->names.tag++;
-    for (attribute found; mux_xml_is_blank(*at); before = found.name, at = found.end + 1) {
+    for (attribute found; mux_xml_is_space_unchecked(*at);
+         before = found.name, at = found.end + 1) {
         if (RARELY(!guess_attribute(scanner, before, ++at, &found))) {
             at = mux_xml_skip_space(at, scanner->limit);
             if (*at == '/' || *at == '>')
@@ -158,15 +159,15 @@ INLINE const char *attributes(loop *in, mux_xml_name *before, const char *at, ui
         }
         if (RARELY(!found.end) ||
             (RARELY(scanner->has_token_lists) &&
-             !mux_xml_suits_its_type(scanner->prolog, mux_xml_span(found.start, found.value - 2),
-                                     mux_xml_span(found.value, found.end))))
+             !mux_xml_is_normalised(scanner->prolog, mux_xml_span(found.start, found.value - 2),
+                                    mux_xml_span(found.value, found.end))))
             return NULL;
         if (view & MUX_ATTRIBUTE) {
             if (RARELY(found.name->label == MUX_NONE))
                 return NULL;
-            in->pen.nodes[in->pen.count + ++*count] = (mux_node_record){
+            in->tree.nodes[in->tree.count + ++*count] = (mux_node_record){
                 (size_t)(found.start - in->text) | (uint64_t)found.name->label << 40,
-                (uint32_t)(found.end + 1 - found.start), (uint32_t)in->pen.depth + 1};
+                (uint32_t)(found.end + 1 - found.start), (uint32_t)in->tree.depth + 1};
         }
     }
     return at;
@@ -183,16 +184,16 @@ INLINE bool start_tag(loop *in, const char *tag, mux_view view) {
     if (!is_bare && RARELY(!(at = attributes(in, name, at, &count, view)) ||
                            (at[0] != '>' && (at[0] != '/' || at[1] != '>'))))
         return false;
-    size_t depth = in->pen.depth, start = (size_t)(tag - in->text);
+    size_t depth = in->tree.depth, start = (size_t)(tag - in->text);
     if (is_bare || *at == '>') {
-        mux_pen_add(&in->pen, name->label, start, (uint32_t)size);
-        in->pen.depth++;
+        mux_appender_add(&in->tree, name->label, start, (uint32_t)size);
+        in->tree.depth++;
     } else {
-        mux_pen_add(&in->pen, name->label, start, (uint32_t)(++at + 1 - tag));
+        mux_appender_add(&in->tree, name->label, start, (uint32_t)(++at + 1 - tag));
     }
     if (view & MUX_ATTRIBUTE) {
-        in->pen.count += count;
-        in->pen.levels[depth + 1].size += count;
+        in->tree.count += count;
+        in->tree.levels[depth + 1].size += count;
     }
     if (!is_bare || (view & MUX_TEXT))
         in->scanner->cursor = at + 1;
@@ -200,9 +201,9 @@ INLINE bool start_tag(loop *in, const char *tag, mux_view view) {
 }
 
 INLINE bool end_tag(loop *in, const char *tag, mux_view view) {
-    if (RARELY(in->pen.depth <= in->guard))
+    if (RARELY(in->tree.depth <= in->slow_depth))
         return false;
-    mux_node_record *node = &in->pen.nodes[in->pen.levels[in->pen.depth - 1].node];
+    mux_node_record *node = &in->tree.nodes[in->tree.levels[in->tree.depth - 1].node];
     const char *start = in->text + mux_record_start(node);
     size_t size = node->length, same = common_size(tag + 2, start + 1);
     if (RARELY(same < size) &&
@@ -212,7 +213,7 @@ INLINE bool end_tag(loop *in, const char *tag, mux_view view) {
     if (RARELY(tag[2 + size] != '>' || length > INT32_MAX))
         return false;
     node->length = (uint32_t)length;
-    in->pen.depth--;
+    in->tree.depth--;
     if (view & MUX_TEXT)
         in->scanner->cursor = tag + size + 3;
     return true;
@@ -222,13 +223,13 @@ INLINE bool tag(loop *in, const char *at, mux_view view) {
     const char *text = in->scanner->cursor;
     bool has_text = (view & MUX_TEXT) && text < at;
     if (has_text)
-        mux_pen_add(&in->pen, in->scanner->text_label, (size_t)(text - in->text),
-                    (uint32_t)(at - text));
+        mux_appender_add(&in->tree, in->scanner->text_label, (size_t)(text - in->text),
+                         (uint32_t)(at - text));
     if (at[1] == '/' ? end_tag(in, at, view) : start_tag(in, at, view))
         return true;
     if (has_text) {
-        in->pen.count--;
-        in->pen.levels[in->pen.depth].size--;
+        in->tree.count--;
+        in->tree.levels[in->tree.depth].size--;
     }
     return false;
 }
@@ -253,17 +254,17 @@ static bool skip_comment(mux_xml_scanner *scanner, const char *at) {
     return has_ended;
 }
 
-INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
-    loop in = {scanner, mux_pen_take(scanner->builder), scanner->text, guard};
+INLINE void run(mux_xml_scanner *scanner, size_t slow_depth, mux_view view) {
+    loop in = {scanner, mux_appender_begin(scanner->builder), scanner->text, slow_depth};
     const uint16_t *mark = scanner->marks.offsets + scanner->next_mark;
     const uint16_t *last = scanner->marks.offsets + scanner->marks.count;
     const char *chunk = scanner->chunk;
     while (chunk + last[-1] >= scanner->limit)
         last--;
-    if (in.pen.depth == scanner->floor && !scanner->is_fragment) {
+    if (in.tree.depth == scanner->base_depth && !scanner->is_fragment) {
         scanner->has_root = start_tag(&in, chunk + *mark, view);
         mark += scanner->has_root;
-        if (in.pen.depth == scanner->floor)
+        if (in.tree.depth == scanner->base_depth)
             last = mark;
     }
     for (; mark < last; mark++) {
@@ -275,42 +276,42 @@ INLINE void run(mux_xml_scanner *scanner, size_t guard, mux_view view) {
                 : RARELY(!tag(&in, at, view)) && ((view & MUX_TEXT) || !skip_comment(scanner, at)))
             break;
     }
-    mux_pen_put_down(&in.pen, scanner->builder);
+    mux_appender_end(&in.tree, scanner->builder);
     scanner->next_mark = (uint32_t)(mark - scanner->marks.offsets);
 }
 
-INLINE void run_for_view(mux_xml_scanner *scanner, size_t guard) {
+INLINE void run_for_view(mux_xml_scanner *scanner, size_t slow_depth) {
     switch (scanner->view & (MUX_ATTRIBUTE | MUX_TEXT)) {
     case 0:
-        run(scanner, guard, 0);
+        run(scanner, slow_depth, 0);
         break;
     case MUX_ATTRIBUTE:
-        run(scanner, guard, MUX_ATTRIBUTE);
+        run(scanner, slow_depth, MUX_ATTRIBUTE);
         break;
     case MUX_TEXT:
-        run(scanner, guard, MUX_TEXT);
+        run(scanner, slow_depth, MUX_TEXT);
         break;
     default:
-        run(scanner, guard, MUX_ATTRIBUTE | MUX_TEXT);
+        run(scanner, slow_depth, MUX_ATTRIBUTE | MUX_TEXT);
     }
 }
 
 #if defined(__x86_64__)
 /* Without AVX2 itself, under which gcc rebuilds each constant lane at each use. */
 __attribute__((target("avx,bmi,bmi2"))) static void run_avx(mux_xml_scanner *scanner,
-                                                            size_t guard) {
-    run_for_view(scanner, guard);
+                                                            size_t slow_depth) {
+    run_for_view(scanner, slow_depth);
 }
 #endif
 
-static void run_variant(mux_xml_scanner *scanner, size_t guard) {
+static void run_variant(mux_xml_scanner *scanner, size_t slow_depth) {
 #if defined(__x86_64__)
     if (scanner->find_marks != mux_xml_marks_portable) {
-        run_avx(scanner, guard);
+        run_avx(scanner, slow_depth);
         return;
     }
 #endif
-    run_for_view(scanner, guard);
+    run_for_view(scanner, slow_depth);
 }
 
 /* Leaves room for the worst that the rest of the chunk can hold. */
@@ -332,13 +333,14 @@ void mux_xml_scan_quickly(mux_xml_scanner *scanner) {
         scanner->text_start != scanner->cursor || limit - scanner->cursor > INT32_MAX;
     if (((scanner->view & MUX_TEXT) && has_odd_text) || !reserve(scanner, limit))
         return;
-    uint32_t guard = scanner->floor + !scanner->is_fragment;
+    uint32_t slow_depth = scanner->base_depth + !scanner->is_fragment;
     const mux_xml_names *names = &scanner->names;
-    if (names->bindings.count && names->bindings.items[names->bindings.count - 1].depth > guard)
-        guard = names->bindings.items[names->bindings.count - 1].depth;
+    if (names->bindings.count &&
+        names->bindings.items[names->bindings.count - 1].depth > slow_depth)
+        slow_depth = names->bindings.items[names->bindings.count - 1].depth;
     const char *cursor = scanner->cursor;
     scanner->limit = limit;
-    run_variant(scanner, guard);
+    run_variant(scanner, slow_depth);
     if (scanner->cursor != cursor)
         scanner->text_start = scanner->cursor;
 }

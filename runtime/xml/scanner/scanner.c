@@ -22,7 +22,7 @@ static void free_scanner(void *data) {
 
 static mux_xml_scanner *scanner_of(mux_storage *storage) {
     mux_xml_scanner *old = storage->xml.data;
-    if (old && old->names.roles.count > MOST_KEPT_STRINGS) {
+    if (old && old->names.info.count > MOST_KEPT_STRINGS) {
         free_scanner(old);
         storage->xml.data = NULL;
     }
@@ -56,12 +56,12 @@ mux_xml_scanner *mux_xml_begin(mux_storage *storage, const mux_load_options *opt
     mux_xml_source_restart(&scanner->source);
     mux_tree_restart(scanner->builder = &storage->builder);
     scanner->prolog = NULL;
-    scanner->document_start = scanner->chain_end = scanner->floor = 0;
+    scanner->document_start = scanner->chain_end = scanner->base_depth = 0;
     scanner->names.allows_undeclared = options->is_lenient;
     scanner->source.pictures_controls = options->recovers;
     scanner->allows_controls = scanner->decoded.failed = false;
-    scanner->is_crowded = scanner->is_fragment = scanner->has_root = scanner->has_token_lists =
-        scanner->scratch.failed = false;
+    scanner->has_too_many_attributes = scanner->is_fragment = scanner->has_root =
+        scanner->has_token_lists = scanner->scratch.failed = false;
     scanner->view = options->view | MUX_VIEW_BASE;
     scanner->strays.count = 0;
     scanner->find_marks = variant_for(options->isa);
@@ -178,7 +178,7 @@ void mux_xml_warn_of_prefix(mux_str prefix, mux_position where, mux_buffer *noti
     mux_add_notice(notices, MUX_NOTICE_ODDITY, &warning);
 }
 
-bool mux_xml_had_room(mux_xml_scanner *scanner, mux_error *error) {
+bool mux_xml_check_limits(mux_xml_scanner *scanner, mux_error *error) {
     if (scanner->names.out_of_memory || scanner->scratch.failed)
         return mux_fail_memory(error);
     return mux_tree_check(scanner->builder, error);

@@ -13,9 +13,9 @@
 #include "runtime/xml/scanner/names.h"
 
 typedef enum mux_xml_verdict {
-    MUX_XML_SCANNED, /* to the end of the text, which may leave elements open */
-    MUX_XML_CUT,     /* the markup at `stop` runs past the end */
-    MUX_XML_REFUSED  /* all that ends by `stop` is well formed */
+    MUX_XML_SCANNED,   /* to the end of the text, which may leave elements open */
+    MUX_XML_TRUNCATED, /* the markup at `stop` runs past the end */
+    MUX_XML_REFUSED    /* all that ends by `stop` is well formed */
 } mux_xml_verdict;
 
 /* An end tag for an element that began before the text. */
@@ -31,14 +31,15 @@ typedef struct mux_xml_scanner {
     /* A document with the same prolog that starts before this offset gets the next document node.
      */
     size_t chain_end;
-    uint32_t floor;   /* the builder's depth outside all elements of the text */
-    bool is_fragment; /* the floor lies within an element, and strays are noted */
+    uint32_t base_depth; /* the builder's depth outside all elements of the text */
+    bool is_fragment;    /* the floor lies within an element, and strays are noted */
     bool has_root, has_token_lists;
     bool allows_controls; /* by reference */
     mux_view view;
 
     const char *stop;
-    bool is_crowded; /* the tag at `stop` has too many attributes, which libxml2 is slow to say */
+    bool has_too_many_attributes; /* the tag at `stop` has too many attributes, which libxml2 is
+                                     slow to say */
     MUX_ARRAY(mux_xml_stray) strays;
 
     /* The rest is the scanner's own. */
@@ -80,7 +81,7 @@ void mux_xml_drop_document(mux_xml_scanner *scanner);
 void mux_xml_warn_of_prefix(mux_str prefix, mux_position where, mux_buffer *notices);
 
 /* False, with the error, if the last refusal was for want of memory or past a limit of the tree. */
-bool mux_xml_had_room(mux_xml_scanner *scanner, mux_error *error);
+bool mux_xml_check_limits(mux_xml_scanner *scanner, mux_error *error);
 
 /* The error for text from libxml2 that the scanner has refused: libxml2 does not check namespaces
  * that come from defaults. Returns false. */
@@ -104,5 +105,5 @@ mux_xml_verdict mux_xml_scan_mark(mux_xml_scanner *scanner, const char *at);
 const char *mux_xml_check_reference(mux_xml_scanner *scanner, const char *at);
 
 static inline bool mux_xml_is_outside_root(const mux_xml_scanner *scanner) {
-    return scanner->builder->depth == scanner->floor && !scanner->is_fragment;
+    return scanner->builder->depth == scanner->base_depth && !scanner->is_fragment;
 }

@@ -23,7 +23,7 @@ typedef struct loader {
     size_t counted;   /* the bytes that `extent` has passed */
 
     /* Of the scanner's `whole_prolog`. */
-    mux_str head;
+    mux_str prolog_text;
     mux_xml_prolog_kind kind;
     bool shares_entities; /* its entities are those of the forest */
 } loader;
@@ -59,14 +59,14 @@ static void read_prolog(loader *self, mux_str bytes) {
     mux_xml_prolog *prolog = &self->scanner->whole_prolog;
     mux_xml_entities *kept = &self->scanner->whole_entities;
     self->kind = mux_xml_read_prolog(bytes, self->options, prolog);
-    self->head = (mux_str){bytes.data, mux_xml_prolog_size(prolog)};
+    self->prolog_text = (mux_str){bytes.data, mux_xml_prolog_size(prolog)};
     if (self->kind == MUX_XML_UNFINISHED)
-        self->head.size = 0;
+        self->prolog_text.size = 0;
     /* Kept for the next load, if no option could make it mean something else. */
     mux_xml_scanner *scanner = self->scanner;
     bool is_kept = self->kind == MUX_XML_PLAIN && !prolog->doctype_end && !prolog->needs_leniency &&
-                   self->head.size <= sizeof scanner->declaration;
-    scanner->declaration_size = is_kept ? self->head.size : 0;
+                   self->prolog_text.size <= sizeof scanner->declaration;
+    scanner->declaration_size = is_kept ? self->prolog_text.size : 0;
     memcpy(scanner->declaration, bytes.data, scanner->declaration_size);
     self->shares_entities = !kept->texts.count || have_same_entities(kept, &prolog->entities);
     if (!kept->texts.count && prolog->entities.texts.count) {
@@ -77,10 +77,11 @@ static void read_prolog(loader *self, mux_str bytes) {
 
 /* Reading a DTD, or asking for a code page, costs more than a small document. */
 static bool has_same_prolog(const loader *self, mux_str bytes) {
-    mux_str head = self->head;
-    return head.size && bytes.size > head.size && memcmp(bytes.data, head.data, head.size) == 0 &&
+    mux_str prolog_text = self->prolog_text;
+    return prolog_text.size && bytes.size > prolog_text.size &&
+           memcmp(bytes.data, prolog_text.data, prolog_text.size) == 0 &&
            (self->scanner->whole_prolog.doctype_end ||
-            mux_xml_starts_element(bytes.data + head.size, bytes.data + bytes.size));
+            mux_xml_starts_element(bytes.data + prolog_text.size, bytes.data + bytes.size));
 }
 
 static bool suits_scanner(const loader *self) {
@@ -91,7 +92,7 @@ static bool suits_scanner(const loader *self) {
 static bool scan(loader *self, mux_str text, size_t start, const mux_xml_prolog *prolog) {
     mux_xml_scanner *scanner = self->scanner;
     mux_tree_open(scanner->builder, scanner->document_label, start);
-    scanner->floor = scanner->builder->depth;
+    scanner->base_depth = scanner->builder->depth;
     scanner->has_root = false;
     scanner->prolog = prolog;
     scanner->document_start = start;
@@ -128,12 +129,12 @@ static void warn_of_prefix(loader *self, mux_str text, size_t end) {
 static bool give_up_document(loader *self, mux_str text) {
     mux_xml_scanner *scanner = self->scanner;
     mux_error *failure = &self->series->failure;
-    if (!mux_xml_had_room(scanner, failure))
+    if (!mux_xml_check_limits(scanner, failure))
         return false;
-    if (scanner->is_crowded) {
+    if (scanner->has_too_many_attributes) {
         size_t start = scanner->document_start;
         mux_fail_at(failure, MUX_ERROR_LIMIT, (mux_str){text.data + start, text.size - start},
-                    (size_t)(scanner->stop - text.data) - start, 0, MUX_XML_CROWDED_TAG);
+                    (size_t)(scanner->stop - text.data) - start, 0, MUX_XML_TOO_MANY_ATTRIBUTES);
         mux_position_shift(position_at(self, self->series->used), failure);
     }
     mux_xml_drop_document(scanner);
@@ -264,7 +265,7 @@ static mux_str decoded(loader *self, mux_str document) {
 static bool mend_and_scan(loader *self, mux_str bytes, size_t size) {
     mux_xml_scanner *scanner = self->scanner;
     mux_xml_mender *mender = &scanner->mender;
-    self->head.size = 0;
+    self->prolog_text.size = 0;
     mender->prolog = &scanner->whole_prolog;
     mender->only_stand_ins = !self->options->recovers;
     mender->uses_stand_ins = false;
@@ -301,7 +302,7 @@ static mux_str find_document(const loader *self) {
     const mux_xml_prolog *prolog = &self->scanner->whole_prolog;
     mux_xml_skim skim = mux_xml_skim_for(rest);
     size_t end = prolog->doctype_end;
-    end += mux_xml_skim_on(&skim, (mux_str){rest.data + end, rest.size - end});
+    end += mux_xml_skim_more(&skim, (mux_str){rest.data + end, rest.size - end});
     bool has_ended = skim.has_root && !skim.depth && end == rest.size;
     if (!skim.has_found)
         end = self->series->ends_input || (has_ended && is_complete(self->series)) ? rest.size : 0;
@@ -383,7 +384,7 @@ mux_xml_scanner *mux_xml_scan_series(mux_xml_series *series, const mux_load_opti
                    options,
                    storage,
                    .scanner = scanner,
-                   .head = {scanner->declaration, scanner->declaration_size},
+                   .prolog_text = {scanner->declaration, scanner->declaration_size},
                    .kind = MUX_XML_PLAIN};
     while (load_some(&self) && !series->failure.code && series->used < series->bytes.size &&
            series->used < series->enough)

@@ -9,8 +9,8 @@ static const char *next_tag(const char *at, const char *end) {
     return at;
 }
 
-static void tell_start_tag(const mux_xml_entities *entities, const char *tag, mux_buffer *scratch,
-                           mux_element_json *json) {
+static void add_start_tag(const mux_xml_entities *entities, const char *tag, mux_buffer *scratch,
+                          mux_element_json *json) {
     mux_str name = mux_xml_name_at(tag + 1);
     mux_element_json_open(json, name);
     const char *at = name.data + name.size;
@@ -21,8 +21,8 @@ static void tell_start_tag(const mux_xml_entities *entities, const char *tag, mu
         mux_element_json_close(json);
 }
 
-static void tell_element(const mux_tree *tree, uint32_t node, mux_buffer *scratch,
-                         mux_element_json *json) {
+static void add_element(const mux_tree *tree, uint32_t node, mux_buffer *scratch,
+                        mux_element_json *json) {
     const mux_xml_entities *entities = mux_xml_entities_of(tree);
     mux_str source = mux_xml_node_text(tree, node);
     const char *end = source.data + source.size;
@@ -36,7 +36,7 @@ static void tell_element(const mux_tree *tree, uint32_t node, mux_buffer *scratc
         if (tag[1] == '/')
             mux_element_json_close(json);
         else
-            tell_start_tag(entities, tag, scratch, json);
+            add_start_tag(entities, tag, scratch, json);
     }
 }
 
@@ -50,6 +50,6 @@ void mux_xml_write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch
         node++;
     mux_element_json json = {0};
     if (node < tree->node_count)
-        tell_element(tree, node, scratch, &json);
+        add_element(tree, node, scratch, &json);
     mux_element_json_finish(&json, kind == MUX_DOCUMENT, out);
 }

@@ -25,12 +25,12 @@ mux_str mux_xml_local_name(mux_str name) {
 }
 
 bool mux_xml_next_attribute(const char **at, mux_xml_attribute *attribute) {
-    *at = mux_xml_skip_blanks(*at);
+    *at = mux_xml_skip_space_unchecked(*at);
     if (**at == '>' || **at == '/')
         return false;
     attribute->name = mux_xml_name_at(*at);
-    const char *equals = mux_xml_skip_blanks(*at + attribute->name.size);
-    const char *quote = mux_xml_skip_blanks(equals + 1);
+    const char *equals = mux_xml_skip_space_unchecked(*at + attribute->name.size);
+    const char *quote = mux_xml_skip_space_unchecked(equals + 1);
     const char *close = rawmemchr(quote + 1, *quote);
     attribute->value = mux_xml_span(quote + 1, close);
     *at = close + 1;

@@ -19,7 +19,7 @@ typedef enum mux_xml_escapes {
     MUX_XML_IN_VALUE
 } mux_xml_escapes;
 
-#define MUX_XML_CROWDED_TAG "an element has more than 65535 attributes"
+#define MUX_XML_TOO_MANY_ATTRIBUTES "an element has more than 65535 attributes"
 
 enum {
     MUX_XML_CDATA_OPEN = sizeof "<![CDATA[" - 1,
@@ -61,12 +61,12 @@ static inline unsigned mux_xml_digit_value(char byte) {
     return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'f' ? (unsigned)((byte | 0x20) - 'a' + 10) : 16;
 }
 
-static inline bool mux_xml_is_blank(char byte) {
+static inline bool mux_xml_is_space_unchecked(char byte) {
     return (unsigned char)byte <= ' ';
 }
 
-static inline const char *mux_xml_skip_blanks(const char *at) {
-    while (mux_xml_is_blank(*at))
+static inline const char *mux_xml_skip_space_unchecked(const char *at) {
+    while (mux_xml_is_space_unchecked(*at))
         at++;
     return at;
 }

@@ -84,7 +84,7 @@ static size_t past_markup(mux_xml_skim *skim, mux_str bytes, size_t at) {
     return end;
 }
 
-size_t mux_xml_skim_on(mux_xml_skim *skim, mux_str bytes) {
+size_t mux_xml_skim_more(mux_xml_skim *skim, mux_str bytes) {
     for (size_t at = 0, next; !skim->is_lost; at = next) {
         if (skim->has_root && !skim->depth) {
             while (mux_xml_is_space(mux_xml_ascii_at(skim, bytes, at)))

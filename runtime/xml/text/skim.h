@@ -24,7 +24,7 @@ typedef struct mux_xml_skim {
 mux_xml_skim mux_xml_start_skim(mux_str bytes);
 
 /* Passes over text and whole markup, up to the next document, and returns their size. */
-size_t mux_xml_skim_on(mux_xml_skim *skim, mux_str bytes);
+size_t mux_xml_skim_more(mux_xml_skim *skim, mux_str bytes);
 
 /* The character at a byte offset if it is ASCII, and else something that is not; NUL at the end. */
 static inline char mux_xml_ascii_at(const mux_xml_skim *skim, mux_str bytes, size_t offset) {

@@ -49,7 +49,8 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
         return decode_lines(mux_xml_span(text.data + 4, end - 3), scratch);
     case MUX_INSTRUCTION:
         return decode_lines(
-            mux_xml_span(mux_xml_skip_blanks(text.data + 2 + label->name.size), end - 2), scratch);
+            mux_xml_span(mux_xml_skip_space_unchecked(text.data + 2 + label->name.size), end - 2),
+            scratch);
     default:
         return decode_text(tree, element_content(text), scratch);
     }

@@ -53,7 +53,7 @@ static const char *write_markup(const mux_xml_entities *entities, const char *at
     if (at[1] != '!') {
         const char *name_end = at + 2 + mux_xml_name_at(at + 2).size;
         mux_buffer_append(out, at, (size_t)(name_end - at));
-        at = mux_xml_skip_blanks(name_end);
+        at = mux_xml_skip_space_unchecked(name_end);
         if (after - at > 2)
             mux_buffer_put(out, ' ');
     }
