@@ -8,7 +8,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
     const size_t header[] = {label->kind, label->unnamed, label->name.size, label->local.size};
     mux_buffer *key = &builder->key;
     key->size = 0;
-    /* Spares a small document the first steps of growth; a failure shows below. */
+    /* Spares a small document the first steps of growth. Failures are caught below. */
     (void)(builder->labels.count ||
            (mux_buffer_reserve(key, 128) && MUX_RESERVE(builder->labels, FIRST_LABELS) &&
             MUX_RESERVE(builder->label_hashes, FIRST_LABELS) &&
@@ -26,6 +26,7 @@ uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label) {
         return 0;
     }
     if (id == builder->labels.count) {
+        /* The label's strings point into its interned key. */
         mux_label copy = *label;
         copy.name.data = builder->label_keys.keys.items[id].data + sizeof header;
         copy.uri.data = copy.name.data + copy.name.size + 1;
@@ -44,7 +45,7 @@ static bool fail(mux_tree_builder *builder, mux_code code) {
 
 static bool is_within_budget(mux_tree_builder *builder) {
     enum {
-        LEVEL_ORDER_BYTES = 7 /* a node, once the tree is finished */
+        LEVEL_ORDER_BYTES = 7 /* what mux_tree_finish adds for each node */
     };
     size_t bytes = builder->nodes.count * (sizeof(mux_node_record) + LEVEL_ORDER_BYTES) +
                    builder->labels.count * sizeof(mux_label);

@@ -8,8 +8,8 @@
 #include "runtime/tree/tree.h"
 
 typedef struct mux_open_level {
-    uint32_t node; /* the latest at this depth */
-    uint32_t size;
+    uint32_t node; /* the latest node at this depth */
+    uint32_t size; /* how many nodes there are at this depth */
 } mux_open_level;
 
 /* Until the tree is finished, a node's `parent` holds its depth. */
@@ -24,7 +24,7 @@ typedef struct mux_tree_builder {
     mux_code failure;   /* once set, events are dropped and mux_tree_finish fails */
     bool advises_flags; /* as in mux_load_options */
     mux_budget *budget; /* may be NULL */
-    mux_error overrun;  /* of the budget, if `failure` is MUX_ERROR_STOPPED */
+    mux_error overrun;  /* the budget's error, if `failure` is MUX_ERROR_STOPPED */
 
     MUX_ARRAY(mux_label) labels;
     MUX_ARRAY(uint8_t) label_hashes;
@@ -33,11 +33,11 @@ typedef struct mux_tree_builder {
     mux_pages node_memory, level_memory;
 } mux_tree_builder;
 
-/* The id of a label, whose strings are copied, each with a NUL after it. 0 after a failure. */
+/* Returns a label's id, or 0 after a failure. Its strings are copied and NUL-terminated. */
 uint32_t mux_tree_intern(mux_tree_builder *builder, const mux_label *label);
 
-/* Makes room for so many more nodes, down to `depth` below the open one, that start before `end`.
- * False after a failure. */
+/* Makes room for `nodes` more nodes, up to `depth` levels below the open one, at offsets below
+ * `end`. False after a failure. */
 bool mux_tree_reserve(mux_tree_builder *builder, size_t nodes, size_t depth, size_t end);
 
 /* Sets the end of a node of any length. */
@@ -47,7 +47,7 @@ void mux_tree_set_end(mux_tree_builder *builder, uint32_t node, size_t end);
 static inline void mux_tree_open(mux_tree_builder *builder, uint32_t label, size_t start);
 static inline void mux_tree_close(mux_tree_builder *builder, size_t end);
 
-/* Takes back the last tree of the forest, which is still open. */
+/* Removes the last tree of the forest, which must still be open. */
 void mux_tree_drop_last(mux_tree_builder *builder);
 
 /* False, with the error, after a failure. */
@@ -56,15 +56,15 @@ bool mux_tree_check(const mux_tree_builder *builder, mux_error *error);
 /* Fills in all of `tree` but its syntax, text and view. Every node must be closed. */
 bool mux_tree_finish(mux_tree_builder *builder, mux_tree *tree, mux_error *error);
 
-/* Gives away the memory of the unfinished nodes for `spare`. Restart before adding more. */
+/* Swaps the memory of the unfinished nodes with `spare`. Restart before adding more. */
 void mux_tree_swap_nodes(mux_tree_builder *builder, mux_pages *spare);
 
 /* Forgets the nodes, and keeps the labels and the memory for the next tree. */
 void mux_tree_restart(mux_tree_builder *builder);
 void mux_tree_builder_free(mux_tree_builder *builder);
 
-/* What an event changes, for a loader's inner loop to keep in registers. It checks nothing: reserve
- * first, and leave the builder alone until the pen is put down. */
+/* A copy of the builder's hot fields, which an inner loop can keep in registers. It checks nothing:
+ * reserve first, and do not use the builder between mux_appender_begin and mux_appender_end. */
 typedef struct mux_tree_appender {
     mux_node_record *nodes;
     mux_open_level *levels;
@@ -81,7 +81,7 @@ static inline void mux_appender_end(const mux_tree_appender *out, mux_tree_build
     builder->depth = (uint32_t)out->depth;
 }
 
-/* A node whose length is known, or is set later; it has children only if `depth` is then raised. */
+/* Adds a node at the current depth. To give it children, raise `depth` afterwards. */
 static inline void mux_appender_add(mux_tree_appender *out, uint32_t label, size_t start,
                                     uint32_t length) {
     mux_node_record *node = &out->nodes[out->count];

@@ -1,4 +1,5 @@
-/* Depth has no limit, so nothing here recurses. */
+/* The children of an element that share a name form a group, which becomes one JSON member. Depth
+ * has no limit, so nothing here recurses. */
 #include "runtime/tree/element_json.h"
 
 /* Elements and texts are numbered from 1, so that 0 ends a list. Element 0 holds the outermost. */
@@ -6,8 +7,8 @@ typedef struct mux_json_element {
     mux_str name;
     size_t attributes_start, attributes_end;
     uint32_t parent;
-    uint32_t first_group, last_group, next_group; /* children that are the first of their name */
-    uint32_t first_of_name, last_of_name, next_of_name;
+    uint32_t first_group, last_group, next_group;       /* a group is named by its first child */
+    uint32_t first_of_name, last_of_name, next_of_name; /* the list of one group */
     uint32_t first_text, last_text;
 } element;
 
@@ -24,8 +25,9 @@ static uint32_t group_of(mux_element_json *json, mux_str name) {
                          ? MUX_NONE
                          : mux_intern_add(&json->groups, json->scratch.data, json->scratch.size);
     bool is_new = group == json->group_starts.count;
-    return !is_new || MUX_PUSH(json->group_starts, (uint32_t)json->elements.count) ? group
-                                                                                   : MUX_NONE;
+    if (is_new && !MUX_PUSH(json->group_starts, (uint32_t)json->elements.count))
+        return MUX_NONE;
+    return group;
 }
 
 void mux_element_json_open(mux_element_json *json, mux_str name) {

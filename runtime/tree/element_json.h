@@ -1,6 +1,6 @@
 /* An element as JSON, in xmltodict's form: attributes under "@name", children under their names, in
  * an array if a name recurs, and text under "#text". An element with text alone is a string, and an
- * empty one is null. Tell it the element in document order. All zeros is a fresh one. */
+ * empty one is null. Feed it events in document order. All zeros is a fresh one. */
 #pragma once
 
 #include "runtime/support/buffer.h"
@@ -9,7 +9,7 @@
 typedef struct mux_element_json {
     MUX_ARRAY(struct mux_json_element) elements;
     MUX_ARRAY(struct mux_json_text) texts;
-    mux_intern groups; /* a parent's number, and the name of some of its children */
+    mux_intern groups; /* keyed by the parent's number and the children's name */
     MUX_ARRAY(uint32_t) group_starts;
     uint32_t open;
     mux_buffer bytes, scratch; /* attributes as JSON, and text */

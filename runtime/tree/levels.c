@@ -10,7 +10,7 @@ enum {
 typedef struct layout {
     size_t words, blocks;
     uint8_t *codes;
-    char *shapes; /* a byte a node, on the way to `first` and `inner` */
+    char *shapes; /* IS_FIRST and IS_INNER for each node, before they are packed into bits */
     uint32_t *order, *group, *child_group, *child_word, *parent_word;
     uint64_t *inner, *first, *last, *occupancy;
     mux_range *occupied_blocks;
@@ -22,7 +22,7 @@ static void *carve(char *memory, size_t *used, size_t bytes) {
     return memory ? memory + at : NULL;
 }
 
-/* Without memory, only measures. */
+/* Returns the size that the arrays need. If `memory` is NULL, it only measures. */
 static size_t place_arrays(layout *to, size_t codes, char *memory) {
     size_t used = 0, words = to->words;
     to->codes = carve(memory, &used, words * MUX_WORD_NODES);
@@ -50,7 +50,8 @@ static void place_levels(mux_tree_builder *builder) {
     }
 }
 
-/* A node one deeper than the node before it is that one's first child. A root is a group of one. */
+/* A counting sort by depth, which also turns each node's depth into its parent. A node one deeper
+ * than the node before it is that one's first child. A root is a sibling group of one. */
 static void sort_by_level(mux_tree_builder *builder, const layout *to) {
     mux_open_level *levels = builder->levels.items;
     mux_node_record *nodes = builder->nodes.items;
@@ -84,7 +85,7 @@ static void pad_and_pack(const layout *to, size_t count) {
     }
 }
 
-/* A store of a byte a node, gathered into bits once a block, is cheaper than setting bits. */
+/* Storing a byte for each node and packing them once a block is cheaper than setting bits. */
 static void note_occupancy(const layout *to, size_t codes, size_t count) {
     char seen[MUX_SHARED_CODE + 1][MUX_BLOCK_WORDS];
     for (size_t block = 0, at = 0; block < to->blocks; block++) {
@@ -116,7 +117,7 @@ static void bound_occupancy(const layout *to, size_t codes) {
     }
 }
 
-/* Both of those for a tree of one word, as a small message has. */
+/* Does the work of the last two functions for a tree of one word, as a small message has. */
 static void note_one_word(const layout *to, size_t codes, size_t count) {
     memset(to->occupancy, 0, codes * sizeof *to->occupancy);
     for (size_t at = 0; at < count; at++)
@@ -137,6 +138,7 @@ static void number_groups(layout *to, uint32_t roots) {
     }
 }
 
+/* Fills in `child_word` and `parent_word` by merging the two rising sequences of group numbers. */
 static void link_words(layout *to) {
     uint32_t child = 0, parent = 0, final = to->words ? (uint32_t)to->words - 1 : 0;
     for (size_t word = 0; word < to->words; word++) {

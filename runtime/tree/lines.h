@@ -1,8 +1,7 @@
-/* Counts the lines of one text for places that come in any order, in time linear in the text and
- * the number of places.
+/* Counts lines up to offsets that come in any order, in time linear in the text and their number.
  *
- * A count goes on from the last place, which is all that document order needs. Once the text has
- * been read twice over, the count at every block of it is kept in a table. */
+ * A count continues from the last offset, which is all that document order needs. Once that has
+ * cost two passes over the text, the count at every block is kept in a table. */
 #pragma once
 
 #include <stdint.h>
@@ -12,13 +11,13 @@
 
 /* All zeros is a fresh one; it serves one text. One that is used just once owns no memory. */
 typedef struct mux_line_cursor {
-    size_t from, to; /* the last question */
-    uint64_t count;  /* and its answer */
+    size_t from, to; /* the last range that was counted */
+    uint64_t count;  /* the line ends in it */
     size_t bytes_read;
     MUX_ARRAY(uint64_t) before_block;
 } mux_line_cursor;
 
-/* How many lines end in text[from, to). Without memory it is only slower. */
+/* How many lines end in text[from, to). If memory runs out, it is only slower. */
 uint64_t mux_lines_between(mux_line_cursor *cursor, mux_str text, size_t from, size_t to);
 
 /* Leaves a fresh one. */

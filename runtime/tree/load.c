@@ -10,16 +10,11 @@ void mux_storage_trim(mux_storage *storage) {
 }
 
 void mux_storage_free(mux_storage *storage) {
-    if (storage->xml.data)
-        storage->xml.free(storage->xml.data);
-    if (storage->xml_records.data)
-        storage->xml_records.free(storage->xml_records.data);
-    if (storage->html.data)
-        storage->html.free(storage->html.data);
-    if (storage->json.data)
-        storage->json.free(storage->json.data);
-    if (storage->host.data)
-        storage->host.free(storage->host.data);
+    const struct mux_loader_state states[] = {storage->xml, storage->xml_records, storage->html,
+                                              storage->json, storage->host};
+    for (size_t i = 0; i < MUX_COUNT_OF(states); i++)
+        if (states[i].data)
+            states[i].free(states[i].data);
     mux_tree_builder_free(&storage->builder);
     mux_buffer_free(&storage->rewritten);
     mux_buffer_free(&storage->decoded);

@@ -1,27 +1,26 @@
-/* What a loader has to say of input that it read all the same: repairs, skipped parts, and
- * oddities.
+/* Messages about input that was read despite a problem: repairs, skipped parts and oddities.
  *
  * A loader adds notices to its storage's buffer, in input order and with positions in the whole
- * input. Whoever ran it passes them on to the user through one tally for each input. */
+ * input. Its caller reports them to the user, with one tally for each input. */
 #pragma once
 
 #include "runtime/support/buffer.h"
 #include "runtime/support/position.h"
 
 typedef enum mux_notice_kind {
-    MUX_NOTICE_REPAIR, /* a warning; the first few of an input are told, and all are counted */
-    MUX_NOTICE_SKIP,   /* an error that does not end the input; each is told */
-    MUX_NOTICE_ODDITY  /* a warning; only the first of an input is told */
+    MUX_NOTICE_REPAIR, /* a warning; an input's first few are reported, and all are counted */
+    MUX_NOTICE_SKIP,   /* an error that does not end the input; each is reported */
+    MUX_NOTICE_ODDITY  /* a warning; only an input's first is reported */
 } mux_notice_kind;
 
 /* Running out of memory sets `notices->failed`. */
 void mux_add_notice(mux_buffer *notices, mux_notice_kind kind, const mux_error *notice);
 
-/* True if the next repair needs its words and position, and so mux_add_notice. Otherwise this has
- * counted it. */
+/* True if the next repair is to be reported, with mux_add_notice. Otherwise this call has counted
+ * it, and the caller need not work out a message and a position. */
 bool mux_repair_needs_message(mux_buffer *notices);
 
-/* For notices of a part of the input that begins at `start`. */
+/* Makes the positions absolute, for the notices of a part of the input that begins at `start`. */
 void mux_shift_notices(mux_buffer *notices, mux_position start);
 
 /* All zeros is the start of an input. */

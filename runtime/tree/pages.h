@@ -1,5 +1,5 @@
-/* Memory for a tree's large arrays. A fresh 4 KiB page costs more than filling it, so from a
- * modest size on this asks for huge pages, and grows by remapping. All zeros is empty. */
+/* Memory for a tree's large arrays. Faulting in a 4 KiB page costs more than filling it, so large
+ * arrays ask for huge pages, and grow by remapping. All zeros is empty. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,7 +10,6 @@ typedef struct mux_pages {
     size_t size;
 } mux_pages;
 
-/* Makes it at least `size` bytes, of which the first `kept` stay as they are. On failure all does.
- */
+/* Grows to at least `size` bytes and keeps the first `kept`. A failure changes nothing. */
 bool mux_pages_reserve(mux_pages *pages, size_t size, size_t kept);
 void mux_pages_free(mux_pages *pages);

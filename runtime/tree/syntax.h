@@ -24,8 +24,8 @@ typedef struct mux_syntax {
     /* XPath's string value. A JSON object's or array's is empty. */
     mux_str (*string_value)(const mux_tree *tree, uint32_t node, mux_buffer *scratch);
 
-    /* What a field holds for the node, where that is not its string value: no data for null. False
-     * for other nodes, and NULL if the format has none such. */
+    /* A field's value for a node where that is not its string value, with NULL data for null. False
+     * for other nodes. NULL if the format has no such nodes. */
     bool (*special_field)(const mux_tree *tree, uint32_t node, mux_str *value);
 
     /* Appends the character data of text[from, to), where both are a start or an end of an element
@@ -41,13 +41,13 @@ typedef struct mux_syntax {
     /* Appends what a filter prints by default for the node, without the newline. */
     void (*write)(const mux_tree *tree, uint32_t node, mux_write_cursor *cursor, mux_buffer *out);
 
-    /* Appends the node as compact JSON. NULL where `write` is. */
+    /* Appends the node as compact JSON. NULL if `write` is NULL. */
     void (*write_json)(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out);
 
     /* The line of the user's file on which the node starts, from 1. A cursor serves one tree. */
     uint64_t (*line)(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor);
 
-    /* Skips as much of text[from, to) as it can be sure that no `needle` starts in, for the string
-     * value of any element or text node. Returns where it stopped. May be NULL. */
+    /* Returns the first offset in text[from, to) at which `needle` might start in the string value
+     * of an element or a text node, or `to`. It may stop early, but never late. May be NULL. */
     size_t (*skip_without)(const mux_tree *tree, size_t from, size_t to, mux_str needle);
 } mux_syntax;

@@ -22,7 +22,7 @@ static inline uint8_t mux_label_code(uint32_t label) {
     return (uint8_t)(label < MUX_SHARED_CODE ? label : MUX_SHARED_CODE);
 }
 
-/* How many codes so many labels take. */
+/* A code is a label's id squeezed into a byte. This is how many codes are in use. */
 static inline size_t mux_code_count(size_t labels) {
     return labels <= MUX_SHARED_CODE ? labels : MUX_SHARED_CODE + 1;
 }
@@ -40,17 +40,18 @@ typedef struct mux_range {
     size_t first, end;
 } mux_range;
 
-/* Padded to whole words with childless roots of any code, which no real node can reach. */
+/* The tree in level order, padded to whole words with childless roots that no real node can
+ * reach. */
 typedef struct mux_levels {
     size_t words, blocks;
-    const uint8_t *codes;  /* a node: its label, or MUX_SHARED_CODE; aligned to 64 bytes */
-    const uint32_t *order; /* a node: its place in document order */
+    const uint8_t *codes;  /* per node: its label's code; aligned to 64 bytes */
+    const uint32_t *order; /* per node: its place in document order */
 
-    const uint64_t *inner;       /* a bit a node: it has a child */
+    const uint64_t *inner;       /* a bit per node: it has a child */
     const uint64_t *first;       /* it has no left sibling */
     const uint64_t *last;        /* it has no right sibling */
-    const uint32_t *group;       /* a word: the sibling group of its first node */
-    const uint32_t *child_group; /* a word: the group under its first inner node */
+    const uint32_t *group;       /* per word: the sibling group of its first node */
+    const uint32_t *child_group; /* per word: the group under its first inner node */
 
     /* The children of word w lie in words child_word[w] to child_word[w + 1], and its parents in
      * parent_word[w] to parent_word[w + 1]. Both have words + 1 entries, all below `words`. */
@@ -58,7 +59,7 @@ typedef struct mux_levels {
 
     /* A row of `blocks` summary words for each code in use: a bit for each word that holds it. */
     const uint64_t *occupancy;
-    const mux_range *occupied_blocks; /* a code: outside these its row is zero */
+    const mux_range *occupied_blocks; /* per code: outside these blocks its row is zero */
 } mux_levels;
 
 typedef struct mux_node_record {
@@ -116,7 +117,7 @@ static inline size_t mux_tree_end(const mux_tree *tree, uint32_t node) {
     return mux_tree_start(tree, node) + tree->nodes[node].length;
 }
 
-/* Of what follows the last colon, so that a name and its local part agree. */
+/* Hashes what follows the last colon, so that a name and its local part agree. */
 static inline uint8_t mux_name_hash(mux_str name) {
     uint32_t hash = 0;
     for (size_t at = name.size; at-- && name.data[at] != ':';)
