@@ -1,11 +1,10 @@
-/* What the kernels see in a block, over whichever primitives of runtime/simd were included before.
- */
+/* Classifies the bytes of a 64-byte block. Include one of runtime/simd's variants first. */
 #pragma once
 
 #include "runtime/json/kernels.h"
 #include "runtime/simd/masks.h"
 
-/* The CPU's own prefetching stops at the end of each page. */
+/* The hardware prefetcher stops at the end of each page. */
 enum {
     PREFETCH_DISTANCE = 4096
 };

@@ -36,7 +36,7 @@ static mux_json_token fail_encoding(const step *at, size_t offset, const char *a
                  (unsigned char)at->text.data[offset], advice);
 }
 
-/* The printable ASCII with which the text starts, as far as a word or a message goes. */
+/* The size of the printable ASCII at the start, up to a word's end or what a message can quote. */
 static size_t word_size(mux_str text) {
     size_t size = 0;
     while (size < text.size && size < QUOTED_SIZE && text.data[size] > ' ' &&
@@ -138,10 +138,10 @@ static mux_json_token check_word(const step *at) {
         return MUX_JSON_TOKEN_PARTIAL;
     if (size && mux_json_word_end(text.data, text.data + size, allows_nan))
         return accept(at, size, MUX_JSON_TOKEN_VALUE, MUX_JSON_SEPARATOR);
+    /* If a stray character follows a good word, the next call will name it. */
     size_t printable = word_size(text);
-    if (printable && printable < size &&
-        mux_json_word_end(text.data, text.data + printable, allows_nan) &&
-        printable < QUOTED_SIZE) /* a stray character follows, and the next step will name it */
+    if (printable && printable < size && printable < QUOTED_SIZE &&
+        mux_json_word_end(text.data, text.data + printable, allows_nan))
         return accept(at, printable, MUX_JSON_TOKEN_VALUE, MUX_JSON_SEPARATOR);
     if (printable && strchr("+-.0123456789", text.data[0]))
         return FAULT(at, 0, "'%.*s' is not a JSON number", (int)printable, text.data);

@@ -1,5 +1,5 @@
-/* The careful way through JSON, a token at a time and in memory bounded by the depth. It words the
- * errors, and walks what lies around the records of a stream. */
+/* The checker reads JSON a token at a time, in memory bounded by the depth. It is slow, but it
+ * makes the error messages. It also reads what lies between the records of a stream. */
 #pragma once
 
 #include "runtime/json/form.h"
@@ -19,11 +19,11 @@ typedef struct mux_json_checker {
     mux_buffer closers; /* the bracket that each open container needs */
     mux_json_expectation expected;
     bool in_line;                 /* the text is one of many lines, as messages should say */
-    bool allows_nan, allows_many; /* documents */
-    bool recovers, advises_flags; /* as in mux_load_options; it passes what repair.h can mend */
+    bool allows_nan, allows_many; /* NaN and the infinities; documents in a row */
+    bool recovers, advises_flags; /* as in mux_load_options; accepts what repair.h can mend */
 } mux_json_checker;
 
-/* One that expects the start of a text of this form; for lines, of one line without its end. */
+/* A checker for the start of a text of this form; for lines, of one line without its end. */
 mux_json_checker mux_json_new_checker(mux_json_form form, const mux_load_options *options);
 
 typedef enum mux_json_token {
@@ -35,20 +35,20 @@ typedef enum mux_json_token {
     MUX_JSON_TOKEN_PUNCTUATION
 } mux_json_token;
 
-/* Takes the next token from `*at` on, and moves `*at` past it, or else to its start. `ends` says
+/* Reads the next token and moves `*at` past it, or to its start if it is not accepted. `ends` says
  * that nothing follows the text. A fault's position is within the text; `error` may be NULL. */
 mux_json_token mux_json_check_token(mux_json_checker *checker, mux_str text, bool ends, size_t *at,
                                     mux_error *error);
 
 /* The same for a whole item or member with the comma or bracket after it, or for a whole document,
- * after which no such punctuation may stand. Gives MUX_JSON_TOKEN_VALUE if all is well. */
+ * which no punctuation may follow. Returns MUX_JSON_TOKEN_VALUE if it is accepted. */
 mux_json_token mux_json_check_item(mux_json_checker *checker, mux_str text, bool ends, size_t *at,
                                    mux_error *error);
 
 /* Checks a text from `*good` on, where a document, an item or a member starts, and moves `*good`
- * past each whole one. Of lines it takes one, without its end. False at the first fault. */
+ * past each whole one. For lines, give it one line without its end. False at the first fault. */
 bool mux_json_check(mux_str text, mux_json_form form, const mux_load_options *options, size_t *good,
                     mux_error *error);
 
-/* Adds to the message of a fault that recovery would skip the `part` with it, if that is advice. */
+/* Appends a hint that --recover would skip the `part` that has the fault, if that applies. */
 void mux_json_advise_skipping(const mux_load_options *options, const char *part, mux_error *error);

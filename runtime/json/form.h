@@ -1,4 +1,4 @@
-/* What a stretch of JSON text is expected to hold. */
+/* What a JSON text is expected to hold. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,14 +7,14 @@ typedef enum mux_json_text_shape {
     MUX_JSON_DOCUMENT,  /* value */
     MUX_JSON_DOCUMENTS, /* { value } */
     MUX_JSON_LINES,     /* { [value] end-of-line } [value] */
-    MUX_JSON_ITEMS,     /* { value "," } value ("," | "]"), a stretch of an array */
-    MUX_JSON_MEMBERS    /* { member "," } member ("," | "}"), a stretch of an object */
+    MUX_JSON_ITEMS,     /* { value "," } value ("," | "]"), a part of an array */
+    MUX_JSON_MEMBERS    /* { member "," } member ("," | "}"), a part of an object */
 } mux_json_text_shape;
 
 typedef struct mux_json_form {
     mux_json_text_shape shape;
     bool is_guessed;   /* NaN and the infinities are numbers, and a line may hold several values */
-    bool ends_with_cr; /* lines do, and not with LF */
+    bool ends_with_cr; /* lines end with CR alone */
 } mux_json_form;
 
 static inline char mux_json_line_end(mux_json_form form) {
@@ -23,5 +23,5 @@ static inline char mux_json_line_end(mux_json_form form) {
 
 /* The bracket that ends the container around the text, or 0 for none. */
 static inline char mux_json_outer_closer(mux_json_text_shape shape) {
-    return *(shape == MUX_JSON_ITEMS ? "]" : shape == MUX_JSON_MEMBERS ? "}" : "");
+    return (char)(shape == MUX_JSON_ITEMS ? ']' : shape == MUX_JSON_MEMBERS ? '}' : 0);
 }

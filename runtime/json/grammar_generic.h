@@ -12,9 +12,9 @@ MUX_SIMD_INLINE uint64_t following(uint64_t bits, uint64_t *carry, size_t size) 
     return next;
 }
 
-/* The bracket that closes what is around the text must be its last token. */
+/* The tokens after the bracket that closes the text's outer container. There must be none. */
 MUX_SIMD_INLINE uint64_t find_excess(mux_json_tokens *tokens, uint64_t outer_closers) {
-    if (tokens->good > tokens->start && (tokens->good[-1] | 0x20) == '}')
+    if (tokens->good > tokens->start && mux_json_is_closer(tokens->good[-1]))
         return UINT64_MAX;
     return outer_closers ? ~(lowest(outer_closers) * 2 - 1) : 0;
 }
@@ -25,7 +25,7 @@ MUX_SIMD_INLINE void note_good(mux_json_tokens *tokens, size_t first, uint64_t b
         tokens->good = tokens->chunk + tokens->offsets[first + last_bit(borders)] + is_after;
 }
 
-/* Of the `size` tokens from `first` on. False at a fault. */
+/* Checks the `size` tokens from `first` on: each must fit what came before. False at a fault. */
 MUX_SIMD_INLINE bool check_order(mux_json_tokens *tokens, mux_json_context *context, size_t first,
                                  size_t size) {
     const mux_json_text_shape shape = tokens->form.shape;
@@ -48,6 +48,7 @@ MUX_SIMD_INLINE bool check_order(mux_json_tokens *tokens, mux_json_context *cont
     uint64_t fitting = keys | (colons & colon_is_due) | (values & value_is_due) |
                        (commas & after_value) | (closes & may_close & ~(curly ^ in_object));
 
+    /* Borders lie between outermost values. The last one before any fault becomes `good`. */
     uint64_t borders = around.at_top;
     if (mux_json_outer_closer(shape)) {
         fitting &= ~find_excess(tokens, closes & around.at_top);

@@ -1,4 +1,6 @@
-/* JSON and JSON Lines into trees. */
+/* JSON and JSON Lines into trees. The scanner (scanner.h) is the fast path, and only accepts or
+ * refuses; the checker (checker.h) explains a refusal. Lines are cut into pieces at their ends
+ * (lines.h), and all other JSON between the items of a container (walk.h). */
 #pragma once
 
 #include "runtime/json/form.h"
@@ -8,6 +10,12 @@
  * document, or a forest of documents or lines. Nothing is read past its end. */
 bool mux_json_load(mux_str text, mux_json_form form, const mux_load_options *options,
                    mux_storage *storage, mux_error *error);
+
+/* Where a piece starts, if the output needs lines. Finding that may take a pass over the input. */
+static inline mux_position mux_json_start_of(const mux_stream *stream, mux_piece *piece) {
+    bool wants_lines = stream->options->wants_places || stream->options->wants_lines;
+    return wants_lines ? mux_piece_position(stream, piece) : MUX_FIRST_POSITION;
+}
 
 extern const mux_piece_reader mux_json_lines_reader;
 

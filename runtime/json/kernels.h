@@ -10,8 +10,8 @@ typedef struct mux_json_tally {
     uint64_t items, values;
 } mux_json_tally;
 
-/* Finds where items end by their brackets and quotes alone. It starts at the start of an item, with
- * zeros but for the first two fields. */
+/* A skim finds where items end by their brackets and quotes alone, and checks nothing. Set the
+ * first two fields, zero the rest, and start at the start of an item. */
 typedef struct mux_json_skim {
     bool is_at_top; /* the items are documents, with no comma between them */
     bool counts;    /* without this, tallies have only their size */
@@ -19,7 +19,7 @@ typedef struct mux_json_skim {
     mux_json_tally whole; /* up to the last end found */
     bool is_closed;       /* that end is the container's */
 
-    /* Where a later call on a longer text takes up. */
+    /* Where a later call, on a longer text, continues. */
     mux_json_tally scanned;
     uint64_t depth;
     mux_json_carry carry;
@@ -31,7 +31,7 @@ typedef struct mux_json_kernels {
     /* Lists and checks the tokens from `chunk` to `at`. */
     void (*tokenise)(mux_json_tokens *tokens);
 
-    /* Takes the steps that start before the token `stop`, or up to the end. `guide` may be NULL. */
+    /* Makes nodes of the items that start before the token `stop`. `guide` may be NULL. */
     void (*make_nodes)(struct mux_json_scanner *scanner, size_t stop, const mux_guide *guide);
 
     /* Runs to the container's end or to the first end of an item at `target` or later, and is false

@@ -45,8 +45,8 @@ static void note_ending(mux_json_keys *keys, char before, char last) {
     keys->endings[ending / 64] |= UINT64_C(1) << ending % 64;
 }
 
-/* Notes the endings of keys in which a character is escaped and comes last, or just before `after`.
- * Beyond ASCII it can end in any digits. */
+/* Adds the endings of keys in which `character` is escaped, and comes last or just before `after`.
+ * The escape of a character beyond ASCII may end in any digits. */
 static void note_escapes(mux_json_keys *keys, char character, char after) {
     static const char digits[] = "0123456789abcdefABCDEF", letters[] = "\"\\/bfnrt";
     bool is_ascii = (unsigned char)character < 0x80;
@@ -75,7 +75,7 @@ static void note_endings(mux_json_keys *keys, mux_str name) {
     note_escapes(keys, before, last);
 }
 
-/* A guide's address would not do, as another may come to lie there. */
+/* Comparing addresses would not do, since a new guide may reuse that of a freed one. */
 static bool has_same_names(const mux_json_keys *keys, const mux_guide *guide) {
     const mux_buffer *saved = &keys->guide_names;
     size_t at = 0;

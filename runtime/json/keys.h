@@ -1,5 +1,5 @@
-/* From a key as written to its label, and to its class in a guide. Both are remembered from one
- * text to the next. */
+/* Maps a key as written to its label, and to its class in a guide. Both are cached between
+ * texts. */
 #pragma once
 
 #include "runtime/abi/guide.h"
@@ -11,22 +11,22 @@ enum {
     MUX_JSON_KEY_SLOTS = 1 << MUX_JSON_KEY_BITS
 };
 
-/* A key as written. Its first and last eight bytes are all of it, up to a size of 16. A key has no
- * NUL in it, so up to a size of 8 its head alone is, and its tail is 0. */
+/* A cache entry. The first and last eight bytes identify a key of up to 16 bytes. Up to 8 bytes,
+ * `head` alone does, since a key has no NUL in it, and `tail` is 0. */
 typedef struct mux_json_known_key {
     uint64_t head, tail;
     uint32_t size, label; /* a free slot has size 0 */
 } mux_json_known_key;
 
-/* All zeros but for the builder is a fresh one. A failure is left in the builder. */
+/* Set `builder` and zero the rest. Failures are recorded in the builder. */
 typedef struct mux_json_keys {
     mux_tree_builder *builder;
     mux_buffer decoded;
 
     const mux_guide *guide;
-    mux_buffer guide_names;      /* for which the next two hold */
+    mux_buffer guide_names;      /* the names for which the next two are valid */
     MUX_ARRAY(uint32_t) classes; /* by label */
-    uint64_t endings[1 << 10];   /* a bit for the last two bytes of any spelling of a name */
+    uint64_t endings[1 << 10];   /* a set of the last two bytes of each spelling of those names */
 
     size_t known_count;
     mux_json_known_key known[MUX_JSON_KEY_SLOTS];
@@ -42,7 +42,7 @@ uint32_t mux_json_intern_key(mux_json_keys *keys, mux_str written);
 uint32_t mux_json_look_up_key(mux_json_keys *keys, mux_str written);
 size_t mux_json_classify_labels(mux_json_keys *keys, uint32_t last);
 
-/* Of a key that is not empty, and has eight readable bytes. */
+/* The key must not be empty, and eight bytes must be readable at its start. */
 static inline mux_json_known_key mux_json_fingerprint(mux_str key) {
     uint64_t head = mux_json_eight_bytes(key.data);
     if (key.size <= 8)

@@ -1,7 +1,17 @@
-/* JSON's whitespace, escapes, numbers and words, for both the scanner and the checker. */
+/* JSON's blanks, escapes and words, for both the scanner and the checker. A word is a number, true,
+ * false or null. */
 #pragma once
 
 #include "runtime/support/buffer.h"
+
+/* A square and a curly bracket differ only in the bit 0x20. */
+static inline bool mux_json_is_opener(char byte) {
+    return (byte | 0x20) == '{';
+}
+
+static inline bool mux_json_is_closer(char byte) {
+    return (byte | 0x20) == '}';
+}
 
 static inline size_t mux_json_skip_blanks(mux_str text, size_t at) {
     while (at < text.size && mux_is_blank(text.data[at]))
@@ -18,13 +28,13 @@ static inline mux_str mux_json_up_to(mux_str text, size_t size) {
     return (mux_str){text.data, size < text.size ? size : text.size};
 }
 
-/* Whether the next token from `at` on could only stand within a document. */
+/* Whether the next token from `at` on is punctuation that cannot start a document. */
 static inline bool mux_json_is_continued(mux_str text, size_t at) {
     at = mux_json_skip_blanks(text, at);
     return at < text.size && text.data[at] && strchr(",:]}", text.data[at]);
 }
 
-/* Whether a number or a word stops before this byte. */
+/* Whether a word stops before this byte. */
 static inline bool mux_json_ends_word(char byte) {
     static const bool ends[256] = {
         [' '] = 1, ['\n'] = 1, ['\r'] = 1, ['\t'] = 1, [','] = 1, [':'] = 1,
@@ -38,7 +48,7 @@ static inline uint64_t mux_json_eight_bytes(const char *at) {
     return bytes;
 }
 
-/* NULL if there is no digit. */
+/* The end of the digits at `start`, or NULL if there are none. */
 static inline const char *mux_json_digits_end(const char *start, const char *end) {
     const char *at = start;
     for (; end - at >= 8; at += 8) {

@@ -3,7 +3,6 @@
 #include "runtime/json/checker.h"
 #include "runtime/json/kernels.h"
 #include "runtime/json/lexical.h"
-#include "runtime/json/load.h"
 #include "runtime/json/repair.h"
 
 bool mux_json_lines_end_with_cr(mux_str text, mux_isa isa) {
@@ -22,8 +21,8 @@ static size_t trim_blanks(mux_str text, size_t end) {
     return end;
 }
 
-/* No string holds the end of a line, so within a document one has punctuation on a side that joins.
- * These are the blanks from `start` to `end`. */
+/* Whether the blanks from `start` to `end`, which hold a line end, lie between documents. No string
+ * holds a line end, so inside a document there is always joining punctuation on one side. */
 static bool is_break(mux_str text, size_t start, size_t end) {
     return !start || (end < text.size && !mux_json_is_continued(text, end) &&
                       !(text.data[start - 1] && strchr("[{,:", text.data[start - 1])));
@@ -75,7 +74,7 @@ static void copy(salvager *self, size_t size) {
 
 static void blank_out(salvager *self, size_t size) {
     for (const char *at = self->rest.data; at < self->rest.data + size; at++)
-        mux_buffer_put(&self->storage->rewritten, *(mux_is_blank(*at) ? at : " "));
+        mux_buffer_put(&self->storage->rewritten, (char)(mux_is_blank(*at) ? *at : ' '));
     pass(self, size);
 }
 
@@ -96,7 +95,7 @@ static bool copy_spanning_documents(salvager *self) {
     return true;
 }
 
-/* Without its end. */
+/* The first line, without its line end. */
 static mux_str first_line(const salvager *self) {
     mux_str rest = self->rest;
     const char *end = memchr(rest.data, mux_json_line_end(self->form), rest.size);
@@ -109,7 +108,7 @@ static void explain_spanning(const salvager *self, mux_str line, mux_error *faul
     size_t start = mux_json_skip_blanks(line, 0), good = 0;
     mux_error further;
     if (self->form.is_guessed && trim_blanks(line, line.size) == start + 1 &&
-        (line.data[start] | 0x20) == '{' &&
+        mux_json_is_opener(line.data[start]) &&
         !mux_json_check(self->rest, mux_json_form_to_scan(self->form), self->options, &good,
                         &further))
         *fault = further;

@@ -1,4 +1,4 @@
-/* JSON Lines in pieces, which a search for the end of a line is enough to cut. */
+/* Reads JSON Lines in pieces. A search for a line end is enough to cut them. */
 #include "runtime/json/checker.h"
 #include "runtime/json/json.h"
 #include "runtime/json/kernels.h"
@@ -80,9 +80,7 @@ static void cut(mux_stream *stream, mux_piece *piece) {
 
 static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storage) {
     const lines *state = stream->state;
-    mux_position start = stream->options->wants_places || stream->options->wants_lines
-                             ? mux_piece_position(stream, piece)
-                             : MUX_FIRST_POSITION;
+    mux_position start = mux_json_start_of(stream, piece);
     uint64_t line =
         start.line - (start.after_return && piece->bytes.size && *piece->bytes.data == '\n');
     mux_json_slice slice = {piece->bytes, mux_json_form_to_scan(state->form), .first_line = line};
@@ -98,8 +96,7 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
     mux_json_advise_skipping(&stream->load, "line", &piece->failure);
 }
 
-/* A line starts after the end of another, whatever blanks follow. A token cannot stand within a
- * CRLF. */
+/* A line starts right after the previous line end. A split must not start inside a CRLF. */
 static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_source *source = &stream->source;
     const mux_str *window = &source->window;
@@ -119,7 +116,7 @@ static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     return true;
 }
 
-/* A split must end by the rule by which the plan started the next one. */
+/* A split must end by the same rule that the plan used to start the next one. */
 static void save(const mux_stream *stream, mux_buffer *out) {
     if (!((const lines *)stream->state)->cuts_at_any_line)
         mux_buffer_put(out, 1);

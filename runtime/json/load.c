@@ -1,5 +1,4 @@
-#include "runtime/json/load.h"
-
+/* Loads a whole text, and deals with a text that the scanner has refused. */
 #include "runtime/json/checker.h"
 #include "runtime/json/json.h"
 #include "runtime/json/lines.h"
@@ -47,7 +46,5 @@ bool mux_json_load(mux_str text, mux_json_form form, const mux_load_options *opt
         mux_json_salvage_lines(slice, MUX_FIRST_POSITION, false, options, storage, &failure);
     else
         mux_json_salvage(slice, good, MUX_FIRST_POSITION, options, storage, &failure);
-    if (failure.code && error)
-        *error = failure;
-    return !failure.code;
+    return !failure.code || mux_pass_on(&failure, error);
 }

@@ -1,10 +1,10 @@
-/* Follows the brackets among 64 tokens: notes the depth after each token, and finds what it stands
- * in. Whether the brackets match is for the grammar to see. */
+/* Follows the brackets among 64 tokens: notes the depth after each token, and finds the kind of
+ * container that it is in. grammar_generic.h checks whether the brackets match. */
 #pragma once
 
 #include "runtime/json/blocks_generic.h"
 
-/* For each token, what it stands in. A closing bracket stands in what it closes. */
+/* A bit for each token. A closing bracket counts as inside the container that it closes. */
 typedef struct surroundings {
     uint64_t in_object, at_top;
 } surroundings;
@@ -15,7 +15,7 @@ MUX_SIMD_INLINE uint64_t up_to_bracket(uint64_t starts, uint64_t brackets) {
     return (starts + ~brackets) ^ ~brackets;
 }
 
-/* Stops at a bracket that closes what is around the text. */
+/* Stops at a bracket that closes the container around the text. */
 MUX_SIMD_INLINE surroundings follow_each_bracket(mux_json_tokens *tokens, size_t first,
                                                  uint64_t brackets) {
     char after[64] = {0}; /* the innermost open bracket after each bracket */

@@ -5,14 +5,13 @@
 #include "runtime/json/scanner.h"
 
 enum {
-    MUX_JSON_LOOKAHEAD =
-        5,           /* tokens in one step: a comma, a key, a colon, a value and what ends it */
-    MUX_JSON_END = 0 /* the kind of the tokens after the last */
+    MUX_JSON_LOOKAHEAD = 5, /* tokens for one member: comma, key, colon, value and the next */
+    MUX_JSON_END = 0        /* the kind of the tokens after the last */
 };
 
 /* An open container. */
 typedef struct mux_json_frame {
-    const uint32_t *row; /* the guide's, for its children */
+    const uint32_t *row; /* the guide's transitions for its children */
     uint8_t others_need; /* a mux_need, for children that the guide does not name */
     bool is_object, is_passage, is_outermost;
 } mux_json_frame;
@@ -24,10 +23,10 @@ typedef struct mux_json_scanner {
     uint64_t first_line;
     uint32_t item_label, type_label, text_label;
     MUX_ARRAY(uint32_t) ancestors;
-    MUX_ARRAY(mux_json_frame) frames; /* the first stands for what is around the text */
+    MUX_ARRAY(mux_json_frame) frames; /* the first is the container around the text */
 
-    size_t skipped_depth; /* how many needless containers are open below the last frame */
-    size_t next;          /* token */
+    size_t skipped_depth; /* skipped containers that are open below the last frame */
+    size_t next;          /* the next token */
     const char *carried[MUX_JSON_FIRST_TOKEN]; /* the tokens left over from earlier chunks */
     mux_json_tokens tokens;
     mux_json_keys keys;

@@ -1,5 +1,4 @@
-/* The kernel that makes nodes. Its tokens are already checked, so it never looks at what it passes
- * over. */
+/* The kernel that makes nodes. Its tokens are already checked, so it can skip values unread. */
 #pragma once
 
 #include "runtime/json/blocks_generic.h"
@@ -9,14 +8,14 @@
 typedef struct cursor {
     mux_json_scanner *scanner;
     mux_tree_appender tree;
-    size_t next; /* token */
+    size_t next; /* the next token */
     mux_json_frame *frame;
     const char *text, *chunk;
 
     /* Constants in most copies of the loop. */
     const mux_guide *guide; /* NULL if all is needed */
     bool has_leaves;        /* the view has attributes or text */
-    bool has_carried;       /* tokens of earlier chunks */
+    bool has_carried;       /* some tokens may come from an earlier chunk */
 } cursor;
 
 MUX_SIMD_INLINE char kind_of(const cursor *at, size_t token) {
@@ -74,7 +73,7 @@ MUX_SIMD_INLINE void add_scalar(cursor *at, uint32_t label, const char *start, c
     close_value(at, end);
 }
 
-/* A container that was only a passage goes again if it led to nothing. */
+/* A container that was needed only as an ancestor is removed again if it got no children. */
 MUX_SIMD_INLINE void leave_container(cursor *at) {
     const mux_json_frame *left = at->frame--;
     close_value(at, start_of(at, at->next) + 1);
@@ -86,12 +85,7 @@ MUX_SIMD_INLINE void leave_container(cursor *at) {
     }
 }
 
-MUX_SIMD_INLINE bool is_container(char kind) {
-    return (kind | 0x20) == '{';
-}
-
-/* The bracket that closes the one at this token; 0 if it is not in the chunk, or too deep to tell.
- */
+/* The token that closes this bracket, or 0 if it is in a later chunk or nested too deeply. */
 MUX_SIMD_INLINE size_t find_partner(const mux_json_tokens *tokens, size_t opener) {
     uint8_t depth = tokens->depths[opener];
     for (size_t from = opener + 1; from < tokens->count && depth < MUX_JSON_DEEP; from += 64) {
@@ -105,8 +99,7 @@ MUX_SIMD_INLINE size_t find_partner(const mux_json_tokens *tokens, size_t opener
     return 0;
 }
 
-/* The slow way past needless containers, which can go on in the next chunk. Returns the next token.
- */
+/* The slow way to skip containers, which can continue in the next chunk. Returns the next token. */
 MUX_SIMD __attribute__((noinline)) static size_t skip_open_containers(mux_json_scanner *self,
                                                                       size_t next) {
     for (size_t count = self->tokens.count; next < count; next += 64) {
@@ -125,10 +118,10 @@ MUX_SIMD __attribute__((noinline)) static size_t skip_open_containers(mux_json_s
 /* Moves past the value at this token, unless it is needed. */
 MUX_SIMD_INLINE bool skip_unless_needed(cursor *at, size_t value, mux_need need) {
     char kind = kind_of(at, value);
-    if (need == MUX_NEED_NODE || (need == MUX_NEED_PASSAGE && is_container(kind)))
+    if (need == MUX_NEED_NODE || (need == MUX_NEED_PASSAGE && mux_json_is_opener(kind)))
         return false;
     at->next = value + 1;
-    if (!is_container(kind))
+    if (!mux_json_is_opener(kind))
         return true;
     size_t partner = find_partner(&at->scanner->tokens, value);
     at->next = partner + 1;
@@ -139,10 +132,10 @@ MUX_SIMD_INLINE bool skip_unless_needed(cursor *at, size_t value, mux_need need)
     return true;
 }
 
-/* Of a container, takes only the opening bracket. */
+/* For a container, this takes only the opening bracket. */
 MUX_SIMD_INLINE void add_value(cursor *at, size_t value, uint32_t label, uint32_t state) {
     char kind = kind_of(at, value);
-    if (is_container(kind)) {
+    if (mux_json_is_opener(kind)) {
         open_value(at, label, start_of(at, value));
         *++at->frame = mux_json_frame_for(at->guide, state, kind == '{');
     } else {
@@ -180,7 +173,7 @@ MUX_SIMD_INLINE void take_item(cursor *at) {
         add_value(at, at->next, at->scanner->item_label, state_of_item(at));
 }
 
-/* These get a node whatever the guide says, below their ancestors. */
+/* The slice's outermost values get nodes whatever the guide says, below their ancestors. */
 MUX_SIMD_INLINE void take_outermost(cursor *at) {
     const mux_json_scanner *self = at->scanner;
     size_t value = at->frame->is_object ? at->next + 2 : at->next;
@@ -211,7 +204,7 @@ MUX_SIMD_INLINE void walk(mux_json_scanner *self, size_t stop, const mux_guide *
         char kind = kind_of(&at, at.next);
         if (__builtin_expect(kind == ',', 1)) {
             at.next++;
-        } else if ((kind | 0x20) == '}') {
+        } else if (mux_json_is_closer(kind)) {
             leave_container(&at);
             at.next++;
             continue;

@@ -1,6 +1,7 @@
-#include "runtime/json/piece.h"
-
-#include "runtime/json/load.h"
+/* Loads a run (see walk.h) as a piece. */
+#include "runtime/json/json.h"
+#include "runtime/json/scanner.h"
+#include "runtime/json/walk.h"
 
 typedef struct place {
     uint64_t item;  /* how many come before it in its container */
@@ -13,11 +14,12 @@ typedef struct notes_header {
     size_t depth;
 } notes_header;
 
-/* notes = head labels places keys */
+/* A piece's notes hold a header, the ancestors' labels, their places, and the bytes of their
+ * keys. */
 typedef struct piece_notes {
     notes_header header;
     const mux_label *labels;      /* of the ancestors */
-    const mux_node_place *places; /* but for their nodes */
+    const mux_node_place *places; /* with `node` not yet set */
 } piece_notes;
 
 void mux_json_note_run(const mux_stream *stream, mux_buffer *notes) {
@@ -115,12 +117,8 @@ void mux_json_load_run(const mux_stream *stream, mux_piece *piece, mux_storage *
         return;
     piece_notes notes = notes_of(piece);
     mux_json_slice slice = {
-        piece->bytes,
-        notes.header.form,
-        options->wants_places || options->wants_lines ? mux_piece_position(stream, piece).line : 1,
-        notes.labels,
-        notes.header.depth,
-        options->shares_ancestors || !options->records};
+        piece->bytes, notes.header.form,  mux_json_start_of(stream, piece).line,
+        notes.labels, notes.header.depth, options->shares_ancestors || !options->records};
     piece->has_tree = load_tree(stream, piece, &slice, storage);
     if (!piece->has_tree || !slice.depth)
         return;

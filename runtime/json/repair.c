@@ -42,7 +42,8 @@ static void replace(repairer *self, size_t offset) {
         mux_encode_character(self->out, 0xFFFD);
 }
 
-/* The line ends that became escapes go after the string, each with a space so that none merge. */
+/* Keeps line numbers right: the string's line ends are written again after it, each with a space so
+ * that a CR and an LF do not merge. */
 static void restore_line_ends(repairer *self, size_t start, size_t end) {
     copy_up_to(self, end);
     for (const char *at = self->text.data + start; self->out && at < self->text.data + end; at++)
@@ -50,7 +51,7 @@ static void restore_line_ends(repairer *self, size_t start, size_t end) {
             mux_buffer_printf(self->out, "%c ", *at);
 }
 
-/* From just after the opening quote; returns the string's end. */
+/* `start` is just after the opening quote. Returns the string's end. */
 static size_t repair_string(repairer *self, size_t start) {
     mux_str text = self->text;
     size_t at = start, copied = self->copied;

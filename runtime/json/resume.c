@@ -1,8 +1,9 @@
-/* A walk that stands at a run, as bytes for a token; at the end of the input, none. Numbers have
- * eight bytes, the lowest first.
+/* Saves and restores a walk that is at the start of a run, for a plan's token. At the end of the
+ * input there are no bytes. Numbers have eight bytes, little-endian.
  *
  *   records   = items values { bracket }
  *   documents = guide-check values { bracket index items key-size key } */
+#include "runtime/json/lexical.h"
 #include "runtime/json/walk.h"
 
 static void put_number(mux_buffer *out, uint64_t number) {
@@ -30,7 +31,7 @@ static bool take_number(mux_str *saved, uint64_t *number) {
 
 static bool take_bracket(mux_str *saved, mux_json_checker *checker) {
     mux_str bracket;
-    if (!take_bytes(saved, 1, &bracket) || (*bracket.data | 0x20) != '}')
+    if (!take_bytes(saved, 1, &bracket) || !mux_json_is_closer(*bracket.data))
         return false;
     mux_buffer_put(&checker->closers, *bracket.data);
     checker->expected = *bracket.data == '}' ? MUX_JSON_KEY : MUX_JSON_VALUE;
@@ -72,7 +73,7 @@ static uint64_t mix(uint64_t check, uint64_t number) {
     return check ^ check >> 32;
 }
 
-/* Another guide would end a split elsewhere than the plan starts the next. */
+/* A checksum of the guide. With another guide, a split would not end where the next one starts. */
 static uint64_t check_of(const mux_guide *guide) {
     uint64_t check = 1;
     if (!guide)

@@ -45,9 +45,8 @@ static bool ends_record(mux_str text, size_t comma) {
     return text.data[comma] == closer && text.data[comma - 1] != opener;
 }
 
-/* After the container's end, the document must go on well, or be cut short. The members after a
- * false end of an object would pass for its parent's, so there only the document's end convinces.
- */
+/* After the container's end, the document must stay valid or be cut short. The members after a
+ * false end of an object would pass for its parent's, so there only the document's end is proof. */
 static verdict try_rest(trial *self, bool was_array) {
     mux_str text = self->damage.text;
     if (self->at <= self->damage.fault)
@@ -113,7 +112,7 @@ static verdict try_document(trial *self) {
         return REJECTED;
     bool has_own_lines = self->start && is_line_end(text.data[self->start - 1]) &&
                          (next == text.size || is_line_end(text.data[self->at]));
-    bool is_followed = next == text.size || (text.data[next] | 0x20) == '{';
+    bool is_followed = next == text.size || mux_json_is_opener(text.data[next]);
     return has_own_lines || (is_followed && self->at > self->damage.fault) ? ACCEPTED : REJECTED;
 }
 
@@ -121,12 +120,12 @@ static verdict try_document(trial *self) {
 static size_t next_candidate(const mux_json_damage *damage, size_t at) {
     mux_str text = damage->text;
     bool is_top = !damage->around->closers.size;
-    while (at < text.size && (is_top ? (text.data[at] | 0x20) != '{' : text.data[at] != ','))
+    while (at < text.size && (is_top ? !mux_json_is_opener(text.data[at]) : text.data[at] != ','))
         at++;
     return is_top || at == text.size ? at : mux_json_skip_blanks(text, at + 1);
 }
 
-/* Of the item from `start` to just after its comma or bracket. */
+/* For the item from `start` to just after its comma or bracket. */
 static bool is_one_record_a_line(mux_str text, size_t start, size_t end) {
     while (start < end && !is_line_end(text.data[start]))
         start++;

@@ -1,9 +1,9 @@
 /* Finds where good items start again after a broken one.
  *
- * Brackets and quotes can no longer be trusted, so the layout decides where items start lines of
- * their own. Otherwise each comma is tried in turn. One inside the broken item gives itself away:
- * what follows it runs into the same fault, or closes the container and then makes no sense.
- * Between documents, each opening bracket is tried. */
+ * Brackets and quotes can no longer be trusted. If items start lines of their own, the indentation
+ * decides. Otherwise each comma is tried in turn. A comma inside the broken item fails its trial:
+ * what follows runs into the same fault, or closes the container and then is not valid. Between
+ * documents, each opening bracket is tried. */
 #pragma once
 
 #include "runtime/json/checker.h"
@@ -14,7 +14,7 @@ typedef struct mux_json_damage {
     uint64_t column; /* of the text's start, which is the broken item's */
     size_t fault;    /* the start of the token that did not fit */
 
-    /* What it allows, and the containers around the items: none for documents. */
+    /* Gives the options, and the containers around the items: none for documents. */
     const mux_json_checker *around;
 } mux_json_damage;
 

@@ -66,8 +66,7 @@ static size_t find_value_end(mux_lookahead *ahead, size_t start, const mux_read_
     return 0;
 }
 
-/* A first line that is a whole value decides at once, since a pipe may take long over the second.
- */
+/* A first line that is a whole value decides at once, since a pipe's second line may come late. */
 static bool is_json_lines(mux_lookahead *ahead, const mux_read_options *options) {
     const mux_source *source = ahead->source;
     size_t start = mux_ahead_skip_blanks(ahead, 0), last = find_value_end(ahead, start, options);
@@ -78,7 +77,7 @@ static bool is_json_lines(mux_lookahead *ahead, const mux_read_options *options)
         next++;
     if (last && mux_json_lines_end_with_cr(source->window, options->load.isa))
         return true;
-    if (last && (mux_ahead_byte(ahead, next) | 0x20) == '{' && !options->keep_going)
+    if (last && mux_json_is_opener(mux_ahead_byte(ahead, next)) && !options->keep_going)
         return false;
     size_t end = find_line_end(ahead, start, longest_line(options));
     if (mux_ahead_byte(ahead, end) != '\n')

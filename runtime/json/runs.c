@@ -4,7 +4,7 @@
 #include "runtime/json/walk.h"
 
 enum {
-    /* Each piece repeats the entered containers, and each entry wastes a skim. */
+    /* Bounded, since each piece repeats the entered containers, and entering one wastes a skim. */
     MOST_ENTERED = 64,
     LONGEST_ENTERED_KEY = 1024
 };
@@ -14,7 +14,7 @@ typedef struct run {
     mux_json_walk *walk;
     mux_json_form form;
     mux_json_skim skim;
-    size_t target, reach; /* it should end at the first, and must before the second */
+    size_t target, reach; /* the size to aim for, and the most that it may be */
     mux_buffer *notices;
     mux_error *error;
 } run;
@@ -32,18 +32,18 @@ static size_t peek_key(mux_str text, mux_str *written) {
     return mux_json_skip_blanks(text, at);
 }
 
-/* False if the first item is no container that the guide leaves open, or may be an empty one, which
- * no run would show. True also after a failure. */
+/* Enters the first item. False if it is not a container that the guide leaves open, or if it may be
+ * empty, since it would then be in no piece. True also after a failure. */
 static bool enter(const run *self) {
     mux_json_walk *walk = self->walk;
     mux_str text = self->stream->source.window, key = mux_str_of("");
     size_t depth = walk->levels.count, bracket = 0;
     if (!walk->guide || depth == MOST_ENTERED ||
         (self->form.shape == MUX_JSON_MEMBERS && !(bracket = peek_key(text, &key))) ||
-        bracket == text.size || (text.data[bracket] | 0x20) != '{')
+        bracket == text.size || !mux_json_is_opener(text.data[bracket]))
         return false;
     size_t inside = mux_json_skip_blanks(text, bracket + 1);
-    if (inside == text.size || (text.data[inside] | 0x20) == '}')
+    if (inside == text.size || mux_json_is_closer(text.data[inside]))
         return false;
     bool is_object = text.data[bracket] == '{';
     uint64_t index = depth ? walk->values : 0;
@@ -79,7 +79,8 @@ static size_t take_rest(const run *self) {
     return source->window.size;
 }
 
-/* Punctuation after a document makes it a bad one, so it goes along. So do the last blanks. */
+/* Punctuation after a document is a fault in it, so it joins the run. So do the input's last
+ * blanks. */
 static size_t finish_documents(const run *self, size_t size) {
     const mux_source *source = &self->stream->source;
     size_t next = mux_json_skip_blanks(source->window, size);
@@ -102,7 +103,7 @@ static size_t finish_items(const run *self) {
     return self->skim.whole.size;
 }
 
-/* For a run whose size was found in another way than by the skim. */
+/* For a run whose size the skim did not find. */
 static size_t finish_at(run *self, size_t size) {
     if (self->skim.is_at_top)
         return finish_documents(self, size);
@@ -184,8 +185,8 @@ static bool await_end(run *self, size_t most) {
     }
 }
 
-/* Takes just the first item, however long. Damage could make a skim run on for ever, so with
- * `recovers` the text is checked each time it has doubled. */
+/* Takes just the first item, however long. Damage could make a skim run on to the end of the input,
+ * so with `recovers` the text is checked each time it has doubled. */
 static size_t pass_long_item(run *self) {
     const mux_source *source = &self->stream->source;
     bool recovers = self->stream->load.recovers;

@@ -2,11 +2,11 @@
 #include "runtime/json/json.h"
 #include "runtime/json/kernels.h"
 #include "runtime/json/lexical.h"
-#include "runtime/json/piece.h"
+#include "runtime/json/walk.h"
 
 enum {
     SEEK_STEP = 4 << 20,
-    SHALLOW = 8 /* ancestors that each item of a whole piece can afford a copy of */
+    SHALLOW = 8 /* up to this depth, copying each item's ancestors is cheap */
 };
 
 static bool start_walk(mux_stream *stream, mux_error *error) {
@@ -25,7 +25,7 @@ static bool start_records(mux_stream *stream, mux_error *error) {
            start_walk(stream, error);
 }
 
-/* Of a stable source. */
+/* The source must be stable. */
 static bool has_second_document(const mux_stream *stream) {
     mux_str text = stream->source.window;
     mux_json_skim skim = {.is_at_top = true};
@@ -66,7 +66,7 @@ static size_t aimed_size(const mux_stream *stream) {
     return depth > SHALLOW ? stream->piece_size * SHALLOW / depth + 1 : stream->piece_size;
 }
 
-/* Only what follows a document tells that it was good, so its end is a piece of its own. */
+/* Only what follows a document shows that it was valid, so its end is an empty piece of its own. */
 static bool ends_cut_document(mux_stream *stream, mux_piece *piece) {
     mux_json_walk *walk = stream->state;
     if (!walk->is_cut_document || walk->levels.count || !(walk->at_item || walk->at_end))
@@ -105,7 +105,7 @@ static void cut(mux_stream *stream, mux_piece *piece) {
     mux_stream_take(stream, size, piece);
 }
 
-/* A container that never ends is a fault that every later split would pass over in silence. */
+/* Reports a container that never ends, a fault that all later splits would otherwise miss. */
 static bool seek_past_run(mux_stream *stream, uint64_t offset, mux_error *error) {
     const mux_json_walk *walk = stream->state;
     mux_json_form form = mux_json_walk_form(stream);
@@ -123,11 +123,8 @@ static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_error failure = {0};
     while (!walk->at_end && !(walk->at_item && source->position >= offset)) {
         if ((walk->at_item && !seek_past_run(stream, offset, &failure)) ||
-            !mux_json_walk_to_run(stream, SEEK_STEP, NULL, &failure)) {
-            if (error)
-                *error = failure;
-            return false;
-        }
+            !mux_json_walk_to_run(stream, SEEK_STEP, NULL, &failure))
+            return mux_pass_on(&failure, error);
         mux_source_release(source, source->position);
     }
     return true;

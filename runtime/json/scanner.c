@@ -5,8 +5,8 @@
 
 const mux_label mux_json_type_label = {MUX_ATTRIBUTE, {"type", 4}, {"type", 4}, {"", 0}, false};
 
-/* Makes room for all that so many tokens can add: each a value with its attribute and text, below
- * ancestors with theirs. */
+/* Makes room for the most that these tokens can add: for each, a value with its attribute and text,
+ * and ancestors with their attributes. */
 static bool reserve(mux_json_scanner *self, size_t tokens) {
     mux_tree_builder *builder = &self->storage->builder;
     size_t ancestors = self->ancestors.count;
@@ -30,8 +30,7 @@ static size_t carry_over(mux_json_scanner *self, size_t next) {
     return first;
 }
 
-/* Puts MUX_JSON_END after the last token, and over it if it belongs to the container around the
- * text. */
+/* Puts MUX_JSON_END after the last token, and also in its place if it is the outer container's. */
 static void add_ends(mux_json_tokens *tokens) {
     size_t first = MUX_JSON_FIRST_TOKEN - (mux_json_outer_closer(tokens->form.shape) != 0);
     tokens->chunk = tokens->end;
@@ -40,7 +39,8 @@ static void add_ends(mux_json_tokens *tokens) {
     memset(tokens->kinds + first, MUX_JSON_END, tokens->count - first);
 }
 
-/* Adds tokens until a step is safe. False if the text is refused, or the builder has failed. */
+/* Reads chunks until there is enough lookahead. False if the text is refused or the builder
+ * fails. */
 static bool refill(mux_json_scanner *self) {
     mux_json_tokens *tokens = &self->tokens;
     while (tokens->count - self->next < MUX_JSON_LOOKAHEAD) {

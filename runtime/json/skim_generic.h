@@ -3,7 +3,7 @@
 
 #include "runtime/json/blocks_generic.h"
 
-/* All outside strings. */
+/* A bit for each byte of a block. Nothing inside a string counts. */
 typedef struct classes {
     uint64_t opens, closes, commas, colons;
     uint64_t value_starts; /* keys too */
@@ -47,7 +47,7 @@ MUX_SIMD_INLINE uint64_t find_item_ends(const classes *found, bool is_at_top, ui
     return (ends & ~(mux_prefix_parity(borders) ^ nested) & (*closer - 1)) | *closer;
 }
 
-/* Each key is a string that a colon takes back. */
+/* Counts up to the bit `last`. Keys look like values, so one is subtracted for each colon. */
 MUX_SIMD_INLINE mux_json_tally tally(mux_json_tally before, const classes *found, uint64_t ends,
                                      unsigned last) {
     uint64_t within = UINT64_MAX >> (63 - last);
@@ -112,7 +112,7 @@ MUX_SIMD_INLINE bool close_too_many(uint64_t opens, uint64_t closes, uint64_t de
     return signs >> 63;
 }
 
-/* Follows only the depth, up to `stop` or to the block where the container ends. */
+/* The fast skim: follows only the depth, up to `stop` or to the block where the container ends. */
 MUX_SIMD static void skim_depth(mux_json_skim *skim, const char *text, size_t stop) {
     mux_json_carry carry = skim->carry;
     uint64_t depth = skim->depth;

@@ -1,4 +1,4 @@
-/* Skips a broken record or document of a stream, and tells how much is lost. */
+/* Skips a broken record or document of a stream, and reports how much is lost. */
 #include <inttypes.h>
 #include <stdio.h>
 

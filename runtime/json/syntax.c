@@ -11,7 +11,7 @@ static mux_str type_of(const mux_tree *tree, uint32_t value) {
     mux_str text = written(tree, value);
     if (text.size)
         return mux_str_of(mux_json_type_name(text.data[0]));
-    /* An ancestor of a record is known by its one child. */
+    /* An ancestor of a record has no text, so its first child tells its type. */
     uint32_t child = value + (tree->view & MUX_ATTRIBUTE ? 2 : 1);
     return mux_str_of(mux_json_type_name(mux_tree_label(tree, child)->unnamed ? '[' : '{'));
 }
@@ -57,8 +57,7 @@ static void write_node(const mux_tree *tree, uint32_t node, mux_write_cursor *cu
     out->failed |= cursor->memory.failed;
 }
 
-/* As written, less the blanks between tokens. Repairs may have left control characters in a string.
- */
+/* Writes the value as the input has it, without the blanks between tokens. */
 static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch, mux_buffer *out) {
     if (mux_tree_label(tree, node)->kind != MUX_ELEMENT) {
         mux_buffer_quote(out, string_value(tree, node, scratch));
@@ -68,9 +67,7 @@ static void write_json(const mux_tree *tree, uint32_t node, mux_buffer *scratch,
     bool in_string = false, is_escaped = false;
     for (size_t at = 0; at < text.size; at++) {
         char byte = text.data[at];
-        if (in_string && (unsigned char)byte < ' ')
-            mux_buffer_printf(out, "\\u%04x", byte);
-        else if (in_string || !mux_is_blank(byte))
+        if (in_string || !mux_is_blank(byte))
             mux_buffer_put(out, byte);
         in_string ^= byte == '"' && !is_escaped;
         is_escaped = byte == '\\' && !is_escaped;

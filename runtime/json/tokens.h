@@ -1,6 +1,5 @@
 /* Checks JSON and lists its tokens, a chunk at a time. A token is a bracket, a comma, a colon, a
- * string or a word, and among lines the end of a line. It only accepts or refuses: checker.h says
- * what is wrong. */
+ * string, a word (see lexical.h), or in JSON Lines a line end. */
 #pragma once
 
 #include "runtime/json/form.h"
@@ -9,7 +8,7 @@
 
 enum {
     MUX_JSON_CHUNK = 8192,    /* bytes, and so tokens at most */
-    MUX_JSON_FIRST_TOKEN = 8, /* of a chunk; the places before it are the reader's to use */
+    MUX_JSON_FIRST_TOKEN = 8, /* of a chunk; the slots before it are for carried tokens */
     MUX_JSON_TOKEN_ROOM = MUX_JSON_FIRST_TOKEN + MUX_JSON_CHUNK + 64,
     MUX_JSON_DEEP = 255 /* this depth or more */
 };
@@ -20,7 +19,7 @@ typedef struct mux_json_carry {
     uint64_t escaped, in_word;
 } mux_json_carry;
 
-/* What the last token calls for, or was. Each is 0 or 1. */
+/* What the previous token requires next, or what it was. Each is 0 or 1. */
 typedef struct mux_json_context {
     uint64_t key_is_due, colon_is_due, value_is_due, has_opened, has_ended;
 } mux_json_context;
@@ -49,8 +48,8 @@ typedef struct mux_json_tokens {
     size_t count;
     char kinds[MUX_JSON_TOKEN_ROOM];       /* the first byte */
     uint16_t offsets[MUX_JSON_TOKEN_ROOM]; /* from `chunk` */
-    uint8_t depths[MUX_JSON_TOKEN_ROOM]; /* after a bracket; after others, that or MUX_JSON_DEEP */
-    char words[MUX_JSON_CHUNK + 128];    /* the chunk's words alone, a blank after each */
+    uint8_t depths[MUX_JSON_TOKEN_ROOM];   /* after a bracket; others may have MUX_JSON_DEEP */
+    char words[MUX_JSON_CHUNK + 128];      /* the chunk's words alone, a blank after each */
 } mux_json_tokens;
 
 void mux_json_start_tokens(mux_json_tokens *tokens, mux_str text, mux_json_form form, mux_isa isa);
@@ -61,6 +60,6 @@ bool mux_json_next_chunk(mux_json_tokens *tokens);
 /* After the last chunk: whether the text had its form. */
 bool mux_json_tokens_are_whole(const mux_json_tokens *tokens);
 
-/* All three steps, for the verdict alone. Sets `*good` to the offset of `good`. */
+/* Runs the three functions above, only to check the text. Sets `*good` to the offset of `good`. */
 bool mux_json_verify(mux_json_tokens *tokens, mux_str text, mux_json_form form, mux_isa isa,
                      size_t *good);

@@ -20,7 +20,7 @@ MUX_SIMD_INLINE uint64_t find_bad_escapes(mux_block block, uint64_t escaped, uin
     return others | (due & ~(letters | find_digits(block)));
 }
 
-/* Of each block of a chunk. */
+/* A bit for each byte of a block. */
 typedef struct block_marks {
     uint64_t starts;      /* of tokens */
     uint64_t words;       /* any byte outside strings that is no blank or punctuation */
@@ -91,8 +91,8 @@ typedef struct chunk_marks {
     block_marks blocks[MUX_JSON_CHUNK / 64];
     size_t size; /* bytes, which stop with the block of a fault */
 
-    /* The blocks that have bytes beyond ASCII, or may lack some. To list them takes no branch,
-     * which in prose would often be mispredicted. */
+    /* The blocks that have bytes beyond ASCII, or follow a block that ends with one. Listing them
+     * takes no branch, which in prose would often be mispredicted. */
     uint8_t non_ascii[MUX_JSON_CHUNK / 64 + 1];
     size_t non_ascii_count;
 } chunk_marks;
@@ -164,8 +164,7 @@ MUX_SIMD_INLINE void check_encoding(mux_json_tokens *tokens, chunk_marks *marks)
     tokens->utf8[1] = carry.second;
 }
 
-/* Two loops over the blocks take less time than one, whose long chains of latency hardly overlap.
- */
+/* Two short loops over the blocks are faster than one, whose long dependency chains would stall. */
 MUX_SIMD __attribute__((noinline)) static void list_tokens(mux_json_tokens *tokens) {
     chunk_marks marks;
     bool starts_in_word = tokens->carry.in_word;

@@ -1,4 +1,4 @@
-/* Between runs, a token at a time. */
+/* Moves a walk from one run to the next, a token at a time. */
 #include "runtime/json/walk.h"
 
 #include "runtime/json/lexical.h"
@@ -35,10 +35,6 @@ void mux_json_pop_levels(mux_json_walk *walk) {
         walk->levels_seen = walk->levels.count;
 }
 
-static bool is_container(char first) {
-    return first == '[' || first == '{';
-}
-
 /* Enters the value if the pointer leads through it or to it. False without memory. */
 static bool follow_value(mux_json_walk *walk, size_t depth, char first) {
     walk->values = depth ? walk->values + 1 : 1;
@@ -49,9 +45,9 @@ static bool follow_value(mux_json_walk *walk, size_t depth, char first) {
                       ? walk->key_matches
                       : walk->levels.items[depth - 1].items++ == step->index))
         return true;
-    if (depth == walk->pointer.steps.count && !is_container(walk->found))
+    if (depth == walk->pointer.steps.count && !mux_json_is_opener(walk->found))
         walk->found = first;
-    return !is_container(first) ||
+    return !mux_json_is_opener(first) ||
            mux_json_push_level(walk, step ? step->key : (mux_str){0}, walk->values - 1);
 }
 
@@ -73,13 +69,13 @@ static bool check_found(const mux_stream *stream, mux_error *error) {
     if (!walk->found)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "%s: there is no value at '%.200s'%s", subject,
                         pointer, strcmp(pointer, "/") == 0 ? "; the top value is at ''" : "");
-    return is_container(walk->found) ||
+    return mux_json_is_opener(walk->found) ||
            mux_fail(error, MUX_ERROR_ARGUMENT,
                     "%s needs an array or an object, but the value at '%.200s' is of type %s",
                     subject, pointer, mux_json_type_name(walk->found));
 }
 
-/* Damage before the first run belongs to no split, so a seek must not pass it in silence. */
+/* Damage before the first run belongs to no split, so a seek must report it. */
 static bool handle_fault(mux_stream *stream, mux_error *fault, mux_buffer *notices,
                          mux_error *error) {
     const mux_json_walk *walk = stream->state;

@@ -1,10 +1,10 @@
-/* Where a stream stands in JSON that is read as runs of items.
+/* A walk is where a stream stands in JSON that is read as runs.
  *
- * A run is some items of one array, members of one object, or documents in a row. A skim finds
- * where it ends, and the scanner checks it later. The containers above a run are said to be
- * entered, and the checker walks over all that lies between runs. With a pointer, the containers on
- * its way are entered. With a guide, those are that are too large for a piece, unless they are
- * closed. */
+ * A run is some items of one array, members of one object, or documents in a row, and becomes one
+ * piece. A skim finds where it ends, and the scanner checks it later. The containers above a run
+ * have been "entered", and the checker reads all that lies between runs. With a pointer, the walk
+ * enters the containers on its path. With a guide, it enters those that are too large for a piece,
+ * unless the guide calls them closed. */
 #pragma once
 
 #include "runtime/json/checker.h"
@@ -30,25 +30,24 @@ typedef struct mux_json_walk {
     mux_buffer keys;
     uint64_t values; /* that have started in this document */
     bool at_item, at_end;
-    size_t levels_seen;   /* the levels that a piece has had above its run */
-    bool is_cut_document; /* and no piece has told of its end yet */
+    size_t levels_seen;   /* how many of the levels an earlier piece has had */
+    bool is_cut_document; /* a document is in parts, and its last piece is still to come */
 
     /* For the pointer. */
     mux_buffer key;
     bool key_matches; /* the last key in the innermost entered object is the pointer's */
     bool on_new_line, has_met_item;
-    char
-        found; /* how the value at the pointer starts, a container for choice; 0 if there is none */
+    char found; /* the first byte of a value at the pointer, preferring a container; or 0 */
 
-    mux_json_tokens *tokens; /* with `recovers`, which must check a run before it trusts a skim */
+    mux_json_tokens *tokens; /* with `recovers`: checks a run before its skim is trusted */
 } mux_json_walk;
 
-/* In walk.c. `notices` is NULL while seeking, when all that is passed over is another split's. */
+/* In walk.c. `notices` is NULL while seeking, since what is passed belongs to another split. */
 
-/* Of a run that starts here. */
+/* The form of a run that starts here. */
 mux_json_form mux_json_walk_form(const mux_stream *stream);
 
-/* Adds a level; the caller sees to its bracket. False without memory. */
+/* Adds a level; the caller pushes its bracket on the checker. False without memory. */
 bool mux_json_push_level(mux_json_walk *walk, mux_str key, uint64_t index);
 
 /* Drops the levels whose brackets have closed. */
@@ -65,10 +64,14 @@ typedef struct mux_json_goal {
     bool counts;    /* indexes and ordinals must be right */
 } mux_json_goal;
 
-/* At the start of a run, returns its size, and moves the walk but not the source past it. It is 0
- * after a failure, and where a container was entered or damage skipped instead. */
+/* At the start of a run: returns its size, and moves the walk, but not the source, past it. Returns
+ * 0 after a failure, or if it has entered a container or skipped damage instead. */
 size_t mux_json_pass_run(mux_stream *stream, mux_json_goal goal, mux_buffer *notices,
                          mux_error *error);
+
+/* In piece.c. The first saves what loading needs to know of the walk, at the start of a run. */
+void mux_json_note_run(const mux_stream *stream, mux_buffer *notes);
+void mux_json_load_run(const mux_stream *stream, mux_piece *piece, mux_storage *storage);
 
 /* In skips.c. */
 
