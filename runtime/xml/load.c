@@ -10,11 +10,9 @@ bool mux_xml_load(mux_str bytes, const mux_load_options *options, mux_storage *s
                              .start = MUX_FIRST_POSITION,
                              .notices = &storage->notices};
     mux_xml_scan_series(&series, options, storage);
-    if (series.failure.code) {
-        if (error)
-            *error = series.failure;
-        return false;
-    }
+    if (series.failure.code)
+        return mux_pass_on(&series.failure, error);
+    /* A complete store may be shared between threads, so it must not be written again. */
     if (options->externals && !options->externals->is_complete)
         options->externals->is_complete = true;
     return mux_xml_finish_series(series.text, storage, error);

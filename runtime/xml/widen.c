@@ -26,7 +26,7 @@ static void add_attributes(const mux_tree *tree, uint32_t element, mux_tree_buil
 
 bool mux_xml_widen(const mux_tree *narrow, mux_storage *storage, mux_error *error) {
     mux_tree_builder *builder = &storage->builder;
-    uint32_t labels[KNOWN_LABELS] = {0}; /* in the new tree, plus one */
+    uint32_t labels[KNOWN_LABELS] = {0}; /* by old id: the new id plus one, or 0 */
     mux_tree_restart(builder);
     mux_tree_reserve(builder, 2 * (size_t)narrow->node_count, 8, 1);
     for (uint32_t node = 0, open = MUX_NONE; node <= narrow->node_count; open = node++) {

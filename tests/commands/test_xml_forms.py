@@ -120,6 +120,15 @@ def test_a_fault_reads_the_same_streamed_and_whole(seed, filters, tmp_path):
         assert status or out == whole.out
 
 
+@pytest.mark.parametrize("mode", [[], ["--records", "r"]])
+@pytest.mark.parametrize("before", [0, 500])
+def test_a_fault_that_depends_on_an_entity_is_named(before, mode, filters):
+    text = ('<!DOCTYPE l [<!ENTITY t "~ö">]><l xmlns:a="u~ö" xmlns:b="u&t;">'
+            + "<r>&t;</r>\n" * before + '<r a:k="1" b:k="2"/></l>')
+    done = run(filters["//r"], *mode, stdin=text, status=2, env={"MUX_PIECE_SIZE": "64"})
+    assert f"<stdin>:{before + 1}:" in done.err and "k in 'u~ö' redefined" in done.err
+
+
 BREAKAGES = [
     lambda record: record.replace("</n>", "</m>"),
     lambda record: record.replace("</r>", ""),

@@ -6,11 +6,12 @@
 #include "runtime/support/utf8.h"
 
 enum {
-    /* With two continuation bytes that hold the bad byte: 0x81 becomes FF 82 81. */
+    /* An invalid byte is kept in two continuation bytes after this one: 0x81 becomes FF 82 81. */
     BAD_LEAD = 0xFF,
     LONGEST = 3
 };
 
+/* Unlike strcasecmp, this does not depend on the locale. */
 static bool is_spelt(mux_str name, const char *upper_case) {
     if (name.size != strlen(upper_case))
         return false;

@@ -1,5 +1,5 @@
-/* Encodings with a byte for each character. Any stretch of such a file can be made UTF-8 on its
- * own, so the scanner, threads and splits serve them too. All zeros is UTF-8 itself. */
+/* Single-byte encodings. Any part of such a file can be converted to UTF-8 on its own, so these
+ * work with the scanner, threads and splits. All zeros stands for UTF-8 itself. */
 #pragma once
 
 #include "runtime/support/buffer.h"
@@ -15,17 +15,17 @@ bool mux_xml_charset_named(mux_str name, mux_xml_charset *charset);
 /* Whether these bytes mean the same in UTF-8. */
 bool mux_xml_reads_as_utf8(const mux_xml_charset *charset, mux_str bytes);
 
-/* How many of these stored bytes come before the first that is no character. For UTF-8, all. */
+/* How many bytes come before the first that is not valid in the encoding. For UTF-8, all. */
 size_t mux_xml_count_characters(const mux_xml_charset *charset, mux_str bytes);
 
-/* Makes `text` UTF-8 from `from` on. A byte that is no character becomes one that is not legal. */
+/* Converts `text` to UTF-8 from `from` on. An invalid byte becomes invalid UTF-8. */
 void mux_xml_transcode(const mux_xml_charset *charset, mux_buffer *text, size_t from);
 
-/* Cuts transcoded text short at the first byte that was no character, and returns that; or 0. */
+/* Cuts converted text short at the first invalid byte, and returns that byte, or 0 if none. */
 unsigned char mux_xml_stop_at_bad_byte(const mux_xml_charset *charset, mux_str *text);
 
-/* How many bytes of the file made this text. */
+/* How many bytes of the file this converted text came from. */
 size_t mux_xml_stored_size(const mux_xml_charset *charset, mux_str text);
 
-/* Where in the text the file's byte `stored` went; past its end, a byte counts as one. */
+/* Maps an offset in the file to one in the converted text. Past its end, bytes map one to one. */
 uint64_t mux_xml_transcoded_offset(const mux_xml_charset *charset, mux_str text, uint64_t stored);

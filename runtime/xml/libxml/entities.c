@@ -1,4 +1,5 @@
-#include "runtime/xml/libxml/entities.h"
+/* What the parser does when libxml2 declares an entity or asks for one. */
+#include "runtime/xml/libxml/parser.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/entities.h>
@@ -46,15 +47,11 @@ static bool prepare_to_read(xmlParserCtxt *parser, xmlEntity *entity) {
     return was_read;
 }
 
-/* libxml2 looks an entity up just after it has declared its text, which is no reference. */
+/* libxml2 also looks an entity up just after declaring it. That is not a reference. */
 static bool is_reference(mux_libxml *run) {
     bool was_declaring = run->is_declaring;
     run->is_declaring = false;
     return !was_declaring;
-}
-
-static xmlEntity *harmless_entity(void) {
-    return xmlGetPredefinedEntity((const xmlChar *)"gt");
 }
 
 /* Stops the parser, and returns what to give it for a general entity. */
@@ -67,7 +64,9 @@ static xmlEntity *stop(xmlParserCtxt *parser) {
     /* xmlStopParser would free the input under the parser's feet. Given NULL within a value, the
      * parser would look the entity up by itself. */
     parser->disableSAX = 1;
-    return parser->instate == XML_PARSER_ATTRIBUTE_VALUE ? harmless_entity() : NULL;
+    return parser->instate == XML_PARSER_ATTRIBUTE_VALUE
+               ? xmlGetPredefinedEntity((const xmlChar *)"gt")
+               : NULL;
 #endif
 }
 
@@ -108,12 +107,25 @@ static void check_reference(xmlParserCtxt *parser, const char *name, xmlEntity *
     run->blank_is_return = strcmp(name, RETURN_ENTITY) == 0;
 }
 
+/* A fragment is parsed without its DTD, so the prolog's entities are declared as they are used. */
+static void declare_from_prolog(xmlParserCtxt *parser, const xmlChar *name) {
+    mux_libxml *run = mux_libxml_of(parser);
+    const mux_str *text =
+        mux_xml_entity_text(&run->prolog->entities, mux_str_of((const char *)name));
+    xmlDoc *document = parser->myDoc;
+    if (!text || xmlGetDocEntity(document, name))
+        return;
+    if (!document || (!document->intSubset && !xmlCreateIntSubset(document, name, NULL, NULL)) ||
+        !xmlAddDocEntity(document, name, XML_INTERNAL_GENERAL_ENTITY, NULL, NULL,
+                         (const xmlChar *)text->data))
+        mux_libxml_fail(run, MUX_ERROR_MEMORY, "out of memory");
+}
+
 static xmlEntity *get_entity(void *context, const xmlChar *name) {
     xmlParserCtxt *parser = context;
     mux_libxml *run = mux_libxml_of(parser);
-    if (run->prolog && !parser->inSubset &&
-        mux_xml_entity_text(&run->prolog->entities, mux_str_of((const char *)name)))
-        return harmless_entity();
+    if (run->prolog && !parser->inSubset)
+        declare_from_prolog(parser, name);
     xmlEntity *entity = run->error.code ? NULL : xmlSAX2GetEntity(parser, name);
     if (is_reference(run))
         check_reference(parser, (const char *)name, entity);
@@ -185,7 +197,7 @@ static void declare_with_returns(xmlParserCtxt *parser, const xmlChar *name, con
     mux_buffer_free(&text);
 }
 
-/* Like the external subset, an external parameter entity is passed over unless asked for. */
+/* Like the external subset, an external parameter entity is read only with `load_dtd`. */
 static void declare_entity(void *parser, const xmlChar *name, int type, const xmlChar *public_id,
                            const xmlChar *system_id, xmlChar *content) {
     mux_libxml *run = mux_libxml_of(parser);

@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "runtime/xml/libxml/external_file.h"
+#include "runtime/xml/libxml/decode.h"
 
 #if LIBXML_VERSION >= 21200
 typedef const xmlError reported_error;
@@ -104,15 +104,14 @@ static char *find_file(const char *uri, struct stat *status) {
     return NULL;
 }
 
-/* A host may have an opener in order to keep libxml2 from some files. */
+/* The host program may have installed an opener to keep libxml2 away from some files. */
 static bool host_allows(const mux_libxml_guard *guard, const char *uri) {
     xmlParserInputBuffer *buffer = guard->host.open(uri, XML_CHAR_ENCODING_NONE);
     xmlFreeParserInputBuffer(buffer);
     return buffer != NULL;
 }
 
-/* All that libxml2 reads by name comes through here: catalogs, and then the file that they chose.
- */
+/* Every file that libxml2 opens comes through here: catalogs, and then the file they map to. */
 static xmlParserInputBuffer *open_file(const char *uri, xmlCharEncoding encoding) {
     mux_libxml_guard *guard = mux_libxml_current_guard();
     if (!uri || !guard)
@@ -130,7 +129,7 @@ static xmlParserInputBuffer *open_file(const char *uri, xmlCharEncoding encoding
     struct stat status;
     char *path = find_file(uri, &status);
     guard->is_unstored = path && guard->files->is_complete;
-    bool is_for_host = !path || guard->is_unstored; /* which may know other schemes */
+    bool is_for_host = !path || guard->is_unstored; /* its opener may know other schemes */
     if (!is_for_host && (!S_ISREG(status.st_mode) || host_allows(guard, uri)))
         number = store(guard, uri, path);
     xmlFree(path);
@@ -176,7 +175,7 @@ bool mux_libxml_can_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const x
     return input != NULL;
 }
 
-/* Neither is safe against itself: two threads that both start the catalog swap its lock. */
+/* Neither call is thread-safe: two threads that both initialise the catalog replace its lock. */
 static void start_libxml2(void) {
     xmlInitParser();
     xmlInitializeCatalog();

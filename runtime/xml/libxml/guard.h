@@ -1,13 +1,13 @@
-/* libxml2 keeps its handlers of errors, its opener of files and its last error for each thread, and
- * they are the host's. A guard stands in for them for a while, and then puts them back. Under it
- * nothing is printed or fetched, and a file is read whole or not at all. */
+/* libxml2 has error handlers, a file opener and a last error for each thread, and these belong to
+ * the host program. A guard replaces them for a while, and then restores them. Under a guard,
+ * nothing is printed or fetched from the network, and a file is read whole or not at all. */
 #pragma once
 
 #include <libxml/parser.h>
 
 #include "runtime/xml/libxml/externals.h"
 
-/* The caller zeroes it and sets the first group. */
+/* The caller sets the first group of fields and zeroes the rest. */
 typedef struct mux_libxml_guard {
     void (*on_error)(struct mux_libxml_guard *guard, const xmlError *error);
     bool reads_files;
@@ -44,6 +44,6 @@ xmlChar *mux_libxml_name_of(const char *path);
 xmlParserInput *mux_libxml_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlChar *uri,
                                 const xmlChar *public_id, mux_error *error);
 
-/* libxml2 takes an entity that a loader does not give for an empty one, so this asks first. */
+/* Checks ahead that an entity can be loaded. libxml2 would silently treat it as empty if not. */
 bool mux_libxml_can_load(mux_libxml_guard *guard, xmlParserCtxt *parser, const xmlEntity *entity,
                          mux_error *error);

@@ -13,7 +13,7 @@ enum {
 
 typedef struct mux_xml_edit {
     size_t start, end, mended_end;
-    const char *words; /* NULL if nothing was wrong */
+    const char *words; /* for the notice; NULL if the edit is no repair */
 } edit;
 
 typedef enum place {
@@ -34,7 +34,7 @@ static void copy_up_to(mending *in, size_t offset) {
     in->copied = offset;
 }
 
-/* Says that what was last written stands for the bytes up to `end`, and returns that. */
+/* Records that the text just written replaces the input up to `end`, and returns `end`. */
 static size_t end_edit(mending *in, size_t end, const char *words) {
     mux_xml_mender *mender = in->mender;
     mender->text.failed |=
@@ -57,7 +57,7 @@ static size_t replace(mending *in, size_t start, size_t end, uint32_t code, plac
     return end_edit(in, end, words);
 }
 
-/* The end of the reference to a character that stands `at`, or 0 if none does. */
+/* The end of the character reference at `at`, or 0 if there is none. */
 static size_t read_number(mux_str text, size_t at, uint32_t *code) {
     if (text.size - at < strlen("&#1;") || memcmp(text.data + at, "&#", 2) != 0)
         return 0;
@@ -89,9 +89,8 @@ static size_t mend_reference(mending *in, mux_str text, size_t at, place where) 
     size_t end = read_number(text, at, &code);
     if (end)
         return mend_number(in, text, at, end, code, where);
-    for (end = at + 1; end < text.size && mux_xml_is_name_byte(text.data[end]);)
-        end++;
-    mux_str name = {text.data + at + 1, end - at - 1};
+    mux_str name = mux_xml_name_before(text.data + at + 1, text.data + text.size);
+    end = at + 1 + name.size;
     if (!name.size || end == text.size || text.data[end++] != ';')
         return replace(in, at, at + 1, '&', where, "a bare & is read as text");
     if (mux_str_is_among(name, mux_str_of("amp|lt|gt|quot|apos")) ||
@@ -105,7 +104,7 @@ static size_t mend_reference(mending *in, mux_str text, size_t at, place where) 
                            "an entity that is not declared stays as text");
 }
 
-/* Java writes each half of a pair in three bytes, as if it were a character. 0 if this is none. */
+/* Java writes each half of a surrogate pair in three bytes. Returns such a half, or 0. */
 static uint32_t surrogate_at(mux_str text, size_t at) {
     const unsigned char *bytes = (const unsigned char *)text.data + at;
     return at + 3 <= text.size && bytes[0] == 0xED && bytes[1] >> 5 == 5 && bytes[2] >> 6 == 2
@@ -113,7 +112,7 @@ static uint32_t surrogate_at(mux_str text, size_t at) {
                : 0;
 }
 
-/* Its size, or 0 for a byte of UTF-8 that starts none. What is no character has the code 0. */
+/* Returns the character's size, or 0 for invalid UTF-8. An invalid character gets the code 0. */
 static size_t read_character(const mux_xml_charset *charset, mux_str text, size_t at,
                              uint32_t *code) {
     *code = (unsigned char)text.data[at];
@@ -162,7 +161,7 @@ static size_t find(mux_str bytes, size_t at, char a, char b, char c, char d) {
                     bytes.data);
 }
 
-/* Of the ">", or of a "<" that shows the tag to be broken, or else the size of the bytes. */
+/* The offset of the tag's ">", or of a "<" that shows it to be broken, or else the bytes' size. */
 static size_t tag_end(mux_str bytes, size_t at) {
     for (char quote; (at = find(bytes, at + 1, '<', '>', '"', '\'')) < bytes.size;) {
         if ((quote = bytes.data[at]) == '<' || quote == '>')
@@ -174,8 +173,8 @@ static size_t tag_end(mux_str bytes, size_t at) {
     return at;
 }
 
-/* In a name, a repair would make another element of it. The scanner may stop at such a character or
- * at its tag, so it becomes one that is legal and yet breaks the tag. */
+/* Repairing a name would make it another name, so the tag must stay broken. An illegal character
+ * becomes "#", so that the scanner always stops at the tag's start and never at the character. */
 static void spoil_bad_characters(mending *in, size_t at, size_t end) {
     const mux_xml_charset *charset = &in->mender->prolog->charset;
     for (size_t size; at < end && !in->mender->only_stand_ins; at += size ? size : 1) {

@@ -9,10 +9,9 @@
 #include <stdio.h>
 
 #include "runtime/bytes/decoder.h"
-#include "runtime/xml/libxml/entities.h"
 #include "runtime/xml/text/markup.h"
 
-/* libxml2 reads once and then looks this many characters ahead, whatever it was given. */
+/* libxml2 calls for input once, and then assumes that it has this many characters. */
 enum {
     LOOKAHEAD = 250
 };
@@ -81,10 +80,6 @@ void mux_xml_advise_recovery(const mux_load_options *options, const char *what, 
     memcpy(error->message, advised.message, sizeof error->message);
 }
 
-void mux_libxml_refuse_attributes(mux_libxml *run) {
-    mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_TOO_MANY_ATTRIBUTES);
-}
-
 bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
     run->bytes_expanded += bytes;
     if (run->bytes_expanded > MUX_XML_FREE_EXPANSION + MUX_XML_EXPANSION_FACTOR * run->bytes_read)
@@ -95,7 +90,7 @@ bool mux_libxml_expand(mux_libxml *run, size_t bytes) {
     return !run->error.code;
 }
 
-/* An entity that is not declared has been judged by then, when libxml2 asked for it. */
+/* Undeclared entities count as harmless here, since entities.c has already dealt with them. */
 static bool is_harmless(const xmlError *error) {
     if (error->domain == XML_FROM_IO || error->code == XML_ERR_NO_MEMORY)
         return error->code == XML_IO_ENCODER; /* which follows a better report */
@@ -105,7 +100,7 @@ static bool is_harmless(const xmlError *error) {
            (error->level == XML_ERR_ERROR && error->domain != XML_FROM_NAMESPACE);
 }
 
-/* Before 2.13, libxml2's own converter from ASCII stops at a bad byte without a word. */
+/* Before 2.13, libxml2's own converter from ASCII stops silently at a bad byte. */
 static void look_for_bad_ascii(mux_libxml *run) {
 #if LIBXML_VERSION < 21300
     const xmlParserInputBuffer *buffer = run->document ? run->document->buf : NULL;
@@ -136,7 +131,7 @@ static void fail_in_words_of(mux_libxml *run, const xmlError *error) {
         mux_libxml_fail(run, code, "%s", error->message);
 }
 
-/* What a lenient reading takes. A part of a document is parsed only to word another fault. */
+/* Errors for what the scanner accepts beyond the standard, which must not hide the real one. */
 static bool is_tolerated(const mux_libxml *run, const xmlError *error) {
     if (error->code == XML_NS_ERR_UNDEFINED_NAMESPACE)
         return run->options->is_lenient && error->str1 && strcmp(error->str1, "xmlns") != 0;
@@ -202,8 +197,9 @@ static void pass_over(mux_libxml *run, size_t size) {
     run->bytes_read += size;
 }
 
-/* libxml2 takes no blanks before an XML declaration. Returns where it then starts. */
-static mux_position pass_over_blanks(mux_libxml *run, const mux_xml_skim *units, size_t mark) {
+/* libxml2 rejects blanks before an XML declaration. Skips them, and returns the position after. */
+static mux_position pass_over_blanks(mux_libxml *run, size_t mark) {
+    const mux_xml_skim *units = &run->encoding;
     mux_position start = MUX_FIRST_POSITION;
     size_t at = mark;
     for (char byte; mux_xml_is_space(byte = mux_xml_ascii_at(units, run->pending, at));
@@ -215,40 +211,32 @@ static mux_position pass_over_blanks(mux_libxml *run, const mux_xml_skim *units,
     return start;
 }
 
-/* True if the declaration does not decide the encoding. */
+/* True if libxml2 must ignore the encoding that the declaration names. */
 static bool detect_unit(mux_libxml *run, mux_position *start) {
     size_t mark;
     mux_detect_encoding(run->pending, &mark);
-    mux_xml_skim units = mux_xml_start_skim(run->pending);
-    run->unit = units.unit;
-    run->low_byte = units.low_byte;
-    *start = run->options->is_lenient ? pass_over_blanks(run, &units, mark) : MUX_FIRST_POSITION;
-    if (run->unit == 4 && !run->bytes_read)
-        pass_over(run,
-                  mark); /* libxml2 does not know this mark, and is told the encoding instead */
+    run->encoding = mux_xml_start_skim(run->pending);
+    *start = run->options->is_lenient ? pass_over_blanks(run, mark) : MUX_FIRST_POSITION;
+    /* libxml2 does not know UTF-32's byte-order mark, and is told the encoding instead. */
+    if (run->encoding.unit == 4 && !run->bytes_read)
+        pass_over(run, mark);
     if (!mark && !run->prolog)
         mux_xml_charset_named(mux_xml_declared_encoding(run->pending), &run->charset);
     return mark || (run->options->is_lenient && mux_xml_is_mislabelled(run->pending));
-}
-
-static bool unit_is(const mux_libxml *run, const char *unit, char ascii) {
-    for (unsigned at = 0; at < run->unit; at++)
-        if (unit[at] != (at == run->low_byte ? ascii : 0))
-            return false;
-    return true;
 }
 
 /* libxml2 miscounts lines that end in CR, so it is given LF alone. Returns the new size. */
 static size_t normalise_line_ends(mux_libxml *run, char *bytes, size_t size) {
     if (!run->after_return && !memchr(bytes, '\r', size))
         return size;
-    size_t kept = 0, at = 0;
-    for (; at + run->unit <= size; at += run->unit) {
-        bool dropped = run->after_return && unit_is(run, bytes + at, '\n');
-        run->after_return = unit_is(run, bytes + at, '\r');
+    size_t kept = 0, at = 0, unit = run->encoding.unit;
+    for (; at + unit <= size; at += unit) {
+        char ascii = mux_xml_ascii_at(&run->encoding, (mux_str){bytes, size}, at);
+        bool dropped = run->after_return && ascii == '\n';
+        run->after_return = ascii == '\r';
         if (run->after_return)
-            bytes[at + run->low_byte] = '\n';
-        for (unsigned byte = 0; !dropped && byte < run->unit; byte++)
+            bytes[at + run->encoding.low_byte] = '\n';
+        for (size_t byte = 0; !dropped && byte < unit; byte++)
             bytes[kept++] = bytes[at + byte];
     }
     while (at < size)
@@ -260,7 +248,7 @@ static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
     size_t size = 0;
     while (size < wanted && !run->error.code) {
         if (!run->pending.size) {
-            if (!run->pull || (size && size % run->unit == 0))
+            if (!run->pull || (size && size % run->encoding.unit == 0))
                 break;
             if (!run->pull(run->pull_context, &run->pending, &run->error) || !run->pending.size)
                 run->pull = NULL;
@@ -268,15 +256,14 @@ static size_t take_bytes(mux_libxml *run, char *to, size_t wanted) {
         }
         size_t part = wanted - size < run->pending.size ? wanted - size : run->pending.size;
         memcpy(to + size, run->pending.data, part);
-        run->pending = (mux_str){run->pending.data + part, run->pending.size - part};
+        pass_over(run, part);
         size += part;
     }
-    run->bytes_read += size;
     return size;
 }
 
-/* Before 2.12, libxml2 compares a tag's attributes each with each, so too many are refused as they
- * are read. */
+/* Before 2.12, libxml2 is quadratic in a tag's attributes, so the limit is checked while it
+ * reads. */
 static bool has_too_many_attributes(mux_libxml *run) {
 #if LIBXML_VERSION >= 21200
     (void)run;
@@ -293,8 +280,8 @@ static bool has_too_many_attributes(mux_libxml *run) {
 #endif
 }
 
-/* Versions of libxml2 differ in which bytes they take for characters, and in where they report one
- * that is none. So in the encodings that the scanner knows, the input ends at such a byte. */
+/* Versions of libxml2 differ in which bytes they accept, and in where they report an invalid one.
+ * So in the encodings that the scanner knows, the input is cut off at such a byte. */
 static size_t end_at_bad_byte(mux_libxml *run, mux_str bytes, bool is_first) {
     if (is_first && !run->prolog && !run->charset.is_single_byte)
         mux_xml_charset_named(mux_xml_declared_encoding(bytes), &run->charset);
@@ -311,10 +298,10 @@ static size_t end_at_bad_byte(mux_libxml *run, mux_str bytes, bool is_first) {
 static int read_input(void *context, char *to, int room) {
     mux_libxml *run = context;
     if (run->parser && has_too_many_attributes(run))
-        mux_libxml_refuse_attributes(run);
+        mux_libxml_fail(run, MUX_ERROR_LIMIT, MUX_XML_TOO_MANY_ATTRIBUTES);
     bool is_first = !run->bytes_read;
-    size_t size = 0, wanted = (size_t)room / run->unit * run->unit;
-    for (size_t part; size < wanted && size < (size_t)LOOKAHEAD * run->unit &&
+    size_t size = 0, unit = run->encoding.unit, wanted = (size_t)room / unit * unit;
+    for (size_t part; size < wanted && size < LOOKAHEAD * unit &&
                       (part = take_bytes(run, to + size, wanted - size));)
         size += normalise_line_ends(run, to + size, part);
     return (int)end_at_bad_byte(run, (mux_str){to, size}, is_first);
@@ -334,7 +321,7 @@ static void start_doctype(void *context, const xmlChar *name, const xmlChar *pub
     xmlSAX2InternalSubset(parser, name, public_id, system_id);
 }
 
-/* The XML declaration has been read. Those of other files count, whatever became of this one. */
+/* The document's own declaration has been read. External files must get the encodings they name. */
 static void start_document(void *context) {
     xmlParserCtxt *parser = context;
 #if LIBXML_VERSION >= 21400
@@ -347,7 +334,7 @@ static void start_document(void *context) {
 
 static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
     mux_position start;
-    bool knows_encoding = detect_unit(run, &start) || run->prolog || run->unit == 4;
+    bool knows_encoding = detect_unit(run, &start) || run->prolog || run->encoding.unit == 4;
     xmlParserCtxt *parser =
         xmlCreateIOParserCtxt(handlers, NULL, read_input, NULL, run, XML_CHAR_ENCODING_NONE);
     if (!parser) {
@@ -361,9 +348,9 @@ static void parse(mux_libxml *run, xmlSAXHandler *handlers) {
                                   (run->options->load_dtd ? XML_PARSE_DTDLOAD : 0) |
                                   (knows_encoding ? XML_PARSE_IGNORE_ENC : 0));
     mux_libxml_lift_own_limit(parser);
-    if (run->unit == 4)
-        xmlSwitchToEncoding(parser,
-                            xmlFindCharEncodingHandler(run->low_byte ? "UTF-32BE" : "UTF-32LE"));
+    if (run->encoding.unit == 4)
+        xmlSwitchToEncoding(
+            parser, xmlFindCharEncodingHandler(run->encoding.low_byte ? "UTF-32BE" : "UTF-32LE"));
     const char *path = run->options->path ? run->options->path : "./-";
     parser->input->filename = (char *)mux_libxml_name_of(path);
     parser->input->line = (int)start.line;

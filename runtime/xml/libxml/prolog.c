@@ -205,8 +205,7 @@ static void declare_attribute(void *parser, const xmlChar *element, const xmlCha
     xmlFreeEnumeration(choices);
 }
 
-/* Such text means the same in content and in a value, and can never reach the limit on expansion.
- */
+/* Such text means the same in content and in attributes, and cannot reach the expansion limit. */
 static bool is_short_and_plain(mux_str name, mux_str text) {
     for (size_t at = 0; at < text.size; at++)
         if ((unsigned char)text.data[at] < ' ' || strchr("<&]", text.data[at]))
@@ -226,7 +225,7 @@ static void classify_entity(void *declaration, void *context, const xmlChar *nam
     inspection *found = context;
     if (xmlGetPredefinedEntity(name) || xmlStrchr(name, ':') ||
         xmlGetDocEntity(found->run.parser->myDoc, name) != declaration)
-        return; /* it is not the document's, another holds, or a standalone one may not use it */
+        return; /* predefined, overridden, or hidden from a standalone document */
     const xmlEntity *entity = declaration;
     bool is_internal = entity->etype == XML_INTERNAL_GENERAL_ENTITY && entity->content;
     mux_str key = mux_str_of((const char *)name);
@@ -253,7 +252,7 @@ static bool pull_empty_root(void *context, mux_str *bytes, mux_error *error) {
     return true;
 }
 
-/* `opening` is the document up to the end of its DOCTYPE. */
+/* Has libxml2 parse `opening`, the document up to the end of its DOCTYPE, with an empty root. */
 static mux_xml_prolog_kind inspect_dtd(mux_str opening, const mux_load_options *options,
                                        mux_xml_prolog *prolog) {
     static const xmlSAXHandler handlers = {.attributeDecl = declare_attribute,
@@ -270,7 +269,7 @@ static mux_xml_prolog_kind inspect_dtd(mux_str opening, const mux_load_options *
                                                                       : MUX_XML_PLAIN;
 }
 
-/* Where the quotes of a DOCTYPE cannot be trusted: past the first "]>" that a start tag follows. */
+/* For a DOCTYPE whose quotes cannot be trusted: moves past the first "]>" before a start tag. */
 static bool skip_broken_doctype(mux_str *rest) {
     for (mux_str after = *rest; take_through(&after, "]");) {
         take_space(&after);
@@ -287,8 +286,8 @@ static void skip_misc(mux_str *rest) {
         continue;
 }
 
-/* Up to the first sign of content, or of another document, which a broken DTD must not take along.
- */
+/* Cuts the text at the first sign of content or another document, which a broken DTD must not
+ * hide. */
 static mux_str before_content(mux_str doctype) {
     static const char *const signs[] = {"</", "/>", "<![CDATA[", "<!DOCTYPE"};
     for (size_t at = 1; at < doctype.size; at++)
@@ -298,7 +297,7 @@ static mux_str before_content(mux_str doctype) {
     return doctype;
 }
 
-/* `rest` follows the DOCTYPE as its quotes have it, and is moved to where it really ends. */
+/* `rest` starts where the DOCTYPE seems to end by its quotes, and is moved to its real end. */
 static mux_xml_prolog_kind find_broken_end(mux_str doctype, mux_str *rest) {
     mux_str range = before_content(doctype), next = *rest;
     skip_misc(&next);
@@ -320,7 +319,7 @@ static void forget_dtd(mux_xml_prolog *prolog) {
     prolog->declared = prolog->token_lists = (mux_intern){0};
 }
 
-/* `doctype` is the rest of `bytes` from its start on. */
+/* `doctype` is the tail of `bytes` that starts with "<!DOCTYPE". */
 static mux_xml_prolog_kind read_doctype(mux_str bytes, mux_str doctype,
                                         const mux_load_options *options, mux_xml_prolog *prolog) {
     mux_str rest = {doctype.data + strlen("<!DOCTYPE"), doctype.size - strlen("<!DOCTYPE")};

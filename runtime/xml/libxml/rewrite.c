@@ -58,7 +58,7 @@ static void count_lines(rewriter *to) {
     to->counted.offset = text.size;
 }
 
-/* Says that what is written next stood on `line`. */
+/* Records that what is written next stood on `line` of the document. */
 static void mark_line(rewriter *to, uint64_t line) {
     count_lines(to);
     line += to->lines_before;
@@ -100,7 +100,7 @@ static void start_element(void *parser, const xmlChar *local, const xmlChar *pre
     (void)uri;
     to->run.blank_is_return = false;
     if (namespace_count + attribute_count > MUX_XML_MAX_ATTRIBUTES) {
-        mux_libxml_refuse_attributes(&to->run);
+        mux_libxml_fail(&to->run, MUX_ERROR_LIMIT, MUX_XML_TOO_MANY_ATTRIBUTES);
         return;
     }
     if (to->before_element)

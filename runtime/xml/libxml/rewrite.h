@@ -5,13 +5,14 @@
 #include "runtime/xml/libxml/parser.h"
 #include "runtime/xml/text/source.h"
 
-/* The caller zeroes it, and sets the first group of this and of `run`, but for its `user`. */
+/* The caller sets the first group of fields, here and in `run` (but not `user`). The rest is
+ * zero. */
 typedef struct mux_xml_rewriter {
     mux_libxml run;
     mux_buffer *out; /* is appended to */
     mux_xml_line_marks *marks;
-    uint64_t lines_before; /* the document */
-    bool has_stand_ins;    /* from the mender, which become references to control characters */
+    uint64_t lines_before; /* lines of the input before the document */
+    bool has_stand_ins;    /* see mend.h; they become references to control characters */
     /* If set, these are called before each start tag, and after each piece of markup or text. */
     void (*before_element)(struct mux_xml_rewriter *to, const xmlParserCtxt *parser);
     void (*after_event)(struct mux_xml_rewriter *to);

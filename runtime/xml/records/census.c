@@ -7,10 +7,10 @@
 typedef struct mux_xml_tally {
     uint64_t count;
     size_t depth;
-    uint32_t name, hidden; /* `latest` of the name before this one */
+    uint32_t name, hidden; /* `hidden` is what `latest` was for this name before */
 } tally;
 
-/* Plus one; 0 without memory. */
+/* The name's number plus one, or 0 without memory. */
 static uint32_t number_of(mux_xml_census *census, mux_str name) {
     uint32_t number = mux_intern_add(&census->names, name.data, name.size);
     return number < census->latest.count || (number != MUX_NONE && MUX_PUSH(census->latest, 0))

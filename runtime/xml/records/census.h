@@ -1,5 +1,5 @@
-/* Counts the elements of a streamed document, so that records know their index and path. All zeros
- * is the start of a document. */
+/* The census counts the elements of a streamed document, so that records know their index and path.
+ * All zeros is the start of a document. */
 #pragma once
 
 #include "runtime/xml/records/fragment.h"
@@ -14,8 +14,8 @@ typedef struct mux_xml_census {
     MUX_ARRAY(uint32_t) latest; /* of each name: its top tally, plus one */
 } mux_xml_census;
 
-/* Counts the stretch, and fills the fragment's `places`, of which the prelude takes the first
- * `carried_depth`. False without memory. */
+/* Counts the body's elements, and fills the fragment's `places`. The first `carried_depth` of those
+ * are for the carried text. False without memory. */
 bool mux_xml_census_take(mux_xml_census *census, mux_xml_fragment *fragment, size_t carried_depth);
 
 /* As text without a NUL. Restoring takes a fresh census, and text with a NUL after it. */

@@ -2,7 +2,7 @@
 
 #include "runtime/xml/text/markup.h"
 
-/* Of the outermost `depth` open elements. */
+/* The start tags of the outermost `depth` open elements. */
 static mux_str tags_down_to(const mux_xml_context *context, size_t depth) {
     return (mux_str){mux_buffer_str(&context->tags).data, depth < context->open.count
                                                               ? context->open.items[depth].start
@@ -13,6 +13,7 @@ static size_t declaring_depth(const mux_xml_context *context) {
     return context->open.count ? context->open.items[context->open.count - 1].declaring_depth : 0;
 }
 
+/* After the root, an empty element stands for it, so that the scanner refuses a second root. */
 mux_str mux_xml_exact_tags(const mux_xml_context *context) {
     return context->has_root && !context->open.count ? mux_str_of("<ended/>")
                                                      : mux_buffer_str(&context->tags);
@@ -30,12 +31,10 @@ bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment 
         depth - closed < declaring_depth(context) ||
         !mux_str_equal((mux_str){text, fragment->body_start}, mux_xml_guessed_tags(context)))
         return false;
-    for (size_t i = 0; i < closed; i++) {
-        const char *tag = context->tags.data + context->open.items[depth - 1 - i].start;
-        if (!mux_str_equal(mux_xml_name_at(tag + 1),
+    for (size_t i = 0; i < closed; i++)
+        if (!mux_str_equal(mux_xml_open_name(context, depth - 1 - i),
                            mux_xml_name_at(text + scanner->strays.items[i].start + 2)))
             return false;
-    }
     return true;
 }
 
@@ -50,7 +49,7 @@ static size_t kept_depth(const mux_xml_fragment *fragment) {
     return kept;
 }
 
-/* Where one of the others has ended. */
+/* The end of the element at `depth`, which was open at the fragment's start and has closed. */
 static size_t end_of_closed(const mux_xml_fragment *fragment, size_t depth) {
     if (fragment->is_guessed)
         return fragment->scanner->strays.items[fragment->depth - 1 - depth].end;
@@ -68,7 +67,7 @@ static void extend_record(mux_xml_context *context, const mux_xml_fragment *frag
     mux_str text = mux_buffer_str(&fragment->text);
     size_t base = context->record.size;
     mux_buffer_append(&context->record, text.data + from, to - from);
-    if (!context->wants_places && !context->wants_lines)
+    if (!context->wants_lines)
         return;
     mux_xml_line_mark start = {base, mux_xml_line_at(source, text, from, &(mux_line_cursor){0})};
     context->record.failed |= !MUX_PUSH(context->record_marks, start);
@@ -92,7 +91,7 @@ static void hand_over_record(mux_xml_context *context, mux_xml_fragment *fragmen
     context->record.size = context->record_marks.count = 0;
 }
 
-/* Deals with the record that was open at the start, and writes the prelude. */
+/* Extends or ends the record that was open at the start, and writes the carried text. */
 static void continue_record(mux_xml_context *context, mux_xml_fragment *fragment, size_t kept) {
     size_t level = context->record_level;
     size_t end = level > kept ? end_of_closed(fragment, level - 1) : SIZE_MAX;
@@ -128,7 +127,7 @@ static bool push_tag(mux_xml_context *context, const mux_xml_fragment *fragment,
     return !context->tags.failed && MUX_PUSH(context->open, open);
 }
 
-/* Takes on the elements that the fragment has left open. */
+/* Pushes the elements that the fragment has left open. One of them may start a record. */
 static bool reopen(mux_xml_context *context, mux_xml_fragment *fragment, size_t kept) {
     const mux_tree_builder *builder = &fragment->storage->builder;
     context->tags.size = tags_down_to(context, kept).size;
@@ -160,7 +159,7 @@ static size_t place_in_text(const mux_xml_fragment *fragment, uint64_t offset) {
     return fragment->body_start + (ahead < UINT32_MAX ? ahead : UINT32_MAX);
 }
 
-/* With room for any walk. */
+/* Gives the fragment the guide states of the open elements, and room for the deepest walk. */
 static bool copy_states(const mux_xml_context *context, mux_xml_fragment *fragment) {
     size_t depth = context->open.count;
     if (!MUX_RESERVE(fragment->states, depth + fragment->storage->builder.levels.count + 2))

@@ -1,5 +1,5 @@
 /* What a streamed document carries from one fragment to the next. Joining a fragment to it is the
- * one step that must happen in order, and takes time for the elements that cross its ends only. */
+ * only step that must happen in order. It costs time only for the elements that cross the cuts. */
 #pragma once
 
 #include "runtime/stream/stream.h"
@@ -10,13 +10,13 @@ typedef struct mux_xml_open_tag {
     size_t declaring_depth; /* how many of the tags up to this one it takes to bind all prefixes */
     uint32_t state;         /* in the guide */
     uint64_t offset;        /* in the fragment's text, until the reader makes that the input's */
-    uint64_t line;          /* from the reader; 0 if it is not known */
+    uint64_t line;          /* set by the reader; 0 if it is not known */
 } mux_xml_open_tag;
 
-/* Zero it, and set the first group. */
+/* The caller sets the first group of fields and zeroes the rest. */
 typedef struct mux_xml_context {
     uint64_t first, limit; /* only records that start in this range of the stream are wanted */
-    bool wants_places, wants_lines;
+    bool wants_places, wants_lines; /* the first needs the second */
 
     bool has_root;
     bool is_done;    /* the limit is passed, and no wanted record is open */
@@ -32,18 +32,22 @@ typedef struct mux_xml_context {
     mux_xml_census census;
 } mux_xml_context;
 
-/* A head from which a scan is exact; and a shorter one that will do while namespaces stay put. */
+static inline mux_str mux_xml_open_name(const mux_xml_context *context, size_t depth) {
+    return mux_xml_name_at(context->tags.data + context->open.items[depth].start + 1);
+}
+
+/* The context tags for an exact scan, and for a guessed one. */
 mux_str mux_xml_exact_tags(const mux_xml_context *context);
 mux_str mux_xml_guessed_tags(const mux_xml_context *context);
 
-/* Whether a scan from a guessed head has given what an exact one would. */
+/* Whether a guessed scan has given what an exact one would. */
 bool mux_xml_guess_holds(const mux_xml_context *context, const mux_xml_fragment *fragment);
 
-/* Moves on to the fragment's `stop`, and readies the fragment for mux_xml_build_forest. With
- * `wants_places` its source must have its line marks. Fails only for want of room. */
+/* Moves on to the fragment's `stop`, and prepares it for mux_xml_build_forest. With `wants_lines`
+ * its source must have its line marks. Fails only without memory or at a limit. */
 bool mux_xml_join(mux_xml_context *context, mux_xml_fragment *fragment, mux_piece *piece);
 
-/* The same for a fragment that holds whole documents, which owe nothing to what came before. */
+/* The same for a fragment of whole documents, which do not depend on what came before. */
 bool mux_xml_join_series(mux_xml_fragment *fragment, bool wants_places, mux_error *error);
 
 /* Forgets the elements that are open below `depth`, and with them any open record. */

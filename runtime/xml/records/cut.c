@@ -1,4 +1,5 @@
-/* Where a piece of XML ends. Any safe place is right, and a good one spares `confirm` its work. */
+/* Chooses where a piece ends. Any place between characters is correct, but a good one saves
+ * `confirm` from scanning the piece again. */
 #include "runtime/support/lanes.h"
 #include "runtime/xml/records/records.h"
 #include "runtime/xml/text/markup.h"
@@ -8,12 +9,12 @@ enum {
     SEARCH_STEP = 16 << 10
 };
 
-#define MARK "\xEF\xBB\xBF"
+#define BOM "\xEF\xBB\xBF"
 
 void mux_xml_learn_opener(mux_xml_findings *known, mux_str bytes) {
     const char *end = bytes.data + bytes.size, *start = bytes.data;
-    if (bytes.size >= strlen(MARK) && memcmp(start, MARK, strlen(MARK)) == 0)
-        start += strlen(MARK);
+    if (bytes.size >= strlen(BOM) && memcmp(start, BOM, strlen(BOM)) == 0)
+        start += strlen(BOM);
     start = mux_xml_skip_space(start, end);
     size_t size = 2;
     while (size < sizeof known->opener - 1 && start + size < end &&
@@ -47,7 +48,7 @@ static size_t convenient_size(mux_str tag, mux_str bytes) {
     return after_tag ? after_tag : mux_xml_safe_size(bytes);
 }
 
-/* A fault in a mapped file would hold up every thread, so the cut looks at copies. */
+/* A page fault in a mapped file would stall every thread, so the cut reads copies. */
 static mux_str copy_of(const mux_stream *stream, size_t from, size_t to, mux_buffer *copy) {
     mux_str bytes = {stream->source.window.data + from, to - from};
     if (!stream->source.is_stable)
@@ -87,14 +88,14 @@ static size_t find_document(mux_stream *stream, const char *opener, size_t reach
         from = stream->piece_size;
     for (size_t to; from < end; from = to) {
         to = end - from > SEARCH_STEP ? from + SEARCH_STEP : end;
-        size_t lead = from < strlen(MARK) ? from : strlen(MARK), tail = sizeof state->known.opener;
+        size_t lead = from < strlen(BOM) ? from : strlen(BOM), tail = sizeof state->known.opener;
         mux_str bytes = copy_of(stream, from - lead, size - to > tail ? to + tail : size, copy);
         for (size_t at = lead; (at = next_candidate(bytes, at, opener[1])) < lead + to - from;
              at++) {
             if (copy->failed || (!opens_with(bytes, at, opener) && !opens_with(bytes, at, "<?xml")))
                 continue;
-            bool has_mark = at >= strlen(MARK) && !memcmp(bytes.data + at - 3, MARK, strlen(MARK));
-            size_t start = from - lead + at - (has_mark ? strlen(MARK) : 0);
+            bool has_bom = at >= strlen(BOM) && !memcmp(bytes.data + at - 3, BOM, strlen(BOM));
+            size_t start = from - lead + at - (has_bom ? strlen(BOM) : 0);
             if (mux_xml_starts_document((mux_str){bytes.data + at, bytes.size - at}))
                 found = start;
             if (found >= stream->piece_size)
@@ -107,17 +108,17 @@ static size_t find_document(mux_stream *stream, const char *opener, size_t reach
 }
 
 /* 0 if more bytes must come first. Sets the piece's hint if a document follows. */
-static size_t choose_size(mux_stream *stream, const mux_xml_findings *published, size_t aim,
+static size_t choose_size(mux_stream *stream, const mux_xml_findings *known, size_t aim,
                           mux_piece *piece) {
     const mux_source *source = &stream->source;
     size_t size = source->window.size;
-    size_t reach = published->loads_whole ? SIZE_MAX
-                   : published->is_series ? aim * MUX_XML_SERIES_PIECES
-                                          : aim;
+    size_t reach = known->loads_whole ? SIZE_MAX
+                   : known->is_series ? aim * MUX_XML_SERIES_PIECES
+                                      : aim;
     if (source->at_end && size <= aim)
         return size;
-    size_t found = stream->load.is_lenient && (published->is_series || !published->document)
-                       ? find_document(stream, published->opener, reach, &piece->notes)
+    size_t found = stream->load.is_lenient && (known->is_series || !known->document)
+                       ? find_document(stream, known->opener, reach, &piece->notes)
                        : 0;
     if (found) {
         piece->hints |= MUX_XML_PRECEDES_DOCUMENT;
@@ -125,16 +126,16 @@ static size_t choose_size(mux_stream *stream, const mux_xml_findings *published,
     }
     if (source->at_end && size <= reach)
         return size;
-    if (size < reach && !published->document && !stream->options->records)
+    if (size < reach && !known->document && !stream->options->records)
         return 0;
     size = size < aim ? size : aim;
     size_t from = size > LOOK_BACK ? size - LOOK_BACK : 0;
-    return from + convenient_size(mux_str_of(published->end_tag),
-                                  copy_of(stream, from, size, &piece->notes));
+    return from +
+           convenient_size(mux_str_of(known->end_tag), copy_of(stream, from, size, &piece->notes));
 }
 
-/* A file that is loaded whole is mostly one document, and a search for a second would cost a pass
- * of its own. So the first is read at once, which no other piece can yet be waiting for. */
+/* A file that is loaded whole is mostly one document, and searching for a second would cost an
+ * extra pass. So the cut itself reads the first document; no other piece is waiting yet. */
 static void read_first_document(mux_stream *stream, mux_piece *piece) {
     mux_source *source = &stream->source;
     if (!mux_source_fill_all(source, &piece->failure))
@@ -148,14 +149,14 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
     mux_xml_stream *state = stream->state;
     mux_source *source = &stream->source;
     pthread_mutex_lock(&state->lock);
-    mux_xml_findings published = state->published;
+    mux_xml_findings known = state->published;
     pthread_mutex_unlock(&state->lock);
-    if (published.is_done &&
-        !stream->options->splits) /* the steps have read the rest, or it is not wanted */
+    /* `confirm` has read the rest, or it is not wanted. */
+    if (known.is_done && !stream->options->splits)
         mux_source_consume(source, source->window.size);
-    if ((piece->is_last = published.is_done))
+    if ((piece->is_last = known.is_done))
         return;
-    if (state->needs_libxml2 || (!source->position && source->is_stable && !published.document &&
+    if (state->needs_libxml2 || (!source->position && source->is_stable && !known.document &&
                                  source->window.size > stream->piece_size &&
                                  !stream->options->splits && state->is_at_document)) {
         if (state->needs_libxml2)
@@ -168,14 +169,14 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
         mux_xml_publish(state);
         return;
     }
-    size_t aim = mux_aimed_piece_size(stream, published.open_size) + sizeof(uint32_t), size = 0;
-    if (mux_least_piece_size(
-            published.open_size)) /* a failure comes again, after the bytes before it */
-        mux_source_fill(source, published.open_size, aim, NULL);
+    size_t aim = mux_aimed_piece_size(stream, known.open_size) + sizeof(uint32_t), size = 0;
+    /* A failure is ignored here: it comes again once the bytes before it are used. */
+    if (mux_least_piece_size(known.open_size))
+        mux_source_fill(source, known.open_size, aim, NULL);
     for (size_t least = 1; !size && !piece->is_last; least = source->window.size + 1) {
         if (!mux_source_fill(source, least, least + aim, &piece->failure))
             return;
-        size = choose_size(stream, &published, aim, piece);
+        size = choose_size(stream, &known, aim, piece);
         piece->is_last = source->at_end && size == source->window.size;
         if (piece->notes.failed) {
             mux_fail_memory(&piece->failure);

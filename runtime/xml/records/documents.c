@@ -3,18 +3,16 @@
 #include "runtime/xml/text/markup.h"
 
 enum {
-    LARGE_SHARE = 32, /* a record of this part of its file is large */
+    LARGE_SHARE = 32, /* a record is large if it is at least 1/32 of its file */
     LARGEST_RECORD = 1 << 30
 };
 
-/* A whole document is read faster as that than as a record. */
+/* If the root itself would be the record, loading the document whole is faster. */
 static bool has_closed_root(const mux_stream *stream, mux_str bytes, const mux_xml_prolog *prolog) {
     const mux_guide *guide = stream->options->cutting;
     if (stream->options->records || prolog->root >= bytes.size)
         return false;
-    mux_str name = {bytes.data + prolog->root + 1, 0};
-    while (prolog->root + 1 + name.size < bytes.size && mux_xml_is_name_byte(name.data[name.size]))
-        name.size++;
+    mux_str name = mux_xml_name_before(bytes.data + prolog->root + 1, bytes.data + bytes.size);
     return guide->states[mux_guide_next(guide, MUX_GUIDE_DOCUMENT, mux_guide_class(guide, name))]
         .is_closed;
 }
@@ -78,9 +76,8 @@ static void load_series(mux_xml_steps *steps, mux_xml_fragment *fragment, uint64
     mux_xml_scan_series(&fragment->series, &steps->stream->load, storage);
 }
 
-/* Documents are loaded whole, but for those with records that are large or cross a split's bound.
- * With records by name, so are those that are unfinished or broken, to get the records they have.
- */
+/* Documents are loaded whole, unless they have records and are large or cross a split's bound. With
+ * named records, an incomplete or broken document is streamed too, to save its good records. */
 bool mux_xml_step_between_documents(mux_xml_steps *steps) {
     mux_stream *stream = steps->stream;
     mux_xml_stream *state = steps->stream->state;
@@ -96,7 +93,7 @@ bool mux_xml_step_between_documents(mux_xml_steps *steps) {
     bool has_records = mux_xml_has_records(stream->options);
     most = !has_records || state->known.loads_whole ? UINT64_MAX : most < bound ? most : bound;
     if (state->unclosed.count)
-        most = 0; /* a search for the end of such a record would go on to the same fault */
+        most = 0; /* a search for the document's end would run on to the same fault */
     uint64_t enough = stream->piece_size < bound ? stream->piece_size : bound;
     load_series(steps, fragment, most, state->known.loads_whole && has_records ? 1 : enough);
     if (series->used)

@@ -1,4 +1,5 @@
-/* Words a fault in a streamed document, and when recovering, finds the way on from it. */
+/* Makes the message for a fault in a streamed document, and when recovering, finds where to
+ * resume. */
 #include <inttypes.h>
 
 #include "runtime/xml/libxml/parser.h"
@@ -9,10 +10,6 @@ enum {
     STEP_AFTER_FAULT = 2 << 10,
     LONGEST_NAME = 256 /* that is looked for while skipping */
 };
-
-static mux_str open_name(const mux_xml_context *context, size_t depth) {
-    return mux_xml_name_at(context->tags.data + context->open.items[depth].start + 1);
-}
 
 /* libxml2 names the line of a start tag: of the faulty one, or of the innermost open element. */
 static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_t context_lines) {
@@ -31,11 +28,12 @@ static uint64_t start_line(mux_xml_steps *steps, const mux_error *error, uint64_
     return mux_piece_position(steps->stream, &there).line;
 }
 
-/* libxml2 quotes a faulty comment only if someone listens for comments. */
+/* libxml2 quotes a faulty comment only if there is a handler for comments. */
 static void ignore_comment(void *parser, const xmlChar *text) {
     (void)parser, (void)text;
 }
 
+/* Has libxml2 parse the fragment for a message, and moves the position into the whole input. */
 static void explain(mux_xml_steps *steps, const mux_xml_fragment *fragment, mux_error *error) {
     static const xmlSAXHandler handlers = {.comment = ignore_comment};
     const mux_read_options *options = steps->stream->options;
@@ -57,13 +55,9 @@ static void explain(mux_xml_steps *steps, const mux_xml_fragment *fragment, mux_
     mux_position_shift(mux_xml_position(steps), error);
 }
 
-/* The name at an offset of bytes that may be anything. */
 static mux_str name_in(mux_str bytes, size_t at) {
-    mux_str name = {bytes.data + at, 0};
-    while (at + name.size < bytes.size && name.size < LONGEST_NAME &&
-           mux_xml_is_name_byte(name.data[name.size]))
-        name.size++;
-    return name;
+    return mux_xml_name_before(bytes.data + at,
+                               bytes.data + mux_xml_first_part(bytes, at + LONGEST_NAME).size);
 }
 
 /* Namespaces are not known here, so a name that is matched by URI may have any prefix. */
@@ -77,7 +71,7 @@ static bool is_record_name(const mux_stream *stream, mux_str name) {
     return false;
 }
 
-/* Of what starts here. */
+/* Reports that what starts at the current offset is skipped. */
 static void report_skip(mux_xml_steps *steps, const char *what, const char *why) {
     const mux_xml_stream *state = steps->stream->state;
     mux_position here = mux_xml_position(steps);
@@ -101,7 +95,7 @@ bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series) {
     return true;
 }
 
-/* Goes one byte into what starts here. */
+/* Moves one byte on, so that the search for a place to resume does not find this one. */
 static bool start_skipping(mux_xml_steps *steps, bool is_record, const char *why) {
     mux_xml_stream *state = steps->stream->state;
     report_skip(steps, is_record ? "record" : "markup", why);
@@ -112,7 +106,7 @@ static bool start_skipping(mux_xml_steps *steps, bool is_record, const char *why
     return true;
 }
 
-/* Goes back to the start of the open record. The bytes before the fault, at `size`, are held. */
+/* Goes back to the start of the open record. `held` has its bytes up to the fault, at `size`. */
 static bool rewind_to_record(mux_xml_steps *steps, size_t size) {
     mux_xml_stream *state = steps->stream->state;
     mux_xml_context *context = &state->context;
@@ -129,9 +123,10 @@ static bool rewind_to_record(mux_xml_steps *steps, size_t size) {
     }
     state->held.size = 0;
     bool ok = !steps->piece->notes.failed;
-    /* Without these, each of many records that lack their end would be read to the same fault. */
+    /* Without this list, each of many records that lack an end tag would be read to the same
+     * fault. */
     for (size_t depth = context->open.count; ok && depth-- > context->record_level;)
-        if (is_record_name(steps->stream, open_name(context, depth)))
+        if (is_record_name(steps->stream, mux_xml_open_name(context, depth)))
             ok = MUX_PUSH(state->unclosed, context->open.items[depth].offset);
     if (ok)
         mux_xml_advance(steps, start - state->offset);
@@ -139,13 +134,13 @@ static bool rewind_to_record(mux_xml_steps *steps, size_t size) {
     return ok || mux_fail_memory(&steps->piece->failure);
 }
 
-/* An end tag that does not match closes the element of its name, if one is open. That of a record
- * closes what has opened since the last one, which is a record whose start tag was damaged. */
+/* A mismatched end tag closes the open element of its name, if there is one. Otherwise, a record's
+ * end tag closes what is open at the depth of records: a record whose start tag was damaged. */
 static void close_for_stray(const mux_stream *stream, mux_str name) {
     mux_xml_stream *state = stream->state;
     mux_xml_context *context = &state->context;
     size_t depth = context->open.count;
-    while (depth && !mux_str_equal(open_name(context, depth - 1), name))
+    while (depth && !mux_str_equal(mux_xml_open_name(context, depth - 1), name))
         depth--;
     if (!depth && is_record_name(stream, name))
         depth = state->record_depth ? state->record_depth
@@ -225,7 +220,8 @@ static landmark judge_tag(const mux_xml_steps *steps, mux_str tag, size_t *size)
     *size = (size_t)(after + 1 - tag.data);
     if (is_record_name(steps->stream, name))
         return RESUME_AFTER;
-    return context->open.count && mux_str_equal(name, open_name(context, context->open.count - 1))
+    return context->open.count &&
+                   mux_str_equal(name, mux_xml_open_name(context, context->open.count - 1))
                ? RESUME_AT
                : NO_LANDMARK;
 }

@@ -9,12 +9,13 @@ enum {
 /* An element on the way down to the current one. */
 typedef struct mux_xml_link {
     const mux_node_record *element;
-    size_t attribute_count; /* of the nodes that follow it */
+    size_t attribute_count; /* its attributes are the nodes that follow it */
     mux_xml_place place;
 } chain_link;
 
-/* The builder's open nodes are a document and then links of the chain, which are added only once a
- * record turns up below them. An ancestor ends with its last record, and its text means nothing. */
+/* The builder's open nodes are a document node and then links of the chain. A link is added only
+ * once a record turns up below it. An ancestor ends with its last record; its span means
+ * nothing. */
 typedef struct forest {
     mux_xml_fragment *fragment;
     mux_piece *piece;
@@ -62,13 +63,13 @@ static void copy_nodes(mux_tree_builder *builder, const mux_node_record *from, s
     builder->nodes.count = out.count;
 }
 
-/* A passage that turns out to be needed must have all its attributes and content, so it is held
- * back only in a view without those. */
+/* An element that is kept as an ancestor must have all its attributes and content. So elements can
+ * be held back until a descendant needs them only in a view that has neither. */
 static mux_need least_need(const mux_xml_fragment *fragment) {
     return fragment->scanner->view == MUX_VIEW_BASE ? MUX_NEED_NODE : MUX_NEED_PASSAGE;
 }
 
-/* The loader's guide is the reader's own, unless records are named. Without memory, all is kept. */
+/* Whether to leave out needless elements: not if records are named, or memory is short. */
 static bool prunes(mux_xml_fragment *fragment) {
     const mux_guide *guide = fragment->options->pruning;
     for (size_t state = 0; guide == fragment->rule.guide && state < guide->state_count; state++)
@@ -175,8 +176,8 @@ static bool add_ancestor(forest *to, const chain_link *link, size_t start) {
 }
 
 /* Opens the links above the record at `depth` that are not open yet. Offsets must rise within a
- * tree, so a link from the prelude starts where the first link from the stretch does. Without
- * sharing, all of them start with the record. */
+ * tree, so a link from the carried text starts where the first link from the body does. Without
+ * sharing, all of them start where the record does. */
 static bool open_ancestors(forest *to, size_t depth) {
     const chain_link *chain = to->fragment->chain.items;
     size_t level = to->builder->depth ? to->builder->depth - 1 : 0;

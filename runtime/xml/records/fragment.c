@@ -76,8 +76,9 @@ bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool sta
     mux_str text = mux_buffer_str(&fragment->text);
     if (text.size >= UINT32_MAX)
         return mux_xml_fail_too_large(error);
-    scanner->source.entities = mux_xml_prolog_entities(fragment->prolog);
-    scanner->allows_controls = true; /* the head has been checked */
+    scanner->source.entities =
+        fragment->prolog->entities.texts.count ? &fragment->prolog->entities : NULL;
+    scanner->allows_controls = true; /* the context tags were checked when first read */
     mux_xml_scan(scanner, (mux_str){text.data, fragment->body_start}, 0);
     scanner->allows_controls = fragment->is_mended || fragment->prolog->allows_controls;
     fragment->context_nodes = scanner->builder->nodes.count;

@@ -1,22 +1,30 @@
-/* A stretch of a streamed document, scanned: the first step on the way to a forest of records. It
- * may start and end anywhere, even inside a record. Each worker's storage has one. */
+/* A fragment is a scanned part of a streamed document. It may start and end anywhere, even inside a
+ * record. Each worker's storage has one. Its text has three parts:
+ *
+ *   context tags   start tags that stand for the open elements, such as <feed><entry>
+ *   body           the bytes of the input, repaired and in UTF-8
+ *   carried text   added by mux_xml_join: the start tags of the true ancestors, and then the
+ *                  whole of a record that began in an earlier fragment and ends in this one
+ *
+ * An exact scan has context tags for all open elements. A guessed scan has only those that declare
+ * namespaces, and lists the end tags that it cannot match as strays. */
 #pragma once
 
 #include <stdatomic.h>
 
 #include "runtime/xml/scanner/series.h"
 
-/* Trees that are still being read may outlast their document's turn, and need its entities. */
+/* Reference-counted, since trees need the entities after the stream has left their document. */
 typedef struct mux_xml_shared_prolog {
     mux_xml_prolog prolog;
     atomic_size_t references;
 } mux_xml_shared_prolog;
 
-/* Lets go of what `*held` was, which is freed with its last holder. Either may be NULL. */
+/* Makes `*held` refer to `other`, and releases what it referred to. Either may be NULL. */
 void mux_xml_share_prolog(mux_xml_shared_prolog **held, mux_xml_shared_prolog *other);
 
-/* Records are the outermost elements that the guide calls closed. With `names`, its classes are the
- * elements that have one of them, and all others. */
+/* Which elements are records: the outermost ones that the guide calls closed. With `names`, the
+ * guide is a fixed one with two classes: elements that have one of those names, and all others. */
 typedef struct mux_xml_record_rule {
     const mux_guide *guide;
     mux_str names; /* a|b|c; or no data */
@@ -30,7 +38,7 @@ typedef struct mux_xml_place {
     uint64_t ordinal; /* among its siblings of the same name, from 1 */
 } mux_xml_place;
 
-/* Nodes as a builder leaves them, each with its depth for a parent. */
+/* Unfinished nodes, whose `parent` is still their depth. */
 typedef struct mux_xml_nodes {
     const mux_node_record *items;
     size_t count;
@@ -40,7 +48,7 @@ typedef struct mux_xml_nodes {
 typedef enum mux_xml_role {
     MUX_XML_LEAF, /* any node but an element */
     MUX_XML_OTHER_ELEMENT,
-    MUX_XML_RECORD /* or it may be, below other ancestors */
+    MUX_XML_RECORD /* a record, if its ancestors allow */
 } mux_xml_role;
 
 typedef struct mux_xml_fragment {
@@ -49,67 +57,70 @@ typedef struct mux_xml_fragment {
     mux_xml_shared_prolog *document; /* may be NULL */
     const mux_xml_prolog *prolog;    /* the document's, or else a fresh one */
     mux_xml_record_rule rule;
-    MUX_ARRAY(uint8_t) roles;    /* of each label */
-    MUX_ARRAY(uint32_t) classes; /* likewise, in the guide */
+    MUX_ARRAY(uint8_t) roles;    /* by label */
+    MUX_ARRAY(uint32_t) classes; /* by label: its class in the guide */
 
-    /* In place of a stretch, it may hold whole documents. */
+    /* Instead of a part of one document, it may hold a series of whole ones. */
     bool is_series;
     mux_xml_series series;
     size_t wanted_from; /* in its text; matches before this have been given already */
 
-    /* Between the bytes of the input and the stretch. Without edits, they are the same. */
+    /* Maps the input to the body. Without edits, offsets are the same in both. */
     bool is_mended;
     mux_xml_mender mender;
 
-    /* A head of start tags that stand for what came before, the stretch itself, and in the end a
-     * prelude: the true ancestors, and the record that was open at the start, if it has ended. */
     mux_buffer text;
     size_t body_start, body_end;
-    uint64_t offset; /* of the stretch in the stream */
+    uint64_t offset; /* of the body in the stream */
 
-    /* From the scan. A guessed head has only the ancestors that namespaces need, and stays open. */
+    /* From the scan. */
     mux_xml_scanner *scanner;
     bool is_guessed;
     mux_xml_verdict verdict;
     size_t stop;          /* in the text */
-    mux_position extent;  /* of `stop` from the stretch's start, if the reader counts lines */
+    mux_position extent;  /* of `stop` from the body's start, if the reader counts lines */
     size_t past_document; /* mux_xml_past_document, in the text; SIZE_MAX for NULL */
-    size_t undeclared;    /* where the scanner's prefix of that kind is, in the text */
-    size_t context_nodes, context_depth; /* the nodes of the head come first */
+    size_t undeclared;    /* the offset of the first undeclared prefix, or SIZE_MAX */
+    size_t context_nodes, context_depth; /* the context tags' nodes come first */
 
     /* From mux_xml_join. Its records lie within text[from, to), and start in [first, limit). */
     size_t depth; /* of the elements that were open at the start */
     size_t from, to, first, limit;
     bool has_carried_record;
-    MUX_ARRAY(mux_xml_place) places; /* of the elements that walks of prelude and stretch visit */
+    MUX_ARRAY(mux_xml_place) places; /* of each element that the walks visit, carried ones first */
 
-    MUX_ARRAY(uint32_t) states; /* in the guide, of the parent at each depth, as a walk goes */
-    MUX_ARRAY(uint32_t) name_numbers; /* of each label, in the census, plus one */
+    MUX_ARRAY(uint32_t) states;       /* by depth: the parent's guide state during a walk */
+    MUX_ARRAY(uint32_t) name_numbers; /* by label: its number in the census, plus one */
 
     /* For building the forest. */
     mux_xml_nodes nodes, carried_nodes;
     MUX_ARRAY(struct mux_xml_link) chain;
-    MUX_ARRAY(mux_node_record) passages; /* by depth, while it is open whether they get nodes */
+    MUX_ARRAY(mux_node_record) passages; /* by depth: elements kept only if a descendant is */
 } mux_xml_fragment;
 
 /* The storage's fragment, emptied; NULL without memory. */
 mux_xml_fragment *mux_xml_fragment_start(mux_storage *storage, const mux_load_options *options,
                                          mux_xml_shared_prolog *document, mux_xml_record_rule rule);
 
-/* Scans `text`, once the caller has put in the head and the stretch.
- * Fails only for want of room: see `verdict` for the rest. */
+/* Replaces the text with these tags, which the body will follow. */
+static inline void mux_xml_set_context_tags(mux_xml_fragment *fragment, mux_str tags) {
+    fragment->text.size = 0;
+    mux_buffer_append(&fragment->text, tags.data, tags.size);
+    fragment->body_start = tags.size;
+}
+
+/* Scans the context tags and the body. Fails only without memory or at a limit: see `verdict`. */
 bool mux_xml_fragment_scan(mux_xml_fragment *fragment, bool is_guessed, bool starts_document,
                            mux_error *error);
 
-/* How many bytes of the input made the stretch up to an offset in the text; and how many of what
- * the mender made of them. */
+/* Both map an offset in the text back: to one in the input's bytes, and to one in the mender's. */
 size_t mux_xml_stored_offset(const mux_xml_fragment *fragment, size_t offset);
 size_t mux_xml_untranscoded_offset(const mux_xml_fragment *fragment, size_t offset);
 
 /* Nodes of a fragment have 32-bit lengths. Returns false. */
 bool mux_xml_fail_too_large(mux_error *error);
 
-/* After any scan: gives its new labels their roles. Fails if the scan or this ran out of room. */
+/* After any scan: finds the roles of new labels. Fails without memory or at a limit of the tree. */
 bool mux_xml_classify_labels(mux_xml_fragment *fragment, mux_error *error);
 
 /* Whether the scan has met the start tag of a record. */
@@ -126,16 +137,16 @@ static inline uint32_t mux_xml_state_of(const mux_xml_fragment *fragment, uint32
                           fragment->classes.items[mux_record_label(element)]);
 }
 
-/* If the joined stretch has a record, gives the depth of the last one, plus one. */
+/* If the joined fragment has a record, sets `*level` to the depth of the last one, plus one. */
 void mux_xml_find_record_depth(const mux_xml_fragment *fragment, size_t *level);
 
-/* Visits the elements that are not inside a record, records among them. */
+/* Visits the records, and the elements outside them, in document order. */
 typedef struct mux_xml_walk {
     const mux_xml_fragment *fragment;
     const mux_node_record *nodes;
     size_t next, count;
     const mux_xml_stray *stray, *strays_end;
-    size_t lift; /* turns a node's depth into the true one */
+    size_t lift; /* added to a node's depth, gives its depth in the document */
 
     const mux_node_record *element; /* a record's nodes run from here up to `next` */
     size_t depth;

@@ -1,4 +1,4 @@
-/* The reader's steps for one piece, but for the cut. */
+/* The stages of stream.h, except `cut` (cut.c) and those for splits (split.c). */
 #include "runtime/xml/records/records.h"
 
 #include <stdio.h>
@@ -34,8 +34,8 @@ static bool check_names(mux_stream *stream, mux_str names, mux_error *error) {
     return true;
 }
 
-/* libxml2 can neither be given mended text as it reads, nor go on after a fault. And a document
- * that may yet suit the scanner is loaded whole many times faster. */
+/* Whether to stream through libxml2. It cannot recover from damage, and a document that may still
+ * suit the scanner is many times faster to load whole. */
 static bool calls_for_libxml2(mux_stream *stream, mux_xml_prolog_kind kind) {
     const mux_read_options *options = stream->options;
     mux_source *source = &stream->source;
@@ -81,7 +81,7 @@ static bool start(mux_stream *stream, mux_error *error) {
     stream->load.is_lenient = options->format == MUX_FORMAT_AUTO || stream->load.recovers;
     state->rule = mux_xml_record_rule_of(options->records, options->cutting);
     state->context.wants_places = options->wants_places;
-    state->context.wants_lines = options->wants_lines;
+    state->context.wants_lines = options->wants_lines || options->wants_places;
     state->context.limit = UINT64_MAX;
     state->mark = stream->mark;
     state->is_at_document = true;
@@ -176,8 +176,7 @@ static void load(const mux_stream *stream, mux_piece *piece, mux_storage *storag
     mux_xml_fragment *fragment =
         mux_xml_start_fragment_of(stream, storage, state->published.document);
     if (fragment && !(piece->hints & MUX_XML_STARTS_DOCUMENT))
-        mux_buffer_append(&fragment->text, state->guess.data,
-                          fragment->body_start = state->guess.size);
+        mux_xml_set_context_tags(fragment, mux_buffer_str(&state->guess));
     pthread_mutex_unlock(&state->lock);
     bool ends_document = piece->is_last || (piece->hints & MUX_XML_PRECEDES_DOCUMENT);
     if (!fragment)
@@ -195,7 +194,8 @@ static bool series_holds(const mux_stream *stream, const mux_xml_series *series)
            state->offset + series->used <= stream->limit && !series->failure.code;
 }
 
-/* False if the piece needs no more steps. */
+/* Accepts what `load` has scanned, if its guess was right. False if the piece needs no more
+ * steps. */
 static bool use_guess(mux_xml_steps *steps) {
     mux_xml_stream *state = steps->stream->state;
     mux_storage *storage = steps->piece->storage;
@@ -241,10 +241,11 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
     if (!piece->failure.code && !state->known.is_done)
         mux_source_copy(&stream->source, steps.bytes, waiting);
     if (waiting->size && !state->known.document && steps.precedes_document)
-        *state->known.opener = '\0'; /* that name is not the root's alone */
+        *state->known.opener = '\0'; /* that tag also starts inner elements: a bad place to cut */
     size_t held = waiting->size + state->context.record.size + state->held.size;
     if (!piece->failure.code)
         mux_budget_hold(storage->builder.budget, MUX_MEMORY_INPUT, held, &piece->failure);
+    /* Waiting for twice the bytes keeps the retries on one long item linear. */
     size_t patience = stream->piece_size > SMALL_WAIT ? stream->piece_size : SMALL_WAIT;
     state->next_try = waiting->size > patience ? 2 * waiting->size : 0;
     if (waiting->failed || piece->notes.failed)

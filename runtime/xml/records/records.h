@@ -1,14 +1,14 @@
-/* XML in pieces, in bounded memory.
+/* Reads XML in pieces, in bounded memory, through the stages of stream.h.
  *
  * Records are the elements that the user names, or else the outermost ones that the query's guide
- * calls closed. A large plain document is cut wherever it is convenient. Workers scan their pieces
- * side by side, not knowing which elements are open (fragment.h); each piece is then checked
- * against what came before (context.h); last, side by side again, its records become a forest
- * (forest.h). Small documents in a row are cut between two of them, and loaded whole (series.h).
+ * calls closed. A large plain document is cut wherever it is convenient (cut.c). Workers scan their
+ * pieces in parallel, without knowing which elements are open (fragment.h). Each piece is then
+ * checked, in order, against what came before (context.h). Last, in parallel again, its records
+ * become a forest (forest.h). Small documents in a row are loaded whole (series.h).
  *
- * Both kinds of cut are guesses. When one fails, or a piece holds damage or the start of a large
- * document, that piece is read again in order, in steps (steps.c, documents.c). A first document
- * that needs libxml2 is rewritten by it, and takes the same way on one thread (rewritten.c). */
+ * Every cut is a guess. If it was wrong, or the piece holds damage or starts a large document, the
+ * piece is read again in order, a step at a time (steps.c, documents.c). A first document that
+ * needs libxml2 is rewritten by it, and then read on one thread (rewritten.c). */
 #pragma once
 
 #include <pthread.h>
@@ -31,17 +31,17 @@ enum {
 };
 
 enum {
-    MUX_XML_SERIES_PIECES = 16 /* a document in a row is loaded whole up to so many pieces' size */
+    MUX_XML_SERIES_PIECES = 16 /* a document in a series is loaded whole up to this many pieces */
 };
 
-/* What `confirm` has learnt, for `cut` and `load`. It lags behind by the pieces on their way. */
+/* What `confirm` has found out, for `cut` and `load`. Their copy lags by the pieces in flight. */
 typedef struct mux_xml_findings {
-    mux_xml_shared_prolog *document; /* that is being streamed, if one is */
-    size_t open_size;                /* of the open start tags */
-    char opener[32];                 /* how the latest document began, with a NUL after it */
-    char end_tag[32];                /* of a record, likewise */
+    mux_xml_shared_prolog *document; /* of the document being streamed, or NULL */
+    size_t open_size;                /* the size of the open elements' start tags */
+    char opener[32];                 /* how the latest document began, such as "<feed" */
+    char end_tag[32];                /* a record's end tag, after which it is best to cut */
     bool is_series;                  /* there has been a second document */
-    bool loads_whole;                /* the document at hand can only be loaded whole */
+    bool loads_whole;                /* the current document cannot be streamed */
     bool is_done;
 } mux_xml_findings;
 
@@ -56,7 +56,7 @@ typedef struct mux_xml_stream {
     /* For `cut`. */
     bool needs_libxml2; /* until the first document is over */
     bool is_at_document;
-    uint64_t searched; /* for the start of a document, up to here */
+    uint64_t searched; /* the search for a document's start has got this far */
 
     /* For `confirm`. */
     mux_xml_findings known;
@@ -68,58 +68,54 @@ typedef struct mux_xml_stream {
     bool has_warned, has_met_record;
 
     /* For `confirm`, when it recovers. */
-    mux_buffer held; /* the bytes before `offset`, from before the open record's start on */
+    mux_buffer held; /* the open record's bytes up to `offset`, to go back to */
     mux_position held_position;
-    uint64_t repaired; /* the repairs before this offset have been noted */
-    MUX_ARRAY(uint64_t)
-    unclosed;            /* records ahead that are known to have no end; the next is last */
-    size_t record_depth; /* of the last record, plus one */
+    uint64_t repaired;            /* the repairs before this offset have been noted */
+    MUX_ARRAY(uint64_t) unclosed; /* a stack of the records ahead that have no end tag */
+    size_t record_depth;          /* of the last record, plus one */
     enum {
         MUX_XML_READING,
         MUX_XML_SKIPPING_MARKUP,
         MUX_XML_SKIPPING_RECORD
     } activity;
 
-    pthread_mutex_t lock;
-    mux_xml_findings published;
-    mux_buffer guess;
+    pthread_mutex_t lock;       /* for these two, which mux_xml_publish sets */
+    mux_xml_findings published; /* a copy of `known` */
+    mux_buffer guess;           /* the context tags for a guessed scan */
 } mux_xml_stream;
 
-/* Reading in order, from the stream's `offset` on. The caller zeroes it and sets the first group.
- */
+/* Reads in order from the stream's `offset`. Set the first group of fields, and zero the rest. */
 typedef struct mux_xml_steps {
     mux_stream *stream;
-    mux_piece *piece; /* is left with the last tree, unfinished; earlier ones are flushed */
+    mux_piece *piece; /* keeps the last tree, unfinished; earlier ones are flushed */
     mux_str bytes;    /* those that have not been read yet */
     bool ends_input, precedes_document;
     bool only_seeks; /* makes no trees, and stops at the split's first byte */
 
-    size_t most; /* bytes to scan at once, if not 0: little after a fault, since more may follow */
+    size_t most; /* if not 0, the bytes to scan at once: few after a fault, as more may follow */
 } mux_xml_steps;
 
-/* False if no more can be read: the piece has failed, the split is done, or more bytes must come.
- */
+/* False if the piece has failed, the split is done, or more bytes must come first. */
 bool mux_xml_step(mux_xml_steps *steps);
 
-/* Each takes over what has been scanned from the start of the bytes, and is then like a step. */
+/* Both accept a finished scan of the start of the bytes, and return what a step would. */
 bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment);
 bool mux_xml_take_series(mux_xml_steps *steps, mux_xml_fragment *fragment);
 
-/* A record costs three times what it would in a whole document. So if the one that is open is much
- * of a file, and the user has not named it, this loads its document whole and steps on from there.
- */
+/* A record costs about three times as much as the same bytes of a whole document. So if the open
+ * one is much of a file, and was not named, this loads its document whole and goes on. */
 void mux_xml_step_past_large_record(mux_xml_steps *steps);
 
 bool mux_xml_step_between_documents(mux_xml_steps *steps);
 
-/* Frees the storage for the next tree, and gives its fragment. NULL if reading should stop. */
+/* Flushes the piece's tree, if any, and returns an empty fragment. NULL if reading should stop. */
 mux_xml_fragment *mux_xml_next_fragment(mux_xml_steps *steps);
 
-/* Both go past some bytes. The second is told their lines, or with NULL leaves them uncounted. */
+/* Both consume `size` bytes. The second is given their extent, or NULL to leave lines uncounted. */
 void mux_xml_advance(mux_xml_steps *steps, size_t size);
 void mux_xml_advance_by(mux_xml_steps *steps, size_t size, const mux_position *extent);
 
-/* To the split's start, or from there on to its end. */
+/* The distance to the split's start, or once that is passed, to its end. */
 static inline uint64_t mux_xml_distance_to_bound(const mux_xml_steps *steps) {
     const mux_xml_stream *state = steps->stream->state;
     return (state->offset < state->first ? state->first : steps->stream->limit) - state->offset;
@@ -129,7 +125,7 @@ static inline mux_str mux_xml_first_part(mux_str bytes, uint64_t size) {
     return (mux_str){bytes.data, size < bytes.size ? size : bytes.size};
 }
 
-/* Of the bytes that have not been read yet. */
+/* The position of the first unread byte. */
 mux_position mux_xml_position(mux_xml_steps *steps);
 
 /* Reads the prolog with which `bytes` start, and starts to stream that document if it is plain and
@@ -144,11 +140,10 @@ void mux_xml_publish(mux_xml_stream *state);
 /* Turns what the piece's storage holds into its tree. False if reading should stop. */
 bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece);
 
-/* In a stable source, lines that only an error needs can wait for one. */
+/* In a stable source, lines need not be counted until there is an error. */
 static inline bool mux_xml_counts_lines(const mux_stream *stream) {
     const mux_xml_stream *state = stream->state;
-    return !stream->source.is_stable || state->context.wants_places || state->context.wants_lines ||
-           stream->load.recovers;
+    return !stream->source.is_stable || state->context.wants_lines || stream->load.recovers;
 }
 
 static inline bool mux_xml_skips_records(const mux_stream *stream) {
@@ -158,28 +153,27 @@ static inline bool mux_xml_skips_records(const mux_stream *stream) {
 mux_xml_fragment *mux_xml_start_fragment_of(const mux_stream *stream, mux_storage *storage,
                                             mux_xml_shared_prolog *document);
 
-/* Appends bytes to the fragment's head, and scans them. */
+/* Appends `bytes` to the fragment as its body, and scans it. */
 bool mux_xml_scan_bytes(const mux_stream *stream, mux_xml_fragment *fragment, mux_str bytes,
                         bool is_guessed, bool starts_document, mux_error *error);
 
-/* How many of these bytes, with more to follow, do not end inside a character or a CRLF. */
+/* The longest prefix that cannot end inside a character or a CRLF, whatever follows the text. */
 size_t mux_xml_safe_size(mux_str text);
 
 void mux_xml_cut(mux_stream *stream, mux_piece *piece);
 
-/* For a fragment that was scanned exactly and joined, and is not well formed: fails the piece, or
- * starts to skip. Then like a step. */
+/* For a joined fragment that is not well formed: fails the piece, or starts to skip. */
 bool mux_xml_handle_fault(mux_xml_steps *steps, mux_xml_fragment *fragment);
 
-/* For a broken document that cannot be streamed, and so has no records to pick out. */
+/* Skips all of a broken document that cannot be streamed. */
 bool mux_xml_skip_document(mux_xml_steps *steps, const mux_xml_series *series);
 
-/* Steps of their own: while the activity is not reading, and at a record that has no end. */
+/* The steps while skipping, and at a record that is known to have no end tag. */
 bool mux_xml_skip_more(mux_xml_steps *steps);
 bool mux_xml_skip_unclosed(mux_xml_steps *steps);
 
-/* Reads the first document through libxml2, flushing batches as it goes; or with `only_searches`,
- * until `has_met_record`. */
+/* Reads the first document through libxml2, and flushes batches as it goes. With `only_searches` it
+ * makes no batches, and stops once `has_met_record` is set. */
 void mux_xml_read_rewritten(mux_stream *stream, mux_piece *piece, bool only_searches);
 
 bool mux_xml_lacks_records(mux_stream *stream);

@@ -9,7 +9,7 @@ enum {
 };
 
 typedef struct reader {
-    mux_xml_rewriter rewriter; /* first, so that its hooks can find the rest */
+    mux_xml_rewriter rewriter; /* first, so that its hooks can cast it to the reader */
     mux_stream *stream;
     mux_piece *piece;
     mux_buffer out;
@@ -18,7 +18,7 @@ typedef struct reader {
     uint64_t first;     /* the split's first byte in the file */
     mux_xml_skim skim;  /* finds the document's end, past which libxml2 must not read */
     size_t lent;        /* bytes of the window that the parser is reading */
-    bool only_searches; /* for a first record, and hands nothing on */
+    bool only_searches; /* looks for a first record, and makes no batches */
     bool is_over;       /* nothing more is wanted, or the piece has failed */
 } reader;
 
@@ -29,7 +29,7 @@ static mux_xml_context *context_of(const reader *self) {
 static bool scan_output(reader *self, mux_xml_fragment *fragment) {
     mux_error *error = &self->piece->failure;
     mux_str tags = mux_xml_exact_tags(context_of(self));
-    mux_buffer_append(&fragment->text, tags.data, fragment->body_start = tags.size);
+    mux_xml_set_context_tags(fragment, tags);
     mux_buffer_append(&fragment->text, self->out.data, self->out.size);
     fragment->offset = self->offset;
     self->offset += self->out.size;
@@ -41,7 +41,8 @@ static bool scan_output(reader *self, mux_xml_fragment *fragment) {
         if (!MUX_PUSH(fragment->scanner->source.marks, mark))
             return mux_fail_memory(error);
     }
-    /* The output ends after whole markup, and has no bare ">" to complete a last "]]". */
+    /* Not really truncated: the output ends with whole markup, or with a "]" that no ">"
+     * follows. */
     if (fragment->verdict == MUX_XML_TRUNCATED)
         fragment->stop = fragment->body_end;
     return mux_xml_join(context_of(self), fragment, self->piece);
@@ -97,8 +98,8 @@ static void after_event(mux_xml_rewriter *rewriter) {
         flush(self);
 }
 
-/* Carries the split's bounds over into the rewritten stream. Where libxml2 converts the text, the
- * tag's offset is off by what it has read ahead, but by the same in every split. */
+/* Translates the split's bounds into offsets of the rewritten stream. Where libxml2 converts the
+ * text, a tag's offset is off by its read-ahead, but by the same amount in every split. */
 static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *parser) {
     reader *self = (reader *)rewriter;
     mux_xml_context *context = context_of(self);
@@ -114,7 +115,7 @@ static void before_element(mux_xml_rewriter *rewriter, const xmlParserCtxt *pars
         context->limit = self->offset + self->out.size;
 }
 
-/* What has been found leaves before any wait for a pipe. */
+/* Gives libxml2 its next bytes. Before waiting for a pipe, it flushes the records found so far. */
 static bool pull(void *context, mux_str *bytes, mux_error *error) {
     reader *self = context;
     mux_source *source = &self->stream->source;

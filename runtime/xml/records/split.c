@@ -1,5 +1,5 @@
-/* Where a split of XML starts. A seek stops at the split's first byte, before the markup that this
- * byte is in, or after a document that is loaded whole. No record that starts earlier is wanted. */
+/* Finds where a split of XML starts, and saves that state in a token. A seek stops at the split's
+ * first byte, or before the markup around that byte, or after a document that is loaded whole. */
 #include <inttypes.h>
 #include <zlib.h>
 
@@ -10,7 +10,7 @@ enum {
     ROOT_NAME_ROOM = 256
 };
 
-/* Keeps a window that moves well ahead of what the next step scans. */
+/* Fills the window well past what the next step will scan. */
 static bool supply(mux_xml_steps *steps, size_t least) {
     mux_source *source = &steps->stream->source;
     size_t ahead = 2 * (MUX_XML_SERIES_PIECES * steps->stream->piece_size + steps->most) + 4096;
@@ -54,19 +54,19 @@ static bool read_up_to(mux_stream *stream, uint64_t offset, bool stops_at_record
             break;
         least = goes_on ? 0 : 2 * source->window.size;
     }
-    if (piece.failure.code && error)
-        *error = piece.failure;
+    bool ok = !piece.failure.code || mux_pass_on(&piece.failure, error);
     mux_piece_free(&piece);
     mux_storage_free(&storage);
-    return !piece.failure.code;
+    return ok;
 }
 
-/* libxml2 cannot be entered in the middle, and what recovery skips may depend on bytes far ahead.
- * In both cases a split reads from the start. */
+/* libxml2 cannot start in the middle, and what recovery skips may depend on bytes far ahead. In
+ * both cases a split reads from the start. */
 bool mux_xml_seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_xml_stream *state = stream->state;
     /* A plan is made without a split, and must serve any output. */
     state->context.wants_places = stream->options->wants_places || !stream->options->split;
+    state->context.wants_lines |= state->context.wants_places;
     state->first = offset;
     if (!state->needs_libxml2 && !stream->load.recovers &&
         !read_up_to(stream, offset, false, error))
@@ -94,7 +94,7 @@ bool mux_xml_lacks_records(mux_stream *stream) {
            !state->has_met_record;
 }
 
-/* What a token has counted depends on what the records are. */
+/* A checksum of the guide, since a token's counts depend on which elements are records. */
 static uint64_t check_of_guide(const mux_guide *guide) {
     uLong check = 0;
     for (size_t i = 0; guide && i < guide->name_count; i++)
@@ -106,9 +106,9 @@ static uint64_t check_of_guide(const mux_guide *guide) {
     return check;
 }
 
-/* state = [ "g" guide-check " " ] ( "b" first " " | [ document ] within )
+/* state    = [ "g" guide-check " " ] ( "b" first " " | [ document ] within )
  * document = "d" document-start " " [ "o" opening-size " " opening ]
- * within = first " " head-size " " head census
+ * within   = first " " tags-size " " context-tags census
  *
  * "b" is between two documents. */
 void mux_xml_save(const mux_stream *stream, mux_buffer *out) {
@@ -125,9 +125,9 @@ void mux_xml_save(const mux_stream *stream, mux_buffer *out) {
         mux_buffer_printf(out, "o%zu ", state->opening.size);
         mux_buffer_append(out, state->opening.data, state->opening.size);
     }
-    mux_str head = mux_xml_exact_tags(&state->context);
-    mux_buffer_printf(out, "%" PRIu64 " %zu ", state->first, head.size);
-    mux_buffer_append(out, head.data, head.size);
+    mux_str tags = mux_xml_exact_tags(&state->context);
+    mux_buffer_printf(out, "%" PRIu64 " %zu ", state->first, tags.size);
+    mux_buffer_append(out, tags.data, tags.size);
     mux_xml_census_save(&state->context.census, out);
 }
 
@@ -138,6 +138,7 @@ static bool take_tagged_number(const char **saved, char tag, uint64_t *number) {
     return mux_xml_take_number(saved, number);
 }
 
+/* Rebuilds the open elements by scanning the token's context tags as if they were input. */
 static bool restore_context(mux_stream *stream, mux_storage *storage, const char *saved) {
     mux_xml_stream *state = stream->state;
     mux_xml_context *context = &state->context;
@@ -147,16 +148,16 @@ static bool restore_context(mux_stream *stream, mux_storage *storage, const char
         return false;
     if (!stream->source.position)
         return true;
-    mux_xml_fragment *head = mux_xml_start_fragment_of(stream, storage, state->known.document);
-    if (!head || !state->known.document) /* perhaps planned without --load-dtd */
+    mux_xml_fragment *fragment = mux_xml_start_fragment_of(stream, storage, state->known.document);
+    if (!fragment || !state->known.document) /* perhaps planned without --load-dtd */
         return false;
-    head->is_mended = true;
-    mux_buffer_append(&head->text, saved, size);
+    fragment->is_mended = true;
+    mux_buffer_append(&fragment->text, saved, size);
     context->first = UINT64_MAX;
     context->wants_places = false;
-    bool is_sound = mux_xml_fragment_scan(head, false, false, NULL) &&
-                    head->verdict == MUX_XML_SCANNED &&
-                    mux_xml_join(context, head, &(mux_piece){0});
+    bool is_sound = mux_xml_fragment_scan(fragment, false, false, NULL) &&
+                    fragment->verdict == MUX_XML_SCANNED &&
+                    mux_xml_join(context, fragment, &(mux_piece){0});
     context->wants_places = stream->options->wants_places;
     return is_sound && mux_xml_census_restore(&context->census, saved + size) &&
            context->census.open.count >=

@@ -1,12 +1,12 @@
-/* Reads a stream in order, which is always right: within a streamed document, each step scans a
- * fragment below the elements that are known to be open. */
+/* Reads a stream in order, with no guesses. Within a streamed document, each step scans one
+ * fragment exactly. */
 #include <stdio.h>
 
 #include "runtime/xml/records/records.h"
 #include "runtime/xml/text/markup.h"
 
 enum {
-    LOOKAHEAD = 512 /* that libxml2 may need past a fault, to word it as in the whole document */
+    LOOKAHEAD = 512 /* bytes past a fault that libxml2 needs to give its usual message */
 };
 
 mux_position mux_xml_position(mux_xml_steps *steps) {
@@ -57,8 +57,8 @@ mux_xml_fragment *mux_xml_next_fragment(mux_xml_steps *steps) {
     return fragment;
 }
 
-/* Notes where the elements that the fragment has opened stand in the input. From the last one back,
- * since most of them are near its end. */
+/* Finds where in the input the fragment's newly opened elements stand. It works backwards, since
+ * most of them are near the fragment's end. */
 static void locate_open_tags(mux_xml_steps *steps, const mux_xml_fragment *fragment) {
     mux_xml_stream *state = steps->stream->state;
     mux_xml_context *context = &state->context;
@@ -75,7 +75,8 @@ static void locate_open_tags(mux_xml_steps *steps, const mux_xml_fragment *fragm
     }
 }
 
-/* Only what lies in the split, and only once: after a broken record, bytes are read again. */
+/* Adds the notices that lie in the split, each once: after a broken record, bytes are read
+ * again. */
 static void give_notices(mux_xml_steps *steps, const mux_xml_fragment *fragment, size_t size) {
     mux_xml_stream *state = steps->stream->state;
     mux_buffer *notices = &steps->piece->storage->notices;
@@ -114,17 +115,17 @@ static bool hold_open_record(mux_xml_steps *steps, size_t size) {
     return !state->held.failed || mux_fail_memory(&steps->piece->failure);
 }
 
-/* So that cuts can fall after a record, whatever the guide takes for one. */
+/* Tells the cut what the guide's records are called, so that it can cut after one. */
 static void learn_end_tag(mux_xml_stream *state) {
     const mux_xml_context *context = &state->context;
     if (state->rule.names.data || !context->record_level)
         return;
-    mux_str name = mux_xml_name_at(context->tags.data +
-                                   context->open.items[context->record_level - 1].start + 1);
+    mux_str name = mux_xml_open_name(context, context->record_level - 1);
     (void)snprintf(state->known.end_tag, sizeof state->known.end_tag, "</%.*s>", MUX_STR_ARG(name));
 }
 
-static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
+/* `size` is how many bytes of the input the scan has accepted. */
+static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment, size_t size) {
     mux_stream *stream = steps->stream;
     mux_xml_stream *state = steps->stream->state;
     mux_xml_context *context = &state->context;
@@ -132,7 +133,7 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     context->first = steps->only_seeks ? UINT64_MAX : state->first;
     context->limit = stream->limit;
     fragment->offset = state->offset;
-    if ((context->wants_places || context->wants_lines) &&
+    if (context->wants_lines &&
         !MUX_PUSH(fragment->scanner->source.marks,
                   (mux_xml_line_mark){fragment->body_start, mux_xml_position(steps).line}))
         return mux_fail_memory(&piece->failure);
@@ -149,6 +150,9 @@ static bool join(mux_xml_steps *steps, mux_xml_fragment *fragment) {
         context->is_done && !(mux_xml_skips_records(stream) && context->record_level);
     locate_open_tags(steps, fragment);
     learn_end_tag(state);
+    if (mux_xml_skips_records(stream) && !hold_open_record(steps, size))
+        return false;
+    give_notices(steps, fragment, size);
     return true;
 }
 
@@ -161,11 +165,8 @@ static void move_past(mux_xml_steps *steps, const mux_xml_fragment *fragment, si
 
 bool mux_xml_take_fragment(mux_xml_steps *steps, mux_xml_fragment *fragment) {
     size_t size = mux_xml_stored_offset(fragment, fragment->stop);
-    if (!join(steps, fragment) ||
-        (mux_xml_skips_records(steps->stream) && !hold_open_record(steps, size)))
-        return false;
-    give_notices(steps, fragment, size);
-    move_past(steps, fragment, size);
+    if (join(steps, fragment, size))
+        move_past(steps, fragment, size);
     return false;
 }
 
@@ -188,14 +189,12 @@ static bool stop_at_next_document(const mux_xml_steps *steps, mux_xml_fragment *
 
 static bool scan_exactly(mux_xml_steps *steps, mux_xml_fragment *fragment, mux_str bytes) {
     mux_xml_stream *state = steps->stream->state;
-    mux_str tags = mux_xml_exact_tags(&state->context);
-    fragment->text.size = 0;
-    mux_buffer_append(&fragment->text, tags.data, fragment->body_start = tags.size);
+    mux_xml_set_context_tags(fragment, mux_xml_exact_tags(&state->context));
     return mux_xml_scan_bytes(steps->stream, fragment, bytes, false,
                               state->offset == state->document_start, &steps->piece->failure);
 }
 
-/* If more bytes may show what looks like a fault to be a document, or change its words. */
+/* Whether more bytes could turn the fault into a new document, or change its message. */
 static bool is_too_soon_to_judge(const mux_xml_steps *steps, const mux_xml_fragment *fragment,
                                  mux_str scanned) {
     const mux_stream *stream = steps->stream;
@@ -229,7 +228,7 @@ static bool should_go_on(mux_xml_steps *steps, size_t scanned, size_t size) {
     size_t unread = scanned - size;
     if (state->unclosed.count && unread &&
         state->unclosed.items[state->unclosed.count - 1] == state->offset + unread) {
-        state->unclosed.count--; /* it lies inside markup after all */
+        state->unclosed.count--; /* that tag was inside other markup, so it is no record */
         return true;
     }
     bool reaches_bound =
@@ -269,10 +268,8 @@ static bool step_within_document(mux_xml_steps *steps) {
     if (starts && !fragment->scanner->has_root && !is_refused && !is_final)
         return should_go_on(steps, bytes.size, 0);
     size_t size = mux_xml_stored_offset(fragment, fragment->stop);
-    if (!join(steps, fragment) ||
-        (mux_xml_skips_records(steps->stream) && !hold_open_record(steps, size)))
+    if (!join(steps, fragment, size))
         return false;
-    give_notices(steps, fragment, size);
     bool is_whole =
         fragment->verdict == MUX_XML_SCANNED && context->has_root && !context->open.count;
     if (!state->known.is_done && (is_refused || (is_final && !is_whole)))

@@ -1,10 +1,11 @@
-/* All of plain XML's markup, one piece at a time and with every bound checked. The first pass
- * vouches for the characters. */
+/* The scanner's general path: it reads any markup of plain XML, one item at a time and with every
+ * bound checked. The first pass has already checked the characters. */
 #include "runtime/support/name.h"
 #include "runtime/xml/scanner/scanner.h"
 #include "runtime/xml/text/markup.h"
 
-/* A step moves `at` past what it accepts. One that fails for want of bytes moves it to the end. */
+/* Each take_ function moves `at` past what it accepts. If the text runs out, `at` is left at
+ * `end`. */
 typedef struct reader {
     mux_xml_scanner *scanner;
     const char *start, *at, *end;
@@ -12,6 +13,10 @@ typedef struct reader {
 
 static size_t offset_of(const reader *in, const char *at) {
     return (size_t)(at - in->scanner->text);
+}
+
+static mux_xml_verdict verdict_of(const reader *in, bool accepted) {
+    return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
 }
 
 static inline bool take(reader *in, const char *word) {
@@ -36,12 +41,11 @@ static inline bool take_through(reader *in, const char *closer) {
     return false;
 }
 
-/* Up to a byte that is in no name; what lies between is checked when the name is resolved. */
+/* The name's characters are checked later, when it is resolved. */
 static mux_str take_name(reader *in) {
-    const char *from = in->at;
-    while (in->at < in->end && mux_xml_is_name_byte(*in->at))
-        in->at++;
-    return mux_xml_span(from, in->at);
+    mux_str name = mux_xml_name_before(in->at, in->end);
+    in->at += name.size;
+    return name;
 }
 
 /* CharRef = "&#" digit+ ";" | "&#x" hex+ ";" */
@@ -114,7 +118,7 @@ static void add_leaf(const reader *in, uint32_t label, const char *start, const 
     mux_tree_close(in->scanner->builder, offset_of(in, end));
 }
 
-/* The text node that the markup ends, if there is one. */
+/* Adds the text node before the current markup, if there is one. */
 static void add_text(const reader *in) {
     const mux_xml_scanner *scanner = in->scanner;
     if ((scanner->view & MUX_TEXT) && !mux_xml_is_outside_root(scanner) &&
@@ -125,8 +129,7 @@ static void add_text(const reader *in) {
 static bool close_element(const reader *in) {
     mux_xml_scanner *scanner = in->scanner;
     mux_tree_close(scanner->builder, offset_of(in, in->at));
-    return mux_xml_unbind(&scanner->names, scanner->builder->depth, offset_of(in, in->at),
-                          &scanner->source);
+    return mux_xml_unbind(&scanner->names, scanner->builder->depth, offset_of(in, in->at));
 }
 
 /* The two passes below read attributes that take_attribute has accepted. */
@@ -137,7 +140,7 @@ static bool bind_namespaces(const reader *in, const char *at) {
             !mux_xml_bind(
                 &scanner->names, attribute.name,
                 mux_xml_decode_value(scanner->source.entities, attribute.value, &scanner->scratch),
-                scanner->builder->depth + 1, offset_of(in, in->start), &scanner->source))
+                scanner->builder->depth + 1, offset_of(in, in->start)))
             return false;
     return !scanner->scratch.failed;
 }
@@ -185,10 +188,10 @@ static mux_xml_verdict start_tag(reader *in) {
     mux_xml_attribute attribute;
     for (; take_space(in) && in->at < in->end && *in->at != '/' && *in->at != '>'; count++)
         if (!take_attribute(in, &attribute))
-            return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
+            return verdict_of(in, false);
     bool is_empty = take(in, "/");
     if (!take(in, ">"))
-        return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
+        return verdict_of(in, false);
     in->scanner->has_too_many_attributes = count > MUX_XML_MAX_ATTRIBUTES;
     if (in->scanner->has_too_many_attributes || name.size > INT32_MAX ||
         (in->scanner->has_root && mux_xml_is_outside_root(in->scanner)))
@@ -205,7 +208,7 @@ static mux_xml_verdict end_tag(reader *in) {
     mux_str name = take_name(in);
     take_space(in);
     if (!take(in, ">"))
-        return in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
+        return verdict_of(in, false);
     if (mux_xml_is_outside_root(scanner))
         return MUX_XML_REFUSED;
     add_text(in);
@@ -256,6 +259,7 @@ static bool cdata(reader *in) {
     return true;
 }
 
+/* Jumps over the DOCTYPE that mux_xml_read_prolog has already checked. */
 static bool doctype(reader *in) {
     const mux_xml_prolog *prolog = in->scanner->prolog;
     size_t start = in->scanner->document_start;
@@ -264,10 +268,6 @@ static bool doctype(reader *in) {
         return false;
     in->at = in->scanner->text + start + prolog->doctype_end;
     return true;
-}
-
-static mux_xml_verdict verdict_of(const reader *in, bool accepted) {
-    return accepted ? MUX_XML_SCANNED : in->at == in->end ? MUX_XML_TRUNCATED : MUX_XML_REFUSED;
 }
 
 void mux_xml_chain_document(mux_xml_scanner *scanner) {

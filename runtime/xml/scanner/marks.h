@@ -8,7 +8,7 @@
 #include "runtime/support/isa.h"
 
 enum {
-    MUX_XML_CHUNK = 8192 /* bytes a pass; the second finds them still in the nearest cache */
+    MUX_XML_CHUNK = 8192 /* bytes per pass, so that the second pass finds them in the L1 cache */
 };
 
 typedef struct mux_xml_marks {
@@ -16,7 +16,7 @@ typedef struct mux_xml_marks {
     uint16_t offsets[MUX_XML_CHUNK + 64];
 } mux_xml_marks;
 
-/* `chunk` starts and ends between characters. False if one of them is not legal. */
+/* `chunk` must hold whole characters. False if one of them is not legal in XML. */
 typedef bool mux_xml_find_marks(mux_str chunk, mux_xml_marks *marks);
 
 /* The last also needs VBMI2. */

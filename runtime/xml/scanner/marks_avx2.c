@@ -10,7 +10,7 @@ MUX_SIMD_INLINE uint64_t among(mux_block block, const char three[3]) {
                     _mm256_cmpeq_epi8(_mm256_shuffle_epi8(table, block.b), block.b)});
 }
 
-/* Writes six at a time whatever the count, since a wrong guess at a branch costs more. */
+/* Writes six at a time whatever the count, since a mispredicted branch costs more. */
 MUX_SIMD_INLINE uint16_t *list_bits(uint64_t bits, uint32_t base, uint16_t *out) {
     uint16_t *end = out + __builtin_popcountll(bits);
     do {

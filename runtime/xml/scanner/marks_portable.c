@@ -10,7 +10,7 @@ MUX_SIMD_INLINE uint64_t among(mux_block block, const char three[3]) {
                                       lane_among(block.c, three), lane_among(block.d, three)});
 }
 
-/* Steps by fours without asking each time, since a wrong guess at a branch costs more. */
+/* Writes four at a time whatever the count, since a mispredicted branch costs more. */
 MUX_SIMD_INLINE uint16_t *list_bits(uint64_t bits, uint32_t base, uint16_t *out) {
     do {
 #pragma GCC unroll 4

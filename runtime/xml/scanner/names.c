@@ -17,6 +17,7 @@ enum {
     SMALL_MESSAGE = 2 << 10
 };
 
+/* Makes every cache entry check its prefix again. If the counter wraps, the caches are cleared. */
 static void start_epoch(mux_xml_names *names) {
     if (++names->epoch)
         return;
@@ -104,15 +105,15 @@ static bool is_plain_name(mux_str name) {
     return name.size && (letters == name.size || mux_name_size(name, 0) == name.size);
 }
 
-/* The source needs only what attributes can use, and only where it changes. */
-static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use, mux_xml_source *source) {
+/* The source records only what attributes can use: prefixes, where their meaning changes. */
+static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use) {
     mux_xml_string_info *prefix = &names->info.items[use.prefix];
     if (prefix->uri != use.uri)
         start_epoch(names);
     prefix->uri = use.uri;
     if (use.prefix == MUX_XML_EMPTY || use.uri == MUX_XML_EMPTY || use.uri == prefix->noted_uri)
         return true;
-    if (!MUX_PUSH(source->uses, use)) {
+    if (!MUX_PUSH(names->source->uses, use)) {
         names->out_of_memory = true;
         return false;
     }
@@ -120,8 +121,7 @@ static bool set_uri(mux_xml_names *names, mux_xml_prefix_use use, mux_xml_source
     return true;
 }
 
-bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t depth, size_t offset,
-                  mux_xml_source *source) {
+bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t depth, size_t offset) {
     bool is_default = name.size == strlen("xmlns");
     mux_str prefix = is_default ? mux_str_of("") : mux_xml_local_name(name);
     if (!is_default && (!is_plain_name(prefix) || !uri.size))
@@ -133,24 +133,23 @@ bool mux_xml_bind(mux_xml_names *names, mux_str name, mux_str uri, uint32_t dept
         return false;
     if (use.prefix == MUX_XML_PREFIX_XML)
         return true;
-    source->has_namespaces = true;
+    names->source->has_namespaces = true;
     mux_xml_binding binding = {use.prefix, names->info.items[use.prefix].uri, depth};
     names->out_of_memory = !MUX_PUSH(names->bindings, binding);
-    return !names->out_of_memory && set_uri(names, use, source);
+    return !names->out_of_memory && set_uri(names, use);
 }
 
-bool mux_xml_unbind(mux_xml_names *names, uint32_t depth, size_t end, mux_xml_source *source) {
+bool mux_xml_unbind(mux_xml_names *names, uint32_t depth, size_t end) {
     while (names->bindings.count &&
            names->bindings.items[names->bindings.count - 1].depth > depth) {
         mux_xml_binding binding = names->bindings.items[--names->bindings.count];
-        if (!set_uri(names, (mux_xml_prefix_use){binding.prefix, binding.hidden_uri, end - 1},
-                     source))
+        if (!set_uri(names, (mux_xml_prefix_use){binding.prefix, binding.hidden_uri, end - 1}))
             return false;
     }
     return true;
 }
 
-/* It starts with a NUL, and so is no prefix. */
+/* The key starts with a NUL, so that it cannot collide with a prefix or a URI. */
 static uint32_t expanded_name_of(mux_xml_names *names, uint32_t uri, mux_str local) {
     mux_buffer *key = &names->scratch;
     key->size = 0;

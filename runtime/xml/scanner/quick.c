@@ -1,5 +1,5 @@
-/* The scanner's inner loop: tags whose names have been seen before, and references. It changes
- * nothing for a mark that it gives up on. */
+/* The scanner's fast path, for references and for tags whose names are in the cache. When it gives
+ * up on a mark it has changed nothing, and grammar.c takes over. */
 #include "runtime/simd/portable.h"
 #include "runtime/xml/scanner/scanner.h"
 #include "runtime/xml/text/markup.h"
@@ -9,17 +9,17 @@
 
 enum {
     LANE = sizeof(mux_lane),
-    MARGIN = 5 * LANE, /* that can be read after any place before the limit */
+    MARGIN = 5 * LANE, /* bytes past the limit that may still be read */
     OVERHANG = 1024,   /* how far a tag may run past its chunk */
     SHORTEST_ATTRIBUTE = sizeof " a=''" - 1
 };
 
-/* Without text nodes, the scanner's `cursor` is moved only past tags that may hold other marks. */
+/* In a view without text nodes, `cursor` is moved only past tags that may contain other marks. */
 typedef struct loop {
     mux_xml_scanner *scanner;
     mux_tree_appender tree;
     const char *text;
-    size_t slow_depth; /* an end tag at this depth has more to do than close a node */
+    size_t slow_depth; /* end tags down to this depth end the root or a namespace scope */
 } loop;
 
 INLINE mux_lane lane_at(const void *bytes) {
@@ -34,7 +34,8 @@ INLINE uint64_t word_at(const void *bytes) {
     return word;
 }
 
-/* How many bytes, up to a lane, are the same: 0xFF17 + 1 is 0xFF18, which has three zeros. */
+/* The size of the common prefix, up to a lane. If the mask of equal bytes is 0xFF17, adding 1 gives
+ * 0xFF18, whose three trailing zeros are the answer. */
 INLINE size_t common_size(const char *a, const char *b) {
     return (unsigned)__builtin_ctzll(mux_lane_mask((mux_lane)(lane_at(a) == lane_at(b))) + 1);
 }
@@ -76,7 +77,7 @@ INLINE mux_xml_name *probe(mux_xml_names *names, mux_kind kind, const char *name
     return RARELY(slot->epoch != names->epoch) && !mux_xml_revalidate(names, slot) ? NULL : slot;
 }
 
-/* NULL unless the cache has the name that starts `at`. */
+/* The cache entry of the name at `at`, or NULL. */
 INLINE mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *at, size_t *size) {
     uint64_t stops = name_stops(at, kind);
     if (!RARELY(!stops))
@@ -87,7 +88,7 @@ INLINE mux_xml_name *find_name(mux_xml_names *names, mux_kind kind, const char *
                  MUX_XML_KEY_WORDS);
 }
 
-/* The closing quote of the value that starts `at`. */
+/* The closing quote of the value that starts at `at`, or NULL to give up. */
 INLINE const char *value_end(mux_xml_scanner *scanner, const char *at, char quote) {
     const char *limit = scanner->limit;
     while (!RARELY(at >= limit)) {
@@ -118,7 +119,7 @@ INLINE bool is_first_use(mux_xml_names *names, mux_xml_name *name) {
     return is_first;
 }
 
-/* Tags mostly repeat their attributes in the same order, and a guess needs no hashing. */
+/* Tags mostly repeat their attributes in the same order, so guessing the next one saves hashing. */
 INLINE bool guess_attribute(mux_xml_scanner *scanner, const mux_xml_name *before, const char *at,
                             attribute *found) {
     mux_xml_name *name = &scanner->names.attributes[before->next_attribute];
@@ -143,8 +144,9 @@ static attribute look_up_attribute(mux_xml_scanner *scanner, mux_xml_name *befor
     return (attribute){name, at, at + size + 2, value_end(scanner, at + size + 2, quote)};
 }
 
-/* Returns where they end. Their nodes go after the element's place, one level down, and are counted
- * in `*count` but not yet in the pen. The first pass answers for control characters. */
+/* Reads a tag's attributes and returns their end, or NULL to give up. Their nodes are written after
+ * the slot that the element will take, and are counted only in `*count` until the tag is
+ * accepted. */
 INLINE const char *attributes(loop *in, mux_xml_name *before, const char *at, uint32_t *count,
                               mux_view view) {
     mux_xml_scanner *scanner = in->scanner;
@@ -234,6 +236,7 @@ INLINE bool tag(loop *in, const char *at, mux_view view) {
     return false;
 }
 
+/* For a "&" or a "]": it lies in markup that was already read, or it is legal in text. */
 static bool is_harmless(mux_xml_scanner *scanner, const char *at) {
     return at < scanner->cursor || (*at == '&' ? mux_xml_check_reference(scanner, at) != NULL
                                                : at[1] != ']' || at[2] != '>');
@@ -269,7 +272,7 @@ INLINE void run(mux_xml_scanner *scanner, size_t slow_depth, mux_view view) {
     }
     for (; mark < last; mark++) {
         const char *at = chunk + *mark;
-        /* The first pass would wait for memory, and this one has time to spare. */
+        /* Prefetch the next chunk here: the first pass would stall on memory. */
         __builtin_prefetch(at + MUX_XML_CHUNK);
         if (RARELY(*at != '<')
                 ? !is_harmless(scanner, at)
@@ -280,6 +283,7 @@ INLINE void run(mux_xml_scanner *scanner, size_t slow_depth, mux_view view) {
     scanner->next_mark = (uint32_t)(mark - scanner->marks.offsets);
 }
 
+/* A copy of the loop for each view, so that the tests on it are constants. */
 INLINE void run_for_view(mux_xml_scanner *scanner, size_t slow_depth) {
     switch (scanner->view & (MUX_ATTRIBUTE | MUX_TEXT)) {
     case 0:
@@ -297,7 +301,7 @@ INLINE void run_for_view(mux_xml_scanner *scanner, size_t slow_depth) {
 }
 
 #if defined(__x86_64__)
-/* Without AVX2 itself, under which gcc rebuilds each constant lane at each use. */
+/* Not compiled for AVX2, under which gcc rebuilds each constant vector at each use. */
 __attribute__((target("avx,bmi,bmi2"))) static void run_avx(mux_xml_scanner *scanner,
                                                             size_t slow_depth) {
     run_for_view(scanner, slow_depth);

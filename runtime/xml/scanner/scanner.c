@@ -4,7 +4,7 @@
 #include "runtime/xml/text/markup.h"
 
 enum {
-    MOST_KEPT_STRINGS = 1 << 16 /* a stream may never run out of new URIs and attribute names */
+    MOST_KEPT_STRINGS = 1 << 16 /* a stream may keep bringing new URIs and attribute names */
 };
 
 static void free_scanner(void *data) {
@@ -93,6 +93,7 @@ static const char *chunk_end(const char *start, const char *end) {
     return end;
 }
 
+/* Whether the next mark may be the root's start tag. It first moves on to a chained document. */
 static bool is_at_root(mux_xml_scanner *scanner) {
     const char *at = scanner->chunk + scanner->marks.offsets[scanner->next_mark];
     if (scanner->chain_end && scanner->has_root)

@@ -1,6 +1,5 @@
-/* The forest's text is the input itself for as long as that can serve. From the first document
- * that needs converting on, it is the storage's `rewritten`, and each document is appended to it.
- */
+/* The forest's text is the input itself, until a document needs converting. From then on it is the
+ * storage's `rewritten`, and each document is appended to that. */
 #include "runtime/xml/scanner/series.h"
 
 #include "runtime/xml/libxml/decode.h"
@@ -22,7 +21,7 @@ typedef struct loader {
     size_t ascii_end; /* the bytes from `used` up to here are ASCII */
     size_t counted;   /* the bytes that `extent` has passed */
 
-    /* Of the scanner's `whole_prolog`. */
+    /* These describe the scanner's `whole_prolog`. */
     mux_str prolog_text;
     mux_xml_prolog_kind kind;
     bool shares_entities; /* its entities are those of the forest */
@@ -62,7 +61,7 @@ static void read_prolog(loader *self, mux_str bytes) {
     self->prolog_text = (mux_str){bytes.data, mux_xml_prolog_size(prolog)};
     if (self->kind == MUX_XML_UNFINISHED)
         self->prolog_text.size = 0;
-    /* Kept for the next load, if no option could make it mean something else. */
+    /* A short XML declaration is cached for the next load, unless an option could change it. */
     mux_xml_scanner *scanner = self->scanner;
     bool is_kept = self->kind == MUX_XML_PLAIN && !prolog->doctype_end && !prolog->needs_leniency &&
                    self->prolog_text.size <= sizeof scanner->declaration;
@@ -75,7 +74,8 @@ static void read_prolog(loader *self, mux_str bytes) {
     }
 }
 
-/* Reading a DTD, or asking for a code page, costs more than a small document. */
+/* The last prolog is reused, since reading a DTD or a code page costs more than a small
+ * document. */
 static bool has_same_prolog(const loader *self, mux_str bytes) {
     mux_str prolog_text = self->prolog_text;
     return prolog_text.size && bytes.size > prolog_text.size &&
@@ -125,7 +125,7 @@ static void warn_of_prefix(loader *self, mux_str text, size_t end) {
     self->has_warned = true;
 }
 
-/* False, with the failure, if another loader would do no better. */
+/* Drops a refused document. False, with the failure, if libxml2 would do no better. */
 static bool give_up_document(loader *self, mux_str text) {
     mux_xml_scanner *scanner = self->scanner;
     mux_error *failure = &self->series->failure;
@@ -147,7 +147,8 @@ static void accept(loader *self, size_t text_end, size_t size) {
     self->series->used += size;
 }
 
-/* Where the scan has met the next document, or else 0. `stored` is what `text` was made from. */
+/* The document's size in the input if the scan stopped at the start of another, or else 0. `stored`
+ * is the input that `text` was made from. */
 static size_t stored_end(const loader *self, mux_str text, mux_str stored) {
     const mux_xml_scanner *scanner = self->scanner;
     const char *next = self->options->is_lenient ? mux_xml_past_document(scanner) : NULL;
@@ -197,9 +198,8 @@ static size_t start_copy(loader *self) {
     return copy->size;
 }
 
-/* `bytes` stand for the next `size` of the input. Those may hold more documents if they are the
- * same.
- */
+/* Scans a UTF-8 copy of `bytes`, which stand for the next `size` bytes of the input. If they are
+ * the input itself, they may hold further documents, which are left for later. */
 static bool scan_copy(loader *self, mux_str bytes, size_t size) {
     mux_buffer *copy = &self->storage->rewritten;
     const mux_xml_prolog *prolog = &self->scanner->whole_prolog;
@@ -248,8 +248,7 @@ static bool scan_rewritten(loader *self, mux_str bytes, size_t size, bool has_st
     return true;
 }
 
-/* The mender knows only the scanner's encodings. With a byte-order mark, the copy is read as UTF-8.
- */
+/* Converts an encoding that the mender does not know. A byte-order mark makes the copy UTF-8. */
 static mux_str decoded(loader *self, mux_str document) {
     mux_buffer *out = &self->scanner->decoded;
     out->size = 0;
@@ -261,7 +260,7 @@ static mux_str decoded(loader *self, mux_str document) {
     return mux_buffer_str(out);
 }
 
-/* `bytes` stand for the next `size` of the input. */
+/* `bytes` stand for the next `size` bytes of the input. */
 static bool mend_and_scan(loader *self, mux_str bytes, size_t size) {
     mux_xml_scanner *scanner = self->scanner;
     mux_xml_mender *mender = &scanner->mender;
@@ -282,7 +281,8 @@ static bool mend_and_scan(loader *self, mux_str bytes, size_t size) {
            scan_rewritten(self, mux_buffer_str(&mender->text), size, true);
 }
 
-/* A document that fails may yet be streamed, which notes its repairs again. */
+/* Repairs are noted only on success: a document that fails may be streamed, which notes them
+ * too. */
 static bool scan_mended(loader *self, mux_str document) {
     mux_position start = position_at(self, self->series->used);
     mux_str bytes = decoded(self, document);
@@ -294,7 +294,7 @@ static bool scan_mended(loader *self, mux_str document) {
     return true;
 }
 
-/* Empty if the document may go on past the bytes. */
+/* Finds the next document by skimming. Empty if it may go on past the bytes. */
 static mux_str find_document(const loader *self) {
     mux_str rest = rest_of(self);
     if (!self->options->is_lenient)
@@ -309,7 +309,7 @@ static mux_str find_document(const loader *self) {
     return (mux_str){rest.data, end};
 }
 
-/* Lines in UTF-16 and UTF-32 are not where their bytes would say. */
+/* The lines of UTF-16 and UTF-32 can only be counted after decoding. */
 static void pass_wide_document(loader *self, mux_str document) {
     mux_xml_series *series = self->series;
     if (mux_xml_start_skim(document).unit == 1 || (series->ends_input && !rest_of(self).size))
@@ -331,7 +331,7 @@ static bool can_scan_in_place(loader *self, mux_str rest) {
     return self->ascii_end;
 }
 
-/* False if no document was loaded. */
+/* Tries the ways to load the next document, fastest first. False if none was loaded. */
 static bool load_some(loader *self) {
     mux_xml_series *series = self->series;
     mux_str rest = rest_of(self);

@@ -1,12 +1,12 @@
-/* The entities of a DTD that stand for a little text without markup, as &ouml; does. The scanner
- * takes these as it does &amp;. All zeros has none. */
+/* The entities of a DTD that stand for a short text without markup, such as &ouml;. The scanner
+ * treats them like &amp;. All zeros is an empty table. */
 #pragma once
 
 #include "runtime/support/intern.h"
 
 typedef struct mux_xml_entities {
     mux_intern names;
-    MUX_ARRAY(mux_str) texts; /* of each name; none is empty */
+    MUX_ARRAY(mux_str) texts; /* by the number of the name; none is empty */
     mux_arena copies;
 } mux_xml_entities;
 

@@ -4,12 +4,13 @@ enum {
     BUCKETS = 1024
 };
 
-/* Declarations form a stack, numbered from 1. Those in force are also on a ring through entry 0. */
+/* Declarations form a stack, numbered from 1. Those in force are also on a doubly linked ring
+ * through entry 0, and a hash table finds the declaration that a new one overrides. */
 typedef struct entry {
     mux_xml_attribute declaration;
     uint32_t element;
-    uint32_t older; /* in the same bucket */
-    uint32_t hidden;
+    uint32_t older;  /* the next entry in the same bucket */
+    uint32_t hidden; /* the entry that this one overrides, or 0 */
     uint32_t previous, next;
 } entry;
 
@@ -94,7 +95,7 @@ bool mux_xml_inherit(const mux_tree *tree, uint32_t element, mux_write_cursor *c
             return false;
         memset(memory->data, 0, memory->size = empty);
     }
-    /* Ancestors up to the last element, in document order, are also that element's. */
+    /* An ancestor that does not come after the previous element is shared with that element. */
     uint32_t shared = element;
     while (shared != MUX_NONE && shared > scope_of(cursor)->element)
         shared = mux_tree_parent(tree, shared);

@@ -1,5 +1,5 @@
-/* The namespace declarations that an element inherits, kept in a write cursor so that elements in
- * document order cost one look at each ancestor in all. */
+/* The namespace declarations that an element inherits. They are kept in a write cursor, so that a
+ * pass over elements in document order reads each ancestor only once. */
 #pragma once
 
 #include "runtime/xml/text/markup.h"

@@ -87,6 +87,7 @@ void mux_xml_append_escaped(mux_str text, mux_xml_escapes escapes, mux_buffer *o
     mux_buffer_append(out, copied, (size_t)(end - copied));
 }
 
+/* Apart from numbers, only &lt; &gt; &quot; &amp; and &apos; come here. */
 static uint32_t referenced_character(const char *at) {
     if (at[1] != '#')
         return at[1] == 'l'   ? '<'

@@ -1,6 +1,6 @@
-/* Reads pieces of XML that is known to be well formed and in UTF-8, with no references but to
- * characters, the five predefined entities and `entities`, which may be NULL. Nothing here checks
- * its input. */
+/* Reads XML that is known to be well formed and in UTF-8. It may refer only to characters, the five
+ * predefined entities and `entities`, which may be NULL. Functions without an `end` rely on
+ * that. */
 #pragma once
 
 #include "runtime/abi/conditions.h"
@@ -32,9 +32,8 @@ static inline bool mux_xml_is_character(uint32_t code) {
                : code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF && (code | 1) != 0xFFFF);
 }
 
-/* These two may be used on any text. */
 static inline bool mux_xml_is_space(char byte) {
-    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+    return mux_is_blank(byte);
 }
 
 static inline const char *mux_xml_skip_space(const char *at, const char *end) {
@@ -43,7 +42,7 @@ static inline const char *mux_xml_skip_space(const char *at, const char *end) {
     return at;
 }
 
-/* True of every byte of a name, and of none that can follow one. */
+/* True for every byte of a name, and false for every byte that can follow one in markup. */
 static inline bool mux_xml_is_name_byte(char byte) {
     return (unsigned char)byte > '?' || (byte >= '-' && byte <= ':' && byte != '/');
 }
@@ -54,13 +53,14 @@ static inline bool mux_xml_starts_element(const char *at, const char *end) {
     return end - at > 1 && at[0] == '<' && mux_xml_is_name_byte(at[1]);
 }
 
-/* 16 if it is no hexadecimal digit. */
+/* The value of a hexadecimal digit, or 16 for any other byte. */
 static inline unsigned mux_xml_digit_value(char byte) {
     if (byte >= '0' && byte <= '9')
         return (unsigned)(byte - '0');
     return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'f' ? (unsigned)((byte | 0x20) - 'a' + 10) : 16;
 }
 
+/* Well-formed XML has no other control characters, so one comparison will do. */
 static inline bool mux_xml_is_space_unchecked(char byte) {
     return (unsigned char)byte <= ' ';
 }
@@ -83,21 +83,29 @@ static inline mux_str mux_xml_name_at(const char *start) {
     return mux_xml_span(start, at);
 }
 
+/* The same for text that has not been checked. The name may be empty. */
+static inline mux_str mux_xml_name_before(const char *start, const char *end) {
+    const char *at = start;
+    while (at < end && mux_xml_is_name_byte(*at))
+        at++;
+    return mux_xml_span(start, at);
+}
+
 static inline bool mux_xml_declares_namespace(mux_str name) {
     return name.size >= 5 && memcmp(name.data, "xmlns", 5) == 0 &&
            (name.size == 5 || name.data[5] == ':');
 }
 
-/* Whether any text is a name, with or without a prefix. */
+/* Whether arbitrary text is a valid name, with or without a prefix. */
 bool mux_xml_is_qualified_name(mux_str name);
 
 /* The end of `name`, after any prefix. */
 mux_str mux_xml_local_name(mux_str name);
 
-/* Reads the attribute after `*at` and moves past it; or moves to the tag's "/>" or ">". */
+/* Reads the attribute after `*at` and moves past it. False at the "/>" or ">" that ends the tag. */
 bool mux_xml_next_attribute(const char **at, mux_xml_attribute *attribute);
 
-/* Past the tag, comment, instruction or CDATA section that starts `at` and ends by `end`. */
+/* The end of the tag, comment, instruction or CDATA section that starts at `at`. */
 const char *mux_xml_skip_markup(const char *at, const char *end);
 
 /* The first of these bytes, or `end`. */
@@ -105,17 +113,17 @@ const char *mux_xml_find(const char *at, const char *end, char a, char b, char c
 
 void mux_xml_append_escaped(mux_str text, mux_xml_escapes escapes, mux_buffer *out);
 
-/* Appends the text of the reference `at`, and returns its end. */
+/* Appends the text of the reference at `at`, and returns the reference's end. */
 const char *mux_xml_append_reference(const mux_xml_entities *entities, const char *at,
                                      mux_xml_escapes escapes, mux_buffer *out);
 
-/* Appends with each CRLF or CR as LF. */
+/* Appends the text with each CRLF or CR turned into LF. */
 void mux_xml_append_lines(mux_str text, mux_buffer *out);
 
-/* An attribute's value, normalised. The second returns `value` itself if it can. */
+/* Both normalise an attribute's value. The second returns `value` itself if nothing changes. */
 void mux_xml_append_value(const mux_xml_entities *entities, mux_str value, mux_xml_escapes escapes,
                           mux_buffer *out);
 mux_str mux_xml_decode_value(const mux_xml_entities *entities, mux_str value, mux_buffer *scratch);
 
-/* The character data of a run of content. */
+/* Appends the character data of element content, without its markup. */
 void mux_xml_append_text(const mux_xml_entities *entities, mux_str content, mux_buffer *out);

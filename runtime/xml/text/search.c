@@ -6,12 +6,12 @@ enum {
     COMPARED_BYTES = 32
 };
 
-/* Here the source and its character data may part ways. */
+/* From such a byte on, the source may differ from the character data that it stands for. */
 static bool may_interrupt(char byte) {
     return byte == '<' || byte == '&' || byte == '\r' || byte == ']';
 }
 
-/* A reference may hide the needle's start: one to a character, or with `any_reference` any. */
+/* A character reference may stand for the needle's start. With `any_reference`, any entity may. */
 static bool may_start_at(mux_str text, size_t at, mux_str needle, bool any_reference) {
     if (text.data[at] != needle.data[0])
         return text.data[at] == '&' && at + 1 < text.size &&

@@ -50,7 +50,7 @@ static size_t past(const mux_xml_skim *skim, mux_str bytes, size_t at, const cha
     return UNFINISHED;
 }
 
-/* A "<" ends it too, so that a DOCTYPE falls into its declarations. */
+/* A "<" ends a tag too, so that a DOCTYPE is skimmed as a row of declarations. */
 static size_t past_tag(const mux_xml_skim *skim, mux_str bytes, size_t at) {
     while (at != UNFINISHED) {
         at = find(skim, bytes, at, "<>\"'");

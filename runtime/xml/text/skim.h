@@ -1,10 +1,11 @@
-/* Finds where one document ends and the next begins, in bytes as they are stored and without
- * checking them. Comments and instructions between two documents belong to the first. */
+/* Skimming finds where one document ends and the next begins. It works on the bytes as they are
+ * stored, and checks nothing. Comments and instructions between two documents belong to the
+ * first. */
 #pragma once
 
 #include "runtime/bytes/decoder.h"
 
-/* Bytes enough for mux_xml_starts_document to be sure. */
+/* How many bytes mux_xml_starts_document needs for a sure answer. */
 enum {
     MUX_XML_LONGEST_OPENER = 4 * sizeof "<!DOCTYPE"
 };
@@ -13,11 +14,11 @@ enum {
 bool mux_xml_starts_document(mux_str bytes);
 
 typedef struct mux_xml_skim {
-    unsigned unit, low_byte; /* the encoding's code unit, and where ASCII lies in it */
+    unsigned unit, low_byte; /* the size of a code unit, and which of its bytes holds ASCII */
     uint64_t depth;
     bool has_root;
-    bool is_lost;   /* the rest cannot be made out, and counts as part of this document */
-    bool has_found; /* the next document */
+    bool is_lost;   /* the rest cannot be followed, and counts as part of this document */
+    bool has_found; /* the next document has been found */
 } mux_xml_skim;
 
 /* For the document that starts with these bytes. */
@@ -26,7 +27,7 @@ mux_xml_skim mux_xml_start_skim(mux_str bytes);
 /* Passes over text and whole markup, up to the next document, and returns their size. */
 size_t mux_xml_skim_more(mux_xml_skim *skim, mux_str bytes);
 
-/* The character at a byte offset if it is ASCII, and else something that is not; NUL at the end. */
+/* The character at a byte offset if it is ASCII, some other byte if not, and NUL at the end. */
 static inline char mux_xml_ascii_at(const mux_xml_skim *skim, mux_str bytes, size_t offset) {
     if (offset + skim->unit > bytes.size)
         return '\0';

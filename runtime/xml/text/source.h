@@ -21,21 +21,21 @@ typedef struct mux_xml_prefix_use {
     size_t offset;
 } mux_xml_prefix_use;
 
-/* In a forest of records an ancestor spans only the record, so its start tag lies elsewhere. */
+/* In a forest of records, an ancestor's node spans only its records. This is where its tag is. */
 typedef struct mux_xml_ancestor {
     uint32_t node, tag;
 } mux_xml_ancestor;
 
 typedef struct mux_xml_source {
-    MUX_ARRAY(mux_xml_ancestor) ancestors; /* by node */
-    mux_xml_line_marks marks;              /* by offset; before the first, lines count from 1 */
-    uint64_t lines_before;                 /* of the input, which the marks do not count */
+    MUX_ARRAY(mux_xml_ancestor) ancestors; /* sorted by node */
+    mux_xml_line_marks marks; /* sorted by offset; before the first, lines count from 1 */
+    uint64_t lines_before;    /* lines of the input before the text, added to all marks */
     bool has_namespaces;
-    bool has_controls;                /* references to characters that XML 1.0 does not have */
-    bool pictures_controls;           /* so that what is written is XML 1.0 all the same */
+    bool has_controls;      /* references to characters that XML 1.0 does not have */
+    bool pictures_controls; /* write them as U+2400 and up, so that the output is XML 1.0 */
     const mux_xml_entities *entities; /* or NULL */
     const mux_intern *strings;
-    MUX_ARRAY(mux_xml_prefix_use) uses; /* only where the meaning changes */
+    MUX_ARRAY(mux_xml_prefix_use) uses; /* an entry only where a prefix changes its meaning */
 } mux_xml_source;
 
 extern const mux_syntax mux_xml_syntax;
@@ -46,7 +46,7 @@ void mux_xml_attach(mux_xml_source *source, mux_str text, mux_view view, mux_tre
 /* Where an element's start tag is. */
 size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element);
 
-/* For an attribute of the tag at `offset`. Empty if the prefix is not declared. */
+/* The URI of an attribute's prefix in the tag at `offset`. Empty if the prefix is not declared. */
 mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size_t offset);
 
 /* Inline, since returning a label through memory costs a test on attributes a third of its time. */
@@ -59,7 +59,8 @@ static inline mux_label mux_xml_attribute_label(const mux_xml_source *source, mu
     return label;
 }
 
-/* Where a text ends that begins at `start`, and alone would end at `extent`. */
+/* The end of a text that begins at `start`. Its `extent` is where it would end if it began at
+ * 1:1. */
 static inline mux_position mux_xml_position_after(mux_position start, mux_position extent) {
     extent.column += extent.line > 1 ? 0 : start.column - 1;
     extent.line += start.line - 1;

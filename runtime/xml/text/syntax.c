@@ -85,7 +85,7 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
     return false;
 }
 
-/* An attribute counts as on its element's line: libxml2 tells no more. */
+/* An attribute has its element's line, since libxml2 gives nothing more exact. */
 static uint64_t line(const mux_tree *tree, uint32_t node, mux_line_cursor *cursor) {
     mux_kind kind = mux_tree_label(tree, node)->kind;
     const mux_xml_source *source = tree->syntax_data;

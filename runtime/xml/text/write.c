@@ -61,7 +61,7 @@ static const char *write_markup(const mux_xml_entities *entities, const char *at
     return after;
 }
 
-/* The end of a tag that can be copied; NULL for all other markup. */
+/* The end of a tag that is already in the output form. NULL for all other markup. */
 static const char *past_plain_tag(const char *tag) {
     if (tag[1] == '!' || tag[1] == '?')
         return NULL;
@@ -105,7 +105,7 @@ static void write_content(const mux_xml_entities *entities, const char *at, cons
     mux_buffer_append(out, copied, (size_t)(end - copied));
 }
 
-/* Its children, one a line, without the XML and document type declarations. */
+/* Writes the document's children, one to a line, without the XML declaration and the DOCTYPE. */
 static void write_document(const mux_tree *tree, uint32_t document, mux_buffer *out) {
     const char *separator = "";
     for (uint32_t node = document + 1;
@@ -119,7 +119,7 @@ static void write_document(const mux_tree *tree, uint32_t document, mux_buffer *
     }
 }
 
-/* Of what has been written from `from` on. */
+/* Replaces the control characters in what has been written since `from`. */
 static void spell_controls(const mux_xml_source *source, size_t from, mux_buffer *out) {
     mux_buffer spelt = {0};
     for (size_t at = from; at < out->size; at++) {
