@@ -59,15 +59,20 @@ static void note_escapes(mux_json_keys *keys, char character, char after) {
             if (!is_ascii || high == character / 16)
                 note_ending(keys, digits[high], digits[low]);
     }
-    for (const char *letter = letters; *letter && (character < ' ' || strchr("\"\\/", character));
-         letter++)
-        note_ending(keys, *(after ? letter : "\\"), *(after ? &after : letter));
+    if (character >= ' ' && !strchr("\"\\/", character))
+        return;
+    for (const char *letter = letters; *letter; letter++) {
+        if (after)
+            note_ending(keys, *letter, after);
+        else
+            note_ending(keys, '\\', *letter);
+    }
 }
 
 /* Before a name of one byte stands the quote, or the colon of a prefix. */
 static void note_endings(mux_json_keys *keys, mux_str name) {
-    char last = name.data[name.size - 1],
-         before = *(name.size > 1 ? &name.data[name.size - 2] : ":");
+    char last = name.data[name.size - 1];
+    char before = (char)(name.size > 1 ? name.data[name.size - 2] : ':');
     note_ending(keys, before, last);
     if (name.size == 1)
         note_ending(keys, '"', last);

@@ -31,7 +31,7 @@ bool mux_json_pointer_parse(mux_json_pointer *pointer, const char *text, bool ad
             if (escaped && *++at != '0' && *at != '1')
                 return mux_fail(error, MUX_ERROR_ARGUMENT,
                                 "in the JSON Pointer '%.200s', write ~0 for ~ and ~1 for /", text);
-            mux_buffer_append(keys, escaped ? &"~/"[*at - '0'] : at, 1);
+            mux_buffer_append(keys, !escaped ? at : *at == '0' ? "~" : "/", 1);
         }
         mux_str key = {keys->data + start, keys->size - start};
         if (!MUX_PUSH(pointer->steps, (mux_json_step){key, index_of(key)}))

@@ -1,3 +1,4 @@
+/* Tells JSON from other formats, and JSON Lines from JSON, by the first lines of an input. */
 #include "runtime/json/rows.h"
 
 #include "runtime/json/json.h"

@@ -139,9 +139,9 @@ bool mux_xml_read_external_file(const char *path, mux_buffer *text, mux_error *e
     bool is_utf8 =
         is_read && (mux_detect_encoding(source.window, &mark) != MUX_ENCODING_BYTES || mark);
     is_read = is_read && mux_source_decode_unicode(&source, &fault) &&
-                      mux_source_fill_all(&source, &fault)
-                  ? decode(path, source.window, is_utf8, text, error)
-                  : mux_fail(error, fault.code, "%s: %s", path, fault.message);
+              mux_source_fill_all(&source, &fault);
+    bool ok = is_read ? decode(path, source.window, is_utf8, text, error)
+                      : mux_fail(error, fault.code, "%s: %s", path, fault.message);
     mux_source_free(&source);
-    return is_read;
+    return ok;
 }

@@ -84,5 +84,9 @@ bool mux_libxml_expand(mux_libxml *run, size_t bytes);
 /* Turns off libxml2's own limit on expansion where it can, since mux_libxml_expand replaces it. */
 void mux_libxml_lift_own_limit(xmlParserCtxt *parser);
 
+/* In errors.c: the guard's `on_error`, and the faults that libxml2 does not report by itself. */
+void mux_libxml_note_error(mux_libxml_guard *guard, const xmlError *error);
+void mux_libxml_check_end(mux_libxml *run);
+
 /* Installs the handlers of entities.c. */
 void mux_libxml_handle_entities(xmlSAXHandler *handlers);

@@ -95,6 +95,7 @@ bool mux_xml_is_mislabelled(mux_str bytes) {
 mux_xml_skim mux_xml_skim_for(mux_str bytes) {
     mux_str name = mux_xml_declared_encoding(bytes);
     mux_xml_skim skim = mux_xml_start_skim(bytes);
+    /* "Lo" is how "<?" looks in EBCDIC. */
     skim.is_lost = begins_like(name, "ISO-2022") || begins_like(name, "UTF-7") ||
                    begins_like(name, "HZ") || begins_like(name, "JOHAB") || take(&bytes, "Lo");
     return skim;

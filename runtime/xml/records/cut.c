@@ -136,7 +136,7 @@ static size_t choose_size(mux_stream *stream, const mux_xml_findings *known, siz
 
 /* A file that is loaded whole is mostly one document, and searching for a second would cost an
  * extra pass. So the cut itself reads the first document; no other piece is waiting yet. */
-static void read_first_document(mux_stream *stream, mux_piece *piece) {
+static void load_first_document(mux_stream *stream, mux_piece *piece) {
     mux_source *source = &stream->source;
     if (!mux_source_fill_all(source, &piece->failure))
         return;
@@ -154,15 +154,17 @@ void mux_xml_cut(mux_stream *stream, mux_piece *piece) {
     /* `confirm` has read the rest, or it is not wanted. */
     if (known.is_done && !stream->options->splits)
         mux_source_consume(source, source->window.size);
-    if ((piece->is_last = known.is_done))
+    piece->is_last = known.is_done;
+    if (piece->is_last)
         return;
-    if (state->needs_libxml2 || (!source->position && source->is_stable && !known.document &&
-                                 source->window.size > stream->piece_size &&
-                                 !stream->options->splits && state->is_at_document)) {
+    bool starts_whole_file = !source->position && source->is_stable && !known.document &&
+                             source->window.size > stream->piece_size && !stream->options->splits &&
+                             state->is_at_document;
+    if (state->needs_libxml2 || starts_whole_file) {
         if (state->needs_libxml2)
             mux_xml_read_rewritten(stream, piece, false);
         else
-            read_first_document(stream, piece);
+            load_first_document(stream, piece);
         piece->hints = MUX_XML_IS_READ;
         piece->is_last = state->known.is_done || (source->at_end && !source->window.size);
         state->is_at_document = source->position && !state->known.document;

@@ -142,9 +142,9 @@ static void close_for_stray(const mux_stream *stream, mux_str name) {
     size_t depth = context->open.count;
     while (depth && !mux_str_equal(mux_xml_open_name(context, depth - 1), name))
         depth--;
+    size_t innermost = context->open.count > 1 ? context->open.count : 0; /* but never the root */
     if (!depth && is_record_name(stream, name))
-        depth = state->record_depth ? state->record_depth
-                                    : context->open.count * (context->open.count > 1);
+        depth = state->record_depth ? state->record_depth : innermost;
     if (depth && depth <= context->open.count)
         mux_xml_close_down_to(context, depth - 1);
 }

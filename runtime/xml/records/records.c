@@ -256,13 +256,15 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
 bool mux_xml_make_tree(const mux_stream *stream, mux_piece *piece) {
     const mux_read_options *options = stream->options;
     mux_xml_fragment *fragment = piece->storage->xml_records.data;
-    if (fragment->is_series && !options->records)
-        return piece->has_tree = mux_xml_keep_documents(fragment, piece);
     bool shares_ancestors = options->shares_ancestors || !options->records;
-    return piece->has_tree =
-               (!fragment->is_series ||
-                mux_xml_join_series(fragment, options->wants_places, &piece->failure)) &&
-               mux_xml_build_forest(fragment, shares_ancestors, piece);
+    if (fragment->is_series && !options->records)
+        piece->has_tree = mux_xml_keep_documents(fragment, piece);
+    else if (fragment->is_series &&
+             !mux_xml_join_series(fragment, options->wants_places, &piece->failure))
+        piece->has_tree = false;
+    else
+        piece->has_tree = mux_xml_build_forest(fragment, shares_ancestors, piece);
+    return piece->has_tree;
 }
 
 /* A piece without records still has a batch, which tells of the progress. */

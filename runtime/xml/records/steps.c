@@ -238,6 +238,7 @@ static bool should_go_on(mux_xml_steps *steps, size_t scanned, size_t size) {
     return unread < steps->bytes.size && !reaches_bound;
 }
 
+/* Scans the next bytes, mends and rescans them if that may help, and joins the fragment. */
 static bool step_within_document(mux_xml_steps *steps) {
     mux_xml_stream *state = steps->stream->state;
     const mux_xml_context *context = &state->context;

@@ -113,10 +113,12 @@ static mux_xml_verdict scan_marks(mux_xml_scanner *scanner) {
         if (scanner->next_mark == scanner->marks.count)
             break;
         const char *at = scanner->chunk + scanner->marks.offsets[scanner->next_mark];
-        bool is_for_next = !had_root && scanner->has_root && mux_xml_is_outside_root(scanner);
-        scanner->next_mark -= is_for_next; /* the root was empty, and a document may follow */
+        if (!had_root && scanner->has_root && mux_xml_is_outside_root(scanner)) {
+            scanner->next_mark--; /* the root was empty; look again, as a document may follow */
+            continue;
+        }
         mux_xml_verdict verdict =
-            at < scanner->cursor || is_for_next ? MUX_XML_SCANNED : mux_xml_scan_mark(scanner, at);
+            at < scanner->cursor ? MUX_XML_SCANNED : mux_xml_scan_mark(scanner, at);
         if (verdict != MUX_XML_SCANNED || scanner->builder->failure) {
             scanner->stop = at;
             return scanner->builder->failure ? MUX_XML_REFUSED : verdict;

@@ -26,7 +26,10 @@ size_t mux_xml_tag_offset(const mux_tree *tree, uint32_t element) {
         return start;
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;
-        *(source->ancestors.items[middle].node <= element ? &low : &high) = middle;
+        if (source->ancestors.items[middle].node <= element)
+            low = middle;
+        else
+            high = middle;
     }
     return source->ancestors.items[low].node == element ? source->ancestors.items[low].tag : start;
 }
@@ -39,7 +42,10 @@ mux_str mux_xml_attribute_uri(const mux_xml_source *source, mux_str prefix, size
     size_t low = 0, high = source->uses.count;
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;
-        *(compare_uses(&source->uses.items[middle], &key) <= 0 ? &low : &high) = middle;
+        if (compare_uses(&source->uses.items[middle], &key) <= 0)
+            low = middle;
+        else
+            high = middle;
     }
     const mux_xml_prefix_use *use = high ? &source->uses.items[low] : NULL;
     return use && use->prefix == key.prefix ? source->strings->keys.items[use->uri]
