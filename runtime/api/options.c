@@ -88,13 +88,6 @@ static bool set_text(char **setting, const char *text, mux_error *error) {
     return true;
 }
 
-static bool add_all(mux_settings *to, const mux_settings *from, mux_error *error) {
-    for (size_t i = 0; i < from->count; i++)
-        if (!add(to, from->items[i].name, from->items[i].value, error))
-            return false;
-    return true;
-}
-
 mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
     mux_options *copy = mux_options_new(error);
     if (!copy)
@@ -106,13 +99,10 @@ mux_options *mux_options_copy(const mux_options *options, mux_error *error) {
     bool ok = true;
     for (size_t i = 0; ok && i < options->includes.count; i++)
         ok = mux_options_add_include(copy, options->includes.items[i], error);
-    if (ok && add_all(&copy->namespaces, &options->namespaces, error) &&
-        add_all(&copy->parameters, &options->parameters, error) &&
-        add_all(&copy->fields, &options->fields, error) &&
-        add_all(&copy->field_types, &options->field_types, error) &&
-        set_text(&copy->schema_root, options->schema_root, error) &&
-        set_text(&copy->phase, options->phase, error) &&
-        set_text(&copy->records, options->records, error) &&
+    const mux_parameter *parameters = options->parameters.items;
+    for (size_t i = 0; ok && i < options->parameters.count; i++)
+        ok = add(&copy->parameters, parameters[i].name, parameters[i].value, error);
+    if (ok && set_text(&copy->records, options->records, error) &&
         set_text(&copy->token, options->token, error))
         return copy;
     mux_options_free(copy);
@@ -163,21 +153,6 @@ bool mux_options_set_parameter(mux_options *options, const char *name, const cha
            set(&options->parameters, mux_str_of(name + (*name == '$')), mux_str_of(value), error);
 }
 
-void mux_options_set_strict_namespaces(mux_options *options, bool strict) {
-    if (options)
-        options->strict_namespaces = strict;
-}
-
-void mux_options_set_format(mux_options *options, mux_format format) {
-    if (options)
-        options->format = format;
-}
-
-void mux_options_set_load_dtd(mux_options *options, bool load) {
-    if (options)
-        options->load_dtd = load;
-}
-
 bool mux_options_add_field(mux_options *options, const char *name, const char *xpath,
                            mux_error *error) {
     return mux_require(options, "options pointer", error) && mux_require(name, "name", error) &&
@@ -218,11 +193,6 @@ bool mux_options_add_include(mux_options *options, const char *glob, mux_error *
     return (copy && MUX_PUSH(options->includes, copy)) || mux_fail_memory(error);
 }
 
-void mux_options_set_recover(mux_options *options, bool recover) {
-    if (options)
-        options->recovers = recover;
-}
-
 bool mux_options_set_split(mux_options *options, uint64_t split, uint64_t splits, const char *token,
                            mux_error *error) {
     if (splits ? split < 1 || split > splits : split || token)
@@ -261,62 +231,29 @@ void mux_options_set_warning_handler(mux_options *options,
     options->warn_context = context;
 }
 
-void mux_options_set_xpath2(mux_options *options, bool xpath2) {
-    if (options)
-        options->is_xpath2 = xpath2;
-}
-
-void mux_options_set_linear(mux_options *options, bool linear) {
-    if (options)
-        options->must_be_linear = linear;
-}
-
-void mux_options_set_max_states(mux_options *options, uint32_t states) {
-    if (options)
-        options->most_states = states;
-}
-
 void mux_options_set_context_kinds(mux_options *options, unsigned kinds) {
     if (options)
         options->context_kinds = kinds & MUX_VIEW_ALL;
 }
 
-void mux_options_set_elements_only(mux_options *options, bool elements_only) {
-    if (options)
-        options->elements_only = elements_only;
-}
-
-void mux_options_set_libxml2_only(mux_options *options, bool only) {
-    if (options)
-        options->libxml2_only = only;
-}
-
-void mux_options_set_threads(mux_options *options, unsigned threads) {
-    if (options)
-        options->threads = threads;
-}
-
-void mux_options_set_keep_going(mux_options *options, bool keep_going) {
-    if (options)
-        options->keep_going = keep_going;
-}
-
-void mux_options_set_piece_size(mux_options *options, size_t bytes) {
-    if (options)
-        options->piece_size = bytes;
-}
-
-void mux_options_set_timeout(mux_options *options, double seconds) {
-    if (options)
-        options->timeout_seconds = seconds;
-}
-
-void mux_options_set_memory_limit(mux_options *options, size_t bytes) {
-    if (options)
-        options->budget.memory_limit = bytes;
-}
-
-void mux_options_set_flag_advice(mux_options *options, bool advises) {
-    if (options)
-        options->advises_flags = advises;
-}
+/* The setters that only store their argument. */
+#define DEFINE_SETTER(function, type, argument, member)  \
+    void function(mux_options *options, type argument) { \
+        if (options)                                     \
+            options->member = argument;                  \
+    }
+DEFINE_SETTER(mux_options_set_strict_namespaces, bool, strict, strict_namespaces)
+DEFINE_SETTER(mux_options_set_format, mux_format, format, format)
+DEFINE_SETTER(mux_options_set_load_dtd, bool, load, load_dtd)
+DEFINE_SETTER(mux_options_set_recover, bool, recover, recovers)
+DEFINE_SETTER(mux_options_set_xpath2, bool, xpath2, is_xpath2)
+DEFINE_SETTER(mux_options_set_linear, bool, linear, must_be_linear)
+DEFINE_SETTER(mux_options_set_max_states, uint32_t, states, most_states)
+DEFINE_SETTER(mux_options_set_elements_only, bool, elements_only, elements_only)
+DEFINE_SETTER(mux_options_set_libxml2_only, bool, only, libxml2_only)
+DEFINE_SETTER(mux_options_set_threads, unsigned, threads, threads)
+DEFINE_SETTER(mux_options_set_keep_going, bool, keep_going, keep_going)
+DEFINE_SETTER(mux_options_set_piece_size, size_t, bytes, piece_size)
+DEFINE_SETTER(mux_options_set_timeout, double, seconds, timeout_seconds)
+DEFINE_SETTER(mux_options_set_memory_limit, size_t, bytes, budget.memory_limit)
+DEFINE_SETTER(mux_options_set_flag_advice, bool, advises, advises_flags)

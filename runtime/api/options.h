@@ -34,7 +34,7 @@ struct mux_options {
     bool advises_flags;
 };
 
-/* Free it with mux_options_free. */
+/* For a reader, so without the names and texts that only compiling reads. */
 mux_options *mux_options_copy(const mux_options *options, mux_error *error);
 
 bool mux_options_for_loading(const mux_options *options, mux_load_options *load, mux_error *error);

@@ -10,13 +10,9 @@
 #include "runtime/tree/notices.h"
 #include "runtime/value/string_values.h"
 
-/* Few enough that the columns are still in the cache when they are written out. */
 enum {
-    MOST_ROWS = 1024,
-    MOST_BYTES = 64 << 10
-};
-
-enum {
+    MOST_ROWS = 1024, /* so that the columns are still in the cache when they are written out */
+    MOST_BYTES = 64 << 10,
     MOST_QUOTED = 60 /* bytes of a value, in a message */
 };
 
@@ -84,13 +80,6 @@ void mux_rows_free(mux_rows *rows) {
     free(rows);
 }
 
-static bool make_room(mux_rows *rows, const mux_query *query) {
-    bool ok = true;
-    while (ok && rows->paths.count < query->path_testers.count)
-        ok = MUX_PUSH(rows->paths, (path_state){0});
-    return ok;
-}
-
 static bool start_expressions(mux_rows *rows, const mux_node_list *outputs,
                               mux_parameters parameters, mux_error *error) {
     const mux_outline *outline = &rows->query->plan.outline;
@@ -131,8 +120,11 @@ bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *t
     if (!*memory)
         *memory = calloc(1, sizeof **memory);
     mux_rows *rows = *memory;
-    if (!rows || !make_room(rows, query))
+    if (!rows)
         return mux_fail_memory(error);
+    while (rows->paths.count < query->path_testers.count)
+        if (!MUX_PUSH(rows->paths, (path_state){0}))
+            return mux_fail_memory(error);
     rows->query = query;
     rows->matches = outputs;
     rows->next_match = rows->cached.count = 0;

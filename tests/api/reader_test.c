@@ -281,3 +281,26 @@ Test(reader, warns_without_naming_flags) {
     cr_expect(!strstr(heard, "--"), "%s", heard);
     free_job(&j);
 }
+
+Test(reader, the_reason_follows_the_last_input_until_a_document_is_cut) {
+    char large[8192] = "<r>";
+    for (size_t at = 3; at < 8000; at += 4)
+        memcpy(large + at, at + 4 < 8000 ? "<a/>" : "</r>", sizeof "<a/>");
+    const char *inputs[] = {"<!doctype html><a>", "<a/>", large, "<a/>"};
+    const char *reasons[] = {"HTML does not", "each document is small", "no answer", "no answer"};
+    mux_query *query = mux_compile_xpath("//a", NULL, NULL);
+    mux_options *options = mux_options_new(NULL);
+    mux_options_set_piece_size(options, 256);
+    for (size_t last = 0; last < 4; last++) {
+        mux_reader *reader = mux_reader_new(query, options, NULL);
+        for (size_t i = 0; i <= last; i++)
+            cr_assert(mux_reader_add_memory(reader, inputs[i], strlen(inputs[i]), "in", NULL));
+        cr_assert(mux_reader_run(reader, &(mux_handler){0}, NULL));
+        const mux_progress *progress = mux_reader_progress(reader);
+        cr_expect(strstr(progress->reason, reasons[last]), "%zu: %s", last, progress->reason);
+        cr_expect_str_eq(progress->loader, last ? "mixed" : "html");
+        mux_reader_free(reader);
+    }
+    mux_options_free(options);
+    mux_query_free(query);
+}
