@@ -2,6 +2,10 @@
 #include "runtime/eval/relevance.h"
 #include "runtime/tree/notices.h"
 
+enum {
+    WORDS_BETWEEN_CHECKS = 256
+};
+
 void mux_eval_memory_free(mux_eval_memory *scratch) {
     if (!scratch)
         return;
@@ -15,6 +19,7 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     free(scratch->operands.items);
     free(scratch->supports.items);
     free(scratch->chosen.items);
+    free(scratch->has_key.items);
     mux_buffer_free(&scratch->agenda);
     free(scratch->candidates.items);
     free(scratch->places.items);
@@ -23,9 +28,10 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     free(scratch);
 }
 
-static void release(mux_run *run, uint32_t wire) {
-    mux_bits_give_back(&run->scratch->pool, run->wires[wire], run->query->plan.wires[wire],
-                       &run->tree->levels);
+static inline void release(mux_run *run, uint32_t wire) {
+    if (run->wires[wire] != run->empty)
+        mux_bits_give_back(&run->scratch->pool, run->wires[wire], run->query->plan.wires[wire],
+                           &run->tree->levels);
     run->wires[wire] = NULL;
 }
 
@@ -57,16 +63,21 @@ static mux_parameters parameters_of(const mux_request *request) {
     return parameters;
 }
 
-/* Of a schema's expressions that may fail, only those of its contexts are value tests. As in XSLT's
- * patterns, their faults go untold. */
+static bool note_skip(void *notices, mux_node node, const mux_error *fault) {
+    (void)node;
+    if (notices)
+        mux_add_notice(notices, MUX_NOTICE_SKIP, fault);
+    return !notices || !((mux_buffer *)notices)->failed;
+}
+
+/* In Schematron, only a rule's context can have a value test that fails. As in XSLT's patterns, the
+ * node then does not match, and nothing is said. */
 static bool filter_by_expression(const mux_run *run, uint32_t expression, mux_node_list *list,
                                  mux_error *error) {
-    ex_machine *machine = run->scratch->expressions;
     bool is_pattern = mux_outline_is_schematron(&run->query->plan.outline);
-    mux_buffer *notices = is_pattern ? NULL : run->request->notices;
-    return is_pattern || notices
-               ? mux_ex_filter_past_faults(machine, expression, list, notices, error)
-               : mux_ex_filter(machine, expression, list, error);
+    ex_fault_sink skips = {note_skip, is_pattern ? NULL : run->request->notices};
+    return mux_ex_filter(run->scratch->expressions, expression, list,
+                         is_pattern || skips.self ? &skips : NULL, error);
 }
 
 static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
@@ -98,9 +109,6 @@ static bool run_step(mux_run *run, const mux_step *step, mux_node_list *outputs,
     case MUX_STEP_OUTPUT:
         return mux_list_nodes(run, run->wires[step->a], &outputs[step->index]) ||
                mux_fail_memory(error);
-    case MUX_STEP_RELEASE:
-        release(run, step->a);
-        return true;
     default:
         break;
     }
@@ -147,18 +155,7 @@ static bool start(mux_run *run) {
     scratch->wires.count = plan->wire_count;
     return mux_bind_names(run) &&
            (!run->query->relevance ||
-            ((run->empty = mux_bits_take(&scratch->pool)) && mux_choose_steps(run, run->empty)));
-}
-
-/* The first step to run from `from` on, or one past them all. */
-static size_t next_step(const mux_run *run, size_t from) {
-    size_t end = run->query->plan.step_count;
-    for (; run->empty && from < end; from = (from | 63) + 1) {
-        uint64_t later = run->scratch->chosen.items[from / 64] >> from % 64;
-        if (later)
-            return from + mux_lowest_bit(later);
-    }
-    return from;
+            ((run->empty = mux_bits_take(&scratch->pool)) && mux_choose_steps(run)));
 }
 
 static void finish(mux_run *run) {
@@ -168,7 +165,7 @@ static void finish(mux_run *run) {
         mux_bits_give_back(&scratch->pool, run->empty, MUX_WIRE_REGION, &run->tree->levels);
     /* Only a run that has failed is left with wires. */
     for (uint32_t wire = 0; scratch->pool.taken && wire < scratch->wires.count; wire++)
-        if (run->wires[wire] && run->wires[wire] != run->empty)
+        if (run->wires[wire])
             release(run, wire);
     scratch->wires.count = 0;
 }
@@ -183,6 +180,38 @@ static bool is_within_budget(const mux_run *run, size_t listed, mux_error *error
     return mux_budget_hold(
         run->request->budget, MUX_MEMORY_EVALUATION,
         listed * sizeof(mux_node) + vectors * run->tree->levels.words * sizeof(uint64_t), error);
+}
+
+/* A bit for each of 64 steps, from `first` on, that is to run. */
+static uint64_t steps_to_run(const mux_run *run, size_t first) {
+    return run->query->relevance
+               ? run->scratch->chosen.items[first / 64]
+               : mux_words_in_block((mux_range){0, run->query->plan.step_count}, first / 64);
+}
+
+/* On a small tree a step takes less time than a look at the budget, so several share one. */
+static bool run_steps(mux_run *run, mux_node_list *outputs, mux_error *error) {
+    const mux_plan *plan = &run->query->plan;
+    size_t listed = 0, words = 0;
+    for (size_t first = 0; first < plan->step_count; first += 64) {
+        for (uint64_t left = steps_to_run(run, first); left; left &= left - 1) {
+            const mux_step *step = &plan->steps[first + mux_lowest_bit(left)];
+            if (step->op == MUX_STEP_RELEASE) {
+                release(run, step->a);
+                continue;
+            }
+            if (!run_step(run, step, outputs, error))
+                return false;
+            listed += step->op == MUX_STEP_OUTPUT ? outputs[step->index].count : 0;
+            words += run->tree->levels.words;
+            if (words < WORDS_BETWEEN_CHECKS && step->op != MUX_STEP_TEST)
+                continue;
+            if (!is_within_budget(run, listed, error))
+                return false;
+            words = 0;
+        }
+    }
+    return is_within_budget(run, listed, error);
 }
 
 bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_request *request,
@@ -203,34 +232,11 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
         return false;
     mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
     bool ok = start(&run) || mux_fail_memory(error);
-    size_t listed = 0;
-    for (size_t i = 0; ok && (i = next_step(&run, i)) < plan->step_count; i++) {
-        const mux_step *step = &plan->steps[i];
-        ok = run_step(&run, step, outputs, error);
-        listed += step->op == MUX_STEP_OUTPUT ? outputs[step->index].count : 0;
-        ok = ok && is_within_budget(&run, listed, error);
-    }
+    ok = ok && run_steps(&run, outputs, error);
     finish(&run);
     if (ok)
         apply_pick(tree, plan->outline.pick, &outputs[0]);
     return ok;
-}
-
-/* With notices, halving the list finds the documents that have no value. */
-static bool collect(ex_machine *machine, uint32_t expression, const mux_node *starts, size_t count,
-                    mux_item_list *items, mux_buffer *notices, mux_error *error) {
-    size_t before = items->items.count, half = count / 2;
-    mux_error fault;
-    if (mux_ex_collect(machine, expression, starts, count, items, &fault))
-        return true;
-    items->items.count = before;
-    if (!notices || fault.code != MUX_ERROR_VALUE)
-        return mux_pass_on(&fault, error);
-    if (half)
-        return collect(machine, expression, starts, half, items, notices, error) &&
-               collect(machine, expression, starts + half, count - half, items, notices, error);
-    mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
-    return !notices->failed || mux_fail_memory(error);
 }
 
 bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_request *request,
@@ -247,8 +253,9 @@ bool mux_evaluate_items(const mux_query *query, const mux_tree *tree, const mux_
         return mux_fail_memory(error);
     for (size_t i = 0; i < count; i++)
         starts->items[i] = tree->levels.order[request->has_context ? request->context : i];
-    bool ok = collect(scratch->expressions, query->plan.outline.result, starts->items, count, items,
-                      request->notices, error);
+    ex_fault_sink skips = {note_skip, request->notices};
+    bool ok = mux_ex_collect(scratch->expressions, query->plan.outline.result, starts->items, count,
+                             items, request->notices ? &skips : NULL, error);
     outputs->count = 0;
     if (!ok || !MUX_RESERVE(*outputs, items->items.count))
         return ok && mux_fail_memory(error);

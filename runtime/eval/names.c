@@ -13,8 +13,7 @@ static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
 
 static bool find_labels(const mux_tree *tree, const mux_name_test *test, uint8_t hash,
                         mux_eval_memory *scratch) {
-    bool has_name = test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
-                    test->match == MUX_NAME_LOCAL;
+    bool has_name = mux_is_one_name(test);
     scratch->labels.count = 0;
     for (uint32_t label = 0; label < tree->label_count; label++) {
         if (has_name) {
@@ -92,8 +91,6 @@ static bool join_plane(mux_run *run, mux_bound_name *name) {
 
 bool mux_bind_name(mux_run *run, uint32_t index) {
     mux_bound_name *name = &run->names[index];
-    if (name->is_bound)
-        return true;
     const mux_tree *tree = run->tree;
     mux_eval_memory *scratch = run->scratch;
     *name = (mux_bound_name){tree->levels.codes, MUX_SHARED_CODE, .is_bound = true};

@@ -88,9 +88,36 @@ static void sort_through(mux_bits *empty, size_t blocks, const uint32_t *places,
     }
 }
 
+/* The same for a tree of one block, whose bits fit on the stack and need no summary. */
+static bool list_few(const mux_tree *tree, const mux_bits *nodes, mux_node_list *list) {
+    uint64_t places[MUX_BLOCK_WORDS];
+    size_t words = tree->levels.words, count = 0;
+    memset(places, 0, words * sizeof *places);
+    MUX_EACH_WORD (word, nodes) {
+        const uint32_t *order = tree->levels.order + word * 64;
+        for (uint64_t left = nodes->words[word] & mux_real_nodes(tree, word); left;
+             left &= left - 1, count++) {
+            uint32_t place = order[mux_lowest_bit(left)];
+            places[place / 64] |= UINT64_C(1) << place % 64;
+        }
+    }
+    if (!MUX_RESERVE(*list, count))
+        return false;
+    list->count = count;
+    mux_node *next = list->items;
+    for (size_t word = 0; word < words; word++)
+        for (uint64_t left = places[word]; left; left &= left - 1)
+            *next++ = word * 64 + mux_lowest_bit(left);
+    return true;
+}
+
 bool mux_list_nodes(mux_run *run, const mux_bits *nodes, mux_node_list *list) {
     mux_eval_memory *scratch = run->scratch;
     list->count = 0;
+    if (nodes->blocks.first >= nodes->blocks.end)
+        return true;
+    if (run->tree->levels.blocks == 1)
+        return list_few(run->tree, nodes, list);
     if (!gather(run, nodes) || !MUX_RESERVE(*list, scratch->places.count))
         return false;
     list->count = scratch->places.count;

@@ -1,260 +1,245 @@
 #include "runtime/eval/relevance.h"
 
+#include "runtime/eval/needs.h"
+
+/* A key stands for the names with one mux_guide_key, so a tree's labels tell which keys it has
+ * before any name is bound. Keys are numbered from FIRST_KEY. */
 enum {
-    MOST_NEEDS = 6
+    IN_EVERY_TREE,
+    IN_NO_TREE,
+    FIRST_KEY
 };
 
-/* Some of the name tests without which a set is empty. */
-typedef struct needs {
-    uint32_t count, names[MOST_NEEDS];
-    bool is_empty; /* whatever the names */
-} needs;
-
 typedef struct wire_facts {
-    needs needs;
-    uint32_t writer, releaser; /* steps */
+    uint32_t keys[MUX_MOST_NEEDS]; /* it is empty unless the tree has them all */
+    uint32_t writer, releaser;     /* steps */
 } wire_facts;
 
+typedef struct output {
+    uint32_t step, wire;
+    uint32_t next; /* in its list, from 1 */
+} output;
+
+/* The operands of step s, each once, are items[starts[s] .. starts[s + 1]). */
+typedef struct operand_lists {
+    MUX_ARRAY(uint32_t) items;
+    uint32_t *starts;
+} operand_lists;
+
 typedef struct mux_relevance {
-    wire_facts *wires;
-    /* Each output step is on one list, linked through `next`: that of a name that it needs, or the
-     * last. Lists go by mux_guide_key, and end in 0, which no output step is. */
     mux_intern keys;
-    uint32_t *firsts, *next;
+    wire_facts *wires;
+    MUX_ARRAY(output) outputs;
+    uint32_t *lists; /* for each key, from 1: the first of the outputs that are filed under it */
+    operand_lists wires_of, names_of;
 } mux_relevance;
 
-static bool has_name(const needs *set, uint32_t name) {
-    for (size_t i = 0; i < set->count; i++)
-        if (set->names[i] == name)
-            return true;
-    return false;
+void mux_relevance_free(mux_relevance *relevance) {
+    if (!relevance)
+        return;
+    mux_intern_free(&relevance->keys);
+    free(relevance->outputs.items);
+    free(relevance->wires_of.items.items);
+    free(relevance->names_of.items.items);
 }
 
-/* Names are numbered as they turn up, so of too many the later are kept: fewer rules share them. */
-static needs of_both(needs a, const needs *b) {
-    a.is_empty |= b->is_empty;
-    for (size_t i = 0; i < b->count; i++) {
-        size_t least = 0;
-        for (size_t k = 1; k < a.count; k++)
-            least = a.names[k] < a.names[least] ? k : least;
-        if (has_name(&a, b->names[i]))
-            continue;
-        if (a.count < MOST_NEEDS)
-            a.names[a.count++] = b->names[i];
-        else if (a.names[least] < b->names[i])
-            a.names[least] = b->names[i];
-    }
-    return a;
-}
-
-static needs of_either(needs a, const needs *b) {
-    if (a.is_empty || b->is_empty)
-        return a.is_empty ? *b : a;
-    needs shared = {0};
-    for (size_t i = 0; i < a.count; i++)
-        if (has_name(b, a.names[i]))
-            shared.names[shared.count++] = a.names[i];
-    return shared;
-}
-
-static needs of_support(const wire_facts *wires, const mux_support *support, size_t count) {
-    needs parts[MUX_MAX_SUPPORT], last = {0};
-    for (size_t i = 0; i < count; i++) {
-        mux_support entry = support[i];
-        last = entry.op == MUX_SUPPORT_NAME   ? (needs){.count = 1, .names = {entry.a}}
-               : entry.op == MUX_SUPPORT_WIRE ? wires[entry.a].needs
-               : entry.op == MUX_SUPPORT_AND  ? of_both(parts[entry.a], &parts[entry.b])
-               : entry.op == MUX_SUPPORT_OR   ? of_either(parts[entry.a], &parts[entry.b])
-                                              : (needs){0};
-        parts[i] = last;
-    }
-    return last;
-}
-
-static void set_outputs(wire_facts *wires, const mux_step *step, wire_facts facts) {
-    for (size_t s = 0; s < step->sweep_count; s++)
-        for (size_t i = 0; i < step->sweeps[s].output_count; i++)
-            wires[step->sweeps[s].ports[i].index] = facts;
-}
-
-/* A fixpoint's wires start empty, and stay so unless some sweep has words to begin on. */
-static void study_sweeps(wire_facts *wires, const mux_step *step, uint32_t number) {
-    wire_facts facts = {.needs.is_empty = true, number, MUX_NONE};
-    set_outputs(wires, step, facts);
-    for (const mux_sweep *sweep = step->sweeps; sweep < step->sweeps + step->sweep_count; sweep++) {
-        needs own = of_support(wires, sweep->support, sweep->support_count);
-        facts.needs = of_either(facts.needs, &own);
-    }
-    set_outputs(wires, step, facts);
-}
-
-static void study_wires(const mux_plan *plan, wire_facts *wires) {
-    for (uint32_t i = 0; i < plan->step_count; i++) {
-        const mux_step *step = &plan->steps[i];
-        if (step->op == MUX_STEP_RELEASE) {
-            wires[step->a].releaser = i;
-        } else if (step->sweep_count) {
-            study_sweeps(wires, step, i);
-        } else if (step->op != MUX_STEP_OUTPUT) {
-            bool is_subset =
-                step->op == MUX_STEP_TEST && !mux_is_context_test(plan->values[step->index]);
-            needs own = is_subset ? wires[step->a].needs
-                                  : of_support(wires, step->support, step->support_count);
-            wires[step->wire] = (wire_facts){own, i, MUX_NONE};
+static bool find_keys(const mux_plan *plan, mux_relevance *made) {
+    mux_needs *needs = calloc(plan->wire_count + 1, sizeof *needs);
+    bool ok = needs;
+    if (ok)
+        mux_find_needs(plan, needs);
+    for (size_t wire = 0; ok && wire < plan->wire_count; wire++) {
+        uint32_t *keys = made->wires[wire].keys;
+        for (size_t i = 0; ok && i < needs[wire].count; i++) {
+            const mux_name_test *test = &plan->names[needs[wire].names[i]];
+            if (!mux_is_one_name(test))
+                continue;
+            mux_str key = mux_guide_key(test->name);
+            uint32_t number = mux_intern_add(&made->keys, key.data, key.size);
+            ok = number != MUX_NONE;
+            keys[i] = FIRST_KEY + number;
         }
+        if (needs[wire].is_empty)
+            keys[0] = IN_NO_TREE;
     }
+    free(needs);
+    return ok;
 }
 
-static bool is_one_name(const mux_name_test *test) {
-    return test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
-           test->match == MUX_NAME_LOCAL;
-}
-
-/* Of the names that it needs, the one that the fewest outputs share; MUX_NONE if there is none. */
-static uint32_t rarest_name(const mux_plan *plan, const needs *set, const uint32_t *users) {
-    uint32_t rarest = MUX_NONE;
-    for (const uint32_t *name = set->names; name < set->names + set->count; name++)
-        if (is_one_name(&plan->names[*name]) &&
-            (rarest == MUX_NONE || users[*name] < users[rarest]))
-            rarest = *name;
-    return rarest;
-}
-
-static bool list_outputs(const mux_plan *plan, mux_relevance *made, uint32_t *users) {
-    for (const mux_step *step = plan->steps; step < plan->steps + plan->step_count; step++)
-        for (size_t i = 0; step->op == MUX_STEP_OUTPUT && i < made->wires[step->a].needs.count; i++)
-            users[made->wires[step->a].needs.names[i]]++;
-    for (uint32_t i = 0; i < plan->step_count; i++) {
-        if (plan->steps[i].op != MUX_STEP_OUTPUT)
-            continue;
-        uint32_t name = rarest_name(plan, &made->wires[plan->steps[i].a].needs, users);
-        uint32_t list = (uint32_t)plan->name_count;
-        if (name != MUX_NONE) {
-            mux_str key = mux_guide_key(plan->names[name].name);
-            list = mux_intern_add(&made->keys, key.data, key.size);
-        }
-        if (list == MUX_NONE)
-            return false;
-        made->next[i] = made->firsts[list];
-        made->firsts[list] = i;
+/* Files each output under the key, among those that it needs, which the fewest outputs share. */
+static bool file_outputs(mux_relevance *made, mux_arena *arena) {
+    size_t key_count = FIRST_KEY + made->keys.keys.count;
+    uint32_t *users = MUX_NEW(arena, uint32_t, key_count);
+    made->lists = MUX_NEW(arena, uint32_t, key_count);
+    if (arena->failed)
+        return false;
+    for (size_t i = 0; i < made->outputs.count; i++)
+        for (size_t k = 0; k < MUX_MOST_NEEDS; k++)
+            users[made->wires[made->outputs.items[i].wire].keys[k]]++;
+    users[IN_EVERY_TREE] = UINT32_MAX;
+    for (uint32_t i = 0; i < made->outputs.count; i++) {
+        const uint32_t *keys = made->wires[made->outputs.items[i].wire].keys;
+        uint32_t rarest = IN_EVERY_TREE;
+        for (size_t k = 0; k < MUX_MOST_NEEDS; k++)
+            rarest = users[keys[k]] < users[rarest] ? keys[k] : rarest;
+        made->outputs.items[i].next = made->lists[rarest];
+        made->lists[rarest] = i + 1;
     }
     return true;
 }
 
-void mux_relevance_free(mux_relevance *relevance) {
-    if (relevance)
-        mux_intern_free(&relevance->keys);
+typedef struct reader {
+    mux_relevance *made;
+    uint32_t step;
+    bool failed;
+} reader;
+
+static void note_operand(reader *r, bool is_name, uint32_t index) {
+    operand_lists *lists = is_name ? &r->made->names_of : &r->made->wires_of;
+    for (size_t i = lists->starts[r->step]; i < lists->items.count; i++)
+        if (lists->items.items[i] == index)
+            return;
+    r->failed |= !MUX_PUSH(lists->items, index);
+}
+
+static void note_support(reader *r, const mux_support *support, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (support[i].op == MUX_SUPPORT_WIRE || support[i].op == MUX_SUPPORT_NAME)
+            note_operand(r, support[i].op == MUX_SUPPORT_NAME, support[i].a);
+}
+
+static void note_step(reader *r, const mux_step *step) {
+    wire_facts *wires = r->made->wires;
+    note_support(r, step->support, step->support_count);
+    for (size_t s = 0; s < step->sweep_count; s++) {
+        const mux_sweep *sweep = &step->sweeps[s];
+        note_support(r, sweep->support, sweep->support_count);
+        for (size_t i = 0; i < sweep->port_count; i++)
+            note_operand(r, sweep->ports[i].is_name, sweep->ports[i].index);
+        for (size_t i = 0; i < sweep->output_count; i++)
+            wires[sweep->ports[i].index].writer = r->step;
+    }
+    if (step->op == MUX_STEP_FIXPOINT ? step->index : step->op >= MUX_STEP_TEST)
+        note_operand(r, false, step->a);
+    if (step->op == MUX_STEP_NTH)
+        note_operand(r, false, step->b);
+    if (step->op == MUX_STEP_RELEASE)
+        wires[step->a].releaser = r->step;
+    else if (step->op == MUX_STEP_OUTPUT)
+        r->failed |= !MUX_PUSH(r->made->outputs, (output){r->step, step->a, 0});
+    else if (!step->sweep_count)
+        wires[step->wire].writer = r->step;
 }
 
 bool mux_study_relevance(mux_query *query) {
     const mux_plan *plan = &query->plan;
     mux_arena *arena = &query->arena;
-    mux_relevance made = {MUX_NEW(arena, wire_facts, plan->wire_count),
-                          .firsts = MUX_NEW(arena, uint32_t, plan->name_count + 1),
-                          .next = MUX_NEW(arena, uint32_t, plan->step_count)};
-    uint32_t *users = MUX_NEW(arena, uint32_t, plan->name_count);
-    query->relevance = mux_arena_copy(arena, &made, 1, sizeof made);
-    if (arena->failed)
-        return false;
-    study_wires(plan, made.wires);
-    return list_outputs(plan, query->relevance, users);
+    mux_relevance fresh = {.wires = MUX_NEW(arena, wire_facts, plan->wire_count),
+                           .wires_of.starts = MUX_NEW(arena, uint32_t, plan->step_count + 1),
+                           .names_of.starts = MUX_NEW(arena, uint32_t, plan->step_count + 1)};
+    mux_relevance *made = query->relevance = mux_arena_copy(arena, &fresh, 1, sizeof fresh);
+    reader r = {made, 0, arena->failed};
+    for (; !r.failed && r.step < plan->step_count; r.step++) {
+        note_step(&r, &plan->steps[r.step]);
+        made->wires_of.starts[r.step + 1] = (uint32_t)made->wires_of.items.count;
+        made->names_of.starts[r.step + 1] = (uint32_t)made->names_of.items.count;
+    }
+    return !r.failed && find_keys(plan, made) && file_outputs(made, arena);
 }
 
 typedef struct chooser {
     mux_run *run;
-    const wire_facts *wires;
-    mux_bits *empty;
+    const mux_relevance *relevance;
+    uint8_t *has_key;
     uint64_t *chosen;
-    uint32_t *pending;
-    size_t pending_count;
-    bool failed;
+    uint32_t *queue; /* the chosen steps that write wires */
+    size_t queued;
 } chooser;
 
-static void bind(chooser *c, uint32_t name) {
-    c->failed = c->failed || !mux_bind_name(c->run, name);
-}
-
-static bool may_have_bits(chooser *c, uint32_t wire) {
-    const needs *set = &c->wires[wire].needs;
-    for (size_t i = 0; i < set->count; i++) {
-        bind(c, set->names[i]);
-        mux_range blocks = c->run->names[set->names[i]].blocks;
-        if (blocks.first >= blocks.end)
-            return false;
-    }
-    return !set->is_empty;
+/* Without a branch for each key, which could not be predicted. */
+static inline bool may_have_bits(const chooser *c, const wire_facts *wire) {
+    unsigned has_all = 1;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < MUX_MOST_NEEDS; i++)
+        has_all &= c->has_key[wire->keys[i]];
+    return has_all;
 }
 
 static void choose(chooser *c, uint32_t step) {
     c->chosen[step / 64] |= UINT64_C(1) << step % 64;
 }
 
-static void use(chooser *c, uint32_t wire) {
-    const wire_facts *facts = &c->wires[wire];
-    if (!mux_bit_at(c->chosen, facts->writer)) {
-        if (!may_have_bits(c, wire)) {
-            c->run->wires[wire] = c->empty;
-            return;
+/* A wire is `empty` from its first use on, until its step writes it. */
+static inline void use_wire(chooser *c, uint32_t wire) {
+    if (c->run->wires[wire])
+        return;
+    c->run->wires[wire] = c->run->empty;
+    const wire_facts *facts = &c->relevance->wires[wire];
+    if (!may_have_bits(c, facts))
+        return;
+    c->queue[c->queued] = facts->writer;
+    c->queued += !mux_bit_at(c->chosen, facts->writer);
+    choose(c, facts->writer);
+    choose(c, facts->releaser);
+}
+
+static void choose_outputs(chooser *c, uint32_t key) {
+    const mux_relevance *relevance = c->relevance;
+    for (uint32_t number = relevance->lists[key]; number;) {
+        const output *listed = &relevance->outputs.items[number - 1];
+        if (may_have_bits(c, &relevance->wires[listed->wire])) {
+            choose(c, listed->step);
+            use_wire(c, listed->wire);
         }
-        choose(c, facts->writer);
-        c->pending[c->pending_count++] = facts->writer;
-    }
-    if (facts->releaser != MUX_NONE)
-        choose(c, facts->releaser);
-}
-
-static void use_support(chooser *c, const mux_support *support, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (support[i].op == MUX_SUPPORT_WIRE)
-            use(c, support[i].a);
-        else if (support[i].op == MUX_SUPPORT_NAME)
-            bind(c, support[i].a);
-}
-
-static void use_wires_of(chooser *c, const mux_step *step) {
-    use_support(c, step->support, step->support_count);
-    for (const mux_sweep *sweep = step->sweeps; sweep != step->sweeps + step->sweep_count;
-         sweep++) {
-        use_support(c, sweep->support, sweep->support_count);
-        for (size_t i = 0; i < sweep->port_count; i++)
-            (sweep->ports[i].is_name ? bind : use)(c, sweep->ports[i].index);
-    }
-    if (step->op == MUX_STEP_FIXPOINT ? step->index : step->op >= MUX_STEP_TEST)
-        use(c, step->a);
-    if (step->op == MUX_STEP_NTH)
-        use(c, step->b);
-}
-
-static void choose_outputs(chooser *c, size_t list) {
-    const mux_step *steps = c->run->query->plan.steps;
-    const mux_relevance *relevance = c->run->query->relevance;
-    for (uint32_t output = relevance->firsts[list]; output; output = relevance->next[output]) {
-        if (!may_have_bits(c, steps[output].a))
-            continue;
-        choose(c, output);
-        use(c, steps[output].a);
-        while (c->pending_count)
-            use_wires_of(c, &steps[c->pending[--c->pending_count]]);
+        number = listed->next;
     }
 }
 
-bool mux_choose_steps(mux_run *run, mux_bits *empty) {
-    const mux_plan *plan = &run->query->plan;
+static bool use_operands(chooser *c, uint32_t step) {
+    const operand_lists *wires = &c->relevance->wires_of, *names = &c->relevance->names_of;
+    for (uint32_t i = wires->starts[step], end = wires->starts[step + 1]; i < end; i++)
+        use_wire(c, wires->items.items[i]);
+    for (uint32_t i = names->starts[step], end = names->starts[step + 1]; i < end; i++)
+        if (!c->run->names[names->items.items[i]].is_bound &&
+            !mux_bind_name(c->run, names->items.items[i]))
+            return false;
+    return true;
+}
+
+/* Lists the tree's keys, each once, and returns how many there are. */
+static size_t list_keys(chooser *c, uint32_t *keys) {
+    const mux_tree *tree = c->run->tree;
+    size_t count = 0;
+    c->has_key[keys[count++] = IN_EVERY_TREE] = true;
+    for (size_t i = 0; i < tree->label_count; i++) {
+        mux_str key = mux_guide_key(tree->labels[i].name);
+        uint32_t number = mux_intern_find(&c->relevance->keys, key.size ? key.data : "", key.size);
+        if (number != MUX_NONE && !c->has_key[FIRST_KEY + number])
+            c->has_key[keys[count++] = FIRST_KEY + number] = true;
+    }
+    return count;
+}
+
+bool mux_choose_steps(mux_run *run) {
     const mux_relevance *relevance = run->query->relevance;
     mux_eval_memory *scratch = run->scratch;
-    size_t words = plan->step_count / 64 + 1;
+    size_t steps = run->query->plan.step_count, words = steps / 64 + 1;
+    size_t key_count = FIRST_KEY + relevance->keys.keys.count;
     scratch->places.count = 0;
-    if (!MUX_RESERVE(scratch->chosen, words) || !MUX_RESERVE(scratch->places, plan->step_count))
+    if (!MUX_RESERVE(scratch->chosen, words) || !MUX_RESERVE(scratch->has_key, key_count) ||
+        !MUX_RESERVE(scratch->places, key_count + steps + 1))
         return false;
-    chooser c = {run, relevance->wires, empty,
+    uint32_t *keys = scratch->places.items;
+    chooser c = {run,
+                 relevance,
+                 memset(scratch->has_key.items, 0, key_count),
                  memset(scratch->chosen.items, 0, words * sizeof(uint64_t)),
-                 .pending = scratch->places.items};
-    choose_outputs(&c, plan->name_count);
-    for (size_t i = 0; i < run->tree->label_count; i++) {
-        mux_str key = mux_guide_key(run->tree->labels[i].name);
-        uint32_t list = mux_intern_find(&relevance->keys, key.size ? key.data : "", key.size);
-        if (list != MUX_NONE)
-            choose_outputs(&c, list);
-    }
-    return !c.failed;
+                 keys + key_count,
+                 0};
+    for (size_t i = list_keys(&c, keys); i--;)
+        choose_outputs(&c, keys[i]);
+    for (size_t i = 0; i < c.queued; i++)
+        if (!use_operands(&c, c.queue[i]))
+            return false;
+    return true;
 }

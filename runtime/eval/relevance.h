@@ -9,7 +9,6 @@
 bool mux_study_relevance(mux_query *query);
 void mux_relevance_free(struct mux_relevance *relevance);
 
-/* Sets a bit in the scratch's `chosen` for each step to run, binds the names that they use, and
- * makes `empty` stand for each wire that they read and none of them writes. False without memory.
- */
-bool mux_choose_steps(mux_run *run, mux_bits *empty);
+/* Sets a bit in the scratch's `chosen` for each step to run, and binds the names that they use.
+ * The run's `empty` stands for each wire that they read and do not write. False without memory. */
+bool mux_choose_steps(mux_run *run);

@@ -36,6 +36,7 @@ struct mux_eval_memory {
     MUX_ARRAY(mux_operand) operands;
     MUX_ARRAY(uint64_t) supports;
     MUX_ARRAY(uint64_t) chosen; /* a bit for each step */
+    MUX_ARRAY(uint8_t) has_key; /* see relevance.c */
     mux_buffer agenda;
     mux_node_list candidates;
     MUX_ARRAY(uint32_t) places;
@@ -51,25 +52,32 @@ typedef struct mux_run {
     mux_frame frame;
     mux_bits **wires; /* NULL before a wire is written and after it is released */
     mux_bound_name *names;
-    mux_bits *empty; /* stands for the wires of the steps that are left out */
+    mux_bits *empty;       /* stands for the wires of the steps that are left out */
+    uint64_t only_summary; /* of the last support, if the tree has one block */
 } mux_run;
+
+static inline bool mux_is_one_name(const mux_name_test *test) {
+    return test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
+           test->match == MUX_NAME_LOCAL;
+}
 
 /* frame.c */
 mux_frame mux_frame_of(const mux_levels *levels);
 
-/* names.c: the first binds all, unless the query has `relevance`. Unbind even after a failure. */
+/* names.c: the first binds all the names, unless the query has `relevance`, which binds each when
+ * it first needs it. Unbind even after a failure. */
 bool mux_bind_names(mux_run *run);
 bool mux_bind_name(mux_run *run, uint32_t index);
 void mux_unbind_names(mux_run *run);
 void mux_fill_plane(const mux_run *run, const mux_plane *plane, size_t block, uint64_t words);
 
-/* support.c: sets `*summary` for the `*blocks` outside which it is empty, until the next call. */
+/* support.c: `*summary` marks the words of the support. It holds for `*blocks`, outside which there
+ * are none, and lasts until the next call. */
 bool mux_find_support(mux_run *run, const mux_support *support, size_t count,
                       const uint64_t **summary, mux_range *blocks);
 bool mux_mark_region(mux_run *run, const mux_step *step);
 
-/* A span with every word that reads, from its parents or children, a `changed` word of the block.
- */
+/* A span that holds every word whose parents, or children, lie in a `changed` word of the block. */
 static inline mux_range mux_words_that_see(const mux_levels *levels, mux_read read, size_t block,
                                            uint64_t changed) {
     const uint32_t *far = read == MUX_READ_PARENT ? levels->child_word : levels->parent_word;

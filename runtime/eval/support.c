@@ -156,8 +156,41 @@ static const uint64_t *summary_of(const mux_run *run, mux_support entry,
     return room;
 }
 
+static uint64_t seen_in_one_block(const mux_levels *levels, uint64_t words, mux_read read) {
+    if (!words || read == MUX_READ_HERE)
+        return words;
+    if (is_vertical(read))
+        return mux_words_in_block(mux_words_that_see(levels, read, 0, words), 0);
+    return words | (read == MUX_READ_LEFT ? words << 1 : words >> 1);
+}
+
+/* A tree of one block, such as a message, needs no spans: each summary is a single word. */
+static uint64_t support_in_one_block(const mux_run *run, const mux_support *support, size_t count) {
+    const mux_levels *levels = &run->tree->levels;
+    uint64_t summaries[MUX_MAX_SUPPORT], last = 0;
+    for (size_t i = 0; i < count; summaries[i++] = last) {
+        mux_support entry = support[i];
+        if (entry.op == MUX_SUPPORT_AND)
+            last = summaries[entry.a] & summaries[entry.b];
+        else if (entry.op == MUX_SUPPORT_WIRE)
+            last = seen_in_one_block(levels, *run->wires[entry.a]->summary, entry.b);
+        else if (entry.op == MUX_SUPPORT_NAME)
+            last = run->names[entry.a].summary ? *run->names[entry.a].summary : 0;
+        else
+            last =
+                entry.op == MUX_SUPPORT_OR ? summaries[entry.a] | summaries[entry.b] : UINT64_MAX;
+    }
+    return last & mux_bit_range(0, levels->words - 1);
+}
+
 bool mux_find_support(mux_run *run, const mux_support *support, size_t count,
                       const uint64_t **summary, mux_range *blocks) {
+    if (run->tree->levels.blocks == 1) {
+        run->only_summary = support_in_one_block(run, support, count);
+        *summary = &run->only_summary;
+        *blocks = (mux_range){0, run->only_summary != 0};
+        return true;
+    }
     mux_range spans[MUX_MAX_SUPPORT];
     *blocks = (mux_range){0};
     for (size_t i = 0; i < count; i++)

@@ -5,31 +5,36 @@ enum {
     FEW_WORDS = 4
 };
 
-static void bind(mux_run *run, const mux_sweep *sweep, mux_operand *operands,
-                 mux_bound_sweep *bound) {
+static inline bool take_outputs(mux_run *run, const mux_sweep *sweep) {
+    for (size_t i = 0; i < sweep->output_count; i++)
+        if (!(run->wires[sweep->ports[i].index] = mux_bits_take(&run->scratch->pool)))
+            return false;
+    return true;
+}
+
+static inline void bind(mux_run *run, const mux_sweep *sweep, mux_operand *operands,
+                        mux_bound_sweep *bound) {
     *bound = (mux_bound_sweep){sweep, run->query->kernels[sweep->kernel], operands, false};
-    for (size_t i = 0; i < sweep->port_count; i++) {
-        mux_port port = sweep->ports[i];
-        if (port.is_name) {
-            const mux_bound_name *name = &run->names[port.index];
-            operands[i] = (mux_operand){(void *)name->codes, name->code};
-            bound->has_planes |= name->plane != NULL;
+    const mux_bound_name *names = run->names;
+    mux_bits *const *wires = run->wires;
+    bool has_planes = false;
+    for (const mux_port *port = sweep->ports, *end = port + sweep->port_count; port < end; port++) {
+        if (port->is_name) {
+            const mux_bound_name *name = &names[port->index];
+            *operands++ = (mux_operand){(void *)name->codes, name->code};
+            has_planes |= name->plane != NULL;
         } else {
-            operands[i] = (mux_operand){run->wires[port.index]->words, 0};
+            *operands++ = (mux_operand){wires[port->index]->words, 0};
         }
     }
+    bound->has_planes = has_planes;
 }
 
 bool mux_bind_sweeps(mux_run *run, const mux_step *step, mux_bound_sweep *bound) {
     size_t ports = 0;
-    for (const mux_sweep *sweep = step->sweeps; sweep < step->sweeps + step->sweep_count; sweep++) {
-        ports += sweep->port_count;
-        for (size_t i = 0; i < sweep->output_count; i++) {
-            run->wires[sweep->ports[i].index] = mux_bits_take(&run->scratch->pool);
-            if (!run->wires[sweep->ports[i].index])
-                return false;
-        }
-    }
+    for (size_t i = 0; i < step->sweep_count; ports += step->sweeps[i++].port_count)
+        if (!take_outputs(run, &step->sweeps[i]))
+            return false;
     if (!MUX_RESERVE(run->scratch->operands, ports))
         return false;
     mux_operand *operands = run->scratch->operands.items;
@@ -71,15 +76,19 @@ static const mux_bound_name *rare_name(const mux_run *run, const mux_support *su
 
 bool mux_run_sweep(mux_run *run, const mux_step *step) {
     const mux_sweep *sweep = step->sweeps;
-    mux_bound_sweep bound;
-    if (!mux_bind_sweeps(run, step, &bound))
-        return false;
-    const mux_bound_name *rare =
-        sweep->support_count ? rare_name(run, sweep->support, sweep->support_count - 1) : NULL;
+    const mux_bound_name *rare = sweep->support_count && run->tree->levels.blocks > 1
+                                     ? rare_name(run, sweep->support, sweep->support_count - 1)
+                                     : NULL;
     const uint64_t *support = rare ? rare->summary : NULL;
     mux_range blocks = rare ? rare->blocks : (mux_range){0};
     if (!rare && !mux_find_support(run, sweep->support, sweep->support_count, &support, &blocks))
         return false;
+    if (blocks.first >= blocks.end && run->empty)
+        return true; /* which stands for its outputs already */
+    mux_bound_sweep bound;
+    if (!take_outputs(run, sweep) || !MUX_RESERVE(run->scratch->operands, sweep->port_count))
+        return false;
+    bind(run, sweep, run->scratch->operands.items, &bound);
     for (size_t block = blocks.first; block < blocks.end; block++)
         if (support[block])
             mux_sweep_block(run, &bound, block, support[block]);

@@ -61,22 +61,26 @@ static bool adapt(ex_machine *m, ex_item *value, const ex_item *other) {
            mux_ex_cast(m, value, ex_is_number(other) ? MUX_ITEM_DOUBLE : other->type, value);
 }
 
-static bool compare_pair(ex_call *c, unsigned op, ex_item a, ex_item b, bool *holds) {
+static bool compare_typed(ex_machine *m, unsigned op, ex_item a, ex_item b, bool *holds) {
+    if (!adapt(m, &a, &b) || !adapt(m, &b, &a))
+        return false;
+    ex_order order = mux_ex_order(&a, &b);
+    *holds = mux_ex_order_holds(op, order);
+    return order != EX_INCOMPARABLE || mux_ex_fail_to_compare(m, &a, &b);
+}
+
+static inline bool compare_pair(ex_call *c, unsigned op, const ex_item *a, const ex_item *b,
+                                bool *holds) {
     ex_machine *m = c->m;
-    if (c->expression->is_strict || a.is_typed || b.is_typed) {
-        if (!adapt(m, &a, &b) || !adapt(m, &b, &a))
-            return false;
-        ex_order order = mux_ex_order(&a, &b);
-        *holds = mux_ex_order_holds(op, order);
-        return order != EX_INCOMPARABLE || mux_ex_fail_to_compare(m, &a, &b);
-    }
     bool left, right;
-    if (is_equality(op) && ex_holds_text(&a) && ex_holds_text(&b))
-        *holds = mux_str_equal(a.text, b.text) == (op == MUX_TERM_EQUAL);
-    else if (!is_equality(op) || (a.type != MUX_ITEM_BOOLEAN && b.type != MUX_ITEM_BOOLEAN))
-        *holds = mux_numbers_compare(op, mux_ex_number(m, &a, false), mux_ex_number(m, &b, false));
-    else if (mux_ex_truth(m, (ex_row){&a, 1, 0}, &left) &&
-             mux_ex_truth(m, (ex_row){&b, 1, 0}, &right))
+    if (is_equality(op) && ex_holds_text(a) && ex_holds_text(b))
+        *holds = mux_str_equal(a->text, b->text) == (op == MUX_TERM_EQUAL);
+    else if (c->expression->is_strict || a->is_typed || b->is_typed)
+        return compare_typed(m, op, *a, *b, holds);
+    else if (!is_equality(op) || (a->type != MUX_ITEM_BOOLEAN && b->type != MUX_ITEM_BOOLEAN))
+        *holds = mux_numbers_compare(op, mux_ex_number(m, a, false), mux_ex_number(m, b, false));
+    else if (mux_ex_truth(m, (ex_row){a, 1, 0}, &left) &&
+             mux_ex_truth(m, (ex_row){b, 1, 0}, &right))
         *holds = (left == right) == (op == MUX_TERM_EQUAL);
     return true;
 }
@@ -180,7 +184,8 @@ static bool compare_with_each(ex_call *c, unsigned op, const ex_item *probe, ex_
                               bool *holds) {
     for (size_t i = 0; i < row.count && !*holds; i++) {
         ex_text_mark texts = c->m->text;
-        if (!compare_pair(c, op, *probe, mux_ex_value(c->m, &row.items[i]), holds))
+        ex_item value = mux_ex_value(c->m, &row.items[i]);
+        if (!compare_pair(c, op, probe, &value, holds))
             return false;
         mux_ex_release_texts(c->m, texts);
     }
@@ -237,7 +242,7 @@ static bool meets_as_truth(const ex_call *c, ex_row nodes, ex_row other) {
            other.count == 1 && other.items->type == MUX_ITEM_BOOLEAN && !other.items->is_typed;
 }
 
-static bool compare_values(ex_call *c) {
+bool mux_ex_compare_values(ex_call *c) {
     if (!c->rows[0].count || !c->rows[1].count)
         return true;
     ex_order order = mux_ex_order(&c->values[0], &c->values[1]);
@@ -246,17 +251,31 @@ static bool compare_values(ex_call *c) {
                : ex_push(c->out, ex_boolean(mux_ex_order_holds(c->expression->variant, order)));
 }
 
-bool mux_ex_compare_rows(ex_call *c) {
+static bool compare_rows(ex_call *c, ex_row left, ex_row right, bool *holds) {
     unsigned op = c->expression->op;
-    if (op == MUX_EXPR_COMPARE_VALUES)
-        return compare_values(c);
-    ex_row left = c->rows[0], right = c->rows[1];
-    bool holds = false;
+    if (left.count == 1 && right.count == 1 && !ex_is_node(left.items) && !ex_is_node(right.items))
+        return compare_pair(c, op, left.items, right.items, holds);
     if (meets_as_truth(c, left, right))
-        holds = mux_numbers_compare(op, left.count > 0, right.items->truth);
+        *holds = mux_numbers_compare(op, left.count > 0, right.items->truth);
     else if (meets_as_truth(c, right, left))
-        holds = mux_numbers_compare(op, left.items->truth, right.count > 0);
-    else if (!compare_some(c, op, left, right, &holds))
-        return false;
-    return ex_push(c->out, ex_boolean(holds));
+        *holds = mux_numbers_compare(op, left.items->truth, right.count > 0);
+    else if (left.count && right.count)
+        return compare_some(c, op, left, right, holds);
+    return true;
+}
+
+bool mux_ex_compare(ex_call *c) {
+    const ex_row *left = ex_operand(c, 0), *right = left ? ex_operand(c, 1) : NULL;
+    for (size_t i = 0, count = c->frame->count; right && i < count; i++) {
+        if (count > EX_SHORT_COLUMN) {
+            mux_ex_prefetch(c->m->tree, left, i, count);
+            mux_ex_prefetch(c->m->tree, right, i, count);
+        }
+        bool holds = false;
+        ex_blame(c->m, c->expression, &c->frame->contexts[i]);
+        if (!compare_rows(c, left[i], right[i], &holds))
+            return false;
+        mux_ex_share_row(c->out, ex_boolean_row(holds));
+    }
+    return right;
 }

@@ -1,12 +1,6 @@
 /* The operations that decide in which contexts an operand is evaluated. */
 #include "runtime/expression/machine.h"
 
-static bool truth_at(ex_call *c, const ex_context *context, ex_row row, bool *truth) {
-    c->m->blamed = c->expression;
-    c->m->at = ex_is_node(context->item) ? context->item->node : context->root;
-    return mux_ex_truth(c->m, row, truth);
-}
-
 /* Room for a copy of each context, whose `outer` is its own number. */
 static ex_context *copy_contexts(ex_call *c) {
     if (!MUX_RESERVE(c->out->contexts, c->frame->count) ||
@@ -24,11 +18,8 @@ static ex_context *copy_contexts(ex_call *c) {
 
 /* A Boolean for each context: `if_marked` where the column's number is set. */
 static bool give_verdicts(ex_call *c, bool if_marked) {
-    for (size_t i = 0; i < c->frame->count; i++) {
-        ex_push(c->out, ex_boolean(c->out->numbers.items[i] ? if_marked : !if_marked));
-        if (!mux_ex_end_row(c->m, c->out))
-            return false;
-    }
+    for (size_t i = 0; i < c->frame->count; i++)
+        mux_ex_share_row(c->out, ex_boolean_row(c->out->numbers.items[i] ? if_marked : !if_marked));
     return true;
 }
 
@@ -44,7 +35,7 @@ bool mux_ex_connect(ex_call *c) {
         size_t left = 0;
         for (size_t i = 0; i < open.count; i++) {
             bool truth;
-            if (!rows || !truth_at(c, &contexts[i], rows[i], &truth))
+            if (!rows || !ex_truth_at(c->m, c->expression, &contexts[i], rows[i], &truth))
                 return false;
             if (truth == deciding)
                 c->out->numbers.items[contexts[i].outer] = true;
@@ -69,7 +60,7 @@ bool mux_ex_choose(ex_call *c) {
     uint32_t *choices = c->out->numbers.items;
     for (size_t i = 0; i < c->frame->count; i++) {
         bool truth;
-        if (!truth_at(c, &contexts[i], tests[i], &truth))
+        if (!ex_truth_at(c->m, c->expression, &contexts[i], tests[i], &truth))
             return false;
         choices[i] = !truth;
     }
@@ -142,17 +133,19 @@ static bool is_of_one_sort(ex_call *c, ex_row row) {
 
 static bool gather(void *self, const ex_frame *frame, const ex_row *rows) {
     ex_call *c = self;
-    c->m->blamed = c->expression;
     for (size_t i = 0; i < frame->count; i++) {
         const ex_context *context = &frame->contexts[i];
         bool keeps = false;
-        c->m->at = ex_is_node(context->item) ? context->item->node : context->root;
-        if (!end_rows_before(c, context->outer))
+        ex_blame(c->m, c->expression, context);
+        if (c->out->rows.count < context->outer && !end_rows_before(c, context->outer))
             return false;
         if (c->expression->op == MUX_EXPR_FILTER) {
-            if (!mux_ex_keeps(c->m, rows[i], context->position, &keeps))
+            if (rows[i].count == 1 && rows[i].items->type == MUX_ITEM_BOOLEAN)
+                keeps = rows[i].items->truth;
+            else if (!mux_ex_keeps(c->m, rows[i], context->position, &keeps))
                 return false;
-            mux_ex_push_all(c->out, context->item, keeps);
+            if (keeps)
+                ex_push(c->out, *context->item);
         } else if (c->expression->op == MUX_EXPR_STEP && !is_of_one_sort(c, rows[i])) {
             return false;
         } else {
@@ -166,8 +159,15 @@ static bool gather(void *self, const ex_frame *frame, const ex_row *rows) {
 
 bool mux_ex_iterate(ex_call *c) {
     const mux_expression *e = c->expression;
+    const ex_row *inputs = ex_operand(c, 0);
+    if (!inputs)
+        return false;
+    while (c->out->rows.count < c->frame->count && !inputs[c->out->rows.count].count)
+        mux_ex_share_row(c->out, (ex_row){0});
+    if (c->out->rows.count == c->frame->count)
+        return true;
     ex_loop loop = {c->frame,
-                    ex_operand(c, 0),
+                    inputs,
                     e->operands[1],
                     .variable = e->op == MUX_EXPR_FOR ? e->variant : 0,
                     .is_reverse = e->op == MUX_EXPR_FILTER && e->variant,
@@ -175,19 +175,19 @@ bool mux_ex_iterate(ex_call *c) {
                     .sink = gather,
                     .self = c};
     c->m->blamed = e;
-    for (size_t i = 0; loop.inputs && e->op == MUX_EXPR_STEP && i < c->frame->count; i++) {
+    for (size_t i = 0; e->op == MUX_EXPR_STEP && i < c->frame->count; i++) {
         c->m->at = c->frame->contexts[i].root;
-        if (!mux_ex_require_nodes(c->m, loop.inputs[i]))
+        if (!mux_ex_require_nodes(c->m, inputs[i]))
             return false;
     }
-    return loop.inputs && mux_ex_loop(c->m, &loop) && end_rows_before(c, c->frame->count);
+    return mux_ex_loop(c->m, &loop) && end_rows_before(c, c->frame->count);
 }
 
 static bool note_witnesses(void *self, const ex_frame *frame, const ex_row *rows) {
     ex_call *c = self;
     for (size_t i = 0; i < frame->count; i++) {
         bool truth;
-        if (!truth_at(c, &frame->contexts[i], rows[i], &truth))
+        if (!ex_truth_at(c->m, c->expression, &frame->contexts[i], rows[i], &truth))
             return false;
         c->out->numbers.items[frame->contexts[i].outer] |=
             truth == (c->expression->op == MUX_EXPR_SOME);

@@ -30,13 +30,6 @@ bool mux_ex_fail_type(ex_machine *m, const char *expected, const ex_item *found)
                        (int)shown, text.data, shown < text.size ? "..." : "");
 }
 
-ex_item mux_ex_value(ex_machine *m, const ex_item *item) {
-    if (!ex_is_node(item))
-        return *item;
-    m->at = item->node;
-    return (ex_item){.text = mux_ex_text(m, item), .type = EX_UNTYPED};
-}
-
 /* XPath 2.0 writes 1500000 as 1.5E6. The digits are those of the plain form, which `out` has. */
 static void use_exponent(double number, mux_buffer *out) {
     char digits[32];

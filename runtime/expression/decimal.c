@@ -5,7 +5,8 @@
 
 enum {
     MOST_DIGITS = 38,
-    QUOTIENT_PLACES = 18
+    QUOTIENT_PLACES = 18,
+    SHORT_NUMBER = 19
 };
 
 static ex_wide power_of_ten(unsigned exponent) {
@@ -44,7 +45,32 @@ static bool make(ex_wide digits, unsigned scale, unsigned type, ex_item *out) {
     return scale <= MOST_DIGITS && fits(digits);
 }
 
+/* Most numbers are short and have no sign, so that 64 bits hold their digits. */
+static bool read_short(mux_str text, mux_item_type type, ex_item *out) {
+    uint64_t digits = 0;
+    size_t point = text.size;
+    if (!text.size || text.size > SHORT_NUMBER || *text.data == '.')
+        return false;
+    for (size_t at = 0; at < text.size; at++) {
+        unsigned digit = (unsigned)(text.data[at] - '0');
+        if (digit <= 9)
+            digits = digits * 10 + digit;
+        else if (text.data[at] == '.' && point == text.size && type == MUX_ITEM_DECIMAL)
+            point = at;
+        else
+            return false;
+    }
+    size_t scale = point < text.size ? text.size - point - 1 : 0;
+    for (; scale && digits % 10 == 0; scale--)
+        digits /= 10;
+    *out = (ex_item){
+        .digits = digits, .type = (uint8_t)type, .scale = (uint8_t)scale, .is_typed = true};
+    return true;
+}
+
 ex_reading mux_ex_read_exact(mux_str text, mux_item_type type, ex_item *out) {
+    if (read_short(text, type, out))
+        return EX_READ;
     ex_wide digits = 0;
     size_t count = 0, scale = 0, zeros = 0; /* those after the point wait for another digit */
     bool has_point = false, has_room = true;

@@ -33,14 +33,14 @@ static bool constant(ex_call *c) {
     ex_item *item = c->out->items.items;
     if (!read_constant(c, item))
         return false;
-    for (size_t i = 0; i < c->frame->count; i++)
-        mux_ex_share_row(c->out, (ex_row){item, 1, 0});
+    for (size_t i = 0, count = c->frame->count; i < count; i++)
+        c->out->rows.items[i] = (ex_row){item, 1, 0};
     return true;
 }
 
 static bool context_item(ex_call *c) {
-    for (size_t i = 0; i < c->frame->count; i++)
-        mux_ex_share_row(c->out, (ex_row){c->frame->contexts[i].item, 1, 0});
+    for (size_t i = 0, count = c->frame->count; i < count; i++)
+        c->out->rows.items[i] = (ex_row){c->frame->contexts[i].item, 1, 0};
     return true;
 }
 
@@ -109,47 +109,63 @@ static const ex_item *first_node(const ex_row *rows, size_t at, size_t count) {
 }
 
 /* The nodes of a column lie far apart, so reading their values would wait for each in turn. */
-__attribute__((always_inline)) /* or GCC drops the call, as one without effects */
-static inline void
-prefetch_value(const mux_tree *tree, const ex_row *rows, size_t at, size_t count) {
-    const ex_item *near = first_node(rows, at + 8, count), *far = first_node(rows, at + 16, count);
+void mux_ex_prefetch(const mux_tree *tree, const ex_row *rows, size_t at, size_t count) {
+    enum {
+        SOURCE_AHEAD = 8,
+        RECORD_AHEAD = 16,
+        CACHE_LINE = 64
+    };
+    const ex_item *near = first_node(rows, at + SOURCE_AHEAD, count);
+    const ex_item *far = first_node(rows, at + RECORD_AHEAD, count);
     if (far)
         __builtin_prefetch(&tree->nodes[far->node]);
     size_t start = near ? mux_tree_start(tree, near->node) : tree->text.size;
-    if (start + 64 < tree->text.size) {
+    if (start + CACHE_LINE < tree->text.size) {
         __builtin_prefetch(tree->text.data + start);
-        __builtin_prefetch(tree->text.data + start + 64);
+        __builtin_prefetch(tree->text.data + start + CACHE_LINE);
     }
+    __asm__ volatile(""); /* or GCC drops the call, as one without effects */
 }
 
+static bool takes_one_item(char letter) {
+    return letter != 'v' && letter != '*' && letter != 'p' && letter != 'b' && letter != 'c' &&
+           letter != 'e';
+}
+
+/* Calls a function for each context. */
 static bool apply(ex_call *c, function *run) {
+    ex_machine *m = c->m;
     const mux_expression *e = c->expression;
     ex_column *out = c->out;
+    size_t count = c->frame->count;
     if (!MUX_RESERVE(out->operands, e->operand_count) ||
         !MUX_RESERVE(out->arguments, e->operand_count))
-        return mux_fail_memory(c->m->error);
+        return mux_fail_memory(m->error);
+    const ex_row **operands = out->operands.items;
     char letters[MUX_COUNT_OF(c->values)] = {0};
     for (size_t k = 0; k < e->operand_count; k++) {
-        if (!(out->operands.items[k] = ex_operand(c, k)))
+        if (!(operands[k] = ex_operand(c, k)))
             return false;
         char letter = mux_operand_letter(e->op, k);
-        if (k < sizeof letters && strchr("sSaAijdn", letter))
+        if (k < sizeof letters && takes_one_item(letter))
             letters[k] = letter;
     }
-    c->m->blamed = e;
-    c->rows = out->arguments.items;
-    for (size_t i = 0; i < c->frame->count; i++) {
+    ex_row *rows = out->arguments.items;
+    c->rows = rows;
+    memset(c->values, 0, sizeof c->values);
+    for (size_t i = 0; i < count; i++) {
         c->context = &c->frame->contexts[i];
-        c->m->at = ex_is_node(c->context->item) ? c->context->item->node : c->context->root;
+        ex_blame(m, e, c->context);
         for (size_t k = 0; k < e->operand_count; k++) {
-            out->arguments.items[k] = out->operands.items[k][i];
-            if (run == mux_ex_compare_rows || (k < sizeof letters && letters[k]))
-                prefetch_value(c->m->tree, out->operands.items[k], i, c->frame->count);
-            if (k < sizeof letters && letters[k] &&
-                !take_value(c, letters[k], c->rows[k], &c->values[k]))
+            rows[k] = operands[k][i];
+            if (k >= sizeof letters || !letters[k])
+                continue;
+            if (count > EX_SHORT_COLUMN)
+                mux_ex_prefetch(m->tree, operands[k], i, count);
+            if (!take_value(c, letters[k], rows[k], &c->values[k]))
                 return false;
         }
-        if (!run(c) || !mux_ex_end_row(c->m, out))
+        if (!run(c) || !mux_ex_end_row(m, out))
             return false;
     }
     return true;
@@ -160,8 +176,8 @@ static bool is_between(unsigned op, unsigned first, unsigned last) {
 }
 
 static function *function_of(unsigned op) {
-    if (is_between(op, MUX_TERM_EQUAL, MUX_TERM_GREATER_EQUAL) || op == MUX_EXPR_COMPARE_VALUES)
-        return mux_ex_compare_rows;
+    if (op == MUX_EXPR_COMPARE_VALUES)
+        return mux_ex_compare_values;
     if (is_between(op, MUX_TERM_ADD, MUX_TERM_NEGATE) ||
         is_between(op, MUX_TERM_FLOOR, MUX_TERM_ROUND) ||
         is_between(op, MUX_EXPR_INTEGER_DIVIDE, MUX_EXPR_PLUS) ||
@@ -197,6 +213,15 @@ static bool fill(ex_call *c) {
         return context_item(c);
     case MUX_EXPR_VARIABLE:
         return variable(c);
+    case MUX_EXPR_PATH:
+        return mux_ex_walk(c);
+    case MUX_TERM_EQUAL:
+    case MUX_TERM_NOT_EQUAL:
+    case MUX_TERM_LESS:
+    case MUX_TERM_LESS_EQUAL:
+    case MUX_TERM_GREATER:
+    case MUX_TERM_GREATER_EQUAL:
+        return mux_ex_compare(c);
     case MUX_TERM_AND:
     case MUX_TERM_OR:
         return mux_ex_connect(c);
@@ -223,21 +248,60 @@ static bool fill(ex_call *c) {
     }
 }
 
-const ex_row *mux_ex_evaluate(ex_machine *m, uint32_t expression, const ex_frame *frame) {
-    ex_call call = {m, &m->pool[expression], frame, .out = mux_ex_take_column(m, frame->count)};
-    if (!call.out)
-        return NULL;
+/* These need no column of their own: their answers replace the rows of their operand. */
+__attribute__((noinline)) static ex_row *test_in_place(ex_machine *m, const mux_expression *e,
+                                                       const ex_frame *frame) {
+    bool counts = e->op == MUX_EXPR_EXISTS || e->op == MUX_EXPR_EMPTY;
+    bool negates = e->op == MUX_TERM_NOT || e->op == MUX_EXPR_EMPTY;
+    ex_row *rows = mux_ex_evaluate(m, *e->operands, frame);
+    for (size_t i = 0; rows && i < frame->count; i++) {
+        bool truth = rows[i].count;
+        if (!counts && !ex_truth_at(m, e, &frame->contexts[i], rows[i], &truth))
+            return NULL;
+        rows[i] = ex_boolean_row(truth != negates);
+    }
+    return rows;
+}
+
+__attribute__((noinline)) static ex_row *fill_column(ex_machine *m, const mux_expression *e,
+                                                     const ex_frame *frame) {
+    ex_call call; /* the rest is for functions, and `apply` sets it */
+    call.m = m;
+    call.expression = m->blamed = e;
+    call.frame = frame;
+    call.out = mux_ex_take_column(m, frame->count);
     size_t taken = m->taken;
-    m->blamed = call.expression;
-    if (frame->count && !fill(&call))
+    if (!call.out || (frame->count && !fill(&call)))
         return NULL;
     m->taken = taken;
     const ex_item *next = call.out->items.items;
-    for (ex_row *row = call.out->rows.items; row < call.out->rows.items + frame->count; row++) {
-        if (!row->items) {
-            row->items = next;
-            next += row->count;
+    ex_row *rows = call.out->rows.items;
+    for (size_t i = 0, count = call.out->rows.count; i < count; i++) {
+        if (!rows[i].items) {
+            rows[i].items = next;
+            next += rows[i].count;
         }
     }
-    return call.out->rows.items;
+    return rows;
+}
+
+__attribute__((noinline)) static ex_row *repeat(ex_machine *m, ex_outlook outlook, size_t count) {
+    ex_column *column = mux_ex_take_column(m, count);
+    if (!column)
+        return NULL;
+    ex_row row = ex_boolean_row(outlook == EX_SURELY_TRUE);
+    row.count = outlook != EX_SURELY_EMPTY;
+    for (size_t i = 0; i < count; i++)
+        column->rows.items[i] = row;
+    return column->rows.items;
+}
+
+ex_row *mux_ex_evaluate(ex_machine *m, uint32_t expression, const ex_frame *frame) {
+    ex_outlook outlook = ex_foresee(m, expression);
+    if (outlook >= EX_SURELY_EMPTY)
+        return repeat(m, outlook, frame->count);
+    const mux_expression *e = &m->pool[expression];
+    bool is_test = e->op == MUX_TERM_NOT || e->op == MUX_TERM_TO_BOOLEAN ||
+                   e->op == MUX_EXPR_EXISTS || e->op == MUX_EXPR_EMPTY;
+    return (is_test ? test_in_place : fill_column)(m, e, frame);
 }

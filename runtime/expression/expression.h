@@ -51,13 +51,16 @@ bool mux_ex_each_item(ex_machine *machine, uint32_t expression, const ex_frame *
 /* For a sink: an item's string value, which lasts until it returns. */
 mux_str mux_ex_text(ex_machine *machine, const ex_item *item);
 
+/* Takes the nodes at which a value does not suit the expression, which then gives nothing there.
+ * Where it is NULL, the first such fault ends the call. `note` is false without memory. */
+typedef struct ex_fault_sink {
+    bool (*note)(void *self, mux_node node, const mux_error *fault);
+    void *self;
+} ex_fault_sink;
+
 /* Keeps those of the nodes at which the expression is true. */
 bool mux_ex_filter(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
-                   mux_error *error);
-
-/* Likewise, but where a value does not suit, the expression is false. `notices` may be NULL. */
-bool mux_ex_filter_past_faults(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
-                               mux_buffer *notices, mux_error *error);
+                   const ex_fault_sink *faults, mux_error *error);
 
 /* The items of a query that gives values. All zeros is an empty list. */
 typedef struct mux_item_list {
@@ -67,5 +70,5 @@ typedef struct mux_item_list {
 
 /* Appends the expression's items at one node after another. */
 bool mux_ex_collect(ex_machine *machine, uint32_t expression, const mux_node *nodes, size_t count,
-                    mux_item_list *list, mux_error *error);
+                    mux_item_list *list, const ex_fault_sink *faults, mux_error *error);
 void mux_item_list_free(mux_item_list *list);

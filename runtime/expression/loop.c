@@ -1,26 +1,32 @@
-/* Takes a list of contexts in chunks, and the ways into the machine, which all do that. */
+/* Evaluates an expression for a list of contexts, a chunk at a time. Every way into the machine
+ * goes through that loop. */
 #include "runtime/expression/machine.h"
-#include "runtime/tree/notices.h"
 
 typedef struct cursor {
     size_t row, item;
 } cursor;
 
-static ex_context context_at(const ex_machine *m, const ex_loop *loop, cursor at) {
+/* The contexts for so many items of one row. */
+static void add_contexts(const ex_machine *m, const ex_loop *loop, cursor at, size_t count,
+                         ex_context *out) {
     ex_row row = loop->inputs[at.row];
-    const ex_item *item = &row.items[at.item];
-    if (!loop->outer)
-        return (ex_context){item, 1, 1, .root = mux_root_of(m->tree, item->node)};
-    ex_context context = loop->outer->contexts[at.row];
-    context.outer = (uint32_t)at.row;
-    if (loop->variable) {
-        context.bound = (ex_row){item, 1, 0};
-    } else {
-        context.item = item;
-        context.position = (uint32_t)(loop->is_reverse ? row.count - at.item : at.item + 1);
-        context.size = (uint32_t)row.count;
+    ex_context outer =
+        loop->outer ? loop->outer->contexts[at.row] : (ex_context){.position = 1, .size = 1};
+    outer.outer = (uint32_t)at.row;
+    for (size_t i = at.item; i < at.item + count; i++, out++) {
+        *out = outer;
+        if (loop->variable) {
+            out->bound = (ex_row){&row.items[i], 1, 0};
+            continue;
+        }
+        out->item = &row.items[i];
+        if (loop->outer) {
+            out->position = (uint32_t)(loop->is_reverse ? row.count - i : i + 1);
+            out->size = (uint32_t)row.count;
+        } else {
+            out->root = mux_root_of(m->tree, row.items[i].node);
+        }
     }
-    return context;
 }
 
 /* Lists up to `most` contexts, and returns where the next one is. */
@@ -28,13 +34,17 @@ static cursor list_contexts(const ex_machine *m, const ex_loop *loop, cursor at,
                             ex_column *list) {
     size_t rows = loop->outer ? loop->outer->count : 1;
     list->contexts.count = 0;
-    while (at.row < rows && list->contexts.count < most && !list->failed) {
-        if (at.item == loop->inputs[at.row].count || (loop->is_done && loop->is_done[at.row])) {
-            at = (cursor){at.row + 1, 0};
-        } else {
-            list->failed = !MUX_PUSH(list->contexts, context_at(m, loop, at));
-            at.item++;
-        }
+    while (at.row < rows && list->contexts.count < most) {
+        bool is_done = loop->is_done && loop->is_done[at.row];
+        size_t left = is_done ? 0 : loop->inputs[at.row].count - at.item;
+        size_t count = left < most - list->contexts.count ? left : most - list->contexts.count;
+        list->failed = !MUX_RESERVE(list->contexts, count);
+        if (list->failed)
+            break;
+        if (count)
+            add_contexts(m, loop, at, count, list->contexts.items + list->contexts.count);
+        list->contexts.count += count;
+        at = count < left ? (cursor){at.row, at.item + count} : (cursor){at.row + 1, 0};
     }
     return at;
 }
@@ -67,13 +77,14 @@ bool mux_ex_loop(ex_machine *m, const ex_loop *loop) {
         ex_text_mark texts = m->text;
         m->peak = 0;
         const ex_row *rows = mux_ex_evaluate(m, loop->body, &frame);
-        if (!rows && m->is_crowded) {
-            m->is_crowded = false;
+        if (!rows && m->is_too_large) {
+            m->is_too_large = false;
             *chunk = (frame.count + 3) / 4;
             mux_ex_release_texts(m, texts);
             continue;
         }
-        if (m->peak < EX_CROWD / 4 && m->text.blocks == texts.blocks && *chunk < EX_MOST_CONTEXTS)
+        if (m->peak < EX_MOST_ITEMS / 4 && m->text.blocks == texts.blocks &&
+            *chunk < EX_MOST_CONTEXTS)
             *chunk *= 2;
         if (!rows || !loop->sink(loop->self, &frame, rows) || !may_go_on(m))
             return false;
@@ -101,7 +112,7 @@ bool mux_ex_each_node(ex_machine *m, uint32_t expression, const mux_node *nodes,
     for (size_t done = 0; ok && done < count;) {
         list->items.count = 0;
         for (size_t i = 0; i < EX_MOST_CONTEXTS && done < count; i++)
-            ex_push(list, ex_node((uint32_t)nodes[done++]));
+            ex_push_node(list, (uint32_t)nodes[done++]);
         ex_row row = {list->items.items, list->items.count, 0};
         ok = list->failed ? mux_fail_memory(error)
                           : mux_ex_each_item(m, expression, NULL, &row, sink, self);
@@ -110,60 +121,66 @@ bool mux_ex_each_node(ex_machine *m, uint32_t expression, const mux_node *nodes,
     return ok;
 }
 
+/* An evaluation whose sink adds to a list. */
+typedef struct job {
+    uint32_t expression;
+    ex_sink *sink;
+    void *self;
+    size_t *added; /* the list's count */
+    const ex_fault_sink *faults;
+} job;
+
+/* If a value does not suit, halving the list finds each node where that is so. */
+static bool run_job(ex_machine *m, const job *j, const mux_node *nodes, size_t count,
+                    mux_error *error) {
+    size_t before = *j->added, half = count / 2;
+    mux_error fault;
+    if (mux_ex_each_node(m, j->expression, nodes, count, j->sink, j->self, &fault))
+        return true;
+    *j->added = before;
+    if (!j->faults || fault.code != MUX_ERROR_VALUE)
+        return mux_pass_on(&fault, error);
+    if (half)
+        return run_job(m, j, nodes, half, error) &&
+               run_job(m, j, nodes + half, count - half, error);
+    return j->faults->note(j->faults->self, *nodes, &fault) || mux_fail_memory(error);
+}
+
 typedef struct filter {
     ex_machine *m;
     const mux_expression *test;
-    mux_node *next;
 } filter;
 
 static bool keep_true(void *self, const ex_frame *frame, const ex_row *rows) {
-    filter *f = self;
-    f->m->blamed = f->test;
+    const filter *f = self;
+    mux_node_list *kept = &f->m->kept;
     for (size_t i = 0; i < frame->count; i++) {
         bool truth;
-        *f->next = f->m->at = frame->contexts[i].item->node;
-        if (!mux_ex_truth(f->m, rows[i], &truth))
+        if (!ex_truth_at(f->m, f->test, &frame->contexts[i], rows[i], &truth))
             return false;
-        f->next += truth;
+        kept->items[kept->count] = frame->contexts[i].item->node;
+        kept->count += truth;
     }
     return true;
 }
 
-bool mux_ex_filter(ex_machine *m, uint32_t expression, mux_node_list *nodes, mux_error *error) {
-    filter f = {m, &m->pool[expression], nodes->items};
-    bool ok = mux_ex_each_node(m, expression, nodes->items, nodes->count, keep_true, &f, error);
-    nodes->count = nodes->count ? (size_t)(f.next - nodes->items) : 0;
-    return ok;
-}
-
-bool mux_ex_filter_past_faults(ex_machine *m, uint32_t expression, mux_node_list *nodes,
-                               mux_buffer *notices, mux_error *error) {
-    enum {
-        GROUP = 256
-    };
-    size_t kept = 0, one_by_one_until = 0;
-    for (size_t at = 0; at < nodes->count;) {
-        mux_node copies[GROUP];
-        size_t left = nodes->count - at;
-        size_t count = at < one_by_one_until ? 1 : left < GROUP ? left : GROUP;
-        mux_node_list group = {memcpy(copies, nodes->items + at, count * sizeof *copies), count,
-                               GROUP};
-        mux_error fault;
-        if (mux_ex_filter(m, expression, &group, &fault)) {
-            memcpy(nodes->items + kept, copies, group.count * sizeof *copies);
-            kept += group.count;
-        } else if (fault.code != MUX_ERROR_VALUE) {
-            return mux_pass_on(&fault, error);
-        } else if (count > 1) {
-            one_by_one_until = at + count;
-            continue;
-        } else if (notices) {
-            mux_add_notice(notices, MUX_NOTICE_SKIP, &fault);
-        }
-        at += count;
+bool mux_ex_filter(ex_machine *m, uint32_t expression, mux_node_list *nodes,
+                   const ex_fault_sink *faults, mux_error *error) {
+    if (!nodes->count)
+        return true;
+    if (ex_foresee(m, expression) == EX_SURELY_FALSE) {
+        nodes->count = 0;
+        return true;
     }
-    nodes->count = kept;
-    return !notices || !notices->failed || mux_fail_memory(error);
+    m->kept.count = 0;
+    if (!MUX_RESERVE(m->kept, nodes->count))
+        return mux_fail_memory(error);
+    job j = {expression, keep_true, &(filter){m, &m->pool[expression]}, &m->kept.count, faults};
+    if (!run_job(m, &j, nodes->items, nodes->count, error))
+        return false;
+    memcpy(nodes->items, m->kept.items, m->kept.count * sizeof *nodes->items);
+    nodes->count = m->kept.count;
+    return true;
 }
 
 typedef struct collector {
@@ -196,8 +213,9 @@ static bool add_items(void *self, const ex_frame *frame, const ex_row *rows) {
 }
 
 bool mux_ex_collect(ex_machine *m, uint32_t expression, const mux_node *nodes, size_t count,
-                    mux_item_list *list, mux_error *error) {
-    return mux_ex_each_node(m, expression, nodes, count, add_items, &(collector){m, list}, error);
+                    mux_item_list *list, const ex_fault_sink *faults, mux_error *error) {
+    job j = {expression, add_items, &(collector){m, list}, &list->items.count, faults};
+    return run_job(m, &j, nodes, count, error);
 }
 
 void mux_item_list_free(mux_item_list *list) {

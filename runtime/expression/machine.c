@@ -6,9 +6,10 @@
 
 enum {
     TEXT_BLOCK = 32 << 10,
-    TEXT_CROWD = 8 << 20,
-    MOST_CELLS = 1 << 20,
-    MOST_ITEMS = 1 << 28
+    MOST_ITEMS = 1 << 28, /* even in one row */
+    /* What a state's table may hold, before it is emptied. */
+    KEYS_A_NODE = 4,
+    SPARE_KEYS = 1 << 16
 };
 
 static void free_column(ex_column *column) {
@@ -31,6 +32,7 @@ void mux_ex_free(ex_machine *m) {
         free(m->states.items[i].links.items);
     }
     free(m->states.items);
+    free(m->outlooks.items);
     for (size_t i = 0; i < m->columns.count; i++)
         free_column(m->columns.items[i]);
     free(m->columns.items);
@@ -40,6 +42,9 @@ void mux_ex_free(ex_machine *m) {
     mux_buffer_free(&m->key);
     mux_buffer_free(&m->scratch);
     mux_intern_free(&m->seen);
+    free(m->memos.items);
+    free(m->memo_buckets.items);
+    free(m->kept.items);
     mux_arena_free(&m->space.arena);
     mux_walk_free(&m->walk);
     mux_strings_free(&m->strings);
@@ -68,15 +73,17 @@ bool mux_ex_start(ex_machine **machine, const mux_outline *outline, const mux_tr
     bool ok = m && (m->text_blocks.count || add_text_block(m, TEXT_BLOCK));
     while (ok && m->states.count < outline->expression_count)
         ok = MUX_PUSH(m->states, (ex_state){0});
-    if (!ok)
+    if (!ok || !MUX_RESERVE(m->outlooks, outline->expression_count + 1))
         return mux_fail_memory(error);
+    memset(m->outlooks.items, 0, outline->expression_count);
     m->pool = outline->expressions;
     m->tree = tree;
     m->outputs = outputs;
     m->parameters = parameters;
     m->generation++;
     m->taken = m->memo_bytes = m->namespaces.memory.size = 0;
-    m->is_crowded = m->lacks_memory = m->namespaces.memory.failed = false;
+    m->memos.count = m->memo_buckets.count = 0;
+    m->is_too_large = m->lacks_memory = m->namespaces.memory.failed = false;
     m->built.failed = m->key.failed = m->scratch.failed = false;
     mux_arena_clear(&m->space.arena);
     m->space = (mux_step_space){.tree = tree, .arena = m->space.arena};
@@ -103,38 +110,65 @@ bool mux_ex_fail(ex_machine *m, const char *format, ...) {
     return false;
 }
 
-ex_state *mux_ex_state(ex_machine *m, const mux_expression *expression) {
-    ex_state *state = &m->states.items[expression - m->pool];
-    if (state->generation != m->generation) {
-        state->generation = m->generation;
-        state->chunk = EX_MOST_CONTEXTS;
-        state->is_indexed = state->records.failed = false;
-        state->records.size = state->links.count = 0;
-        mux_intern_clear(&state->keys);
-        mux_intern_clear(&state->values);
-    }
-    return state;
+static void empty_table(ex_state *state) {
+    mux_intern_clear(&state->keys);
+    mux_intern_clear(&state->values);
+    state->records.size = state->links.count = 0;
 }
 
-ex_column *mux_ex_take_column(ex_machine *m, size_t row_count) {
-    m->is_crowded = row_count > 1 && m->taken * row_count > MOST_CELLS;
-    if (m->is_crowded)
+void mux_ex_reset_state(ex_machine *m, ex_state *state) {
+    state->generation = m->generation;
+    state->chunk = EX_MOST_CONTEXTS;
+    state->is_indexed = state->records.failed = false;
+    if (state->keys.keys.count || state->values.keys.count || state->links.count)
+        empty_table(state);
+}
+
+void *mux_ex_find_record(ex_state *state, mux_str key, size_t size) {
+    uint32_t number = mux_intern_find(&state->keys, key.data, key.size);
+    return number == MUX_NONE ? NULL : state->records.data + number * size;
+}
+
+void *mux_ex_add_record(ex_machine *m, ex_state *state, mux_str key, size_t size) {
+    uint32_t number = mux_buffer_reserve(&state->records, size)
+                          ? mux_intern_add(&state->keys, key.data, key.size)
+                          : MUX_NONE;
+    if (number == MUX_NONE) {
+        mux_fail_memory(m->error);
         return NULL;
-    if (m->taken == m->columns.count && MUX_RESERVE(m->columns, 1) &&
-        (m->columns.items[m->taken] = calloc(1, sizeof(ex_column))))
-        m->columns.count++;
-    ex_column *column = m->taken < m->columns.count ? m->columns.items[m->taken++] : NULL;
-    if (column) {
-        column->items.count = column->rows.count = column->contexts.count = 0;
-        column->numbers.count = column->operands.count = column->row_start = 0;
-        column->row_count = row_count;
-        column->text_start = m->text.total;
-        column->failed = false;
     }
-    if (column && MUX_RESERVE(column->rows, row_count + 1) && MUX_RESERVE(column->items, 1))
-        return column;
-    mux_fail_memory(m->error);
-    return NULL;
+    if (number * size == state->records.size) {
+        memset(state->records.data + state->records.size, 0, size);
+        state->records.size += size;
+    }
+    return state->records.data + number * size;
+}
+
+mux_str mux_ex_key(ex_machine *m, uint64_t group, mux_str value) {
+    m->key.size = 0;
+    mux_buffer_append(&m->key, &group, sizeof group);
+    mux_buffer_append(&m->key, value.data, value.size);
+    return mux_buffer_str(&m->key);
+}
+
+void mux_ex_bound_table(const ex_machine *m, ex_state *state, size_t row_size) {
+    size_t size = state->keys.keys.count + state->values.keys.count + state->links.count;
+    if (size > (m->tree->node_count + row_size) * KEYS_A_NODE + SPARE_KEYS)
+        empty_table(state);
+}
+
+bool mux_ex_make_column(ex_machine *m, size_t row_count) {
+    if (m->taken == m->columns.count) {
+        ex_column *fresh = calloc(1, sizeof *fresh);
+        if (!fresh || !MUX_RESERVE(fresh->items, 1) || !MUX_PUSH(m->columns, fresh)) {
+            free(fresh ? fresh->items.items : NULL);
+            free(fresh);
+            return mux_fail_memory(m->error);
+        }
+    }
+    ex_column *column = m->columns.items[m->taken];
+    column->rows.count = 0;
+    return MUX_RESERVE(column->rows, row_count + 1) || mux_fail_memory(m->error);
 }
 
 bool mux_ex_push_all(ex_column *column, const ex_item *items, size_t count) {
@@ -145,19 +179,6 @@ bool mux_ex_push_all(ex_column *column, const ex_item *items, size_t count) {
         column->items.count += count;
     }
     return true;
-}
-
-/* Its own rows get their addresses once the items have stopped moving. */
-bool mux_ex_end_row(ex_machine *m, ex_column *column) {
-    size_t items = column->items.count;
-    column->rows.items[column->rows.count++] = (ex_row){.count = items - column->row_start};
-    column->row_start = items;
-    if (column->failed)
-        return mux_fail_memory(m->error);
-    m->peak = items > m->peak ? items : m->peak;
-    m->is_crowded = column->rows.count < column->row_count &&
-                    (items > EX_CROWD || m->text.total - column->text_start > TEXT_CROWD);
-    return !m->is_crowded;
 }
 
 mux_str mux_ex_keep(ex_machine *m, mux_str text) {
@@ -173,10 +194,4 @@ mux_str mux_ex_keep(ex_machine *m, mux_str text) {
     m->text.room -= text.size;
     m->text.total += text.size;
     return copy;
-}
-
-void mux_ex_release_texts(ex_machine *m, ex_text_mark mark) {
-    while (m->text_blocks.count > mark.blocks)
-        free(m->text_blocks.items[--m->text_blocks.count]);
-    m->text = mark;
 }

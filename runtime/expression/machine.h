@@ -1,7 +1,7 @@
 /* The inside of the machine, as the operations share it. Private to this folder.
  *
- * A function that returns false or NULL has filled in the error, or else has set `is_crowded`: then
- * the nearest loop tries again with fewer contexts. */
+ * A function that returns false or NULL has filled in the error, or else has set `is_too_large`:
+ * then the nearest loop tries again with fewer contexts. */
 #pragma once
 
 #include "runtime/expression/expression.h"
@@ -13,7 +13,10 @@
 
 enum {
     EX_MOST_CONTEXTS = 1024, /* in a chunk */
-    EX_CROWD = 1 << 16,      /* items in a column, unless they are all in its last row */
+    EX_MOST_ITEMS = 1 << 16, /* in a column, before its last row */
+    EX_MOST_TEXT = 8 << 20,  /* likewise, in bytes of computed strings */
+    EX_MOST_ROWS = 1 << 20,  /* in all the columns that are taken */
+    EX_SHORT_COLUMN = 32,    /* rows that are not worth a prefetch */
     EX_FEW = 4               /* items that are not worth a table */
 };
 
@@ -55,6 +58,15 @@ typedef struct ex_state {
     MUX_ARRAY(ex_link) links;
 } ex_state;
 
+/* What an expression gives in every context of one tree. If it is sure, it cannot fail. */
+typedef enum ex_outlook {
+    EX_UNSURE = 1,
+    EX_SURELY_NODES, /* none or more */
+    EX_SURELY_EMPTY,
+    EX_SURELY_FALSE,
+    EX_SURELY_TRUE
+} ex_outlook;
+
 struct ex_machine {
     const mux_expression *pool;
     const mux_tree *tree;
@@ -66,15 +78,19 @@ struct ex_machine {
 
     uint64_t generation, stamps;
     MUX_ARRAY(ex_state) states;
+    MUX_ARRAY(uint8_t) outlooks; /* of each expression; 0 until it is asked for */
     MUX_ARRAY(ex_column *) columns;
     size_t taken, peak; /* columns; the most items in one since the chunk began */
-    bool is_crowded, lacks_memory;
+    bool is_too_large, lacks_memory;
 
     MUX_ARRAY(char *) text_blocks;
     ex_text_mark text;
     mux_buffer built, key, scratch; /* each within one call of a function */
     mux_intern seen;
+    MUX_ARRAY(struct ex_memo) memos;
+    MUX_ARRAY(uint32_t) memo_buckets; /* a power of two of them: the first memo of each, from 1 */
     size_t memo_bytes;
+    mux_node_list kept; /* by a filter so far */
 
     mux_step_space space; /* its arena holds the memos too */
     mux_walk walk;
@@ -100,20 +116,91 @@ typedef struct ex_call {
 
 /* machine.c */
 MUX_PRINTF(2) bool mux_ex_fail(ex_machine *m, const char *format, ...);
-ex_state *mux_ex_state(ex_machine *m, const mux_expression *expression);
-ex_column *mux_ex_take_column(ex_machine *m, size_t row_count);
-/* Ends the open row, or in its place adds one whose items will outlast the column. */
-bool mux_ex_end_row(ex_machine *m, ex_column *column);
+void mux_ex_reset_state(ex_machine *m, ex_state *state);
+bool mux_ex_make_column(ex_machine *m, size_t row_count);
+
+static inline ex_state *mux_ex_state(ex_machine *m, const mux_expression *expression) {
+    ex_state *state = &m->states.items[expression - m->pool];
+    if (state->generation != m->generation)
+        mux_ex_reset_state(m, state);
+    return state;
+}
+
+/* It has room for its rows, and for one item. */
+static inline ex_column *mux_ex_take_column(ex_machine *m, size_t row_count) {
+    if (row_count > 1 && m->taken * row_count > EX_MOST_ROWS) {
+        m->is_too_large = true;
+        return NULL;
+    }
+    bool is_ready =
+        m->taken < m->columns.count && m->columns.items[m->taken]->rows.capacity > row_count;
+    if (!is_ready && !mux_ex_make_column(m, row_count))
+        return NULL;
+    ex_column *column = m->columns.items[m->taken++];
+    column->items.count = column->rows.count = column->row_start = 0;
+    column->contexts.count = column->numbers.count = 0;
+    column->row_count = row_count;
+    column->text_start = m->text.total;
+    column->failed = false;
+    return column;
+}
+
+/* Ends the open row, which gets the address of its items once they have stopped moving. */
+static inline bool mux_ex_end_row(ex_machine *m, ex_column *column) {
+    size_t items = column->items.count;
+    column->rows.items[column->rows.count++] = (ex_row){.count = items - column->row_start};
+    column->row_start = items;
+    if (column->failed)
+        return mux_fail_memory(m->error);
+    m->peak = items > m->peak ? items : m->peak;
+    if (column->rows.count == column->row_count ||
+        (items <= EX_MOST_ITEMS && m->text.total - column->text_start <= EX_MOST_TEXT))
+        return true;
+    m->is_too_large = true;
+    return false;
+}
+
+/* In place of the open row, adds one whose items will outlast the column. */
 static inline void mux_ex_share_row(ex_column *column, ex_row row) {
     column->rows.items[column->rows.count++] = row;
 }
+
+static inline ex_row ex_boolean_row(bool truth) {
+    static const ex_item booleans[] = {{.truth = false, .type = MUX_ITEM_BOOLEAN},
+                                       {.truth = true, .type = MUX_ITEM_BOOLEAN}};
+    return (ex_row){&booleans[truth], 1, 0};
+}
+
 /* A copy that lasts until the texts are released to an earlier mark. */
 mux_str mux_ex_keep(ex_machine *m, mux_str text);
-void mux_ex_release_texts(ex_machine *m, ex_text_mark mark);
+
+static inline void mux_ex_release_texts(ex_machine *m, ex_text_mark mark) {
+    while (m->text_blocks.count > mark.blocks)
+        free(m->text_blocks.items[--m->text_blocks.count]);
+    m->text = mark;
+}
+
+/* An error from here on is that expression's, at the context's node. */
+static inline void ex_blame(ex_machine *m, const mux_expression *expression,
+                            const ex_context *context) {
+    m->blamed = expression;
+    m->at = ex_is_node(context->item) ? context->item->node : context->root;
+}
 
 static inline bool ex_push(ex_column *column, ex_item item) {
     column->failed |= !MUX_PUSH(column->items, item);
     return true; /* so that a function can end in it; the end of the row finds any failure */
+}
+
+/* Field by field: to copy an item that has just been built would stall on the stores before it. */
+static inline void ex_push_node(ex_column *column, uint32_t node) {
+    if (!MUX_RESERVE(column->items, 1)) {
+        column->failed = true;
+        return;
+    }
+    ex_item *item = memset(&column->items.items[column->items.count++], 0, sizeof *item);
+    item->node = node;
+    item->type = MUX_ITEM_NODE;
 }
 
 bool mux_ex_push_all(ex_column *column, const ex_item *items, size_t count);
@@ -127,8 +214,21 @@ static inline bool ex_push_built(ex_call *c) {
     return ex_push(c->out, ex_string(mux_ex_keep(c->m, mux_buffer_str(&c->m->built))));
 }
 
+/* foresee.c */
+ex_outlook mux_ex_find_outlook(ex_machine *m, const mux_expression *expression);
+/* Whether a step of the path has no node in this tree. */
+bool mux_ex_leads_nowhere(const ex_machine *m, const mux_expression *path);
+
+static inline ex_outlook ex_foresee(ex_machine *m, uint32_t expression) {
+    if (!m->outlooks.items[expression])
+        m->outlooks.items[expression] = (uint8_t)mux_ex_find_outlook(m, &m->pool[expression]);
+    return m->outlooks.items[expression];
+}
+
 /* evaluate.c: a row for each context, in a column that stays taken. */
-const ex_row *mux_ex_evaluate(ex_machine *m, uint32_t expression, const ex_frame *frame);
+ex_row *mux_ex_evaluate(ex_machine *m, uint32_t expression, const ex_frame *frame);
+/* Call on each index of a walk that reads the values of the rows' first nodes. */
+void mux_ex_prefetch(const mux_tree *tree, const ex_row *rows, size_t at, size_t count);
 
 static inline const ex_row *ex_operand(ex_call *c, size_t index) {
     return mux_ex_evaluate(c->m, c->expression->operands[index], c->frame);
@@ -150,6 +250,8 @@ typedef struct ex_loop {
 bool mux_ex_loop(ex_machine *m, const ex_loop *loop);
 
 /* These fill in a whole column. */
+bool mux_ex_walk(ex_call *c);    /* paths.c */
+bool mux_ex_compare(ex_call *c); /* compare.c */
 bool mux_ex_connect(ex_call *c); /* control.c */
 bool mux_ex_choose(ex_call *c);
 bool mux_ex_let(ex_call *c);
@@ -162,7 +264,7 @@ bool mux_ex_axis_join(ex_call *c);
 /* These add to the open row. */
 bool mux_ex_path_function(ex_call *c);     /* paths.c */
 bool mux_ex_node_function(ex_call *c);     /* nodes.c */
-bool mux_ex_compare_rows(ex_call *c);      /* compare.c */
+bool mux_ex_compare_values(ex_call *c);    /* compare.c */
 bool mux_ex_number_function(ex_call *c);   /* numbers.c */
 bool mux_ex_string_function(ex_call *c);   /* strings.c */
 bool mux_ex_pattern_function(ex_call *c);  /* patterns.c */
@@ -181,9 +283,28 @@ bool mux_ex_push_namespaces(ex_call *c, uint32_t element);
 mux_str mux_ex_namespace_uri(ex_machine *m, const ex_item *item);
 
 /* convert.c */
-ex_item mux_ex_value(ex_machine *m, const ex_item *item); /* a node's is untyped */
+/* XPath's atomisation. A node's value is untyped. */
+static inline ex_item mux_ex_value(ex_machine *m, const ex_item *item) {
+    if (!ex_is_node(item))
+        return *item;
+    m->at = item->node;
+    return (ex_item){.text = mux_ex_text(m, item), .type = EX_UNTYPED};
+}
+
 double mux_ex_number(ex_machine *m, const ex_item *value, bool is_strict);
 bool mux_ex_truth(ex_machine *m, ex_row row, bool *truth);
+
+/* The same for a row that `expression` takes in a context. */
+static inline bool ex_truth_at(ex_machine *m, const mux_expression *expression,
+                               const ex_context *context, ex_row row, bool *truth) {
+    if (!row.count || (row.count == 1 && row.items->type == MUX_ITEM_BOOLEAN)) {
+        *truth = row.count && row.items->truth;
+        return true;
+    }
+    ex_blame(m, expression, context);
+    return mux_ex_truth(m, row, truth);
+}
+
 /* Whether a predicate that gives this row keeps the item at that position. */
 bool mux_ex_keeps(ex_machine *m, ex_row row, size_t position, bool *keeps);
 /* The first is silent where the second fails. `out` may be `value`. */
@@ -206,7 +327,7 @@ bool mux_ex_fail_to_compare(ex_machine *m, const ex_item *a, const ex_item *b);
 /* Whether equal doubles mean equal numbers, among such numbers. */
 bool mux_ex_suits_double(const ex_item *number);
 
-/* memo.c: a state's table. The record of a new key is all zeros, and moves when one is added. */
+/* machine.c: a state's table. The record of a new key is all zeros, and moves when one is added. */
 void *mux_ex_add_record(ex_machine *m, ex_state *state, mux_str key, size_t size);
 void *mux_ex_find_record(ex_state *state, mux_str key, size_t size);
 /* A key of two parts, which lasts until the next. */

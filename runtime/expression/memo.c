@@ -2,55 +2,55 @@
  * XPath 1.0 takes polynomial time (Gottlob, Koch and Pichler). */
 #include "runtime/expression/machine.h"
 
-/* What the tables and the longer memos may take. Past that they are worked out again. */
+/* What the longer memos may take in all. Past that they are worked out again. */
 enum {
-    KEYS_A_NODE = 4,
     BYTES_A_NODE = 4 * sizeof(ex_item),
-    SPARE_KEYS = 1 << 16,
-    SPARE_BYTES = 16 << 20
+    SPARE_BYTES = 16 << 20,
+    FIRST_BUCKETS = 256,
+    KEY_BITS = 34
 };
 
-void *mux_ex_find_record(ex_state *state, mux_str key, size_t size) {
-    uint32_t number = mux_intern_find(&state->keys, key.data, key.size);
-    return number == MUX_NONE ? NULL : state->records.data + number * size;
-}
-
-void *mux_ex_add_record(ex_machine *m, ex_state *state, mux_str key, size_t size) {
-    uint32_t number = mux_buffer_reserve(&state->records, size)
-                          ? mux_intern_add(&state->keys, key.data, key.size)
-                          : MUX_NONE;
-    if (number == MUX_NONE) {
-        mux_fail_memory(m->error);
-        return NULL;
-    }
-    if (number * size == state->records.size) {
-        memset(state->records.data + state->records.size, 0, size);
-        state->records.size += size;
-    }
-    return state->records.data + number * size;
-}
-
-mux_str mux_ex_key(ex_machine *m, uint64_t group, mux_str value) {
-    m->key.size = 0;
-    mux_buffer_append(&m->key, &group, sizeof group);
-    mux_buffer_append(&m->key, value.data, value.size);
-    return mux_buffer_str(&m->key);
-}
-
-void mux_ex_bound_table(const ex_machine *m, ex_state *state, size_t row_size) {
-    size_t size = state->keys.keys.count + state->values.keys.count + state->links.count;
-    if (size <= (m->tree->node_count + row_size) * KEYS_A_NODE + SPARE_KEYS)
-        return;
-    mux_intern_clear(&state->values);
-    mux_intern_clear(&state->keys);
-    state->records.size = state->links.count = 0;
-}
-
-typedef struct memo {
+typedef struct ex_memo {
     ex_row row;       /* has no stamp until it is kept */
+    uint64_t key;     /* the expression's number, above KEY_BITS for the context's key */
     uint64_t request; /* the call that has last asked for it, */
     uint32_t place;   /* and where among that call's contexts */
+    uint32_t next;    /* in its bucket, from 1 */
 } memo;
+
+static uint32_t *bucket_of(const ex_machine *m, uint64_t key) {
+    uint64_t hash = (key ^ key >> KEY_BITS << 13) * UINT64_C(0x9E3779B97F4A7C15) >> 32;
+    return &m->memo_buckets.items[hash & (m->memo_buckets.count - 1)];
+}
+
+static bool double_buckets(ex_machine *m) {
+    size_t count = m->memo_buckets.count ? 2 * m->memo_buckets.count : FIRST_BUCKETS;
+    if (count > UINT32_MAX || !MUX_RESERVE(m->memo_buckets, count - m->memo_buckets.count) ||
+        !MUX_RESERVE(m->memos, count - m->memos.count))
+        return false;
+    memset(m->memo_buckets.items, 0, count * sizeof *m->memo_buckets.items);
+    m->memo_buckets.count = count;
+    for (uint32_t i = 0; i < m->memos.count; i++) {
+        uint32_t *bucket = bucket_of(m, m->memos.items[i].key);
+        m->memos.items[i].next = *bucket;
+        *bucket = i + 1;
+    }
+    return true;
+}
+
+/* Adds it if it is new, which may move the others. NULL without memory. */
+static memo *find_memo(ex_machine *m, uint64_t key) {
+    if (m->memos.count == m->memo_buckets.count && !double_buckets(m))
+        return NULL;
+    uint32_t *bucket = bucket_of(m, key);
+    for (uint32_t number = *bucket; number; number = m->memos.items[number - 1].next)
+        if (m->memos.items[number - 1].key == key)
+            return &m->memos.items[number - 1];
+    memo *added = &m->memos.items[m->memos.count++];
+    *added = (memo){.key = key, .next = *bucket};
+    *bucket = (uint32_t)m->memos.count;
+    return added;
+}
 
 /* The contexts with one key give one value. Those that have no node to go by get a key each. */
 static uint64_t key_of(ex_call *c, size_t index, const ex_row *anchors) {
@@ -69,6 +69,11 @@ static bool is_in_source(const mux_tree *tree, mux_str text) {
 }
 
 static bool keep(ex_machine *m, ex_row row, memo *entry) {
+    if (row.count == 1 && row.items->type == MUX_ITEM_BOOLEAN && !row.items->is_typed) {
+        entry->row = ex_boolean_row(row.items->truth);
+        entry->row.stamp = ++m->stamps;
+        return true;
+    }
     size_t bytes = row.count * sizeof(ex_item);
     for (size_t i = 0; i < row.count; i++)
         if (ex_holds_text(&row.items[i]) && !is_in_source(m->tree, row.items[i].text))
@@ -86,21 +91,19 @@ static bool keep(ex_machine *m, ex_row row, memo *entry) {
 }
 
 /* Notes each context's memo, and lists one context for each memo that is missing. */
-static bool find_memos(ex_call *c, ex_state *state, const ex_row *anchors) {
+static bool find_memos(ex_call *c, const ex_row *anchors) {
     ex_column *out = c->out;
-    uint64_t request = ++c->m->stamps, last_key = 0;
+    uint64_t request = ++c->m->stamps, owner = (uint64_t)(c->expression - c->m->pool) << KEY_BITS;
     if (!MUX_RESERVE(out->numbers, c->frame->count) || !MUX_RESERVE(out->contexts, c->frame->count))
         return mux_fail_memory(c->m->error);
     memo *entry = NULL;
     for (uint32_t i = 0; i < c->frame->count; i++) {
-        uint64_t key = key_of(c, i, anchors);
-        if (!entry || key != last_key)
-            entry = mux_ex_add_record(c->m, state, (mux_str){(const char *)&key, sizeof key},
-                                      sizeof *entry);
+        uint64_t key = owner | key_of(c, i, anchors);
+        if (!entry || key != entry->key)
+            entry = find_memo(c->m, key);
         if (!entry)
-            return false;
-        last_key = key;
-        out->numbers.items[i] = (uint32_t)(entry - (memo *)(void *)state->records.data);
+            return mux_fail_memory(c->m->error);
+        out->numbers.items[i] = (uint32_t)(entry - c->m->memos.items);
         if (entry->row.stamp || entry->request == request)
             continue;
         entry->request = request;
@@ -112,17 +115,16 @@ static bool find_memos(ex_call *c, ex_state *state, const ex_row *anchors) {
 }
 
 bool mux_ex_memo(ex_call *c) {
-    ex_state *state = mux_ex_state(c->m, c->expression);
     ex_column *out = c->out;
     const ex_row *anchors = NULL;
     if ((c->expression->operand_count > 1 && !(anchors = ex_operand(c, 1))) ||
-        !find_memos(c, state, anchors))
+        !find_memos(c, anchors))
         return false;
     ex_frame missing = {out->contexts.items, out->contexts.count, c->frame, 0};
-    const ex_row *rows = mux_ex_evaluate(c->m, c->expression->operands[0], &missing);
-    if (!rows)
+    const ex_row *rows = out->rows.items;
+    if (missing.count && !(rows = mux_ex_evaluate(c->m, c->expression->operands[0], &missing)))
         return false;
-    memo *memos = (memo *)(void *)state->records.data;
+    memo *memos = c->m->memos.items;
     bool is_by_node = !anchors && c->expression->variant == MUX_MEMO_BY_NODE;
     for (size_t i = 0; i < missing.count; i++)
         if ((!is_by_node || missing.contexts[i].item->type == MUX_ITEM_NODE) &&

@@ -44,41 +44,70 @@ bool mux_ex_require_nodes(ex_machine *m, ex_row row) {
     return true;
 }
 
-static bool walk(ex_call *c) {
+/* NULL without memory. */
+static mux_route *route_of(ex_machine *m, const mux_expression *e) {
     static const mux_route_goal goals[] = {[MUX_PATH_ALL] = MUX_ROUTE_ALL,
                                            [MUX_PATH_FIRST] = MUX_ROUTE_FIRST,
                                            [MUX_PATH_COUNT] = MUX_ROUTE_COUNT};
-    ex_machine *m = c->m;
-    const mux_expression *e = c->expression;
     ex_state *state = mux_ex_state(m, e);
-    if (!state->is_indexed) {
-        mux_field_path path = {e->steps, .step_count = e->step_count};
-        state->is_indexed =
-            mux_route_index(&state->route, &m->space, &path, m->outputs, goals[e->variant]);
-        if (!state->is_indexed)
-            return mux_fail_memory(m->error);
-    }
-    size_t ways = 0;
-    for (const ex_item *start = c->rows->items; start != c->rows->items + c->rows->count; start++) {
-        if (start->type != MUX_ITEM_NODE)
+    mux_field_path path = {e->steps, .step_count = e->step_count};
+    state->is_indexed = state->is_indexed || mux_route_index(&state->route, &m->space, &path,
+                                                             m->outputs, goals[e->variant]);
+    return state->is_indexed ? &state->route : NULL;
+}
+
+static bool add_ends(ex_call *c, mux_route *route, ex_row starts) {
+    ex_machine *m = c->m;
+    for (size_t i = 0; i < starts.count; i++) {
+        if (starts.items[i].type != MUX_ITEM_NODE)
             continue;
-        if (e->variant == MUX_PATH_COUNT) {
-            ways += mux_route_count(&state->route, start->node);
-            continue;
-        }
-        if (!mux_route_walk(&state->route, start->node, &m->walk))
+        if (!mux_route_walk(route, starts.items[i].node, &m->walk))
             return mux_fail_memory(m->error);
         /* Chains run backwards through the document. */
-        for (size_t i = m->walk.ends.count; i--;)
-            ex_push(c->out, ex_node(m->walk.ends.items[i]));
-        mux_ex_trim_row(m, c->out);
-        if ((start - c->rows->items) % 256 == 255 &&
-            !mux_budget_check(m->parameters.budget, m->error))
+        for (size_t k = m->walk.ends.count; k--;)
+            ex_push_node(c->out, m->walk.ends.items[k]);
+        if (i)
+            mux_ex_trim_row(m, c->out);
+        if (i % 256 == 255 && !mux_budget_check(m->parameters.budget, m->error))
             return false;
     }
-    if (e->variant == MUX_PATH_COUNT)
-        return ex_push(c->out, ex_integer((ex_wide)ways, e->is_strict));
-    mux_ex_sort_row(c->out);
+    if (c->out->items.count > c->out->row_start + 1)
+        mux_ex_sort_row(c->out);
+    return true;
+}
+
+static size_t count_ways(mux_route *route, ex_row starts) {
+    size_t ways = 0;
+    for (size_t i = 0; route && i < starts.count; i++)
+        if (starts.items[i].type == MUX_ITEM_NODE)
+            ways += mux_route_count(route, starts.items[i].node);
+    return ways;
+}
+
+bool mux_ex_walk(ex_call *c) {
+    ex_machine *m = c->m;
+    const mux_expression *e = c->expression;
+    const ex_row *starts = ex_operand(c, 0);
+    if (!starts)
+        return false;
+    bool has_route = !mux_ex_leads_nowhere(m, e);
+    mux_route *route = NULL;
+    for (size_t i = 0; i < c->frame->count; i++) {
+        ex_row row = starts[i];
+        if (row.count > 1 || (row.count && !ex_is_node(row.items))) {
+            ex_blame(m, e, &c->frame->contexts[i]);
+            if (!mux_ex_require_nodes(m, row))
+                return false;
+        }
+        if (row.count && has_route && !route && !(route = route_of(m, e)))
+            return mux_fail_memory(m->error);
+        if (e->variant == MUX_PATH_COUNT)
+            ex_push(c->out, ex_integer((ex_wide)count_ways(route, row), e->is_strict));
+        else if (route && !add_ends(c, route, row))
+            return false;
+        if (!mux_ex_end_row(m, c->out))
+            return false;
+    }
     return true;
 }
 
@@ -105,7 +134,7 @@ static bool whole_set(ex_call *c) {
     if (e->variant == MUX_PATH_FIRST && from < to)
         to = from + 1;
     while (from < to)
-        ex_push(c->out, ex_node((uint32_t)nodes->items[from++]));
+        ex_push_node(c->out, (uint32_t)nodes->items[from++]);
     return true;
 }
 
@@ -172,8 +201,6 @@ bool mux_ex_path_function(ex_call *c) {
         if (!mux_ex_require_nodes(c->m, c->rows[k]))
             return false;
     switch (e->op) {
-    case MUX_EXPR_PATH:
-        return walk(c);
     case MUX_EXPR_SET:
         return whole_set(c);
     case MUX_TERM_ATTRIBUTES:

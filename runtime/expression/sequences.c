@@ -126,7 +126,7 @@ static bool cast(ex_call *c) {
 
 bool mux_ex_sequence_function(ex_call *c) {
     unsigned op = c->expression->op;
-    bool truth, is_strict = c->expression->is_strict;
+    bool is_strict = c->expression->is_strict;
     switch (op) {
     case MUX_EXPR_POSITION:
         return ex_push(c->out, ex_integer(c->context->position, is_strict));
@@ -134,13 +134,6 @@ bool mux_ex_sequence_function(ex_call *c) {
         return ex_push(c->out, ex_integer(c->context->size, is_strict));
     case MUX_TERM_COUNT:
         return ex_push(c->out, ex_integer((ex_wide)c->rows->count, is_strict));
-    case MUX_TERM_NOT:
-    case MUX_TERM_TO_BOOLEAN:
-        return mux_ex_truth(c->m, *c->rows, &truth) &&
-               ex_push(c->out, ex_boolean(truth != (op == MUX_TERM_NOT)));
-    case MUX_EXPR_EXISTS:
-    case MUX_EXPR_EMPTY:
-        return ex_push(c->out, ex_boolean(!c->rows->count == (op == MUX_EXPR_EMPTY)));
     case MUX_EXPR_RANGE:
         return range(c);
     case MUX_EXPR_NTH:

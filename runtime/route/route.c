@@ -167,6 +167,17 @@ static bool cross(const mux_route *route, mux_leg *leg, mux_item_run run, mux_wa
     return true;
 }
 
+static bool take_run(mux_step_index *step, uint32_t node, mux_walk *walk) {
+    mux_item_run run = mux_step_from(step, node);
+    size_t count = run.top == MUX_NONE ? 0 : run.top - run.bottom + 1;
+    if (!MUX_RESERVE(walk->ends, count))
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        walk->ends.items[i] = mux_step_node(step, run.top - i);
+    walk->ends.count = count;
+    return true;
+}
+
 bool mux_route_walk(mux_route *route, uint32_t node, mux_walk *walk) {
     walk->ends.count = walk->pending.count = 0;
     if (route->leg_count == 0)
@@ -175,6 +186,8 @@ bool mux_route_walk(mux_route *route, uint32_t node, mux_walk *walk) {
         uint32_t end = first_end_from(route->legs, node);
         return !route->legs->arena->failed && (end == MUX_NONE || MUX_PUSH(walk->ends, end));
     }
+    if (route->leg_count == 1 && route->legs->step.is_plain)
+        return take_run(&route->legs->step, node, walk);
     route->walks++;
     bool ok = cross(route, route->legs, stretches_from(route->legs, node), walk);
     while (ok && walk->pending.count) {

@@ -115,7 +115,9 @@ static bool group_items(mux_step_index *step, mux_step_space *space) {
 
 bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step source,
                     const mux_node_list *nodes) {
-    *step = (mux_step_index){space, source, nodes->items, .count = (uint32_t)nodes->count};
+    *step =
+        (mux_step_index){space, source, nodes->items, .count = (uint32_t)nodes->count,
+                         .is_plain = mux_picks_all(source.pick) && !is_ancestor_axis(source.axis)};
     switch (source.axis) {
     case MUX_AXIS_SELF:
     case MUX_AXIS_PARENT:
@@ -135,7 +137,7 @@ bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step 
 
 /* The number of keys below `bound`. Searches mostly follow one another closely, so this gallops
  * away from the last answer before it bisects. */
-static uint32_t rank(mux_step_index *step, uint64_t bound) {
+static inline uint32_t rank(mux_step_index *step, uint64_t bound) {
     size_t low = step->finger, high = low;
     for (size_t stride = 1; low > 0 && step->keys[low - 1] >= bound; stride *= 2) {
         high = low - 1;
@@ -205,14 +207,10 @@ static key_range keys_reached(const mux_step_index *step, uint32_t node) {
     }
 }
 
-static uint32_t below(const mux_step_index *step, uint32_t item, uint32_t distance) {
+uint32_t mux_step_below(const mux_step_index *step, uint32_t item, uint32_t distance) {
     if (is_ancestor_axis(step->source.axis))
         return climb(step->rungs, item, distance);
     return item >= distance ? item - distance : MUX_NONE;
-}
-
-uint32_t mux_step_next(const mux_step_index *step, uint32_t item) {
-    return below(step, item, step->source.pick.places.modulus);
 }
 
 /* What the step's pick keeps of the `count` items from `top` down. */
@@ -230,8 +228,9 @@ static mux_item_run pick(const mux_step_index *step, uint32_t top, uint32_t coun
     if (first > last)
         return MUX_NO_RUN;
     bool from_top = mux_axis_is_reverse(step->source.axis) != step->source.pick.from_end;
-    return (mux_item_run){below(step, top, (uint32_t)(from_top ? first - 1 : count - last)),
-                          below(step, top, (uint32_t)(from_top ? last - 1 : count - first))};
+    return (mux_item_run){
+        mux_step_below(step, top, (uint32_t)(from_top ? first - 1 : count - last)),
+        mux_step_below(step, top, (uint32_t)(from_top ? last - 1 : count - first))};
 }
 
 mux_item_run mux_step_from(mux_step_index *step, uint32_t node) {
@@ -241,7 +240,13 @@ mux_item_run mux_step_from(mux_step_index *step, uint32_t node) {
         uint32_t top = node == MUX_NONE ? MUX_NONE : step->nearest[node];
         return top == MUX_NONE ? MUX_NO_RUN : pick(step, top, step->rungs[top].height);
     }
-    key_range range = keys_reached(step, node);
-    uint32_t from = rank(step, range.from), to = rank(step, range.to);
-    return from < to ? pick(step, to - 1, to - from) : MUX_NO_RUN;
+    key_range range = step->source.axis == MUX_AXIS_CHILD
+                          ? (key_range){key(node, 0), key(node + 1, 0)}
+                          : keys_reached(step, node);
+    uint32_t from = rank(step, range.from);
+    if (from == step->count || step->keys[from] >= range.to)
+        return MUX_NO_RUN;
+    bool is_alone = from + 1 == step->count || step->keys[from + 1] >= range.to;
+    uint32_t to = is_alone ? step->finger = from + 1 : rank(step, range.to);
+    return step->is_plain ? (mux_item_run){to - 1, from} : pick(step, to - 1, to - from);
 }

@@ -41,6 +41,7 @@ typedef struct mux_step_index {
     const uint64_t *keys; /* an item: what it is sorted by, above 32 bits for its node */
     uint32_t count;
     uint32_t finger; /* where the last search ended */
+    bool is_plain;   /* it picks all, and not along ancestors: each item's next is one lower */
 
     /* For the ancestor axes. */
     uint32_t *nearest; /* a node: the item that is it or its nearest ancestor */
@@ -53,8 +54,13 @@ bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step 
 
 mux_item_run mux_step_from(mux_step_index *step, uint32_t node);
 
-/* MUX_NONE at the end of a chain. */
-uint32_t mux_step_next(const mux_step_index *step, uint32_t item);
+/* The item so many links down the chain, or MUX_NONE. */
+uint32_t mux_step_below(const mux_step_index *step, uint32_t item, uint32_t distance);
+
+/* MUX_NONE at the end of a chain, which 0 - 1 is too. */
+static inline uint32_t mux_step_next(const mux_step_index *step, uint32_t item) {
+    return step->is_plain ? item - 1 : mux_step_below(step, item, step->source.pick.places.modulus);
+}
 
 static inline uint32_t mux_step_node(const mux_step_index *step, uint32_t item) {
     return (uint32_t)step->keys[item];

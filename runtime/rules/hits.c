@@ -46,23 +46,21 @@ static bool add_nodes(const gatherer *g, const mux_node_list *nodes) {
     return true;
 }
 
-/* If the test fails to evaluate, halving the list finds out where. */
-static bool add_tested(const gatherer *g, uint32_t test, const mux_node *nodes, size_t count) {
+static bool add_faulty_hit(void *self, mux_node node, const mux_error *fault) {
+    const gatherer *g = self;
+    mux_hit hit = {(uint32_t)node, g->rule, 0};
+    return add_fault(g, &hit, fault) && MUX_PUSH(g->hits->list, hit);
+}
+
+static bool add_tested(gatherer *g, uint32_t test, const mux_node_list *nodes) {
     mux_node_list *kept = &g->hits->nodes;
     kept->count = 0;
-    if (!MUX_RESERVE(*kept, count))
+    if (!MUX_RESERVE(*kept, nodes->count))
         return mux_fail_memory(g->error);
-    memcpy(kept->items, nodes, count * sizeof *nodes);
-    kept->count = count;
-    mux_error fault;
-    if (mux_ex_filter(g->machine, test, kept, &fault))
-        return add_nodes(g, kept);
-    if (fault.code == MUX_ERROR_VALUE && count > 1)
-        return add_tested(g, test, nodes, count / 2) &&
-               add_tested(g, test, nodes + count / 2, count - count / 2);
-    mux_hit hit = {(uint32_t)*nodes, g->rule, 0};
-    return add_fault(g, &hit, &fault) &&
-           (MUX_PUSH(g->hits->list, hit) || mux_fail_memory(g->error));
+    memcpy(kept->items, nodes->items, nodes->count * sizeof *kept->items);
+    kept->count = nodes->count;
+    return mux_ex_filter(g->machine, test, kept, &(ex_fault_sink){add_faulty_hit, g}, g->error) &&
+           add_nodes(g, kept);
 }
 
 static bool add_message(const gatherer *g, uint32_t message, mux_hit *hit) {
@@ -70,7 +68,7 @@ static bool add_message(const gatherer *g, uint32_t message, mux_hit *hit) {
     values->items.count = 0;
     mux_arena_clear(&values->texts);
     mux_error fault;
-    if (!mux_ex_collect(g->machine, message, &(mux_node){hit->place}, 1, values, &fault))
+    if (!mux_ex_collect(g->machine, message, &(mux_node){hit->place}, 1, values, NULL, &fault))
         return add_fault(g, hit, &fault);
     const mux_item *item = values->items.count ? values->items.items : &(mux_item){0};
     return add_remark(g, hit, (mux_str){item->text, item->size}, false);
@@ -133,8 +131,8 @@ bool mux_gather_hits(const mux_outline *outline, const uint32_t *rule_outputs, e
         if (rule->kind > MUX_RULE_REPORT && !traces)
             continue;
         bool ok = mux_is_note(rule->kind) ? add_notes(&g, assertion_first, assertion_end)
-                  : rule->test ? add_tested(&g, rule->test - 1, nodes->items, nodes->count)
-                               : add_nodes(&g, nodes);
+                  : rule->test            ? add_tested(&g, rule->test - 1, nodes)
+                                          : add_nodes(&g, nodes);
         for (size_t i = first; ok && rule->message && i < hits->list.count; i++)
             ok = hits->list.items[i].remark ||
                  add_message(&g, rule->message - 1, &hits->list.items[i]);

@@ -7,31 +7,39 @@ static bool is_node_set(const mux_value *value) {
     return value->type >= MUX_VALUE_SELF;
 }
 
+static bool next_attribute(mux_machine *machine, size_t term, size_t *cursor, mux_string *string,
+                           mux_label *label) {
+    const mux_tree *tree = machine->tree;
+    mux_attribute attribute;
+    if (!tree->syntax->next_attribute(tree, machine->node, &machine->tester->terms[term].name,
+                                      cursor, &machine->slots.items[term].text, &attribute))
+        return false;
+    if (string)
+        *string = (mux_string){attribute.value, NULL};
+    if (label)
+        *label = attribute.label;
+    return true;
+}
+
 bool mux_value_next(mux_machine *machine, const mux_value *set, size_t *cursor, mux_string *string,
                     mux_label *label) {
-    const mux_tree *tree = machine->tree;
-    if (set->type == MUX_VALUE_ATTRIBUTES) {
-        mux_attribute attribute;
-        if (!tree->syntax->next_attribute(tree, machine->node,
-                                          &machine->tester->terms[set->term].name, cursor,
-                                          &machine->slots.items[set->term].text, &attribute))
-            return false;
-        if (string)
-            *string = (mux_string){attribute.value, NULL};
-        if (label)
-            *label = attribute.label;
-        return true;
-    }
+    bool is_attribute = set->type == MUX_VALUE_ATTRIBUTES;
+    if (is_attribute && !machine->tester->subject)
+        return next_attribute(machine, set->term, cursor, string, label);
     if ((*cursor)++)
         return false;
-    if (string && !machine->has_self) {
-        machine->self = mux_strings_of(&machine->strings, machine->node);
-        machine->has_self = true;
-    }
+    if (is_attribute && !machine->has_string)
+        machine->is_absent =
+            !next_attribute(machine, set->term, &(size_t){0}, &machine->string, NULL);
+    else if (string && !machine->has_string)
+        machine->string = mux_strings_of(&machine->strings, machine->node);
+    machine->has_string |= is_attribute || string;
+    if (is_attribute && machine->is_absent)
+        return false;
     if (string)
-        *string = machine->self;
+        *string = machine->string;
     if (label)
-        *label = *mux_tree_label(tree, machine->node);
+        *label = *mux_tree_label(machine->tree, machine->node);
     return true;
 }
 

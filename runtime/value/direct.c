@@ -172,7 +172,7 @@ bool mux_filter_directly(mux_machine *machine, mux_node *nodes, size_t *count, b
     } else if (tester->count > 1 || tester->terms[0].op != MUX_TERM_ATTRIBUTES) {
         if (!find_operands(tester, &subject, &last, &test.op))
             return true;
-        const mux_value *constant = mux_machine_run(machine, last, 0, error);
+        const mux_value *constant = mux_machine_run(machine, last, error);
         if (!constant)
             return false;
         if (constant->type == MUX_VALUE_BOOLEAN)

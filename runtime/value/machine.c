@@ -32,11 +32,8 @@ static bool settle(mux_machine *machine, size_t last, mux_value *value) {
     }
 }
 
-const mux_value *mux_machine_run(mux_machine *machine, size_t last, uint32_t node,
-                                 mux_error *error) {
+const mux_value *mux_machine_run(mux_machine *machine, size_t last, mux_error *error) {
     const mux_tester *tester = machine->tester;
-    machine->node = node;
-    machine->has_self = false;
     mux_value *top = machine->stack.items;
     for (size_t term = tester->plans[last].first; term <= last;) {
         size_t end = tester->plans[term].constant_end;

@@ -18,6 +18,8 @@ struct mux_tester {
     const mux_term *terms;
     size_t count;
     bool reads_attributes, reads_value;
+    /* From 1: the only term that reads the node, if it reads one string and nothing else. */
+    size_t subject;
     struct mux_constants *constants; /* if not NULL, the terms give the value to look up there */
     mux_term_plan plans[];
 };
@@ -53,8 +55,8 @@ struct mux_value_scratch {
     bool exponents;
 
     uint32_t node;
-    bool has_self;
-    mux_string self;
+    bool has_string, is_absent; /* of the node: its value, or the subject's if there is one */
+    mux_string string;
     mux_strings strings;
 
     MUX_ARRAY(mux_term_slot) slots;
@@ -65,10 +67,14 @@ struct mux_value_scratch {
 
 typedef mux_value_scratch mux_machine;
 
-/* Evaluates the expression that ends in term `last`, at `node`. The value lasts until the next run;
- * NULL on failure. */
-const mux_value *mux_machine_run(mux_machine *machine, size_t last, uint32_t node,
-                                 mux_error *error);
+static inline void mux_machine_move_to(mux_machine *machine, mux_node node) {
+    machine->node = (uint32_t)node;
+    machine->has_string = false;
+}
+
+/* Evaluates the expression that ends in term `last`, at the machine's node. The value lasts until
+ * the next run; NULL on failure. */
+const mux_value *mux_machine_run(mux_machine *machine, size_t last, mux_error *error);
 
 /* The value of any term but OR and AND, given its operands, of which it overwrites the first. */
 bool mux_machine_apply(mux_machine *machine, size_t term, mux_value *operands, mux_error *error);

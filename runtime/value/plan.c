@@ -60,8 +60,23 @@ static bool plan_terms(mux_tester *tester, mux_error *error) {
     return true;
 }
 
+static size_t find_subject(const mux_tester *tester) {
+    size_t subject = 0;
+    for (size_t i = 0; i < tester->count; i++) {
+        if (takes_node_set(tester->terms[i].op))
+            return 0;
+        if (!is_node_set(&tester->terms[i]))
+            continue;
+        if (subject || !mux_is_one_node(&tester->terms[i]))
+            return 0;
+        subject = i + 1;
+    }
+    return subject;
+}
+
 static bool plan_test(mux_tester *tester, mux_error *error) {
     size_t count = tester->count;
+    tester->subject = find_subject(tester);
     for (size_t i = 0; i < count; i++) {
         const mux_term_plan *plan = &tester->plans[i];
         bool is_last = i + 1 == count;

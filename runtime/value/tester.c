@@ -63,7 +63,8 @@ static bool had_memory(const mux_machine *machine, mux_error *error) {
 
 bool mux_tester_string(mux_value_scratch *scratch, uint32_t node, mux_str *string,
                        mux_error *error) {
-    const mux_value *value = mux_machine_run(scratch, scratch->tester->count - 1, node, error);
+    mux_machine_move_to(scratch, node);
+    const mux_value *value = mux_machine_run(scratch, scratch->tester->count - 1, error);
     if (!value)
         return false;
     *string = mux_value_string(scratch, value).text;
@@ -80,9 +81,8 @@ enum {
     PASSES
 };
 
-static bool try_node(mux_machine *machine, mux_node node, char *verdict, mux_error *error) {
-    const mux_value *value =
-        mux_machine_run(machine, machine->tester->count - 1, (uint32_t)node, error);
+static bool try_node(mux_machine *machine, char *verdict, mux_error *error) {
+    const mux_value *value = mux_machine_run(machine, machine->tester->count - 1, error);
     if (!value)
         return false;
     bool holds =
@@ -101,8 +101,11 @@ static bool filter_by_label(mux_machine *machine, mux_node *nodes, size_t *count
     for (size_t i = 0, end = *count; i < end; i++) {
         mux_node node = nodes[i];
         char *verdict = &verdicts[mux_tree_label_id(tree, (uint32_t)node)];
-        if (*verdict == UNTRIED && !try_node(machine, node, verdict, error))
-            return false;
+        if (*verdict == UNTRIED) {
+            mux_machine_move_to(machine, node);
+            if (!try_node(machine, verdict, error))
+                return false;
+        }
         nodes[kept] = node;
         kept += *verdict == PASSES;
     }
@@ -110,17 +113,47 @@ static bool filter_by_label(mux_machine *machine, mux_node *nodes, size_t *count
     return true;
 }
 
+/* What the test's subject last was. Codes and units repeat, and then so does the verdict. */
+typedef struct last_subject {
+    char text[32];
+    size_t size; /* SIZE_MAX if it was absent */
+    char verdict;
+} last_subject;
+
+/* Leaves the verdict UNTRIED unless the subject is as before. */
+static void read_subject(mux_machine *machine, last_subject *last) {
+    size_t term = machine->tester->subject - 1;
+    bool is_self = machine->tester->terms[term].op == MUX_TERM_SELF;
+    mux_value subject = {is_self ? MUX_VALUE_SELF : MUX_VALUE_ATTRIBUTES, .term = term};
+    mux_string string;
+    size_t size = mux_value_next(machine, &subject, &(size_t){0}, &string, NULL) ? string.text.size
+                                                                                 : SIZE_MAX;
+    bool is_short = size && size <= sizeof last->text;
+    if (size == last->size &&
+        (is_short ? memcmp(last->text, string.text.data, size) == 0 : !size || size == SIZE_MAX))
+        return;
+    if (is_short)
+        memcpy(last->text, string.text.data, size);
+    last->size = size;
+    last->verdict = UNTRIED;
+}
+
 static bool filter_each(mux_machine *machine, mux_node *nodes, size_t *count, mux_error *error) {
     size_t kept = 0;
+    last_subject last = {.verdict = UNTRIED};
     for (size_t i = 0; i < *count; i++) {
-        char verdict;
         mux_prefetch_nodes(machine->tree, nodes, i, *count,
                            machine->tester->reads_value ? MUX_PREFETCH_VALUE : MUX_PREFETCH_TAG);
+        mux_machine_move_to(machine, nodes[i]);
+        if (machine->tester->subject)
+            read_subject(machine, &last);
+        else
+            last.verdict = UNTRIED;
         if (!mux_machine_may_go_on(machine, i, error) ||
-            !try_node(machine, nodes[i], &verdict, error))
+            (last.verdict == UNTRIED && !try_node(machine, &last.verdict, error)))
             return false;
         nodes[kept] = nodes[i];
-        kept += verdict == PASSES;
+        kept += last.verdict == PASSES;
     }
     *count = kept;
     return true;

@@ -147,7 +147,7 @@ static void filter_by_expression(const run *r, uint32_t expression, mux_node *no
     mux_node_list list = {nodes, *count, *count};
     mux_error error;
     if (!mux_ex_start(&machine, &r->outline, r->tree, r->outputs, r->parameters, &error) ||
-        !mux_ex_filter(machine, expression, &list, &error))
+        !mux_ex_filter(machine, expression, &list, NULL, &error))
         cr_assert_fail("%s", error.message);
     *count = list.count;
     mux_ex_free(machine);
