@@ -23,7 +23,7 @@ void mux_rule_set_add(mux_rule_set *set, mux_planned_rule rule, mux_formula node
     logic->failed |= number == MUX_NONE || !MUX_PUSH(set->rules, rule);
 }
 
-bool mux_rule_set_end(mux_rule_set *set, bool is_well, mux_selection *selection) {
+bool mux_rule_set_end(mux_rule_set *set, bool has_no_error, mux_selection *selection) {
     mux_logic *logic = set->compiler.logic;
     size_t count = set->outputs.keys.count;
     mux_formula *outputs = MUX_NEW(&logic->arena, mux_formula, count);
@@ -37,7 +37,7 @@ bool mux_rule_set_end(mux_rule_set *set, bool is_well, mux_selection *selection)
     made.outline.rule_count = set->rules.count;
     free(set->rules.items);
     mux_intern_free(&set->outputs);
-    if (!mux_xp_end(&set->compiler) || !is_well)
+    if (!mux_xp_end(&set->compiler) || !has_no_error)
         return false;
     *selection = made;
     return true;

@@ -1,4 +1,4 @@
-/* Many XPaths on their way into one selection, with an output for each set of nodes. */
+/* Compiles many XPaths into one selection, with an output for each set of nodes. */
 #pragma once
 
 #include "frontend/frontend.h"
@@ -20,5 +20,5 @@ xp_expr *mux_rule_set_parse(mux_rule_set *set, mux_str xpath, const mux_parse_op
 /* Copies the rule's strings. */
 void mux_rule_set_add(mux_rule_set *set, mux_planned_rule rule, mux_formula nodes);
 
-/* Frees the set, and makes the selection if all `is_well`. */
-bool mux_rule_set_end(mux_rule_set *set, bool is_well, mux_selection *selection);
+/* Frees the set, and makes the selection if it `has_no_error`. */
+bool mux_rule_set_end(mux_rule_set *set, bool has_no_error, mux_selection *selection);

@@ -20,7 +20,7 @@ typedef struct definition {
     bool is_finished;
 } definition;
 
-/* One whole expression on its way. */
+/* The state of rewriting one whole expression. */
 typedef struct expansion {
     const mux_schematron *schema;
     const sch_rule *rule;
@@ -61,14 +61,14 @@ static bool binds(mux_str text, mux_str variable, unsigned depth) {
     return false;
 }
 
-/* How near a variable is: 0 if it cannot be seen. As in other validators, one pattern sees the
- * variables of another, if nothing else has the name. */
+/* How near a variable is: 0 if it cannot be seen, and more for an inner scope. As in other
+ * validators, one pattern sees the variables of another, if nothing else has the name. */
 static unsigned nearness(const expansion *x, setting at, const sch_let *let) {
     bool is_before = !at.let || let < at.let;
     if (let->scope > at.scope || let == at.let)
         return 0;
-    if (let->scope == SCH_IN_RULE)
-        return is_before && let->owner == (size_t)(x->rule - x->schema->rules.items) ? 5 : 0;
+    if (let->scope == SCH_IN_RULE && (!is_before || &x->schema->rules.items[let->owner] != x->rule))
+        return 0;
     size_t pattern = at.let && at.let->scope == SCH_IN_PATTERN ? at.let->owner : x->rule->pattern;
     return let->scope == SCH_IN_PATTERN && let->owner != pattern ? 1 : 2 + let->scope;
 }

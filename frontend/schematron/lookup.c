@@ -11,7 +11,8 @@ enum {
     DEEPEST = 200
 };
 
-/* The path in three parts, of which the last two are empty unless a predicate needs the run. */
+/* The path in three parts, of which the last two are empty unless a predicate depends on the
+ * document being validated. */
 typedef struct parts {
     mux_str before, key, after;
 } parts;
@@ -48,11 +49,11 @@ mux_str mux_sch_take_steps(mux_str *text) {
     return (mux_str){start, (size_t)(text->data - start)};
 }
 
-static bool needs_run(mux_str text, unsigned depth) {
+static bool depends_on_input(mux_str text, unsigned depth) {
     for (sch_token token; depth < DEEPEST && (token = mux_sch_take(&text)).kind != SCH_END;)
         if (token.kind == SCH_VARIABLE ||
             (mux_str_is(token.text, "current") && sch_starts_with(sch_peek(text), '(')) ||
-            (token.kind == SCH_GROUP && needs_run(sch_inside(token), depth + 1)))
+            (token.kind == SCH_GROUP && depends_on_input(sch_inside(token), depth + 1)))
             return true;
     return false;
 }
@@ -92,17 +93,17 @@ static bool only_descends(mux_str steps) {
 static bool divide(mux_str steps, parts *found, mux_str *wanted) {
     *found = (parts){.before = steps};
     for (sch_token token; (token = mux_sch_take(&steps)).kind != SCH_END;) {
-        if (!sch_starts_with(token, '[') || !needs_run(token.text, 0))
+        if (!sch_starts_with(token, '[') || !depends_on_input(token.text, 0))
             continue;
         mux_str right = sch_inside(token), left = mux_sch_take_until(&right, '=');
         if (!right.data)
             return false;
         found->before.size = (size_t)(token.text.data - found->before.data);
-        found->key = needs_run(left, 0) ? right : left;
+        found->key = depends_on_input(left, 0) ? right : left;
         found->after = steps;
-        *wanted = needs_run(left, 0) ? left : right;
-        return !needs_run(found->key, 0) && is_one_operand(found->key) &&
-               ignores_context(*wanted, 0) && !needs_run(steps, 0) && only_descends(steps);
+        *wanted = depends_on_input(left, 0) ? left : right;
+        return !depends_on_input(found->key, 0) && is_one_operand(found->key) &&
+               ignores_context(*wanted, 0) && !depends_on_input(steps, 0) && only_descends(steps);
     }
     return true;
 }

@@ -1,5 +1,5 @@
 /* Paths from document('file.xml'), which are followed when compiling. Only the string values of
- * their nodes are left for the run. One predicate may compare with a value from the run:
+ * their nodes are kept. One predicate may compare with a value that is known only when validating:
  *
  *   document('codes.xml')//code[@id = current()/@unit]/@label
  *

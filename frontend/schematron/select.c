@@ -1,6 +1,6 @@
 /* A rule fires at its context less the earlier contexts of its pattern, and an assertion fails at
  * `fires & !test`. That is an output of the automaton. But a test that may fail to evaluate runs
- * afterwards, on the nodes where its rule fires, so that it takes no other down with it. */
+ * afterwards, on the nodes where its rule fires, so that its fault stops no other test. */
 #include "frontend/schematron/select.h"
 
 #include "frontend/rules/rule_set.h"
@@ -21,7 +21,7 @@ typedef struct compilation {
     mux_error *error;
 } compilation;
 
-static bool is_well(const compilation *c) {
+static bool has_no_error(const compilation *c) {
     return !c->error->code && !c->set.compiler.logic->failed;
 }
 
@@ -45,7 +45,7 @@ static xp_expr *parse(compilation *c) {
     return c->error->code ? NULL : mux_rule_set_parse(&c->set, text, &c->options);
 }
 
-/* From 1. */
+/* The expression's number, from 1, as a rule stores it. */
 static uint32_t lower(compilation *c, xp_expr *expr, unsigned op) {
     xp_compiler *compiler = &c->set.compiler;
     uint32_t value = mux_xp_lower(compiler, expr, XP_VALUES | XP_FIRST);
@@ -60,7 +60,7 @@ static void add_words(mux_buffer *out, mux_str text) {
     }
 }
 
-/* With single spaces, until the next message. */
+/* The words so far, with single spaces. They last until the next are added. */
 static mux_str take_words(compilation *c) {
     mux_str words = mux_buffer_str(&c->words);
     words.size -= words.size && words.data[words.size - 1] == ' ';
@@ -84,7 +84,7 @@ static bool expand_part(compilation *c, const sch_part *part) {
 /* Each value is parsed alone first, so that a fault in it gets its own line. */
 static void set_message(compilation *c, sch_range range, mux_planned_rule *rule) {
     const sch_part *parts = c->schema->parts.items, *computed = NULL;
-    for (size_t i = range.first; is_well(c) && i < range.end; i++) {
+    for (size_t i = range.first; has_no_error(c) && i < range.end; i++) {
         if (parts[i].kind == SCH_WORDS) {
             add_words(&c->words, parts[i].source.text);
             continue;
@@ -94,11 +94,11 @@ static void set_message(compilation *c, sch_range range, mux_planned_rule *rule)
             blame(c, &computed->source);
     }
     rule->text = take_words(c);
-    if (!computed || !is_well(c))
+    if (!computed || !has_no_error(c))
         return;
     rule->text.size = 0;
     mux_buffer_puts(&c->xpath, "concat(''");
-    for (size_t i = range.first; is_well(c) && i < range.end; i++) {
+    for (size_t i = range.first; has_no_error(c) && i < range.end; i++) {
         mux_buffer_puts(&c->xpath, ", ");
         expand_part(c, &parts[i]);
     }
@@ -135,7 +135,7 @@ static void add_assertion(compilation *c, const sch_assertion *assertion, mux_fo
     if (!rule.message && !rule.text.size)
         rule.text = in_one_line(c, assertion->test.text);
     mux_rule_set_add(&c->set, rule, nodes);
-    for (size_t i = assertion->notes.first; is_well(c) && i < assertion->notes.end; i++)
+    for (size_t i = assertion->notes.first; has_no_error(c) && i < assertion->notes.end; i++)
         add_note(c, &c->schema->notes.items[i], nodes);
 }
 
@@ -147,7 +147,7 @@ static mux_formula match_context(compilation *c) {
     if (context && !xp_selects_nodes(context))
         mux_xp_fail(compiler, MUX_ERROR_QUERY, context->source, "expected a match pattern");
     mux_formula matches =
-        context && is_well(c) ? mux_xp_matches(compiler, context, MUX_FALSE) : MUX_FALSE;
+        context && has_no_error(c) ? mux_xp_matches(compiler, context, MUX_FALSE) : MUX_FALSE;
     blame(c, &c->rule->context);
     return matches;
 }
@@ -159,7 +159,7 @@ static void add_pattern(compilation *c, const sch_pattern *pattern, mux_formula 
                                         .text = in_one_line(c, pattern->title)},
                      root);
     mux_formula taken = MUX_FALSE;
-    for (size_t i = pattern->rules.first; is_well(c) && i < pattern->rules.end; i++) {
+    for (size_t i = pattern->rules.first; has_no_error(c) && i < pattern->rules.end; i++) {
         const sch_rule *rule = c->rule = &c->schema->rules.items[i];
         mux_formula matches = match_context(c),
                     fires = mux_and(logic, matches, mux_not(logic, taken));
@@ -168,7 +168,7 @@ static void add_pattern(compilation *c, const sch_pattern *pattern, mux_formula 
                          (mux_planned_rule){MUX_RULE_CONTEXT, rule->id, rule->flag, rule->role,
                                             .xpath = rule->context.text},
                          fires);
-        for (size_t k = rule->assertions.first; is_well(c) && k < rule->assertions.end; k++)
+        for (size_t k = rule->assertions.first; has_no_error(c) && k < rule->assertions.end; k++)
             add_assertion(c, &c->schema->assertions.items[k], fires);
     }
 }
@@ -192,7 +192,7 @@ bool mux_schematron_select(mux_logic *logic, const mux_schematron *schema, mux_s
         mux_rule_set_add(
             &c.set, (mux_planned_rule){MUX_RULE_PREFIX, binding.prefix, .text = binding.uri}, root);
     }
-    for (size_t i = 0; is_well(&c) && i < schema->patterns.count; i++)
+    for (size_t i = 0; has_no_error(&c) && i < schema->patterns.count; i++)
         add_pattern(&c, &schema->patterns.items[i], root);
     mux_buffer_free(&c.xpath);
     mux_buffer_free(&c.words);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "ir/value/decimal.h"
+#include "ir/value/terms.h"
 
 static const char *const operators[][2] = {
     {"AND", "; write 'and'"},
@@ -26,8 +27,21 @@ const char *mux_xp_advice(mux_str before, xp_token found) {
     return "";
 }
 
+static bool is_double_bar(const xp_expr *expr) {
+    return expr->op == MUX_TERM_CONCAT && expr->operands->next->joiner;
+}
+
+/* `a = 1 || b = 2` is `(a = (1 || b)) = 2`. */
+static bool compares_across_double_bar(const xp_expr *expr) {
+    if (!mux_term_is_comparison(expr->op))
+        return false;
+    const xp_expr *left = expr->operands, *right = left->next;
+    return (mux_term_is_comparison(left->op) && is_double_bar(left->operands->next)) ||
+           (mux_term_is_comparison(right->op) && is_double_bar(right->operands));
+}
+
 const char *mux_xp_predicate_warning(const xp_expr *predicate) {
-    if (predicate->op == MUX_TERM_CONCAT && predicate->operands->next->joiner)
+    if (is_double_bar(predicate) || compares_across_double_bar(predicate))
         return "|| joins strings; for either of two tests, write 'or'";
     if (predicate->op == MUX_TERM_PARAMETER)
         return "a parameter is a string, so this tests that it is not empty; for a position, put "
@@ -44,7 +58,7 @@ const char *mux_xp_comparison_warning(const xp_expr *comparison) {
         if (comparison->op >= MUX_TERM_LESS && side->op == MUX_TERM_STRING &&
             isnan(mux_numeral_value(side->text)))
             return "this is never true, since < and > compare numbers; for a date, write "
-                   "lt or gt, which compare text";
+                   "lt or gt, which compare text, as in date[. gt '2024-01-31']";
     return NULL;
 }
 

@@ -11,10 +11,10 @@ static bool parse_xpath(mux_logic *logic, mux_str text, const mux_parse_options 
     xp_expr *expr = mux_xp_parse(&c, text.size - mux_skip_bom(text).size, options, false);
     mux_selection result = {0};
     if (expr && !xp_selects_nodes(expr) && !(options && options->allows_values))
-        mux_xp_fail(
-            &c, MUX_ERROR_UNSUPPORTED, expr->source,
-            "a set of nodes is needed here; for a test on the document, write /self::node()[%.*s]",
-            MUX_STR_ARG(expr->source));
+        mux_xp_fail(&c, MUX_ERROR_UNSUPPORTED, expr->source,
+                    "a set of nodes is needed here; for a test on the document, write "
+                    "/self::node()[boolean(%.*s)]",
+                    MUX_STR_ARG(expr->source));
     else if (expr)
         result = mux_xp_query(&c, expr, options ? options->context : MUX_FALSE);
     if (!mux_xp_end(&c))

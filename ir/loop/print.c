@@ -67,7 +67,7 @@ static void print_operands(mux_buffer *out, const mux_plan *plan, const mux_step
         print_wire(out, plan, step->op == MUX_STEP_RELEASE ? step->a : step->wire);
     if (step->op == MUX_STEP_REGION) {
         print_over(out, plan, step->support, step->support_count);
-        mux_buffer_puts(out, step->index ? " and below" : "");
+        mux_buffer_puts(out, mux_region_descends(step) ? " and below" : "");
     } else if (step->op != MUX_STEP_ROOTS && step->op != MUX_STEP_RELEASE) {
         mux_buffer_puts(out, " <- ");
         print_wire(out, plan, step->a);
@@ -88,7 +88,7 @@ static void print_step(mux_buffer *out, const mux_plan *plan, const mux_step *st
     mux_buffer_printf(out, "  %s ", mux_step_name(step->op));
     if (step->op == MUX_STEP_FIXPOINT)
         mux_buffer_puts(out, step->upward ? "upward" : "downward");
-    if (step->op == MUX_STEP_FIXPOINT && step->index) {
+    if (mux_stays_in_region(step)) {
         mux_buffer_puts(out, " within ");
         print_wire(out, plan, step->a);
     }

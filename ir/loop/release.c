@@ -27,7 +27,7 @@ static void use_wires_of(releaser *r, const mux_step *step) {
             if (!sweep->ports[i].is_name)
                 use(r, sweep->ports[i].index);
     }
-    if (step->sweep_count && step->index)
+    if (mux_stays_in_region(step))
         use(r, step->a);
     if (step->sweep_count)
         return;

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#define INEXACT "numbers are doubles, which cannot tell this integer from its neighbours"
+
 enum {
     MOST_DIGITS = DBL_MAX_10_EXP + 1 + MUX_FRACTION_DIGITS
 };
@@ -95,6 +97,5 @@ const char *mux_integer_warning(mux_str written, bool is_equated) {
     snprintf(held, sizeof held, "%.0f", value);
     if (mux_str_is(read.whole, held) && (!is_equated || value == all_exact_up_to))
         return NULL;
-    return "numbers are doubles, which cannot tell this integer from its neighbours; to match "
-           "its digits, put it in quotes";
+    return is_equated ? INEXACT "; to match its digits, put it in quotes" : INEXACT;
 }

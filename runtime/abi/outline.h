@@ -63,8 +63,10 @@ typedef enum mux_fold_kind {
     MUX_FOLD_KIND_COUNT
 } mux_fold_kind;
 
-/* Whether --records NAME can change the answer. For a NAME that matches as written, `others` holds
- * but for `exceptions`; for one with a bound prefix, `bound` holds but for `quiet_bound`. */
+/* Whether the query can see outside a record, so that --records NAME may change its answer. For a
+ * NAME that matches as written, that is `others_see_outside`, or the opposite if the NAME is among
+ * `exceptions`. For one with a bound prefix it is `bound_see_outside`, but never for `quiet_bound`.
+ */
 typedef struct mux_reach {
     bool others_see_outside;
     const mux_str *exceptions;

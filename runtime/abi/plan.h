@@ -35,8 +35,8 @@ typedef struct mux_port {
     uint32_t index;
 } mux_port;
 
-/* A sweep's support is the words where it may set a bit, as a list of these; the last one counts.
- */
+/* A sweep's support is the words where it may set a bit. It is a formula, as a list of these in
+ * which each entry may use earlier ones, and the last is the result. */
 typedef enum mux_support_op {
     MUX_SUPPORT_ALL,
     MUX_SUPPORT_NAME, /* the words that hold name test a */
@@ -77,9 +77,9 @@ typedef struct mux_sweep {
 
 typedef enum mux_step_op {
     MUX_STEP_ROOTS,    /* wire = the roots; it may be a downward one */
-    MUX_STEP_REGION,   /* wire = the words of `support`; if `index` is 1, and all below them */
+    MUX_STEP_REGION,   /* wire = the words of `support`, and any that mux_region_descends adds */
     MUX_STEP_SWEEP,    /* runs its one sweep once */
-    MUX_STEP_FIXPOINT, /* runs its sweeps until no wire changes; within region a, if `index` is 1 */
+    MUX_STEP_FIXPOINT, /* runs its sweeps until no wire changes; see mux_stays_in_region */
     MUX_STEP_TEST,     /* wire = the nodes of a that pass value test `index` */
     /* wire = where the count of a along the axis is in `counts`, or where it is not if 0 is: so the
      * wire is sparse. The children's answer is given at the last of them. */
@@ -109,6 +109,18 @@ typedef struct mux_step {
     const mux_sweep *sweeps;
     size_t sweep_count;
 } mux_step;
+
+/* These two kinds of step have no index, and store a flag in its place. */
+
+/* Whether a region also takes all the words below those of its support. */
+static inline bool mux_region_descends(const mux_step *step) {
+    return step->op == MUX_STEP_REGION && step->index;
+}
+
+/* Whether a fixpoint runs only within the region on wire `a`. */
+static inline bool mux_stays_in_region(const mux_step *step) {
+    return step->op == MUX_STEP_FIXPOINT && step->index;
+}
 
 typedef struct mux_plan {
     mux_outline outline;

@@ -84,7 +84,7 @@ static void check_ports(verifier *v, const mux_step *step, const mux_sweep *swee
 
 static void check_sweeps(verifier *v, const mux_step *step) {
     require(v, step->op == MUX_STEP_FIXPOINT || step->sweep_count == 1, "needs one sweep");
-    if (step->index && reads(v, step->a))
+    if (mux_stays_in_region(step) && reads(v, step->a))
         require(v, is_region(v, step->a), "stays within what is no region");
     for (size_t i = 0; i < step->sweep_count; i++)
         check_support(v, step->sweeps[i].support, step->sweeps[i].support_count);

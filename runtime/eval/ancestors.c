@@ -15,7 +15,7 @@ typedef struct walk {
     const uint64_t *counted, *targets; /* in document order; a count step has no targets */
     mux_bits *answers;
     MUX_ARRAY(open_node) stack;
-    /* Looking down, an entry holds something else than in a chain: for the nodes of that number, by
+    /* Looking down, an entry differs from a chain's: for the nodes of that number, by
      * how much the nearest target seen below them exceeds the least count, or FAR. */
     mux_chain chain;
 } walk;

@@ -7,7 +7,7 @@
 #include "runtime/abi/conditions.h"
 #include "runtime/support/array.h"
 
-/* All zeros but for `counts` is a chain that mux_chain_restart may be called on. */
+/* Set `counts`, zero the rest, and restart it before its first node. */
 typedef struct mux_chain {
     mux_counts counts;
     /* For each number k up to the count: 1 + the highest of k, k - modulus, ... that a target has,

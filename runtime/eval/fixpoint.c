@@ -117,7 +117,7 @@ static void settle(agenda *a, size_t block) {
     }
 }
 
-/* The span grows as it goes, and afterwards holds only what was marked behind it. */
+/* Blocks that are marked ahead of it are settled in the same pass. */
 static void pass(agenda *a, bool upward) {
     if (upward) {
         for (size_t block = a->blocks.end; block-- > a->blocks.first;)
@@ -132,7 +132,7 @@ static void pass(agenda *a, bool upward) {
         a->blocks.first++;
 }
 
-static void work_off(agenda *a) {
+static void drain_worklist(agenda *a) {
     a->uses_worklist = true;
     for (size_t block = a->blocks.first; block < a->blocks.end; block++)
         if (a->queues[block].head)
@@ -141,7 +141,7 @@ static void work_off(agenda *a) {
         settle(a, a->worklist[--a->worklist_size]);
 }
 
-static bool lay_out(agenda *a) {
+static bool allocate_agenda(agenda *a) {
     size_t sweeps = a->step->sweep_count, blocks = a->run->tree->levels.blocks;
     size_t zeroed = blocks * (sweeps * sizeof *a->todo + sizeof *a->queues);
     size_t rest = sweeps * sizeof *a->bound + blocks * (sweeps + 1) * sizeof(uint32_t);
@@ -157,8 +157,9 @@ static bool lay_out(agenda *a) {
 }
 
 bool mux_run_fixpoint(mux_run *run, const mux_step *step) {
-    agenda a = {run, step, .region = step->index ? run->wires[step->a]->summary : NULL};
-    if (!lay_out(&a) || !mux_bind_sweeps(run, step, a.bound))
+    agenda a = {run, step,
+                .region = mux_stays_in_region(step) ? run->wires[step->a]->summary : NULL};
+    if (!allocate_agenda(&a) || !mux_bind_sweeps(run, step, a.bound))
         return false;
     for (uint32_t sweep = 0; sweep < step->sweep_count; sweep++) {
         const uint64_t *support;
@@ -171,6 +172,6 @@ bool mux_run_fixpoint(mux_run *run, const mux_step *step) {
     }
     for (unsigned count = 0; count < PASSES; count++)
         pass(&a, step->upward != count % 2);
-    work_off(&a);
+    drain_worklist(&a);
     return true;
 }

@@ -21,8 +21,8 @@ typedef struct mux_request {
     uint32_t context; /* in level order */
     mux_budget *budget;
     bool traces; /* MUX_DETAIL_TRACE */
-    mux_buffer
-        *notices; /* if not NULL, a value that does not suit is noted here, and passed over */
+    /* If not NULL, a value that does not suit an expression is noted here, and passed over. */
+    mux_buffer *notices;
 } mux_request;
 
 /* Replaces the contents of each of the query's `outputs`, the outline's pick applied to the first.

@@ -119,7 +119,7 @@ static void note_step(reader *r, const mux_step *step) {
         for (size_t i = 0; i < sweep->output_count; i++)
             wires[sweep->ports[i].index].writer = r->step;
     }
-    if (step->op == MUX_STEP_FIXPOINT ? step->index : step->op >= MUX_STEP_TEST)
+    if (mux_stays_in_region(step) || step->op >= MUX_STEP_TEST)
         note_operand(r, false, step->a);
     if (step->op == MUX_STEP_NTH)
         note_operand(r, false, step->b);

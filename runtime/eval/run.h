@@ -5,8 +5,8 @@
 #include "runtime/eval/bits.h"
 #include "runtime/eval/loaded.h"
 
-/* A second code for each node, for name tests that the tree's own codes cannot answer. Up to 255 of
- * them share one, if no label passes two. */
+/* A plane is a second code for each node, for the name tests that the tree's own codes cannot
+ * answer. Up to 255 tests share one plane, as long as no label passes two of them. */
 typedef struct mux_plane {
     mux_bits *codes;    /* filled in as far as its summary says */
     mux_bits *occupied; /* its summary: the words that may hold a code other than 0 */

@@ -40,7 +40,9 @@ static void pass_node(tally *t, bool counted, bool target) {
 static uint64_t tally_word(tally *t, uint64_t counted, uint64_t targets, uint64_t ends) {
     uint64_t answers = 0, rest = UINT64_MAX, marked = counted | targets;
     bool at_end = t->step->axis == MUX_AXIS_CHILD;
-    /* Only the end of the group that the word starts in, or of one with a marked node, matters. */
+    /* Only the end of the group that the word starts in, or of one with a marked node, matters.
+     * Adding ~ends carries each marked bit to the end of its group: with the lowest bit on the
+     * left, marked 01000 and ends 00010 give 00010. */
     uint64_t reached = (((marked | 1) & ~ends) + ~ends) | marked | 1;
     for (uint64_t stops = marked | (ends & reached); stops; stops &= stops - 1) {
         uint64_t node = stops & -stops, passed = rest & (node | (node - 1));

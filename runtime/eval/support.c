@@ -127,7 +127,7 @@ static void see_sideways(const mux_levels *levels, const uint64_t *from, mux_rea
     }
 }
 
-/* In `room`, unless it is there to be borrowed. */
+/* The entry's summary: one that exists already, or else written into `room`. */
 static const uint64_t *summary_of(const mux_run *run, mux_support entry,
                                   const uint64_t *const *earlier, mux_range span, uint64_t *room) {
     const mux_levels *levels = &run->tree->levels;
@@ -234,7 +234,7 @@ bool mux_mark_region(mux_run *run, const mux_step *step) {
     region->blocks = blocks;
     memcpy(region->summary + blocks.first, summary + blocks.first,
            (blocks.end - blocks.first) * sizeof *summary);
-    if (step->index)
+    if (mux_region_descends(step))
         add_all_below(&run->tree->levels, region);
     return true;
 }

@@ -1,5 +1,5 @@
-/* Comparisons. Of two sequences, some pair of values must compare so; a long one is summed up once,
- * by a table of its values, its least and its greatest. */
+/* Comparisons. Two sequences compare as true if some pair of their values does. To avoid trying
+ * every pair, a long one gets a summary: a table of its values, its least and its greatest. */
 #include <math.h>
 
 #include "runtime/expression/date.h"
@@ -130,7 +130,7 @@ typedef struct summary {
     } in[PAIR_BY_PAIR];
 } summary;
 
-static bool enter(ex_machine *m, domain as, ex_item *value) {
+static bool convert_for(ex_machine *m, domain as, ex_item *value) {
     if (as == AS_STRICT_NUMBERS)
         return mux_ex_try_cast(m, value, MUX_ITEM_DOUBLE, value);
     if (as == AS_NUMBERS)
@@ -151,7 +151,7 @@ static bool measure(ex_call *c, mux_intern *values, ex_row row, domain as, struc
     for (size_t i = 0; i < row.count && !extent->has_fault; i++) {
         ex_text_mark texts = m->text;
         ex_item value = mux_ex_value(m, &row.items[i]);
-        extent->has_fault = !enter(m, as, &value);
+        extent->has_fault = !convert_for(m, as, &value);
         bool is_nan = as != AS_TEXT && !extent->has_fault && isnan(value.number);
         extent->has_nan |= is_nan;
         if (extent->has_fault || is_nan)
@@ -206,7 +206,7 @@ static bool compare_with_summary(ex_call *c, unsigned op, const ex_item *probe, 
         !measure(c, &state->values, row, as, &known->in[as]))
         return false;
     ex_item value = *probe;
-    if (as == PAIR_BY_PAIR || known->in[as].has_fault || !enter(c->m, as, &value))
+    if (as == PAIR_BY_PAIR || known->in[as].has_fault || !convert_for(c->m, as, &value))
         return compare_with_each(c, op, probe, row, holds);
     if (op != MUX_TERM_EQUAL) {
         *holds = holds_within(op, &value, &known->in[as]);
@@ -236,8 +236,8 @@ static bool compare_some(ex_call *c, unsigned op, ex_row probes, ex_row row, boo
     return true;
 }
 
-/* In XPath 1.0 a node set meets a Boolean as whether it has any node. */
-static bool meets_as_truth(const ex_call *c, ex_row nodes, ex_row other) {
+/* In XPath 1.0 a node set is compared with a Boolean by whether it has any node. */
+static bool compares_as_truth(const ex_call *c, ex_row nodes, ex_row other) {
     return !c->expression->is_strict && (!nodes.count || ex_is_node(nodes.items)) &&
            other.count == 1 && other.items->type == MUX_ITEM_BOOLEAN && !other.items->is_typed;
 }
@@ -255,9 +255,9 @@ static bool compare_rows(ex_call *c, ex_row left, ex_row right, bool *holds) {
     unsigned op = c->expression->op;
     if (left.count == 1 && right.count == 1 && !ex_is_node(left.items) && !ex_is_node(right.items))
         return compare_pair(c, op, left.items, right.items, holds);
-    if (meets_as_truth(c, left, right))
+    if (compares_as_truth(c, left, right))
         *holds = mux_numbers_compare(op, left.count > 0, right.items->truth);
-    else if (meets_as_truth(c, right, left))
+    else if (compares_as_truth(c, right, left))
         *holds = mux_numbers_compare(op, left.items->truth, right.count > 0);
     else if (left.count && right.count)
         return compare_some(c, op, left, right, holds);

@@ -1,7 +1,7 @@
 /* The operations that decide in which contexts an operand is evaluated. */
 #include "runtime/expression/machine.h"
 
-/* Room for a copy of each context, whose `outer` is its own number. */
+/* Copies the contexts for an inner frame, and clears a mark for each in the column's `numbers`. */
 static ex_context *copy_contexts(ex_call *c) {
     if (!MUX_RESERVE(c->out->contexts, c->frame->count) ||
         !MUX_RESERVE(c->out->numbers, c->frame->count)) {
@@ -16,7 +16,7 @@ static ex_context *copy_contexts(ex_call *c) {
     return c->out->contexts.items;
 }
 
-/* A Boolean for each context: `if_marked` where the column's number is set. */
+/* A Boolean for each context: `if_marked` where it is marked. */
 static bool give_verdicts(ex_call *c, bool if_marked) {
     for (size_t i = 0; i < c->frame->count; i++)
         mux_ex_share_row(c->out, ex_boolean_row(c->out->numbers.items[i] ? if_marked : !if_marked));
@@ -24,7 +24,7 @@ static bool give_verdicts(ex_call *c, bool if_marked) {
 }
 
 /* Each operand sees only the contexts that the earlier ones have left open. */
-bool mux_ex_connect(ex_call *c) {
+bool mux_ex_and_or(ex_call *c) {
     bool deciding = c->expression->op == MUX_TERM_OR;
     ex_context *contexts = copy_contexts(c);
     if (!contexts)
@@ -52,7 +52,7 @@ static bool copy_row(ex_call *c, ex_row row) {
     return mux_ex_push_all(c->out, row.items, row.count) && mux_ex_end_row(c->m, c->out);
 }
 
-bool mux_ex_choose(ex_call *c) {
+bool mux_ex_if(ex_call *c) {
     const ex_row *tests = ex_operand(c, 0), *branches[2];
     ex_context *contexts = tests ? copy_contexts(c) : NULL;
     if (!contexts)
@@ -100,7 +100,7 @@ bool mux_ex_let(ex_call *c) {
 }
 
 /* After a slash, nodes are a set, and values stay as they come. */
-static void settle_step(ex_call *c, bool is_complete) {
+static void order_step_result(ex_call *c, bool is_complete) {
     ex_column *out = c->out;
     const ex_item *items = out->items.items + out->row_start;
     size_t count = out->items.count - out->row_start;
@@ -114,14 +114,14 @@ static void settle_step(ex_call *c, bool is_complete) {
 
 static bool end_rows_before(ex_call *c, size_t row) {
     while (c->out->rows.count < row) {
-        settle_step(c, true);
+        order_step_result(c, true);
         if (!mux_ex_end_row(c->m, c->out))
             return false;
     }
     return true;
 }
 
-static bool is_of_one_sort(ex_call *c, ex_row row) {
+static bool is_not_mixed(ex_call *c, ex_row row) {
     const ex_column *out = c->out;
     const ex_item *first =
         out->items.count > out->row_start ? &out->items.items[out->row_start] : row.items;
@@ -146,11 +146,11 @@ static bool gather(void *self, const ex_frame *frame, const ex_row *rows) {
                 return false;
             if (keeps)
                 ex_push(c->out, *context->item);
-        } else if (c->expression->op == MUX_EXPR_STEP && !is_of_one_sort(c, rows[i])) {
+        } else if (c->expression->op == MUX_EXPR_STEP && !is_not_mixed(c, rows[i])) {
             return false;
         } else {
             mux_ex_push_all(c->out, rows[i].items, rows[i].count);
-            settle_step(c, false);
+            order_step_result(c, false);
         }
     }
     c->m->peak = c->out->items.count > c->m->peak ? c->out->items.count : c->m->peak;

@@ -224,9 +224,9 @@ static bool fill(ex_call *c) {
         return mux_ex_compare(c);
     case MUX_TERM_AND:
     case MUX_TERM_OR:
-        return mux_ex_connect(c);
+        return mux_ex_and_or(c);
     case MUX_EXPR_IF:
-        return mux_ex_choose(c);
+        return mux_ex_if(c);
     case MUX_EXPR_LET:
         return mux_ex_let(c);
     case MUX_EXPR_FILTER:

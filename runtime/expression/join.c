@@ -37,7 +37,8 @@ static bool find_keys(ex_call *c, const ex_context *context, ex_row items, ex_si
     return mux_ex_each_item(c->m, c->expression->operands[1], &one, &items, sink, to);
 }
 
-/* A key that is a stamp's complement says that its row is in the table. */
+/* Puts the row in the table, unless it is there: the complement of its stamp is a key that says so.
+ */
 static bool index_row(ex_call *c, const ex_context *context, ex_row row, indexer *to) {
     to->stamp = row.stamp ? row.stamp : ++c->m->stamps;
     mux_str none = mux_str_of("");

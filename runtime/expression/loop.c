@@ -49,6 +49,7 @@ static cursor list_contexts(const ex_machine *m, const ex_loop *loop, cursor at,
     return at;
 }
 
+/* Allocations that fail deep inside an operation only set a flag, which is looked at here. */
 static bool may_go_on(ex_machine *m) {
     if (m->lacks_memory || m->built.failed || m->key.failed || m->scratch.failed ||
         mux_strings_failed(&m->strings))

@@ -46,7 +46,7 @@ typedef struct ex_link {
     uint32_t position, earlier;
 } ex_link;
 
-/* What an expression remembers about one tree. */
+/* What an expression remembers about one tree, which `generation` identifies. */
 typedef struct ex_state {
     uint64_t generation;
     size_t chunk; /* how many contexts it last took at once, as the body of a loop */
@@ -252,8 +252,8 @@ bool mux_ex_loop(ex_machine *m, const ex_loop *loop);
 /* These fill in a whole column. */
 bool mux_ex_walk(ex_call *c);    /* paths.c */
 bool mux_ex_compare(ex_call *c); /* compare.c */
-bool mux_ex_connect(ex_call *c); /* control.c */
-bool mux_ex_choose(ex_call *c);
+bool mux_ex_and_or(ex_call *c);  /* control.c */
+bool mux_ex_if(ex_call *c);
 bool mux_ex_let(ex_call *c);
 bool mux_ex_iterate(ex_call *c);
 bool mux_ex_quantify(ex_call *c);

@@ -50,14 +50,14 @@ static bool calculate(ex_machine *m, unsigned op, ex_item a, ex_item b, ex_item 
     return op != MUX_EXPR_INTEGER_DIVIDE || mux_ex_cast(m, out, MUX_ITEM_INTEGER, out);
 }
 
-static bool follows_later_rules(const ex_call *c) {
+static bool follows_xpath2(const ex_call *c) {
     return c->expression->is_strict || c->expression->op > MUX_EXPR_SUM || c->values[0].is_typed ||
            (c->expression->operand_count > 1 && c->values[1].is_typed);
 }
 
 static bool binary(ex_call *c) {
     unsigned op = c->expression->op;
-    if (!follows_later_rules(c))
+    if (!follows_xpath2(c))
         return ex_push(c->out,
                        ex_double(calculate_doubles(op, mux_ex_number(c->m, &c->values[0], false),
                                                    mux_ex_number(c->m, &c->values[1], false)),
@@ -107,42 +107,42 @@ static double change_double(ex_call *c, double number, int64_t places) {
 static bool unary(ex_call *c) {
     unsigned op = c->expression->op;
     ex_item value = c->values[0];
-    bool is_later = follows_later_rules(c);
-    if (is_later && (!c->rows->count || !take_number(c->m, &value)))
+    bool is_xpath2 = follows_xpath2(c);
+    if (is_xpath2 && (!c->rows->count || !take_number(c->m, &value)))
         return !c->rows->count;
     ex_wide wanted = c->expression->operand_count > 1 ? c->values[1].digits : 0;
     int64_t places = wanted > INT16_MAX   ? INT16_MAX
                      : wanted < INT16_MIN ? INT16_MIN
                                           : (int64_t)wanted;
     /* A negative literal keeps its digits, like any other. */
-    if (!ex_is_exact(&value) || (!is_later && (op != MUX_TERM_NEGATE || !value.digits)))
+    if (!ex_is_exact(&value) || (!is_xpath2 && (op != MUX_TERM_NEGATE || !value.digits)))
         return ex_push(
             c->out,
-            ex_double(change_double(c, mux_ex_number(c->m, &value, false), places), is_later));
+            ex_double(change_double(c, mux_ex_number(c->m, &value, false), places), is_xpath2));
     if (op == MUX_TERM_NEGATE || (op == MUX_EXPR_ABS && value.digits < 0))
         value.digits = -value.digits;
     else if (op != MUX_EXPR_ABS && op != MUX_EXPR_PLUS &&
              !mux_ex_round_exact(op, &value, places, &value))
         return fail_overflow(c->m);
-    value.is_typed = is_later;
+    value.is_typed = is_xpath2;
     return ex_push(c->out, value);
 }
 
 static bool total(ex_call *c) {
     ex_machine *m = c->m;
     ex_row row = c->rows[0];
-    bool is_later = c->expression->is_strict || c->expression->op == MUX_EXPR_AVERAGE;
+    bool is_xpath2 = c->expression->is_strict || c->expression->op == MUX_EXPR_AVERAGE;
     if (!row.count && c->expression->op == MUX_EXPR_SUM)
         return c->expression->operand_count > 1
                    ? mux_ex_push_all(c->out, &c->values[1], c->rows[1].count > 0)
-                   : ex_push(c->out, ex_integer(0, is_later));
+                   : ex_push(c->out, ex_integer(0, is_xpath2));
     for (size_t i = 0; i < row.count; i++)
-        is_later |= row.items[i].is_typed;
+        is_xpath2 |= row.items[i].is_typed;
     ex_item sum = ex_double(0, false);
     for (size_t i = 0; i < row.count; i++) {
         ex_text_mark texts = m->text;
         ex_item value = mux_ex_value(m, &row.items[i]);
-        if (!is_later)
+        if (!is_xpath2)
             sum.number += mux_ex_number(m, &value, false);
         else if (i ? !calculate(m, MUX_TERM_ADD, sum, value, &sum) : !take_number(m, &value))
             return false;
@@ -150,7 +150,7 @@ static bool total(ex_call *c) {
             sum = value;
         mux_ex_release_texts(m, texts);
     }
-    sum.is_typed = is_later;
+    sum.is_typed = is_xpath2;
     if (c->expression->op == MUX_EXPR_SUM)
         return ex_push(c->out, sum);
     return !row.count ||

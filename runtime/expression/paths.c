@@ -156,7 +156,8 @@ static bool attributes(ex_call *c) {
     return true;
 }
 
-static bool neighbours(ex_call *c) {
+/* PARENT, OWNER and NAMESPACES. */
+static bool parents_or_namespaces(ex_call *c) {
     unsigned op = c->expression->op;
     for (const ex_item *item = c->rows->items; item != c->rows->items + c->rows->count; item++) {
         uint32_t parent = mux_tree_parent(c->m->tree, item->node);
@@ -216,6 +217,6 @@ bool mux_ex_path_function(ex_call *c) {
     case MUX_EXPR_EXCEPT:
         return intersect(c);
     default:
-        return neighbours(c);
+        return parents_or_namespaces(c);
     }
 }

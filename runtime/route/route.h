@@ -1,5 +1,5 @@
-/* A path, indexed for one tree. Each step is summed up from the last one backwards, once
- * for all the matches, so that a match pays for the nodes that it gets and not for those on the
+/* A path, indexed for one tree. Where each step leads is worked out once for all the matches, from
+ * the last step backwards. So a match pays for the nodes that it gets, and not for those on the
  * way. */
 #pragma once
 
@@ -12,8 +12,8 @@ typedef enum mux_route_goal {
 } mux_route_goal;
 
 typedef struct mux_route {
-    struct mux_leg *legs; /* one a step */
-    size_t leg_count;
+    struct mux_route_step *steps;
+    size_t step_count;
     mux_route_goal goal;
     uint32_t walks;
 } mux_route;
@@ -22,7 +22,7 @@ typedef struct mux_route {
  * one. */
 typedef struct mux_walk {
     MUX_ARRAY(uint32_t) ends;
-    MUX_ARRAY(struct mux_leg_run) pending;
+    MUX_ARRAY(struct mux_pending_run) pending;
 } mux_walk;
 
 /* False without memory. */

@@ -12,23 +12,23 @@ static bool is_attribute(const mux_tree *tree, uint32_t node) {
     return (tree->view & MUX_ATTRIBUTE) && mux_tree_label(tree, node)->kind == MUX_ATTRIBUTE;
 }
 
-void mux_rung_link(mux_rung *rungs, uint32_t item, uint32_t next) {
+void mux_link_item(mux_item_links *links, uint32_t item, uint32_t next) {
     if (next == MUX_NONE) {
-        rungs[item] = (mux_rung){MUX_NONE, item, 1};
+        links[item] = (mux_item_links){MUX_NONE, item, 1};
         return;
     }
     /* Two jumps of one length, and the link before them, merge into one:
      * heights 8 -> 7 => 4 => 1 give the jump 8 => 1. */
-    const mux_rung *near = &rungs[next], *far = &rungs[near->jump];
-    bool merges = near->height - far->height == far->height - rungs[far->jump].height;
-    rungs[item] = (mux_rung){next, merges ? far->jump : next, near->height + 1};
+    const mux_item_links *near = &links[next], *far = &links[near->jump];
+    bool merges = near->height - far->height == far->height - links[far->jump].height;
+    links[item] = (mux_item_links){next, merges ? far->jump : next, near->height + 1};
 }
 
-static uint32_t climb(const mux_rung *rungs, uint32_t item, uint32_t links) {
-    if (links >= rungs[item].height)
+static uint32_t climb(const mux_item_links *links, uint32_t item, uint32_t distance) {
+    if (distance >= links[item].height)
         return MUX_NONE;
-    for (uint32_t height = rungs[item].height - links; rungs[item].height > height;)
-        item = rungs[rungs[item].jump].height >= height ? rungs[item].jump : rungs[item].next;
+    for (uint32_t height = links[item].height - distance; links[item].height > height;)
+        item = links[links[item].jump].height >= height ? links[item].jump : links[item].next;
     return item;
 }
 
@@ -50,14 +50,14 @@ static bool find_subtree_ends(mux_step_space *space) {
 static bool link_ancestors(mux_step_index *step, mux_step_space *space) {
     const mux_tree *tree = space->tree;
     step->nearest = MUX_NEW(&space->arena, uint32_t, tree->node_count);
-    step->rungs = MUX_NEW(&space->arena, mux_rung, step->count);
+    step->links = MUX_NEW(&space->arena, mux_item_links, step->count);
     if (space->arena.failed)
         return false;
     for (uint32_t node = 0, item = 0; node < tree->node_count; node++) {
         uint32_t parent = mux_tree_parent(tree, node);
         step->nearest[node] = parent == MUX_NONE ? MUX_NONE : step->nearest[parent];
         if (item < step->count && step->keys[item] == node) {
-            mux_rung_link(step->rungs, item, step->nearest[node]);
+            mux_link_item(step->links, item, step->nearest[node]);
             step->nearest[node] = item++;
         }
     }
@@ -138,7 +138,7 @@ bool mux_step_build(mux_step_index *step, mux_step_space *space, mux_field_step 
 /* The number of keys below `bound`. Searches mostly follow one another closely, so this gallops
  * away from the last answer before it bisects. */
 static inline uint32_t rank(mux_step_index *step, uint64_t bound) {
-    size_t low = step->finger, high = low;
+    size_t low = step->last_rank, high = low;
     for (size_t stride = 1; low > 0 && step->keys[low - 1] >= bound; stride *= 2) {
         high = low - 1;
         low = low > stride ? low - stride : 0;
@@ -154,7 +154,7 @@ static inline uint32_t rank(mux_step_index *step, uint64_t bound) {
         else
             high = middle;
     }
-    return step->finger = (uint32_t)low;
+    return step->last_rank = (uint32_t)low;
 }
 
 static uint32_t document_of(const mux_tree *tree, uint32_t node) {
@@ -209,7 +209,7 @@ static key_range keys_reached(const mux_step_index *step, uint32_t node) {
 
 uint32_t mux_step_below(const mux_step_index *step, uint32_t item, uint32_t distance) {
     if (is_ancestor_axis(step->source.axis))
-        return climb(step->rungs, item, distance);
+        return climb(step->links, item, distance);
     return item >= distance ? item - distance : MUX_NONE;
 }
 
@@ -238,7 +238,7 @@ mux_item_run mux_step_from(mux_step_index *step, uint32_t node) {
         if (step->source.axis == MUX_AXIS_ANCESTOR)
             node = mux_tree_parent(step->space->tree, node);
         uint32_t top = node == MUX_NONE ? MUX_NONE : step->nearest[node];
-        return top == MUX_NONE ? MUX_NO_RUN : pick(step, top, step->rungs[top].height);
+        return top == MUX_NONE ? MUX_NO_RUN : pick(step, top, step->links[top].height);
     }
     key_range range = step->source.axis == MUX_AXIS_CHILD
                           ? (key_range){key(node, 0), key(node + 1, 0)}
@@ -247,6 +247,6 @@ mux_item_run mux_step_from(mux_step_index *step, uint32_t node) {
     if (from == step->count || step->keys[from] >= range.to)
         return MUX_NO_RUN;
     bool is_alone = from + 1 == step->count || step->keys[from + 1] >= range.to;
-    uint32_t to = is_alone ? step->finger = from + 1 : rank(step, range.to);
+    uint32_t to = is_alone ? step->last_rank = from + 1 : rank(step, range.to);
     return step->is_plain ? (mux_item_run){to - 1, from} : pick(step, to - 1, to - from);
 }

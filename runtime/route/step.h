@@ -1,5 +1,7 @@
-/* One step of a path, indexed for one tree. Its nodes, the items, are numbered so that what
- * the step reaches from any node is a run of a chain: each item's next is a lower one. */
+/* One step of a path, indexed for one tree. Its nodes, the items, are linked into chains, each item
+ * to a lower one, so that what the step reaches from any node is a run of one chain. For children
+ * the items are sorted by parent, and each links to the one before; for ancestors, each links to
+ * its nearest ancestor among them. */
 #pragma once
 
 #include "runtime/abi/outline.h"
@@ -21,31 +23,31 @@ typedef struct mux_item_run {
 
 /* An item's links. Its `jump` skips 1, 3, 7, ... items in the pattern of skew binary numbers, so
  * that any lower item of the chain is a logarithmic number of links away. */
-typedef struct mux_rung {
+typedef struct mux_item_links {
     uint32_t next, jump, height; /* the height is 1 for the last item of a chain */
-} mux_rung;
+} mux_item_links;
 
 /* Sets an item's links, once those of all lower items are set. */
-void mux_rung_link(mux_rung *rungs, uint32_t item, uint32_t next);
+void mux_link_item(mux_item_links *links, uint32_t item, uint32_t next);
 
 /* What the steps over one tree share. Set `tree` and `arena`, which then owns all their memory. */
 typedef struct mux_step_space {
     const mux_tree *tree;
     mux_arena arena;
-    uint32_t *after; /* a node: the first one past its subtree */
+    uint32_t *after; /* for each node, the first one past its subtree */
 } mux_step_space;
 
 typedef struct mux_step_index {
     const mux_step_space *space;
     mux_field_step source;
-    const uint64_t *keys; /* an item: what it is sorted by, above 32 bits for its node */
+    const uint64_t *keys; /* for each item, what it is sorted by, above 32 bits for its node */
     uint32_t count;
-    uint32_t finger; /* where the last search ended */
-    bool is_plain;   /* it picks all, and not along ancestors: each item's next is one lower */
+    uint32_t last_rank; /* where the last search ended */
+    bool is_plain;      /* it picks all, and not along ancestors: each item's next is one lower */
 
     /* For the ancestor axes. */
-    uint32_t *nearest; /* a node: the item that is it or its nearest ancestor */
-    mux_rung *rungs;
+    uint32_t *nearest; /* for each node, the item that is it or its nearest ancestor */
+    mux_item_links *links;
 } mux_step_index;
 
 /* `nodes` are the step's output, and are borrowed. False without memory. */

@@ -10,9 +10,9 @@ static void keep_constant(mux_machine *machine, mux_value *value) {
     slot->has_constant = true;
 }
 
-/* `value` has just been made by its term. While that is an operand that settles an `and` or an
- * `or`, it becomes their value. True if it is left as a first operand that settles nothing. */
-static bool settle(mux_machine *machine, size_t last, mux_value *value) {
+/* Short-circuits `and` and `or`: a value that decides one becomes its result, and so on outwards.
+ * True if it is a first operand that decides nothing, and so can be dropped. */
+static bool short_circuit(mux_machine *machine, size_t last, mux_value *value) {
     const mux_tester *tester = machine->tester;
     for (;;) {
         const mux_term_plan *plan = &tester->plans[value->term];
@@ -44,9 +44,9 @@ const mux_value *mux_machine_run(mux_machine *machine, size_t last, mux_error *e
             if (!mux_machine_apply(machine, term, top, error))
                 return NULL;
         }
-        bool is_spent = settle(machine, last, top);
+        bool is_dropped = short_circuit(machine, last, top);
         term = top->term + 1;
-        top += !is_spent;
+        top += !is_dropped;
     }
     return machine->stack.items;
 }

@@ -97,7 +97,7 @@ static const mux_sheet_span *find_span(mux_strings *strings, uint32_t node) {
     return &spans[low];
 }
 
-/* Reading a node is free of charge the first time that its part of the source is reached. */
+/* Counts the bytes of the source that are read a second time. */
 static bool is_worth_a_sheet(mux_strings *strings, uint32_t node) {
     size_t start = mux_tree_start(strings->tree, node), end = mux_tree_end(strings->tree, node);
     if (start < strings->read_up_to)

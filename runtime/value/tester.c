@@ -166,11 +166,11 @@ bool mux_tester_filter(const mux_tester *tester, const mux_tree *tree, mux_param
         return false;
     if (*count == 0)
         return true;
-    /* Labels outlive a batch, so a few nodes may come with far more labels than are worth clearing.
-     */
+    /* A test on names alone has one verdict for each label. But labels outlive a batch, so there
+     * may be too many to clear for a few nodes. */
     bool by_label =
-             !tester->reads_attributes && !tester->reads_value && tree->label_count / 256 < *count,
-         done;
+        !tester->reads_attributes && !tester->reads_value && tree->label_count / 256 < *count;
+    bool done;
     return mux_filter_directly(*scratch, nodes, count, &done, error) &&
            (done || (by_label ? filter_by_label : filter_each)(*scratch, nodes, count, error)) &&
            had_memory(*scratch, error);

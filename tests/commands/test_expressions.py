@@ -1,10 +1,12 @@
 """The expression tier from outside: results, errors, costs, nested fields and muxcheck."""
+import itertools
 import json
 import os
 import resource
 
 import pytest
 from conftest import run
+from lxml import etree
 
 SHOP = """<shop xmlns:m="urn:m" xml:lang="en-GB">
 <order id="o1" day="2024-02-29"><line n="2">0.1</line><line n="3">0.2</line></order>
@@ -69,6 +71,32 @@ def test_an_error_names_its_expression_file_and_line(arguments, message, tmp_pat
     (tmp_path / "shop.xml").write_text(SHOP)
     done = run("muxq", *arguments, "shop.xml", cwd=tmp_path, status=2)
     assert done.err.startswith("shop.xml:") and message in done.err
+
+
+@pytest.mark.parametrize("query, printed", [
+    ("not(//none[xs:integer(@n) > 0]/line) or xs:integer('x') > 0", "true"),
+    ("//line[xs:integer(@n) > 0]/none = 1", None),
+    ("not(//line[xs:integer(@n) > 0]/none)", None),
+    ("xs:integer('x') > 0 and //none[@n = @m]", None),
+    ("(1, 2)[none = ../none]", None),
+])
+def test_a_name_that_the_document_lacks_hides_no_error(query, printed):
+    done = run("muxq", "--xpath2", "-x", query, stdin=SHOP, status=0 if printed else 2)
+    assert done.out == (printed + "\n" if printed else "")
+
+
+@pytest.mark.parametrize("test", [
+    "string-length({0}) > 1", "substring({0}, 33) = 'b'", "normalize-space({0}) = ''",
+    "not({0} != 'a')", "boolean({0}) != (1 = $n)"])
+@pytest.mark.parametrize("subject", ["@k", "."])
+def test_a_value_like_the_last_gets_its_own_verdict(test, subject):
+    values = [None, "", "a", "b", "ab", "&#97;", "x" * 32 + "a", "x" * 32 + "b"]
+    xml = "<r>" + "".join("<e/>" if value is None else f'<e k="{value}">{value}</e>'
+                          for pair in itertools.product(values, repeat=2) for value in pair) + "</r>"
+    query, root = f"/r/e[{test.format(subject)}]", etree.fromstring(xml)
+    expected = [f"/r[1]/e[{root.index(found) + 1}]" for found in root.xpath(query, n="0")]
+    given = ["--param", "n=0"] if "$" in test else []
+    assert run("muxq", "--path", "-x", query, *given, stdin=xml).out.split() == expected
 
 
 @pytest.mark.parametrize("flags, query, printed, status", [

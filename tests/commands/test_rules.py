@@ -46,7 +46,7 @@ def path_of(tree, found):
 def test_random_rules_agree_with_libxml2(seed, tmp_path):
     chance = random.Random(seed)
     root = etree.Element("r")
-    root.extend(random_element(chance, 4) for _ in range(30))
+    root.extend(random_element(chance, 4) for _ in range(30 if seed < 12 else 400))  # many blocks
     tree = root.getroottree()
     tree.write(tmp_path / "in.xml")
     xpaths = [random_xpath(chance, TESTS if seed % 2 else TESTS[:5])

@@ -14,6 +14,7 @@ RULES = {
     "number": NUMBERS,
     "order": ["<", "<=", ">", ">=", "=", "!="],
     "name": NAMES + ["*", "*", "xml:r", "xml:p:a"],
+    "rare": ["absent", "xml:g", "c"],  # in no piece, in some, or in most
     "attribute": ["xml:@k", "xml:@n", "xml:@p:k", "json:@type"],
     "own": [".~", ".~", ".~", "{attribute}"],
     "subject": ["{own}", "{own}", "{own}", "{name}~", "xml:text()", "../{attribute}"],
@@ -60,6 +61,8 @@ RULES = {
         "{own} = ^//c/{name}~", "{name}~ = preceding-sibling::{name}/{name}~",
         "sum({name}~[. > 0]) > {number}", "count(.//{name}) > count({name}/{name})",
         "{name}[position() > last() div 2]", "contains({own}, {name}~)",
+        "not(^//{rare}[{own} = {name}~]/{name}) and {own} != ../{name}~",
+        "(^//c/{rare} | ^//{rare}/b)[{name}~ = {name}~] or {name}~ = {name}~",
     ],
     "scalar": [
         "count({start}[{test}])", "boolean({start}[{test}])", "count({start}[{join}]) + 1",
