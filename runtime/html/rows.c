@@ -48,7 +48,7 @@ static void skip_to_close(peek *in, char mark, char before, char byte) {
 static bool starts_like_html(peek *in) {
     for (char byte; (byte = next_character(in));) {
         bool is_of_bom = (byte & 0x80) && in->offset <= 4 && strchr("\xEF\xBB\xBF\xFE\xFF", byte);
-        if (mux_xml_is_space(byte) || is_of_bom)
+        if (mux_is_blank(byte) || is_of_bom)
             continue;
         if (byte != '<')
             break;
@@ -60,7 +60,7 @@ static bool starts_like_html(peek *in) {
             if (!skip_declaration(in))
                 skip_to_close(in, '?', ' ', byte);
         } else if (strcmp(name, "!doctype") == 0) {
-            for (*name = '\0'; !*name && mux_xml_is_space(byte);)
+            for (*name = '\0'; !*name && mux_is_blank(byte);)
                 byte = read_name(in, name, sizeof name);
             return strcmp(name, "html") == 0;
         } else {

@@ -38,10 +38,7 @@ static bool start_documents(mux_stream *stream, mux_error *error) {
     const mux_read_options *options = stream->options;
     walk->guide = mux_json_can_cut(options) ? options->cutting : NULL;
     if (options->splits && !options->resume && !walk->guide && !has_second_document(stream))
-        return mux_fail(error, MUX_ERROR_ARGUMENT,
-                        "cannot split a single document; name its records%s if it is JSON Lines",
-                        stream->load.advises_flags ? " with --records, or give --format jsonl"
-                                                   : ", or set the format");
+        return mux_refuse_to_split(stream, true, error);
     return start_walk(stream, error);
 }
 

@@ -26,7 +26,7 @@ static const char digits[] = "0123456789abcdef";
 bool mux_check_splittable(const mux_stream *stream, mux_error *error) {
     const mux_source *source = &stream->source;
     if (!stream->reader->seek)
-        return mux_refuse_to_split(stream, error);
+        return mux_refuse_to_split(stream, false, error);
     if (mux_source_can_seek(source))
         return true;
     if (source->decoder && source->decoder != &mux_bzip2_decoder)

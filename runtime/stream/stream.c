@@ -14,11 +14,14 @@ size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size) {
     return least > stream->piece_size ? least : stream->piece_size;
 }
 
-bool mux_refuse_to_split(const mux_stream *stream, mux_error *error) {
+bool mux_refuse_to_split(const mux_stream *stream, bool may_be_lines, mux_error *error) {
+    bool has_flags = stream->load.advises_flags;
+    const char *for_lines =
+        has_flags ? "; for JSON Lines, give --format jsonl" : "; for JSON Lines, set the format";
     return mux_fail(error, MUX_ERROR_ARGUMENT,
-                    "cannot split a single document; name its records%s if it is JSON Lines",
-                    stream->load.advises_flags ? " with --records, or give --format jsonl"
-                                               : ", or set the format");
+                    "cannot split a single document; if the query can be answered for each record "
+                    "alone, name its records%s%s",
+                    has_flags ? " with --records" : "", may_be_lines ? for_lines : "");
 }
 
 /* Counts lines from the mark up to `offset`. `at` points to the byte there, and those since the

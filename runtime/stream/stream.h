@@ -99,7 +99,7 @@ size_t mux_least_piece_size(size_t ancestors_size);
 size_t mux_aimed_piece_size(const mux_stream *stream, size_t ancestors_size);
 
 /* The error for splitting an input that can only be loaded whole. Returns false. */
-bool mux_refuse_to_split(const mux_stream *stream, mux_error *error);
+bool mux_refuse_to_split(const mux_stream *stream, bool may_be_lines, mux_error *error);
 
 /* Both consume `size` bytes of the window; the second makes them the piece's. */
 void mux_stream_skip(mux_stream *stream, size_t size);

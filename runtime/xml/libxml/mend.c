@@ -231,7 +231,7 @@ static void blank_out_doctype(mending *in, const mux_xml_prolog *prolog) {
     copy_up_to(in, prolog->doctype_start);
     for (size_t at = prolog->doctype_start; at < prolog->doctype_end; at++) {
         char byte = in->bytes.data[at];
-        mux_buffer_put(&in->mender->text, (char)(mux_xml_is_space(byte) ? byte : ' '));
+        mux_buffer_put(&in->mender->text, (char)(mux_is_blank(byte) ? byte : ' '));
     }
     end_edit(in, prolog->doctype_end, "a DTD that cannot be read is passed over");
 }

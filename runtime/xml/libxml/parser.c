@@ -39,7 +39,7 @@ static mux_position pass_over_blanks(mux_libxml *run, size_t mark) {
     const mux_xml_skim *units = &run->encoding;
     mux_position start = MUX_FIRST_POSITION;
     size_t at = mark;
-    for (char byte; mux_xml_is_space(byte = mux_xml_ascii_at(units, run->pending, at));
+    for (char byte; mux_is_blank(byte = mux_xml_ascii_at(units, run->pending, at));
          at += units->unit)
         mux_position_advance(&start, (mux_str){&byte, 1});
     if (at == mark || !mux_xml_has_word(units, run->pending, at, "<?xml"))

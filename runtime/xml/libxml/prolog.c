@@ -353,7 +353,7 @@ mux_xml_prolog_kind mux_xml_read_prolog(mux_str bytes, const mux_load_options *o
     mux_str rest = bytes;
     bool has_mark = take(&rest, "\xEF\xBB\xBF");
     prolog->needs_leniency = options->is_lenient && take_space(&rest);
-    if (rest.size > 5 && mux_xml_is_space(rest.data[5]) && take(&rest, "<?xml")) {
+    if (rest.size > 5 && mux_is_blank(rest.data[5]) && take(&rest, "<?xml")) {
         const char *settings = rest.data;
         if (!take_through(&rest, "?>"))
             return MUX_XML_UNFINISHED;

@@ -103,7 +103,7 @@ static bool start(mux_stream *stream, mux_error *error) {
         return false;
     if (options->splits && !options->records && !state->known.document && !state->needs_libxml2 &&
         is_one_document(source->window))
-        return mux_refuse_to_split(stream, error);
+        return mux_refuse_to_split(stream, false, error);
     mux_xml_learn_opener(&state->known, source->window);
     mux_xml_publish(state);
     return true;

@@ -1,23 +1,7 @@
 #include "runtime/xml/text/markup.h"
 
-#include "runtime/support/lanes.h"
 #include "runtime/support/name.h"
 #include "runtime/support/utf8.h"
-
-/* Inlined, so that the loops of this file compare with constants. */
-__attribute__((always_inline)) inline const char *mux_xml_find(const char *at, const char *end,
-                                                               char a, char b, char c, char d) {
-    for (; end - at >= MUX_LANES; at += MUX_LANES) {
-        mux_lanes bytes = mux_lanes_at(at);
-        size_t lane = mux_first_lane((mux_lanes)((bytes == (uint8_t)a) | (bytes == (uint8_t)b) |
-                                                 (bytes == (uint8_t)c) | (bytes == (uint8_t)d)));
-        if (lane < MUX_LANES)
-            return at + lane;
-    }
-    while (at < end && *at != a && *at != b && *at != c && *at != d)
-        at++;
-    return at;
-}
 
 mux_str mux_xml_local_name(mux_str name) {
     const char *colon = memchr(name.data, ':', name.size);

@@ -5,6 +5,7 @@
 
 #include "runtime/abi/conditions.h"
 #include "runtime/support/buffer.h"
+#include "runtime/support/lanes.h"
 #include "runtime/xml/text/entities.h"
 
 typedef struct mux_xml_attribute {
@@ -32,12 +33,8 @@ static inline bool mux_xml_is_character(uint32_t code) {
                : code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF && (code | 1) != 0xFFFF);
 }
 
-static inline bool mux_xml_is_space(char byte) {
-    return mux_is_blank(byte);
-}
-
 static inline const char *mux_xml_skip_space(const char *at, const char *end) {
-    while (at < end && mux_xml_is_space(*at))
+    while (at < end && mux_is_blank(*at))
         at++;
     return at;
 }
@@ -108,8 +105,20 @@ bool mux_xml_next_attribute(const char **at, mux_xml_attribute *attribute);
 /* The end of the tag, comment, instruction or CDATA section that starts at `at`. */
 const char *mux_xml_skip_markup(const char *at, const char *end);
 
-/* The first of these bytes, or `end`. */
-const char *mux_xml_find(const char *at, const char *end, char a, char b, char c, char d);
+/* The first of these bytes, or `end`. Inlined, so that it compares with constants. */
+__attribute__((always_inline)) static inline const char *
+mux_xml_find(const char *at, const char *end, char a, char b, char c, char d) {
+    for (; end - at >= MUX_LANES; at += MUX_LANES) {
+        mux_lanes bytes = mux_lanes_at(at);
+        size_t lane = mux_first_lane((mux_lanes)((bytes == (uint8_t)a) | (bytes == (uint8_t)b) |
+                                                 (bytes == (uint8_t)c) | (bytes == (uint8_t)d)));
+        if (lane < MUX_LANES)
+            return at + lane;
+    }
+    while (at < end && *at != a && *at != b && *at != c && *at != d)
+        at++;
+    return at;
+}
 
 void mux_xml_append_escaped(mux_str text, mux_xml_escapes escapes, mux_buffer *out);
 

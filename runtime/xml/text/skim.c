@@ -28,7 +28,7 @@ bool mux_xml_starts_document(mux_str bytes) {
     return mark || (mux_xml_has_word(&skim, bytes, 0, "<") && mux_xml_is_name_byte(second)) ||
            mux_xml_has_word(&skim, bytes, 0, "<!DOCTYPE") ||
            (mux_xml_has_word(&skim, bytes, 0, "<?xml") &&
-            mux_xml_is_space(mux_xml_ascii_at(&skim, bytes, strlen("<?xml") * skim.unit)));
+            mux_is_blank(mux_xml_ascii_at(&skim, bytes, strlen("<?xml") * skim.unit)));
 }
 
 /* The first of four characters from `at` on, or else the end of the last whole unit. */
@@ -87,7 +87,7 @@ static size_t past_markup(mux_xml_skim *skim, mux_str bytes, size_t at) {
 size_t mux_xml_skim_more(mux_xml_skim *skim, mux_str bytes) {
     for (size_t at = 0, next; !skim->is_lost; at = next) {
         if (skim->has_root && !skim->depth) {
-            while (mux_xml_is_space(mux_xml_ascii_at(skim, bytes, at)))
+            while (mux_is_blank(mux_xml_ascii_at(skim, bytes, at)))
                 at += skim->unit;
             mux_str rest = {bytes.data + at, bytes.size - at};
             skim->has_found = mux_xml_starts_document(rest);

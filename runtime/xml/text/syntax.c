@@ -2,13 +2,16 @@
 #include "runtime/xml/text/markup.h"
 #include "runtime/xml/text/source.h"
 
-static mux_str decode_text(const mux_tree *tree, mux_str content, mux_buffer *scratch) {
-    const char *end = content.data + content.size;
-    if (mux_xml_find(content.data, end, '<', '&', '\r', '\r') == end)
-        return content;
+static mux_str decode(const mux_tree *tree, mux_str content, mux_buffer *scratch) {
     scratch->size = 0;
     mux_xml_append_text(mux_xml_entities_of(tree), content, scratch);
     return mux_buffer_str(scratch);
+}
+
+static mux_str text_value(const mux_tree *tree, mux_str content, mux_buffer *scratch) {
+    const char *end = content.data + content.size;
+    bool is_plain = mux_xml_find(content.data, end, '<', '&', '\r', '\r') == end;
+    return is_plain ? content : decode(tree, content, scratch);
 }
 
 static mux_str decode_lines(mux_str text, mux_buffer *scratch) {
@@ -19,10 +22,15 @@ static mux_str decode_lines(mux_str text, mux_buffer *scratch) {
     return mux_buffer_str(scratch);
 }
 
-static mux_str element_content(mux_str element) {
+/* Most values are plain text up to the end tag, which one search then finds. */
+static mux_str element_value(const mux_tree *tree, uint32_t node, mux_buffer *scratch) {
+    mux_str element = mux_xml_node_text(tree, node);
     const char *end = element.data + element.size;
     const char *start = mux_xml_skip_markup(element.data, end);
-    return mux_xml_span(start, start == end ? end : memrchr(start, '<', (size_t)(end - start)));
+    const char *stop = mux_xml_find(start, end, '<', '&', '\r', '\r');
+    if (stop == end || (stop[0] == '<' && stop[1] == '/'))
+        return mux_xml_span(start, stop);
+    return decode(tree, mux_xml_span(start, memrchr(start, '<', (size_t)(end - start))), scratch);
 }
 
 static uint32_t document_element(const mux_tree *tree, uint32_t document) {
@@ -35,7 +43,9 @@ static uint32_t document_element(const mux_tree *tree, uint32_t document) {
 static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scratch) {
     const mux_label *label = mux_tree_label(tree, node);
     if (label->kind == MUX_DOCUMENT)
-        node = document_element(tree, node);
+        return element_value(tree, document_element(tree, node), scratch);
+    if (label->kind == MUX_ELEMENT)
+        return element_value(tree, node, scratch);
     mux_str text = mux_xml_node_text(tree, node);
     const char *end = text.data + text.size;
     mux_xml_attribute attribute;
@@ -43,8 +53,6 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
     case MUX_ATTRIBUTE:
         mux_xml_next_attribute(&text.data, &attribute);
         return mux_xml_decode_value(mux_xml_entities_of(tree), attribute.value, scratch);
-    case MUX_TEXT:
-        return decode_text(tree, text, scratch);
     case MUX_COMMENT:
         return decode_lines(mux_xml_span(text.data + 4, end - 3), scratch);
     case MUX_INSTRUCTION:
@@ -52,7 +60,7 @@ static mux_str string_value(const mux_tree *tree, uint32_t node, mux_buffer *scr
             mux_xml_span(mux_xml_skip_space_unchecked(text.data + 2 + label->name.size), end - 2),
             scratch);
     default:
-        return decode_text(tree, element_content(text), scratch);
+        return text_value(tree, text, scratch);
     }
 }
 
@@ -69,7 +77,7 @@ static bool next_attribute(const mux_tree *tree, uint32_t node, const mux_name_t
     size_t offset = mux_xml_tag_offset(tree, node);
     const char *tag = tree->text.data + offset;
     const char *at = tag + (*cursor ? *cursor : 1 + element->name.size);
-    for (mux_xml_attribute attribute; mux_xml_next_attribute(&at, &attribute);) {
+    for (mux_xml_attribute attribute; *at != '>' && mux_xml_next_attribute(&at, &attribute);) {
         mux_str name = attribute.name;
         if ((test->match == MUX_NAME_WRITTEN && !mux_str_equal(name, test->name)) ||
             mux_xml_declares_namespace(name))
