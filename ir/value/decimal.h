@@ -2,7 +2,7 @@
  * point, white space. */
 #pragma once
 
-#include "runtime/support/str.h"
+#include "runtime/support/number.h"
 
 #define MUX_WHITE_SPACE " \t\n\r"
 
@@ -34,9 +34,14 @@ mux_decimal mux_read_decimal(mux_str text);
 char mux_decimal_digit(mux_decimal of, size_t index);
 
 /* XPath's number() of a string. */
-double mux_numeral_value(mux_str text);
+static inline double mux_numeral_value(mux_str text) {
+    return mux_number_parse(text, false, NULL);
+}
+
 /* Of a number as a query spells it, which may have an exponent. */
-double mux_literal_value(mux_str text);
+static inline double mux_literal_value(mux_str text) {
+    return mux_number_parse(text, true, NULL);
+}
 
 /* A warning if no double holds this integer, or if it `is_equated` and its neighbours round to the
  * same double. Otherwise NULL. */

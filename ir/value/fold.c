@@ -65,7 +65,7 @@ static bool fold_number(mux_term *term, double a, double b) {
     case MUX_TERM_CEILING:
         return set_number(term, ceil(a));
     case MUX_TERM_ROUND:
-        return set_number(term, copysign(floor(a) + (a - floor(a) >= 0.5), a));
+        return set_number(term, mux_number_round(a));
     default:
         return false;
     }

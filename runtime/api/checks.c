@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "runtime/eval/loaded.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 /* Whether the parameter is a direct operand of an ordering or of arithmetic. The terms are in
  * postfix order, so its user is the first later term that pops more values than lie above it. */

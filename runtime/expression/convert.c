@@ -4,7 +4,7 @@
 #include "runtime/expression/date.h"
 #include "runtime/expression/decimal.h"
 #include "runtime/expression/machine.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 #include "runtime/value/text.h"
 
 static const char *const type_names[] = {[MUX_ITEM_NODE] = "a node",

@@ -3,7 +3,7 @@
 
 #include "runtime/expression/decimal.h"
 #include "runtime/expression/machine.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 typedef bool function(ex_call *c);
 

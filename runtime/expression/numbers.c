@@ -5,7 +5,7 @@
 #include "runtime/expression/date.h"
 #include "runtime/expression/decimal.h"
 #include "runtime/expression/machine.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 static bool take_number(ex_machine *m, ex_item *value) {
     if (value->type == EX_UNTYPED)

@@ -4,7 +4,7 @@
 #include "runtime/expression/date.h"
 #include "runtime/expression/decimal.h"
 #include "runtime/expression/machine.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 enum {
     MOST_IN_RANGE = 1 << 24

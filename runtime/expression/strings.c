@@ -4,8 +4,8 @@
 #include <unicode/ustring.h>
 
 #include "runtime/expression/machine.h"
+#include "runtime/support/number.h"
 #include "runtime/support/utf8.h"
-#include "runtime/value/number.h"
 #include "runtime/value/text.h"
 #include "runtime/xml/text/markup.h"
 

@@ -5,7 +5,7 @@
 
 #include "runtime/expression/date.h"
 #include "runtime/expression/decimal.h"
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 /* What Arrow's decimal128(38, 18) holds, and the years that Python's dates do. */
 enum {

@@ -1,7 +1,7 @@
 #include "runtime/reader/fold.h"
 
+#include "runtime/support/number.h"
 #include "runtime/tree/syntax.h"
-#include "runtime/value/number.h"
 
 static bool read_values(const mux_tree *tree, const mux_node_list *matches, mux_fold_kind kind,
                         mux_buffer *values) {

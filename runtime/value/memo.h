@@ -2,8 +2,8 @@
  * and then answers for a part in constant time. On any other string they work directly. */
 #pragma once
 
+#include "runtime/support/number.h"
 #include "runtime/value/mapping.h"
-#include "runtime/value/number.h"
 #include "runtime/value/string_values.h"
 
 /* Serves one function, with the same other arguments, on one sheet. All zeros is a fresh one. */

@@ -91,8 +91,8 @@ def test_a_name_that_the_document_lacks_hides_no_error(query, printed):
 @pytest.mark.parametrize("subject", ["@k", "."])
 def test_a_value_like_the_last_gets_its_own_verdict(test, subject):
     values = [None, "", "a", "b", "ab", "&#97;", "x" * 32 + "a", "x" * 32 + "b"]
-    xml = "<r>" + "".join("<e/>" if value is None else f'<e k="{value}">{value}</e>'
-                          for pair in itertools.product(values, repeat=2) for value in pair) + "</r>"
+    xml = "<r>%s</r>" % "".join("<e/>" if value is None else f'<e k="{value}">{value}</e>'
+                                for pair in itertools.product(values, repeat=2) for value in pair)
     query, root = f"/r/e[{test.format(subject)}]", etree.fromstring(xml)
     expected = [f"/r[1]/e[{root.index(found) + 1}]" for found in root.xpath(query, n="0")]
     given = ["--param", "n=0"] if "$" in test else []

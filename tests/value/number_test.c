@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 #include "runtime/value/text.h"
 #include "tests/support/random.h"
 

@@ -1,11 +1,9 @@
-#include "runtime/value/number.h"
+#include "runtime/support/number.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-#include "runtime/value/text.h"
 
 enum {
     EXACT_DIGITS = 15,    /* so many always fit a double */
