@@ -11,6 +11,7 @@ typedef struct mux_rule_set {
 } mux_rule_set;
 
 static inline mux_rule_set mux_rule_set_new(mux_logic *logic, mux_error *error) {
+    logic->has_rules = true;
     return (mux_rule_set){.compiler = {logic, .error = error, .view = MUX_VIEW_BASE}};
 }
 

@@ -167,8 +167,19 @@ static bool needs_memo(const mux_logic *logic, const mux_pooled *user, size_t in
     if (!deserves_memo(logic, e->operands[index]))
         return false;
     if (operand->anchor != MUX_ANCHOR_NODE)
-        return repeats || user->variable || user->anchor != operand->anchor;
+        return repeats || user->variable || user->anchor != operand->anchor ||
+               (logic->has_rules && operand->expression.op == MUX_EXPR_FILTER);
     return user->variable || (repeats && (operand->has_loop || mux_binds_variable(e->op)));
+}
+
+static bool takes_only_truths(unsigned op) {
+    return op == MUX_TERM_AND || op == MUX_TERM_OR || op == MUX_TERM_NOT ||
+           op == MUX_TERM_TO_BOOLEAN;
+}
+
+static uint32_t without_boolean(const mux_logic *logic, uint32_t number) {
+    const mux_expression *e = &mux_pooled_at(logic, number)->expression;
+    return e->op == MUX_TERM_TO_BOOLEAN ? *e->operands : number;
 }
 
 uint32_t mux_express(mux_logic *logic, mux_pooled given) {
@@ -180,11 +191,13 @@ uint32_t mux_express(mux_logic *logic, mux_pooled given) {
     logic->failed |= !operands;
     if (logic->failed || e->op == MUX_TERM_SELF)
         return 0;
+    for (size_t i = 0; takes_only_truths(e->op) && i < e->operand_count; i++)
+        operands[i] = without_boolean(logic, operands[i]);
+    e->operands = operands;
     work_out_facts(logic, &given);
     bool is_anchor = climbs(logic, e);
     for (size_t i = 0; !is_anchor && i < e->operand_count; i++)
         operands[i] = needs_memo(logic, &given, i) ? in_memo(logic, operands[i]) : operands[i];
-    e->operands = operands;
     return share(logic, given);
 }
 

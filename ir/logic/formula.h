@@ -98,6 +98,7 @@ typedef struct mux_logic {
     MUX_ARRAY(struct mux_pooled) expressions; /* see expressions.h */
     mux_arena arena; /* the tests' strings, and anything else that should live as long */
     bool failed;
+    bool has_rules;       /* which often filter the same nodes, so that is worth a memo */
     bool has_cheap_tests; /* so it does not pay to work out where value tests are needed */
     bool advises_flags;   /* as in mux_parse_options, from which the front ends copy it */
 

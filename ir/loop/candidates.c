@@ -5,6 +5,12 @@
 #include "ir/wata/wata.h"
 #include "runtime/abi/plan.h"
 
+/* Where many rules share a state, the union of their demands costs more than the tests it spares.
+ */
+enum {
+    MOST_USERS = 4
+};
+
 typedef struct facts {
     /* Value tests run in the order of their ranks: 1 + the first state that has the test. These are
      * the lowest and highest rank that this state leads to; both 0 if it leads to no test. */
@@ -12,6 +18,7 @@ typedef struct facts {
     uint32_t first_expression; /* the lowest among the tests that are expressions */
     mux_formula optimistic;    /* where it would hold if every value test came out in its favour */
     mux_formula demand;
+    uint32_t users;       /* that have added to the demand */
     mux_formula variable; /* stands for the demand in a recursive component */
 } facts;
 
@@ -25,6 +32,7 @@ typedef struct analysis {
      * may raise an error, so it must not lose a guard just because a plain test beside it has a low
      * rank. */
     bool is_for_expressions;
+    bool may_widen; /* no test of this pass can raise an error, so it may run on more nodes */
 } analysis;
 
 static uint32_t first_rank(const analysis *an, mux_state_id id) {
@@ -105,8 +113,21 @@ static void find_optimistic(analysis *an, mux_component component) {
         mux_define(an->logic, an->facts[id].optimistic, optimistic_step(an, &an->states[id]));
 }
 
+/* Whether a name keeps the state's tests from most nodes, whatever its demand. */
+static bool is_narrowed_by_name(const analysis *an, const mux_state *state) {
+    state = mux_state_moves(state) ? &an->states[state->a] : state;
+    if (state->transition != MUX_GO_AND && state->transition != MUX_GO_OR)
+        return false;
+    const mux_state *a = &an->states[state->a], *b = &an->states[state->b];
+    const mux_state *name = a->transition == MUX_GO_NAME ? a : b;
+    return name->transition == MUX_GO_NAME && name->negated == (state->transition == MUX_GO_OR) &&
+           an->logic->names.items[name->index].match != MUX_NAME_ANY;
+}
+
 static void require(analysis *an, mux_state_id id, mux_formula where) {
-    an->facts[id].demand = mux_or(an->logic, an->facts[id].demand, where);
+    bool is_common = ++an->facts[id].users > MOST_USERS && an->may_widen &&
+                     is_narrowed_by_name(an, &an->states[id]);
+    an->facts[id].demand = is_common ? MUX_TRUE : mux_or(an->logic, an->facts[id].demand, where);
 }
 
 /* Where the `other` operand leaves the answer of a conjunction or disjunction open. Its exact value
@@ -196,6 +217,14 @@ static void find_demands(analysis *an, const mux_wata *wata) {
             spread_demand(an, wata->components.items[i]);
 }
 
+static bool has_patterns(const mux_logic *logic) {
+    for (size_t i = 0; i < logic->values.count; i++)
+        for (size_t k = 0; k < logic->values.items[i].count; k++)
+            if (logic->values.items[i].terms[k].op == MUX_TERM_MATCHES)
+                return true;
+    return false;
+}
+
 static void analyse(analysis *an, const mux_wata *wata) {
     if (an->logic->has_cheap_tests) {
         guard_locally(an, wata);
@@ -205,7 +234,9 @@ static void analyse(analysis *an, const mux_wata *wata) {
         span_tests(an, wata->components.items[i]);
         find_optimistic(an, wata->components.items[i]);
     }
+    an->may_widen = !has_patterns(an->logic);
     find_demands(an, wata);
+    an->may_widen = false;
     an->is_for_expressions = true;
     find_demands(an, wata);
 }

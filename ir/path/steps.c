@@ -235,7 +235,8 @@ static bool lower_as_set(path_builder *b, xp_expr *path, unsigned use, uint32_t 
         return false;
     bool outer = mux_xp_attempt(c);
     xp_route route = *mux_xp_route(c, path);
-    mux_term subject = use & XP_VALUES ? xp_take_subject(&route) : XP_SELF;
+    mux_term subject =
+        (use & XP_VALUES) && !c->prefers_attribute_nodes ? xp_take_subject(&route) : XP_SELF;
     mux_formula nodes = c->is_irregular ? MUX_FALSE : mux_xp_follow(c, &route, MUX_FALSE);
     if (!mux_xp_succeeded(c, outer))
         return false;

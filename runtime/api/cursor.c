@@ -8,7 +8,7 @@ static void empty(mux_buffer *buffer) {
 void mux_cursor_start(mux_cursor *cursor, const mux_tree_batch *batch) {
     cursor->tree = batch->tree;
     mux_locator_start(&cursor->locator, batch);
-    mux_strings_start(&cursor->strings, batch->tree);
+    mux_strings_start(&cursor->strings, batch->tree, NULL);
     mux_line_cursor_free(&cursor->lines);
     empty(&cursor->writing.memory);
 }

@@ -23,6 +23,7 @@ void mux_eval_memory_free(mux_eval_memory *scratch) {
     mux_buffer_free(&scratch->agenda);
     free(scratch->candidates.items);
     free(scratch->places.items);
+    free(scratch->known_values.items);
     mux_value_scratch_free(scratch->values);
     mux_ex_free(scratch->expressions);
     free(scratch);
@@ -57,10 +58,18 @@ static void mark_context(const mux_run *run, mux_bits *wire) {
         mark_roots(run->tree, MUX_WIRE_NODES, wire);
 }
 
-static mux_parameters parameters_of(const mux_request *request) {
-    mux_parameters parameters = request->parameters;
-    parameters.budget = request->budget;
-    return parameters;
+/* Rules read the same few values again and again, so on a small tree they share them. */
+static bool set_parameters(mux_run *run) {
+    mux_eval_memory *scratch = run->scratch;
+    size_t count = run->tree->node_count;
+    run->parameters = run->request->parameters;
+    run->parameters.budget = run->request->budget;
+    if (!run->query->relevance || run->tree->levels.blocks > 1)
+        return true;
+    if (!MUX_RESERVE(scratch->known_values, count))
+        return false;
+    run->parameters.known_values = memset(scratch->known_values.items, 0, count * sizeof(mux_str));
+    return true;
 }
 
 static bool note_skip(void *notices, mux_node node, const mux_error *fault) {
@@ -91,10 +100,10 @@ static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
     uint32_t expression = mux_expression_of_test(test);
-    if (expression ? !filter_by_expression(run, expression - 1, list, error)
-                   : !mux_tester_filter(run->query->testers[step->index], run->tree,
-                                        parameters_of(run->request), &scratch->values, list->items,
-                                        &list->count, error))
+    if (expression
+            ? !filter_by_expression(run, expression - 1, list, error)
+            : !mux_tester_filter(run->query->testers[step->index], run->tree, run->parameters,
+                                 &scratch->values, list->items, &list->count, error))
         return false;
     return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||
            mux_fail_memory(error);
@@ -226,11 +235,12 @@ bool mux_evaluate(const mux_query *query, const mux_tree *tree, const mux_reques
     if (!*scratch)
         return mux_fail_memory(error);
 
-    if (plan->outline.expression_count &&
-        !mux_ex_start(&(*scratch)->expressions, &plan->outline, tree, outputs,
-                      parameters_of(request), error))
-        return false;
     mux_run run = {query, tree, request, *scratch, .frame = mux_frame_of(&tree->levels)};
+    if (!set_parameters(&run))
+        return mux_fail_memory(error);
+    if (plan->outline.expression_count && !mux_ex_start(&(*scratch)->expressions, &plan->outline,
+                                                        tree, outputs, run.parameters, error))
+        return false;
     bool ok = start(&run) || mux_fail_memory(error);
     ok = ok && run_steps(&run, outputs, error);
     finish(&run);

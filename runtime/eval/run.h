@@ -40,6 +40,7 @@ struct mux_eval_memory {
     mux_buffer agenda;
     mux_node_list candidates;
     MUX_ARRAY(uint32_t) places;
+    MUX_ARRAY(mux_str) known_values;
     mux_value_scratch *values;
     ex_machine *expressions;
 };
@@ -49,6 +50,7 @@ typedef struct mux_run {
     const mux_tree *tree;
     const mux_request *request;
     mux_eval_memory *scratch;
+    mux_parameters parameters;
     mux_frame frame;
     mux_bits **wires; /* NULL before a wire is written and after it is released */
     mux_bound_name *names;

@@ -87,7 +87,7 @@ bool mux_ex_start(ex_machine **machine, const mux_outline *outline, const mux_tr
     m->built.failed = m->key.failed = m->scratch.failed = false;
     mux_arena_clear(&m->space.arena);
     m->space = (mux_step_space){.tree = tree, .arena = m->space.arena};
-    mux_strings_start(&m->strings, tree);
+    mux_strings_start(&m->strings, tree, parameters.known_values);
     mux_locator_start(&m->locator,
                       parameters.loaded ? parameters.loaded : &(mux_tree_batch){.tree = tree});
     mux_line_cursor_free(&m->lines);

@@ -64,10 +64,6 @@ static uint64_t key_of(ex_call *c, size_t index, const ex_row *anchors) {
     return context->item->type == MUX_ITEM_NODE ? context->item->node : own + index;
 }
 
-static bool is_in_source(const mux_tree *tree, mux_str text) {
-    return (uintptr_t)text.data - (uintptr_t)tree->text.data < tree->text.size;
-}
-
 static bool keep(ex_machine *m, ex_row row, memo *entry) {
     if (row.count == 1 && row.items->type == MUX_ITEM_BOOLEAN && !row.items->is_typed) {
         entry->row = ex_boolean_row(row.items->truth);
@@ -76,7 +72,7 @@ static bool keep(ex_machine *m, ex_row row, memo *entry) {
     }
     size_t bytes = row.count * sizeof(ex_item);
     for (size_t i = 0; i < row.count; i++)
-        if (ex_holds_text(&row.items[i]) && !is_in_source(m->tree, row.items[i].text))
+        if (ex_holds_text(&row.items[i]) && !mux_is_in_source(m->tree, row.items[i].text))
             bytes += row.items[i].text.size;
     if (bytes > MUX_LONG_TEXT && m->memo_bytes > (size_t)m->tree->node_count * BYTES_A_NODE +
                                                      m->tree->text.size + SPARE_BYTES)
@@ -84,7 +80,7 @@ static bool keep(ex_machine *m, ex_row row, memo *entry) {
     m->memo_bytes += bytes;
     ex_item *items = mux_arena_copy(&m->space.arena, row.items, row.count, sizeof *items);
     for (size_t i = 0; items && i < row.count; i++)
-        if (ex_holds_text(&items[i]) && !is_in_source(m->tree, items[i].text))
+        if (ex_holds_text(&items[i]) && !mux_is_in_source(m->tree, items[i].text))
             items[i].text = mux_arena_str(&m->space.arena, items[i].text);
     entry->row = (ex_row){items, row.count, ++m->stamps};
     return !m->space.arena.failed || mux_fail_memory(m->error);

@@ -130,7 +130,7 @@ bool mux_rows_start(mux_rows **memory, const mux_query *query, const mux_tree *t
     rows->next_match = rows->cached.count = 0;
     mux_arena_clear(&rows->space.arena);
     rows->space = (mux_step_space){.tree = tree, .arena = rows->space.arena};
-    mux_strings_start(&rows->strings, tree);
+    mux_strings_start(&rows->strings, tree, NULL);
     mux_intern_clear(&rows->cache_keys);
     rows->scratch.failed = false;
     mux_line_cursor_free(&rows->lines);

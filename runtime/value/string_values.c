@@ -2,8 +2,9 @@
 
 #include "runtime/value/text.h"
 
-void mux_strings_start(mux_strings *strings, const mux_tree *tree) {
+void mux_strings_start(mux_strings *strings, const mux_tree *tree, mux_str *known) {
     strings->tree = tree;
+    strings->known = known;
     strings->read_up_to = strings->read_twice = 0;
     strings->spans.count = strings->next_span = strings->copy.size = 0;
     strings->scratch.failed = strings->copy.failed = false;
@@ -14,6 +15,14 @@ void mux_strings_free(mux_strings *strings) {
     mux_buffer_free(&strings->copy);
     free(strings->spans.items);
     *strings = (mux_strings){0};
+}
+
+mux_str mux_strings_learn(mux_strings *strings, uint32_t node) {
+    const mux_tree *tree = strings->tree;
+    mux_str value = tree->syntax->string_value(tree, node, &strings->scratch);
+    if (mux_is_in_source(tree, value))
+        strings->known[node] = value;
+    return value;
 }
 
 typedef struct sheet_writer {

@@ -26,22 +26,35 @@ typedef struct mux_sheet_span {
 typedef struct mux_strings {
     const mux_tree *tree;
     mux_buffer scratch, copy; /* check `failed` of both through mux_strings_failed */
+    mux_str *known;           /* see mux_strings_start */
     size_t read_up_to, read_twice;
     mux_str sheet;
     MUX_ARRAY(mux_sheet_span) spans; /* in document order; empty without a sheet */
     size_t next_span;                /* the likeliest to be asked for */
 } mux_strings;
 
-void mux_strings_start(mux_strings *strings, const mux_tree *tree);
+/* `known` may be NULL. Otherwise it has an entry for each node, all zeros at first, through which
+ * the many tests on one small tree share the short values that they have read. */
+void mux_strings_start(mux_strings *strings, const mux_tree *tree, mux_str *known);
 void mux_strings_free(mux_strings *strings);
 
+/* Then it lasts as long as the tree. */
+static inline bool mux_is_in_source(const mux_tree *tree, mux_str text) {
+    return (uintptr_t)text.data - (uintptr_t)tree->text.data < tree->text.size;
+}
+
 mux_string mux_strings_of_long(mux_strings *strings, uint32_t node);
+mux_str mux_strings_learn(mux_strings *strings, uint32_t node);
 
 /* The value lasts until the next call. */
 static inline mux_string mux_strings_of(mux_strings *strings, uint32_t node) {
     const mux_tree *tree = strings->tree;
     if (tree->nodes[node].length >= MUX_LONG_TEXT)
         return mux_strings_of_long(strings, node);
+    if (strings->known)
+        return (mux_string){strings->known[node].data ? strings->known[node]
+                                                      : mux_strings_learn(strings, node),
+                            NULL};
     return (mux_string){tree->syntax->string_value(tree, node, &strings->scratch), NULL};
 }
 

@@ -50,7 +50,7 @@ bool mux_tester_start(const mux_tester *tester, const mux_tree *tree, mux_parame
     machine->tree = tree;
     machine->parameters = parameters;
     machine->exponents = tree->syntax->format != MUX_FORMAT_XML;
-    mux_strings_start(&machine->strings, tree);
+    mux_strings_start(&machine->strings, tree, parameters.known_values);
     return true;
 }
 

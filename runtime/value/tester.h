@@ -12,6 +12,7 @@ typedef struct mux_parameters {
     const mux_parameter *items;
     size_t count;
     const mux_budget *budget; /* of the call that they came with; may be NULL */
+    mux_str *known_values;    /* for mux_strings_start */
     /* For the functions that say where a node is from. Either may be NULL. */
     const char *input;
     const struct mux_tree_batch *loaded;
