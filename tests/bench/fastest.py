@@ -26,7 +26,7 @@ def module(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise Missing(f"there is no module {name}; it comes from tests/make-venv") from None
+        raise Missing(f"there is no module {name}; tests/bench/run installs it") from None
 
 
 def megabytes(setting: Setting) -> float:
