@@ -139,7 +139,7 @@ bool mux_json_salvage_lines(mux_json_slice slice, mux_position start, bool skips
                             const mux_load_options *options, mux_storage *storage,
                             mux_error *failure) {
     mux_buffer *mended = &storage->rewritten;
-    *mended = (mux_buffer){.data = mended->data, .capacity = mended->capacity};
+    mux_buffer_clear(mended);
     salvager self = {slice.text, start, slice.form, options, storage, slice.text.data};
     for (bool goes_on = true; goes_on;) {
         size_t good;

@@ -23,7 +23,7 @@ bool mux_json_salvage(mux_json_slice slice, size_t good, mux_position start,
     }
     if (options->recovers) {
         mux_buffer *mended = &storage->rewritten;
-        *mended = (mux_buffer){.data = mended->data, .capacity = mended->capacity};
+        mux_buffer_clear(mended);
         mux_json_repair(slice.text, start, mended, &storage->notices);
         if (mended->failed)
             return mux_fail_memory(failure);

@@ -60,7 +60,7 @@ static void note_input(mux_reader *reader, size_t number) {
     const char *member = mux_member_in_turn(&reader->control);
     if (!member)
         return;
-    reader->member.size = 0;
+    mux_buffer_clear(&reader->member);
     mux_buffer_puts(&reader->member, member);
     if (mux_buffer_terminate(&reader->member))
         progress->input = reader->member.data;
@@ -71,7 +71,7 @@ static void hand_over(const mux_reader *reader, result *done, size_t matches) {
     if (handler->commit && done->verdict == MUX_NEXT_GO_ON)
         done->verdict = handler->commit(handler->context, mux_buffer_str(&done->text).data,
                                         done->text.size, matches);
-    done->text.size = 0;
+    mux_buffer_clear(&done->text);
 }
 
 bool mux_batch_await_turn(mux_batch *batch) {
@@ -174,7 +174,8 @@ static bool process(void *context, unsigned number, unsigned slot, const mux_tre
     mux_buffer_free(&out->share.values);
     *out = (result){.nodes = loaded->tree->node_count,
                     .footprint = mux_tree_footprint(loaded->tree),
-                    .text = {.data = out->text.data, .capacity = out->text.capacity}};
+                    .text = out->text};
+    mux_buffer_clear(&out->text);
     own->batch.notices = reader->options->keep_going ? &out->notices : NULL;
 
     double started = thread_ms(reader);

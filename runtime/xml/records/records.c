@@ -126,7 +126,7 @@ void mux_xml_publish(mux_xml_stream *state) {
     mux_str tags = mux_xml_guessed_tags(&state->context);
     state->known.open_size = state->context.tags.size;
     pthread_mutex_lock(&state->lock);
-    state->guess.size = 0;
+    mux_buffer_clear(&state->guess);
     mux_buffer_append(&state->guess, tags.data, tags.size);
     mux_xml_share_prolog(&state->published.document, state->known.document);
     state->published = state->known;
@@ -203,7 +203,7 @@ static bool use_guess(mux_xml_steps *steps) {
     bool is_next = !state->waiting.size && state->activity == MUX_XML_READING;
     if (is_next && fragment->is_series && series_holds(steps->stream, &fragment->series)) {
         if (state->has_warned && !steps->stream->load.recovers)
-            storage->notices.size = 0;
+            mux_buffer_clear(&storage->notices);
         if (storage->notices.size || mux_xml_counts_lines(steps->stream)) {
             mux_position start = mux_xml_position(steps);
             mux_shift_notices(&storage->notices, start);
@@ -211,7 +211,7 @@ static bool use_guess(mux_xml_steps *steps) {
         }
         return mux_xml_take_series(steps, fragment);
     }
-    storage->notices.size = 0;
+    mux_buffer_clear(&storage->notices);
     if (is_next && fragment->document == state->known.document &&
         mux_xml_guess_holds(&state->context, fragment))
         return mux_xml_take_fragment(steps, fragment);
@@ -232,7 +232,8 @@ static void confirm(mux_stream *stream, mux_piece *piece, mux_storage *storage) 
             return;
         mux_buffer spare = piece->notes; /* a tree may point into them, so the piece keeps them */
         piece->notes = *waiting;
-        *waiting = (mux_buffer){.data = spare.data, .capacity = spare.capacity};
+        *waiting = spare;
+        mux_buffer_clear(waiting);
         steps.bytes = mux_buffer_str(&piece->notes);
     }
     while (goes_on && !piece->notes.failed)
