@@ -119,7 +119,8 @@ static bool seek(mux_stream *stream, uint64_t offset, mux_error *error) {
     mux_source *source = &stream->source;
     mux_error failure = {0};
     while (!walk->at_end && !(walk->at_item && source->position >= offset)) {
-        if ((walk->at_item && !seek_past_run(stream, offset, &failure)) ||
+        if (!mux_budget_check(source->budget, &failure) ||
+            (walk->at_item && !seek_past_run(stream, offset, &failure)) ||
             !mux_json_walk_to_run(stream, SEEK_STEP, NULL, &failure))
             return mux_pass_on(&failure, error);
         mux_source_release(source, source->position);

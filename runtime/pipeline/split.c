@@ -109,24 +109,26 @@ static void write_token(mux_stream *stream, uint64_t split, mux_buffer *out) {
     }
 }
 
-bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_buffer *out,
-                     bool *lacks_records, mux_error *error) {
+bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_budget *budget,
+                     mux_buffer *out, bool *lacks_records, mux_error *error) {
     *lacks_records = false;
     if (!options->splits)
         return mux_fail(error, MUX_ERROR_ARGUMENT, "a plan needs at least one split");
     mux_job_queue *jobs = mux_start_job_threads(options->threads);
-    mux_stream stream = {.source.jobs = jobs};
+    mux_stream stream = {.source = {.budget = budget, .jobs = jobs}};
     size_t old_size = out->size;
     bool planned = mux_stream_open(&stream, origin, options, error) &&
                    mux_source_build_index(&stream.source, error);
     for (uint64_t done = 0; planned && done < options->splits; done++) {
-        planned = stream.reader->seek(&stream, split_start(&stream, done + 1), error);
+        planned = mux_budget_check(budget, error) &&
+                  stream.reader->seek(&stream, split_start(&stream, done + 1), error);
         if (planned)
             write_token(&stream, done + 1, out);
         planned = planned && (!out->failed || mux_fail_memory(error));
     }
     *lacks_records =
         planned && stream.reader->lacks_records && stream.reader->lacks_records(&stream);
+    planned = planned && mux_budget_check(budget, error); /* that search keeps its errors */
     mux_stream_close(&stream);
     mux_source_free(&stream.source);
     mux_stop_job_threads(jobs);

@@ -10,6 +10,7 @@ bool mux_check_splittable(const mux_stream *stream, mux_error *error);
 bool mux_enter_split(mux_stream *stream, mux_error *error);
 
 /* Scans a file once, and appends `options->splits` lines: the `resume` token of each split, in
- * printable ASCII without blanks or quotes. `*lacks_records` is set if the file has none at all. */
-bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_buffer *out,
-                     bool *lacks_records, mux_error *error);
+ * printable ASCII without blanks or quotes. `*lacks_records` is set if the file has none at all.
+ * `budget` may be NULL. */
+bool mux_plan_splits(const mux_origin *origin, const mux_read_options *options, mux_budget *budget,
+                     mux_buffer *out, bool *lacks_records, mux_error *error);

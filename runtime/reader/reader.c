@@ -252,9 +252,12 @@ char *mux_reader_plan(mux_reader *reader, uint64_t splits, mux_error *error) {
     mux_read_options options = reader->read;
     options.splits = splits;
     options.cutting = reader->fold ? NULL : options.cutting;
+    mux_budget budget;
+    mux_options_start_budget(reader->options, &budget);
+    budget.stopped = &reader->control.stopped;
     mux_buffer tokens = {0};
     bool lacks_records;
-    if (!mux_plan_splits(reader->inputs.items, &options, &tokens, &lacks_records, error) ||
+    if (!mux_plan_splits(reader->inputs.items, &options, &budget, &tokens, &lacks_records, error) ||
         !(mux_buffer_terminate(&tokens) || mux_fail_memory(error)))
         mux_buffer_free(&tokens);
     else if (lacks_records)

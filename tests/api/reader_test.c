@@ -167,6 +167,52 @@ Test(reader, splits_add_up_to_the_whole) {
     expect_all(&whole);
 }
 
+static bool counts_down(void *context) {
+    int *left = context;
+    return --*left < 0;
+}
+
+/* Each input takes many steps to skim, so a plan must ask more often than once for each split. */
+Test(reader, a_plan_can_be_cancelled_on_its_way) {
+    static const struct {
+        const char *start, *item, *end, *records;
+        uint64_t splits;
+    } inputs[] = {{"<list>", "<r><b>1</b></r>", "</list>", "r", 2},
+                  {"<list>", "<r><b>1</b></r>", "</list>", "absent", 1},
+                  {"{\"r\":[", "{\"b\":1},", "1]}", "/r", 2}};
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
+        job j = {mux_options_new(NULL)};
+        mux_buffer_puts(&j.input, inputs[i].start);
+        while (j.input.size < 32 << 20 && !j.input.failed)
+            mux_buffer_puts(&j.input, inputs[i].item);
+        mux_buffer_puts(&j.input, inputs[i].end);
+        cr_assert(mux_options_set_records(j.options, inputs[i].records, NULL));
+        int checks_left = 5;
+        mux_options_set_cancel(j.options, counts_down, &checks_left);
+        open_reader(&j, "//b");
+        add_input(&j);
+        mux_error error = {0};
+        cr_expect_null(mux_reader_plan(j.reader, inputs[i].splits, &error), "input %zu", i);
+        cr_expect_eq(error.code, MUX_ERROR_STOPPED);
+        free_job(&j);
+    }
+}
+
+Test(reader, a_plan_ends_at_a_timeout_or_a_stop) {
+    for (int stops = 0; stops < 2; stops++) {
+        job j = numbered_records(1);
+        mux_options_set_timeout(j.options, stops ? 0 : 1e-9);
+        open_reader(&j, "//r/b");
+        add_input(&j);
+        if (stops)
+            mux_reader_stop(j.reader);
+        mux_error error = {0};
+        cr_expect_null(mux_reader_plan(j.reader, 3, &error));
+        cr_expect_eq(error.code, MUX_ERROR_STOPPED);
+        free_job(&j);
+    }
+}
+
 Test(reader, goes_on_after_a_bad_line_and_a_missing_file) {
     job j = {mux_options_new(NULL)};
     mux_options_set_keep_going(j.options, true);

@@ -122,8 +122,8 @@ Test(pipeline, a_token_fits_only_what_it_was_made_for) {
     memory_file file = memory_file_of(mux_str_of(text));
     mux_buffer plan = {0};
     cr_assert(mux_plan_splits(&(mux_origin){.path = file.path},
-                              &(mux_read_options){.records = "/a", .splits = 2}, &plan, &(bool){0},
-                              NULL));
+                              &(mux_read_options){.records = "/a", .splits = 2}, NULL, &plan,
+                              &(bool){0}, NULL));
     plan.data[plan.size - 1] = '\0';
     char *token = strchr(plan.data, '\n') + 1;
     cr_assert(resumes(token, text, 2, "/a"));

@@ -33,7 +33,7 @@ static void read_in_splits(rng *random, reading *run, mux_str text) {
     mux_error error;
     run->options.splits = 1 + rng_below(random, rng_chance(random, 10) ? 60 : 7);
     if (rng_chance(random, 50))
-        cr_assert(mux_plan_splits(&(mux_origin){.path = file.path}, &run->options, &plan,
+        cr_assert(mux_plan_splits(&(mux_origin){.path = file.path}, &run->options, NULL, &plan,
                                   &(bool){0}, &error),
                   "%s", error.message);
     char *tokens = plan.size ? (char *)mux_buffer_terminate(&plan) : NULL;

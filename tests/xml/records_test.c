@@ -157,9 +157,9 @@ Test(records, splits_add_up, .timeout = 500) {
         mux_buffer plan = {0};
         mux_read_options planning = *options;
         planning.wants_places = false;
-        cr_assert(
-            mux_plan_splits(&(mux_origin){.path = file.path}, &planning, &plan, &(bool){0}, NULL) &&
-            mux_buffer_terminate(&plan));
+        cr_assert(mux_plan_splits(&(mux_origin){.path = file.path}, &planning, NULL, &plan,
+                                  &(bool){0}, NULL) &&
+                  mux_buffer_terminate(&plan));
         char *tokens = plan.data;
         bool is_plain = strcmp(test.whole.loader, "scanner") == 0 && !options->load.without_scanner;
         for (options->split = 1; options->split <= options->splits; options->split++) {

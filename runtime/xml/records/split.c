@@ -14,7 +14,8 @@ enum {
 static bool supply(mux_xml_steps *steps, size_t least) {
     mux_source *source = &steps->stream->source;
     size_t ahead = 2 * (MUX_XML_SERIES_PIECES * steps->stream->piece_size + steps->most) + 4096;
-    if (!mux_source_fill(source, least + ahead, 0, &steps->piece->failure))
+    if (!mux_budget_check(source->budget, &steps->piece->failure) ||
+        !mux_source_fill(source, least + ahead, 0, &steps->piece->failure))
         return false;
     steps->bytes = source->window;
     steps->ends_input = source->at_end;
