@@ -51,6 +51,29 @@ def test_a_parameter_keeps_its_type(xpath, value):
     assert plain(muxpath.compile(xpath)(doc, x=value)) == expected
 
 
+@pytest.mark.parametrize("xpath", [
+    "for $V in ('a', 'b') return $V", "($P, for $V in ('a', $P) return $V, $P)",
+    "for $a in ('a', $P), $V in ($a, $P), $b in $V return ($V, $b)",
+    "let $V:='a' return let $V := ($V, 1) return $V", "(some $V in 'a' satisfies $V = 'a', $P)",
+    "for $a in for $V in 'a' return $V return ($a, $P)",
+    "if (/r) then for $V in 'a' return $V else $P", "if (/s) then for $V in 1 return $V else $P",
+    "for $V in 'a' return if (/s) then 1 else $V", "(/r[every $V in * satisfies $V]/name(), $P)",
+    "for $V (: $V :) in 'a' return r/return/else ! $V", "($P (: a :), (: b :) in)",
+    "for $V in count(r/*) * $P cast as xs:integer? return concat($V, '') ! ($V, 'return')",
+    "for $V in r/* return $V/name()", "for $V in r/. return $V/name()",
+])
+@pytest.mark.parametrize("value, literal", [(2, "2e0"), (True, "true()")])
+def test_a_bound_variable_hides_a_parameter(xpath, value, literal):
+    doc = muxpath.parse("<r><return><else/></return></r>")
+    found = doc.xpath(xpath.replace("$V", "$n").replace("$P", "$n"), n=value)
+    assert repr(found) == repr(doc.xpath(xpath.replace("$P", literal)))
+
+
+def test_a_variable_is_bound_in_its_own_rule_only():
+    rules = muxpath.Rules({"bound": "some $n in /* satisfies $n/b", "free": "$n = '2.0'"})
+    assert rules.match("<a><b/></a>", n=2) == ["bound", "free"]
+
+
 def test_a_number_is_a_position():
     assert [a.text for a in muxpath.parse(NUMBERS).xpath("//a[$n]/@n", n=3)] == ["-1"]
 

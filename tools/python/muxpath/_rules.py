@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple, Union
 from . import _native
 from ._document import AnyPath, Document, Node, Query, open, parse
 from ._errors import DocumentError, QueryError
-from ._source import QUOTED, RULES, SCHEMATRON, Param, Source, bind, pairs
+from ._source import RULES, SCHEMATRON, Param, Source, bind, pairs
+from ._variables import QUOTED
 
 Message = Union[Document, str, bytes, "os.PathLike[str]"]
 

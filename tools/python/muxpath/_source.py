@@ -1,7 +1,6 @@
 """What a query is compiled from, and the cache of what has been compiled."""
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Union
 from . import _native
 from ._errors import QueryError
 from ._types import code_of
+from ._variables import parameters_in
 
 if TYPE_CHECKING:
     from ._native import QueryHandle, Settings
@@ -19,8 +19,6 @@ Param = Union[str, int, float, Decimal, bool]
 Pairs = tuple[tuple[str, str], ...]
 
 MX, XPATH, RULES, SCHEMATRON = 1, 2, 9, 10  # as in mux_language
-QUOTED = r"""'[^']*'|"[^"]*"|\(:[\s\S]*?:\)"""  # an XPath's strings and comments
-VARIABLE = re.compile(QUOTED + r"|\$([^\W\d][\w.-]*)")
 
 
 class Source(NamedTuple):
@@ -71,7 +69,10 @@ def bind(params: Mapping[str, Param]) -> tuple[Settings, Pairs]:
 
 
 def with_casts(xpath: str, casts: Pairs) -> str:
-    return VARIABLE.sub(lambda found: dict(casts).get(found[1], found[0]), xpath)
+    for found in reversed(list(parameters_in(xpath)) if casts else []):
+        cast = dict(casts).get(found["variable"], found[0])
+        xpath = xpath[:found.start()] + cast + xpath[found.end():]
+    return xpath
 
 
 def compile_source(source: Source, context_kinds: int) -> QueryHandle:
@@ -88,8 +89,10 @@ def compile_source(source: Source, context_kinds: int) -> QueryHandle:
 def compiled(source: Source, casts: Pairs = (), context_kinds: int = 0) -> QueryHandle:
     if not isinstance(source.text, str):
         raise TypeError(f"a query's text is a str, not a {type(source.text).__name__}")
+    xpaths = source.text.split("\n") if source.language == RULES else [source.text]
     typed = source._replace(
-        text=with_casts(source.text, casts) if source.language != MX else source.text,
+        text="\n".join(with_casts(xpath, casts if source.language != MX else ())
+                       for xpath in xpaths),
         fields=tuple((name, with_casts(xpath, casts)) for name, xpath in source.fields))
     try:
         return compile_source(typed, context_kinds)
