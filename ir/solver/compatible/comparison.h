@@ -99,6 +99,10 @@ void mux_compare_types(comparison *c, child at, const mux_element_type *new);
 void mux_compare_identity(comparison *c, child at, difference found, const mux_datatype *new);
 void mux_compare_keys(comparison *c, child at, const mux_element_type *new);
 
+/* For an attribute that one schema declares and the other leaves to a wildcard. Constraints see
+ * only the declared one. */
+void mux_compare_attribute_as_field(comparison *c, child at, difference found);
+
 /* One of the two may be NULL. */
 void mux_compare_attribute_defaults(comparison *c, child at, const mux_attribute_use *old,
                                     const mux_attribute_use *new);

@@ -31,27 +31,96 @@ static bool has_references(const mux_schema *schema) {
     return false;
 }
 
-static bool may_be_key(const mux_schema *schema, mux_str name) {
+typedef enum key_part {
+    ATTRIBUTE_FIELD,
+    ELEMENT_FIELD,
+    SELECTOR
+} key_part;
+
+/* Whether such a path of some constraint may end at the name. An empty name stands for any. */
+static bool may_be_in_key(const mux_schema *schema, key_part part, mux_str name) {
     for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++)
+        for (size_t i = 0; i < t->key_count; i++) {
+            mux_str last = part == SELECTOR ? t->keys[i].owner : t->keys[i].name;
+            bool fits = part == SELECTOR || t->keys[i].is_attribute == (part == ATTRIBUTE_FIELD);
+            if (!last.size || (fits && (!name.size || mux_str_equal(last, name))))
+                return true;
+        }
+    return false;
+}
+
+/* Empty where a wildcard meets a wildcard, since one name is then compared for all. */
+static mux_str name_of(const comparison *c, child at, const mux_element_type *new) {
+    return mux_is_wildcard(&c->old->types[at.type]) && mux_is_wildcard(new)
+               ? mux_str_of("")
+               : c->names.items[at.name].name;
+}
+
+/* The text of a reference includes the paths of its key, which start at the key's second line. */
+static bool may_refer(const mux_key_field *reference, const mux_key_field *key) {
+    if (reference->role != MUX_KEY_REFERENCE || key->role == MUX_KEY_REFERENCE)
+        return false;
+    const char *paths = memchr(key->text.data, '\n', key->text.size);
+    return !paths || memmem(reference->text.data, reference->text.size, paths,
+                            (size_t)(key->text.data + key->text.size - paths));
+}
+
+/* How many types have a reference that may refer to this key, or a key for this reference. */
+static size_t count_partners(const mux_schema *schema, const mux_key_field *field) {
+    size_t count = 0;
+    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++) {
+        bool has_one = false;
         for (size_t i = 0; i < t->key_count; i++)
-            if (!t->keys[i].name.size || mux_str_equal(t->keys[i].name, name))
+            has_one |= may_refer(field, &t->keys[i]) || may_refer(&t->keys[i], field);
+        count += has_one;
+    }
+    return count;
+}
+
+static size_t count_declarations(const mux_schema *schema, key_part part, mux_str name) {
+    size_t count = 0;
+    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++) {
+        count += part == ELEMENT_FIELD && mux_str_equal(t->name.test.name, name);
+        for (size_t i = 0; part == ATTRIBUTE_FIELD && i < t->attribute_count; i++)
+            count += mux_str_equal(t->attributes[i].name.name, name);
+    }
+    return count;
+}
+
+/* Whether a constraint may compare the field's values with those of another declaration. */
+static bool may_meet_others(const mux_schema *schema, key_part part, mux_str name) {
+    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++)
+        for (const mux_key_field *key = t->keys; key && key < t->keys + t->key_count; key++)
+            if (!key->name.size ||
+                (mux_str_equal(key->name, name) && key->is_attribute == (part == ATTRIBUTE_FIELD) &&
+                 (count_partners(schema, key) || count_declarations(schema, part, name) > 1)))
                 return true;
     return false;
 }
 
+/* It is xs:string or xs:anySimpleType. A mux_datatype does not say which, and to libxml2 no value
+ * of one equals a value of the other. Only the first can have facets, apart from a fixed value. */
+static bool is_any_string(const mux_datatype *type) {
+    return !mux_unrestricted(type->simple) && (!type->simple || type->kind == MUX_VALUE_LISTED);
+}
+
+static bool has_only_text(const mux_element_type *type) {
+    return type->text == MUX_TEXT_VALUE && type->content == MUX_SCHEMA_END;
+}
+
 /* Each type is NULL unless it has a default, which is then its sample. */
-static void compare_defaults(comparison *c, child at, mux_str name, const mux_datatype *old,
-                             const mux_datatype *new) {
+static void compare_defaults(comparison *c, child at, key_part part, mux_str name,
+                             const mux_datatype *old, const mux_datatype *new) {
     if (old && new ? mux_str_equal(old->sample, new->sample) : old == new)
         return;
-    if (may_be_key(c->new, name) || (new &&is_of(new->simple, REFERENCES, false)))
+    if (may_be_in_key(c->new, part, name) || (new &&is_of(new->simple, REFERENCES, false)))
         mux_try_counterexample(c, at, (difference){"the defaults", .is_twice = true});
 }
 
 void mux_compare_attribute_defaults(comparison *c, child at, const mux_attribute_use *old,
                                     const mux_attribute_use *new) {
     if (!old || !old->required)
-        compare_defaults(c, at, (old ? old : new)->name.name,
+        compare_defaults(c, at, ATTRIBUTE_FIELD, (old ? old : new)->name.name,
                          old && old->has_default ? &old->value : NULL,
                          new &&new->has_default ? &new->value : NULL);
 }
@@ -59,9 +128,13 @@ void mux_compare_attribute_defaults(comparison *c, child at, const mux_attribute
 void mux_compare_identity(comparison *c, child at, difference found, const mux_datatype *new) {
     const mux_datatype *old = found.type;
     mux_str name = found.attribute.kinds ? found.attribute.name : c->names.items[at.name].name;
+    key_part part = found.attribute.kinds ? ATTRIBUTE_FIELD : ELEMENT_FIELD;
     if (mux_regular_has_empty(&c->pool, mux_datatype_language(&c->pool, old)))
-        compare_defaults(c, at, name, old->may_be_empty ? old : NULL,
+        compare_defaults(c, at, part, name, old->may_be_empty ? old : NULL,
                          new->may_be_empty ? new : NULL);
+    /* An undeclared attribute, or an element that may have children, has no value as a field. */
+    bool is_field = part == ATTRIBUTE_FIELD ? count_declarations(c->old, part, name) > 0
+                                            : has_only_text(&c->old->types[at.type]);
     found.what = "the IDs and keys";
     found.is_twice = may_become(old, new, IDS);
     found.type = NULL;
@@ -69,8 +142,18 @@ void mux_compare_identity(comparison *c, child at, difference found, const mux_d
     if (found.is_twice || may_become(old, new, REFERENCES))
         mux_try_counterexample(c, at, found);
     else if ((may_become(new, old, IDS) && has_references(c->new)) ||
-             (!mux_types_equate_alike(old->simple, new->simple) && may_be_key(c->new, name)))
+             (!mux_types_equate_alike(old->simple, new->simple) &&
+              may_be_in_key(c->new, part, name)) ||
+             (is_field && (is_any_string(old) || is_any_string(new)) &&
+              may_meet_others(c->new, part, name)))
         mux_note_doubt(c, at, found.what);
+}
+
+void mux_compare_attribute_as_field(comparison *c, child at, difference found) {
+    found.what = "the IDs and keys";
+    found.is_twice = true;
+    if (may_be_in_key(c->new, ATTRIBUTE_FIELD, found.attribute.name))
+        mux_try_counterexample(c, at, found);
 }
 
 static bool has_key(const mux_element_type *type, mux_str text) {
@@ -80,13 +163,55 @@ static bool has_key(const mux_element_type *type, mux_str text) {
     return false;
 }
 
+static void compare_constraints(comparison *c, child at, const mux_element_type *new) {
+    const mux_element_type *old = &c->old->types[at.type];
+    for (size_t i = 0; i < new->key_count; i++) {
+        const mux_key_field *field = &new->keys[i];
+        if (!has_key(old, field->text))
+            mux_try_counterexample(c, at, (difference){"a new key", .has_duplicates = true});
+        /* A key's text lacks its name, so two with the same paths may have swapped names. */
+        else if (field->role == MUX_KEY_REFERENCE && count_partners(c->new, field) > 1)
+            mux_note_doubt(c, at, "the key for a reference");
+    }
+    for (size_t i = 0; i < old->key_count; i++) {
+        const mux_key_field *field = &old->keys[i];
+        if (field->role != MUX_KEY_REFERENCE && !has_key(new, field->text) &&
+            count_partners(c->new, field))
+            mux_note_doubt(c, at, "a dropped key");
+    }
+}
+
+/* Constraints do not see what a wildcard skips. All other elements allow xsi:schemaLocation. */
+static bool is_validated(const mux_element_type *type) {
+    return mux_find_xsi(type, "schemaLocation");
+}
+
+/* False if it may be mixed content without children, which looks like any string. Mixed content has
+ * no rules but a fixed value, and only a simple type lets xsi:type name many others. */
+static bool has_simple_content(const mux_element_type *type) {
+    const mux_attribute_use *cast = mux_find_xsi(type, "type");
+    const mux_simple_type *rules = type->value.simple;
+    return has_only_text(type) && ((type->value.may_be_empty ? mux_unrestricted(rules) : rules) ||
+                                   (cast && cast->value.value_count > 1 && !type->wildcard_count));
+}
+
+/* A field must have simple content, and that of a key may not be nillable. */
+static bool may_spoil_field(const mux_element_type *old, const mux_element_type *new) {
+    return (mux_find_xsi(new, "nil") && !mux_find_xsi(old, "nil")) ||
+           (has_only_text(old) && !has_simple_content(new));
+}
+
 void mux_compare_keys(comparison *c, child at, const mux_element_type *new) {
     const mux_element_type *old = &c->old->types[at.type];
-    for (size_t i = 0; i < new->key_count; i++)
-        if (!has_key(old, new->keys[i].text))
-            mux_try_counterexample(c, at, (difference){"a new key", .has_duplicates = true});
-    /* The field of a key may not be nillable, even where it is not nil. */
-    if (mux_find_xsi(new, "nil") && !mux_find_xsi(old, "nil") &&
-        may_be_key(c->new, c->names.items[at.name].name))
-        mux_note_doubt(c, at, "the IDs and keys");
+    compare_constraints(c, at, new);
+    mux_str name = name_of(c, at, new);
+    bool is_seen_by_one = is_validated(old) != is_validated(new);
+    if ((is_seen_by_one && may_be_in_key(c->new, SELECTOR, name)) ||
+        ((is_seen_by_one || may_spoil_field(old, new)) &&
+         may_be_in_key(c->new, ELEMENT_FIELD, name)))
+        mux_try_counterexample(c, at, (difference){"the IDs and keys", .is_twice = true});
+    /* An element that had no value may take one from a default. */
+    if (old->text != MUX_TEXT_VALUE && new->value.may_be_empty &&
+        is_of(new->value.simple, IDS "|" REFERENCES, false))
+        mux_note_doubt(c, at, "the defaults");
 }

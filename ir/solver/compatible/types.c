@@ -128,6 +128,8 @@ static void compare_attribute(comparison *c, child at, difference found, attribu
         mux_try_counterexample(c, at, found);
     else if (found.type->kind != MUX_VALUE_TYPE)
         compare_values(c, at, found, wide);
+    if (wide && (wide == &any_value) != (found.type == &any_value))
+        mux_compare_attribute_as_field(c, at, found);
 }
 
 static void compare_attributes(comparison *c, child at, difference found, attributes old,
