@@ -89,8 +89,30 @@ def test_a_wrong_example_is_caught(tmp_path):
     assert [each.split(":")[0] for each in mistakes_in(page, tmp_path)] == ["line 9"]
 
 
+def anchors_of(page):
+    """As GitHub makes them from headings: the second "Some, title" is some-title-1."""
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    names = [re.sub(r"[^\w -]|(?<=\])\(.*?\)", "", heading.lower()).replace(" ", "-")
+             for heading in re.findall(r"^#+ +(.*?) *$", prose, re.M)]
+    return {f"{name}-{names[:i].count(name)}" if name in names[:i] else name
+            for i, name in enumerate(names)}
+
+
+def broken_links(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
+    for link in re.findall(r"\]\((?![a-z]+:)([^)\s]+)", prose):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or anchor and anchor not in anchors_of(target):
+            yield link
+
+
 def test_links_lead_somewhere():
-    for page in [*SOURCE.glob("*.md"), *(SOURCE / "docs").rglob("*.md")]:
-        prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
-        for target in re.findall(r"\]\((?![a-z]+:)([^)#\s]+)", prose):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    pages = [*SOURCE.glob("*.md"), *(SOURCE / "docs").rglob("*.md")]
+    assert [f"{page.name}: {link}" for page in pages for link in broken_links(page)] == []
+
+
+def test_a_broken_link_is_caught(tmp_path):
+    page = tmp_path / "a.md"
+    page.write_text("# A, `b`\n```\n# c\n```\n[1](#a-b) [2](a.md#a-b) [3](#c) [4](b.md)\n")
+    assert list(broken_links(page)) == ["#c", "b.md"]
