@@ -262,7 +262,9 @@ static void link_globals(xsd_reader *r) {
 
 void mux_read_xsd(const char *path, mux_root_filter *roots, mux_grammar *grammar) {
     xsd_reader r = {.grammar = grammar};
-    r.skipped = (xsd_type){.is_textual = true, .text = MUX_TEXT_VALUE, .value.sample = {"", 0}};
+    r.skipped = (xsd_type){.is_textual = true,
+                           .text = MUX_TEXT_VALUE,
+                           .value = {.sample = {"", 0}, .typing = MUX_UNTYPED}};
     r.any_type = r.skipped;
     r.any_type.name = (xsd_name){mux_str_of(XSD_URI), mux_str_of("anyType")};
     r.any_type.attributes.wildcard = &lax_anything;

@@ -67,6 +67,8 @@ static void read_constraint(xsd_reader *r, xmlNode *constraint, mux_key_role rol
     mux_buffer text = {0};
     spell(r, constraint, &text);
     mux_key_field field = {role, .owner = mux_str_of(""),
+                           .label =
+                               mux_arena_str(&r->grammar->arena, mux_xsd_get(constraint, "name")),
                            .text = mux_arena_str(&r->grammar->arena, mux_buffer_str(&text))};
     XSD_EACH_CHILD (child, constraint) {
         mux_str path = mux_xsd_get(child, "xpath");

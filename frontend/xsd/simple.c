@@ -21,6 +21,7 @@ static void describe_builtin(xsd_reader *r, const mux_builtin *builtin, xsd_type
     type->is_textual = builtin->family == MUX_SIMPLE_TEXT && !is_among(name, "normalizedString");
     type->content = MUX_EMPTY;
     type->text = MUX_TEXT_VALUE;
+    type->value.typing = is_among(name, "anySimpleType") ? MUX_ANY_SIMPLE_TYPE : MUX_TYPED;
     type->value.collapsed = !is_among(name, "anySimpleType|string|normalizedString");
     type->value.sample = builtin->sample ? mux_str_of(builtin->sample) : type->base->value.sample;
     type->value.kind = !type->value.collapsed || is_among(name, "token") ? MUX_VALUE_ANY
@@ -115,7 +116,8 @@ static void list_values(const xsd_type *type, mux_datatype *value, const mux_str
                         size_t count) {
     if (!values)
         return;
-    *value = (mux_datatype){MUX_VALUE_OTHER, value->collapsed, .sample = values[0],
+    *value = (mux_datatype){MUX_VALUE_OTHER,         value->collapsed,
+                            .sample = values[0],     .typing = value->typing,
                             .simple = value->simple, .may_be_empty = value->may_be_empty};
     if (type->is_textual) {
         value->kind = MUX_VALUE_LISTED;

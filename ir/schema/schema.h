@@ -34,6 +34,13 @@ typedef enum mux_value_kind {
     MUX_VALUE_OTHER   /* some strings and not others, as `simple` says */
 } mux_value_kind;
 
+/* These allow any string, like xs:string, but an identity constraint tells all three apart. */
+typedef enum mux_typing {
+    MUX_TYPED,
+    MUX_ANY_SIMPLE_TYPE,
+    MUX_UNTYPED /* mixed content, or an attribute without a type */
+} mux_typing;
+
 /* What an attribute, or the text of an element, may be. */
 typedef struct mux_datatype {
     mux_value_kind kind;
@@ -44,6 +51,7 @@ typedef struct mux_datatype {
     mux_str sample; /* a best try at a valid value; of no use for ID, IDREF and TYPE */
     const mux_simple_type *simple; /* the whole of its rules; if NULL, `values` are all there is */
     bool may_be_empty; /* whatever those rules say: an empty element takes its default */
+    mux_typing typing;
 } mux_datatype;
 
 /* One that is not required may be absent, even if it has a default or a fixed value. */
@@ -91,6 +99,7 @@ typedef struct mux_key_field {
     bool is_attribute;
     mux_str name, owner; /* of the field, and of what the selector finds */
     mux_str text;        /* the whole constraint, for comparing one schema with another */
+    mux_str label;       /* the constraint's own name, which `text` leaves out */
 } mux_key_field;
 
 typedef struct mux_element_type {

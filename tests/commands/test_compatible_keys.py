@@ -82,6 +82,7 @@ def test_a_constraint_starts_or_ceases_to_see_a_node(constraints, tmp_path):
     assert broken
     assert [(CONTENTS[old], CONTENTS[new]) for old, new in broken
             if answer(texts[old], texts[new], tmp_path) == "yes"] == []
+    assert {answer(text, text, tmp_path) for text in texts} == {"yes"}
 
 
 def holder(name, constraints):
@@ -98,8 +99,7 @@ KEY, TWIN = constraint("unique", ".", "@n"), constraint("unique", ".", "@n", "tw
     (holder("e", KEY), holder("e", "") + holder("f", KEY)),
 ], ids=["swapped", "dropped", "moved"])
 def test_a_reference_loses_its_key(old, new, tmp_path):
-    old, new = (schema(children, reference(".", "@to")).replace("xs:string", "xs:token")
-                for children in (old, new))
+    old, new = (schema(children, reference(".", "@to")) for children in (old, new))
     assert accepted(old) - accepted(new)
     assert answer(old, new, tmp_path) != "yes"
 
@@ -115,12 +115,6 @@ def test_a_change_that_no_constraint_sees_is_proved(tmp_path):
     old, new = (schema(holder("e", "") + each, constraint("key", "e", "@n"))
                 for each in (other, '<element name="f"/>'))
     assert answer(old, new, tmp_path) == "yes"
-
-
-def test_a_reference_that_stays_the_same_is_proved(tmp_path):
-    text = schema(holder("e", ""), constraint("key", "e", "@n") + reference(".", "@to"))
-    text = text.replace("xs:string", "xs:token")
-    assert answer(text, text, tmp_path) == "yes"
 
 
 def test_an_untyped_field_becomes_equal_to_a_string(tmp_path):

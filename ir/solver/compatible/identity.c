@@ -65,47 +65,12 @@ static bool may_refer(const mux_key_field *reference, const mux_key_field *key) 
                             (size_t)(key->text.data + key->text.size - paths));
 }
 
-/* How many types have a reference that may refer to this key, or a key for this reference. */
-static size_t count_partners(const mux_schema *schema, const mux_key_field *field) {
-    size_t count = 0;
-    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++) {
-        bool has_one = false;
-        for (size_t i = 0; i < t->key_count; i++)
-            has_one |= may_refer(field, &t->keys[i]) || may_refer(&t->keys[i], field);
-        count += has_one;
-    }
-    return count;
-}
-
-static size_t count_declarations(const mux_schema *schema, key_part part, mux_str name) {
-    size_t count = 0;
-    for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++) {
-        count += part == ELEMENT_FIELD && mux_str_equal(t->name.test.name, name);
-        for (size_t i = 0; part == ATTRIBUTE_FIELD && i < t->attribute_count; i++)
-            count += mux_str_equal(t->attributes[i].name.name, name);
-    }
-    return count;
-}
-
-/* Whether a constraint may compare the field's values with those of another declaration. */
-static bool may_meet_others(const mux_schema *schema, key_part part, mux_str name) {
+static bool may_be_referred_to(const mux_schema *schema, const mux_key_field *key) {
     for (const mux_element_type *t = schema->types; t < schema->types + schema->type_count; t++)
-        for (const mux_key_field *key = t->keys; key && key < t->keys + t->key_count; key++)
-            if (!key->name.size ||
-                (mux_str_equal(key->name, name) && key->is_attribute == (part == ATTRIBUTE_FIELD) &&
-                 (count_partners(schema, key) || count_declarations(schema, part, name) > 1)))
+        for (size_t i = 0; i < t->key_count; i++)
+            if (may_refer(&t->keys[i], key))
                 return true;
     return false;
-}
-
-/* It is xs:string or xs:anySimpleType. A mux_datatype does not say which, and to libxml2 no value
- * of one equals a value of the other. Only the first can have facets, apart from a fixed value. */
-static bool is_any_string(const mux_datatype *type) {
-    return !mux_unrestricted(type->simple) && (!type->simple || type->kind == MUX_VALUE_LISTED);
-}
-
-static bool has_only_text(const mux_element_type *type) {
-    return type->text == MUX_TEXT_VALUE && type->content == MUX_SCHEMA_END;
 }
 
 /* Each type is NULL unless it has a default, which is then its sample. */
@@ -132,9 +97,8 @@ void mux_compare_identity(comparison *c, child at, difference found, const mux_d
     if (mux_regular_has_empty(&c->pool, mux_datatype_language(&c->pool, old)))
         compare_defaults(c, at, part, name, old->may_be_empty ? old : NULL,
                          new->may_be_empty ? new : NULL);
-    /* An undeclared attribute, or an element that may have children, has no value as a field. */
-    bool is_field = part == ATTRIBUTE_FIELD ? count_declarations(c->old, part, name) > 0
-                                            : has_only_text(&c->old->types[at.type]);
+    bool equates_alike =
+        old->typing == new->typing &&mux_types_equate_alike(old->simple, new->simple);
     found.what = "the IDs and keys";
     found.is_twice = may_become(old, new, IDS);
     found.type = NULL;
@@ -142,10 +106,7 @@ void mux_compare_identity(comparison *c, child at, difference found, const mux_d
     if (found.is_twice || may_become(old, new, REFERENCES))
         mux_try_counterexample(c, at, found);
     else if ((may_become(new, old, IDS) && has_references(c->new)) ||
-             (!mux_types_equate_alike(old->simple, new->simple) &&
-              may_be_in_key(c->new, part, name)) ||
-             (is_field && (is_any_string(old) || is_any_string(new)) &&
-              may_meet_others(c->new, part, name)))
+             (!equates_alike && may_be_in_key(c->new, part, name)))
         mux_note_doubt(c, at, found.what);
 }
 
@@ -156,29 +117,22 @@ void mux_compare_attribute_as_field(comparison *c, child at, difference found) {
         mux_try_counterexample(c, at, found);
 }
 
-static bool has_key(const mux_element_type *type, mux_str text) {
+static bool has_key(const mux_element_type *type, const mux_key_field *key, bool by_label) {
     for (size_t i = 0; i < type->key_count; i++)
-        if (mux_str_equal(type->keys[i].text, text))
+        if (mux_str_equal(type->keys[i].text, key->text) &&
+            (!by_label || mux_str_equal(type->keys[i].label, key->label)))
             return true;
     return false;
 }
 
 static void compare_constraints(comparison *c, child at, const mux_element_type *new) {
     const mux_element_type *old = &c->old->types[at.type];
-    for (size_t i = 0; i < new->key_count; i++) {
-        const mux_key_field *field = &new->keys[i];
-        if (!has_key(old, field->text))
+    for (size_t i = 0; i < new->key_count; i++)
+        if (!has_key(old, &new->keys[i], false))
             mux_try_counterexample(c, at, (difference){"a new key", .has_duplicates = true});
-        /* A key's text lacks its name, so two with the same paths may have swapped names. */
-        else if (field->role == MUX_KEY_REFERENCE && count_partners(c->new, field) > 1)
-            mux_note_doubt(c, at, "the key for a reference");
-    }
-    for (size_t i = 0; i < old->key_count; i++) {
-        const mux_key_field *field = &old->keys[i];
-        if (field->role != MUX_KEY_REFERENCE && !has_key(new, field->text) &&
-            count_partners(c->new, field))
-            mux_note_doubt(c, at, "a dropped key");
-    }
+    for (size_t i = 0; i < old->key_count; i++)
+        if (!has_key(new, &old->keys[i], true) && may_be_referred_to(c->new, &old->keys[i]))
+            mux_note_doubt(c, at, "a dropped or renamed key");
 }
 
 /* Constraints do not see what a wildcard skips. All other elements allow xsi:schemaLocation. */
@@ -186,19 +140,14 @@ static bool is_validated(const mux_element_type *type) {
     return mux_find_xsi(type, "schemaLocation");
 }
 
-/* False if it may be mixed content without children, which looks like any string. Mixed content has
- * no rules but a fixed value, and only a simple type lets xsi:type name many others. */
 static bool has_simple_content(const mux_element_type *type) {
-    const mux_attribute_use *cast = mux_find_xsi(type, "type");
-    const mux_simple_type *rules = type->value.simple;
-    return has_only_text(type) && ((type->value.may_be_empty ? mux_unrestricted(rules) : rules) ||
-                                   (cast && cast->value.value_count > 1 && !type->wildcard_count));
+    return type->text == MUX_TEXT_VALUE && type->value.typing != MUX_UNTYPED;
 }
 
 /* A field must have simple content, and that of a key may not be nillable. */
 static bool may_spoil_field(const mux_element_type *old, const mux_element_type *new) {
     return (mux_find_xsi(new, "nil") && !mux_find_xsi(old, "nil")) ||
-           (has_only_text(old) && !has_simple_content(new));
+           (has_simple_content(old) && !has_simple_content(new));
 }
 
 void mux_compare_keys(comparison *c, child at, const mux_element_type *new) {
