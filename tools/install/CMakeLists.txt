@@ -97,6 +97,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # muxc links each filter against these. libarchive and ISA-L are loaded by dlopen, so dpkg misses them.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc | c-compiler, libc6-dev, libarchive-dev, libbz2-dev, \
-libicu-dev, liblzma-dev, libpcre2-dev, libxml2-dev, libzstd-dev, zlib1g-dev")
+libicu-dev, liblzma-dev, libpcre2-dev, libxml2-dev, libzstd-dev, nettle-dev, zlib1g-dev")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "g++, libisal2, pkg-config")
 include(CPack)
