@@ -1,11 +1,14 @@
 """--rules: a set of rules gives what its rules give one by one."""
+import itertools
 import json
 import random
 
 import pytest
 from conftest import run
 from lxml import etree
+from saxonche import PySaxonProcessor
 from test_muxc import link_filter
+from test_random_rules import write_schema
 
 NAMES = ["a", "b", "c", "*"] * 3 + ["z"]
 TESTS = ["b", "not(c)", "@k", "b/z or @k = '1'", ". > 1", "not(.//z)", "count(z) < 5", "z[1]", "1",
@@ -101,6 +104,107 @@ def test_a_shared_test_costs_no_rule_its_guards(tmp_path):
     rules = "x = //n[@t = 'a']\ny = //b[@k]/n[@t = 'a'][xs:decimal(.) gt 1]\n"
     text = "<r><b><n t='a'>none</n></b><b k=''><n t='a'>2</n></b></r>"
     assert muxq(tmp_path, rules, "-c", stdin=text).out == "x\t2\ny\t1\n"
+
+
+def counts_of(folder, xpaths, text, *arguments):
+    rules = "".join(f"r{number} = {xpath}\n" for number, xpath in enumerate(xpaths))
+    done = muxq(folder, rules, "-c", *arguments, stdin=text, status=None)
+    assert done.returncode < 2, done.err
+    return [int(line.split()[1]) for line in done.out.splitlines()]
+
+
+LONG = "x" * 32
+
+
+@pytest.mark.parametrize("xpaths, body", [
+    # A verdict holds for the next node only if all that the test reads is the same.
+    (["//a[substring(., 33) = '1']"], f"<a>{LONG}1</a><a>{LONG}2</a>"),
+    (["//a[string(boolean(@k)) = concat('true', $none)]"], "<a k=''/><a/><a k=''/>"),
+    (["//*[concat(name(@k), $none) = 'k']"], "<a k='1'/><a/>"),
+    (["//a[concat(., @k) = '12']"], "<a k='2'>1</a><a k='2'>2</a><a k='1'>1</a>"),
+    (["//a[@* > $none + 1 or @* != $none]"], "<a k='' j='2'/><a k='' j=''/>"),
+    # Decoded values lie in a buffer that the next one overwrites.
+    (["//a[. * 2 = 2]", "//a[. * 3 = 6]", "//a[. = ../b]"], "<a>&#49;</a><a>&#50;</a><b>1</b>"),
+    (["//a[. = '12']", "//a[string-length() = 2]"],
+     "<a>1<!--</a>-->2</a><a>1\r\n</a><a>1<b/>2</a>"),
+    # Rules are chosen by the local names that the document has.
+    (["//p:a", "//p:*", "//*[local-name() = 'a']", "//@p:k"], "<p:a p:k=''/>"),
+    (["//n299", "//*[n298 or z]"], "".join(f"<n{i}/>" for i in range(300))),
+    (["//p:*", "//b[a]"], "<e/>" * 9000 + "<p:a/><p:b/>"),
+    # A path through an absent name is empty, which is neither false nor 0.
+    (["//a[count(//z/b[@k = ../@j]) = count(b)]", "//a[string(//z[@k = ../@j]) = string(b)]",
+      "//a[count(/r/b | /r/z) = count(../b)]", "//a[count(/r/z) = count(b)]"], "<a/><b/>"),
+    # A call of boolean() matters unless only its truth is taken.
+    (["//a[string(boolean(count(b) - count(c)) = count(d)) = @k]"], "<a k='true'><b/><d/><d/></a>"),
+    # The ancestors of a node are not neighbours among those of all nodes.
+    (["//b[sum(ancestor::a/@k) = @k]"],
+     "<a k='1'><a k='2'><b k='3'/></a><a k='4'><b k='5'/></a></a>"),
+    # Neighbours in different words of a small tree.
+    ([f"//n{i}/{way}-sibling::*[1]" for i in range(60, 65) for way in ("following", "preceding")],
+     "".join(f"<n{i}/>" for i in range(130))),
+], ids=itertools.count())
+def test_shortcuts_agree_with_libxml2(xpaths, body, tmp_path):
+    text = f"<r xmlns:p='u'>{body}</r>"
+    root = etree.fromstring(text)
+    assert counts_of(tmp_path, xpaths, text, "--param", "none=") == [
+        len(root.xpath(xpath, namespaces=root.nsmap, none="")) for xpath in xpaths]
+
+
+@pytest.mark.parametrize("test, body", [
+    ("not(xs:boolean(/r/a/@k) = b)", "<a k='1'><b>false</b></a>"),
+    ("exists(count(b) - count(c))", "<a/>"),
+    ("some $x in @k satisfies (/r/c)[@k != $x][last()]", "<a k='1'/><a k='2'/><c k='1'/>"),
+    ("xs:decimal(.) gt 9999999999999999999", "<a>20000000000000000000</a>"),
+    (". castable as xs:integer", "<a>1.5</a><a>15</a>"),
+])
+def test_shortcuts_agree_with_saxon(test, body, tmp_path):
+    saxon, text = PySaxonProcessor(license=False), f"<r>{body}</r>"
+    peer = saxon.new_xpath_processor()
+    peer.declare_namespace("xs", "http://www.w3.org/2001/XMLSchema")
+    peer.set_context(xdm_item=saxon.parse_xml(xml_text=text))
+    assert counts_of(tmp_path, [f"//a[{test}]"], text) == [
+        int(peer.evaluate_single(f"count(//a[{test}])").string_value)]
+
+
+@pytest.mark.parametrize("test", ["xs:decimal(.) gt 1", "matches(., @k)"])
+def test_a_test_that_many_rules_share_fails_only_where_they_look(test, tmp_path):
+    bad = "<n k='('>none</n>"
+    text = "".join(f"<p{number}><n k='2'>2</n></p{number}>" for number in range(8))
+    xpaths = [f"//p{number}[n[{test}]]" for number in range(8)]
+    assert counts_of(tmp_path, xpaths + ["//n"], f"<r>{text}{bad}</r>") == [1] * 8 + [9]
+    muxq(tmp_path, f"x = //n[{test}]", stdin=bad, status=2)
+
+
+@pytest.mark.parametrize("test", [
+    "string(count(b) = xs:decimal(.) and /r/z) = .", "count(/r/a[xs:decimal(.)]/z) = .",
+    "string((/r/a)[xs:decimal(.)]/z) = .",
+    "not(boolean(b/string())) and count(b) > count(c)"])
+def test_an_absent_name_hides_no_fault(test, tmp_path):
+    text = "<r><a>none<b/><b/></a></r>"
+    assert muxq(tmp_path, f"x = //a[{test}]", stdin=text, status=2).out == ""
+
+
+def test_each_fault_is_passed_over_once(tmp_path):
+    values = ["x" if number in (1500, 1501, 2406) else str(number % 3) for number in range(2407)]
+    text = "<r>" + "".join(f"<a>{value}</a>" for value in values) + "</r>"
+    done = muxq(tmp_path, "x = //a[xs:decimal(.) gt count(../z)]", "-c", "--keep-going",
+                stdin=text, status=None)
+    assert done.out == f"x\t{values.count('1') + values.count('2')}\n"
+    assert done.err.count("'x'") == values.count("x")
+    schema = write_schema(tmp_path / "s.sch", [[("a", [("t", "xs:decimal(.) gt 0", ".")])]],
+                          "xslt2")
+    done = run("muxq", "--schematron", schema, "--jsonl", stdin=text, status=2)
+    assert [(row["path"], row["kind"]) for row in map(json.loads, done.out.splitlines())] == [
+        (f"/r[1]/a[{place}]", "error" if value == "x" else "report")
+        for place, value in enumerate(values, 1) if value != "0"]
+
+
+def test_a_schema_reads_the_attributes_of_html(tmp_path):
+    text = "<html><a K=1 k=3 j></a><a k='&#50;'></a></html>"
+    value = "concat(count(//@*), '-', sum(//a/@k), '-', //@k, '-', //a/@k = 2, '-', //@j = '')"
+    schema = write_schema(tmp_path / "s.sch", [[("html", [("t", "1", value)])]])
+    done = run("muxq", "--schematron", schema, "--jsonl", "--format", "html", stdin=text, status=1)
+    assert json.loads(done.out)["text"] == etree.HTML(text).xpath(value)
 
 
 def test_limits_and_statuses(tmp_path):
