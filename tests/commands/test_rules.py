@@ -199,6 +199,15 @@ def test_each_fault_is_passed_over_once(tmp_path):
         for place, value in enumerate(values, 1) if value != "0"]
 
 
+@pytest.mark.parametrize("start", [0, 30, 59])
+def test_a_fixpoint_of_several_sweeps_may_start_in_any(start, tmp_path):
+    equations = ", ".join(f"$X{n} = {'b' if n == start else 'c'} | a & <child>$X{(n + 1) % 60}"
+                          for n in range(60))
+    text = "<a>" * 130 + "<b/>" + "</a>" * 130
+    assert counts_of(tmp_path, [f'//a[mx("$X1 : {{ lfp {{ {equations} }} }}")]'], text) == [
+        sum((1 + height) % 60 == start for height in range(1, 131))]
+
+
 def test_a_schema_reads_the_attributes_of_html(tmp_path):
     text = "<html><a K=1 k=3 j></a><a k='&#50;'></a></html>"
     value = "concat(count(//@*), '-', sum(//a/@k), '-', //@k, '-', //a/@k = 2, '-', //@j = '')"
