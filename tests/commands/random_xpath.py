@@ -244,10 +244,14 @@ class XPath2(Grammar):
         return self[self.random.choice(["integers", "strings", "elements"])]
 
     def risky(self):
+        """An expression that may well fail, and its operands if it is a binary operator."""
         operands = ["{value}", "{value}", "{sequence}", "{node}/@x"]
         form = self.random.choice([
             "({0}) + ({1})", "({0}) idiv ({1})", "({0}) {{value_compare}} ({1})",
             "({0}) cast as xs:decimal", "xs:date({0})", "xs:boolean({0})", "xs:integer({0})",
             "boolean({0})", "exactly-one({0})", "one-or-more({0})", "string-length({0})",
             "sum(({0}, {1}))", "max(({0}, {1}))", "abs({0})", "concat({0}, {1})"])
-        return form.format(*(self.random.choice(operands) for _ in range(2))).format_map(self)
+        chosen = [self.random.choice(operands) for _ in range(2)]
+        left, right = (operand.format_map(self) for operand in chosen)
+        text = form.replace("{{value_compare}}", self["value_compare"]).format(left, right)
+        return text, [left, right] if form.startswith("({0})") and "{1}" in form else []

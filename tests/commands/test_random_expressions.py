@@ -118,8 +118,12 @@ def test_errors_are_saxons(seed, saxon):
     random = Random(seed)
     xml, grammar = numeric_document(random), XPath2(random)
     grammar.depth = 3
-    text = grammar.risky()
+    text, operands = grammar.risky()
     expected = saxon(xml, "/*", text)
     done = run("muxq", "--xpath2", "-t", "-x", f"/* ! ({text})", stdin=xml, status=None)
+    # Beside an empty operand, XPath leaves it open whether a faulty one raises its error.
+    if any(saxon(xml, "/*", operand) == [[]] for operand in operands):
+        assert done.returncode in (0, 2) and not done.out, (text, xml)
+        return
     assert done.returncode == (2 if expected is None else 0), (text, done.err, expected, xml)
     assert expected is None or done.out.split("\n")[:-1] == expected[0], (text, xml)
