@@ -59,8 +59,7 @@ static void print_pattern(mux_buffer *out, mux_intern *uris, const mux_name_test
     }
     if (test->match == MUX_NAME_LOCAL)
         mux_buffer_puts(out, "*:");
-    if (test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
-        test->match == MUX_NAME_LOCAL)
+    if (mux_spells_name(test))
         print_name(out, test->name);
     else
         mux_buffer_put(out, '*');

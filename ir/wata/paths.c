@@ -53,8 +53,7 @@ static bool goes_up(const mux_state *state) {
 static mux_str required_name(const mux_logic *logic, const mux_state *state) {
     if (state->transition == MUX_GO_NAME) {
         const mux_name_test *test = &logic->names.items[state->index];
-        bool has_name = test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
-                        test->match == MUX_NAME_LOCAL;
+        bool has_name = mux_spells_name(test);
         return has_name && (test->kinds & MUX_ELEMENT) ? mux_guide_key(test->name) : (mux_str){0};
     }
     if (state->transition != MUX_GO_VALUE)

@@ -33,6 +33,12 @@ typedef struct mux_name_test {
     mux_str name, uri;
 } mux_name_test;
 
+/* Whether `name` is a whole name or a local one, and the test no wildcard. */
+static inline bool mux_spells_name(const mux_name_test *test) {
+    return test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
+           test->match == MUX_NAME_LOCAL;
+}
+
 /* A value test is an XPath 1.0 expression over one node's name, attributes and string value, in
  * postfix order. Types, conversions and comparisons are XPath's; the result is taken as a boolean.
  *   @a = "v"         ATTRIBUTES(a) STRING(v) EQUAL

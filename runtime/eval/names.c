@@ -13,7 +13,7 @@ static void occupy(mux_bits *occupied, const uint64_t *summary, size_t blocks) {
 
 static bool find_labels(const mux_tree *tree, const mux_name_test *test, uint8_t hash,
                         mux_eval_memory *scratch) {
-    bool has_name = mux_is_one_name(test);
+    bool has_name = mux_spells_name(test);
     scratch->labels.count = 0;
     for (uint32_t label = 0; label < tree->label_count; label++) {
         if (has_name) {

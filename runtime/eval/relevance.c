@@ -52,7 +52,7 @@ static bool find_keys(const mux_plan *plan, mux_relevance *made) {
         uint32_t *keys = made->wires[wire].keys;
         for (size_t i = 0; ok && i < needs[wire].count; i++) {
             const mux_name_test *test = &plan->names[needs[wire].names[i]];
-            if (!mux_is_one_name(test))
+            if (!mux_spells_name(test))
                 continue;
             mux_str key = mux_guide_key(test->name);
             uint32_t number = mux_intern_add(&made->keys, key.data, key.size);

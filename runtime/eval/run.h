@@ -58,11 +58,6 @@ typedef struct mux_run {
     uint64_t only_summary; /* of the last support, if the tree has one block */
 } mux_run;
 
-static inline bool mux_is_one_name(const mux_name_test *test) {
-    return test->match == MUX_NAME_WRITTEN || test->match == MUX_NAME_BOUND ||
-           test->match == MUX_NAME_LOCAL;
-}
-
 /* frame.c */
 mux_frame mux_frame_of(const mux_levels *levels);
 
