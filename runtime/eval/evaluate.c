@@ -81,8 +81,8 @@ static bool note_skip(void *notices, mux_node node, const mux_error *fault) {
 
 /* In Schematron, only a rule's context can have a value test that fails. As in XSLT's patterns, the
  * node then does not match, and nothing is said. */
-static bool filter_by_expression(const mux_run *run, uint32_t expression, mux_node_list *list,
-                                 mux_error *error) {
+static const mux_node_list *filter_by_expression(const mux_run *run, uint32_t expression,
+                                                 const mux_node_list *list, mux_error *error) {
     bool is_pattern = mux_outline_is_schematron(&run->query->plan.outline);
     ex_fault_sink skips = {note_skip, is_pattern ? NULL : run->request->notices};
     return mux_ex_filter(run->scratch->expressions, expression, list,
@@ -100,12 +100,15 @@ static bool run_test(mux_run *run, const mux_step *step, mux_error *error) {
     if (!mux_list_nodes(run, run->wires[step->a], list))
         return mux_fail_memory(error);
     uint32_t expression = mux_expression_of_test(test);
-    if (expression
-            ? !filter_by_expression(run, expression - 1, list, error)
-            : !mux_tester_filter(run->query->testers[step->index], run->tree, run->parameters,
-                                 &scratch->values, list->items, &list->count, error))
+    const mux_node_list *passed = list;
+    if (expression)
+        passed = filter_by_expression(run, expression - 1, list, error);
+    else if (!mux_tester_filter(run->query->testers[step->index], run->tree, run->parameters,
+                                &scratch->values, list->items, &list->count, error))
         return false;
-    return mux_find_listed(run, list, run->wires[step->a], run->wires[step->wire]) ||
+    if (!passed)
+        return false;
+    return mux_find_listed(run, passed, run->wires[step->a], run->wires[step->wire]) ||
            mux_fail_memory(error);
 }
 

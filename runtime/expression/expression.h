@@ -58,9 +58,10 @@ typedef struct ex_fault_sink {
     void *self;
 } ex_fault_sink;
 
-/* Keeps those of the nodes at which the expression is true. */
-bool mux_ex_filter(ex_machine *machine, uint32_t expression, mux_node_list *nodes,
-                   const ex_fault_sink *faults, mux_error *error);
+/* Those of the nodes at which the expression is true, until the next call; NULL on failure. */
+const mux_node_list *mux_ex_filter(ex_machine *machine, uint32_t expression,
+                                   const mux_node_list *nodes, const ex_fault_sink *faults,
+                                   mux_error *error);
 
 /* The items of a query that gives values. All zeros is an empty list. */
 typedef struct mux_item_list {

@@ -165,23 +165,14 @@ static bool keep_true(void *self, const ex_frame *frame, const ex_row *rows) {
     return true;
 }
 
-bool mux_ex_filter(ex_machine *m, uint32_t expression, mux_node_list *nodes,
-                   const ex_fault_sink *faults, mux_error *error) {
-    if (!nodes->count)
-        return true;
-    if (ex_foresee(m, expression) == EX_SURELY_FALSE) {
-        nodes->count = 0;
-        return true;
-    }
+const mux_node_list *mux_ex_filter(ex_machine *m, uint32_t expression, const mux_node_list *nodes,
+                                   const ex_fault_sink *faults, mux_error *error) {
     m->kept.count = 0;
-    if (!MUX_RESERVE(m->kept, nodes->count))
-        return mux_fail_memory(error);
+    if (!nodes->count || ex_foresee(m, expression) == EX_SURELY_FALSE)
+        return &m->kept;
     job j = {expression, keep_true, &(filter){m, &m->pool[expression]}, &m->kept.count, faults};
-    if (!run_job(m, &j, nodes->items, nodes->count, error))
-        return false;
-    memcpy(nodes->items, m->kept.items, m->kept.count * sizeof *nodes->items);
-    nodes->count = m->kept.count;
-    return true;
+    bool ok = MUX_RESERVE(m->kept, nodes->count) || mux_fail_memory(error);
+    return ok && run_job(m, &j, nodes->items, nodes->count, error) ? &m->kept : NULL;
 }
 
 typedef struct collector {

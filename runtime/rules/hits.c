@@ -53,14 +53,9 @@ static bool add_faulty_hit(void *self, mux_node node, const mux_error *fault) {
 }
 
 static bool add_tested(gatherer *g, uint32_t test, const mux_node_list *nodes) {
-    mux_node_list *kept = &g->hits->nodes;
-    kept->count = 0;
-    if (!MUX_RESERVE(*kept, nodes->count))
-        return mux_fail_memory(g->error);
-    memcpy(kept->items, nodes->items, nodes->count * sizeof *kept->items);
-    kept->count = nodes->count;
-    return mux_ex_filter(g->machine, test, kept, &(ex_fault_sink){add_faulty_hit, g}, g->error) &&
-           add_nodes(g, kept);
+    const mux_node_list *kept =
+        mux_ex_filter(g->machine, test, nodes, &(ex_fault_sink){add_faulty_hit, g}, g->error);
+    return kept && add_nodes(g, kept);
 }
 
 static bool add_message(const gatherer *g, uint32_t message, mux_hit *hit) {
@@ -151,7 +146,6 @@ void mux_hits_free(mux_hits *hits) {
     free(hits->spare.items);
     free(hits->remarks.items);
     mux_arena_free(&hits->texts);
-    free(hits->nodes.items);
     mux_item_list_free(&hits->values);
     mux_buffer_free(&hits->scratch);
 }

@@ -18,7 +18,6 @@ typedef struct mux_hits {
     MUX_ARRAY(mux_hit) list, spare;
     MUX_ARRAY(mux_remark) remarks;
     mux_arena texts;
-    mux_node_list nodes;
     mux_item_list values;
     mux_buffer scratch;
 } mux_hits;

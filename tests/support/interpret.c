@@ -146,10 +146,14 @@ static void filter_by_expression(const run *r, uint32_t expression, mux_node *no
     ex_machine *machine = NULL;
     mux_node_list list = {nodes, *count, *count};
     mux_error error;
-    if (!mux_ex_start(&machine, &r->outline, r->tree, r->outputs, r->parameters, &error) ||
-        !mux_ex_filter(machine, expression, &list, NULL, &error))
+    const mux_node_list *kept =
+        mux_ex_start(&machine, &r->outline, r->tree, r->outputs, r->parameters, &error)
+            ? mux_ex_filter(machine, expression, &list, NULL, &error)
+            : NULL;
+    if (!kept)
         cr_assert_fail("%s", error.message);
-    *count = list.count;
+    for (*count = 0; kept && *count < kept->count; ++*count)
+        nodes[*count] = kept->items[*count];
     mux_ex_free(machine);
 }
 
